@@ -1,0 +1,15 @@
+set(MPI_CXX_SKIP_MPICXX ON)
+find_package(MPI REQUIRED COMPONENTS CXX)
+
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(PETSC REQUIRED IMPORTED_TARGET PETSc>=3.18)
+
+set(HDF5_PREFER_PARALLEL ON)
+find_package(HDF5 REQUIRED COMPONENTS C)
+if(NOT HDF5_IS_PARALLEL)
+  message(FATAL_ERROR "pide needs HDF5 built with MPI; point HDF5_ROOT at one")
+endif()
+
+find_package(LAPACK REQUIRED)
+find_package(fmt REQUIRED)
+find_package(nlohmann_json REQUIRED)

@@ -1,0 +1,1 @@
+pide_module(base SOURCES isa.cpp spelling.cpp LINK fmt::fmt)

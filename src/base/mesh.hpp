@@ -1,0 +1,31 @@
+#pragma once
+
+#include <array>
+
+#include "base/box.hpp"
+
+namespace pide {
+
+inline constexpr std::array<const char*, max_dimension> axis_names{"x", "y", "z"};
+
+/// The whole uniform grid. Axes beyond the dimension have one cell of width 1.
+struct Mesh {
+  int dimension = 1;
+  Index cells{1, 1, 1};
+  std::array<double, max_dimension> lower{0, 0, 0};
+  std::array<double, max_dimension> upper{1, 1, 1};
+  std::array<bool, max_dimension> periodic{};
+
+  [[nodiscard]] Box box() const { return {.lo = {0, 0, 0}, .hi = cells}; }
+  [[nodiscard]] double spacing(int axis) const { return (upper[axis] - lower[axis]) / cells[axis]; }
+  [[nodiscard]] double cell_volume() const { return spacing(0) * spacing(1) * spacing(2); }
+
+  /// The centre of a cell; on a periodic axis, of its image inside the domain.
+  [[nodiscard]] double centre(int axis, int index) const {
+    const int n = cells[axis];
+    if (periodic[axis] && (index < 0 || index >= n)) index = (index % n + n) % n;
+    return lower[axis] + (index + 0.5) * spacing(axis);
+  }
+};
+
+}  // namespace pide

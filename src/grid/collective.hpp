@@ -1,0 +1,21 @@
+// Keeping ranks in step when only some of them fail or know something.
+#pragma once
+
+#include <mpi.h>
+
+#include <functional>
+#include <string>
+
+namespace pide {
+
+[[nodiscard]] int rank_of(MPI_Comm comm);
+[[nodiscard]] int size_of(MPI_Comm comm);
+
+/// Runs `work` on every rank. If it throws on any, all throw the Error of the lowest such rank.
+/// `work` must not communicate after a point where it can throw.
+void together(MPI_Comm comm, const std::function<void()>& work);
+
+/// Runs `work` on rank 0 alone. All ranks return its text, or throw its Error.
+std::string from_root(MPI_Comm comm, const std::function<std::string()>& work);
+
+}  // namespace pide
