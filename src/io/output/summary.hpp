@@ -1,0 +1,53 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "io/output/layout.hpp"
+
+namespace pide {
+
+enum class RunStatus { completed, paused, failed };
+
+/// Distances from the exact solution, over cells.
+struct ErrorNorms {
+  double l1 = 0;  ///< mean absolute
+  double l2 = 0;  ///< root mean square
+  double linf = 0;
+};
+
+struct FieldSummary {
+  std::string name;
+  double min = 0;
+  double max = 0;
+  double mass = 0;
+  double mass_initial = 0;
+  std::optional<ErrorNorms> errors;
+};
+
+/// The members of summary.json; docs/output.md defines them.
+struct Summary {
+  RunStatus status = RunStatus::completed;
+  std::string message;  ///< why the run paused or failed
+  double time = 0;
+  std::int64_t steps = 0;
+  std::int64_t stages = 0;
+  std::int64_t inner_steps = 0;
+  int ranks = 1;
+  std::vector<int> cells;  ///< one count per dimension, x first
+  double epsilon = 0;
+  int k = 0;
+  double dt = 0;
+  double solve_seconds = 0;
+  std::vector<FieldSummary> fields;
+  std::vector<std::string> warnings;
+  std::map<std::string, double> profile;
+};
+
+/// Numbers that are not finite become null, and bytes that are not UTF-8 become U+FFFD.
+[[nodiscard]] std::string summary_json(const Summary& summary, const Provenance& provenance);
+
+}  // namespace pide

@@ -1,0 +1,14 @@
+#pragma once
+
+#include <span>
+#include <string>
+
+#include "base/mesh.hpp"
+
+namespace pide {
+
+/// The text of solution.xdmf, for frames 0, 1, ... in the same folder.
+[[nodiscard]] std::string xdmf_series(const Mesh& mesh, std::span<const std::string> fields,
+                                      std::span<const double> frame_times);
+
+}  // namespace pide
