@@ -1,0 +1,52 @@
+#pragma once
+
+#include <map>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "formula/graph.hpp"
+#include "formula/source.hpp"
+#include "formula/syntax.hpp"
+
+namespace pide::formula {
+
+/// The names that formulas may use. Turns text into expressions of a graph, which must outlive it.
+class Scope {
+ public:
+  /// Variable i has slot i.
+  Scope(Graph& graph, std::vector<std::string> variables);
+
+  /// Definitions may use each other, in any order; each is parsed when it is first needed.
+  void define(const std::string& name, Source source);
+  void add_function(const std::string& name, int arity, RowFunction function,
+                    const std::string& origin);
+
+  Expr parse(const Source& source);
+  /// Parses all definitions, used or not.
+  void check_definitions();
+
+ private:
+  struct Symbol {
+    Source source;                                ///< a definition has text, all have an origin
+    std::optional<Expr> value;                    ///< of a variable or a parsed definition
+    std::shared_ptr<const RowFunction> function;  ///< of a function
+    int arity = 0;
+  };
+
+  void declare(const std::string& name, Symbol symbol);
+  [[nodiscard]] bool is_unparsed(const std::string& name) const;
+  void parse_definition(const std::string& name);
+  Expr build(const Source& source, std::span<const Term> terms);
+  Expr value_of(const Source& source, const Term& term);
+  Expr call_of(const Source& source, const Term& term, std::span<const Expr> arguments);
+  [[noreturn]] void refuse_name(const Source& source, const Term& term) const;
+
+  Graph* graph_;
+  std::vector<std::string> variables_;
+  std::map<std::string, Symbol> symbols_;
+};
+
+}  // namespace pide::formula
