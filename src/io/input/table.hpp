@@ -1,0 +1,18 @@
+// Columns of numbers from CSV, as spreadsheets, instruments and people save it.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace pide {
+
+struct Table {
+  std::vector<std::string> header;           ///< A name for each column, or empty.
+  std::vector<std::vector<double>> columns;  ///< Finite; the first one strictly ascends.
+};
+
+/// At least two rows and two columns. What is ambiguous is refused, with `name` and the line.
+[[nodiscard]] Table parse_table(std::string_view bytes, const std::string& name);
+
+}  // namespace pide
