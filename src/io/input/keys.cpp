@@ -1,0 +1,80 @@
+#include "io/input/keys.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include "base/fail.hpp"
+#include "io/input/strings.hpp"
+
+namespace pide {
+namespace {
+
+constexpr std::array formula_keys{"flux_x",  "flux_y", "flux_z", "diffusion",    "diffusivity",
+                                  "initial", "source", "exact",  "conductivity", "bc"};
+
+// The other options that have no underscore to tell them from a name in a formula.
+constexpr std::array one_word_keys{"domain",  "fields",   "bounds", "cfl",  "output", "overwrite",
+                                   "restart", "spectrum", "help",   "info", "version"};
+
+// PETSc's limit, with the dash and the final zero.
+constexpr std::size_t max_key_length = 510;
+
+bool is_key_part(char c) { return is_name_part(c) || c == '-'; }
+
+bool is_infinity(std::string_view word) {
+  return is_among(lower_case(word), std::array{"inf", "infinity"});
+}
+
+}  // namespace
+
+ValueKind value_kind(std::string_view key) {
+  const std::string name = canonical_key(key);
+  if (is_among(name, formula_keys) || name.starts_with("bc_") || name.starts_with("define_")) {
+    return ValueKind::formula;
+  }
+  const bool path = name == "output" || name == "options_file_yaml" || name.starts_with("table_") ||
+                    name.ends_with("_file") || name.ends_with("_view") ||
+                    name.ends_with("_monitor");
+  return path ? ValueKind::path : ValueKind::other;
+}
+
+std::string_view given_name(std::string_view key) {
+  const std::size_t end = key.find_first_of("_-");
+  if (end == std::string_view::npos) return {};
+  const std::string family = lower_case(key.substr(0, end));
+  return family == "define" || family == "table" ? key.substr(end + 1) : std::string_view{};
+}
+
+void check_key(std::string_view key, const std::string& place) {
+  if (key.empty() || !is_letter(key.front()) || leading(key, is_key_part) != key ||
+      key.size() > max_key_length || is_infinity(key)) {
+    refuse("{}: {} is not the name of an option; use up to {} letters, digits and underscores",
+           place, excerpt(key), max_key_length);
+  }
+}
+
+std::string canonical_key(std::string_view key) {
+  const std::string_view name = given_name(key);
+  std::string folded = lower_case(key.substr(0, key.size() - name.size()));
+  std::replace(folded.begin(), folded.end(), '-', '_');
+  return folded.append(name);
+}
+
+std::string_view leading_key(std::string_view text) {
+  const std::size_t dashes = leading(text, [](char c) { return c == '-'; }).size();
+  if (dashes != 1 && dashes != 2) return {};
+  text.remove_prefix(dashes);
+  // --dry-run is a key, but -u-v is a formula.
+  const std::string_view key = leading(text, dashes == 2 ? is_key_part : is_name_part);
+  const std::string_view rest = text.substr(key.size());
+  const bool ends = rest.empty() || (contains(" \t\n#=:", rest.front()) && !rest.starts_with("=="));
+  if (key.empty() || !is_letter(key.front()) || !ends || is_infinity(key)) return {};
+  return key;
+}
+
+bool ends_formula(std::string_view key) {
+  return key.find_first_of("_-") != std::string_view::npos ||
+         value_kind(key) == ValueKind::formula || is_among(lower_case(key), one_word_keys);
+}
+
+}  // namespace pide

@@ -1,0 +1,29 @@
+// The three syntaxes of options. Each gives a list of settings, which options.cpp merges.
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "io/input/text.hpp"
+
+namespace pide {
+
+/// In all files of a run together. It also bounds what includes and YAML aliases can expand to.
+inline constexpr std::size_t max_settings = 10'000;
+
+/// One mention of an option.
+struct Setting {
+  std::string key;  ///< As typed, without the dashes before it.
+  std::optional<std::string> value;
+  std::string place;       ///< "case.opts:7" or "command line".
+  bool inherited = false;  ///< From a YAML merge key, so its own file may override it.
+};
+
+[[nodiscard]] std::vector<Setting> command_line_settings(std::span<const std::string> arguments);
+[[nodiscard]] std::vector<Setting> file_settings(const PlainText& text, const std::string& name);
+[[nodiscard]] std::vector<Setting> yaml_settings(const PlainText& text, const std::string& name);
+
+}  // namespace pide

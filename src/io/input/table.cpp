@@ -1,0 +1,203 @@
+#include "io/input/table.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <span>
+#include <utility>
+
+#include "base/fail.hpp"
+#include "io/input/csv.hpp"
+#include "io/input/numbers.hpp"
+#include "io/input/strings.hpp"
+#include "io/input/text.hpp"
+
+namespace pide {
+namespace {
+
+using Cells = std::vector<std::string>;
+
+// Tells decimal marks from thousands separators by all the numbers of a file.
+class DecimalMark {
+ public:
+  explicit DecimalMark(char separator) : customary_(separator == ';' ? ',' : '.') {}
+
+  void see(const std::string& cell, const std::string& name, std::size_t line) {
+    const std::size_t at = cell.find_first_of(".,");
+    if (at == std::string::npos) return;
+    if (example_.empty()) {
+      example_ = cell;
+      line_ = line;
+    } else if (!contains(example_, cell[at])) {
+      refuse(
+          "{}:{}: {} and {} on line {} differ in their decimal mark; use one mark, and no "
+          "thousands separators",
+          name, line, excerpt(cell), excerpt(example_), line_);
+    }
+    certain_ = certain_ || cell[at] == customary_ || !could_be_thousands(cell);
+  }
+
+  void refuse_if_ambiguous(const std::string& name) const {
+    if (example_.empty() || certain_) return;
+    refuse("{}:{}: {} is ambiguous; write no thousands separators, and '{}' as the decimal mark",
+           name, line_, excerpt(example_), customary_);
+  }
+
+ private:
+  char customary_;
+  std::string example_;
+  std::size_t line_ = 0;
+  bool certain_ = false;
+};
+
+// Whether a line above the numbers is more likely a mistyped row than a title or a header.
+bool resembles_row(const Cells& cells, std::size_t width) {
+  std::ptrdiff_t digits_over_letters = 0;
+  bool any_number = false;
+  bool all_start_as_numbers = true;
+  for (const std::string& cell : cells) {
+    digits_over_letters += std::count_if(cell.begin(), cell.end(), is_digit) -
+                           std::count_if(cell.begin(), cell.end(), is_letter);
+    any_number = any_number || cell_number(cell) ||
+                 is_among(lower_case(cell), std::array{"nan", "n/a", "#n/a"});
+    const std::size_t first = cell.find_first_not_of("+-.,");
+    all_start_as_numbers = all_start_as_numbers && first < cell.size() && is_digit(cell[first]);
+  }
+  return digits_over_letters > 0 || (cells.size() == width && (any_number || all_start_as_numbers));
+}
+
+bool holds_units(const Cells& cells) {
+  return std::all_of(cells.begin(), cells.end(), [](const std::string& cell) {
+    return cell.empty() || contains("([-", cell.front());
+  });
+}
+
+// pandas and R save row numbers as a first column without a name.
+void drop_row_numbers(Table& table) {
+  if (table.header.size() < 3 || !table.header.front().empty()) return;
+  const std::vector<double>& first = table.columns.front();
+  if (std::any_of(first.begin(), first.end(), [](double x) { return x != std::trunc(x); })) return;
+  table.header.erase(table.header.begin());
+  table.columns.erase(table.columns.begin());
+}
+
+class TableParser {
+ public:
+  TableParser(std::string_view text, std::string name)
+      : csv_(split_csv(text)), name_(std::move(name)) {}
+
+  Table parse() {
+    const auto first = std::find_if(csv_.lines.begin(), csv_.lines.end(), [&](const CsvLine& line) {
+      return is_row_of_numbers(cells_of(line));
+    });
+    if (first == csv_.lines.end()) {
+      refuse(
+          "{}: found no row of numbers; a table has two or more columns of them, separated by "
+          "commas, semicolons, tabs or spaces",
+          name_);
+    }
+    const Cells cells = cells_of(*first);
+    while (cells[indent_].empty()) ++indent_;
+    width_ = cells.size();
+
+    const std::span<const CsvLine> rows(first, csv_.lines.end());
+    Table table{.header = read_header({csv_.lines.begin(), first}), .columns = read_columns(rows)};
+    if (rows.size() < 2) refuse("{}: a table needs at least two rows of numbers", place(*first));
+    drop_row_numbers(table);
+    make_ascending(table, rows);
+    return table;
+  }
+
+ private:
+  [[nodiscard]] Cells cells_of(const CsvLine& line) const {
+    return split_cells(line.text, csv_.separator);
+  }
+  [[nodiscard]] std::string place(const CsvLine& line) const {
+    return fmt::format("{}:{}", name_, line.number);
+  }
+
+  // The last line above the numbers, or above their units, if it has a cell for each column.
+  [[nodiscard]] Cells read_header(std::span<const CsvLine> lines) const {
+    while (!lines.empty()) {
+      const CsvLine& line = lines.back();
+      lines = lines.first(lines.size() - 1);
+      Cells cells = cells_of(line);
+      if (resembles_row(cells, width_)) {
+        refuse("{}: {} is neither a row of numbers nor a header; correct it, or start it with #",
+               place(line), excerpt(line.text));
+      }
+      if (holds_units(cells)) continue;
+      if (cells.size() == width_) {
+        cells.erase(cells.begin(), cells.begin() + static_cast<std::ptrdiff_t>(indent_));
+        return cells;
+      }
+      if (csv_.separator == ',' && cells.size() >= 2 && cells.size() < width_) {
+        refuse(
+            "{}: the header has {} cells but the rows have {}; with decimal commas, separate "
+            "cells by semicolons",
+            place(line), cells.size(), width_);
+      }
+      break;
+    }
+    return {};
+  }
+
+  [[nodiscard]] std::vector<std::vector<double>> read_columns(std::span<const CsvLine> rows) const {
+    std::vector<std::vector<double>> columns(width_ - indent_);
+    DecimalMark mark(csv_.separator);
+    for (const CsvLine& row : rows) {
+      const Cells cells = cells_of(row);
+      if (cells.size() != width_) {
+        refuse("{}: {} does not have the {} cells of line {}; correct it, or start it with #",
+               place(row), excerpt(row.text), width_, rows.front().number);
+      }
+      for (std::size_t i = 0; i < width_; ++i) {
+        if (i < indent_ && cells[i].empty()) continue;
+        if (i < indent_) {
+          refuse("{}: column 1 is empty, unlike on line {}; fill it", place(rows.front()),
+                 row.number);
+        }
+        const std::optional<double> number = cell_number(cells[i]);
+        if (!number || !std::isfinite(*number)) {
+          refuse("{}: {} in column {} is not a finite number; correct it, or start the line with #",
+                 place(row), excerpt(cells[i]), i + 1);
+        }
+        mark.see(cells[i], name_, row.number);
+        columns[i - indent_].push_back(*number);
+      }
+    }
+    mark.refuse_if_ambiguous(name_);
+    return columns;
+  }
+
+  void make_ascending(Table& table, std::span<const CsvLine> rows) const {
+    const std::vector<double>& x = table.columns.front();
+    const bool descending = x.back() < x.front();
+    for (std::size_t i = 1; i < x.size(); ++i) {
+      if (x[i] == x[i - 1]) {
+        refuse("{}: {} in the first column repeats line {}; keep one row, or move one slightly",
+               place(rows[i]), x[i], rows[i - 1].number);
+      }
+      if ((x[i] < x[i - 1]) != descending) {
+        refuse("{}: {} after {} is out of order; sort the rows by the first column", place(rows[i]),
+               x[i], x[i - 1]);
+      }
+    }
+    if (!descending) return;
+    for (std::vector<double>& column : table.columns) std::reverse(column.begin(), column.end());
+  }
+
+  Csv csv_;
+  std::string name_;
+  std::size_t indent_ = 0;  // Empty columns to the left of the numbers.
+  std::size_t width_ = 0;   // Cells in a row, those included.
+};
+
+}  // namespace
+
+Table parse_table(std::string_view bytes, const std::string& name) {
+  const PlainText text(decode_text(bytes, name));
+  return TableParser(text.text(), name).parse();
+}
+
+}  // namespace pide

@@ -1,0 +1,1 @@
+pide_unit_test(input SOURCES test_option_reader.cpp test_options.cpp test_table.cpp LINK pide_input)
