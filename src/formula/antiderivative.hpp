@@ -19,7 +19,8 @@ class Antiderivative {
   /// The table has panels that double in width outward from the anchor; the first is `scale` wide.
   Antiderivative(RowFunction integrand, double anchor, double scale);
 
-  /// Tabulates the panels that [lo, hi] needs; beyond them B is linear. Cheap if those are the same.
+  /// Tabulates the panels that [lo, hi] needs; beyond them B is linear. Cheap if those are the
+  /// same.
   void cover(double lo, double hi);
 
   void operator()(std::span<const double* const> arguments, std::span<double> result) const {

@@ -46,7 +46,8 @@ class Graph {
   Expr substitute(Expr expr, int slot, Expr replacement);
 
   [[nodiscard]] bool depends_on(Expr expr, int slot) const;
-  /// Whether `expr` has the form a + b·v, where v are the given variables and a, b are free of them.
+  /// Whether `expr` has the form a + b·v, where v are the given variables and a, b are free of
+  /// them.
   [[nodiscard]] bool is_affine(Expr expr, int first_slot, int slot_count) const;
   [[nodiscard]] std::optional<double> constant_value(Expr expr) const;
 

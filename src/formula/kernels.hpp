@@ -10,6 +10,7 @@ namespace pide::formula {
 using Kernel = void (*)(const double* a, const double* b, const double* c, double* result, int n);
 
 /// Bit k of `scalars` says that operand k is one value for the whole row.
+/// One operand at least must be a row, except for Op::copy, which then fills the result.
 template <Isa isa>
 Kernel kernel_for(Op op, unsigned scalars);
 

@@ -42,7 +42,7 @@ class Scope {
   Expr build(const Source& source, std::span<const Term> terms);
   Expr value_of(const Source& source, const Term& term);
   Expr call_of(const Source& source, const Term& term, std::span<const Expr> arguments);
-  [[noreturn]] void refuse_name(const Source& source, const Term& term) const;
+  [[noreturn]] void refuse_unknown(const Source& source, const Term& term) const;
 
   Graph* graph_;
   std::vector<std::string> variables_;

@@ -1,0 +1,42 @@
+#include "formula/antiderivative.hpp"
+
+#include <cmath>
+#include <utility>
+
+#include "base/fail.hpp"
+
+namespace pide::formula {
+
+Antiderivative::Antiderivative(RowFunction integrand, double anchor, double scale)
+    : integrand_(std::move(integrand)),
+      below_(integrand_, anchor, -scale),
+      above_(integrand_, anchor, scale),
+      curve_(join_sides()) {
+  if (!std::isfinite(anchor) || !std::isfinite(scale) || scale <= 0) {
+    refuse("cannot integrate from {} on a scale of {}; both must be finite, and the scale positive",
+           anchor, scale);
+  }
+}
+
+void Antiderivative::cover(double lo, double hi) {
+  const bool below_changed = below_.reach(integrand_, lo);
+  const bool above_changed = above_.reach(integrand_, hi);
+  if (below_changed || above_changed) curve_ = join_sides();
+}
+
+Curve Antiderivative::join_sides() const {
+  std::vector<Cubic> pieces{below_.tail()};
+  pieces.insert(pieces.end(), below_.pieces().rbegin(), below_.pieces().rend());
+  const std::size_t first_above = pieces.size();
+  pieces.insert(pieces.end(), above_.pieces().begin(), above_.pieces().end());
+  pieces.push_back(above_.tail());
+
+  // A piece's origin is its end nearer to the anchor, so the two pieces that meet there share it.
+  std::vector<double> knots;
+  for (std::size_t i = 0; i < pieces.size(); ++i) {
+    if (i != first_above) knots.push_back(pieces[i].origin);
+  }
+  return {knots, std::move(pieces)};
+}
+
+}  // namespace pide::formula

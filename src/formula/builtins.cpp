@@ -1,0 +1,46 @@
+#include "formula/builtins.hpp"
+
+#include <array>
+
+namespace pide::formula {
+namespace {
+
+// clang-format off
+constexpr auto table = std::to_array<Builtin>({
+    {"if", Op::select},   {"pow", Op::power},   {"atan2", Op::atan2},
+    {"abs", Op::abs},     {"sign", Op::sign},   {"floor", Op::floor},
+    {"sqrt", Op::sqrt},   {"cbrt", Op::cbrt},
+    {"exp", Op::exp},     {"log", Op::log},     {"log10", Op::log10},
+    {"erf", Op::erf},     {"erfc", Op::erfc},
+    {"sin", Op::sin},     {"cos", Op::cos},     {"tan", Op::tan},
+    {"asin", Op::asin},   {"acos", Op::acos},   {"atan", Op::atan},
+    {"sinh", Op::sinh},   {"cosh", Op::cosh},   {"tanh", Op::tanh},
+    {"asinh", Op::asinh}, {"acosh", Op::acosh}, {"atanh", Op::atanh},
+    {"min", Op::min, Builtin::Form::chain},
+    {"max", Op::max, Builtin::Form::chain},
+    {"clamp", Op::min, Builtin::Form::clamp},
+});
+// clang-format on
+
+}  // namespace
+
+Expr Builtin::apply(Graph& graph, std::span<const Expr> arguments) const {
+  if (form == Form::plain) return graph.apply(op, arguments);
+  if (form == Form::clamp) {
+    return graph.apply(op, graph.apply(Op::max, arguments.first(2)), arguments[2]);
+  }
+  Expr result = arguments.front();
+  for (const Expr next : arguments.subspan(1)) result = graph.apply(op, result, next);
+  return result;
+}
+
+std::span<const Builtin> builtins() { return table; }
+
+const Builtin* find_builtin(std::string_view name) {
+  for (const Builtin& builtin : table) {
+    if (builtin.name == name) return &builtin;
+  }
+  return nullptr;
+}
+
+}  // namespace pide::formula

@@ -1,0 +1,208 @@
+#include "formula/graph.hpp"
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cmath>
+#include <stdexcept>
+#include <utility>
+
+#include "formula/kernels.hpp"
+
+namespace pide::formula {
+namespace {
+
+// Up to here a power costs at most nine products, and loses about as many ulps as its exponent.
+constexpr double max_expanded_exponent = 32;
+
+Node make_node(Node::Kind kind, std::span<const Expr> operands = {}) {
+  Node node;
+  node.kind = kind;
+  node.operands.assign(operands.begin(), operands.end());
+  return node;
+}
+
+bool has_exact_reciprocal(double value) {
+  int exponent = 0;
+  return std::abs(std::frexp(value, &exponent)) == 0.5 && std::isnormal(1 / value);
+}
+
+// The degree of a node as a polynomial in some variables, with 2 for anything that is not affine.
+int degree_of(const Node& node, const std::vector<int>& degrees) {
+  const auto operand = [&](int k) { return degrees[node.operands[k].id]; };
+  int highest = 0;
+  for (const Expr expr : node.operands) highest = std::max(highest, degrees[expr.id]);
+  if (highest == 0) return 0;
+  if (node.kind == Node::Kind::call) return 2;
+  switch (node.op) {
+    case Op::negate:
+    case Op::add:
+    case Op::subtract: return highest;
+    case Op::multiply: return std::min(operand(0) + operand(1), 2);
+    case Op::divide: return operand(1) == 0 ? highest : 2;
+    case Op::select: return operand(0) == 0 ? highest : 2;
+    default: return 2;
+  }
+}
+
+}  // namespace
+
+Expr Graph::constant(double value) {
+  Node node = make_node(Node::Kind::constant);
+  node.value = value;
+  return intern(std::move(node));
+}
+
+Expr Graph::variable(int slot) {
+  Node node = make_node(Node::Kind::variable);
+  node.slot = slot;
+  return intern(std::move(node));
+}
+
+Expr Graph::apply(Op op, Expr a) { return apply(op, std::array{a}); }
+Expr Graph::apply(Op op, Expr a, Expr b) { return apply(op, std::array{a, b}); }
+Expr Graph::apply(Op op, Expr a, Expr b, Expr c) { return apply(op, std::array{a, b, c}); }
+
+Expr Graph::apply(Op op, std::span<const Expr> operands) {
+  if (std::ssize(operands) != operand_count(op)) {
+    throw std::logic_error("an operation was given the wrong number of operands");
+  }
+  if (const auto folded = fold(op, operands)) return *folded;
+  if (const auto simpler = simplify(op, operands)) return *simpler;
+  Node node = make_node(Node::Kind::operation, operands);
+  node.op = op;
+  if (op == Op::add || op == Op::multiply) std::sort(node.operands.begin(), node.operands.end());
+  return intern(std::move(node));
+}
+
+Expr Graph::call(std::shared_ptr<const RowFunction> function, std::span<const Expr> arguments) {
+  Node node = make_node(Node::Kind::call, arguments);
+  node.function = std::move(function);
+  return intern(std::move(node));
+}
+
+Expr Graph::intern(Node node) {
+  std::vector<std::uint64_t> key{
+      static_cast<std::uint64_t>(node.kind), std::bit_cast<std::uint64_t>(node.value),
+      static_cast<std::uint64_t>(node.slot), static_cast<std::uint64_t>(node.op),
+      std::bit_cast<std::uintptr_t>(node.function.get())};
+  for (const Expr operand : node.operands) key.push_back(operand.id);
+  const auto [entry, is_new] = known_.try_emplace(std::move(key), Expr{size()});
+  if (is_new) nodes_.push_back(std::move(node));
+  return entry->second;
+}
+
+std::optional<Expr> Graph::fold(Op op, std::span<const Expr> operands) {
+  std::array<double, 3> values{};
+  for (std::size_t k = 0; k < operands.size(); ++k) {
+    const auto value = constant_value(operands[k]);
+    if (!value) return std::nullopt;
+    values[k] = *value;
+  }
+  const auto& [a, b, c] = values;
+  double result = 0;
+  kernel_for<Isa::baseline>(op, 0)(&a, &b, &c, &result, 1);
+  return constant(result);
+}
+
+std::optional<Expr> Graph::simplify(Op op, std::span<const Expr> operands) {
+  const Expr a = operands.front();
+  const Expr b = operands.back();
+  const auto left = constant_value(a);
+  const auto right = constant_value(b);
+  switch (op) {
+    case Op::copy: return a;
+    case Op::add:
+      if (left == 0.0) return b;
+      [[fallthrough]];
+    case Op::subtract:
+      if (right == 0.0) return a;
+      break;
+    case Op::multiply:
+      if (left == 0.0 || right == 0.0) return constant(0);
+      if (left == 1.0) return b;
+      if (right == 1.0) return a;
+      break;
+    case Op::divide:
+      if (right && has_exact_reciprocal(*right)) {
+        return apply(Op::multiply, a, constant(1 / *right));
+      }
+      break;
+    case Op::power:
+      if (right) return expand_power(a, *right);
+      break;
+    case Op::select:
+      if (left) return operands[*left != 0 ? 1 : 2];
+      break;
+    default: break;
+  }
+  return std::nullopt;
+}
+
+// x^n and x^(n + 1/2) by repeated squaring.
+std::optional<Expr> Graph::expand_power(Expr base, double exponent) {
+  const double magnitude = std::abs(exponent);
+  if (magnitude > max_expanded_exponent || 2 * magnitude != std::floor(2 * magnitude)) {
+    return std::nullopt;
+  }
+  Expr product = magnitude == std::floor(magnitude) ? constant(1) : apply(Op::sqrt, base);
+  for (auto n = static_cast<unsigned>(magnitude); n > 0; n /= 2) {
+    if (n % 2 == 1) product = apply(Op::multiply, product, base);
+    if (n > 1) base = apply(Op::multiply, base, base);
+  }
+  return exponent < 0 ? apply(Op::divide, constant(1), product) : product;
+}
+
+Expr Graph::substitute(Expr expr, int slot, Expr replacement) {
+  std::vector<Expr> images(size());
+  for (const Expr old : reachable({&expr, 1})) {
+    Node node = (*this)[old];  // a copy, since the graph grows
+    for (Expr& operand : node.operands) operand = images[operand.id];
+    if (node.kind == Node::Kind::variable && node.slot == slot) {
+      images[old.id] = replacement;
+    } else if (node.kind == Node::Kind::operation) {
+      images[old.id] = apply(node.op, node.operands);
+    } else {
+      images[old.id] = intern(std::move(node));
+    }
+  }
+  return images[expr.id];
+}
+
+bool Graph::depends_on(Expr expr, int slot) const {
+  const std::vector<Expr> used = reachable({&expr, 1});
+  return std::any_of(used.begin(), used.end(), [&](Expr part) {
+    return (*this)[part].kind == Node::Kind::variable && (*this)[part].slot == slot;
+  });
+}
+
+bool Graph::is_affine(Expr expr, int first_slot, int slot_count) const {
+  std::vector<int> degrees(size());
+  for (const Expr part : reachable({&expr, 1})) {
+    const Node& node = (*this)[part];
+    const bool chosen = node.kind == Node::Kind::variable && node.slot >= first_slot &&
+                        node.slot < first_slot + slot_count;
+    degrees[part.id] = chosen ? 1 : degree_of(node, degrees);
+  }
+  return degrees[expr.id] <= 1;
+}
+
+std::optional<double> Graph::constant_value(Expr expr) const {
+  const Node& node = (*this)[expr];
+  return node.kind == Node::Kind::constant ? std::optional(node.value) : std::nullopt;
+}
+
+std::vector<Expr> Graph::reachable(std::span<const Expr> roots) const {
+  std::vector<bool> needed(size());
+  for (const Expr root : roots) needed.at(root.id) = true;
+  std::vector<Expr> found;
+  for (int id = size() - 1; id >= 0; --id) {
+    if (!needed[id]) continue;
+    found.push_back({id});
+    for (const Expr operand : nodes_[id].operands) needed[operand.id] = true;
+  }
+  std::reverse(found.begin(), found.end());
+  return found;
+}
+
+}  // namespace pide::formula
