@@ -1,0 +1,126 @@
+#include "io/output/checkpoint.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cstdint>
+#include <string_view>
+
+#include "base/fail.hpp"
+#include "io/output/checksum.hpp"
+#include "io/output/hdf5_reader.hpp"
+#include "io/output/hdf5_writer.hpp"
+
+namespace pide {
+namespace {
+
+using hdf5::Slab;
+using Identity = std::map<std::string, std::string>;
+
+constexpr std::string_view start_afresh = "run without -restart to start afresh";
+
+/// Covers the small datasets. HDF5's own checksums cover names, shapes and attributes.
+std::int64_t records_checksum(const Checkpoint& checkpoint, const std::string& options) {
+  Checksum checksum;
+  checksum.add(options);
+  for (const auto& [key, value] : checkpoint.identity) checksum.add(value);
+  for (const auto& [name, values] : checkpoint.records) checksum.add(values);
+  return checksum.value();
+}
+
+/// All but the state.
+Checkpoint read_records(const hdf5::Reader& file) {
+  if (!file.has("state")) {
+    refuse("it is not a checkpoint; to start from a frame, use -initial_file");
+  }
+  Checkpoint checkpoint;
+  checkpoint.moment = {.time = file.real_attribute("time").at(0),
+                       .step = file.integer_attribute("step")};
+  for (const std::string& key : file.members("identity")) {
+    checkpoint.identity[key] = file.text("identity/" + key);
+  }
+  for (const std::string& name : file.members("records")) {
+    checkpoint.records[name] = file.list("records/" + name);
+  }
+  if (records_checksum(checkpoint, file.text("options")) !=
+      file.integer_attribute("records_checksum")) {
+    refuse("the file is damaged (its records fail their checksum); {}", start_afresh);
+  }
+  return checkpoint;
+}
+
+/// Returns the number of components.
+int require_grid(const hdf5::Reader& file, const Layout& layout) {
+  const hdf5::Extents shape = file.shape("state");
+  const hdf5::Extents stored(shape.begin() + (shape.empty() ? 0 : 1), shape.end());
+  if (const hdf5::Extents grid = Slab::patch(layout).shape; stored != grid) {
+    refuse("it has another grid, of {} cells, not {}; use the same grid, or {}",
+           hdf5::cells_text(stored), hdf5::cells_text(grid), start_afresh);
+  }
+  const std::vector<double> domain = hdf5::domain_of(layout.mesh);
+  if (const std::vector<double> ends = file.real_attribute("domain"); ends != domain) {
+    refuse("it has another -domain, {}, not {}; use the same one, or {}", fmt::join(ends, ","),
+           fmt::join(domain, ","), start_afresh);
+  }
+  return static_cast<int>(shape[0]);
+}
+
+/// A value for a message. A long one is cut to the part around where it departs from `other`.
+std::string shown(const Identity& identity, const Identity& other, const std::string& key) {
+  constexpr std::size_t context = 60;
+  if (!identity.contains(key)) return "not set";
+  const std::string& value = identity.at(key);
+  const std::string rival = other.contains(key) ? other.at(key) : "";
+  const std::size_t common = std::ranges::mismatch(value, rival).in1 - value.begin();
+  const std::size_t first = common > context ? common - context : 0;
+  return fmt::format("\"{}{}{}\"", first > 0 ? "..." : "", value.substr(first, 2 * context),
+                     first + 2 * context < value.size() ? "..." : "");
+}
+
+void require_identity(const Identity& stored, const Identity& wanted) {
+  const auto [there, here] = std::ranges::mismatch(stored, wanted);
+  if (there == stored.end() && here == wanted.end()) return;
+  const bool stored_first = here == wanted.end() || (there != stored.end() && *there < *here);
+  const std::string& key = stored_first ? there->first : here->first;
+  refuse("it is of another problem: {} was {} and is now {}; change it back, or {}", key,
+         shown(stored, wanted, key), shown(wanted, stored, key), start_afresh);
+}
+
+}  // namespace
+
+void write_checkpoint(const std::filesystem::path& path, const Layout& layout,
+                      const Checkpoint& checkpoint, std::span<const double> state,
+                      const Provenance& provenance) {
+  const std::int64_t state_checksum = grid_checksum(layout, state);
+  hdf5::write_file(path, layout, checkpoint.moment, provenance, [&](hdf5::Writer& file) {
+    if (std::ssize(state) != checkpoint.components * layout.patch.size()) {
+      fail(Failure::internal, "the state does not have {} components", checkpoint.components);
+    }
+    file.add_attribute("state_checksum", state_checksum);
+    file.add_attribute("records_checksum", records_checksum(checkpoint, provenance.options));
+    for (const auto& [key, value] : checkpoint.identity) file.add_text("identity/" + key, value);
+    for (const auto& [name, values] : checkpoint.records) file.add_list("records/" + name, values);
+    file.add_shared("state", Slab::patch(layout).stacked(checkpoint.components), state);
+  });
+}
+
+Checkpoint read_checkpoint(const std::filesystem::path& path, const Layout& layout,
+                           const Identity& identity, std::vector<double>& state) {
+  Checkpoint checkpoint;
+  std::int64_t state_checksum = 0;
+  hdf5::read_file(layout.comm, path, "restart from", start_afresh, [&](const hdf5::Reader& file) {
+    checkpoint = read_records(file);
+    checkpoint.components = require_grid(file, layout);
+    require_identity(checkpoint.identity, identity);
+    state_checksum = file.integer_attribute("state_checksum");
+    state.resize(checkpoint.components * layout.patch.size());
+    file.read("state", Slab::patch(layout).stacked(checkpoint.components), state);
+  });
+  if (grid_checksum(layout, state) != state_checksum) {
+    refuse("cannot restart from {}: the file is damaged (its state fails its checksum); {}",
+           path.string(), start_afresh);
+  }
+  return checkpoint;
+}
+
+}  // namespace pide

@@ -1,0 +1,122 @@
+#include "io/output/frame.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <vector>
+
+#include "base/fail.hpp"
+#include "io/output/hdf5_reader.hpp"
+#include "io/output/hdf5_writer.hpp"
+
+namespace pide {
+namespace {
+
+using hdf5::Slab;
+
+/// The centres that this rank writes: those of its patch, if that lies on the grid's first edge
+/// along the axis, and otherwise none.
+std::vector<double> own_centres(const Layout& layout, int axis) {
+  const Box edge = Box{}.along(axis, 0, layout.mesh.cells[axis]);
+  const Box own = intersection(edge, layout.patch);
+  std::vector<double> centres(own.size());
+  int index = own.lo[axis];
+  for (double& centre : centres) centre = layout.mesh.centre(axis, index++);
+  return centres;
+}
+
+Slab along_axis(const Mesh& mesh, int axis, hsize_t first, hsize_t count) {
+  return {.shape = {static_cast<hsize_t>(mesh.cells[axis])}, .start = {first}, .count = {count}};
+}
+
+template <class Value>
+std::span<Value> component(std::span<Value> values, const Box& patch, std::size_t index) {
+  const std::size_t size = patch.size();
+  if (values.size() < (index + 1) * size) fail(Failure::internal, "too few values for a frame");
+  return values.subspan(index * size, size);
+}
+
+void require_field(const hdf5::Reader& file, const std::string& field, const hdf5::Extents& grid) {
+  const std::vector<std::string> stored = file.members("fields");
+  if (std::ranges::find(stored, field) == stored.end()) {
+    if (stored.empty()) refuse("it has no dataset /fields/{}; store the field there", field);
+    refuse("it has no field {}, only {}; make -fields match", field, fmt::join(stored, ", "));
+  }
+  if (const hdf5::Extents shape = file.shape("fields/" + field); shape != grid) {
+    refuse(
+        "field {} has {} cells, but the grid has {}; use the same grid (arrays are [nz,][ny,]nx)",
+        field, hdf5::cells_text(shape), hdf5::cells_text(grid));
+  }
+}
+
+/// A file without coordinates is taken on trust, and one in single precision passes.
+void require_centres(const hdf5::Reader& file, const Mesh& mesh, int axis) {
+  const char* const name = axis_names[axis];
+  if (!file.has(name)) return;
+  const int cells = mesh.cells[axis];
+  if (file.shape(name) != hdf5::Extents(1, cells)) {
+    refuse("/{} is not a list of {} cell centres; correct it or leave it out", name, cells);
+  }
+  for (const int index : {0, cells - 1}) {
+    double stored = 0;
+    file.read(name, along_axis(mesh, axis, index, 1), {&stored, 1});
+    const double centre = mesh.centre(axis, index);
+    if (std::abs(stored - centre) <= 1e-3 * mesh.spacing(axis) + 1e-7 * std::abs(centre)) continue;
+    refuse("it has another domain, with cell {} at {} = {:.9g}, not {:.9g}; use the same -domain",
+           index, name, stored, centre);
+  }
+}
+
+void require_finite(const Layout& layout, const std::string& field,
+                    std::span<const double> values) {
+  const Box& patch = layout.patch;
+  patch.for_each_row([&](Index cell) {
+    for (; cell[0] < patch.hi[0]; ++cell[0]) {
+      const double value = values[patch.offset(cell)];
+      if (std::isfinite(value)) continue;
+      refuse("field {} is {} in cell ({}); give it finite values", field, value,
+             fmt::join(std::span(cell).first(layout.mesh.dimension), ", "));
+    }
+  });
+}
+
+}  // namespace
+
+void write_frame(const std::filesystem::path& path, const Layout& layout,
+                 std::span<const std::string> fields, std::span<const double> values, Moment moment,
+                 const Provenance& provenance) {
+  std::array<std::vector<double>, max_dimension> centres;
+  hdf5::write_file(path, layout, moment, provenance, [&](hdf5::Writer& file) {
+    for (int axis = 0; axis < layout.mesh.dimension; ++axis) {
+      centres[axis] = own_centres(layout, axis);
+      file.add_shared(axis_names[axis],
+                      along_axis(layout.mesh, axis, layout.patch.lo[axis], centres[axis].size()),
+                      centres[axis]);
+    }
+    for (std::size_t i = 0; i < fields.size(); ++i) {
+      file.add_shared("fields/" + fields[i], Slab::patch(layout),
+                      component(values, layout.patch, i));
+    }
+  });
+}
+
+void read_frame(const std::filesystem::path& path, const Layout& layout,
+                std::span<const std::string> fields, std::span<double> values) {
+  const auto read = [&](const hdf5::Reader& file) {
+    const Slab patch = Slab::patch(layout);
+    for (const std::string& field : fields) require_field(file, field, patch.shape);
+    for (int axis = 0; axis < layout.mesh.dimension; ++axis) {
+      require_centres(file, layout.mesh, axis);
+    }
+    for (std::size_t i = 0; i < fields.size(); ++i) {
+      const std::span<double> field = component(values, layout.patch, i);
+      file.read("fields/" + fields[i], patch, field);
+      require_finite(layout, fields[i], field);
+    }
+  };
+  hdf5::read_file(layout.comm, path, "start from", "give -initial_file a whole frame", read);
+}
+
+}  // namespace pide

@@ -1,0 +1,93 @@
+#include "io/output/history.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <iterator>
+#include <string_view>
+#include <utility>
+
+#include "base/fail.hpp"
+
+namespace pide {
+namespace {
+
+constexpr std::size_t leading_columns = 3;  // step, time, dt
+
+/// Quotes as RFC 4180 asks.
+std::string csv_cell(const std::string& text) {
+  if (text.find_first_of(",\"\r\n") == std::string::npos) return text;
+  std::string cell = "\"";
+  for (const char c : text) cell.append(c == '"' ? 2 : 1, c);
+  return cell + '"';
+}
+
+}  // namespace
+
+History::History(std::vector<std::string> fields)
+    : fields_(std::move(fields)),
+      columns_(leading_columns + 3 * fields_.size()),
+      table_(max_rows * columns_) {}
+
+std::int64_t History::step_of(std::size_t row) const {
+  return static_cast<std::int64_t>(table_[row * columns_]);
+}
+
+bool History::stays(std::size_t row) const { return row == 0 || step_of(row) % stride_ == 0; }
+
+void History::thin() {
+  stride_ *= 2;
+  std::size_t kept = 1;
+  for (std::size_t row = 1; row < rows_; ++row) {
+    if (!stays(row)) continue;
+    if (kept < row) std::copy_n(&table_[row * columns_], columns_, &table_[kept * columns_]);
+    ++kept;
+  }
+  rows_ = kept;
+}
+
+void History::record(Moment moment, double dt, std::span<const double> min_max_mass_per_field) {
+  if (leading_columns + min_max_mass_per_field.size() != columns_) {
+    fail(Failure::internal, "a row of the history needs three numbers per field");
+  }
+  if (rows_ > 0) {
+    if (moment.step <= step_of(rows_ - 1)) return;
+    if (!stays(rows_ - 1)) --rows_;  // it was there only as the latest
+  }
+  while (rows_ == max_rows) thin();
+  double* const row = &table_[rows_++ * columns_];
+  row[0] = static_cast<double>(moment.step);
+  row[1] = moment.time;
+  row[2] = dt;
+  std::ranges::copy(min_max_mass_per_field, row + leading_columns);
+}
+
+std::string History::csv() const {
+  std::string text = "step,time,dt";
+  for (const std::string& field : fields_) {
+    for (const char* suffix : {"_min", "_max", "_mass"}) text += ',' + csv_cell(field + suffix);
+  }
+  text += '\n';
+  for (std::size_t row = 0; row < rows_; ++row) {
+    const auto numbers = std::span(table_).subspan(row * columns_ + 1, columns_ - 1);
+    fmt::format_to(std::back_inserter(text), "{},{}\n", step_of(row), fmt::join(numbers, ","));
+  }
+  return text;
+}
+
+std::vector<double> History::pack() const {
+  std::vector<double> packed(1 + rows_ * columns_, static_cast<double>(stride_));
+  std::copy_n(table_.begin(), rows_ * columns_, packed.begin() + 1);
+  return packed;
+}
+
+void History::unpack(std::span<const double> packed) {
+  const bool fits = packed.size() % columns_ == 1 && packed.size() - 1 <= table_.size() &&
+                    packed[0] >= 1 && packed[0] <= 0x1p53;
+  if (!fits) refuse("the checkpoint's history does not fit these fields; run without -restart");
+  stride_ = static_cast<std::int64_t>(packed[0]);
+  rows_ = packed.size() / columns_;
+  std::ranges::copy(packed.subspan(1), table_.begin());
+}
+
+}  // namespace pide

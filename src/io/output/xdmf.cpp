@@ -1,0 +1,78 @@
+#include "io/output/xdmf.hpp"
+
+#include <fmt/core.h>
+
+#include <string_view>
+
+#include "io/output/names.hpp"
+
+namespace pide {
+namespace {
+
+std::string escaped(std::string_view text) {
+  std::string xml;
+  for (const char c : text) {
+    switch (c) {
+      case '&': xml += "&amp;"; break;
+      case '<': xml += "&lt;"; break;
+      case '>': xml += "&gt;"; break;
+      case '"': xml += "&quot;"; break;
+      default: xml += c;
+    }
+  }
+  return xml;
+}
+
+/// value(axis) for each axis, in XDMF's order.
+template <class Value>
+std::string zyx(const Value& value) {
+  return fmt::format("{} {} {}", value(2), value(1), value(0));
+}
+
+// Readers disagree on the plane of a 2D mesh and know no 1D one. So every mesh is 3D, with a single
+// layer of nodes along the axes that it lacks.
+std::string mesh_xml(const Mesh& mesh) {
+  return fmt::format(
+      R"(        <Topology TopologyType="3DCoRectMesh" Dimensions="{}"/>
+        <Geometry GeometryType="ORIGIN_DXDYDZ">
+          <DataItem Format="XML" NumberType="Float" Precision="8" Dimensions="3">{}</DataItem>
+          <DataItem Format="XML" NumberType="Float" Precision="8" Dimensions="3">{}</DataItem>
+        </Geometry>
+)",
+      zyx([&](int axis) { return axis < mesh.dimension ? mesh.cells[axis] + 1L : 1; }),
+      zyx([&](int axis) { return mesh.lower[axis]; }),
+      zyx([&](int axis) { return mesh.spacing(axis); }));
+}
+
+std::string field_xml(const Mesh& mesh, std::string_view field, int frame) {
+  return fmt::format(
+      R"(        <Attribute Name="{0}" AttributeType="Scalar" Center="Cell">
+          <DataItem Format="HDF" NumberType="Float" Precision="8"
+                    Dimensions="{1}">{2}:/fields/{0}</DataItem>
+        </Attribute>
+)",
+      escaped(field), zyx([&](int axis) { return mesh.cells[axis]; }), frame_name(frame));
+}
+
+}  // namespace
+
+std::string xdmf_series(const Mesh& mesh, std::span<const std::string> fields,
+                        std::span<const double> frame_times) {
+  std::string xml = R"(<?xml version="1.0" encoding="UTF-8"?>
+<Xdmf Version="2.0">
+  <Domain>
+    <Grid Name="solution" GridType="Collection" CollectionType="Temporal">
+)";
+  const std::string grid = mesh_xml(mesh);
+  int frame = 0;
+  for (const double time : frame_times) {
+    xml += "      <Grid Name=\"mesh\" GridType=\"Uniform\">\n";
+    xml += fmt::format("        <Time Value=\"{}\"/>\n{}", time, grid);
+    for (const std::string& field : fields) xml += field_xml(mesh, field, frame);
+    xml += "      </Grid>\n";
+    ++frame;
+  }
+  return xml + "    </Grid>\n  </Domain>\n</Xdmf>\n";
+}
+
+}  // namespace pide
