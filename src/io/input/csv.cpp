@@ -29,6 +29,16 @@ std::optional<char> declared_separator(std::string_view line) {
   return line[4];
 }
 
+// Where tabs separate cells, the space in 1 250 may separate thousands.
+bool could_group_digits(std::string_view line) {
+  if (!contains(trimmed(line), '\t')) return false;
+  for (std::size_t i = 1; i + 1 < line.size(); ++i) {
+    const bool before_three = line[i] == ' ' && leading(line.substr(i + 1), is_digit).size() == 3;
+    if (before_three && is_digit(line[i - 1])) return true;
+  }
+  return false;
+}
+
 // Judged at the end of the file, away from titles.
 char likeliest_separator(std::span<const CsvLine> lines) {
   const auto sample = lines.last(std::min<std::size_t>(lines.size(), 100));
@@ -36,7 +46,8 @@ char likeliest_separator(std::span<const CsvLine> lines) {
   std::ptrdiff_t most = 0;
   for (const char separator : {',', ';', '\t', '|', ' '}) {
     const auto rows = std::count_if(sample.begin(), sample.end(), [&](const CsvLine& line) {
-      return is_row_of_numbers(split_cells(line.text, separator));
+      if (separator == ' ' && could_group_digits(line.text)) return false;
+      return numeric_width(split_cells(line.text, separator)) > 0;
     });
     if (rows > most) {
       most = rows;
@@ -93,14 +104,16 @@ std::optional<double> cell_number(std::string cell) {
   return to_number(cell);
 }
 
-bool is_row_of_numbers(const std::vector<std::string>& cells) {
+std::size_t numeric_width(const std::vector<std::string>& cells) {
+  std::size_t width = 0;
   int numbers = 0;
-  for (const std::string& cell : cells) {
-    if (cell.empty()) continue;
-    if (!cell_number(cell)) return false;
+  for (std::size_t i = 0; i < cells.size(); ++i) {
+    if (cells[i].empty()) continue;
+    if (!cell_number(cells[i])) break;
+    width = i + 1;
     ++numbers;
   }
-  return numbers >= 2;
+  return numbers >= 2 ? width : 0;
 }
 
 }  // namespace pide

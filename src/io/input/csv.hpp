@@ -29,7 +29,7 @@ struct Csv {
 /// A number with a decimal point or a decimal comma.
 [[nodiscard]] std::optional<double> cell_number(std::string cell);
 
-/// Whether there are at least two numbers, and nothing else but empty cells.
-[[nodiscard]] bool is_row_of_numbers(const std::vector<std::string>& cells);
+/// The cells up to the last number before any text; 0 unless they hold two numbers or more.
+[[nodiscard]] std::size_t numeric_width(const std::vector<std::string>& cells);
 
 }  // namespace pide

@@ -1,5 +1,6 @@
 // YAML with PETSc's meaning: nested keys join with underscores, and a list is one value.
 #include <fmt/format.h>
+#include <yaml-cpp/eventhandler.h>
 #include <yaml-cpp/yaml.h>
 
 #include <sstream>
@@ -13,9 +14,42 @@
 namespace pide {
 namespace {
 
+using YAML::Mark;
+using Anchor = YAML::anchor_t;
+using Style = YAML::EmitterStyle::value;
+
 // An alias may refer to its own parent, or double the document with each line.
 constexpr int max_depth = 32;
 constexpr std::size_t max_nodes = 100'000;
+
+// At a comma outside any list, yaml-cpp 0.7 finds empty documents for ever.
+class StallGuard : public YAML::EventHandler {
+ public:
+  void OnDocumentStart(const Mark& mark) override {
+    if (std::exchange(start_, mark.pos) == mark.pos) throw YAML::Exception(mark, "stray comma");
+  }
+  void OnDocumentEnd() override {}
+  void OnNull(const Mark&, Anchor) override {}
+  void OnAlias(const Mark&, Anchor) override {}
+  void OnScalar(const Mark&, const std::string&, Anchor, const std::string&) override {}
+  void OnSequenceStart(const Mark&, const std::string&, Anchor, Style) override {}
+  void OnSequenceEnd() override {}
+  void OnMapStart(const Mark&, const std::string&, Anchor, Style) override {}
+  void OnMapEnd() override {}
+
+ private:
+  int start_ = -1;
+};
+
+std::vector<YAML::Node> load_documents(std::string text) {
+  // yaml-cpp notices a quote that is never closed only if no line end follows the last word.
+  text.erase(text.find_last_not_of(" \t\n") + 1);
+  std::istringstream stream(text);
+  YAML::Parser parser(stream);
+  for (StallGuard guard; parser.HandleNextDocument(guard);) {
+  }
+  return YAML::LoadAll(text);
+}
 
 // The mappings around a key.
 struct Nesting {
@@ -30,16 +64,18 @@ class Flattener {
 
   std::vector<Setting> settings() {
     try {
-      for (const YAML::Node& document : YAML::LoadAll(text_->text())) add_mapping(document, {});
+      for (const YAML::Node& document : load_documents(text_->text())) add_mapping(document, {});
     } catch (const YAML::Exception& error) {
-      refuse("{}: not valid YAML ({}); check the indentation, and quote values that hold ': '",
-             place(error.mark), error.msg);
+      refuse(
+          "{}: not valid YAML ({}); indent with spaces, close all quotes, and quote values that "
+          "hold ': '",
+          place(error.mark), error.msg);
     }
     return std::move(settings_);
   }
 
  private:
-  [[nodiscard]] std::string place(const YAML::Mark& mark) const {
+  [[nodiscard]] std::string place(const Mark& mark) const {
     return mark.is_null() ? name_ : fmt::format("{}:{}", name_, mark.line + 1);
   }
 

@@ -88,7 +88,7 @@ class TableParser {
 
   Table parse() {
     const auto first = std::find_if(csv_.lines.begin(), csv_.lines.end(), [&](const CsvLine& line) {
-      return is_row_of_numbers(cells_of(line));
+      return numeric_width(cells_of(line)) > 0;
     });
     if (first == csv_.lines.end()) {
       refuse(
@@ -98,10 +98,13 @@ class TableParser {
     }
     const Cells cells = cells_of(*first);
     while (cells[indent_].empty()) ++indent_;
-    width_ = cells.size();
+    width_ = numeric_width(cells);
 
     const std::span<const CsvLine> rows(first, csv_.lines.end());
-    Table table{.header = read_header({csv_.lines.begin(), first}), .columns = read_columns(rows)};
+    Table table{.header = read_header({csv_.lines.begin(), first}), .columns = {}};
+    const bool with_notes = table.header.size() > width_ - indent_;
+    table.columns = read_columns(rows, with_notes);
+    if (with_notes) table.header.resize(table.columns.size());
     if (rows.size() < 2) refuse("{}: a table needs at least two rows of numbers", place(*first));
     drop_row_numbers(table);
     make_ascending(table, rows);
@@ -127,7 +130,7 @@ class TableParser {
                place(line), excerpt(line.text));
       }
       if (holds_units(cells)) continue;
-      if (cells.size() == width_) {
+      if (cells.size() == width_ || (cells.size() > width_ && csv_.separator != ' ')) {
         cells.erase(cells.begin(), cells.begin() + static_cast<std::ptrdiff_t>(indent_));
         return cells;
       }
@@ -142,14 +145,16 @@ class TableParser {
     return {};
   }
 
-  [[nodiscard]] std::vector<std::vector<double>> read_columns(std::span<const CsvLine> rows) const {
+  // With notes, text to the right of the numbers is passed over.
+  [[nodiscard]] std::vector<std::vector<double>> read_columns(std::span<const CsvLine> rows,
+                                                              bool with_notes) const {
     std::vector<std::vector<double>> columns(width_ - indent_);
     DecimalMark mark(csv_.separator);
     for (const CsvLine& row : rows) {
       const Cells cells = cells_of(row);
-      if (cells.size() != width_) {
-        refuse("{}: {} does not have the {} cells of line {}; correct it, or start it with #",
-               place(row), excerpt(row.text), width_, rows.front().number);
+      if (cells.size() < width_ || (with_notes ? numeric_width(cells) : cells.size()) > width_) {
+        refuse("{}: {} is not a row of {} numbers, as line {} is; correct it, or start it with #",
+               place(row), excerpt(row.text), width_ - indent_, rows.front().number);
       }
       for (std::size_t i = 0; i < width_; ++i) {
         if (i < indent_ && cells[i].empty()) continue;
@@ -159,8 +164,10 @@ class TableParser {
         }
         const std::optional<double> number = cell_number(cells[i]);
         if (!number || !std::isfinite(*number)) {
-          refuse("{}: {} in column {} is not a finite number; correct it, or start the line with #",
-                 place(row), excerpt(cells[i]), i + 1);
+          refuse(
+              "{}: {} in column {} is not a finite number; write one, without units or thousands "
+              "separators",
+              place(row), excerpt(cells[i]), i + 1);
         }
         mark.see(cells[i], name_, row.number);
         columns[i - indent_].push_back(*number);

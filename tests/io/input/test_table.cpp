@@ -32,6 +32,7 @@ TEST(Table, TellsTitlesFromHeaders) {
   expect_table("\"s, \"\"wet\"\"\";\xb5\n0;-1,25\n0,5;2", {"s, \"wet\"", "µ"});
   expect_table("Core 7,\n0,-1.25\n0.5,2", {});
   expect_table("water saturation k\n0 -1.25\n0.5 2", {});
+  expect_table("s,k,note\n0,-1.25,dry\n0.5,2,", {"s", "k"});
   expect_table("x1,x2\n0,-1.25\n0.5,2", {"x1", "x2"});
   expect_table(",s,k\n0,0.5,2\n1,0,-1.25", {"s", "k"});
 }
@@ -49,8 +50,10 @@ TEST(Table, NeverDropsAMistypedFirstRow) {
 }
 
 TEST(Table, RefusesBadRowsByLine) {
-  refuses("0,1\n\n1,2,3\n2,3", {"k.csv:3", "2 cells of line 1"});
+  refuses("0,1\n\n1,2,3\n2,3", {"k.csv:3", "2 numbers, as line 1"});
   refuses("0,1\n1,x\n2,3", {"k.csv:2", "'x' in column 2"});
+  refuses("s,k,c\n0,1,O\n1,2,3", {"k.csv:3", "as line 2"});
+  refuses("2024 11 core floods\n3000 1\n4000 2", {"k.csv:1"});
   refuses("0,1\n1,inf", {"k.csv:2", "finite"});
   refuses("0,1\n#DIV/0!,2\n2,3", {"k.csv:2", "#DIV/0!"});
   refuses(",1,2\n1,2,3\n2,3,4", {"k.csv:1", "column 1 is empty"});
@@ -65,6 +68,7 @@ TEST(Table, RefusesAmbiguousNumbers) {
   refuses("s,k\n0,5,1,5\n1,5,2,5", {"k.csv:1", "decimal commas"});
   refuses("0,5;1\n1.5;2", {"k.csv:2", "decimal mark"});
   refuses("0\t500\n1\t1,000", {"k.csv:2", "'1,000' is ambiguous"});
+  refuses("0\t1 250\n1\t2 500", {"k.csv", "no row"});
   refuses("0;500\n1;1.000", {"k.csv:2", "'1.000' is ambiguous"});
   EXPECT_EQ(parse_table("0\t0,500\n1\t1,000", "").columns[1], (std::vector{0.5, 1.0}));
 }
