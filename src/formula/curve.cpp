@@ -66,24 +66,36 @@ Curve::Curve(std::span<const double> knots, std::vector<Cubic> pieces)
   bounds_.push_back(Limits::infinity());
 }
 
-void Curve::operator()(std::span<const double* const> arguments, std::span<double> result) const {
-  std::size_t piece = 0;
-  for (std::size_t i = 0; i < result.size(); ++i) {
-    // A finite x keeps the zero coefficients of the end pieces harmless.
-    const double x = std::clamp(arguments[0][i], Limits::lowest(), Limits::max());
-    if (x < bounds_[piece] || x >= bounds_[piece + 1]) piece = find_piece(x);
-    result[i] = pieces_[piece](x);
+// Tries the piece `hint` for all the cells, then bisects for all in step, so that their loads
+// overlap. Returns the last cell's piece.
+template <std::size_t width>
+std::size_t Curve::evaluate_block(const double* x, double* result, std::size_t hint) const {
+  const bool hit = std::all_of(x, x + width, [&](double value) {
+    return bounds_[hint] <= value && value < bounds_[hint + 1];
+  });
+  std::array<std::size_t, width> piece{};
+  piece.fill(hit ? hint : 0);
+  for (std::size_t count = hit ? 1 : pieces_.size(); count > 1; count -= count / 2) {
+    for (std::size_t i = 0; i < width; ++i) {
+      const bool beyond = bounds_[piece[i] + count / 2] <= x[i];
+      piece[i] += count / 2 * static_cast<std::size_t>(beyond);  // no branch to mispredict
+    }
   }
+  for (std::size_t i = 0; i < width; ++i) {
+    // A finite argument keeps the zero coefficients of the end pieces harmless.
+    result[i] = pieces_[piece[i]](std::clamp(x[i], Limits::lowest(), Limits::max()));
+  }
+  return piece.back();
 }
 
-// Bisection without a branch to mispredict, so that the searches of successive cells overlap.
-std::size_t Curve::find_piece(double x) const {
-  std::size_t first = 0;
-  for (std::size_t count = pieces_.size(); count > 1; count -= count / 2) {
-    const std::size_t middle = first + count / 2;
-    first = bounds_[middle] <= x ? middle : first;
-  }
-  return first;
+void Curve::operator()(std::span<const double* const> arguments, std::span<double> result) const {
+  constexpr std::size_t block = 8;
+  const double* const x = arguments[0];
+  std::size_t hint = 0;
+  std::size_t i = 0;
+  for (; i + block <= result.size(); i += block)
+    hint = evaluate_block<block>(x + i, &result[i], hint);
+  for (; i < result.size(); ++i) hint = evaluate_block<1>(x + i, &result[i], hint);
 }
 
 RowFunction monotone_interpolant(std::vector<double> x, std::vector<double> y) {

@@ -29,7 +29,8 @@ class Curve {
   void operator()(std::span<const double* const> arguments, std::span<double> result) const;
 
  private:
-  [[nodiscard]] std::size_t find_piece(double x) const;
+  template <std::size_t width>
+  std::size_t evaluate_block(const double* x, double* result, std::size_t hint) const;
 
   std::vector<double> bounds_;  ///< the knots, between −inf and inf
   std::vector<Cubic> pieces_;

@@ -67,8 +67,9 @@ Expr Graph::apply(Op op, std::span<const Expr> operands) {
   if (std::ssize(operands) != operand_count(op)) {
     throw std::logic_error("an operation was given the wrong number of operands");
   }
-  if (const auto folded = fold(op, operands)) return *folded;
+  // In this order, a constant rounds as a variable of the same value would.
   if (const auto simpler = simplify(op, operands)) return *simpler;
+  if (const auto folded = fold(op, operands)) return *folded;
   Node node = make_node(Node::Kind::operation, operands);
   node.op = op;
   if (op == Op::add || op == Op::multiply) std::sort(node.operands.begin(), node.operands.end());

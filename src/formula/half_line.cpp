@@ -103,6 +103,7 @@ class HalfLine::PanelBuilder {
     for (int i = 0; i < intervals; ++i) u[i] = start + (end - start) / intervals * i;
     std::vector<double> d(u.size());
     evaluate(*integrand_, u, d);
+    for (const double value : d) panel_mean_ += std::abs(finite_part(value)) / intervals;
     refine({u, d}, true);
     edge_.piece_count = pieces_->size();
     return edge_;
@@ -153,11 +154,13 @@ class HalfLine::PanelBuilder {
   }
 
   [[nodiscard]] bool matches(const Parabola& parabola, Samples samples) const {
-    // B may be off by the tolerance, and by what a rounding of u does to it.
+    // B may be off by the tolerance, and by what a rounding of u does to it. Near u = 0 that is a
+    // rounding of the scale, or a power of u would be refined for ever; a singular D gains nothing.
     const double width = std::abs(samples.width());
     const double mean = std::abs(parabola.mean());
-    const double rounding = Limits::epsilon() * std::max(std::abs(samples.u.back()), scale_);
-    const double allowed = (tolerance * (edge_.magnitude + width * mean) + rounding * mean) / width;
+    const double rounding = Limits::epsilon() * std::max(std::abs(samples.u.back()) * mean,
+                                                         scale_ * std::min(mean, panel_mean_));
+    const double allowed = (tolerance * (edge_.magnitude + width * mean) + rounding) / width;
 
     const double step = 1 / static_cast<double>(samples.intervals());
     std::size_t zeros = 0;
@@ -186,7 +189,8 @@ class HalfLine::PanelBuilder {
   std::vector<Cubic>* pieces_;
   const RowFunction* integrand_;
   double scale_;
-  Edge edge_;  ///< at the end of the last piece
+  Edge edge_;              ///< at the end of the last piece
+  double panel_mean_ = 0;  ///< of |D|
   int splits_left_ = 0;
 };
 
