@@ -4,7 +4,9 @@ project(pide VERSION 0.1.0 LANGUAGES C CXX
         DESCRIPTION "Projective integration of degenerate convection-diffusion systems")
 
 option(PIDE_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(PIDE_INSTALL "Add the install rules" ${PROJECT_IS_TOP_LEVEL})
 option(PIDE_WERROR "Treat compiler warnings as errors" OFF)
+option(PIDE_FUZZ "Build the libFuzzer target, with ASan and UBSan (needs clang)" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
@@ -13,6 +15,12 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
 include(cmake/dependencies.cmake)
 include(cmake/modules.cmake)
+
+if(PIDE_FUZZ)
+  add_compile_options(-fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all)
+  add_compile_options(-Wno-pass-failed)  # Instrumented loops do not vectorise.
+  add_link_options(-fsanitize=address,undefined)
+endif()
 
 # Each folder includes only those before it.
 foreach(module base formula problem kinetic grid time io app)
@@ -24,4 +32,8 @@ endforeach()
 if(PIDE_BUILD_TESTS)
   enable_testing()
   add_subdirectory(tests)
+endif()
+
+if(PIDE_INSTALL AND TARGET pide)
+  include(cmake/install.cmake)
 endif()

@@ -7,6 +7,8 @@ function(pide_defaults target)
   target_compile_definitions(${target} PRIVATE PIDE_VERSION="${PROJECT_VERSION}")
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow
                                            $<$<BOOL:${PIDE_WERROR}>:-Werror>)
+  # Inside a project that has no build type, the solver should still be fast.
+  target_compile_options(${target} PRIVATE $<$<CONFIG:>:-O3>)
 endfunction()
 
 # pide_module(name SOURCES ... [SIMD file] LINK ...): the static library pide_<name>.
