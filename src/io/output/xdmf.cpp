@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <string_view>
 
 #include "io/output/names.hpp"
@@ -29,9 +30,14 @@ std::string zyx(const Value& value) {
   return fmt::format("{} {} {}", value(2), value(1), value(0));
 }
 
-// Readers disagree on the plane of a 2D mesh and know no 1D one. So every mesh is 3D, with a single
-// layer of nodes along the axes that it lacks.
-std::string mesh_xml(const Mesh& mesh) {
+// Readers disagree on the plane of a 2D mesh and know no 1D one, and ParaView's XDMF 2 reader finds
+// no cells in a flat 3D one. So every mesh is 3D, one cell thick about 0 on the axes that it lacks.
+std::string mesh_xml(Mesh mesh) {
+  const double thickness = std::min(mesh.spacing(0), mesh.spacing(mesh.dimension - 1));
+  for (int axis = mesh.dimension; axis < max_dimension; ++axis) {
+    mesh.lower[axis] = -thickness / 2;
+    mesh.upper[axis] = thickness / 2;
+  }
   return fmt::format(
       R"(        <Topology TopologyType="3DCoRectMesh" Dimensions="{}"/>
         <Geometry GeometryType="ORIGIN_DXDYDZ">
@@ -39,7 +45,7 @@ std::string mesh_xml(const Mesh& mesh) {
           <DataItem Format="XML" NumberType="Float" Precision="8" Dimensions="3">{}</DataItem>
         </Geometry>
 )",
-      zyx([&](int axis) { return axis < mesh.dimension ? mesh.cells[axis] + 1L : 1; }),
+      zyx([&](int axis) { return mesh.cells[axis] + 1L; }),
       zyx([&](int axis) { return mesh.lower[axis]; }),
       zyx([&](int axis) { return mesh.spacing(axis); }));
 }
