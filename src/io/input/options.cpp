@@ -161,16 +161,16 @@ const Option* Options::find(std::string_view key) const {
 }
 
 Options parse_arguments(std::span<const std::string> arguments, const FileReader& read) {
-  std::vector<Setting> settings = command_line_settings(arguments);
-  std::stable_partition(settings.begin(), settings.end(), names_options_file);
-
+  const std::vector<Setting> settings = command_line_settings(arguments);
   Options options;
   Collector collector(read);
   for (const Setting& setting : settings) {
+    if (!names_options_file(setting)) continue;
     collector.add(setting, {});
-    if (names_options_file(setting)) {
-      options = Options(fs::path(setting.value.value_or("")).stem().string());
-    }
+    options = Options(fs::path(setting.value.value_or("")).stem().string());
+  }
+  for (const Setting& setting : settings) {
+    if (!names_options_file(setting)) collector.add(setting, {});
   }
   const Spellings spellings = spellings_in_formulas(collector.options());
   for (Option option : collector.options()) {

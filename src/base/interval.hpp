@@ -1,0 +1,46 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+namespace pide {
+
+inline constexpr double infinity = std::numeric_limits<double>::infinity();
+
+/// The numbers from lo to hi; none by default.
+struct Interval {
+  double lo = infinity;
+  double hi = -infinity;
+
+  /// NaN is passed over.
+  void include(double value) {
+    lo = std::min(lo, value);
+    hi = std::max(hi, value);
+  }
+  void include(const Interval& other) {
+    lo = std::min(lo, other.lo);
+    hi = std::max(hi, other.hi);
+  }
+
+  [[nodiscard]] bool contains(const Interval& other) const {
+    return lo <= other.lo && other.hi <= hi;
+  }
+  [[nodiscard]] double width() const { return hi - lo; }
+  [[nodiscard]] double middle() const { return 0.5 * (lo + hi); }
+  [[nodiscard]] double magnitude() const { return std::max(std::abs(lo), std::abs(hi)); }
+  /// The point a fraction of the way from lo to hi.
+  [[nodiscard]] double at(double fraction) const { return lo + fraction * width(); }
+
+  /// A positive size for values like these: the width, failing that the magnitude, failing that 1.
+  [[nodiscard]] double scale() const {
+    if (width() > 0) return width();
+    return magnitude() > 0 ? magnitude() : 1;
+  }
+
+  bool operator==(const Interval&) const = default;
+};
+
+inline constexpr Interval whole_line{.lo = -infinity, .hi = infinity};
+
+}  // namespace pide
