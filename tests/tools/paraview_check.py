@@ -1,0 +1,69 @@
+"""Opens a run's solution.xdmf in each of ParaView's readers and compares it with the frames.
+
+    from paraview_check import check_in_paraview
+    check_in_paraview(folder)
+
+It needs Debian's python3-paraview, but no display, and skips the calling test without it.
+"""
+
+import importlib.util
+import subprocess
+import sys
+from pathlib import Path
+
+import h5py
+import numpy as np
+
+
+def check_in_paraview(folder):
+    import pytest
+
+    if importlib.util.find_spec("paraview") is None:
+        pytest.skip("python3-paraview is not installed")
+    # In a process of its own: ParaView brings its own MPI and HDF5, and aborts on some errors.
+    result = subprocess.run([sys.executable, __file__, str(folder)], capture_output=True, text=True,
+                            timeout=120)
+    assert result.returncode == 0 and "ERR|" not in result.stderr, result.stdout + result.stderr
+
+
+def compare(grid, frame):
+    """The corners, the place of every cell, and every value."""
+    from vtkmodules.util.numpy_support import vtk_to_numpy
+    from vtkmodules.vtkFiltersCore import vtkCellCenters
+
+    domain = frame.attrs["domain"]
+    tolerance = 1e-6 * abs(domain).max()  # the readers keep some positions in single precision
+    np.testing.assert_allclose(grid.GetBounds()[:len(domain)], domain, rtol=0, atol=tolerance)
+
+    centres = vtkCellCenters()
+    centres.SetInputData(grid)
+    centres.Update()
+    points = vtk_to_numpy(centres.GetOutput().GetPoints().GetData())
+    slowest_first = [frame[axis][:] for axis in "zyx" if axis in frame]
+    for axis, expected in enumerate(np.meshgrid(*slowest_first, indexing="ij")[::-1]):
+        np.testing.assert_allclose(points[:, axis], expected.ravel(), rtol=0, atol=tolerance)
+
+    for name, values in frame["fields"].items():
+        shown = grid.GetCellData().GetArray(name)
+        assert shown is not None, f"ParaView shows no field {name}"
+        np.testing.assert_array_equal(vtk_to_numpy(shown), values[...].ravel())
+
+
+def compare_series(folder):
+    from paraview import simple
+
+    series = [str(folder.resolve() / "solution.xdmf")]
+    frames = [h5py.File(path, "r") for path in sorted(folder.glob("frame_*.h5"))]
+    assert frames
+    for reader in (simple.XDMFReader(FileNames=series), simple.Xdmf3ReaderS(FileName=series),
+                   simple.Xdmf3ReaderT(FileName=series)):
+        times = [frame.attrs["time"] for frame in frames]
+        shown_times = np.ravel(reader.TimestepValues)
+        np.testing.assert_allclose(shown_times, times, rtol=1e-14)
+        for time, frame in zip(shown_times, frames):
+            reader.UpdatePipeline(time)
+            compare(reader.GetClientSideObject().GetOutputDataObject(0), frame)
+
+
+if __name__ == "__main__":
+    compare_series(Path(sys.argv[1]))

@@ -1,0 +1,42 @@
+"""The look that all pictures share."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import matplotlib
+from matplotlib.figure import Figure
+
+BLUE, ORANGE, GREEN, PURPLE = "#1f63a8", "#d9632b", "#2a9173", "#8a4fa8"
+COLOURS = (BLUE, ORANGE, GREEN, PURPLE)
+GREY = "#8b929c"
+INK = "#2b3038"
+
+
+def use_style() -> None:
+    matplotlib.rcdefaults()
+    matplotlib.rcParams.update({
+        "font.size": 10.5, "axes.titlesize": 11, "figure.titlesize": 12.5,
+        "text.color": INK, "axes.labelcolor": INK, "xtick.color": INK, "ytick.color": INK,
+        "axes.edgecolor": GREY, "axes.linewidth": 0.8, "axes.axisbelow": True,
+        "axes.formatter.use_mathtext": True, "axes.formatter.limits": (-3, 4),
+        "grid.color": "#e6e8ec", "legend.frameon": False, "savefig.dpi": 150,
+    })
+
+
+def panels(rows: int, columns: int, width: float, height: float) -> tuple[Figure, Any]:
+    """A figure and its 2D array of axes, each of about the given size in inches."""
+    figure = Figure(figsize=(columns * width, rows * height + 0.4), constrained_layout=True)
+    return figure, figure.subplots(rows, columns, squeeze=False)
+
+
+def as_chart(axes: Any, x_label: str, y_label: str) -> None:
+    axes.set(xlabel=x_label, ylabel=y_label)
+    axes.grid()
+    for side in ("top", "right"):
+        axes.spines[side].set_visible(False)
+
+
+def literal(text: str) -> str:
+    """Keeps Matplotlib from reading a name as mathematics."""
+    return text.replace("$", r"\$")
