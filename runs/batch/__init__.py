@@ -1,0 +1,1 @@
+"""Faults that batch jobs meet, and checks that a run comes through them."""

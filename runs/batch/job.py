@@ -1,0 +1,66 @@
+"""A run in the background, to be watched and signalled."""
+
+import os
+import signal
+import subprocess
+import time
+from contextlib import suppress
+from pathlib import Path
+from typing import Callable
+
+import solver
+
+
+class Job:
+    """Used in a `with` block, at whose end none of its processes is left."""
+
+    def __init__(self, folder: Path, options: solver.Options, ranks: int = 1) -> None:
+        self.folder = folder
+        self.launched = ranks > 1
+        self.process = subprocess.Popen(
+            solver.command({**options, "output": folder}, ranks), env=solver.environment(),
+            stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+
+    def __enter__(self) -> "Job":
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        if self.running():
+            kill(self.ranks())
+            self.process.kill()
+        self.process.__exit__(None, None, None)
+
+    def running(self) -> bool:
+        return self.process.poll() is None
+
+    def ranks(self) -> list[int]:
+        """Their process ids: mpirun's children, or the process itself."""
+        if not self.launched:
+            return [self.process.pid]
+        listed = subprocess.run(["ps", "-o", "pid=", "--ppid", str(self.process.pid)],
+                                capture_output=True, text=True)
+        return [int(pid) for pid in listed.stdout.split()]
+
+    def has(self, pattern: str) -> bool:
+        return any(self.folder.glob(pattern))
+
+    def wait_until(self, condition: Callable[[], bool], timeout: float = 100) -> bool:
+        """False if the job ends first."""
+        deadline = time.monotonic() + timeout
+        while self.running():
+            if condition():
+                return True
+            if time.monotonic() > deadline:
+                raise TimeoutError(f"the job in {self.folder} hangs")
+            time.sleep(0.001)
+        return False
+
+    def finish(self, timeout: float = 100) -> solver.Result:
+        stdout, stderr = self.process.communicate(timeout=timeout)
+        return solver.Result(self.folder, self.process.returncode, stdout, stderr)
+
+
+def kill(pids: list[int]) -> None:
+    for pid in pids:
+        with suppress(ProcessLookupError):
+            os.kill(pid, signal.SIGKILL)
