@@ -1,0 +1,129 @@
+"""The parts of the benchmark. Each yields figures, and its docstring is its heading."""
+
+import math
+import os
+from itertools import product
+from typing import Callable, Iterator
+
+from benchmark import hypar, native
+from benchmark.bench import SCHEMES, Bench, Timing
+from benchmark.figure import Figure
+from benchmark.problems import BURGERS, POROUS, WAVE, Problem
+from benchmark.report import text
+from benchmark.roofline import WORK
+
+Figures = Iterator[Figure]
+
+
+def speed(bench: Bench) -> Figures:
+    """Time per cell and stage"""
+    for problem, targets in {WAVE: (6, 30), BURGERS: (8, 40)}.items():
+        peer = hypar.nanoseconds(bench, problem) if bench.hypar else None
+        for scheme, target in zip(SCHEMES, targets):
+            run = bench.sample(problem, bench.small, scheme)
+            name, ours = f"`{problem.name}` {bench.small}², {scheme}", run.nanoseconds()
+            yield Figure(name, ours, "ns", split(run))
+            if peer:
+                yield Figure(f"{name}, speed over HyPar", peer / ours, "×",
+                             f"HyPar {text(peer)} ns", at_least=target)
+
+
+def split(run: Timing) -> str:
+    return ", ".join(f"{part} {run.nanoseconds(part):.2f}"
+                     for part in ("kernel", "exchange", "vector", "checks"))
+
+
+def checks(bench: Bench) -> Figures:
+    """Share of speed bounds, checks and history"""
+    for problem, scheme in product((WAVE, BURGERS), SCHEMES):
+        run = bench.sample(problem, bench.small, scheme)
+        yield Figure(f"`{problem.name}` {bench.small}², {scheme}",
+                     100 * run.nanoseconds("checks") / run.nanoseconds(), "%", at_most=10)
+
+
+def whole_run(bench: Bench, problem: Problem, scheme: str, outer: str = "") -> Timing:
+    """With K left to the solver, since prkc raises it."""
+    options = {**SCHEMES[scheme], "ts_projective_k": None, "ts_projective_type": outer or None}
+    return bench.solve(problem, bench.small, options)
+
+
+def prkc(bench: Bench) -> Figures:
+    """Past the parabolic step limit"""
+    for scheme in SCHEMES:
+        fast, slow = (whole_run(bench, POROUS, scheme, outer) for outer in ("prkc", "prk4"))
+        name = f"`porous` {bench.small}², {scheme}"
+        few, many = fast.summary["stages"], slow.summary["stages"]
+        yield Figure(f"{name}, stages of prk4 over prkc", many / few, "×",
+                     f"{many:,} and {few:,}", at_least=12)
+        yield Figure(f"{name}, rms error of prkc", fast.error, "", f"prk4 {text(slow.error)}",
+                     at_most=1.3e-4)
+        yield Figure(f"{name}, time of prkc", fast.seconds, "s", f"prk4 {text(slow.seconds)} s")
+
+
+def size(bench: Bench) -> Figures:
+    """A grid beyond the cache"""
+    for scheme in SCHEMES:
+        small, large = (bench.sample(WAVE, n, scheme) for n in (bench.small, bench.large))
+        name = f"`wave` {bench.large}², {scheme}"
+        yield Figure(f"{name}, time per cell over {bench.small}²",
+                     large.nanoseconds() / small.nanoseconds(), "×",
+                     f"{text(large.nanoseconds())} ns: {split(large)}", at_most=1.4)
+        yield Figure(f"{name}, peak memory per cell",
+                     large.summary["profile"]["peak_memory_bytes"] / large.cells, "bytes",
+                     at_most=400)
+
+
+def ranks(bench: Bench) -> Figures:
+    """Two ranks against one"""
+    for scheme in SCHEMES if (os.cpu_count() or 1) > 1 else ():
+        one, two = (bench.sample(WAVE, bench.large, scheme, count) for count in (1, 2))
+        yield Figure(f"`wave` {bench.large}², {scheme}", one.seconds / two.seconds, "×",
+                     f"{text(two.nanoseconds())} ns: {split(two)}", at_least=1.8)
+
+
+def simd(bench: Bench) -> Figures:
+    """Each instruction set of this machine, per cell and stage"""
+    paths = [path for path in ("baseline", "avx2", "avx512") if bench.accepts(WAVE, simd=path)]
+    for problem, path in product((WAVE, BURGERS), paths):
+        full, limit = (bench.sample(problem, bench.small, scheme, simd=path, ts_max_steps=30)
+                       for scheme in SCHEMES)
+        yield Figure(f"`{problem.name}` {bench.small}², projective, `-simd {path}`",
+                     full.nanoseconds(), "ns", f"ε = 0: {text(limit.nanoseconds())} ns")
+
+
+def baseline(bench: Bench) -> Figures:
+    """Speed over the plain PETSc program, at equal error (below 1, it wins)"""
+    for problem, outer in {WAVE: "", BURGERS: "", POROUS: "prkc"}.items():
+        error, seconds = native.baseline(bench, problem, bench.small)
+        for scheme in SCHEMES:
+            run = whole_run(bench, problem, scheme, outer)
+            matched = seconds
+            if not math.isclose(run.error, error, rel_tol=0.02):
+                # The baseline's time at our error, on the power law through two of its grids.
+                coarse_error, coarse_seconds = native.baseline(bench, problem, bench.small // 2)
+                power = math.log(coarse_seconds / seconds) / math.log(coarse_error / error)
+                matched *= (run.error / error)**power
+            yield Figure(f"`{problem.name}` {bench.small}², {scheme} {outer}".strip(),
+                         matched / run.seconds, "×",
+                         f"error {text(run.error)} in {text(run.seconds)} s; "
+                         f"baseline {text(error)} in {text(seconds)} s")
+
+
+def roofline(bench: Bench) -> Figures:
+    """The kernel's share of the roofline, by a count of the formulas' flops and bytes"""
+    flop_rate, bandwidth = native.roofs(bench)
+    yield Figure("peak of one core", flop_rate / 1e9, "GFLOP/s")
+    yield Figure("memory bandwidth of one core", bandwidth / 1e9, "GB/s")
+    grids = [(WAVE, bench.small), (BURGERS, bench.small), (WAVE, bench.large)]
+    for (problem, n), scheme in product(grids, SCHEMES):
+        work, projective = WORK[problem], scheme == "projective"
+        flops, traffic = work.flops(projective), work.bytes(projective) * (n == bench.large)
+        least = 1e9 * max(flops / flop_rate, traffic / bandwidth)
+        taken = bench.sample(problem, n, scheme).nanoseconds("kernel")
+        place = f"and {traffic} bytes" if traffic else "in cache"
+        yield Figure(f"`{problem.name}` {n}², {scheme}", 100 * least / taken, "%",
+                     f"{flops} flops {place} need {text(least)} ns, and take {text(taken)}")
+
+
+PARTS: dict[str, Callable[[Bench], Figures]] = {
+    part.__name__: part for part in (speed, checks, prkc, size, ranks, simd, baseline, roofline)}
