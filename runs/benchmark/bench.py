@@ -70,8 +70,8 @@ class Bench:
                **options: object) -> Timing:
         """Enough steps to time, and no frames."""
         steps = 100 if n == self.small else 8 if scheme == "projective" else 24
-        defaults = {"ts_max_steps": steps, "output_frames": 0, **SCHEMES[scheme]}
-        return self.solve(problem, n, defaults | options, ranks)
+        defaults: dict[str, object] = {"ts_max_steps": steps, "output_frames": 0}
+        return self.solve(problem, n, SCHEMES[scheme] | defaults | options, ranks)
 
     def accepts(self, problem: Problem, **options: object) -> bool:
         options |= {"options_file": problem.options_file, "dry_run": True}

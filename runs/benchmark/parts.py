@@ -43,7 +43,7 @@ def checks(bench: Bench) -> Figures:
 
 def whole_run(bench: Bench, problem: Problem, scheme: str, outer: str = "") -> Timing:
     """With K left to the solver, since prkc raises it."""
-    options = {**SCHEMES[scheme], "ts_projective_k": None, "ts_projective_type": outer or None}
+    options = SCHEMES[scheme] | {"ts_projective_k": None, "ts_projective_type": outer or None}
     return bench.solve(problem, bench.small, options)
 
 

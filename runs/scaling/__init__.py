@@ -1,0 +1,1 @@
+"""Strong and weak scaling studies, and a model of the messages."""
