@@ -1,10 +1,4 @@
-"""Opens a run's solution.xdmf in each of ParaView's readers and compares it with the frames.
-
-    from paraview_check import check_in_paraview
-    check_in_paraview(folder)
-
-It needs Debian's python3-paraview, but no display, and skips the calling test without it.
-"""
+"""ParaView's three XDMF readers show every value at its place. Needs python3-paraview."""
 
 import importlib.util
 import subprocess
@@ -13,16 +7,20 @@ from pathlib import Path
 
 import h5py
 import numpy as np
+import pytest
 
 
-def check_in_paraview(folder):
-    import pytest
-
-    if importlib.util.find_spec("paraview") is None:
-        pytest.skip("python3-paraview is not installed")
+@pytest.mark.skipif(not importlib.util.find_spec("paraview"), reason="ParaView is not installed")
+def test_paraview_reads_runs_of_each_dimension(solve):
+    case = {"fields": "u,v", "flux_x": "u; -v", "bc": "outflow", "ts_max_time": 0.1,
+            "da_grid_x": 9}
+    runs = [solve(case, domain="-1,1", initial="x; 1"),
+            solve(case, domain="0,1,0,2", da_grid_y=33, initial="x + 10*y; y"),
+            solve(case, domain="0,1,0,2,3,4", da_grid_y=8, da_grid_z=7,
+                  initial="x + 10*y + 100*z; z")]
     # In a process of its own: ParaView brings its own MPI and HDF5, and aborts on some errors.
-    result = subprocess.run([sys.executable, __file__, str(folder)], capture_output=True, text=True,
-                            timeout=120)
+    result = subprocess.run([sys.executable, __file__, *(run.folder for run in runs)],
+                            capture_output=True, text=True, timeout=200)
     assert result.returncode == 0 and "ERR|" not in result.stderr, result.stdout + result.stderr
 
 
@@ -66,4 +64,5 @@ def compare_series(folder):
 
 
 if __name__ == "__main__":
-    compare_series(Path(sys.argv[1]))
+    for name in sys.argv[1:]:
+        compare_series(Path(name))
