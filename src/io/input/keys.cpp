@@ -5,6 +5,7 @@
 
 #include "base/fail.hpp"
 #include "io/input/strings.hpp"
+#include "io/input/text.hpp"
 
 namespace pide {
 namespace {
@@ -47,7 +48,7 @@ std::string_view given_name(std::string_view key) {
 
 void check_key(std::string_view key, const std::string& place) {
   if (key.empty() || !is_letter(key.front()) || leading(key, is_key_part) != key ||
-      key.size() > max_key_length || is_infinity(key)) {
+      key.size() > max_key_length || is_infinity(key) || !is_plain_text(key)) {
     refuse("{}: {} is not the name of an option; use up to {} letters, digits and underscores",
            place, excerpt(key), max_key_length);
   }

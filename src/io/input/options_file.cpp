@@ -157,10 +157,7 @@ class Scanner {
 std::string written(const std::string& value) {
   const auto bare = [](char c) { return is_letter(c) || is_digit(c) || contains("_.,/+-", c); };
   if (!value.empty() && leading(value, bare) == value && leading_key(value).empty()) return value;
-  if (std::none_of(value.begin(), value.end(), is_control) && !contains(value, '"') &&
-      PlainText(decode_text(value, "")).text() == value) {
-    return '"' + value + '"';
-  }
+  if (is_plain_text(value) && !contains(value, '"')) return '"' + value + '"';
   std::string escaped = "$'";
   for (const char c : value) {
     const bool literal = is_ascii(c) && !is_control(c) && !contains("'\\", c);

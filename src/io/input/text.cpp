@@ -192,6 +192,11 @@ std::string decode_text(std::string_view bytes, const std::string& name) {
   return decode_lines(text);
 }
 
+bool is_plain_text(std::string_view bytes) {
+  return std::none_of(bytes.begin(), bytes.end(), is_control) &&
+         PlainText(decode_text(bytes, "")).text() == bytes;
+}
+
 PlainText::PlainText(std::string typed) : typed_(std::move(typed)) {
   text_.reserve(typed_.size());
   for (std::size_t at = 0; at < typed_.size();) {

@@ -21,6 +21,9 @@ using FileReader = std::function<std::string(const std::filesystem::path&)>;
 /// UTF-8 with LF line ends and no byte-order mark, from UTF-8, UTF-16, UTF-32 or Windows-1252.
 [[nodiscard]] std::string decode_text(std::string_view bytes, const std::string& name);
 
+/// True if these bytes, written on one line of a file, are read back unchanged.
+[[nodiscard]] bool is_plain_text(std::string_view bytes);
+
 /// Text with the quotes, dashes and spaces of word processors replaced by those of ASCII.
 class PlainText {
  public:

@@ -142,6 +142,7 @@ TEST(CommandLine, RefusesStrayWords) {
   refuses_arguments({"-dry_run", "case.opts"}, {"-options_file case.opts"});
   refuses_arguments({"-flux_x", "u", "+", "v"}, {"'+'", "-flux_x", "quotes"});
   refuses_arguments({"-cfl 1"}, {"'-cfl 1' is not an option"});
+  refuses_arguments({"-define_\xe9", "1"}, {"is not the name of an option"});
   refuses_arguments({"-options_file"}, {"needs the name of a file"});
 }
 
