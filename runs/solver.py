@@ -20,11 +20,11 @@ Options = Mapping[str, object]
 
 def program() -> str:
     """$PIDE_MPI, else the one in build/, else the one on PATH."""
-    built = ROOT / "build" / "pide_mpi"
-    found = os.environ.get("PIDE_MPI") or (built if built.exists() else shutil.which("pide_mpi"))
+    built = str(ROOT / "build" / "pide_mpi")
+    found = os.environ.get("PIDE_MPI") or shutil.which(built) or shutil.which("pide_mpi")
     if not found:
         raise SystemExit("pide_mpi is not built; run tools/quickstart run, or set PIDE_MPI")
-    return str(found)
+    return found
 
 
 def environment(timed: bool = False) -> dict[str, str]:
