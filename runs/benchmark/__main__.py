@@ -2,7 +2,7 @@
 
 import argparse
 import json
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 
 import solver
@@ -32,11 +32,12 @@ def parse() -> argparse.Namespace:
 
 def main() -> None:
     args = parse()
-    repeats, small, large = (1, 32, 64) if args.quick else (args.repeats, 256, 2048)
-    bench = Bench(args.output.resolve(), repeats, small, large, args.hypar and args.hypar.resolve())
+    bench = Bench(args.output.resolve(), args.repeats, hypar=args.hypar and args.hypar.resolve())
+    if args.quick:
+        bench = replace(bench, repeats=1, small=32, large=64)
     bench.folder.mkdir(parents=True, exist_ok=True)
 
-    page = [f"{hardware()}; the fastest of up to {repeats} runs."]
+    page = [f"{hardware()}; the fastest of up to {bench.repeats} runs."]
     print(page[0], flush=True)
     records = []
     for name in args.parts or PARTS:

@@ -37,8 +37,8 @@ class Timing:
 class Bench:
     folder: Path
     repeats: int
-    small: int  # Cells per axis of a grid that fits in cache,
-    large: int  # and of one that does not.
+    small: int = 256  # Cells per axis of a grid that fits in cache,
+    large: int = 2048  # and of one that does not.
     hypar: Optional[Path] = None
     timings: dict[str, Timing] = field(default_factory=dict)
 

@@ -18,5 +18,7 @@ def submit(place: Path, ranks: int, words: Sequence[str], flags: Sequence[str]) 
                       "export OPENBLAS_NUM_THREADS=1\n"
                       f"exec ${{PIDE_LAUNCHER:-mpirun}} -n {ranks} {shlex.join(command)}\n")
     done = subprocess.run(["sbatch", f"--output={place.with_suffix('.log')}", *flags, str(script)],
-                          check=True, stdout=subprocess.PIPE, text=True)
+                          capture_output=True, text=True)
+    if done.returncode != 0:
+        raise RuntimeError(f"sbatch refused {script}\n{done.stderr}")
     return done.stdout.strip()

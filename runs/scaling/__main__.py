@@ -1,0 +1,120 @@
+"""Scaling studies. Words after -- go to pide_mpi."""
+
+import argparse
+import shutil
+import sys
+from pathlib import Path
+from typing import Sequence
+
+import solver
+from benchmark.bench import Bench
+from benchmark.report import Row, markdown, write_csv
+from scaling import messages, plot, slurm
+from scaling.model import Network
+from scaling.study import Study
+
+OUT = solver.ROOT / "out" / "scaling"
+
+
+def show(path: Path, heading: str, rows: Sequence[Row]) -> None:
+    write_csv(path, rows)
+    print(f"### {heading}\n\n{markdown(rows)}\n", flush=True)
+
+
+def start(args: argparse.Namespace) -> None:
+    if args.slurm and not shutil.which("sbatch"):
+        raise SystemExit("--slurm needs sbatch on PATH")
+    study = Study(args.command, str(args.case.resolve()), sorted(set(args.ranks)), args.steps,
+                  args.extra, args.output)
+    study.save()
+    for ranks, words in study.runs().items():
+        if args.slurm:
+            print(slurm.submit(study.place(ranks), ranks, words, args.sbatch))
+        else:
+            solver.solve(study.place(ranks), {}, ranks, extra=words, timed=True)
+    if args.slurm:
+        print(f"When the jobs have ended: runs/scaling/run collect {study.folder}")
+    else:
+        collect(args)
+
+
+def collect(args: argparse.Namespace) -> None:
+    study = Study.load(args.output)
+    rows = study.table()
+    if rows:
+        title = f"{study.kind.capitalize()} scaling of {Path(study.case).stem}"
+        show(study.folder / "scaling.csv", title, rows)
+        plot.draw_study(study.folder / "scaling.png", title, rows)
+    if missing := sorted(set(study.ranks) - {row["ranks"] for row in rows}):
+        raise SystemExit(f"No result on {missing} ranks; see the queue, and {study.folder}/*.log")
+
+
+def count(args: argparse.Namespace) -> None:
+    counter = messages.Counter(args.output, args.patch)
+    rows = counter.counts(args.ranks)
+    show(args.output / "messages.csv", f"Sent by the busiest rank in {messages.STEPS} steps", rows)
+    show(args.output / "memory.csv", "Peak memory in a weak study", counter.memory(rows))
+    if not all(map(messages.agrees, rows)):
+        raise SystemExit("The model does not match the counts")
+
+
+def project(args: argparse.Namespace) -> None:
+    bench = Bench(args.output, args.repeats)
+    rows = messages.projection(bench, Network(args.latency, args.bandwidth), args.grid)
+    title = (f"A model, not a measurement: efficiency at {args.latency * 1e6:g} µs per message "
+             f"and {args.bandwidth / 1e9:g} GB/s per rank")
+    show(args.output / "model.csv", title, rows)
+    plot.draw_projection(args.output / "model.png", title, rows)
+
+
+def parser() -> argparse.ArgumentParser:
+    top = argparse.ArgumentParser("runs/scaling/run", description=__doc__)
+    commands = top.add_subparsers(dest="command", required=True)
+
+    def add(name: str, action: object, purpose: str) -> argparse.ArgumentParser:
+        command = commands.add_parser(name, help=purpose, description=purpose,
+                                      formatter_class=argparse.ArgumentDefaultsHelpFormatter)
+        command.set_defaults(action=action)
+        if action is collect:
+            command.add_argument("output", type=Path, help="the study's folder")
+        else:
+            command.add_argument("--output", type=Path, default=OUT / name, help="for the results")
+        return command
+
+    for name, purpose in {"strong": "the case's grid, shared by ever more ranks",
+                          "weak": "the case's grid on every rank"}.items():
+        study = add(name, start, purpose)
+        study.add_argument("case", type=Path, help="an options file")
+        study.add_argument("--ranks", type=int, nargs="+", default=[1, 2], help="one run for each")
+        study.add_argument("--steps", type=int, default=20, help="time steps of each run")
+        study.add_argument("--slurm", action="store_true", help="submit the runs as jobs")
+        study.add_argument("--sbatch", action="append", default=[], metavar="FLAG",
+                           help="for sbatch, as in --sbatch=--time=10; may be repeated")
+    add("collect", collect, "table and plot of a study whose jobs have ended")
+
+    counts = add("messages", count, "messages, bytes and memory, against the model")
+    counts.add_argument("--ranks", type=int, nargs="+", default=[4, 6, 16, 64],
+                        help="may outnumber the cores")
+    counts.add_argument("--patch", type=int, default=256, help="cells per axis on each rank")
+
+    model = add("model", project, "the model's efficiency on up to 10,000 ranks")
+    model.add_argument("--latency", type=float, default=2e-6, help="seconds per message")
+    model.add_argument("--bandwidth", type=float, default=1e9, help="bytes per second and rank")
+    model.add_argument("--grid", type=int, default=6400, help="cells per axis, for strong scaling")
+    model.add_argument("--repeats", type=int, default=3, help="of each timed run")
+    return top
+
+
+def main() -> None:
+    words = sys.argv[1:]
+    ours = words.index("--") if "--" in words else len(words)
+    args = parser().parse_args(words[:ours], argparse.Namespace(extra=words[ours + 1:]))
+    args.output = args.output.resolve()
+    try:
+        args.action(args)
+    except (RuntimeError, OSError) as error:
+        raise SystemExit(error) from None
+
+
+if __name__ == "__main__":
+    main()
