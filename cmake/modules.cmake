@@ -5,6 +5,7 @@ function(pide_defaults target)
   target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR}/src
                                                ${PROJECT_SOURCE_DIR}/include)
   target_compile_definitions(${target} PRIVATE PIDE_VERSION="${PROJECT_VERSION}")
+  target_compile_options(${target} PRIVATE -fno-semantic-interposition)
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow
                                            $<$<BOOL:${PIDE_WERROR}>:-Werror>)
   # Inside a project that has no build type, the solver should still be fast.

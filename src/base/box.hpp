@@ -25,6 +25,9 @@ struct Box {
   [[nodiscard]] bool spans(int axis, int index) const {
     return lo[axis] <= index && index < hi[axis];
   }
+  [[nodiscard]] bool contains(const Index& cell) const {
+    return spans(0, cell[0]) && spans(1, cell[1]) && spans(2, cell[2]);
+  }
   [[nodiscard]] bool empty() const { return extent(0) <= 0 || extent(1) <= 0 || extent(2) <= 0; }
   [[nodiscard]] std::ptrdiff_t size() const {
     return empty() ? 0 : std::ptrdiff_t{extent(0)} * extent(1) * extent(2);

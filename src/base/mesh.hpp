@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <string>
 
 #include "base/box.hpp"
 
@@ -27,5 +28,8 @@ struct Mesh {
     return lower[axis] + (index + 0.5) * spacing(axis);
   }
 };
+
+/// As "cell (3, 7) at x = 0.35, y = 0.75".
+[[nodiscard]] std::string describe_cell(const Mesh& mesh, const Index& cell);
 
 }  // namespace pide

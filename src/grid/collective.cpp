@@ -60,4 +60,14 @@ std::string from_root(MPI_Comm comm, const std::function<std::string()>& work) {
   return text;
 }
 
+std::string from_heaviest(MPI_Comm comm, double weight, std::string text) {
+  struct {
+    double weight;
+    int rank;
+  } heaviest{weight, rank_of(comm)};
+  MPI_Allreduce(MPI_IN_PLACE, &heaviest, 1, MPI_DOUBLE_INT, MPI_MAXLOC, comm);
+  broadcast(comm, heaviest.rank, text);
+  return text;
+}
+
 }  // namespace pide

@@ -18,4 +18,7 @@ void together(MPI_Comm comm, const std::function<void()>& work);
 /// Runs `work` on rank 0 alone. All ranks return its text, or throw its Error.
 std::string from_root(MPI_Comm comm, const std::function<std::string()>& work);
 
+/// The text of the rank with the greatest weight, or of the lowest among several.
+[[nodiscard]] std::string from_heaviest(MPI_Comm comm, double weight, std::string text);
+
 }  // namespace pide

@@ -1,0 +1,19 @@
+add_library(pide SHARED
+  setup/capacity.cpp setup/initial.cpp setup/method_options.cpp setup/output_options.cpp
+  setup/problem_options.cpp setup/session.cpp setup/settings.cpp
+  solve/diagnosis.cpp solve/envelope.cpp solve/kinetic_operator.cpp solve/profile.cpp
+  solve/repair.cpp solve/solver.cpp solve/step_size.cpp solve/survey.cpp solve/time_stepper.cpp
+  report/console.cpp report/header.cpp report/recorder.cpp report/spectrum.cpp report/summarise.cpp
+  interruption.cpp library.cpp program.cpp simulation.cpp)
+add_library(pide::pide ALIAS pide)
+pide_defaults(pide)
+target_include_directories(pide PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+target_link_libraries(pide PUBLIC PkgConfig::PETSC MPI::MPI_CXX
+                           PRIVATE pide_kinetic pide_time pide_input pide_output)
+# Calls inside the library need not go through the dynamic linker.
+target_link_options(pide PRIVATE LINKER:-Bsymbolic-functions)
+
+add_executable(pide_mpi main.cpp)
+pide_defaults(pide_mpi)
+target_link_libraries(pide_mpi PRIVATE pide)
+set_target_properties(pide_mpi PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

@@ -1,0 +1,3 @@
+#include "pide/program.hpp"
+
+int main(int argc, char** argv) { return pide::run_program(argc, argv); }

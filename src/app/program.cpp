@@ -1,0 +1,74 @@
+// pide_mpi: a command line in, an exit code out.
+#include "pide/program.hpp"
+
+#include <fmt/core.h>
+#include <hdf5.h>
+
+#include "app/interruption.hpp"
+#include "app/simulation.hpp"
+#include "grid/collective.hpp"
+
+namespace pide {
+namespace {
+
+std::string versions() {
+  std::array<char, MPI_MAX_LIBRARY_VERSION_STRING> mpi{};
+  int length = 0;
+  MPI_Get_library_version(mpi.data(), &length);
+  const std::string_view mpi_text = mpi.data();
+  return fmt::format(
+      "pide {} (file format {})\nPETSc {}.{}.{} with {}-bit indices\nHDF5 {}.{}.{}\n{}",
+      PIDE_VERSION, format_version, PETSC_VERSION_MAJOR, PETSC_VERSION_MINOR,
+      PETSC_VERSION_SUBMINOR, 8 * sizeof(PetscInt), H5_VERS_MAJOR, H5_VERS_MINOR, H5_VERS_RELEASE,
+      mpi_text.substr(0, mpi_text.find_first_of(",\n")));
+}
+
+// An unforeseen failure may be this rank's alone, and the others would wait for it for ever.
+void abort_job(const std::exception& error) {
+  Console(true).report_error(error.what());
+  MPI_Abort(MPI_COMM_WORLD, static_cast<int>(Failure::internal));
+}
+
+void run(std::span<const std::string> arguments, const Stopwatch& job, Console& console) {
+  const FileReader read = shared_reader(MPI_COMM_WORLD);
+  Options options = parse_arguments(arguments, read);
+  if (options.find("help") != nullptr || options.find("h") != nullptr)
+    return console.say(help_text());
+  if (options.find("version") != nullptr) return console.say(versions());
+  if (options.find("output") == nullptr) {
+    options.set({.key = "output",
+                 .value = "out/" + options.case_name(),
+                 .origin = "-output",
+                 .folder = {}});
+  }
+  const Settings settings = read_settings(options, read);
+  std::optional<Simulation> simulation;  // Outlives the catch, since its end waits for all ranks.
+  try {
+    simulation.emplace(MPI_COMM_WORLD, settings, console).run(job);
+  } catch (const Error& error) {
+    if (error.failure() == Failure::internal) abort_job(error);
+    throw;
+  } catch (const std::exception& error) {
+    abort_job(error);
+  }
+}
+
+}  // namespace
+
+int run_program(int argc, const char* const* argv) {
+  const Stopwatch job;
+  catch_signals();
+  const bool started_mpi = start_mpi();
+  Console console(rank_of(MPI_COMM_WORLD) == 0);
+  int code = 0;
+  try {
+    run(std::vector<std::string>(argv + 1, argv + argc), job, console);
+  } catch (const Error& error) {
+    console.report_error(error.what());
+    code = static_cast<int>(error.failure());
+  }
+  if (started_mpi) MPI_Finalize();
+  return code;
+}
+
+}  // namespace pide

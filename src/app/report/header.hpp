@@ -1,0 +1,23 @@
+// What is said before the first step, and after the last.
+#pragma once
+
+#include <string>
+
+#include "app/solve/solver.hpp"
+#include "io/output/summary.hpp"
+
+namespace pide {
+
+/// The grid, the method with all that was chosen for it, the steps and the memory.
+[[nodiscard]] std::string describe_run(const Settings& settings, const Problem& problem,
+                                       const Partition& partition, const Solver& solver);
+
+/// About how many steps are left, at the present rates.
+[[nodiscard]] double steps_left(const Settings& settings, const Solver& solver);
+
+/// What makes the steps short, and what to change.
+[[nodiscard]] std::string advice_on_steps(const Settings& settings, const Solver& solver);
+
+[[nodiscard]] std::string describe_result(const Summary& summary);
+
+}  // namespace pide

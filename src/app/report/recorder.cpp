@@ -1,0 +1,94 @@
+#include "app/report/recorder.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "io/output/frame.hpp"
+#include "io/output/xdmf.hpp"
+
+namespace pide {
+
+Recorder::Recorder(const Settings& settings, const Problem& problem, const Layout& layout,
+                   const OutputFolder* folder, const std::optional<Checkpoint>& resumed,
+                   Profile& profile)
+    : settings_(settings),
+      problem_(problem),
+      layout_(layout),
+      folder_(folder),
+      profile_(profile),
+      provenance_{.options = settings.resolved},
+      history_(problem.fields) {
+  if (folder_ == nullptr) return;
+  if (resumed) {
+    history_.unpack(resumed->records.at("history"));
+    frame_times_ = resumed->records.at("frame_times");
+    earlier_seconds_ = resumed->records.at("solve_seconds").at(0);
+    write_series();  // First, so that it never lists a frame that is gone.
+    folder_->drop_frames_from(static_cast<int>(frame_times_.size()));
+  }
+  folder_->write_text(options_name, settings.resolved);
+}
+
+void Recorder::record(const Solver& solver) {
+  if (folder_ == nullptr) return;
+  const Moment moment = solver.moment();
+  const Observation& observation = solver.observation();
+  row_.clear();
+  for (std::size_t field = 0; field < observation.mass.size(); ++field) {
+    row_.insert(row_.end(), {observation.ranges[field].lo, observation.ranges[field].hi,
+                             observation.mass[field]});
+  }
+  history_.record(moment, solver.last_dt(), row_);
+
+  const bool written = !frame_times_.empty() && frame_times_.back() == moment.time;
+  if (written || !std::ranges::binary_search(settings_.output.frame_times, moment.time)) return;
+  const Profile::Timer timer(profile_, Activity::output);
+  const int index = static_cast<int>(frame_times_.size());
+  write_frame(folder_->frame_path(index), layout_, problem_.fields, solver.fields(), moment,
+              provenance_);
+  frame_times_.push_back(moment.time);
+  // The series is written whole, so a long one is brought up to date less often.
+  if (index % (1 + index / 100) == 0) write_series();
+}
+
+double Recorder::next_stop(double time) const {
+  // An extended run may start within round-off of a frame of its new schedule.
+  const double reached = time + (time == settings_.time.span.lo ? 0 : 4e-16 * std::abs(time));
+  const std::vector<double>& times = settings_.output.frame_times;
+  const auto next = std::ranges::upper_bound(times, reached);
+  return folder_ == nullptr || next == times.end() ? settings_.time.span.hi : *next;
+}
+
+void Recorder::write_checkpoint(const Solver& solver, double solve_seconds) {
+  if (folder_ == nullptr) return;
+  const Profile::Timer timer(profile_, Activity::output);
+  Checkpoint checkpoint;
+  solver.save(checkpoint);
+  checkpoint.identity = settings_.identity;
+  checkpoint.records["history"] = history_.pack();
+  checkpoint.records["frame_times"] = frame_times_;
+  checkpoint.records["solve_seconds"] = {solve_seconds};
+  pide::write_checkpoint(folder_->checkpoint_path(), layout_, checkpoint, solver.state(),
+                         provenance_);
+}
+
+void Recorder::write_last_good(const Solver& solver) {
+  if (folder_ == nullptr) return;
+  write_frame(folder_->last_good_path(), layout_, problem_.fields, solver.fields(), solver.moment(),
+              provenance_);
+}
+
+void Recorder::write_summary(const Summary& summary) {
+  if (folder_ == nullptr) return;
+  const Profile::Timer timer(profile_, Activity::output);
+  folder_->write_text(summary_name, summary_json(summary, provenance_));
+  folder_->write_text(history_name, history_.csv());
+  write_series();
+}
+
+void Recorder::write_series() const {
+  if (!frame_times_.empty())
+    folder_->write_text(series_name, xdmf_series(problem_.mesh, problem_.fields, frame_times_));
+}
+
+}  // namespace pide

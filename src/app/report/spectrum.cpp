@@ -1,0 +1,79 @@
+#include "app/report/spectrum.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "app/setup/capacity.hpp"
+#include "base/fail.hpp"
+#include "grid/collective.hpp"
+#include "problem/eigenvalues.hpp"
+
+namespace pide {
+namespace {
+
+constexpr int max_unknowns = 4096;
+
+// Column by column, from central differences of the operator that the time loop calls.
+std::vector<double> jacobian(MPI_Comm comm, Solver& solver, int& size) {
+  std::vector<double> state(solver.state().begin(), solver.state().end());
+  const int own = static_cast<int>(state.size());
+  std::vector<int> counts(size_of(comm));
+  std::vector<int> firsts(counts.size());
+  MPI_Allgather(&own, 1, MPI_INT, counts.data(), 1, MPI_INT, comm);
+  std::exclusive_scan(counts.begin(), counts.end(), firsts.begin(), 0);
+  size = firsts.back() + counts.back();
+
+  const std::vector<double>& scales = solver.kinetic().discretisation().scales;
+  const std::size_t cells = solver.fields().size() / scales.size();
+  const int rank = rank_of(comm);
+  std::vector<double> matrix(rank == 0 ? size * size : 0);
+  std::vector<double> above(own);
+  std::vector<double> below(own);
+  for (int column = 0; column < size; ++column) {
+    const int entry = column - firsts[rank];
+    const bool owned = entry >= 0 && entry < own;
+    const double scale = owned ? scales[entry / cells % scales.size()] : 0;
+    double step = owned ? 1e-5 * std::max(scale, std::abs(state[entry])) : 0;
+    for (const auto& [sign, slope] : {std::pair{1, &above}, std::pair{-1, &below}}) {
+      if (owned) state[entry] = solver.state()[entry] + sign * step;
+      solver.kinetic().evaluate(solver.moment().time, state.data(), slope->data());
+    }
+    if (owned) state[entry] = solver.state()[entry];
+    MPI_Allreduce(MPI_IN_PLACE, &step, 1, MPI_DOUBLE, MPI_MAX, comm);
+    for (int i = 0; i < own; ++i) above[i] = (above[i] - below[i]) / (2 * step);
+    MPI_Gatherv(above.data(), own, MPI_DOUBLE, rank == 0 ? &matrix[column * size] : nullptr,
+                counts.data(), firsts.data(), MPI_DOUBLE, 0, comm);
+  }
+  return matrix;
+}
+
+}  // namespace
+
+void require_small_spectrum(const Problem& problem, int parts) {
+  const int per_cell = parts * problem.field_count();
+  if (cell_count(problem.mesh) * per_cell <= max_unknowns) return;
+  refuse(
+      "-spectrum takes up to {} unknowns, and this model has {} on each of {:g} cells; use at most "
+      "{} cells",
+      max_unknowns, per_cell, cell_count(problem.mesh), max_unknowns / per_cell);
+}
+
+std::string spectrum_csv(MPI_Comm comm, Solver& solver) {
+  Discretisation linear = solver.kinetic().discretisation();
+  if (linear.advection == Advection::weno5) linear.advection = Advection::upwind5;
+  if (linear.advection == Advection::cweno3) linear.advection = Advection::upwind3;
+  solver.kinetic().set(linear, solver.tuning().parameters.epsilon);
+  int size = 0;
+  std::vector<double> matrix = jacobian(comm, solver, size);
+  return from_root(comm, [&] {
+    auto values = eigenvalues(std::move(matrix), size);
+    std::ranges::sort(values, {},
+                      [](auto value) { return std::pair{-value.real(), value.imag()}; });
+    std::string text = "real,imag\n";
+    for (const auto value : values) text += fmt::format("{},{}\n", value.real(), value.imag());
+    return text;
+  });
+}
+
+}  // namespace pide

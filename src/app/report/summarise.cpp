@@ -1,0 +1,92 @@
+#include "app/report/summarise.hpp"
+
+#include <sys/resource.h>
+
+#include <array>
+#include <cmath>
+
+#include "app/setup/capacity.hpp"
+#include "grid/collective.hpp"
+
+namespace pide {
+namespace {
+
+ErrorNorms errors_of(int field, const Problem& problem, const Box& patch, const Solver& solver,
+                     Reduction& reduction) {
+  Evaluator exact(problem, {&problem.exact[field], 1});
+  const Coordinates coordinates(problem.mesh, patch);
+  const FieldValues values{.data = solver.fields().data(), .box = patch};
+  std::array<double, 1> largest{};
+  std::array<double, 2> sums{};
+  patch.for_each_run(max_row, [&](const Index& first, int n) {
+    exact.run({}, coordinates.centres(first, solver.moment().time), n);
+    for (int i = 0; i < n; ++i) {
+      const double error = std::abs(values.row(field, first)[i] - exact[0][i]);
+      largest[0] = std::max(largest[0], error);
+      sums[0] += error;
+      sums[1] += error * error;
+    }
+  });
+  reduction(largest, sums);
+  const double cells = cell_count(problem.mesh);
+  return {.l1 = sums[0] / cells,
+          .l2 = std::sqrt(sums[1] / cells),
+          .linf = std::isnan(sums[0]) ? sums[0] : largest[0]};
+}
+
+std::map<std::string, double> profile_of(const Solver& solver, const Profile& profile,
+                                         double seconds, Reduction& reduction) {
+  rusage usage{};
+  getrusage(RUSAGE_SELF, &usage);
+  const Halo& halo = solver.kinetic().halo();
+  std::array largest{static_cast<double>(halo.messages()), static_cast<double>(halo.bytes()),
+                     1024 * static_cast<double>(usage.ru_maxrss)};
+  reduction(largest);
+  const double kernel = profile.seconds(Activity::kernel);
+  const double exchange = profile.seconds(Activity::exchange);
+  const double checks = profile.seconds(Activity::checks);
+  return {{"kernel_seconds", kernel},
+          {"exchange_seconds", exchange},
+          {"checks_seconds", checks},
+          {"vector_seconds", std::max(seconds - kernel - exchange - checks, 0.0)},
+          {"output_seconds", profile.seconds(Activity::output)},
+          {"messages", largest[0]},
+          {"bytes", largest[1]},
+          {"peak_memory_bytes", largest[2]},
+          {"reductions", static_cast<double>(solver.reductions())},
+          {"rejected_steps", static_cast<double>(solver.rejected_steps())}};
+}
+
+}  // namespace
+
+Summary summarise(const Settings& settings, const Problem& problem, const Layout& layout,
+                  const Solver& solver, const Profile& profile, double seconds) {
+  Reduction reduction(layout.comm);
+  const Mesh& mesh = problem.mesh;
+  Summary summary;
+  summary.time = solver.moment().time;
+  summary.steps = solver.moment().step;
+  summary.stages = solver.counts().stages;
+  summary.inner_steps = solver.counts().inner_steps;
+  summary.ranks = size_of(layout.comm);
+  summary.cells.assign(mesh.cells.begin(), mesh.cells.begin() + mesh.dimension);
+  summary.epsilon = solver.tuning().parameters.epsilon;
+  summary.k = solver.last_k();
+  summary.dt = settings.method.dt.value_or(solver.last_dt());
+  summary.solve_seconds = seconds;
+  summary.profile = profile_of(solver, profile, seconds, reduction);
+  const Observation& observation = solver.observation();
+  for (int field = 0; field < problem.field_count(); ++field) {
+    summary.fields.push_back({.name = problem.fields[field],
+                              .min = observation.ranges[field].lo,
+                              .max = observation.ranges[field].hi,
+                              .mass = observation.mass[field],
+                              .mass_initial = solver.initial_mass()[field],
+                              .errors = {}});
+    if (!problem.exact.empty())
+      summary.fields.back().errors = errors_of(field, problem, layout.patch, solver, reduction);
+  }
+  return summary;
+}
+
+}  // namespace pide

@@ -1,0 +1,185 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "app/setup/settings.hpp"
+#include "base/fail.hpp"
+
+namespace pide {
+namespace {
+
+constexpr std::array<const char*, 5> ts_types{ts_projective, ts_kinetic_imex, TSEULER, TSRK, TSSSP};
+
+template <class Enum>
+void choose(OptionReader& reader, const OptionReader::Help& help,
+            std::span<const char* const> names, Enum& value) {
+  if (const auto index = reader.choice(help, names)) value = static_cast<Enum>(*index);
+}
+
+void reconcile_model(const Options& options, Settings& settings) {
+  Method& method = settings.method;
+  const int dimension = settings.description.mesh.dimension;
+  const char* model = model_names[static_cast<int>(method.model)];
+  if (method.model == ModelKind::simplex && dimension != 2) {
+    refuse("{}: simplex is a two-dimensional model; use drm1",
+           options.find("kinetic_model")->origin);
+  }
+  const bool needs_centres = method.model == ModelKind::simplex || method.model == ModelKind::ovm;
+  if (const Option* scheme = options.find("scheme_diffusion")) {
+    if (needs_centres && is_staggered(method.diffusion)) {
+      refuse("{}: the {} model keeps its fluxes at cell centres; use centered2 or centered4",
+             scheme->origin, model);
+    }
+  } else if (needs_centres) {
+    method.diffusion = Diffusion::centered4;
+  } else if (settings.description.conductivity) {
+    // The wide stencil would ring at a jump in κ, and the harmonic mean is of second order anyway.
+    method.diffusion = Diffusion::staggered2;
+  }
+
+  if (method.lambda.size() == 1) method.lambda.resize(dimension, method.lambda.front());
+  const auto is_speed = [](double lambda) { return lambda > 0 && std::isfinite(lambda); };
+  if (!method.lambda.empty() &&
+      (std::ssize(method.lambda) != dimension || !std::ranges::all_of(method.lambda, is_speed))) {
+    refuse("{}: give one positive speed, or one for each axis",
+           options.find("kinetic_lambda")->origin);
+  }
+}
+
+void reconcile_integrator(const Options& options, Settings& settings) {
+  Method& method = settings.method;
+  const TimeSettings& time = settings.time;
+  if (time.ts_type == ts_projective) {
+    const bool chebyshev = time.outer == OuterMethod::prkc;
+    method.integrator = chebyshev ? Integrator::chebyshev : Integrator::projective;
+    method.order = chebyshev ? 4 : static_cast<int>(time.outer) + 1;
+    if (!method.epsilon) method.epsilon = method.inner_dt;
+    if (method.inner_dt && !method.is_limit() && *method.inner_dt >= 2 * *method.epsilon) {
+      refuse("{}: inner steps of 2 epsilon or more are unstable; leave it out, or lower it",
+             options.find("ts_projective_inner_dt")->origin);
+    }
+    return;
+  }
+  method.order = 1;  // The TS knows better for rk and ssp.
+  const std::string& origin = options.find("ts_type")->origin;
+  if (time.ts_type == ts_kinetic_imex) {
+    method.integrator = Integrator::imex;
+    if (method.is_limit())
+      refuse("{}: at epsilon 0 there is no relaxation to treat implicitly; use euler or rk",
+             origin);
+    return;
+  }
+  method.integrator = Integrator::direct;
+  if (!method.epsilon && time.ts_type == TSEULER) {
+    refuse(
+        "{}: euler takes steps of epsilon, so give -kinetic_epsilon, such as 1e-6, or 0 for the "
+        "limit scheme",
+        origin);
+  }
+  if (!method.epsilon) method.epsilon = 0;
+}
+
+void warn_of_idle_options(const Options& options, Settings& settings) {
+  const Method& method = settings.method;
+  const auto unless = [&](bool has_effect, std::initializer_list<const char*> keys,
+                          const char* reason) {
+    for (const char* key : keys) {
+      const Option* option = options.find(key);
+      if (option != nullptr && !has_effect)
+        settings.warnings.push_back(fmt::format("{} has no effect {}", option->origin, reason));
+    }
+  };
+  const bool projective = settings.time.ts_type == ts_projective;
+  unless(projective, {"ts_projective_type"}, "with this -ts_type");
+  unless(projective && !method.is_limit(), {"ts_projective_k", "ts_projective_inner_dt"},
+         "without bursts");
+  unless(
+      (method.integrator == Integrator::chebyshev || settings.time.ts_type == TSRK) && !method.dt,
+      {"ts_rtol", "ts_atol"}, "unless prkc or rk chooses the step");
+  unless(method.model != ModelKind::ovm || method.mu == 0, {"kinetic_mu"}, "in the ovm model");
+}
+
+}  // namespace
+
+void read_method(OptionReader& reader, Settings& settings) {
+  Method& method = settings.method;
+  reader.topic("Kinetic model and space");
+  choose(reader, {"kinetic_model", "name", "", "drm2"}, model_names, method.model);
+  method.epsilon = reader.real(
+      {"kinetic_epsilon", "e", "the relaxation time; 0 for the limit scheme", "1e-12 of a step"},
+      non_negative);
+  method.theta = reader.real(
+      {"kinetic_theta", "theta", "the scale of the parabolic velocities", "theta^2 = 10 max B'"},
+      positive);
+  method.lambda = reader
+                      .reals({"kinetic_lambda", "l[,l[,l]]",
+                              "the hyperbolic speed, for all axes or each", "from the flux"})
+                      .value_or(std::vector<double>{});
+  method.mu = reader
+                  .real({"kinetic_mu", "mu", "a speed added to the parabolic velocities", "0"},
+                        non_negative)
+                  .value_or(0);
+  choose(reader, {"scheme_advection", "name", "", "weno5"}, advection_names, method.advection);
+  choose(reader,
+         {"scheme_diffusion", "name", "",
+          "staggered4; staggered2 with -conductivity; centered4 for simplex and ovm"},
+         diffusion_names, method.diffusion);
+
+  reader.topic("Kernel");
+  if (const auto isa =
+          reader.choice({"simd", "name", "the instruction set", "the widest"}, isa_names)) {
+    settings.isa = static_cast<Isa>(*isa);
+  }
+  settings.burst_depth = reader.integer(
+      {"burst_depth", "n", "the most inner steps per ghost exchange", "up to 4; 1 in 3D"}, 1, 4);
+}
+
+void read_time(OptionReader& reader, Settings& settings) {
+  Method& method = settings.method;
+  TimeSettings& time = settings.time;
+  reader.topic("Time");
+  time.span.lo = reader.real({"ts_init_time", "t", "the start", "0"}).value_or(0);
+  time.span.hi = reader.real({"ts_max_time", "t", "the end, on which the run lands exactly"})
+                     .value_or(infinity);
+  time.max_steps = reader.integer(
+      {"ts_max_steps", "n", "pause when the run has taken this many steps"}, 0, INT64_MAX);
+  time.ts_type = ts_types.at(
+      reader.choice({"ts_type", "name", "an explicit integrator", ts_projective}, ts_types)
+          .value_or(0));
+  choose(reader, {"ts_projective_type", "name", "the outer method", "prk4"}, outer_method_names,
+         time.outer);
+  method.k = reader.integer({"ts_projective_k", "K", "a burst is K + 1 inner steps",
+                             "3, or the cheapest for a given epsilon"},
+                            0, 1000);
+  method.inner_dt =
+      reader.real({"ts_projective_inner_dt", "dt", "the inner step", "epsilon"}, positive);
+  method.dt = reader.real({"ts_dt", "dt", "a fixed step"}, positive);
+  method.cfl =
+      reader.real({"cfl", "c", "instead, this fraction of the stable step", "0.9"}, positive)
+          .value_or(method.cfl);
+  time.rtol = reader.real({"ts_rtol", "tol", "the relative accuracy of a step of prkc", "1e-5"},
+                          non_negative);
+  time.atol = reader.real(
+      {"ts_atol", "tol", "its absolute accuracy", "rtol times the field's range"}, non_negative);
+}
+
+void reconcile_method(const Options& options, Settings& settings) {
+  reconcile_model(options, settings);
+  reconcile_integrator(options, settings);
+  warn_of_idle_options(options, settings);
+  const TimeSettings& time = settings.time;
+  if (time.rtol == 0.0 && time.atol.value_or(0) == 0)
+    refuse("{}: with no tolerance at all no step can pass; give -ts_atol",
+           options.find("ts_rtol")->origin);
+
+  // These change what the stored kinetic variables mean.
+  const Method& method = settings.method;
+  settings.identity["-kinetic_model"] = model_names[static_cast<int>(method.model)];
+  if (method.epsilon) settings.identity["-kinetic_epsilon"] = fmt::format("{}", *method.epsilon);
+  if (method.theta) settings.identity["-kinetic_theta"] = fmt::format("{}", *method.theta);
+  if (!method.lambda.empty())
+    settings.identity["-kinetic_lambda"] = fmt::format("{}", fmt::join(method.lambda, ","));
+}
+
+}  // namespace pide

@@ -1,0 +1,188 @@
+#include <algorithm>
+#include <bit>
+#include <cctype>
+#include <cmath>
+
+#include "app/setup/settings.hpp"
+#include "base/fail.hpp"
+#include "formula/curve.hpp"
+#include "io/input/table.hpp"
+#include "kinetic/stencils.hpp"
+
+namespace pide {
+namespace {
+
+using Help = OptionReader::Help;
+
+constexpr std::int64_t max_cells_per_axis = 1 << 30;
+
+class ProblemReader {
+ public:
+  ProblemReader(OptionReader& reader, Settings& settings)
+      : reader_(reader), settings_(settings), description_(settings.description) {}
+
+  void grid() {
+    reader_.topic("Grid");
+    Mesh& mesh = description_.mesh;
+    const Help domain{"domain", "x0,x1[,y0,y1[,z0,z1]]", "the box; its length sets the dimension"};
+    if (const auto ends = reader_.reals(domain)) read_domain(*ends, reader_.text(domain)->origin);
+
+    const auto refine =
+        reader_.integer({"da_refine", "n", "double the cells on each axis n times", "0"}, 0, 30);
+    for (int axis = 0; axis < max_dimension; ++axis) {
+      const Help help{fmt::format("da_grid_{}", axis_names[axis]), "n",
+                      fmt::format("cells along {}", axis_names[axis])};
+      const auto cells = reader_.integer(help, 1, max_cells_per_axis);
+      if (!cells) continue;
+      const Option& option = *reader_.text(help);
+      require_axis(axis, option);
+      const std::int64_t refined = *cells << refine.value_or(0);
+      if (refined < stencil_reach || refined > max_cells_per_axis) {
+        refuse("{}: an axis takes {} to {} cells, not {}", option.origin, stencil_reach,
+               max_cells_per_axis, refined);
+      }
+      mesh.cells[axis] = static_cast<int>(refined);
+    }
+  }
+
+  void equation(const FileReader& read_file) {
+    reader_.topic(
+        "Equation: u_t + div A = div(kappa grad B) + S; for systems, one formula per field, "
+        "between ;");
+    if (auto fields = formula({"fields", "u,v", "the names of the fields", "u"}))
+      description_.fields = *fields;
+    for (const Option* option :
+         reader_.family({"define_NAME", "formula", "a named constant or sub-formula"})) {
+      description_.definitions.push_back({.name = name_in(*option), .formula = source_of(*option)});
+    }
+    for (const Option* option : reader_.family(
+             {"table_NAME", "file.csv", "makes NAME(s), a monotone interpolant of two columns"})) {
+      read_table(*option, read_file);
+    }
+    for (int axis = 0; axis < max_dimension; ++axis) {
+      const char* name = axis_names[axis];
+      description_.flux[axis] =
+          formula({fmt::format("flux_{}", name), "formula",
+                   fmt::format("A along {}, of fields, position and t", name), "0"},
+                  axis);
+    }
+    description_.diffusion = formula({"diffusion", "formula", "B, of fields", "0"});
+    description_.diffusivity =
+        formula({"diffusivity", "formula", "instead of B, its derivative, of the field itself"});
+    description_.conductivity = formula({"conductivity", "formula", "kappa, of position", "1"});
+    description_.source = formula({"source", "formula", "S, of fields, position and t", "0"});
+  }
+
+  void data() {
+    reader_.topic("Data");
+    description_.initial = formula({"initial", "formula", "the fields at the start"});
+    settings_.initial_file =
+        reader_.path({"initial_file", "file", "instead, a frame (.h5), or in 1D a CSV profile"});
+    if (settings_.initial_file)
+      settings_.identity["-initial_file"] = settings_.initial_file->filename();
+    if (const Option* exact =
+            reader_.text({"exact", "formula", "a solution to measure errors against"})) {
+      description_.exact = {.text = *exact->value, .origin = exact->origin};
+    }
+    const auto all_sides = formula(
+        {"bc", "condition",
+         "on all sides: periodic, outflow, wall, \"dirichlet: g\", \"neumann: g\" or \"flux: g\""});
+    for (int side = 0; side < std::ssize(side_names); ++side) {
+      const auto [axis, upper] = Side::numbered(side);
+      const auto own = formula(
+          {fmt::format("bc_{}", side_names[side]), "condition",
+           fmt::format("at the {} end of {}", upper ? "upper" : "lower", axis_names[axis]), "-bc"},
+          axis);
+      description_.boundaries[side] = own ? own : all_sides;
+    }
+    const Help bounds{
+        "bounds", "lo,hi",
+        "keep the solution inside, and its mass; inf is allowed; one pair, or one per field"};
+    if (const auto ends = reader_.reals(bounds)) read_bounds(*ends, reader_.text(bounds)->origin);
+  }
+
+ private:
+  static std::string name_in(const Option& option) {
+    return option.key.substr(option.key.find('_') + 1);
+  }
+
+  void require_axis(int axis, const Option& option) const {
+    if (axis < description_.mesh.dimension) return;
+    refuse("{}: -domain has no {} axis; add its two ends there, or remove this option",
+           option.origin, axis_names[axis]);
+  }
+
+  formula::Source source_of(const Option& option) {
+    std::string& compact = settings_.identity["-" + option.key] = *option.value;
+    std::erase_if(compact, [](unsigned char letter) { return std::isspace(letter) != 0; });
+    return {.text = *option.value, .origin = option.origin};
+  }
+
+  Description::Text formula(const Help& help, int axis = 0) {
+    const Option* option = reader_.text(help);
+    if (option == nullptr) return {};
+    require_axis(axis, *option);
+    return source_of(*option);
+  }
+
+  void read_domain(const std::vector<double>& ends, const std::string& origin) {
+    Mesh& mesh = description_.mesh;
+    if (ends.size() % 2 != 0 || std::ssize(ends) > 2 * max_dimension) {
+      refuse("{}: give 2, 4 or 6 numbers, not {}", origin, ends.size());
+    }
+    mesh.dimension = static_cast<int>(ends.size() / 2);
+    for (int axis = 0; axis < mesh.dimension; ++axis) {
+      mesh.lower[axis] = ends[2 * axis];
+      mesh.upper[axis] = ends[2 * axis + 1];
+      const double length = mesh.upper[axis] - mesh.lower[axis];
+      if (length > 1e-60 && length < 1e60) continue;
+      refuse("{}: {} runs from {} to {}; give two finite ends, the lower first", origin,
+             axis_names[axis], mesh.lower[axis], mesh.upper[axis]);
+    }
+  }
+
+  void read_bounds(const std::vector<double>& ends, const std::string& origin) {
+    for (std::size_t i = 0; i < ends.size(); i += 2) {
+      if (i + 1 == ends.size() || ends[i] >= ends[i + 1]) {
+        refuse("{}: give pairs lo,hi with lo below hi, as in 0,1 or 0,inf", origin);
+      }
+      description_.bounds.push_back({.lo = ends[i], .hi = ends[i + 1]});
+      settings_.identity["-bounds"] += fmt::format("[{},{}]", ends[i], ends[i + 1]);
+    }
+  }
+
+  void read_table(const Option& option, const FileReader& read_file) {
+    const std::filesystem::path path = resolved_path(option);
+    const Table table = parse_table(read_file(path), path.string());
+    if (table.columns.size() != 2) {
+      refuse("{}: {} has {} columns; a table takes two", option.origin, path.string(),
+             table.columns.size());
+    }
+    std::uint64_t digest = 0;
+    for (const std::vector<double>& column : table.columns) {
+      for (const double value : column)
+        digest = std::rotl(digest, 27) * 0x9e3779b97f4a7c15 + std::bit_cast<std::uint64_t>(value);
+    }
+    settings_.identity["-" + option.key] =
+        fmt::format("{} rows with checksum {:x}", table.columns[0].size(), digest);
+    description_.functions.push_back(
+        {.name = name_in(option),
+         .evaluate = formula::monotone_interpolant(table.columns[0], table.columns[1]),
+         .origin = option.origin});
+  }
+
+  OptionReader& reader_;
+  Settings& settings_;
+  Description& description_;
+};
+
+}  // namespace
+
+void read_problem(OptionReader& reader, const FileReader& read_file, Settings& settings) {
+  ProblemReader problem(reader, settings);
+  problem.grid();
+  problem.equation(read_file);
+  problem.data();
+}
+
+}  // namespace pide

@@ -1,0 +1,124 @@
+#include "app/setup/settings.hpp"
+
+#include <algorithm>
+
+#include "base/fail.hpp"
+#include "base/spelling.hpp"
+
+namespace pide {
+namespace {
+
+void read_all(OptionReader& reader, const FileReader& read_file, Settings& settings) {
+  read_problem(reader, read_file, settings);
+  read_time(reader, settings);
+  read_method(reader, settings);
+  read_output(reader, settings);
+}
+
+// Of two ways to say one thing, that on the command line overrides the other in a file.
+void settle_rivals(Options& options) {
+  const auto is_typed = [](const Option* option) {
+    return option->origin.starts_with("command line");
+  };
+  for (const auto& [first, second] : {std::pair{"initial", "initial_file"},
+                                      {"diffusion", "diffusivity"},
+                                      {"ts_dt", "cfl"},
+                                      {"output_frames", "output_times"}}) {
+    const Option* one = options.find(first);
+    const Option* other = options.find(second);
+    if (one == nullptr || other == nullptr) continue;
+    if (is_typed(one) == is_typed(other))
+      refuse("{}: give -{} or -{}, not both", other->origin, first, second);
+    options.erase(is_typed(one) ? second : first);
+  }
+}
+
+void require_essentials(const Options& options, const std::vector<std::string>& known_keys) {
+  std::vector<std::string> strangers;
+  for (const Option& option : options.all()) {
+    if (std::ranges::count(known_keys, option.key) == 0) strangers.push_back(option.key);
+  }
+  const auto require = [&](const std::string& key, const char* example) {
+    if (options.find(key) != nullptr) return;
+    for (const std::string& stranger : strangers) {
+      if (nearest_name(stranger, known_keys) != key) continue;
+      refuse("{}: unknown option; did you mean -{}?", options.find(stranger)->origin, key);
+    }
+    refuse("-{0} is missing; give it as in -{0} {1}, or see -help", key, example);
+  };
+  require("domain", "0,1");
+  const Option& domain = *options.find("domain");
+  const std::size_t ends = parse_reals(domain.value.value_or("0"), domain.origin).size();
+  for (std::size_t axis = 0; axis < std::min<std::size_t>(ends / 2, max_dimension); ++axis) {
+    require(fmt::format("da_grid_{}", axis_names[axis]), "200");
+  }
+  if (options.find("initial_file") == nullptr) require("initial", "\"exp(-x^2)\"");
+  if (options.find("bc_left") == nullptr) require("bc", "outflow");
+  require("ts_max_time", "1");
+}
+
+// The options as given and the defaults that apply, with paths that hold from any folder.
+std::string resolve(Options options, const Settings& settings) {
+  for (const char* key : {"restart", "overwrite", "dry_run"}) options.erase(key);
+  for (Option option : std::vector(options.all())) {
+    if (option.key != "output" && option.key != "initial_file" && !option.key.starts_with("table_"))
+      continue;
+    option.value = std::filesystem::absolute(resolved_path(option)).lexically_normal();
+    options.set(option);
+  }
+  const auto add = [&](const char* key, const std::string& value) {
+    if (options.find(key) == nullptr)
+      options.set({.key = key, .value = value, .origin = {}, .folder = {}});
+  };
+  const Method& method = settings.method;
+  add("kinetic_model", model_names[static_cast<int>(method.model)]);
+  add("scheme_advection", advection_names[static_cast<int>(method.advection)]);
+  add("scheme_diffusion", diffusion_names[static_cast<int>(method.diffusion)]);
+  add("ts_init_time", "0");
+  add("ts_type", settings.time.ts_type);
+  if (settings.time.ts_type == ts_projective)
+    add("ts_projective_type", outer_method_names[static_cast<int>(settings.time.outer)]);
+  if (!method.dt) add("cfl", fmt::format("{}", method.cfl));
+  if (options.find("output_times") == nullptr) add("output_frames", "10");
+  return fmt::format("# Written by pide {}. What is not here is chosen as the run goes.\n{}",
+                     PIDE_VERSION, format_options(options.all()));
+}
+
+}  // namespace
+
+Settings read_settings(Options options, const FileReader& read_file) {
+  Settings settings;
+  const Options none;
+  OptionReader catalogue(none);
+  Settings unused;
+  read_all(catalogue, read_file, unused);
+  settings.known_keys = catalogue.known_keys();
+  require_essentials(options, settings.known_keys);
+  settle_rivals(options);
+
+  OptionReader reader(options);
+  read_all(reader, read_file, settings);
+  if (settings.time.span.width() < 0) {
+    refuse("{}: the run would end before it starts, at {}", options.find("ts_max_time")->origin,
+           settings.time.span.lo);
+  }
+  reconcile_method(options, settings);
+  settings.petsc = reader.unread();
+  settings.resolved = resolve(options, settings);
+  return settings;
+}
+
+std::string help_text() {
+  const Options none;
+  OptionReader reader(none);
+  Settings unused;
+  read_all(reader, {}, unused);
+  return "usage: mpirun -n N pide_mpi -options_file case.opts [-option value ...]\n\n"
+         "The command line overrides the files, and a later file an earlier one. PETSc's own "
+         "options\n"
+         "work too, such as -options_file_yaml, -log_view, -ts_monitor, -ts_view and "
+         "-da_processors_x.\n\n" +
+         reader.help();
+}
+
+}  // namespace pide

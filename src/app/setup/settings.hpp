@@ -1,0 +1,69 @@
+// The options of a run, read and checked.
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "base/isa.hpp"
+#include "io/input/option_reader.hpp"
+#include "kinetic/method.hpp"
+#include "pide/projective.hpp"
+#include "problem/description.hpp"
+
+namespace pide {
+
+struct TimeSettings {
+  Interval span{.lo = 0, .hi = 0};
+  std::optional<std::int64_t> max_steps;
+  std::string ts_type = ts_projective;
+  OuterMethod outer = OuterMethod::prk4;
+  std::optional<double> rtol;
+  std::optional<double> atol;
+};
+
+struct OutputSettings {
+  std::optional<std::filesystem::path> folder;
+  std::vector<double> frame_times;  ///< Ascending, from the start; empty for no frames.
+  bool overwrite = false;
+  bool restart = false;
+  std::optional<double> checkpoint_seconds;
+  std::optional<double> wall_limit;
+};
+
+struct Settings {
+  Description description;
+  std::optional<std::filesystem::path> initial_file;
+  Method method;
+  TimeSettings time;
+  OutputSettings output;
+  Isa isa = best_isa();
+  std::optional<int> burst_depth;
+  bool dry_run = false;
+  bool spectrum = false;
+
+  std::vector<Option> petsc;            ///< The options that are not ours.
+  std::vector<std::string> known_keys;  ///< Those that are, to tell a typo by.
+  std::vector<std::string> warnings;
+  /// What a checkpoint must share with the run that resumes it.
+  std::map<std::string, std::string> identity;
+  std::string resolved;  ///< An options file that repeats the run.
+};
+
+[[nodiscard]] Settings read_settings(Options options, const FileReader& read_file);
+
+[[nodiscard]] std::string help_text();
+
+// The parts of read_settings. They take what is there; absent options are refused afterwards.
+void read_problem(OptionReader& reader, const FileReader& read_file, Settings& settings);
+void read_method(OptionReader& reader, Settings& settings);
+void read_time(OptionReader& reader, Settings& settings);
+void read_output(OptionReader& reader, Settings& settings);
+
+/// Refuses methods that cannot work together, and completes the others.
+void reconcile_method(const Options& options, Settings& settings);
+
+}  // namespace pide

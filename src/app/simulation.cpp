@@ -1,0 +1,183 @@
+#include "app/simulation.hpp"
+
+#include "app/interruption.hpp"
+#include "app/report/header.hpp"
+#include "app/report/spectrum.hpp"
+#include "app/report/summarise.hpp"
+#include "app/setup/capacity.hpp"
+#include "app/setup/initial.hpp"
+#include "base/fail.hpp"
+#include "grid/collective.hpp"
+
+namespace pide {
+namespace {
+
+constexpr double many_steps = 2e7;
+constexpr double too_many_steps = 2e9;
+
+Partition partition_of(MPI_Comm comm, const Settings& settings, const Problem& problem) {
+  constexpr double bytes_to_set_up = 48;  // A DMDA's, on each cell.
+  const double least = std::max(bytes_to_set_up, 8.0 * problem.field_count());
+  if (const auto lack = lack_of_capacity(comm, problem.mesh, problem.field_count(), least))
+    refuse("{}", *lack);
+  const Method& method = settings.method;
+  return {comm, problem.mesh, method.is_limit() ? limit_reach(method.diffusion) : stencil_reach};
+}
+
+std::string reason_to_pause(const Settings& settings, const Solver& solver) {
+  const Request request = solver.observation().request;
+  if (request == Request::pause_for_signal) return "a signal came";
+  if (request == Request::pause_for_wall_limit) return "-wall_limit is near";
+  if (solver.moment().step >= settings.time.max_steps.value_or(INT64_MAX))
+    return "-ts_max_steps is reached";
+  return {};
+}
+
+}  // namespace
+
+Simulation::Simulation(MPI_Comm comm, const Settings& settings, Console& console)
+    : settings_(settings),
+      console_(console),
+      session_(comm, settings),
+      problem_(parse_problem(settings.description)),
+      partition_(partition_of(session_.comm(), settings, problem_)),
+      layout_{.comm = session_.comm(), .mesh = problem_.mesh, .patch = partition_.patch()} {
+  solver_.emplace(
+      problem_, partition_, settings, find_origin(), profile_,
+      [&console](const std::string& topic, const std::string& text) { console.warn(topic, text); });
+  session_.refuse_unused_options();
+  for (const std::string& warning : settings.warnings) console.warn(warning, warning);
+  if (settings.spectrum) {
+    require_small_spectrum(problem_, solver_->parts());
+  } else {
+    check_effort();
+  }
+}
+
+Solver::Origin Simulation::find_origin() {
+  const OutputSettings& output = settings_.output;
+  const std::filesystem::path checkpoint = output.folder.value_or("") / checkpoint_name;
+  const auto look = [&] {
+    std::error_code error;
+    return std::filesystem::exists(checkpoint, error) ? "found" : "";
+  };
+  if (!output.restart || !output.folder || settings_.spectrum ||
+      from_root(layout_.comm, look).empty()) {
+    return {.values = initial_fields(settings_, problem_, layout_), .checkpoint = {}};
+  }
+  if (!settings_.dry_run) folder_.emplace(layout_.comm, *output.folder, OutputFolder::Mode::resume);
+  Solver::Origin origin;
+  origin.checkpoint = resumed_ =
+      read_checkpoint(checkpoint, layout_, settings_.identity, origin.values);
+  if (resumed_->moment.time > settings_.time.span.hi) {
+    refuse("{} is at t = {}, past -ts_max_time; raise that, or leave out -restart",
+           checkpoint.string(), resumed_->moment.time);
+  }
+  return origin;
+}
+
+void Simulation::check_effort() {
+  const int parts = solver_->parts();
+  const auto lack = lack_of_capacity(layout_.comm, problem_.mesh, parts * problem_.field_count(),
+                                     bytes_per_cell(settings_, problem_, parts));
+  if (lack && !settings_.dry_run) refuse("{}", *lack);
+  if (lack) console_.warn("capacity", *lack);  // The real job may have more nodes.
+
+  const double steps = steps_left(settings_, *solver_);
+  if (steps < many_steps) return;
+  const std::string text = fmt::format("this run would take {:.2g} steps of {:.2g}; {}", steps,
+                                       solver_->usual_dt(), advice_on_steps(settings_, *solver_));
+  if (!(steps < too_many_steps) && !settings_.time.max_steps && !settings_.dry_run)
+    refuse("{}", text);
+  console_.warn("steps", text);
+}
+
+void Simulation::open_folder() {
+  const OutputSettings& output = settings_.output;
+  if (folder_ || !output.folder) return;
+  using Mode = OutputFolder::Mode;
+  folder_.emplace(layout_.comm, *output.folder,
+                  output.overwrite ? Mode::overwrite : Mode::keep_previous);
+  if (!folder_->previous().empty())
+    console_.say("  earlier results are now in " + folder_->previous().string());
+}
+
+Summary Simulation::run(const Stopwatch& job) {
+  console_.say(describe_run(settings_, problem_, partition_, *solver_));
+  if (settings_.output.folder) console_.say("  output   " + settings_.output.folder->string());
+  if (settings_.dry_run) return summarise(settings_, problem_, layout_, *solver_, profile_, 0);
+  solver_->allocate();
+  open_folder();
+  if (!settings_.spectrum) return advance(job);
+
+  if (!folder_) refuse("-spectrum needs -output, the folder for {}", spectrum_name);
+  Recorder recorder(settings_, problem_, layout_, &*folder_, {}, profile_);
+  folder_->write_text(spectrum_name, spectrum_csv(layout_.comm, *solver_));
+  Summary summary = summarise(settings_, problem_, layout_, *solver_, profile_, 0);
+  summary.dt =
+      settings_.method.dt.value_or(std::min(solver_->usual_dt(), settings_.time.span.width()));
+  recorder.write_summary(summary);
+  console_.say(fmt::format("wrote {}", spectrum_name));
+  return summary;
+}
+
+Summary Simulation::advance(const Stopwatch& job) {
+  Solver& solver = *solver_;
+  Recorder recorder(settings_, problem_, layout_, folder_ ? &*folder_ : nullptr, resumed_,
+                    profile_);
+  const double bytes =
+      sizeof(double) * cell_count(problem_.mesh) * solver.parts() * problem_.field_count();
+  Interruption interruption(settings_.output, job, bytes);
+  const Interval times{.lo = solver.moment().time, .hi = settings_.time.span.hi};
+  const Stopwatch loop;
+  const auto conclude = [&](RunStatus status, const std::string& message) {
+    Summary summary = summarise(settings_, problem_, layout_, solver, profile_,
+                                loop.seconds() - profile_.seconds(Activity::output));
+    summary.status = status;
+    summary.message = message;
+    summary.solve_seconds += recorder.earlier_seconds();
+    summary.warnings = console_.warnings();
+    return summary;
+  };
+  const auto save = [&](RunStatus status, const std::string& message) {
+    const Stopwatch writing;
+    const double seconds =
+        recorder.earlier_seconds() + loop.seconds() - profile_.seconds(Activity::output);
+    recorder.write_checkpoint(solver, seconds);  // First: after SIGTERM there is only a second.
+    Summary summary = conclude(status, message);
+    recorder.write_summary(summary);
+    interruption.note_checkpoint(writing.seconds());
+    return summary;
+  };
+  const auto next_target = [&]() -> std::optional<double> {
+    recorder.record(solver);
+    if (solver.moment().time >= times.hi || !reason_to_pause(settings_, solver).empty()) return {};
+    if (solver.observation().request == Request::checkpoint)
+      save(RunStatus::paused, "the job was still running when it wrote this");
+    console_.show_progress(solver.moment(), solver.last_dt(), times, loop.seconds());
+    return recorder.next_stop(solver.moment().time);
+  };
+
+  try {
+    if (const auto target = next_target()) {
+      solver.advance(*target,
+                     {.request = [&] { return interruption.poll(); }, .on_step = next_target});
+    }
+    const bool completed = solver.moment().time >= times.hi;
+    const Summary summary = completed ? save(RunStatus::completed, {})
+                                      : save(RunStatus::paused, reason_to_pause(settings_, solver));
+    console_.say(describe_result(summary));
+    return summary;
+  } catch (const Error& error) {
+    if (error.failure() == Failure::internal) throw;  // The other ranks may not know of it.
+    try {
+      recorder.write_summary(conclude(RunStatus::failed, error.what()));
+      if (error.failure() == Failure::breakdown) recorder.write_last_good(solver);
+    } catch (const Error& second) {
+      if (error.failure() != Failure::cannot_write) console_.warn("failure", second.what());
+    }
+    throw;
+  }
+}
+
+}  // namespace pide

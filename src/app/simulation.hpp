@@ -1,0 +1,41 @@
+#pragma once
+
+#include <optional>
+
+#include "app/report/console.hpp"
+#include "app/report/recorder.hpp"
+#include "app/setup/session.hpp"
+
+namespace pide {
+
+/// One job on a run: from checked settings to files. All of it is collective.
+class Simulation {
+ public:
+  /// Refuses bad input before it touches any earlier result.
+  Simulation(MPI_Comm comm, const Settings& settings, Console& console);
+
+  /// Does what the settings ask for. `job` has run since the program started.
+  Summary run(const Stopwatch& job);
+
+  [[nodiscard]] const Layout& layout() const { return layout_; }
+  [[nodiscard]] std::span<const double> fields() const { return solver_->fields(); }
+
+ private:
+  [[nodiscard]] Solver::Origin find_origin();
+  void check_effort();
+  void open_folder();
+  Summary advance(const Stopwatch& job);
+
+  const Settings& settings_;
+  Console& console_;
+  Session session_;
+  Profile profile_;
+  Problem problem_;
+  Partition partition_;
+  Layout layout_;
+  std::optional<OutputFolder> folder_;
+  std::optional<Checkpoint> resumed_;
+  std::optional<Solver> solver_;
+};
+
+}  // namespace pide

@@ -1,0 +1,135 @@
+#include "app/solve/diagnosis.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "grid/collective.hpp"
+
+namespace pide {
+namespace {
+
+/// A cell, and how likely it is that the trouble started there.
+struct Suspect {
+  double weight = -1;
+  std::string text{};
+};
+
+std::string describe_state(const Problem& problem, const FieldValues& values, const Index& cell) {
+  std::string text = describe_cell(problem.mesh, cell);
+  for (int field = 0; field < problem.field_count(); ++field) {
+    text += fmt::format("{}{} = {:g}", field == 0 ? ", where " : ", ", problem.fields[field],
+                        *values.row(field, cell));
+  }
+  return text;
+}
+
+// A NaN spreads over many cells within a step. Its origin is where a formula fails at the last good
+// state, or a hair from it.
+std::optional<Index> find_failure(const Problem& problem, const FailedStep& step,
+                                  const Formulas& term, std::optional<Side> side) {
+  const Box cells = side ? side->layer(step.before.box, problem.mesh.cells) : step.before.box;
+  const Coordinates coordinates(problem.mesh, step.before.box);
+  Evaluator evaluator(problem, term);
+  const RowSet state(problem.field_count());
+  std::optional<Index> found;
+  for (const double nudge : {0.0, -1e-9, 1e-9}) {
+    cells.for_each_run(max_row, [&](const Index& first, int n) {
+      for (int field = 0; field < problem.field_count(); ++field) {
+        for (int i = 0; i < n; ++i)
+          state[field][i] = step.before.row(field, first)[i] + nudge * step.ranges[field].scale();
+      }
+      for (const double time : {step.times.lo, step.times.middle(), step.times.hi}) {
+        evaluator.run(
+            state.rows(),
+            side ? coordinates.faces(*side, first, time) : coordinates.centres(first, time), n);
+        for (int i = 0; i < n * std::ssize(term) && !found; ++i) {
+          const Index cell = moved(first, 0, i % n);
+          if (!std::isfinite(evaluator[i / n][i % n]) &&
+              !std::isfinite(*step.after.row(i / n, cell)))
+            found = cell;
+        }
+      }
+    });
+  }
+  return found;
+}
+
+std::optional<Suspect> failing_formula(const Problem& problem, const FailedStep& step) {
+  std::optional<Suspect> suspect;
+  const auto examine = [&](const std::string& option, const Formulas& term,
+                           std::optional<Side> side = {}) {
+    if (suspect || term.empty()) return;
+    if (const auto cell = find_failure(problem, step, term, side)) {
+      suspect = {infinity,
+                 fmt::format("{} is NaN or infinite in {}; guard the formula, or set -bounds",
+                             option, describe_state(problem, step.before, *cell))};
+    }
+  };
+  for (int axis = 0; axis < max_dimension; ++axis)
+    examine(fmt::format("-flux_{}", axis_names[axis]), problem.flux[axis]);
+  examine(problem.diffusivity.empty() ? "-diffusion" : "-diffusivity", problem.diffusion);
+  examine("-source", problem.source);
+  for (const Side side : problem.sides()) {
+    examine(fmt::format("the condition on the {} side", side_names[side.number()]),
+            problem.boundary_data(side), side);
+  }
+  return suspect;
+}
+
+// The largest value, among those that became NaN if any did.
+Suspect largest_value(const Problem& problem, const FailedStep& step) {
+  std::pair<double, Index> worst{-1, {}};
+  step.before.box.for_each_run(1, [&](const Index& cell, int /*n*/) {
+    for (int field = 0; field < problem.field_count(); ++field) {
+      const double size =
+          std::abs(*step.before.row(field, cell)) / (step.ranges[field].magnitude() + 1e-300);
+      const double weight = size + (std::isfinite(*step.after.row(field, cell)) ? 0 : 2);
+      if (weight > worst.first) worst = {weight, cell};
+    }
+  });
+  return {
+      worst.first,
+      fmt::format(
+          "it {} in {}; {}",
+          worst.first >= 2 ? "became NaN or infinite" : "grows without bound, or its speeds do,",
+          describe_state(problem, step.before, worst.second),
+          step.fixed_dt ? "lower -ts_dt, or leave it out"
+                        : "check the formulas and any method options, or end the run earlier")};
+}
+
+}  // namespace
+
+std::optional<std::string> ill_posedness(const Problem& problem, const Rates& rates,
+                                         const Ranges& ranges, double tolerance) {
+  const bool backward = -rates.diffusivity.lo > tolerance * rates.max_diffusivity();
+  double fastest = 0;
+  for (const Interval& speed : rates.speed) fastest = std::max(fastest, speed.magnitude());
+  // A double eigenvalue splits by the square root of the error in the Jacobian.
+  const bool complex = rates.complexity > std::max(tolerance, 1e-2) * fastest;
+  if (!backward && !complex) return {};
+  std::string states;
+  for (int field = 0; field < problem.field_count(); ++field) {
+    states += fmt::format("{}{} in [{:g}, {:g}]", field > 0 ? ", " : "", problem.fields[field],
+                          ranges[field].lo, ranges[field].hi);
+  }
+  if (backward) {
+    return fmt::format(
+        "the problem is ill-posed: the diffusivity B' falls to {:.3g} for {}; B must not decrease, "
+        "so check its sign, or set -bounds",
+        rates.diffusivity.lo, states);
+  }
+  return fmt::format(
+      "the problem is ill-posed: the fluxes have complex wave speeds (imaginary part {:.3g}) for "
+      "{}; check their signs, since the system must be hyperbolic",
+      rates.complexity, states);
+}
+
+std::string explain_breakdown(MPI_Comm comm, const Problem& problem, const FailedStep& step) {
+  const std::optional<Suspect> formula = failing_formula(problem, step);
+  const Suspect suspect = formula ? *formula : largest_value(problem, step);
+  return fmt::format("the solution broke down at t = {:g}: {}", step.times.lo,
+                     from_heaviest(comm, suspect.weight, suspect.text));
+}
+
+}  // namespace pide

@@ -1,0 +1,31 @@
+// What to tell the user when a problem is ill-posed, or its solution breaks down.
+#pragma once
+
+#include <mpi.h>
+
+#include <optional>
+#include <string>
+
+#include "problem/evaluator.hpp"
+#include "problem/rates.hpp"
+
+namespace pide {
+
+/// Why no method can solve a problem with these rates, if that is so. Negative diffusion and
+/// complex speeds count from `tolerance` times the largest of their kind.
+[[nodiscard]] std::optional<std::string> ill_posedness(const Problem& problem, const Rates& rates,
+                                                       const Ranges& ranges, double tolerance);
+
+struct FailedStep {
+  FieldValues before;
+  FieldValues after;
+  Ranges ranges;  ///< Before.
+  Interval times;
+  bool fixed_dt;
+};
+
+/// Collective. The time, cell and likely cause of a breakdown, and a remedy.
+[[nodiscard]] std::string explain_breakdown(MPI_Comm comm, const Problem& problem,
+                                            const FailedStep& step);
+
+}  // namespace pide

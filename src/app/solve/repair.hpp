@@ -1,0 +1,54 @@
+// Keeps fields within their bounds, and keeps their mass.
+//
+// An overshoot came out of the cells within the stencil's reach, so it goes back to them, nearest
+// first and in proportion to their room. The little that finds no room there is shared among all
+// the cells strictly inside the bounds. Only overshoots move, so the order on smooth solutions is
+// kept, and no limit on the step is needed.
+#pragma once
+
+#include <vector>
+
+#include "grid/halo.hpp"
+#include "grid/reduction.hpp"
+
+namespace pide {
+
+class Repair {
+ public:
+  Repair(const Problem& problem, const Partition& partition, Reduction& reduction);
+
+  /// Collective. `range` is that of the field over the whole grid. Returns false, and leaves what
+  /// is left of the overshoot, if the mass does not fit within the bounds.
+  bool operator()(int field, double* u, const Interval& range);
+
+ private:
+  struct Transfer {
+    std::ptrdiff_t cell;
+    double amount;
+  };
+
+  void hand_to_neighbours(double* u, const Interval& bounds, int distance, double least);
+  void offer(const Neighbourhood& values, const Interval& bounds, int distance, double least);
+  bool share_out(double* u, const Interval& bounds, bool may_drain, double least);
+
+  /// Calls visit(cell) for the cells at a distance along the axes on which mass moves.
+  template <class Visit>
+  void for_neighbours(const Index& cell, int distance, const Visit& visit) const {
+    for (const int axis : axes_) {
+      visit(moved(cell, axis, -distance));
+      visit(moved(cell, axis, distance));
+    }
+  }
+
+  const Problem& problem_;
+  Box patch_;
+  Reduction& reduction_;
+  Halo halo_;
+  std::vector<int> axes_;
+  /// The fraction of its neighbours' room that each cell fills; negative if it takes from them.
+  std::vector<double> offers_;
+  std::vector<Index> donors_;
+  std::vector<Transfer> transfers_;
+};
+
+}  // namespace pide

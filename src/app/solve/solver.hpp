@@ -1,0 +1,112 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "app/solve/envelope.hpp"
+#include "app/solve/repair.hpp"
+#include "app/solve/step_size.hpp"
+#include "io/output/checkpoint.hpp"
+
+namespace pide {
+
+/// The state of a run, and how it advances: a step stands only if it stays in the envelope for
+/// which the model and the step were tuned, and is otherwise taken again.
+class Solver {
+ public:
+  /// What a run goes on from: the fields at the start, or a checkpoint and its whole state.
+  struct Origin {
+    std::vector<double> values;
+    std::optional<Checkpoint> checkpoint;
+  };
+  struct Hooks {
+    std::function<Request()> request;  ///< This rank's, asked after each step.
+    /// After each step that stands. Returns the next time to land on, or nothing to stop.
+    std::function<std::optional<double>()> on_step;
+  };
+  using Warn = std::function<void(const std::string& topic, const std::string& text)>;
+
+  /// Collective, as is all that follows but the getters. Tunes the method, and allocates little.
+  Solver(Problem& problem, const Partition& partition, const Settings& settings, Origin origin,
+         Profile& profile, Warn warn);
+
+  /// Builds the kinetic state.
+  void allocate();
+  /// Takes steps toward `target`, until the hook says to stop. After a breakdown, fields() are the
+  /// last good ones.
+  void advance(double target, const Hooks& hooks);
+
+  /// Fills in a checkpoint's moment, and the records that the constructor reads back.
+  void save(Checkpoint& checkpoint) const;
+
+  [[nodiscard]] Moment moment() const { return moment_; }
+  [[nodiscard]] std::span<const double> state() const { return state_; }
+  [[nodiscard]] std::span<const double> fields() const { return state().first(field_values_); }
+  [[nodiscard]] const Observation& observation() const { return observation_; }
+  [[nodiscard]] const std::vector<double>& initial_mass() const { return initial_mass_; }
+  [[nodiscard]] const Tuning& tuning() const { return tuning_; }
+  [[nodiscard]] int parts() const { return method_.is_limit() ? 1 : tuning_.model.parts(); }
+  [[nodiscard]] double usual_dt() const { return step_size_.usual(tuning_); }
+  [[nodiscard]] double last_dt() const { return last_dt_; }
+  [[nodiscard]] int last_k() const { return last_k_; }
+  [[nodiscard]] bool adaptive() const { return stepper_.adaptive(); }
+  [[nodiscard]] TimeStepper::Counts counts() const { return stepper_.counts(); }
+  [[nodiscard]] std::int64_t rejected_steps() const { return rejected_steps_; }
+  [[nodiscard]] std::int64_t reductions() const { return reduction_.count(); }
+  [[nodiscard]] KineticOperator& kinetic() { return *kinetic_; }
+  [[nodiscard]] const KineticOperator& kinetic() const { return *kinetic_; }
+
+ private:
+  Ranges data_ranges(const Origin& origin);
+  void start();
+  void resume(const Checkpoint& checkpoint);
+  void adopt(const Envelope& envelope);
+  void add_equilibrium(double weight);
+
+  void prepare_step(double target);
+  bool judge(const TimeStepper::Outcome& outcome, Request request);
+  void accept(const Observation& now, double time, std::optional<Envelope> envelope);
+  void take_back(const std::optional<Envelope>& wider);
+  void keep_within_bounds();
+  void check_validity();
+
+  const Problem& problem_;
+  const Partition& partition_;
+  const Settings& settings_;
+  Profile& profile_;
+  Warn warn_;
+  Reduction reduction_;
+  std::size_t field_values_;
+  Ranges data_;  ///< Of the initial and boundary data.
+  Validity validity_;
+  std::unique_ptr<KineticOperator> kinetic_;
+  TimeStepper stepper_;
+  Method method_;
+  Tuner tuner_;
+  double pace_;
+  StepSize step_size_;
+  Survey survey_;
+  EnvelopeFitter fitter_;
+  Repair repair_;
+
+  std::vector<double> state_;
+  std::vector<double> saved_;  ///< Before the step: the fields, or without bursts the whole state.
+  Moment moment_;
+  Observation observation_;
+  Ranges before_;
+  Envelope envelope_;
+  Tuning tuning_;
+  std::vector<double> scales_;
+  std::vector<double> initial_mass_;
+  Step step_;
+  double target_ = 0;
+  double last_dt_ = 0;
+  int last_k_ = 0;
+  int retries_ = 0;
+  std::int64_t rejected_steps_ = 0;
+  bool allocated_ = false;
+};
+
+}  // namespace pide

@@ -1,0 +1,176 @@
+#include "app/solve/time_stepper.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <optional>
+
+#include "base/fail.hpp"
+
+namespace pide {
+namespace {
+
+constexpr double default_rtol = 1e-5;
+
+}  // namespace
+
+TimeStepper::TimeStepper(MPI_Comm comm, const Settings& settings, KineticOperator& kinetic,
+                         Reduction& reduction)
+    : settings_(settings), kinetic_(kinetic), reduction_(reduction) {
+  const TimeSettings& time = settings.time;
+  check(TSCreate(comm, ts_.out()));
+  check(TSSetType(ts_, time.ts_type.c_str()));
+  check(TSSetApplicationContext(ts_, this));
+  check(TSSetRHSFunction(ts_, nullptr, right_hand_side, this));
+  check(TSSetPostStep(ts_, post_step));
+  check(TSSetMaxTime(ts_, time.span.hi));
+  check(TSSetExactFinalTime(ts_, TS_EXACTFINALTIME_STEPOVER));  // Our own steps land on it.
+  check(TSSetErrorIfStepFails(ts_, PETSC_FALSE));
+  const double rtol = time.rtol.value_or(default_rtol);
+  check(TSSetTolerances(ts_, time.atol.value_or(rtol), nullptr, rtol, nullptr));
+
+  const bool chebyshev = settings.method.integrator == Integrator::chebyshev;
+  const bool wants_accuracy = time.ts_type == TSRK && (time.rtol || time.atol);
+  TSAdapt adapt = nullptr;
+  check(TSGetAdapt(ts_, &adapt));
+  check(TSAdaptSetType(
+      adapt, (chebyshev || wants_accuracy) && !settings.method.dt ? TSADAPTBASIC : TSADAPTNONE));
+  check(TSAdaptSetStepLimits(adapt, 0, PETSC_MAX_REAL));
+  try {
+    check(TSSetFromOptions(ts_));
+  } catch (const Error& error) {
+    refuse("{}", error.what());
+  }
+  TSAdaptType adapt_type = nullptr;
+  check(TSAdaptGetType(adapt, &adapt_type));
+  adaptive_ = std::string_view(adapt_type) != TSADAPTNONE && (chebyshev || time.ts_type == TSRK);
+
+  if (time.ts_type == ts_projective) {
+    set_burst(ts_, [this](double at, Vec state, Vec damped, Vec slope) {
+      stage(at, state, damped, slope);
+    });
+    set_error_norm(ts_, [this](Vec error, Vec state) { return error_norm(error, state); });
+  } else if (time.ts_type == ts_kinetic_imex) {
+    set_imex_step(ts_, [this](double at, double dt, Vec state, Vec next) {
+      kinetic_.imex_step(at, dt, Entries<const double>(state).data(), Entries<double>(next).data());
+      ++counts_.stages;
+      ++counts_.inner_steps;
+    });
+  }
+}
+
+int TimeStepper::order() const {
+  if (settings_.time.ts_type == TSRK) {
+    PetscInt order = 0;
+    check(TSRKGetOrder(ts_, &order));
+    return order <= 4 ? static_cast<int>(order) : 3;  // Higher orders reach less far up the axis.
+  }
+  if (settings_.time.ts_type == TSSSP) {
+    TSSSPType type = nullptr;
+    check(TSSSPGetType(ts_, &type));
+    return std::string_view(type) == TSSSPRKS2 ? 2 : (std::string_view(type) == TSSSPRKS3 ? 3 : 4);
+  }
+  return settings_.method.order;
+}
+
+void TimeStepper::prepare(Moment start, const Step& step) {
+  step_ = step;
+  estimates_ = adaptive_;
+  check(TSSetTime(ts_, start.time));
+  check(TSSetStepNumber(ts_, static_cast<PetscInt>(start.step % PETSC_MAX_INT)));
+  check(TSSetTimeStep(ts_, step.dt));
+  check(TSRestartStep(ts_));  // The operator may have changed, so no slope carries over.
+  if (settings_.time.ts_type != ts_projective) return;
+
+  OuterMethod method = settings_.time.outer;
+  // Without bursts the kinetic system has modes far from the real axis, where Chebyshev fails.
+  if (method == OuterMethod::prkc && step.inner_dt == 0 && !settings_.method.is_limit()) {
+    method = OuterMethod::prk4;
+    estimates_ = false;
+  }
+  set_projective(ts_, {.method = method,
+                       .k = step.k,
+                       .inner_dt = step.inner_dt,
+                       .spectral_radius = std::max(step.spectral_radius, 1e-6 / step.dt)});
+}
+
+void TimeStepper::solve(Vec state, const AfterStep& after_step) {
+  after_step_ = &after_step;
+  const PetscErrorCode code = TSSolve(ts_, state);
+  if (exception_) std::rethrow_exception(exception_);
+  check(code);
+}
+
+// No exception may pass through PETSc's C, so these two keep it for solve().
+PetscErrorCode TimeStepper::right_hand_side(TS /*ts*/, double time, Vec state, Vec slope,
+                                            void* context) {
+  auto& self = *static_cast<TimeStepper*>(context);
+  try {
+    self.stage(time, state, nullptr, slope);
+    return PetscErrorCode{};
+  } catch (...) {
+    self.exception_ = std::current_exception();
+    return PETSC_ERR_LIB;
+  }
+}
+
+PetscErrorCode TimeStepper::post_step(TS ts) {
+  TimeStepper* self = nullptr;
+  PetscCall(TSGetApplicationContext(ts, &self));
+  TSConvergedReason reason = TS_CONVERGED_ITERATING;
+  Outcome outcome{.failed = false, .time = 0, .suggested_dt = infinity};
+  PetscCall(TSGetConvergedReason(ts, &reason));
+  PetscCall(TSGetTime(ts, &outcome.time));
+  if (self->estimates_) PetscCall(TSGetTimeStep(ts, &outcome.suggested_dt));
+  outcome.failed = reason < 0;
+  bool goes_on = false;
+  try {
+    goes_on = (*self->after_step_)(outcome);
+  } catch (...) {
+    self->exception_ = std::current_exception();
+  }
+  return TSSetConvergedReason(ts, goes_on ? TS_CONVERGED_ITERATING : TS_CONVERGED_USER);
+}
+
+void TimeStepper::stage(double time, Vec state, Vec damped, Vec slope) {
+  const Entries<const double> input(state);
+  const Entries<double> output(slope);
+  ++counts_.stages;
+  if (step_.inner_dt == 0) {
+    kinetic_.evaluate(time, input.data(), output.data());
+    counts_.inner_steps += settings_.method.is_limit() ? 0 : 1;
+    return;
+  }
+  std::optional<Entries<double>> after;
+  if (damped != nullptr) after.emplace(damped);
+  kinetic_.burst(time, step_.k + 1, step_.inner_dt, input.data(), after ? after->data() : nullptr,
+                 output.data());
+  counts_.inner_steps += step_.k + 1;
+}
+
+// Over the fields alone, since the next burst resets the other variables anyway.
+double TimeStepper::error_norm(Vec error, Vec state) {
+  const Entries<const double> errors(error);
+  const Entries<const double> values(state);
+  const Discretisation& discretisation = kinetic_.discretisation();
+  const std::size_t parts = settings_.method.is_limit() ? 1 : discretisation.model.parts();
+  const std::size_t cells = values.span().size() / (parts * discretisation.scales.size());
+  const double rtol = settings_.time.rtol.value_or(default_rtol);
+  std::array<double, 2> sums{};
+  auto& [squares, count] = sums;
+  for (std::size_t first = 0; const double scale : discretisation.scales) {
+    const double atol =
+        settings_.time.atol.value_or(rtol * scale) + std::numeric_limits<double>::min();
+    for (std::size_t i = first; i < first + cells; ++i) {
+      const double ratio = errors.data()[i] / (atol + rtol * std::abs(values.data()[i]));
+      squares += ratio * ratio;
+    }
+    count += static_cast<double>(cells);
+    first += cells;
+  }
+  reduction_({}, sums);
+  // Rounded up to a power of 2^(1/8), so that the order of the sum does not reach the step.
+  return std::exp2(std::ceil(4 * std::log2(squares / count)) / 8);
+}
+
+}  // namespace pide

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <petscts.h>
+
+#include <exception>
+#include <functional>
+
+#include "app/solve/kinetic_operator.hpp"
+#include "grid/petsc.hpp"
+#include "grid/reduction.hpp"
+#include "io/output/layout.hpp"
+
+namespace pide {
+
+/// What the TS is to do next.
+struct Step {
+  double dt = 0;
+  int k = 0;
+  double inner_dt = 0;  ///< 0 for a step without bursts.
+  double spectral_radius = 0;
+};
+
+/// A PETSc TS that advances the kinetic operator.
+class TimeStepper {
+ public:
+  struct Counts {
+    std::int64_t stages = 0;
+    std::int64_t inner_steps = 0;
+  };
+  /// How a step went.
+  struct Outcome {
+    bool failed;  ///< The TS found no step that passed its error test.
+    double time;
+    double suggested_dt;  ///< Infinite unless the TS estimated the error.
+  };
+  /// Returns whether to go on, after calling prepare() if so.
+  using AfterStep = std::function<bool(const Outcome&)>;
+
+  TimeStepper(MPI_Comm comm, const Settings& settings, KineticOperator& kinetic,
+              Reduction& reduction);
+
+  /// The Runge-Kutta method, of order 1 to 4, whose stability region the TS's method covers.
+  [[nodiscard]] int order() const;
+  [[nodiscard]] bool adaptive() const { return adaptive_; }
+  [[nodiscard]] Counts counts() const { return counts_; }
+  void set_counts(Counts counts) { counts_ = counts; }
+
+  void prepare(Moment start, const Step& step);
+  void solve(Vec state, const AfterStep& after_step);
+
+ private:
+  static PetscErrorCode right_hand_side(TS ts, double time, Vec state, Vec slope, void* context);
+  static PetscErrorCode post_step(TS ts);
+  void stage(double time, Vec state, Vec damped, Vec slope);
+  [[nodiscard]] double error_norm(Vec error, Vec state);
+
+  const Settings& settings_;
+  KineticOperator& kinetic_;
+  Reduction& reduction_;
+  Owned<TS, TSDestroy> ts_;
+  bool adaptive_ = false;
+  bool estimates_ = false;  ///< Whether the current step has an error estimate.
+  Step step_;
+  Counts counts_;
+  const AfterStep* after_step_ = nullptr;
+  std::exception_ptr exception_;
+};
+
+}  // namespace pide

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "kinetic/model.hpp"
+#include "kinetic/stencils.hpp"
+
+namespace pide {
+
+enum class Integrator {
+  projective,  ///< bursts inside a Runge-Kutta method
+  chebyshev,   ///< bursts inside Runge-Kutta-Chebyshev
+  imex,
+  direct,  ///< an explicit method on the kinetic system as it stands, or on its limit
+};
+
+/// How the user wants a problem solved. What is absent is chosen from the problem's rates.
+struct Method {
+  ModelKind model = ModelKind::drm2;
+  Advection advection = Advection::weno5;
+  Diffusion diffusion = Diffusion::staggered4;
+  std::optional<double> epsilon;
+  std::optional<double> theta;
+  std::vector<double> lambda;  ///< One for each axis, or none.
+  double mu = 0;
+
+  Integrator integrator = Integrator::projective;
+  int order = 4;  ///< Of the Runge-Kutta method whose stability region the outer one has.
+  std::optional<int> k;
+  std::optional<double> inner_dt;
+  std::optional<double> dt;
+  double cfl = 0.9;
+
+  [[nodiscard]] bool is_limit() const { return epsilon == 0.0; }
+};
+
+}  // namespace pide

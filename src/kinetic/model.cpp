@@ -1,0 +1,87 @@
+#include "kinetic/model.hpp"
+
+#include <cmath>
+
+namespace pide {
+namespace {
+
+// Two velocities a e_d and b e_d on each axis, with M = (b w/D − A_d)/(b − a) and
+// M = (A_d − a w/D)/(b − a), where w = u − B/θ².
+std::vector<Component> diagonal(const ModelParameters& parameters) {
+  std::vector<Component> components;
+  Component resting;
+  const double share = 1.0 / parameters.dimension;
+  for (int axis = 0; axis < parameters.dimension; ++axis) {
+    const auto [a, b] = parameters.speed[axis];
+    if (a == b) {
+      resting.share += share;
+      continue;
+    }
+    for (const auto& [own, other] : {std::pair{a, b}, std::pair{b, a}}) {
+      const bool rests = own == 0 && parameters.fixed[axis];
+      Component& component = rests ? resting : components.emplace_back();
+      component.velocity[axis] = own;
+      component.share += share * other / (other - own);
+      component.flux[axis] = 1 / (own - other);
+    }
+  }
+  // What rests matters only as a part of r.
+  if (parameters.diffuses && resting != Component{}) components.push_back(resting);
+  return components;
+}
+
+std::vector<Component> simplex(double lambda_x, double lambda_y) {
+  const double p = 1 / (3 * lambda_x);
+  const double q = 1 / (3 * lambda_y);
+  return {{.velocity = {-lambda_x, 0}, .share = 1. / 3, .flux = {-2 * p, q}},
+          {.velocity = {0, -lambda_y}, .share = 1. / 3, .flux = {p, -2 * q}},
+          {.velocity = {lambda_x, lambda_y}, .share = 1. / 3, .flux = {p, q}}};
+}
+
+// The three parabolic velocities c σ_m have the third moment T_deg = Σ_m σ_md σ_me σ_mg.
+void add_third_moment(Model& model, double c) {
+  const double s2 = 1 / std::sqrt(2.0);
+  const double s6 = 1 / std::sqrt(6.0);
+  for (const Vector& sigma : {Vector{s2, s6}, Vector{-s2, s6}, Vector{0, -2 * s6}}) {
+    for (int index = 0; index < 8; ++index) {
+      const int d = index / 4;
+      const int e = index / 2 % 2;
+      const int g = index % 2;
+      model.skew[d][e][g] += c * sigma[d] * sigma[e] * sigma[g];
+    }
+  }
+}
+
+}  // namespace
+
+Model make_model(const ModelParameters& parameters) {
+  const auto& [kind, dimension, diffuses, speed, fixed, theta, mu, epsilon] = parameters;
+  Model model;
+  model.fluxes = diffuses || kind == ModelKind::ovm ? dimension : 0;
+  model.parabolic = theta > 0 ? 1 / (theta * theta) : 0;
+  model.theta_epsilon = theta + mu * std::sqrt(epsilon / (dimension + 1));
+  switch (kind) {
+    case ModelKind::drm2:
+    case ModelKind::drm1: model.components = diagonal(parameters); break;
+    case ModelKind::simplex:
+      model.components = simplex(speed[0].hi, speed[1].hi);
+      if (diffuses && epsilon > 0) add_third_moment(model, mu + theta * std::sqrt(3 / epsilon));
+      break;
+    case ModelKind::ovm:
+      model.components = {{.share = 1}};
+      model.flux_on_j = true;
+      model.theta_epsilon =
+          theta + std::max({speed[0].hi, speed[1].hi, speed[2].hi}) * std::sqrt(epsilon);
+      break;
+  }
+  return model;
+}
+
+Interval monotone_speeds(ModelKind kind, int dimension, const Interval& slope) {
+  if (kind == ModelKind::drm2) return {.lo = dimension * slope.lo, .hi = dimension * slope.hi};
+  // In the simplex, w' − 2p' + q' ≥ 0 holds whatever the signs if |p'| and |q'| are below w'/3.
+  const int factor = kind == ModelKind::simplex ? 3 : dimension;
+  return {.lo = -factor * slope.magnitude(), .hi = factor * slope.magnitude()};
+}
+
+}  // namespace pide

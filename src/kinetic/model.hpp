@@ -1,0 +1,65 @@
+// The discrete BGK models, in moment variables. Each field has the state (u, f_1..f_J, j_1..j_D):
+// itself, its hyperbolic components, and the fluxes of its parabolic part r = u − Σ f_l.
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "base/box.hpp"
+#include "base/interval.hpp"
+
+namespace pide {
+
+enum class ModelKind { drm2, drm1, simplex, ovm };
+
+inline constexpr std::array<const char*, 4> model_names{"drm2", "drm1", "simplex", "ovm"};
+
+using Vector = std::array<double, max_dimension>;
+
+/// A hyperbolic component f_l. Its Maxwellian is share · (u − B/θ²) + Σ_d flux_d A_d.
+struct Component {
+  Vector velocity{};
+  double share = 0;
+  Vector flux{};
+
+  bool operator==(const Component&) const = default;
+};
+
+struct ModelParameters {
+  ModelKind kind = ModelKind::drm2;
+  int dimension = 1;
+  bool diffuses = true;
+  /// [a_d, b_d] on each axis; [−λ_d, λ_d] in every model but drm2.
+  std::array<Interval, max_dimension> speed{};
+  /// The axes whose speeds are the same throughout a run. Their components at rest become one.
+  std::array<bool, max_dimension> fixed{};
+  double theta = 0;  ///< 0 while B' = 0.
+  double mu = 0;
+  double epsilon = 0;
+};
+
+struct Model {
+  std::vector<Component> components;
+  int fluxes = 0;            ///< The number of j_d: the dimension, or 0 if nothing diffuses.
+  double parabolic = 0;      ///< r relaxes to this times B: 1/θ².
+  double theta_epsilon = 0;  ///< j relaxes to −θ_ε² κ ∇r,
+  bool flux_on_j = false;    ///< plus A if this is set,
+  std::array<std::array<Vector, 2>, 2>
+      skew{};  ///< and moves at ∂_t j_d = −Σ skew[d][e][g] ∂_e j_g.
+
+  /// Where a field's variables stand among its parts. r is not stored, but follows them at work.
+  static constexpr int u = 0;
+  [[nodiscard]] static int f(int l) { return 1 + l; }
+  [[nodiscard]] int j(int axis) const { return f(static_cast<int>(components.size())) + axis; }
+  [[nodiscard]] int parts() const { return j(fluxes); }
+  [[nodiscard]] int r() const { return parts(); }
+
+  bool operator==(const Model&) const = default;
+};
+
+[[nodiscard]] Model make_model(const ModelParameters& parameters);
+
+/// The least speeds at which the Maxwellians rise with u, where A_d'/(1 − B'/θ²) lies in `slope`.
+[[nodiscard]] Interval monotone_speeds(ModelKind kind, int dimension, const Interval& slope);
+
+}  // namespace pide

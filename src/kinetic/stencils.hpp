@@ -1,0 +1,53 @@
+// Differences in space. Offsets count from cell 0, and a face has the index of the cell above it:
+//
+//   cell     |  -3  |  -2  |  -1  |   0  |   1  |   2  |
+//   face    -3     -2     -1      0      1      2      3
+#pragma once
+
+#include <array>
+#include <complex>
+#include <vector>
+
+namespace pide {
+
+enum class Advection { upwind1, upwind2, upwind3, upwind4, upwind5, cweno3, weno5 };
+enum class Diffusion { centered2, centered4, staggered2, staggered4 };
+
+inline constexpr std::array<const char*, 7> advection_names{
+    "upwind1", "upwind2", "upwind3", "upwind4", "upwind5", "cweno3", "weno5"};
+inline constexpr std::array<const char*, 4> diffusion_names{"centered2", "centered4", "staggered2",
+                                                            "staggered4"};
+
+/// No inner step looks further than this many cells.
+inline constexpr int stencil_reach = 3;
+
+struct Tap {
+  int offset;
+  double weight;
+};
+using Stencil = std::vector<Tap>;
+
+/// Staggered schemes keep j_d on the faces across axis d, centred ones at the centres.
+[[nodiscard]] constexpr bool is_staggered(Diffusion scheme) {
+  return scheme == Diffusion::staggered2 || scheme == Diffusion::staggered4;
+}
+
+/// The value on face 0 for a positive velocity. For WENO, what it tends to on smooth data.
+[[nodiscard]] Stencil upwind_face(Advection scheme);
+[[nodiscard]] int order_of(Advection scheme);
+
+/// The flux of j through face 0.
+[[nodiscard]] Stencil diffusive_face(Diffusion scheme);
+
+/// h ∂r where j_0 lives is Σ weight · (r[ahead] − r[behind]).
+struct Difference {
+  int ahead;
+  int behind;
+  double weight;
+};
+[[nodiscard]] std::vector<Difference> gradient(Diffusion scheme);
+
+/// What the difference of a cell's two face values does to the wave exp(iξx/h).
+[[nodiscard]] std::complex<double> symbol(const Stencil& face, double xi);
+
+}  // namespace pide

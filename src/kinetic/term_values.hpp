@@ -1,0 +1,61 @@
+#pragma once
+
+#include <array>
+#include <optional>
+
+#include "kinetic/model.hpp"
+#include "problem/evaluator.hpp"
+
+namespace pide {
+
+/// The terms A_d, B and S in one list, and where each starts in it if the problem has it.
+struct TermList {
+  TermList(const Problem& problem, bool with_source);
+
+  Formulas formulas;
+  std::array<std::optional<int>, max_dimension> flux;
+  std::optional<int> diffusion;
+  std::optional<int> source;
+};
+
+/// A_d and B on a row of states, and the Maxwellians that follow.
+class TermValues {
+ public:
+  TermValues(const Problem& problem, Isa isa);
+
+  /// The rows must outlive the calls below.
+  void run(FieldRows fields, const Place& place, int n) {
+    fields_ = fields;
+    values_.run(fields, place, n);
+  }
+
+  [[nodiscard]] double flux(int axis, int field, int i) const {
+    return value(list_.flux[axis], field, i);
+  }
+  [[nodiscard]] double diffusion(int field, int i) const {
+    return value(list_.diffusion, field, i);
+  }
+  [[nodiscard]] double maxwellian(const Model& model, int l, int field, int i) const {
+    const Component& component = model.components[l];
+    double value = component.share * (fields_[field][i] - model.parabolic * diffusion(field, i));
+    for (int axis = 0; axis < max_dimension; ++axis) {
+      value += component.flux[axis] * flux(axis, field, i);
+    }
+    return value;
+  }
+
+ private:
+  [[nodiscard]] double value(std::optional<int> first, int field, int i) const {
+    return first ? values_[*first + field][i] : 0;
+  }
+
+  TermList list_;
+  Evaluator values_;
+  FieldRows fields_;
+};
+
+/// Adds `weight` times the Maxwellian of its own u to the other parts of a state on a patch.
+void add_equilibrium(const Problem& problem, const Model& model, const Box& patch, double time,
+                     double weight, std::span<double> state);
+
+}  // namespace pide

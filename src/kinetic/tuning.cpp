@@ -1,0 +1,251 @@
+#include "kinetic/tuning.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace pide {
+namespace {
+
+constexpr double epsilon_per_step = 1e-12;
+constexpr int default_k = 3;
+constexpr int max_k = 24;
+constexpr double chebyshev_courant_limit = 0.8;
+
+// θ² over max B'. The first keeps the speeds within 11% of max |A'|; the others damp the fast modes
+// better, which can matter only if ε or K is given.
+constexpr std::array theta_ratios{10.0, 4.0, 2.0};
+constexpr double gain_worth_a_lower_theta = 1.5;
+
+Stencil advecting_face(const Method& method) {
+  return method.model == ModelKind::ovm ? diffusive_face(method.diffusion)
+                                        : upwind_face(method.advection);
+}
+
+// Whether the eigenvalues of A_d' are the same for all states, places and times.
+bool has_fixed_speeds(const Problem& problem, int axis) {
+  const Formulas& flux = problem.flux[axis];
+  const auto is_coupled = [&](const Term& term) { return term.formulas == flux; };
+  const auto is_affine = [&](auto part) {
+    return problem.graph.is_affine(part, 0, problem.field_count());
+  };
+  return std::ranges::all_of(flux, is_affine) && !problem.uses_position(flux) &&
+         !problem.uses(flux, problem.time_slot()) &&
+         std::ranges::none_of(terms_of(problem, true), is_coupled);
+}
+
+}  // namespace
+
+Tuner::Tuner(const Problem& problem, const Method& method, Interval conductivity, double duration)
+    : mesh_(problem.mesh),
+      method_(method),
+      stability_(method.order, advecting_face(method), method.diffusion),
+      conductivity_(conductivity),
+      duration_(duration),
+      diffuses_(!problem.diffusion.empty()) {
+  for (int axis = 0; axis < mesh_.dimension; ++axis) {
+    inverse_squares_ += std::pow(mesh_.spacing(axis), -2);
+    advects_[axis] = !problem.flux[axis].empty();
+    fixed_[axis] = has_fixed_speeds(problem, axis);
+  }
+}
+
+Tuning Tuner::tune(const Rates& rates) const {
+  if (method_.theta) return tune(rates, diffuses_ ? *method_.theta : 0);
+  const auto with_ratio = [&](double ratio) {
+    return tune(rates, std::sqrt(ratio * rates.max_diffusivity()));
+  };
+  Tuning best = with_ratio(theta_ratios[0]);
+  if (method_.is_limit() || !(method_.epsilon || method_.k)) return best;
+  for (const double ratio : std::span(theta_ratios).subspan(1)) {
+    // A fixed step needs a lower θ only to become stable.
+    if (method_.dt && *method_.dt <= best.stable_dt) break;
+    const Tuning other = with_ratio(ratio);
+    if (gain_worth_a_lower_theta * other.work() < best.work()) best = other;
+  }
+  return best;
+}
+
+Interval Tuner::needed_speeds(const Rates& rates, double theta, int axis) const {
+  // No speed suffices once θ² ≤ B'; objections() says so.
+  const double w_slope =
+      theta > 0 ? std::max(1 - rates.max_diffusivity() / (theta * theta), 0.1) : 1;
+  const Interval slope{.lo = rates.speed[axis].lo / w_slope, .hi = rates.speed[axis].hi / w_slope};
+  return monotone_speeds(method_.model, mesh_.dimension, slope);
+}
+
+ModelParameters Tuner::choose_speeds(const Rates& rates, double theta) const {
+  ModelParameters parameters{.kind = method_.model,
+                             .dimension = mesh_.dimension,
+                             .diffuses = diffuses_,
+                             .fixed = fixed_,
+                             .theta = theta,
+                             .mu = method_.mu};
+  for (int axis = 0; axis < max_dimension; ++axis) {
+    Interval& speed = parameters.speed[axis];
+    speed = needed_speeds(rates, theta, axis);
+    if (axis >= mesh_.dimension) continue;
+    // A flux needs velocities to carry it, even while it has no slope.
+    const double least = 1e-6 * mesh_.spacing(axis) / duration_;
+    const bool moves = advects_[axis] || method_.model == ModelKind::simplex;
+    if (moves && speed.width() < least) speed.include({.lo = -least, .hi = least});
+    if (!method_.lambda.empty()) speed = {.lo = -method_.lambda[axis], .hi = method_.lambda[axis]};
+  }
+  return parameters;
+}
+
+SlowModes Tuner::slow_modes(const Rates& rates, const ModelParameters& parameters) const {
+  const double least = std::clamp(rates.diffusivity.lo, 0.0, rates.max_diffusivity());
+  SlowModes modes{
+      .diffusion = {.lo = conductivity_.lo * least * inverse_squares_,
+                    .hi = conductivity_.hi * rates.max_diffusivity() * inverse_squares_}};
+  for (int axis = 0; axis < mesh_.dimension; ++axis) {
+    // In a diagonal model each axis carries a share 1/D of u.
+    const int share = method_.model == ModelKind::simplex ? 1 : mesh_.dimension;
+    const double own = rates.speed[axis].magnitude();
+    const double kinetic = parameters.speed[axis].magnitude() / share;
+    modes.advection +=
+        (method_.model == ModelKind::ovm ? own : std::max(own, kinetic)) / mesh_.spacing(axis);
+  }
+  return modes;
+}
+
+Tuning Tuner::tune(const Rates& rates, double theta) const {
+  Tuning tuning;
+  ModelParameters& parameters = tuning.parameters = choose_speeds(rates, theta);
+  SlowModes slow = slow_modes(rates, parameters);
+  const auto step_rate = [&](const SlowModes& modes) {
+    return stability_.step_rate(modes, duration_) + rates.reaction + rates.exchange;
+  };
+  const double epsilon = parameters.epsilon =
+      method_.epsilon.value_or(epsilon_per_step / std::max(step_rate(slow), 1 / duration_));
+  const Model& model = tuning.model = make_model(parameters);
+
+  // μ and the λ of ovm raise θ_ε above θ, and the diffusion with it.
+  const double theta_squared = model.theta_epsilon * model.theta_epsilon;
+  if (model.parabolic > 0) slow.diffusion.hi *= theta_squared * model.parabolic;
+  tuning.advective_dt = chebyshev_courant_limit / slow.advection;
+  tuning.spectral_radius = stability_.advection_peak() * slow.advection + rates.reaction +
+                           stability_.diffusion_peak() * slow.diffusion.hi + 2 * rates.exchange;
+  tuning.stable_dt = tuning.plain_dt = 1 / step_rate(slow);
+  if (method_.is_limit()) {
+    if (method_.integrator == Integrator::chebyshev)
+      tuning.stable_dt = tuning.plain_dt = tuning.advective_dt;
+    return tuning;
+  }
+
+  // The fast modes lie around −1/ε, within a radius (hyperbolic + √parabolic)/ε.
+  SlowModes free_flight = slow;
+  for (const Component& component : model.components) {
+    double rate = 0;
+    for (int axis = 0; axis < mesh_.dimension; ++axis) {
+      rate += std::abs(component.velocity[axis]) / mesh_.spacing(axis);
+    }
+    free_flight.advection = std::max(free_flight.advection, rate);
+  }
+  const double hyperbolic = epsilon * stability_.advection_peak() * free_flight.advection;
+  const double parabolic = model.fluxes == 0
+                               ? 0
+                               : epsilon * stability_.diffusion_peak() * theta_squared *
+                                     conductivity_.hi * inverse_squares_;
+  // The third moment of the simplex pushes them further out.
+  const double radius =
+      hyperbolic + std::sqrt(parabolic) * (method_.model == ModelKind::simplex ? 1.5 : 1);
+  const double slow_dt = tuning.stable_dt / (1 + hyperbolic + std::min(parabolic, 1.0));
+  tuning.stable_dt = tuning.plain_dt =
+      1 / ((1 + radius * radius) / (stability_.real_limit() * epsilon) + step_rate(free_flight));
+
+  if (method_.integrator == Integrator::imex) {
+    tuning.stable_dt = 1 / (1 / slow_dt + (radius > 0.5 ? radius / epsilon : 0));
+  } else if (method_.integrator != Integrator::direct) {
+    tuning.inner_dt = method_.inner_dt.value_or(epsilon);
+    const double relax = tuning.inner_dt / epsilon;
+    tuning.fast_factor = std::abs(1 - relax) + relax * radius;
+    choose_burst(tuning, slow_dt);
+    if (tuning.bursts && method_.integrator == Integrator::chebyshev) {
+      tuning.stable_dt = std::min(
+          tuning.advective_dt,
+          longest_projection(tuning.inner_dt, method_.k.value_or(max_k), tuning.fast_factor));
+    }
+  }
+  return tuning;
+}
+
+// The K that takes the least work, or plain steps if they take less.
+void Tuner::choose_burst(Tuning& tuning, double slow_dt) const {
+  const auto with_k = [&](int k) {
+    Tuning trial = tuning;
+    trial.bursts = true;
+    trial.k = k;
+    trial.stable_dt = std::min(slow_dt, longest_projection(tuning.inner_dt, k, tuning.fast_factor));
+    return trial;
+  };
+  const auto fits = [&](const Tuning& trial) {
+    const double burst = (trial.k + 1) * trial.inner_dt;
+    return method_.dt ? burst <= *method_.dt : 1.5 * burst <= method_.cfl * trial.stable_dt;
+  };
+  const auto cost = [&](const Tuning& trial) {
+    if (!method_.dt) return std::pair{0.0, trial.work()};
+    return std::pair{std::max(*method_.dt / trial.stable_dt, 1.0),
+                     trial.bursts ? trial.k + 1.0 : 1.0};
+  };
+  if (method_.k) {
+    if (fits(with_k(*method_.k))) tuning = with_k(*method_.k);
+    return;
+  }
+  Tuning best = tuning;
+  for (int k = method_.epsilon ? 2 : default_k; k <= max_k; ++k) {
+    const Tuning trial = with_k(k);
+    if (fits(trial) && cost(trial) < cost(best)) best = trial;
+    if (trial.stable_dt == slow_dt) break;
+  }
+  tuning = best;
+}
+
+int Tuner::k_for(const Tuning& tuning, double dt) const {
+  int k = tuning.k;
+  while (!method_.k && k < max_k &&
+         method_.cfl * longest_projection(tuning.inner_dt, k, tuning.fast_factor) < dt) {
+    ++k;
+  }
+  return k;
+}
+
+std::map<std::string, std::string> Tuner::objections(const Rates& rates) const {
+  constexpr double slack = 1.001;
+  std::map<std::string, std::string> objections;
+  if (!method_.theta && method_.lambda.empty() && !method_.dt && method_.cfl <= 1)
+    return objections;
+  const Tuning tuning = tune(rates);
+  const double theta = tuning.parameters.theta;
+  if (method_.theta && slack * theta * theta < rates.max_diffusivity()) {
+    objections.emplace(
+        "theta",
+        fmt::format(
+            "-kinetic_theta {:g} leaves the Maxwellian not monotone; it should exceed {:.4g}",
+            theta, std::sqrt(rates.max_diffusivity())));
+  }
+  for (int axis = 0; axis < std::ssize(method_.lambda); ++axis) {
+    const double needed = needed_speeds(rates, theta, axis).magnitude();
+    if (slack * method_.lambda[axis] >= needed) continue;
+    objections.emplace(
+        "lambda",
+        fmt::format(
+            "-kinetic_lambda {:g} leaves the Maxwellian not monotone along {}; {:.4g} is safe",
+            method_.lambda[axis], axis_names[axis], needed));
+  }
+  if (method_.dt && *method_.dt > slack * tuning.stable_dt) {
+    objections.emplace(
+        "step",
+        fmt::format(
+            "-ts_dt {:g} may be unstable: the stable step is {:.3g}; lower it, or leave it out",
+            *method_.dt, tuning.stable_dt));
+  } else if (method_.cfl > 1) {
+    objections.emplace("step",
+                       fmt::format("-cfl {:g} is above 1, and may be unstable", method_.cfl));
+  }
+  return objections;
+}
+
+}  // namespace pide

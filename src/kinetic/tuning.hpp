@@ -1,0 +1,61 @@
+// Chooses what the user left open: wave speeds, θ, ε, K and the step.
+#pragma once
+
+#include <map>
+#include <string>
+
+#include "kinetic/method.hpp"
+#include "kinetic/stability.hpp"
+#include "problem/problem.hpp"
+#include "problem/rates.hpp"
+
+namespace pide {
+
+struct Tuning {
+  ModelParameters parameters;
+  Model model;
+  bool bursts = false;  ///< If not, each stage is one evaluation of the system or of its limit.
+  int k = 0;
+  double inner_dt = 0;
+  double fast_factor = 0;      ///< |τ|, what an inner step leaves of a fast mode.
+  double stable_dt = 0;        ///< The longest stable step; infinite if nothing moves.
+  double plain_dt = 0;         ///< The same without bursts.
+  double advective_dt = 0;     ///< The limit that advection alone sets for prkc.
+  double spectral_radius = 0;  ///< Of the slow modes.
+
+  /// Inner steps per unit time and stage.
+  [[nodiscard]] double work() const { return (bursts ? k + 1 : 1) / stable_dt; }
+};
+
+class Tuner {
+ public:
+  /// `conductivity` is the range of κ over the domain, and `duration` the length of the run.
+  Tuner(const Problem& problem, const Method& method, Interval conductivity, double duration);
+
+  [[nodiscard]] Tuning tune(const Rates& rates) const;
+
+  /// The K for a step of prkc, which may be far longer than the tuned K allows.
+  [[nodiscard]] int k_for(const Tuning& tuning, double dt) const;
+
+  /// What the user set that is unsafe at these rates, as a warning for each option.
+  [[nodiscard]] std::map<std::string, std::string> objections(const Rates& rates) const;
+
+ private:
+  [[nodiscard]] Tuning tune(const Rates& rates, double theta) const;
+  [[nodiscard]] Interval needed_speeds(const Rates& rates, double theta, int axis) const;
+  [[nodiscard]] ModelParameters choose_speeds(const Rates& rates, double theta) const;
+  [[nodiscard]] SlowModes slow_modes(const Rates& rates, const ModelParameters& parameters) const;
+  void choose_burst(Tuning& tuning, double slow_dt) const;
+
+  Mesh mesh_;
+  Method method_;
+  Stability stability_;
+  Interval conductivity_;
+  double duration_;
+  double inverse_squares_ = 0;  ///< Σ_d 1/h_d²
+  bool diffuses_;
+  std::array<bool, max_dimension> advects_{};
+  std::array<bool, max_dimension> fixed_{};
+};
+
+}  // namespace pide

@@ -1,0 +1,62 @@
+#include "problem/boundary.hpp"
+
+#include <algorithm>
+#include <cctype>
+#include <string>
+#include <vector>
+
+#include "base/fail.hpp"
+#include "base/spelling.hpp"
+
+namespace pide {
+namespace {
+
+struct Keyword {
+  const char* name;
+  BoundaryKind kind;
+  bool takes_data;
+};
+
+constexpr std::array<Keyword, 6> keywords{{{"periodic", BoundaryKind::periodic, false},
+                                           {"outflow", BoundaryKind::outflow, false},
+                                           {"wall", BoundaryKind::flux, false},
+                                           {"dirichlet", BoundaryKind::dirichlet, true},
+                                           {"neumann", BoundaryKind::neumann, true},
+                                           {"flux", BoundaryKind::flux, true}}};
+
+const Keyword& keyword_before(std::size_t colon, const formula::Source& source) {
+  std::string word;
+  for (const unsigned char letter : source.text.substr(0, colon)) {
+    if (std::isspace(letter) == 0) word += static_cast<char>(std::tolower(letter));
+  }
+  std::vector<std::string> names;
+  for (const Keyword& keyword : keywords) {
+    if (word == keyword.name) return keyword;
+    names.emplace_back(keyword.name);
+  }
+  const auto nearest = nearest_name(word, names);
+  refuse(
+      "{}: unknown boundary '{}'{}; use periodic, outflow, wall, dirichlet: g, neumann: g or "
+      "flux: g",
+      source.origin, word, nearest ? fmt::format(" (did you mean {}?)", *nearest) : "");
+}
+
+}  // namespace
+
+Boundary parse_boundary(const formula::Source& source, formula::Scope& scope) {
+  const std::size_t colon = source.text.find(':');
+  const Keyword& keyword = keyword_before(colon, source);
+  const bool has_data = colon != std::string::npos;
+  if (has_data && !keyword.takes_data) {
+    refuse("{}: {} takes no value; remove what follows it", source.origin, keyword.name);
+  }
+  if (!has_data && keyword.takes_data) {
+    refuse("{0}: {1} needs a value, as in \"{1}: 0\"", source.origin, keyword.name);
+  }
+  // Blanks in place of the keyword keep the columns in messages true.
+  const std::string data =
+      has_data ? std::string(colon + 1, ' ') + source.text.substr(colon + 1) : "0";
+  return {.kind = keyword.kind, .data = scope.parse({.text = data, .origin = source.origin})};
+}
+
+}  // namespace pide

@@ -1,0 +1,125 @@
+#include "problem/coupled_rates.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "problem/eigenvalues.hpp"
+
+namespace pide {
+namespace {
+
+constexpr int path_points = 8;
+
+// A coupled source may oscillate or grow, which takes shorter steps than decay.
+constexpr double steps_per_reaction_time = 2;
+
+// A field that is 0 everywhere has no size of its own yet.
+double difference_step(const Ranges& ranges, int field) {
+  double largest = 0;
+  for (const Interval& range : ranges) largest = std::max(largest, range.magnitude());
+  const double own = ranges[field].magnitude();
+  return 1e-6 * (own > 1e-20 * largest ? own : largest);
+}
+
+}  // namespace
+
+CoupledRates::CoupledRates(const Problem& problem)
+    : fields_(problem.field_count()),
+      terms_(terms_of(problem, true)),
+      state_(fields_),
+      base_(fields_),
+      jacobian_(terms_.empty() ? 0 : fields_ * fields_),
+      matrix_(static_cast<std::size_t>(fields_) * fields_),
+      work_(2 * matrix_.size()) {
+  for (const Term& term : terms_) evaluators_.emplace_back(problem, term.formulas);
+}
+
+void CoupledRates::include(FieldRows states, const Place& place, int n, const Ranges& ranges,
+                           Scan scan, Rates& rates) {
+  const int last_point = scan == Scan::states ? 0 : path_points;
+  for (int point = 0; point <= last_point; ++point) {
+    const double fraction = static_cast<double>(point) / path_points;
+    for (int field = 0; field < fields_; ++field) {
+      const double middle = ranges[field].middle();
+      for (int i = 0; i < n; ++i) {
+        state_[field][i] = states[field][i] + fraction * (middle - states[field][i]);
+      }
+    }
+    for (std::size_t term = 0; term < terms_.size(); ++term) {
+      differentiate(evaluators_[term], place, n, ranges);
+      matrix_.front() = infinity;  // Unlike any that load_matrix accepts.
+      for (int i = 0; i < n; ++i) {
+        if (!load_matrix(i)) continue;
+        include_matrix(terms_[term], point == 0, rates);
+        if (point == 0 && scan == Scan::verified) verify_matrix(terms_[term], rates);
+      }
+    }
+  }
+}
+
+// One-sided differences toward the middle of the range, where the formulas are sure to hold.
+void CoupledRates::differentiate(Evaluator& formulas, const Place& place, int n,
+                                 const Ranges& ranges) {
+  formulas.run(state_.rows(), place, n);
+  for (int row = 0; row < fields_; ++row) std::copy_n(formulas[row], n, base_[row]);
+  double* step = steps_[0];
+  double* kept = steps_[1];
+  for (int column = 0; column < fields_; ++column) {
+    const double size = difference_step(ranges, column);
+    const double middle = ranges[column].middle();
+    double* u = state_[column];
+    for (int i = 0; i < n; ++i) {
+      kept[i] = u[i];
+      u[i] += u[i] > middle ? -size : size;
+      step[i] = u[i] - kept[i];
+    }
+    formulas.run(state_.rows(), place, n);
+    for (int row = 0; row < fields_; ++row) {
+      double* entry = jacobian_[row * fields_ + column];
+      for (int i = 0; i < n; ++i) entry[i] = (formulas[row][i] - base_[row][i]) / step[i];
+    }
+    std::copy_n(kept, n, u);
+  }
+}
+
+bool CoupledRates::load_matrix(int cell) {
+  bool changed = false;
+  double sum = 0;
+  for (int entry = 0; entry < fields_ * fields_; ++entry) {
+    const double value = jacobian_[entry][cell];
+    changed = changed || value != matrix_[entry];
+    matrix_[entry] = value;
+    sum += value;
+  }
+  return changed && std::isfinite(sum);
+}
+
+// Only a state that `occurs` can show the system to be ill-posed.
+void CoupledRates::include_matrix(const Term& term, bool occurs, Rates& rates) {
+  if (term.kind == Term::Kind::source) {
+    const double radius = spectral_radius(matrix_, fields_, work_);
+    rates.reaction = std::max(rates.reaction, steps_per_reaction_time * radius);
+    return;
+  }
+  const auto [mean, reach, real] = eigenvalue_spread(matrix_, fields_);
+  if (term.kind == Term::Kind::flux) {
+    rates.speed[term.axis].include({.lo = mean - reach, .hi = mean + reach});
+    if (occurs && !real) rates.complexity = std::max(rates.complexity, reach);
+    return;
+  }
+  // The least real part: exact for two fields, and for more only as far as the trace shows it.
+  double least = std::min(mean, 0.0);
+  if (fields_ == 2) least = real ? mean - reach : mean;
+  rates.diffusivity.include({.lo = occurs ? least : std::max(least, 0.0),
+                             .hi = spectral_radius(matrix_, fields_, work_)});
+}
+
+void CoupledRates::verify_matrix(const Term& term, Rates& rates) const {
+  if (fields_ == 2 || term.kind == Term::Kind::source) return;
+  for (const std::complex<double> value : eigenvalues(matrix_, fields_)) {
+    if (term.kind == Term::Kind::flux) rates.complexity = std::max(rates.complexity, value.imag());
+    if (term.kind == Term::Kind::diffusion) rates.diffusivity.include(value.real());
+  }
+}
+
+}  // namespace pide

@@ -1,0 +1,63 @@
+#include "problem/problem.hpp"
+
+#include <algorithm>
+
+namespace pide {
+
+using formula::Expr;
+
+std::vector<double> pack_ranges(const Ranges& ranges) {
+  std::vector<double> packed;
+  for (const Interval& range : ranges) packed.insert(packed.end(), {-range.lo, range.hi});
+  return packed;
+}
+
+Ranges unpack_ranges(std::span<const double> packed) {
+  Ranges ranges;
+  for (std::size_t i = 0; i + 1 < packed.size(); i += 2)
+    ranges.push_back({-packed[i], packed[i + 1]});
+  return ranges;
+}
+
+bool Problem::uses(std::span<const Expr> formulas, int slot) const {
+  return std::ranges::any_of(formulas, [&](Expr part) { return graph.depends_on(part, slot); });
+}
+
+bool Problem::uses_fields(std::span<const Expr> formulas) const {
+  for (int field = 0; field < field_count(); ++field) {
+    if (uses(formulas, field)) return true;
+  }
+  return false;
+}
+
+bool Problem::uses_position(std::span<const Expr> formulas) const {
+  return uses(formulas, position_slot(0)) || uses(formulas, position_slot(1)) ||
+         uses(formulas, position_slot(2));
+}
+
+std::vector<Side> Problem::sides() const {
+  std::vector<Side> result;
+  for (int number = 0; number < std::ssize(boundaries); ++number) {
+    if (!boundaries[number].empty()) result.push_back(Side::numbered(number));
+  }
+  return result;
+}
+
+bool Problem::has_boundary(Side side, BoundaryKind kind) const {
+  return std::ranges::count(boundaries[side.number()], kind, &Boundary::kind) > 0;
+}
+
+Formulas Problem::boundary_data(Side side) const {
+  Formulas data;
+  for (const Boundary& boundary : boundaries[side.number()]) data.push_back(boundary.data);
+  return data;
+}
+
+void Problem::clamp(Formulas& formulas, int field, const Interval& range) {
+  Expr value = graph.variable(field);
+  if (range.lo > -infinity) value = graph.apply(formula::Op::max, value, graph.constant(range.lo));
+  if (range.hi < infinity) value = graph.apply(formula::Op::min, value, graph.constant(range.hi));
+  for (Expr& part : formulas) part = graph.substitute(part, field, value);
+}
+
+}  // namespace pide

@@ -1,0 +1,71 @@
+#include "problem/rates.hpp"
+
+#include <algorithm>
+
+namespace pide {
+namespace {
+
+// Peels off fields whose formula needs no other field that is left; a cycle stops that.
+bool is_triangular(const Problem& problem, const Formulas& formulas) {
+  std::vector<int> left(problem.field_count());
+  for (int field = 0; field < problem.field_count(); ++field) left[field] = field;
+  const auto stands_alone = [&](int field) {
+    return std::ranges::none_of(left, [&](int other) {
+      return other != field && problem.graph.depends_on(formulas[field], other);
+    });
+  };
+  while (!left.empty()) {
+    const auto next = std::ranges::find_if(left, stands_alone);
+    if (next == left.end()) return false;
+    left.erase(next);
+  }
+  return true;
+}
+
+}  // namespace
+
+Rates::Packed Rates::pack() const {
+  return {-speed[0].lo,    speed[0].hi,    -speed[1].lo, speed[1].hi, -speed[2].lo, speed[2].hi,
+          -diffusivity.lo, diffusivity.hi, reaction,     exchange,    complexity};
+}
+
+Rates Rates::unpack(std::span<const double> packed) {
+  const auto interval = [&](std::size_t at) {
+    return Interval{.lo = -packed[at], .hi = packed[at + 1]};
+  };
+  return {.speed = {interval(0), interval(2), interval(4)},
+          .diffusivity = interval(6),
+          .reaction = packed[8],
+          .exchange = packed[9],
+          .complexity = packed[10]};
+}
+
+void Rates::include(const Rates& other) {
+  Packed both = pack();
+  std::ranges::transform(both, other.pack(), both.begin(), std::ranges::max);
+  *this = unpack(both);
+}
+
+bool Rates::covers(const Rates& other, double slack) const {
+  for (int axis = 0; axis < max_dimension; ++axis) {
+    const double margin = (slack - 1) * speed[axis].magnitude();
+    const Interval widened{.lo = speed[axis].lo - margin, .hi = speed[axis].hi + margin};
+    if (!widened.contains(other.speed[axis])) return false;
+  }
+  return other.max_diffusivity() <= slack * max_diffusivity();
+}
+
+std::vector<Term> terms_of(const Problem& problem, bool coupled) {
+  std::vector<Term> terms;
+  for (int axis = 0; axis < max_dimension; ++axis) {
+    terms.push_back({.kind = Term::Kind::flux, .axis = axis, .formulas = problem.flux[axis]});
+  }
+  terms.push_back({.kind = Term::Kind::diffusion, .formulas = problem.diffusion});
+  terms.push_back({.kind = Term::Kind::source, .formulas = problem.source});
+  std::erase_if(terms, [&](const Term& term) {
+    return term.formulas.empty() || is_triangular(problem, term.formulas) == coupled;
+  });
+  return terms;
+}
+
+}  // namespace pide

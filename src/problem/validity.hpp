@@ -1,0 +1,33 @@
+// Formulas often hold only over the range of the data: B = u² would diffuse backward below 0, and
+// u^1.5 has no value there. High-order schemes overshoot a little, so such terms are held constant
+// past that end of the range.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "formula/antiderivative.hpp"
+#include "problem/problem.hpp"
+
+namespace pide {
+
+/// Completes a problem once the ranges of its data are known, and follows them as they grow.
+class Validity {
+ public:
+  /// Integrates the diffusivity, if any, and clamps the terms that fail just outside `data`.
+  Validity(Problem& problem, const Ranges& data);
+
+  /// Makes the integrated diffusivity accurate well beyond `ranges`.
+  void cover(const Ranges& ranges);
+
+  /// Where all of a field's terms hold.
+  [[nodiscard]] const Interval& limits(int field) const { return limits_[field]; }
+
+ private:
+  void integrate_diffusivity(Problem& problem, const Ranges& data);
+
+  std::vector<std::shared_ptr<formula::Antiderivative>> integrals_;
+  Ranges limits_;
+};
+
+}  // namespace pide
