@@ -25,10 +25,10 @@ inline double weno5(double a, double b, double c, double d, double e) {
   const double beta0 = 13. / 12 * square(a - 2 * b + c) + 0.25 * square(a - 4 * b + 3 * c);
   const double beta1 = 13. / 12 * square(b - 2 * c + d) + 0.25 * square(b - d);
   const double beta2 = 13. / 12 * square(c - 2 * d + e) + 0.25 * square(3 * c - 4 * d + e);
-  const double tau = beta0 - beta2;
-  const double w0 = 1 + square(tau / (beta0 + 1e-12));
-  const double w1 = 6 + 6 * square(tau / (beta1 + 1e-12));
-  const double w2 = 3 + 3 * square(tau / (beta2 + 1e-12));
+  const double tau = std::abs(beta0 - beta2);
+  const double w0 = 1 + tau / (beta0 + 1e-24);
+  const double w1 = 6 + 6 * tau / (beta1 + 1e-24);
+  const double w2 = 3 + 3 * tau / (beta2 + 1e-24);
   return (w0 * (2 * a - 7 * b + 11 * c) + w1 * (-b + 5 * c + 2 * d) + w2 * (2 * c + 5 * d - e)) /
          (6 * (w0 + w1 + w2));
 }

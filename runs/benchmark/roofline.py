@@ -27,5 +27,5 @@ class Work:
         return 16 * (1 + self.moving + self.diffusing if projective else 1)
 
 
-# WENO-Z: smoothness indicators 33, weights 16, candidates 15, their mean 9.
-WORK = {WAVE: Work(moving=2, face=9, diffusing=2), BURGERS: Work(moving=4, face=73, diffusing=0)}
+# WENO-Z: smoothness indicators 33, weights 13, candidates 15, their mean 9.
+WORK = {WAVE: Work(moving=2, face=9, diffusing=2), BURGERS: Work(moving=4, face=70, diffusing=0)}

@@ -1,0 +1,80 @@
+"""The benchmark and the scaling studies, on tiny grids. Nothing here depends on a timing."""
+
+import csv
+import json
+import os
+import subprocess
+
+import pytest
+
+import solver
+from benchmark.problems import BURGERS, POROUS, WAVE
+from scaling.layout import balanced
+
+SMALL = ["--", "-da_grid_x", "24", "-da_grid_y", "16"]
+
+
+def study(name, *words, code=0, **environment):
+    done = subprocess.run([solver.ROOT / "runs" / name / "run", *words], text=True,
+                          env=solver.environment() | environment, capture_output=True, timeout=200)
+    assert done.returncode == code, done.stdout + done.stderr
+    return done
+
+
+def column(path, name):
+    with path.open() as file:
+        return [row[name] for row in csv.DictReader(file)]
+
+
+@pytest.mark.parametrize("problem, limit", [(WAVE, 2e-7), (BURGERS, 5e-4), (POROUS, 1e-3)],
+                         ids=["wave", "burgers", "porous"])
+def test_case_files_match_the_solutions_that_judge_the_peers(solve, problem, limit):
+    result = solve(options_file=problem.options_file, da_grid_x=64, da_grid_y=64)
+    assert problem.error(result.field(), problem.end) < limit
+
+
+def test_benchmark_reports_alike_in_every_format(tmp_path):
+    parts = ["speed", "checks", "prkc", "size"]
+    done = study("benchmark", *parts, "--quick", "--output", tmp_path)
+    figures = json.loads((tmp_path / "benchmark.json").read_text())["figures"]
+    assert {figure["part"] for figure in figures} == set(parts)
+    assert column(tmp_path / "benchmark.csv", "name") == [figure["name"] for figure in figures]
+    assert done.stdout == (tmp_path / "benchmark.md").read_text()
+    # So coarse a grid cannot reach the error that is asked of 256².
+    assert {figure["verdict"] for figure in figures if "error" in figure["name"]} == {"missed"}
+
+
+def test_ranks_form_the_most_even_box():
+    assert [balanced(*case) for case in [(7, 1), (7, 2), (12, 2), (12, 3), (64, 3)]] == [
+        (7,), (1, 7), (3, 4), (2, 2, 3), (4, 4, 4)]
+
+
+def test_weak_study_gives_each_rank_the_grid(tmp_path):
+    study("scaling", "weak", WAVE.options_file, "--steps", "2", "--output", tmp_path, *SMALL)
+    assert column(tmp_path / "scaling.csv", "grid") == ["24×16", "24×32"]
+    assert column(tmp_path / "scaling.csv", "stages") == ["8", "8"]
+    assert (tmp_path / "scaling.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_strong_study_collects_its_jobs_once_they_have_run(tmp_path):
+    queue, folder = tmp_path / "queue", tmp_path / "a study"
+    sbatch = tmp_path / "sbatch"
+    sbatch.write_text(f'#!/bin/sh\nfor script; do :; done\necho "$script" >>"{queue}"\n')
+    sbatch.chmod(0o755)
+    study("scaling", "strong", WAVE.options_file, "--slurm", "--output", folder, *SMALL,
+          PATH=f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
+    assert "No result on [1, 2] ranks" in study("scaling", "collect", folder, code=1).stderr
+
+    for script in queue.read_text().splitlines():
+        subprocess.run(["sh", script], env=solver.environment(), check=True, timeout=200)
+    study("scaling", "collect", folder)
+    assert column(folder / "scaling.csv", "grid") == ["24×16", "24×16"]
+    assert solver.Result(folder / "ranks_2").summary["ranks"] == 2
+
+
+def test_messages_and_bytes_are_those_of_the_model(tmp_path):
+    study("scaling", "messages", "--ranks", "4", "--patch", "20", "--output", tmp_path)
+    for name in "messages", "bytes":
+        counted = column(tmp_path / "messages.csv", name)
+        assert counted == column(tmp_path / "messages.csv", f"{name}, model")
+        assert min(map(int, counted)) > 0
