@@ -4,6 +4,7 @@ import json
 import os
 import shutil
 import subprocess
+import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Mapping, Optional, Sequence
@@ -13,6 +14,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 ROOT = Path(__file__).resolve().parent.parent
+
+# Open MPI jobs that share a session folder delete it under each other.
+SESSIONS = tempfile.TemporaryDirectory(prefix="pide-", ignore_cleanup_errors=True)
 
 Array = NDArray[np.float64]
 Options = Mapping[str, object]
@@ -31,6 +35,7 @@ def environment(timed: bool = False) -> dict[str, str]:
     """Open MPI's settings for one node. Timed ranks keep their cores; others share them."""
     settings = {"OMPI_MCA_pml": "ob1", "OMPI_MCA_btl": "self,vader",
                 "OMPI_MCA_ess_singleton_isolated": "1", "OMPI_MCA_rmaps_base_oversubscribe": "1",
+                "OMPI_MCA_orte_tmpdir_base": tempfile.mkdtemp(dir=SESSIONS.name),
                 "OPENBLAS_NUM_THREADS": "1"}
     if not timed:
         settings |= {"OMPI_MCA_hwloc_base_binding_policy": "none",
