@@ -20,7 +20,7 @@ def parse() -> argparse.Namespace:
     parser.add_argument("--repeats", type=int, default=3, help="the fastest counts (default 3)")
     parser.add_argument("--quick", action="store_true", help="tiny grids: only tries the tool")
     parser.add_argument("--output", type=Path, default=solver.ROOT / "out" / "benchmark")
-    args = parser.parse_args()
+    args = parser.parse_intermixed_args()
     for name in set(args.parts) - set(PARTS):
         parser.error(f"there is no part {name}; choose from {', '.join(PARTS)}")
     if args.repeats < 1:
@@ -54,4 +54,7 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    try:
+        main()
+    except (RuntimeError, OSError) as error:
+        raise SystemExit(error) from None

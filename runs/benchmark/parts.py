@@ -92,7 +92,7 @@ def simd(bench: Bench) -> Figures:
 
 
 def baseline(bench: Bench) -> Figures:
-    """Speed over the plain PETSc program, at equal error (below 1, it wins)"""
+    """Speed over the plain PETSc program, at equal error (below 1, pide loses)"""
     for problem, outer in {WAVE: "", BURGERS: "", POROUS: "prkc"}.items():
         error, seconds = native.baseline(bench, problem, bench.small)
         for scheme in SCHEMES:

@@ -51,9 +51,12 @@ def collect(args: argparse.Namespace) -> None:
 
 def count(args: argparse.Namespace) -> None:
     counter = messages.Counter(args.output, args.patch)
-    rows = counter.counts(args.ranks)
+    rows = counter.counts(sorted(set(args.ranks)))
     show(args.output / "messages.csv", f"Sent by the busiest rank in {messages.STEPS} steps", rows)
-    show(args.output / "memory.csv", "Peak memory in a weak study", counter.memory(rows))
+    memory = counter.memory(rows)
+    show(args.output / "memory.csv", "Peak memory in a weak study", memory)
+    if not messages.is_flat(memory):
+        raise SystemExit("A rank's memory grows with the global grid")
     if not all(map(messages.agrees, rows)):
         raise SystemExit("The model does not match the counts")
 

@@ -1,5 +1,6 @@
 """Checks the model against the solver's own counts, then projects it to many ranks."""
 
+import os
 from dataclasses import dataclass
 from math import isqrt
 from pathlib import Path
@@ -13,7 +14,7 @@ from scaling.model import INNER_STEPS, Network, traffic
 
 Rows = list[dict[str, Any]]
 
-TINY = 16  # Cells per axis of a patch: just enough for a whole burst's ghosts.
+TINY = 16  # Cells per axis of a patch: little more than a whole burst's ghosts.
 STEPS = 3
 PROJECTED_RANKS = (16, 64, 256, 1024, 4096, 10_000)
 
@@ -40,6 +41,9 @@ class Counter:
 
     def counts(self, ranks: Sequence[int]) -> Rows:
         """Two patch sizes on every rank count, and the other kinds of exchange on the first."""
+        # A rank that writes for others fills Open MPI's buffer of 32 MiB as files grow. It is
+        # bounded, but on grids this small it would pass for memory that grows with the grid.
+        os.environ.setdefault("OMPI_MCA_io_ompio_bytes_per_agg", str(2**20))
         cases = [(ranks[0], TINY, depth) for depth in (0, 1, 2)]
         cases += [(count, patch, INNER_STEPS) for count in ranks for patch in (TINY, self.patch)]
         return [self.run(*case) for case in cases]
@@ -58,9 +62,18 @@ def agrees(row: dict[str, Any]) -> bool:
     return all(row[key] == row[f"{key}, model"] for key in ("messages", "bytes"))
 
 
+def is_flat(memory: Rows) -> bool:
+    """Give or take MPI's buffers; one global field on 64 ranks would add 34 MB."""
+    added = [row["difference"] for row in memory]
+    return max(added) < 1.2 * added[0] + 4
+
+
 def projection(bench: Bench, network: Network, grid: int) -> Rows:
     """Efficiencies. A rank computes what one rank does on a periodic grid the size of its patch,
     redundant margins included: that time is measured, and the network's is added to it."""
+
+    if grid // isqrt(PROJECTED_RANKS[-1]) < TINY:
+        raise SystemExit(f"--grid must leave {TINY}² cells to each of {PROJECTED_RANKS[-1]} ranks")
 
     def alone(patch: int) -> float:
         steps = min(200, max(4, 4_000_000 // patch**2))
