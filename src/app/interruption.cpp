@@ -18,7 +18,7 @@ constexpr double bytes_per_second = 5e7;
 void catch_signals() {
   for (const int number : {SIGUSR1, SIGTERM, SIGINT}) {
     struct sigaction action{};
-    action.sa_handler = [](int /*number*/) { signalled = 1; };
+    action.sa_handler = [](int caught) { signalled = caught; };
     action.sa_flags = SA_RESTART | (number == SIGINT ? SA_RESETHAND : 0);
     sigaction(number, &action, nullptr);
   }
@@ -36,7 +36,9 @@ Interruption::Interruption(const OutputSettings& settings, const Stopwatch& job,
       last_poll_(last_checkpoint_) {}
 
 Request Interruption::poll() {
-  if (signalled != 0) return Request::pause_for_signal;
+  if (signalled == SIGUSR1) return Request::pause_for_sigusr1;
+  if (signalled == SIGINT) return Request::pause_for_sigint;
+  if (signalled == SIGTERM) return Request::pause_for_sigterm;
   if (!settings_.wall_limit && !settings_.checkpoint_seconds) return Request::none;
   const double now = job_.seconds();
   longest_step_ = std::max(longest_step_, now - std::exchange(last_poll_, now));

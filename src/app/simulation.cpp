@@ -26,7 +26,9 @@ Partition partition_of(MPI_Comm comm, const Settings& settings, const Problem& p
 
 std::string reason_to_pause(const Settings& settings, const Solver& solver) {
   const Request request = solver.observation().request;
-  if (request == Request::pause_for_signal) return "a signal came";
+  if (request == Request::pause_for_sigusr1) return "SIGUSR1 came";
+  if (request == Request::pause_for_sigint) return "SIGINT came";
+  if (request == Request::pause_for_sigterm) return "SIGTERM came";
   if (request == Request::pause_for_wall_limit) return "-wall_limit is near";
   if (solver.moment().step >= settings.time.max_steps.value_or(INT64_MAX))
     return "-ts_max_steps is reached";

@@ -1,1 +1,1 @@
-pide_module(base SOURCES isa.cpp mesh.cpp spelling.cpp LINK fmt::fmt)
+pide_module(base SOURCES aligned.cpp isa.cpp mesh.cpp spelling.cpp LINK fmt::fmt)

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <cstddef>
-#include <new>
+#include <cstdlib>
 #include <vector>
 
 namespace pide {
@@ -13,19 +13,22 @@ inline constexpr int line_doubles = 8;
   return (doubles + line_doubles - 1) / line_doubles * line_doubles;
 }
 
+/// Whole cache lines, to release with free(). Large blocks are on huge pages where the system has
+/// them, which saves most of the time that their first use would take.
+[[nodiscard]] void* allocate_lines(std::size_t bytes);
+
 template <class T>
 struct LineAllocator {
   using value_type = T;
-  static constexpr std::align_val_t alignment{line_doubles * sizeof(double)};
 
   [[nodiscard]] T* allocate(std::size_t n) {
-    return static_cast<T*>(::operator new(n * sizeof(T), alignment));
+    return static_cast<T*>(allocate_lines(n * sizeof(T)));
   }
-  void deallocate(T* memory, std::size_t /*n*/) { ::operator delete(memory, alignment); }
+  void deallocate(T* memory, std::size_t /*n*/) { std::free(memory); }
   bool operator==(const LineAllocator&) const = default;
 };
 
-/// Doubles that start on a cache line.
+/// Doubles that start on a cache line, and can be read to the end of one.
 using AlignedArray = std::vector<double, LineAllocator<double>>;
 
 }  // namespace pide

@@ -13,10 +13,17 @@ namespace pide {
 namespace {
 
 [[noreturn]] void refuse_ranks(MPI_Comm comm, int least_cells, std::string_view detail) {
+  for (const char* axis : axis_names) {
+    const std::string key = fmt::format("-da_processors_{}", axis);
+    PetscBool given = PETSC_FALSE;
+    check(PetscOptionsHasName(nullptr, nullptr, key.c_str(), &given));
+    if (given)
+      refuse("{} does not suit {} rank(s) on this grid ({}); change it, or leave it out", key,
+             size_of(comm), detail);
+  }
   refuse(
-      "{} ranks are too many for this grid, or do not divide it: each needs {} cells per axis "
-      "({}); "
-      "use fewer ranks or a finer grid",
+      "{} ranks are too many for this grid: each needs {} cells per axis ({}); use fewer ranks or "
+      "a finer grid",
       size_of(comm), least_cells, detail);
 }
 

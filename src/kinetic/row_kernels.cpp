@@ -68,7 +68,7 @@ class Row {
       : operation_(operation), terms_(terms + operation.first_term), bases_(bases) {}
 
   void compute(int n) const {
-    if (operation_.kind == RowOperation::Kind::sum) return sum(n);
+    if (operation_.kind == RowOperation::Kind::sum) return sum<8>(0, n);
     const double inverse_scale = terms_[0].weight;
     const double* a = at(terms_[0].plus);
     if (operation_.kind == RowOperation::Kind::product) {
@@ -121,20 +121,25 @@ class Row {
     }
   }
 
-  void sum(int n) const {
-    constexpr int packs = 8;
-    double* result = at(operation_.result);
-    int i = 0;
-    for (; i + packs * lanes <= n; i += packs * lanes) {
-      Pack sums[packs] = {};
-      add_terms(i, sums);
-      for (int p = 0; p < packs; ++p) store(result + i + p * lanes, sums[p]);
+  // In blocks of `packs`, then of half as many.
+  template <int packs>
+  void sum(int i, int n) const {
+    if constexpr (packs == 1) {
+      fill(i, n, [&](int first) {
+        Pack sums[1] = {};
+        add_terms(first, sums);
+        return sums[0];
+      });
+    } else {
+      double* result = at(operation_.result);
+      const int end = operation_.padded ? n + lanes - 1 : n;
+      for (; i + packs * lanes <= end; i += packs * lanes) {
+        Pack sums[packs] = {};
+        add_terms(i, sums);
+        for (int p = 0; p < packs; ++p) store(result + i + p * lanes, sums[p]);
+      }
+      sum<packs / 2>(i, n);
     }
-    fill(i, n, [&](int first) {
-      Pack sums[1] = {};
-      add_terms(first, sums);
-      return sums[0];
-    });
   }
 
   const RowOperation& operation_;

@@ -26,6 +26,8 @@ void Sweep::run(const Plan& plan, const Neighbourhood& input, double time, doubl
   for (std::size_t i = 0; i < plan.windows.size(); ++i)
     windows_[i].reshape(tiling_, plan.windows[i]);
 
+  for (const Pass& pass : plan.passes) bases_.resize(std::max(bases_.size(), pass.slots().size()));
+
   const int march = tiling_.march();
   for (const Box& tile : tiling_.tiles()) {
     const Job job{plan, input, time, next, slope, tile};
@@ -69,21 +71,21 @@ void Sweep::run_row(const Job& job, const Pass& pass, Index first, int end) {
     terms_.run(fields_, coordinates_.centres(first, job.time + scope.delay), n);
   }
 
-  const auto in_patch = [&](double* array, int component) {
-    return array == nullptr ? nullptr : array + component * patch_.size() + patch_.offset(first);
-  };
-  const auto base = [&](int array, int which) {
-    switch (array) {
-      case Row::terms: return const_cast<double*>(terms_[which]);
-      case Row::conductivity: return conductivity_.row(first);
-      case Row::next: return in_patch(job.next, which);
-      case Row::slope: return in_patch(job.slope, which);
-      default: return view(job, array).at(moved(first, tiling_.march(), which));
-    }
-  };
-  bases_.clear();
-  for (const auto [array, which] : pass.slots()) bases_.push_back(base(array, which));
+  const int slab = first[tiling_.march()];
+  const int in_slab = tiling_.offset({first[0] - job.tile.lo[0], first[1] - job.tile.lo[1], 0});
+  double** base = bases_.data();
+  for (const auto [array, which] : pass.slots()) {
+    *base++ = array >= 0 ? windows_[array].slab(slab + which) + in_slab
+                         : row_outside_windows(job, array, which, first);
+  }
   pass.run(kernels_, bases_.data(), n);
+}
+
+double* Sweep::row_outside_windows(const Job& job, int array, int component, const Index& first) {
+  if (array == Row::terms) return const_cast<double*>(terms_[component]);  // It is only read.
+  if (array == Row::conductivity) return conductivity_.row(first);
+  double* output = array == Row::next ? job.next : job.slope;
+  return output == nullptr ? nullptr : output + component * patch_.size() + patch_.offset(first);
 }
 
 // A side across the march is closed as soon as the slabs that it looks at exist; the others in

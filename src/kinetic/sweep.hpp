@@ -40,6 +40,7 @@ class Sweep {
     return {.window = windows_[window], .tiling = tiling_, .tile = job.tile};
   }
   void run_row(const Job& job, const Pass& pass, Index first, int end);
+  double* row_outside_windows(const Job& job, int array, int component, const Index& first);
   void close(const Job& job, const PassScope& scope, const Box& region, int slab);
   void close_edge(const Job& job, const PassScope& scope, Closure& closure, const Box& edge);
 

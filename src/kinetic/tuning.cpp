@@ -86,9 +86,11 @@ ModelParameters Tuner::choose_speeds(const Rates& rates, double theta) const {
     Interval& speed = parameters.speed[axis];
     speed = needed_speeds(rates, theta, axis);
     if (axis >= mesh_.dimension) continue;
+    if (method_.model == ModelKind::ovm) speed = {0, 0};  // Its λ only adds to the diffusion.
     // A flux needs velocities to carry it, even while it has no slope.
     const double least = 1e-6 * mesh_.spacing(axis) / duration_;
-    const bool moves = advects_[axis] || method_.model == ModelKind::simplex;
+    const bool moves =
+        method_.model == ModelKind::simplex || (advects_[axis] && method_.model != ModelKind::ovm);
     if (moves && speed.width() < least) speed.include({.lo = -least, .hi = least});
     if (!method_.lambda.empty()) speed = {.lo = -method_.lambda[axis], .hi = method_.lambda[axis]};
   }
@@ -128,7 +130,7 @@ Tuning Tuner::tune(const Rates& rates, double theta) const {
   tuning.advective_dt = chebyshev_courant_limit / slow.advection;
   tuning.spectral_radius = stability_.advection_peak() * slow.advection + rates.reaction +
                            stability_.diffusion_peak() * slow.diffusion.hi + 2 * rates.exchange;
-  tuning.stable_dt = tuning.plain_dt = 1 / step_rate(slow);
+  tuning.stable_dt = tuning.plain_dt = tuning.slow_dt = 1 / step_rate(slow);
   if (method_.is_limit()) {
     if (method_.integrator == Integrator::chebyshev)
       tuning.stable_dt = tuning.plain_dt = tuning.advective_dt;
@@ -214,9 +216,9 @@ int Tuner::k_for(const Tuning& tuning, double dt) const {
 
 std::map<std::string, std::string> Tuner::objections(const Rates& rates) const {
   constexpr double slack = 1.001;
+  constexpr double tiny_step = 0.05;
   std::map<std::string, std::string> objections;
-  if (!method_.theta && method_.lambda.empty() && !method_.dt && method_.cfl <= 1)
-    return objections;
+
   const Tuning tuning = tune(rates);
   const double theta = tuning.parameters.theta;
   if (method_.theta && slack * theta * theta < rates.max_diffusivity()) {
@@ -228,7 +230,7 @@ std::map<std::string, std::string> Tuner::objections(const Rates& rates) const {
   }
   for (int axis = 0; axis < std::ssize(method_.lambda); ++axis) {
     const double needed = needed_speeds(rates, theta, axis).magnitude();
-    if (slack * method_.lambda[axis] >= needed) continue;
+    if (slack * method_.lambda[axis] >= needed || method_.model == ModelKind::ovm) continue;
     objections.emplace(
         "lambda",
         fmt::format(
@@ -244,6 +246,19 @@ std::map<std::string, std::string> Tuner::objections(const Rates& rates) const {
   } else if (method_.cfl > 1) {
     objections.emplace("step",
                        fmt::format("-cfl {:g} is above 1, and may be unstable", method_.cfl));
+  } else if (!method_.dt && method_.order <= 2 &&
+             tuning.slow_dt <
+                 tiny_step * std::min(tuning.advective_dt, 1 / tuning.spectral_radius)) {
+    objections.emplace("step",
+                       fmt::format("an integrator of order {} has no usable step with this "
+                                   "advection scheme, and takes {:.3g}; use prk3, prk4 or upwind1",
+                                   method_.order, tuning.slow_dt));
+  } else if (!method_.dt && method_.k && method_.integrator == Integrator::projective &&
+             tuning.stable_dt < tiny_step * tuning.slow_dt) {
+    objections.emplace(
+        "step", fmt::format("-ts_projective_k {} damps the fast modes too little, and holds the "
+                            "step at {:.3g} instead of {:.3g}; raise it, or leave it out",
+                            *method_.k, tuning.stable_dt, tuning.slow_dt));
   }
   return objections;
 }

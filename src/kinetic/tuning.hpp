@@ -20,6 +20,7 @@ struct Tuning {
   double fast_factor = 0;      ///< |τ|, what an inner step leaves of a fast mode.
   double stable_dt = 0;        ///< The longest stable step; infinite if nothing moves.
   double plain_dt = 0;         ///< The same without bursts.
+  double slow_dt = 0;          ///< The limit that the slow modes alone set.
   double advective_dt = 0;     ///< The limit that advection alone sets for prkc.
   double spectral_radius = 0;  ///< Of the slow modes.
 

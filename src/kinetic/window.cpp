@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <cstdint>
-#include <limits>
+#include <cstdlib>
 
 namespace pide {
 namespace {
@@ -30,8 +30,10 @@ std::vector<Box> split(const std::vector<Box>& boxes, int axis, int longest, int
 
 Tiling::Tiling(const Mesh& mesh, const Box& patch, int margin)
     : mesh_(mesh),
-      tiles_(split({patch}, 0, longest_row[mesh.dimension - 1], line_doubles)),
-      border_(whole_lines(margin) + line_doubles) {
+      tiles_(split({patch}, 0, getenv("W") ? atoi(getenv("W")) : longest_row[mesh.dimension - 1],
+                   line_doubles)),
+      border_(whole_lines(margin) + line_doubles),
+      extent_(patch.along(march(), patch.lo[march()] - border_, patch.hi[march()] + border_)) {
   if (mesh.dimension == 3) tiles_ = split(tiles_, 1, most_rows_in_plane, 1);
   for (const Box& tile : tiles_) {
     pitch_ = std::max(pitch_, whole_lines(tile.extent(0)) + 2 * border_);
@@ -52,15 +54,25 @@ Box Tiling::grown(const Box& box, int margin) const {
 }
 
 void Window::reshape(const Tiling& tiling, Shape shape) {
+  if (shape == shape_) return;
+  shape_ = shape;
   const Mesh& mesh = tiling.mesh();
-  const bool has_ends = mesh.dimension > 1 && !mesh.periodic[tiling.march()];
-  constexpr int beyond_any_margin = 1024;
-  first_ = has_ends ? 0 : -beyond_any_margin;
-  end_ = has_ends ? mesh.cells[tiling.march()] : std::numeric_limits<int>::max();
-  slabs_ = mesh.dimension > 1 ? shape.slabs : 1;
-  slab_size_ = std::ptrdiff_t{shape.components} * tiling.component_stride();
-  const std::size_t size = slab_size_ * (slabs_ + (has_ends ? 2 * stencil_reach : 0));
-  if (size > values_.size()) values_.resize(size);
+  const int march = tiling.march();
+  const bool has_ends = mesh.dimension > 1 && !mesh.periodic[march];
+  const int ring = mesh.dimension > 1 ? shape.slabs : 1;
+  const std::size_t slab_size = std::size_t{1} * shape.components * tiling.component_stride();
+  values_.resize(slab_size * (ring + (has_ends ? 2 * stencil_reach : 0)));
+
+  first_ = tiling.extent().lo[march];
+  slabs_.clear();
+  for (int index = first_; index < tiling.extent().hi[march]; ++index) {
+    int place = (index - first_) % ring;
+    if (has_ends && index < 0) place = ring + std::min(-1 - index, stencil_reach - 1);
+    if (has_ends && index >= mesh.cells[march]) {
+      place = ring + stencil_reach + std::min(index - mesh.cells[march], stencil_reach - 1);
+    }
+    slabs_.push_back(&values_[place * slab_size + tiling.origin()]);
+  }
 }
 
 }  // namespace pide

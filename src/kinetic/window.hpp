@@ -19,6 +19,8 @@ class Tiling {
 
   [[nodiscard]] const Mesh& mesh() const { return mesh_; }
   [[nodiscard]] const std::vector<Box>& tiles() const { return tiles_; }
+  /// The patch, and as much around it as a slab has room for.
+  [[nodiscard]] const Box& extent() const { return extent_; }
   /// The axis of the march. In 1D it is y, which has one cell.
   [[nodiscard]] int march() const { return mesh_.dimension == 3 ? 2 : 1; }
 
@@ -39,6 +41,7 @@ class Tiling {
   Mesh mesh_;
   std::vector<Box> tiles_;
   int border_;
+  Box extent_;
   int pitch_ = 0;
   int rows_ = 1;
 };
@@ -50,42 +53,32 @@ class Window {
   struct Shape {
     int components = 0;
     int slabs = 1;
+
+    bool operator==(const Shape&) const = default;
   };
 
-  /// Allocates only if the shape needs more than any before.
+  /// Does nothing if it has that shape.
   void reshape(const Tiling& tiling, Shape shape);
 
-  /// Component 0 of a slab. Add Tiling::origin() for the first cell of the tile.
-  [[nodiscard]] double* slab(int index) {
-    int place = 0;
-    if (index < first_) {
-      place = slabs_ + (first_ - 1 - index);
-    } else if (index >= end_) {
-      place = slabs_ + stencil_reach + (index - end_);
-    } else if (slabs_ > 1) {
-      place =
-          static_cast<int>(static_cast<unsigned>(index - first_) % static_cast<unsigned>(slabs_));
-    }
-    return values_.data() + place * slab_size_;
-  }
+  /// Component 0 of a slab, at the first cell of the tile.
+  [[nodiscard]] double* slab(int index) const { return slabs_[index - first_]; }
 
  private:
+  Shape shape_;
   AlignedArray values_;
-  std::ptrdiff_t slab_size_ = 0;
-  int slabs_ = 1;
-  int first_ = 0;  ///< The slabs from first_ to end_ go in the ring.
-  int end_ = 0;
+  std::vector<double*> slabs_;  ///< For every slab of the patch and its margins, from first_ on.
+  int first_ = 0;
 };
 
 /// A window as it lies over one tile.
 struct WindowView {
-  Window& window;
+  const Window& window;
   const Tiling& tiling;
   const Box& tile;
 
   /// Component 0 at a cell.
   [[nodiscard]] double* at(const Index& cell) const {
-    return window.slab(cell[tiling.march()]) + tiling.origin() +
+    return window.slab(cell[tiling.march()]) +
            tiling.offset({cell[0] - tile.lo[0], cell[1] - tile.lo[1], 0});
   }
 };

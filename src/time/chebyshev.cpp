@@ -50,8 +50,8 @@ class Chebyshev {
 };
 
 /// Returns d_s. The work vectors are the stage, its slope and two increments.
-Term recur(const InnerIntegrator& inner, int stages, double time, double h, Vec y, Vec first_slope,
-           std::span<const OwnedVec, 4> work) {
+Increment recur(const InnerIntegrator& inner, int stages, double time, double h, Vec y,
+                Vec first_slope, std::span<const OwnedVec, 4> work) {
   const double w0 = 1 + 2 / (13.0 * stages * stages);
   Chebyshev highest(w0);
   for (int j = 2; j <= stages; ++j) highest.raise_degree();
@@ -111,7 +111,7 @@ Attempt chebyshev_step(double spectral_radius, const ErrorNorm& norm, const Inne
     attempt.dt = inner.duration() + h;
   }
 
-  const Term increment = recur(inner, stages, start, h, y, first_slope, work.first<4>());
+  const Increment increment = recur(inner, stages, start, h, y, first_slope, work.first<4>());
   extrapolate(stage, y, increment);
   if (!request.adaptive) return attempt;
 

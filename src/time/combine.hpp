@@ -12,17 +12,17 @@
 
 namespace pide {
 
-struct Term {
+struct Increment {
   double weight;
   Vec vector;
 };
 
 /// sum += up to three terms, in one pass. The vector of a term without weight is not read.
-inline void add(Vec sum, std::initializer_list<Term> terms) {
+inline void add(Vec sum, std::initializer_list<Increment> terms) {
   std::array<double, 3> weights{};
   std::array<Vec, 3> vectors{};
   int count = 0;
-  for (const Term& term : terms) {
+  for (const Increment& term : terms) {
     if (term.weight == 0) continue;
     weights.at(count) = term.weight;
     vectors.at(count++) = term.vector;
@@ -31,7 +31,7 @@ inline void add(Vec sum, std::initializer_list<Term> terms) {
 }
 
 /// result = start + term. The result may be the start.
-inline void extrapolate(Vec result, Vec start, Term term) {
+inline void extrapolate(Vec result, Vec start, Increment term) {
   if (result == start) {
     add(result, {term});
   } else {

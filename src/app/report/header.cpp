@@ -44,9 +44,9 @@ std::string describe_integrator(const Settings& settings, const Tuning& tuning) 
 double chebyshev_saving(const Settings& settings, const Solver& solver) {
   const Tuning& tuning = solver.tuning();
   const Method& method = settings.method;
-  if (method.integrator != Integrator::projective || method.dt ||
-      !(tuning.bursts || method.is_limit()))
-    return 0;
+  const bool limits = tuning.parameters.theta > 0 && tuning.stable_dt > 0.5 * tuning.slow_dt &&
+                      tuning.slow_dt * tuning.spectral_radius > 1;
+  if (method.integrator != Integrator::projective || method.dt || !limits) return 0;
   const double dt = std::min(settings.time.span.width() / 100, method.cfl * tuning.advective_dt);
   const double stages = std::ceil(std::sqrt(1 + dt * tuning.spectral_radius / 0.65)) + 1;
   return (method.order / solver.usual_dt()) / (stages / dt);
@@ -98,13 +98,9 @@ std::string advice_on_steps(const Settings& settings, const Solver& solver) {
     return "direct steps are as short as epsilon, so raise -kinetic_epsilon, or use -ts_type "
            "projective";
   }
-  if (method.order <= 2 &&
-      tuning.stable_dt < 0.05 * std::min(tuning.advective_dt, 1 / tuning.spectral_radius)) {
-    return "this integrator has no usable step with this scheme or K, so use prk3 or prk4, or "
-           "upwind1, and leave K open";
+  if (tuning.stable_dt < 0.1 / tuning.spectral_radius) {
+    return "use prk4, and leave -ts_projective_k, its inner step and -kinetic_epsilon open";
   }
-  if (tuning.stable_dt < 0.1 / tuning.spectral_radius)
-    return "leave -ts_projective_k, its inner step and -kinetic_epsilon open";
   if (chebyshev_saving(settings, solver) >= 2)
     return "use -ts_projective_type prkc or a coarser grid, and check the units";
   return "check the units of the formulas and of -ts_max_time, or use a coarser grid";

@@ -81,9 +81,10 @@ void Recorder::write_last_good(const Solver& solver) {
 void Recorder::write_summary(const Summary& summary) {
   if (folder_ == nullptr) return;
   const Profile::Timer timer(profile_, Activity::output);
-  folder_->write_text(summary_name, summary_json(summary, provenance_));
   folder_->write_text(history_name, history_.csv());
   write_series();
+  // Last, so that it vouches for the other files.
+  folder_->write_text(summary_name, summary_json(summary, provenance_));
 }
 
 void Recorder::write_series() const {

@@ -48,6 +48,22 @@ std::vector<double> jacobian(MPI_Comm comm, Solver& solver, int& size) {
   return matrix;
 }
 
+// The j on a lower side's face is stored, but set by the boundary: nothing depends on it.
+void drop_idle_unknowns(std::vector<double>& matrix, int& size) {
+  std::vector<int> kept;
+  for (int column = 0; column < size; ++column) {
+    const auto is_zero = [](double entry) { return entry == 0; };
+    if (!std::ranges::all_of(std::span(matrix).subspan(column * size, size), is_zero))
+      kept.push_back(column);
+  }
+  std::vector<double> smaller;
+  for (const int column : kept) {
+    for (const int row : kept) smaller.push_back(matrix[column * size + row]);
+  }
+  matrix = std::move(smaller);
+  size = static_cast<int>(kept.size());
+}
+
 }  // namespace
 
 void require_small_spectrum(const Problem& problem, int parts) {
@@ -67,6 +83,7 @@ std::string spectrum_csv(MPI_Comm comm, Solver& solver) {
   int size = 0;
   std::vector<double> matrix = jacobian(comm, solver, size);
   return from_root(comm, [&] {
+    if (solver.parts() > 1) drop_idle_unknowns(matrix, size);
     auto values = eigenvalues(std::move(matrix), size);
     std::ranges::sort(values, {},
                       [](auto value) { return std::pair{-value.real(), value.imag()}; });

@@ -158,7 +158,7 @@ void read_time(OptionReader& reader, Settings& settings) {
   method.cfl =
       reader.real({"cfl", "c", "instead, this fraction of the stable step", "0.9"}, positive)
           .value_or(method.cfl);
-  time.rtol = reader.real({"ts_rtol", "tol", "the relative accuracy of a step of prkc", "1e-5"},
+  time.rtol = reader.real({"ts_rtol", "tol", "the relative accuracy of a step of prkc", "2e-5"},
                           non_negative);
   time.atol = reader.real(
       {"ts_atol", "tol", "its absolute accuracy", "rtol times the field's range"}, non_negative);

@@ -16,6 +16,14 @@ using Help = OptionReader::Help;
 
 constexpr std::int64_t max_cells_per_axis = 1 << 30;
 
+std::string read_for(const Option& option, const FileReader& read_file) {
+  try {
+    return read_file(resolved_path(option));
+  } catch (const Error& error) {
+    refuse("{}: {}", option.origin, error.what());
+  }
+}
+
 class ProblemReader {
  public:
   ProblemReader(OptionReader& reader, Settings& settings)
@@ -153,7 +161,7 @@ class ProblemReader {
 
   void read_table(const Option& option, const FileReader& read_file) {
     const std::filesystem::path path = resolved_path(option);
-    const Table table = parse_table(read_file(path), path.string());
+    const Table table = parse_table(read_for(option, read_file), path.string());
     if (table.columns.size() != 2) {
       refuse("{}: {} has {} columns; a table takes two", option.origin, path.string(),
              table.columns.size());

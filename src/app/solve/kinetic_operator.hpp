@@ -57,7 +57,7 @@ class KineticOperator {
   std::vector<Update> wanted_;
   Course single_;
   Course several_;
-  std::vector<double> between_;  ///< A state between two sweeps of a course.
+  AlignedArray between_;  ///< A state between two sweeps of a course.
 };
 
 }  // namespace pide

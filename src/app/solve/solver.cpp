@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "app/solve/diagnosis.hpp"
 #include "base/fail.hpp"
@@ -13,7 +14,6 @@ namespace {
 constexpr double rate_slack = 1.1;  // Within the safety factor of the step.
 constexpr double cut_after_failure = 4;
 constexpr int retries_before_cut = 3;
-constexpr double least_step_per_span = 1e-13;
 
 std::unique_ptr<KineticOperator> make_operator(const Problem& problem, const Partition& partition,
                                                const Settings& settings, Profile& profile) {
@@ -51,6 +51,7 @@ Solver::Solver(Problem& problem, const Partition& partition, const Settings& set
       data_(data_ranges(origin)),
       validity_(problem, data_),
       kinetic_(make_operator(problem, partition, settings, profile)),
+      vectors_(partition.comm(), settings.isa),
       stepper_(partition.comm(), settings, *kinetic_, reduction_),
       method_(with_order(settings.method, stepper_.order())),
       tuner_(problem, method_, over_all_ranks(kinetic_->conductivity(), reduction_),
@@ -60,7 +61,7 @@ Solver::Solver(Problem& problem, const Partition& partition, const Settings& set
       survey_(problem, partition.patch(), reduction_),
       fitter_(problem, partition.patch(), validity_, reduction_, settings.time.span, pace_),
       repair_(problem, partition, reduction_),
-      state_(std::move(origin.values)),
+      state_(origin.values.begin(), origin.values.end()),
       scales_(problem.field_count()) {
   origin.checkpoint ? resume(*origin.checkpoint) : start();
 }
@@ -129,13 +130,14 @@ void Solver::resume(const Checkpoint& checkpoint) {
 }
 
 void Solver::allocate() {
-  if (allocated_) return;
   together(partition_.comm(), [&] {
-    state_.resize(field_values_);
+    if (!allocated_) state_.resize(field_values_);
     state_.resize(parts() * field_values_);
+    saved_.resize(field_values_);
   });
-  allocated_ = true;
-  add_equilibrium(1);
+  if (!std::exchange(allocated_, true)) add_equilibrium(1);
+  vector_ = vectors_.wrap(state_);
+  stepper_.set_up(vector_);
 }
 
 // A new model has new Maxwellians. The components keep their distance from equilibrium.
@@ -161,12 +163,9 @@ void Solver::add_equilibrium(double weight) {
 }
 
 void Solver::advance(double target, const Hooks& hooks) {
-  OwnedVec vector;
-  check(VecCreateMPIWithArray(partition_.comm(), 1, static_cast<PetscInt>(state_.size()),
-                              PETSC_DECIDE, state_.data(), vector.out()));
   prepare_step(target);
-  stepper_.solve(vector, [&](const TimeStepper::Outcome& outcome) {
-    const Entries<double> changes(vector);  // Tells PETSc that we write to it.
+  stepper_.solve([&](const TimeStepper::Outcome& outcome) {
+    const Entries<double> changes(vector_);  // Tells PETSc that we write to it.
     std::optional<double> next = target_;
     if (judge(outcome, hooks.request())) next = hooks.on_step();
     if (next) prepare_step(*next);
@@ -189,8 +188,7 @@ bool Solver::judge(const TimeStepper::Outcome& outcome, Request request) {
   const bool lands = step_.dt == target_ - moment_.time && dt > (1 - 1e-6) * step_.dt;
   const double time = lands ? target_ : outcome.time;
   const Observation& now = survey_(state_.data(), time, envelope_.ranges, request);
-  const bool stalls =
-      !lands && !method_.dt && dt < least_step_per_span * settings_.time.span.width();
+  const bool stalls = !lands && !method_.dt && is_negligible(dt);
   if (outcome.failed || !now.finite || stalls || time == moment_.time) {
     take_back({});
     return false;
@@ -245,7 +243,7 @@ void Solver::take_back(const std::optional<Envelope>& wider) {
                            : retries_ <= retries_before_cut &&
                                  step_size_.usual(tuner_.tune(wider->rates)) >= shorter);
   std::optional<std::string> breakdown;
-  if (!believable && (method_.dt || shorter < least_step_per_span * settings_.time.span.width())) {
+  if (!believable && (method_.dt || is_negligible(shorter))) {
     const Box& patch = partition_.patch();
     breakdown = explain_breakdown(partition_.comm(), problem_,
                                   {.before = {.data = saved_.data(), .box = patch},
@@ -262,6 +260,14 @@ void Solver::take_back(const std::optional<Envelope>& wider) {
   if (believable) return adopt(*wider);
   step_size_.memory.cap = shorter;
   retries_ = 0;
+}
+
+// Against the time covered so far, or at the very start against the step first tried.
+bool Solver::is_negligible(double dt) const {
+  const Interval& span = settings_.time.span;
+  const double first = std::min(usual_dt(), span.width());
+  return dt < 1e-13 * std::max(moment_.time - span.lo, 1e-30 * first) ||
+         moment_.time + dt == moment_.time;
 }
 
 void Solver::keep_within_bounds() {

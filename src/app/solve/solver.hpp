@@ -8,6 +8,7 @@
 #include "app/solve/envelope.hpp"
 #include "app/solve/repair.hpp"
 #include "app/solve/step_size.hpp"
+#include "grid/vectors.hpp"
 #include "io/output/checkpoint.hpp"
 
 namespace pide {
@@ -69,6 +70,7 @@ class Solver {
   bool judge(const TimeStepper::Outcome& outcome, Request request);
   void accept(const Observation& now, double time, std::optional<Envelope> envelope);
   void take_back(const std::optional<Envelope>& wider);
+  [[nodiscard]] bool is_negligible(double dt) const;
   void keep_within_bounds();
   void check_validity();
 
@@ -82,6 +84,7 @@ class Solver {
   Ranges data_;  ///< Of the initial and boundary data.
   Validity validity_;
   std::unique_ptr<KineticOperator> kinetic_;
+  Vectors vectors_;
   TimeStepper stepper_;
   Method method_;
   Tuner tuner_;
@@ -91,8 +94,9 @@ class Solver {
   EnvelopeFitter fitter_;
   Repair repair_;
 
-  std::vector<double> state_;
-  std::vector<double> saved_;  ///< Before the step: the fields, or without bursts the whole state.
+  AlignedArray state_;
+  OwnedVec vector_;     ///< Over state_.
+  AlignedArray saved_;  ///< Before the step: the fields, or without bursts the whole state.
   Moment moment_;
   Observation observation_;
   Ranges before_;

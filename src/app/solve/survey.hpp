@@ -9,7 +9,14 @@
 namespace pide {
 
 /// What some rank wants of all. The last one here that any rank makes is heard.
-enum class Request { none, checkpoint, pause_for_wall_limit, pause_for_signal };
+enum class Request {
+  none,
+  checkpoint,
+  pause_for_wall_limit,
+  pause_for_sigusr1,
+  pause_for_sigint,
+  pause_for_sigterm
+};
 
 /// The fields over the whole grid.
 struct Observation {

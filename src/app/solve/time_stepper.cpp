@@ -10,7 +10,7 @@
 namespace pide {
 namespace {
 
-constexpr double default_rtol = 1e-5;
+constexpr double default_rtol = 2e-5;
 
 }  // namespace
 
@@ -73,6 +73,13 @@ int TimeStepper::order() const {
   return settings_.method.order;
 }
 
+void TimeStepper::set_up(Vec state) {
+  if (settings_.time.ts_type == ts_projective)
+    set_projective(ts_, {.method = settings_.time.outer});
+  check(TSSetSolution(ts_, state));
+  check(TSSetUp(ts_));
+}
+
 void TimeStepper::prepare(Moment start, const Step& step) {
   step_ = step;
   estimates_ = adaptive_;
@@ -94,9 +101,9 @@ void TimeStepper::prepare(Moment start, const Step& step) {
                        .spectral_radius = std::max(step.spectral_radius, 1e-6 / step.dt)});
 }
 
-void TimeStepper::solve(Vec state, const AfterStep& after_step) {
+void TimeStepper::solve(const AfterStep& after_step) {
   after_step_ = &after_step;
-  const PetscErrorCode code = TSSolve(ts_, state);
+  const PetscErrorCode code = TSSolve(ts_, nullptr);
   if (exception_) std::rethrow_exception(exception_);
   check(code);
 }

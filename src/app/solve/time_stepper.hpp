@@ -45,8 +45,10 @@ class TimeStepper {
   [[nodiscard]] Counts counts() const { return counts_; }
   void set_counts(Counts counts) { counts_ = counts; }
 
+  /// Allocates the work vectors.
+  void set_up(Vec state);
   void prepare(Moment start, const Step& step);
-  void solve(Vec state, const AfterStep& after_step);
+  void solve(const AfterStep& after_step);
 
  private:
   static PetscErrorCode right_hand_side(TS ts, double time, Vec state, Vec slope, void* context);

@@ -1,6 +1,7 @@
 #include "io/output/summary.hpp"
 
 #include <array>
+#include <cmath>
 #include <cstddef>
 #include <nlohmann/json.hpp>
 
@@ -47,6 +48,10 @@ std::string summary_json(const Summary& summary, const Provenance& provenance) {
   json["fields"] = fields_json(summary.fields);
   json["warnings"] = summary.warnings;
   json["profile"] = summary.profile;
+  for (const auto& [name, value] : summary.profile) {
+    if (!name.ends_with("seconds") && std::isfinite(value))
+      json["profile"][name] = std::llround(value);
+  }
   json["format_version"] = format_version;
   json["program_version"] = PIDE_VERSION;
   json["options"] = provenance.options;
