@@ -51,7 +51,8 @@ def stability(study: Study) -> None:
         for k, axes in zip((1, 2, 3), row_of_axes):
             as_chart(axes, r"Re $\tau$", r"Im $\tau$")
             axes.set_title(rf"$\Delta t/\delta t$ = {ratio}, $K$ = {k}")
-            add_regions(axes, 0.2, 0.9, 0, 1, k, ratio)
+            add_regions(axes, 0.25, 1, 0, 1, k, ratio)
+            axes.set(xlim=(-0.75, 1.25), ylim=(-0.9, 0.9))
             inside = change[abs(amplification("PFE", change, k, ratio)) <= 1]
             rows.append({"Δt/δt": ratio, "K": k} | {
                 method: np.mean(abs(amplification(method, inside, k, ratio)) > 1 + 1e-12)
@@ -68,12 +69,12 @@ def modelling_error(study: Study) -> None:
     figure, ((axes,),) = panels(1, 1, 5.5, 3.4)
     as_chart(axes, r"$\varepsilon$", r"distance from $\varepsilon$ = 0")
     rows: list[Row] = []
-    for model, colour, marker in zip(("drm1", "drm2", "ovm", "simplex"), COLOURS, "osv^"):
+    for model, colour, marker in zip(("drm1", "drm2", "ovm", "simplex"), COLOURS, "ox+^"):
         case = WAVE | SPACE[4] | {"kinetic_model": model}
         limit, *fields = (study.solve(case | {"kinetic_epsilon": epsilon}).field()
                           for epsilon in [0, *epsilons])
         distances = [solver.distance(field, limit) for field in fields]
-        axes.loglog(epsilons, distances, marker=marker, markersize=4, color=colour, label=model)
+        axes.loglog(epsilons, distances, marker=marker, fillstyle="none", color=colour, label=model)
         rows.append({"model": model, f"ε = {epsilons[0]:g}": distances[0],
                      f"ε = {epsilons[-1]:g}": distances[-1],
                      "order in ε": np.polyfit(np.log(epsilons), np.log(distances), 1)[0]})

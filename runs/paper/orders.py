@@ -20,6 +20,10 @@ PROBLEMS: dict[str, Options] = {
     | {"define_xi": 1, "kinetic_lambda": 20, "kinetic_theta": 1.5},
 }
 
+# A final time and a number of steps near the fewest that are stable on 32 cells. The run with
+# xi = 1 stops early, before it has flattened the bump.
+COARSEST_STEPS = dict(zip(PROBLEMS, [(0.1, 8), (0.1, 64), (0.01, 64)]))
+
 
 def chart(study: Study, measure: Callable[[str, Options], Series]) -> None:
     """One row of panels for each order, one column for each problem."""
@@ -41,19 +45,15 @@ def order_space(study: Study) -> None:
     setting: Options = {"da_grid_x": 32, "ts_dt": 1e-7,
                         "ts_max_time": 1e-4 if study.quick else 1e-2}
     chart(study, lambda _, case: in_space(lambda level: study.solve(case | setting | level),
-                                          levels=3 if study.quick else 7))
+                                          levels=3 if study.quick else 6))
 
 
 def order_time(study: Study) -> None:
     """Differences between the solutions for a step and for half of it."""
-    # Each series starts near the longest stable step on this grid, and xi = 1 stops early, before
-    # it has flattened the bump.
-    starts = dict(zip(PROBLEMS, [(0.1, 4), (0.1, 64), (0.01, 32)]))
-
     def measure(name: str, case: Options) -> Series:
-        duration, steps = starts[name]
+        duration, steps = COARSEST_STEPS[name]
         setting: Options = {"da_grid_x": 32, "ts_max_time": duration}
         return in_time(lambda level: study.solve(case | setting | level),
-                       3 if study.quick else 9, duration, steps)
+                       3 if study.quick else 8, duration, steps)
 
     chart(study, measure)

@@ -13,10 +13,8 @@ from .study import Study
 
 
 def draw(axes: Any, fields: Fields, title: str, levels: Any, colours: str) -> Any:
-    """Values beyond the outermost levels, which only oscillations reach, are drawn in green."""
     u = fields.values["u"]
-    filled = axes.contourf(*fields.axes, u, levels, cmap=colours, extend="both")
-    filled.cmap.set_extremes(under="#2a9173", over="#2a9173")
+    filled = axes.contourf(*fields.axes, u, levels, cmap=colours)
     axes.contour(*fields.axes, u, levels[1:-1], colors=INK, linewidths=0.25, linestyles="solid")
     axes.set(aspect="equal", xlabel="$x$", ylabel="$y$", title=title)
     return filled
@@ -31,7 +29,7 @@ def plane(study: Study, name: str, scheme: Options, levels: Any, colours: str) -
     figure, grid = panels(2, 2, 4, 3.4)
     for (title, fields), axes in zip(pictures.items(), grid.flat):
         filled = draw(axes, fields, title, levels, colours)
-    figure.colorbar(filled, ax=grid, label="$u$", shrink=0.6)
+    figure.colorbar(filled, ax=grid, label="$u$", shrink=0.6, ticks=np.arange(-1, 1.1, 0.25))
     study.table([compared(name, "the paper's", papers), compared(name, "default", default)])
     study.figure(figure)
 

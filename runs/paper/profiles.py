@@ -22,10 +22,10 @@ def draw_start(axes: Any, result: solver.Result) -> None:
               label="$t$ = 0")
 
 
-def draw_reference(axes: Any, name: str) -> None:
+def draw_reference(axes: Any, name: str, field: str = "u") -> None:
     fields = reference(name)
-    lines = axes.plot(fields.axes[0], fields.stacked().T, color=INK, linewidth=0.9, zorder=3)
-    lines[0].set_label("reference")
+    axes.plot(fields.axes[0], fields.values[field], color=INK, linewidth=0.9, zorder=3,
+              label="reference" if field == "u" else None)
 
 
 def finish(axes: Any, title: str, y_label: str = "$u$") -> None:
@@ -95,6 +95,7 @@ def three_phase(study: Study) -> None:
         draw(axes, result, "gas, $u$", BLUE)
         draw(axes, result, "water, $v$", ORANGE, field="v")
         draw_reference(axes, "three_phase")
+        draw_reference(axes, "three_phase", field="v")
         finish(axes, f"order {order}, $t$ = 0.5", "saturation")
     study.table(rows)
     study.figure(figure)
