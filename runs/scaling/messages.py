@@ -34,9 +34,9 @@ class Counter:
         profile, stages = summary["profile"], summary["stages"]
         model = traffic(patch, balanced(ranks, 2), depth)
         return {"ranks": ranks, "patch": f"{patch}²", "steps per exchange": depth or "ε = 0",
-                "messages": int(profile["messages"]), "messages, model": stages * model.messages,
-                "bytes": int(profile["bytes"]), "bytes, model": stages * model.bytes,
-                "reductions": int(profile["reductions"]),
+                "messages": profile["messages"], "messages, model": stages * model.messages,
+                "bytes": profile["bytes"], "bytes, model": stages * model.bytes,
+                "reductions": profile["reductions"],
                 "MB per rank": profile["peak_memory_bytes"] / 1e6}
 
     def counts(self, ranks: Sequence[int]) -> Rows:
