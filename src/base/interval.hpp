@@ -26,6 +26,10 @@ struct Interval {
   [[nodiscard]] bool contains(const Interval& other) const {
     return lo <= other.lo && other.hi <= hi;
   }
+  /// How far it reaches out of `other`; negative if it lies inside.
+  [[nodiscard]] double overhang(const Interval& other) const {
+    return std::max(other.lo - lo, hi - other.hi);
+  }
   [[nodiscard]] double width() const { return hi - lo; }
   [[nodiscard]] double middle() const { return 0.5 * (lo + hi); }
   [[nodiscard]] double magnitude() const { return std::max(std::abs(lo), std::abs(hi)); }

@@ -1,6 +1,7 @@
 #include "kinetic/closure.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 namespace pide {
 
@@ -14,6 +15,10 @@ Closure::Closure(const Problem& problem, Side side, Isa isa)
       terms_(problem, isa),
       diffusion_(problem, problem.diffusion, isa),
       mirrored_(fields_),
+      kappa_(fields_),
+      rows_(fields_),
+      hair_(1e-15 *
+            Interval{problem.mesh.lower[side.axis], problem.mesh.upper[side.axis]}.magnitude()),
       rise_(fields_) {
   if (!problem.conductivity.empty()) conductivity_.emplace(problem, problem.conductivity, isa);
   const auto outflows = std::ranges::count(boundaries_, BoundaryKind::outflow, &Boundary::kind);
@@ -29,7 +34,7 @@ void Closure::look(const Edge& edge) {
 
 void Closure::close_components(const Discretisation& discretisation) {
   const Model& model = discretisation.model;
-  terms_.run(state_.values(), edge_.place, edge_.n);
+  terms_.run(state_.values(), inside(hair_), edge_.n);
   if (has_gradient_) find_gradient_of_diffusion();
   for (int field = 0; field < fields_; ++field) {
     for (int l = 0; l < std::ssize(model.components); ++l) {
@@ -102,8 +107,8 @@ void Closure::find_gradient_of_diffusion() {
 void Closure::close_fluxes(const Discretisation& discretisation) {
   const Model& model = discretisation.model;
   const Diffusion scheme = discretisation.diffusion;
-  if (model.flux_on_j) terms_.run(state_.values(), edge_.place, edge_.n);
-  if (conductivity_) conductivity_->run({}, edge_.place, edge_.n);
+  if (model.flux_on_j) terms_.run(state_.values(), inside(hair_), edge_.n);
+  if (conductivity_) find_conductivity();
   const bool staggered = is_staggered(scheme);
   const int part = model.j(side_.axis);
   const double factor = -side_.inward() * model.theta_epsilon * model.theta_epsilon / spacing_;
@@ -112,9 +117,9 @@ void Closure::close_fluxes(const Discretisation& discretisation) {
     for (int i = 0; i < edge_.n; ++i) {
       const auto r = [&](int m) { return cell(model.r(), field, m)[i]; };
       double on_side = factor * ((1 + 3 * outer) * (r(0) - r(-1)) - outer * (r(1) - r(-2)));
-      if (conductivity_) on_side *= (*conductivity_)[field][i];
+      if (conductivity_) on_side *= kappa_[field][i];
       if (model.flux_on_j) on_side += terms_.flux(side_.axis, field, i);
-      const bool even = kind(field) == BoundaryKind::dirichlet && !model.flux_on_j;
+      const bool even = kind(field) == BoundaryKind::dirichlet;
       const auto mirror = [&](double inside) { return even ? inside : 2 * on_side - inside; };
       const auto j = [&](int m) -> double& { return cell(part, field, m)[i]; };
       if (staggered) {
@@ -132,6 +137,48 @@ void Closure::close_fluxes(const Discretisation& discretisation) {
       }
     }
   }
+  if (model.flux_on_j) mirror_carried_flux(model);
+}
+
+// Of a j that carries A, only the rest is even at a Dirichlet side. A is odd about its value there.
+void Closure::mirror_carried_flux(const Model& model) {
+  const auto add_twice_the_flux = [&](double sign, int m) {
+    for (int field = 0; field < fields_; ++field) {
+      for (int i = 0; kind(field) == BoundaryKind::dirichlet && i < edge_.n; ++i) {
+        cell(model.j(side_.axis), field, -1 - m)[i] += 2 * sign * terms_.flux(side_.axis, field, i);
+      }
+    }
+  };
+  for (const int m : {0, 1}) add_twice_the_flux(1, m);
+  for (const int m : {0, 1}) {
+    for (int field = 0; field < fields_; ++field) rows_[field] = cell(Model::u, field, m);
+    terms_.run(rows_, inside((m + 0.5) * spacing_), edge_.n);
+    add_twice_the_flux(-1, m);
+  }
+}
+
+// κ on the side, unless that is far from the edge cell's, which is all that the step knows of.
+void Closure::find_conductivity() {
+  conductivity_->run({}, inside(spacing_ / 2), edge_.n);
+  for (int field = 0; field < fields_; ++field)
+    std::copy_n((*conductivity_)[field], edge_.n, kappa_[field]);
+  conductivity_->run({}, inside(hair_), edge_.n);
+  for (int field = 0; field < fields_; ++field) {
+    for (int i = 0; i < edge_.n; ++i) {
+      const double on_side = (*conductivity_)[field][i];
+      if (std::abs(on_side - kappa_[field][i]) < 0.25 * kappa_[field][i])
+        kappa_[field][i] = on_side;
+    }
+  }
+}
+
+Place Closure::inside(double distance) {
+  Place place = edge_.place;
+  const double shift = side_.inward() * distance;
+  if (side_.axis == 0) place.x = &(x_ = *place.x + shift);
+  if (side_.axis == 1) place.y += shift;
+  if (side_.axis == 2) place.z += shift;
+  return place;
 }
 
 void Closure::impose_flux(double* total) const {

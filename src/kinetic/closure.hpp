@@ -50,6 +50,10 @@ class Closure {
   void close_incoming(const Model& model, int l, int field, bool sloped) const;
   void close_parabolic_part(const Model& model, int field) const;
   void find_gradient_of_diffusion();
+  void find_conductivity();
+  void mirror_carried_flux(const Model& model);
+  /// The edge's place, a distance into the domain. It holds until the next call.
+  [[nodiscard]] Place inside(double distance);
 
   Side side_;
   int fields_;
@@ -63,6 +67,10 @@ class Closure {
   Evaluator diffusion_;
   std::optional<Evaluator> conductivity_;
   RowSet mirrored_;
+  RowSet kappa_;
+  std::vector<const double*> rows_;
+  double hair_;  ///< The medium of a side is that just inside it, whatever a formula says on it.
+  double x_ = 0;
   RowSet rise_;  ///< B(ghost) − B(edge cell)
 };
 

@@ -19,8 +19,9 @@ constexpr std::array theta_ratios{10.0, 4.0, 2.0};
 constexpr double gain_worth_a_lower_theta = 1.5;
 
 Stencil advecting_face(const Method& method) {
-  return method.model == ModelKind::ovm ? diffusive_face(method.diffusion)
-                                        : upwind_face(method.advection);
+  if (method.model == ModelKind::ovm) return diffusive_face(method.diffusion);
+  // Next to a jump cweno3 becomes upwind2, which needs a far shorter step than upwind3.
+  return upwind_face(method.advection == Advection::cweno3 ? Advection::upwind2 : method.advection);
 }
 
 // Whether the eigenvalues of A_d' are the same for all states, places and times.

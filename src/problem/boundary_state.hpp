@@ -35,16 +35,19 @@ class BoundaryState {
 
  private:
   void solve(const Place& place, int n);
-  void solve_robin(int field, const Place& place, int n);
+  void solve_robin(const Place& place, int n);
 
   std::vector<Boundary> boundaries_;
   std::vector<int> robin_fields_;  ///< Neumann data that depend on the fields.
+  /// Whether outflow fields are extrapolated: waves that another field's data send in carry them
+  /// too.
+  bool outflow_follows_;
   bool data_use_fields_;
   double half_cell_;
   Evaluator data_;
   std::vector<std::array<const double*, depth>> inside_;
   RowSet values_;
-  RowSet newton_{2};
+  RowSet newton_;
 };
 
 }  // namespace pide

@@ -177,18 +177,14 @@ void parse_diffusivity(Problem& problem, const Description& description, Parser&
 }
 
 void apply_bounds(Problem& problem) {
-  for (int field = 0; field < std::ssize(problem.bounds); ++field) {
-    const Interval range = problem.bounds[field];
-    for (Formulas& flux : problem.flux) problem.clamp(flux, field, range);
-    problem.clamp(problem.diffusion, field, range);
-    problem.clamp(problem.source, field, range);
-    for (std::vector<Boundary>& side : problem.boundaries) {
-      for (Boundary& boundary : side) {
-        Formulas data{boundary.data};
-        problem.clamp(data, field, range);
-        boundary.data = data.front();
-      }
-    }
+  for (Formulas& flux : problem.flux) problem.confine(flux);
+  problem.confine(problem.diffusion);
+  problem.confine(problem.source);
+  for (const Side side : problem.sides()) {
+    Formulas data = problem.boundary_data(side);
+    problem.confine(data);
+    for (std::size_t field = 0; field < data.size(); ++field)
+      problem.boundaries[side.number()][field].data = data[field];
   }
 }
 
@@ -204,6 +200,10 @@ Problem parse_problem(const Description& description) {
   }
   problem.diffusion = parser.term(description.diffusion, {.position = false, .time = false});
   parse_diffusivity(problem, description, parser);
+  if (description.conductivity && !description.diffusion && !description.diffusivity) {
+    refuse("{}: it multiplies the gradient of B, which is 0; add -diffusion u",
+           description.conductivity->origin);
+  }
   problem.conductivity =
       parser.formulas(description.conductivity, {.fields = false, .time = false});
   problem.source = parser.term(description.source);

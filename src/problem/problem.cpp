@@ -5,6 +5,17 @@
 namespace pide {
 
 using formula::Expr;
+using formula::Op;
+
+namespace {
+
+Expr clamped(formula::Graph& graph, Expr value, const Interval& range) {
+  if (range.lo > -infinity) value = graph.apply(Op::max, value, graph.constant(range.lo));
+  if (range.hi < infinity) value = graph.apply(Op::min, value, graph.constant(range.hi));
+  return value;
+}
+
+}  // namespace
 
 std::vector<double> pack_ranges(const Ranges& ranges) {
   std::vector<double> packed;
@@ -54,10 +65,28 @@ Formulas Problem::boundary_data(Side side) const {
 }
 
 void Problem::clamp(Formulas& formulas, int field, const Interval& range) {
-  Expr value = graph.variable(field);
-  if (range.lo > -infinity) value = graph.apply(formula::Op::max, value, graph.constant(range.lo));
-  if (range.hi < infinity) value = graph.apply(formula::Op::min, value, graph.constant(range.hi));
+  const Expr value = clamped(graph, graph.variable(field), range);
   for (Expr& part : formulas) part = graph.substitute(part, field, value);
+}
+
+// With c the clamped state, F(u) = 2 F(c) − F(2c − u). F(c) alone would have a kink at the bound,
+// which the stages of a smooth solution cross, and that would cost two orders.
+void Problem::confine(Formulas& formulas) {
+  const auto reflected = [&](Expr point, Expr centre) {
+    return graph.apply(Op::subtract, graph.apply(Op::add, centre, centre), point);
+  };
+  for (Expr& part : formulas) {
+    if (bounds.empty() || graph.is_affine(part, 0, field_count())) continue;
+    Expr at_bound = part;
+    Expr at_image = part;
+    for (int field = 0; field < field_count(); ++field) {
+      const Expr u = graph.variable(field);
+      const Expr c = clamped(graph, u, bounds[field]);
+      at_bound = graph.substitute(at_bound, field, c);
+      at_image = graph.substitute(at_image, field, clamped(graph, reflected(u, c), bounds[field]));
+    }
+    part = reflected(at_image, at_bound);
+  }
 }
 
 }  // namespace pide

@@ -54,6 +54,8 @@ struct Problem {
 
   /// Makes `formulas` see a field's value clamped to `range`.
   void clamp(Formulas& formulas, int field, const Interval& range);
+  /// Makes `formulas` see only values within the bounds.
+  void confine(Formulas& formulas);
 };
 
 }  // namespace pide

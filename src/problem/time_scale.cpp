@@ -100,6 +100,14 @@ bool is_driven(const Problem& problem) {
          std::ranges::any_of(problem.flux, varies);
 }
 
+bool keeps_its_range(const Problem& problem) {
+  const auto dams = [&](Side side) {
+    return !problem.flux[side.axis].empty() && problem.has_boundary(side, BoundaryKind::flux);
+  };
+  return problem.field_count() == 1 && !is_driven(problem) &&
+         std::ranges::none_of(problem.sides(), dams);
+}
+
 double steps_to_follow_data(const Problem& problem, const Ranges& ranges, const Interval& times) {
   double steps = 0;
   for (const Datum& datum : data_of_time(problem)) {

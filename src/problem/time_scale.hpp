@@ -8,6 +8,9 @@ namespace pide {
 /// that change in time. Stability alone then does not make a step accurate.
 [[nodiscard]] bool is_driven(const Problem& problem);
 
+/// Whether the solution stays within the range of its data, by the maximum principle.
+[[nodiscard]] bool keeps_its_range(const Problem& problem);
+
 /// Whether a flux, source or boundary depends on t.
 [[nodiscard]] bool varies_in_time(const Problem& problem);
 

@@ -1,6 +1,6 @@
 // Formulas often hold only over the range of the data: B = u² would diffuse backward below 0, and
 // u^1.5 has no value there. High-order schemes overshoot a little, so such terms are held constant
-// past that end of the range.
+// past the value where they fail.
 #pragma once
 
 #include <memory>
@@ -14,7 +14,7 @@ namespace pide {
 /// Completes a problem once the ranges of its data are known, and follows them as they grow.
 class Validity {
  public:
-  /// Integrates the diffusivity, if any, and clamps the terms that fail just outside `data`.
+  /// Integrates the diffusivity, if any, and clamps the terms that fail outside `data`.
   Validity(Problem& problem, const Ranges& data);
 
   /// Makes the integrated diffusivity accurate well beyond `ranges`.

@@ -98,6 +98,8 @@ void warn_of_idle_options(const Options& options, Settings& settings) {
       (method.integrator == Integrator::chebyshev || settings.time.ts_type == TSRK) && !method.dt,
       {"ts_rtol", "ts_atol"}, "unless prkc or rk chooses the step");
   unless(method.model != ModelKind::ovm || method.mu == 0, {"kinetic_mu"}, "in the ovm model");
+  unless(method.model != ModelKind::ovm, {"scheme_advection"},
+         "in the ovm model, which upwinds nothing");
 }
 
 }  // namespace
@@ -158,10 +160,11 @@ void read_time(OptionReader& reader, Settings& settings) {
   method.cfl =
       reader.real({"cfl", "c", "instead, this fraction of the stable step", "0.9"}, positive)
           .value_or(method.cfl);
-  time.rtol = reader.real({"ts_rtol", "tol", "the relative accuracy of a step of prkc", "2e-5"},
+  time.rtol = reader.real(
+      {"ts_rtol", "tol", "the error allowed in a step of prkc, over the field's range", "3e-5"},
+      non_negative);
+  time.atol = reader.real({"ts_atol", "tol", "if given, the error allowed is atol + rtol |u|"},
                           non_negative);
-  time.atol = reader.real(
-      {"ts_atol", "tol", "its absolute accuracy", "rtol times the field's range"}, non_negative);
 }
 
 void reconcile_method(const Options& options, Settings& settings) {

@@ -106,7 +106,7 @@ class ProblemReader {
     const Help bounds{
         "bounds", "lo,hi",
         "keep the solution inside, and its mass; inf is allowed; one pair, or one per field"};
-    if (const auto ends = reader_.reals(bounds)) read_bounds(*ends, reader_.text(bounds)->origin);
+    if (const Option* option = reader_.text(bounds)) read_bounds(*option->value, option->origin);
   }
 
  private:
@@ -149,7 +149,9 @@ class ProblemReader {
     }
   }
 
-  void read_bounds(const std::vector<double>& ends, const std::string& origin) {
+  void read_bounds(std::string list, const std::string& origin) {
+    std::ranges::replace(list, ';', ',');
+    const std::vector<double> ends = parse_reals(list, origin);
     for (std::size_t i = 0; i < ends.size(); i += 2) {
       if (i + 1 == ends.size() || ends[i] >= ends[i + 1]) {
         refuse("{}: give pairs lo,hi with lo below hi, as in 0,1 or 0,inf", origin);

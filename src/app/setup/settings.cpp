@@ -72,7 +72,8 @@ std::string resolve(Options options, const Settings& settings) {
   };
   const Method& method = settings.method;
   add("kinetic_model", model_names[static_cast<int>(method.model)]);
-  add("scheme_advection", advection_names[static_cast<int>(method.advection)]);
+  if (method.model != ModelKind::ovm)
+    add("scheme_advection", advection_names[static_cast<int>(method.advection)]);
   add("scheme_diffusion", diffusion_names[static_cast<int>(method.diffusion)]);
   add("ts_init_time", "0");
   add("ts_type", settings.time.ts_type);

@@ -88,14 +88,13 @@ Suspect largest_value(const Problem& problem, const FailedStep& step) {
       if (weight > worst.first) worst = {weight, cell};
     }
   });
-  return {
-      worst.first,
-      fmt::format(
-          "it {} in {}; {}",
-          worst.first >= 2 ? "became NaN or infinite" : "grows without bound, or its speeds do,",
-          describe_state(problem, step.before, worst.second),
-          step.fixed_dt ? "lower -ts_dt, or leave it out"
-                        : "check the formulas and any method options, or end the run earlier")};
+  return {worst.first,
+          fmt::format("it {} in {}; {}",
+                      worst.first >= 2 ? "became NaN or infinite"
+                                       : "grows without bound, or its speeds do,",
+                      describe_state(problem, step.before, worst.second),
+                      step.fixed_dt ? "lower -ts_dt, or leave it out"
+                                    : "check the formulas, set -bounds, or end the run earlier")};
 }
 
 }  // namespace
@@ -123,6 +122,20 @@ std::optional<std::string> ill_posedness(const Problem& problem, const Rates& ra
       "the problem is ill-posed: the fluxes have complex wave speeds (imaginary part {:.3g}) for "
       "{}; check their signs, since the system must be hyperbolic",
       rates.complexity, states);
+}
+
+std::string describe_excursion(MPI_Comm comm, const Problem& problem, const FieldValues& values,
+                               int field, const Interval& limits) {
+  std::pair<double, Index> worst{-infinity, values.box.lo};
+  values.box.for_each_run(1, [&](const Index& cell, int /*n*/) {
+    const double u = *values.row(field, cell);
+    const double outside = Interval{.lo = u, .hi = u}.overhang(limits);
+    if (outside > worst.first) worst = {outside, cell};
+  });
+  return from_heaviest(
+      comm, worst.first,
+      fmt::format("{} reached {:g} in {}", problem.fields[field], *values.row(field, worst.second),
+                  describe_cell(problem.mesh, worst.second)));
 }
 
 std::string explain_breakdown(MPI_Comm comm, const Problem& problem, const FailedStep& step) {

@@ -16,6 +16,11 @@ namespace pide {
 [[nodiscard]] std::optional<std::string> ill_posedness(const Problem& problem, const Rates& rates,
                                                        const Ranges& ranges, double tolerance);
 
+/// Collective. The value and the cell where a field is furthest outside `limits`.
+[[nodiscard]] std::string describe_excursion(MPI_Comm comm, const Problem& problem,
+                                             const FieldValues& values, int field,
+                                             const Interval& limits);
+
 struct FailedStep {
   FieldValues before;
   FieldValues after;

@@ -19,7 +19,7 @@ constexpr int times_per_window = 5;
 
 // Slopes are found from differences, which a range must be wide enough to show.
 Interval with_width(Interval range) {
-  range.hi = std::max(range.hi, range.lo + std::max(1e-6 * range.magnitude(), 1e-30));
+  range.hi = std::max(range.hi, range.lo + std::max(1e-6 * range.magnitude(), least_width));
   return range;
 }
 
@@ -111,7 +111,8 @@ Ranges boundary_ranges(const Problem& problem, const FieldValues& fields,
 }
 
 EnvelopeFitter::EnvelopeFitter(const Problem& problem, const Box& patch, Validity& validity,
-                               Reduction& reduction, const Interval& span, double pace)
+                               Reduction& reduction, const Interval& span, double pace,
+                               const Switches& switches)
     : problem_(problem),
       patch_(patch),
       validity_(validity),
@@ -120,6 +121,7 @@ EnvelopeFitter::EnvelopeFitter(const Problem& problem, const Box& patch, Validit
       coupled_(problem),
       span_(span),
       pace_(pace),
+      switches_(switches),
       varies_in_time_(varies_in_time(problem)) {}
 
 Envelope EnvelopeFitter::fit(const double* fields, double time, const Observation& now,
@@ -127,8 +129,11 @@ Envelope EnvelopeFitter::fit(const double* fields, double time, const Observatio
   Envelope envelope;
   std::vector<double> times{time};
   if (varies_in_time_) {
-    envelope.until = time + steps_per_window * pace_;
-    const Interval window{.lo = time, .hi = std::min(envelope.until, span_.hi)};
+    envelope.until = std::min(time + steps_per_window * pace_, switches_.after(time));
+    const Interval smooth = switches_.between(time);
+    const Interval window{.lo = std::max(time, smooth.lo),
+                          .hi = std::min({envelope.until, span_.hi, smooth.hi})};
+    times = {window.lo};
     for (int i = 1; i < times_per_window; ++i)
       times.push_back(window.at(i / (times_per_window - 1.0)));
   }
@@ -171,7 +176,7 @@ bool EnvelopeFitter::is_tight(const Envelope& envelope, double time, const Obser
     if (!envelope.ranges[field].contains(extrapolated(now.ranges[field], before[field], 1)))
       return true;
   }
-  return std::min(time + pace_, span_.hi) > envelope.until;
+  return std::min({time + pace_, span_.hi, switches_.after(time)}) > envelope.until;
 }
 
 bool EnvelopeFitter::is_loose(const Envelope& envelope, const Observation& now) const {

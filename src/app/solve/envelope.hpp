@@ -5,9 +5,13 @@
 
 #include "app/solve/survey.hpp"
 #include "problem/range_rates.hpp"
+#include "problem/switches.hpp"
 #include "problem/validity.hpp"
 
 namespace pide {
+
+/// The width given to a field that is 0 everywhere.
+inline constexpr double least_width = 1e-30;
 
 /// The states and times for which a bound on the rates holds. A step must not leave it.
 struct Envelope {
@@ -34,7 +38,7 @@ class EnvelopeFitter {
  public:
   /// `pace` is the longest step, and `span` the run.
   EnvelopeFitter(const Problem& problem, const Box& patch, Validity& validity, Reduction& reduction,
-                 const Interval& span, double pace);
+                 const Interval& span, double pace, const Switches& switches);
 
   /// Collective. An envelope from `time` on, around the fields `now` and the ranges they came from.
   [[nodiscard]] Envelope fit(const double* fields, double time, const Observation& now,
@@ -62,6 +66,7 @@ class EnvelopeFitter {
   CoupledRates coupled_;
   Interval span_;
   double pace_;
+  const Switches& switches_;
   bool varies_in_time_;
 };
 

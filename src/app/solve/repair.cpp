@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "kinetic/row_kernels.hpp"
+#include "problem/boundary_state.hpp"
 
 namespace pide {
 namespace {
@@ -26,16 +27,21 @@ Repair::Repair(const Problem& problem, const Partition& partition, Reduction& re
       patch_(partition.patch()),
       reduction_(reduction),
       halo_(partition),
+      source_(problem, problem.source),
+      coordinates_(problem.mesh, patch_),
+      state_(problem.field_count()),
       offers_(problem.bounds.empty() ? 0 : patch_.size()) {
   for (int axis = 0; axis < problem.mesh.dimension; ++axis) {
     if (!problem.flux[axis].empty() || !problem.diffusion.empty()) axes_.push_back(axis);
   }
 }
 
-bool Repair::operator()(int field, double* u, const Interval& range) {
+bool Repair::operator()(double* fields, int field, const Interval& range, const Interval& step) {
+  double* u = fields + field * patch_.size();
   const Interval& bounds = problem_.bounds[field];
   const double round_off = 1e-14 * range.magnitude();
-  if (std::max(bounds.lo - range.lo, range.hi - bounds.hi) > round_off) {
+  if (range.overhang(bounds) > round_off) {
+    if (!problem_.source.empty()) stop_source(fields, field, round_off, step);
     for (const int distance : distances) hand_to_neighbours(u, bounds, distance, round_off);
   }
   // When all is full, an overshoot that came through an open side leaves by it.
@@ -45,6 +51,23 @@ bool Repair::operator()(int field, double* u, const Interval& range) {
   return share_out(u, bounds,
                    problem_.source.empty() && std::ranges::any_of(problem_.sides(), is_open),
                    round_off);
+}
+
+// A sink stops at an empty cell, and a source at a full one. What it would have moved across the
+// bound came from no neighbour.
+void Repair::stop_source(double* fields, int field, double hair, const Interval& step) {
+  const Interval& bounds = problem_.bounds[field];
+  const FieldValues values{.data = fields, .box = patch_};
+  patch_.for_each_run(max_row, [&](const Index& first, int n) {
+    for (int other = 0; other < problem_.field_count(); ++other)
+      std::copy_n(values.row(other, first), n, state_[other]);
+    double* u = fields + field * patch_.size() + patch_.offset(first);
+    for (int i = 0; i < n; ++i)
+      state_[field][i] = std::min(std::max(u[i], bounds.lo + hair), bounds.hi - hair);
+    source_.run(state_.rows(), coordinates_.centres(first, step.middle()), n);
+    for (int i = 0; i < n; ++i)
+      u[i] -= minmod(excess(u[i], bounds), step.width() * source_[field][i]);
+  });
 }
 
 void Repair::offer(const Neighbourhood& values, const Interval& bounds, int distance,

@@ -17,9 +17,9 @@ class Repair {
  public:
   Repair(const Problem& problem, const Partition& partition, Reduction& reduction);
 
-  /// Collective. `range` is that of the field over the whole grid. Returns false, and leaves what
-  /// is left of the overshoot, if the mass does not fit within the bounds.
-  bool operator()(int field, double* u, const Interval& range);
+  /// Collective. `range` is that of the field over the whole grid, after a `step` in time. Returns
+  /// false, and leaves what is left of the overshoot, if the mass does not fit within the bounds.
+  bool operator()(double* fields, int field, const Interval& range, const Interval& step);
 
  private:
   struct Transfer {
@@ -27,6 +27,7 @@ class Repair {
     double amount;
   };
 
+  void stop_source(double* fields, int field, double hair, const Interval& step);
   void hand_to_neighbours(double* u, const Interval& bounds, int distance, double least);
   void offer(const Neighbourhood& values, const Interval& bounds, int distance, double least);
   bool share_out(double* u, const Interval& bounds, bool may_drain, double least);
@@ -44,6 +45,9 @@ class Repair {
   Box patch_;
   Reduction& reduction_;
   Halo halo_;
+  Evaluator source_;
+  Coordinates coordinates_;
+  RowSet state_;
   std::vector<int> axes_;
   /// The fraction of its neighbours' room that each cell fills; negative if it takes from them.
   std::vector<double> offers_;

@@ -7,6 +7,7 @@
 #include "app/solve/diagnosis.hpp"
 #include "base/fail.hpp"
 #include "grid/collective.hpp"
+#include "problem/time_scale.hpp"
 
 namespace pide {
 namespace {
@@ -57,9 +58,12 @@ Solver::Solver(Problem& problem, const Partition& partition, const Settings& set
       tuner_(problem, method_, over_all_ranks(kinetic_->conductivity(), reduction_),
              settings.time.span.scale()),
       pace_(pace_of(problem, method_, data_, settings.time.span)),
+      switches_(problem, settings.time.span),
+      keeps_its_range_(keeps_its_range(problem)),
       step_size_(method_, tuner_, pace_),
       survey_(problem, partition.patch(), reduction_),
-      fitter_(problem, partition.patch(), validity_, reduction_, settings.time.span, pace_),
+      fitter_(problem, partition.patch(), validity_, reduction_, settings.time.span, pace_,
+              switches_),
       repair_(problem, partition, reduction_),
       state_(origin.values.begin(), origin.values.end()),
       scales_(problem.field_count()) {
@@ -176,7 +180,9 @@ void Solver::advance(double target, const Hooks& hooks) {
 void Solver::prepare_step(double target) {
   const Profile::Timer timer(profile_, Activity::checks);
   target_ = target;
-  step_ = step_size_.next(tuning_, moment_.time, target);
+  stop_ = switches_.first_stop(moment_.time, target);
+  step_ = step_size_.next(tuning_, moment_.time, stop_);
+  step_.smooth = switches_.between(moment_.time);
   // A burst rebuilds all but the fields.
   saved_.assign(state_.begin(), step_.inner_dt > 0 ? state_.begin() + field_values_ : state_.end());
   stepper_.prepare(moment_, step_);
@@ -185,8 +191,8 @@ void Solver::prepare_step(double target) {
 bool Solver::judge(const TimeStepper::Outcome& outcome, Request request) {
   const Profile::Timer timer(profile_, Activity::checks);
   const double dt = outcome.time - moment_.time;
-  const bool lands = step_.dt == target_ - moment_.time && dt > (1 - 1e-6) * step_.dt;
-  const double time = lands ? target_ : outcome.time;
+  const bool lands = step_.dt == stop_ - moment_.time && dt > (1 - 1e-6) * step_.dt;
+  const double time = lands ? stop_ : outcome.time;
   const Observation& now = survey_(state_.data(), time, envelope_.ranges, request);
   const bool stalls = !lands && !method_.dt && is_negligible(dt);
   if (outcome.failed || !now.finite || stalls || time == moment_.time) {
@@ -275,7 +281,8 @@ void Solver::keep_within_bounds() {
   for (int field = 0; field < std::ssize(problem_.bounds); ++field) {
     if (problem_.bounds[field].contains(observation_.ranges[field])) continue;
     repaired = true;
-    if (repair_(field, &state_[field * partition_.patch().size()], observation_.ranges[field]))
+    if (repair_(state_.data(), field, observation_.ranges[field],
+                {.lo = moment_.time - last_dt_, .hi = moment_.time}))
       continue;
     warn_("bounds", fmt::format("at t = {:g} the mass of {} does not fit within -bounds, so it "
                                 "leaves them; check the sources and inflows",
@@ -287,19 +294,28 @@ void Solver::keep_within_bounds() {
 
 void Solver::check_validity() {
   if (const auto reason = ill_posedness(problem_, envelope_.core_rates, envelope_.core, 0.05)) {
-    fail(Failure::breakdown, "at t = {:g} {}", moment_.time, *reason);
+    fail(Failure::breakdown, "at t = {:g} {}; if an overshoot led there, lower -cfl or set -bounds",
+         moment_.time, *reason);
   }
   for (int field = 0; field < problem_.field_count(); ++field) {
-    const Interval& limits = validity_.limits(field);
     const Interval& range = observation_.ranges[field];
-    const bool below = limits.lo - range.lo > range.hi - limits.hi;
-    const double beyond = (below ? limits.lo - range.lo : range.hi - limits.hi) / scales_[field];
+    const auto extreme = [&](const Interval& limits) {
+      const FieldValues values{.data = state_.data(), .box = partition_.patch()};
+      return fmt::format("at t = {:g}, {}", moment_.time,
+                         describe_excursion(partition_.comm(), problem_, values, field, limits));
+    };
+    if (keeps_its_range_ && range.overhang(data_[field]) > 10 * data_[field].scale()) {
+      fail(Failure::breakdown,
+           "{}, far from all the data: the method is unstable; lower -ts_dt or -cfl",
+           extreme(data_[field]));
+    }
+    const Interval& limits = validity_.limits(field);
+    const double beyond = range.overhang(limits) / scales_[field];
     if (beyond < 0.05) continue;
     const std::string text = fmt::format(
-        "at t = {:g}, {} reached {:g}, but past {:g} a formula is NaN or B decreases; extend the "
-        "formulas, or set -bounds",
-        moment_.time, problem_.fields[field], below ? range.lo : range.hi,
-        below ? limits.lo : limits.hi);
+        "{}, but outside [{:g}, {:g}] a formula is NaN or B decreases, which is ill-posed; extend "
+        "the formulas, or set -bounds",
+        extreme(limits), limits.lo, limits.hi);
     if (beyond > 0.25) fail(Failure::breakdown, "{}", text);
     warn_("validity", text);
   }

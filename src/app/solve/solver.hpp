@@ -89,6 +89,8 @@ class Solver {
   Method method_;
   Tuner tuner_;
   double pace_;
+  Switches switches_;
+  bool keeps_its_range_;
   StepSize step_size_;
   Survey survey_;
   EnvelopeFitter fitter_;
@@ -105,7 +107,8 @@ class Solver {
   std::vector<double> scales_;
   std::vector<double> initial_mass_;
   Step step_;
-  double target_ = 0;
+  double target_ = 0;  ///< As the hook gave it.
+  double stop_ = 0;    ///< That, or a switch before it.
   double last_dt_ = 0;
   int last_k_ = 0;
   int retries_ = 0;

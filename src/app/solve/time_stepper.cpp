@@ -2,15 +2,15 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <optional>
 
+#include "app/solve/envelope.hpp"
 #include "base/fail.hpp"
 
 namespace pide {
 namespace {
 
-constexpr double default_rtol = 2e-5;
+constexpr double default_rtol = 3e-5;
 
 }  // namespace
 
@@ -52,7 +52,8 @@ TimeStepper::TimeStepper(MPI_Comm comm, const Settings& settings, KineticOperato
     set_error_norm(ts_, [this](Vec error, Vec state) { return error_norm(error, state); });
   } else if (time.ts_type == ts_kinetic_imex) {
     set_imex_step(ts_, [this](double at, double dt, Vec state, Vec next) {
-      kinetic_.imex_step(at, dt, Entries<const double>(state).data(), Entries<double>(next).data());
+      kinetic_.imex_step(std::max(at, step_.smooth.lo), dt, Entries<const double>(state).data(),
+                         Entries<double>(next).data());
       ++counts_.stages;
       ++counts_.inner_steps;
     });
@@ -143,6 +144,7 @@ void TimeStepper::stage(double time, Vec state, Vec damped, Vec slope) {
   const Entries<const double> input(state);
   const Entries<double> output(slope);
   ++counts_.stages;
+  time = std::max(std::min(time, step_.smooth.hi - step_.k * step_.inner_dt), step_.smooth.lo);
   if (step_.inner_dt == 0) {
     kinetic_.evaluate(time, input.data(), output.data());
     counts_.inner_steps += settings_.method.is_limit() ? 0 : 1;
@@ -155,29 +157,44 @@ void TimeStepper::stage(double time, Vec state, Vec damped, Vec slope) {
   counts_.inner_steps += step_.k + 1;
 }
 
-// Over the fields alone, since the next burst resets the other variables anyway.
+// Over the fields alone, since the next burst resets the other variables anyway. Without -ts_atol
+// each is measured against its range, which neither its units nor an offset can change.
 double TimeStepper::error_norm(Vec error, Vec state) {
   const Entries<const double> errors(error);
   const Entries<const double> values(state);
   const Discretisation& discretisation = kinetic_.discretisation();
+  const std::size_t fields = discretisation.scales.size();
   const std::size_t parts = settings_.method.is_limit() ? 1 : discretisation.model.parts();
-  const std::size_t cells = values.span().size() / (parts * discretisation.scales.size());
+  const std::size_t cells = values.span().size() / (parts * fields);
   const double rtol = settings_.time.rtol.value_or(default_rtol);
-  std::array<double, 2> sums{};
-  auto& [squares, count] = sums;
-  for (std::size_t first = 0; const double scale : discretisation.scales) {
-    const double atol =
-        settings_.time.atol.value_or(rtol * scale) + std::numeric_limits<double>::min();
-    for (std::size_t i = first; i < first + cells; ++i) {
-      const double ratio = errors.data()[i] / (atol + rtol * std::abs(values.data()[i]));
-      squares += ratio * ratio;
+  const std::optional<double> atol = settings_.time.atol;
+
+  ends_.clear();
+  squares_.assign(fields + 1, 0);
+  squares_.back() = static_cast<double>(cells * fields);
+  for (std::size_t field = 0; field < fields; ++field) {
+    Interval range;
+    for (std::size_t i = field * cells; i < (field + 1) * cells; ++i) {
+      const double u = values.data()[i];
+      const double ratio =
+          atol ? errors.data()[i] / (*atol + rtol * std::abs(u) + least_width) : errors.data()[i];
+      squares_[field] += ratio * ratio;
+      range.include(u);
     }
-    count += static_cast<double>(cells);
-    first += cells;
+    ends_.insert(ends_.end(), {-range.lo, range.hi});
   }
-  reduction_({}, sums);
+  reduction_(ends_, squares_);
+
+  double sum = 0;
+  for (std::size_t field = 0; field < fields; ++field) {
+    const double scale = discretisation.scales[field];
+    const double tolerance =
+        atol ? 1 : rtol * std::max(scale, ends_[2 * field] + ends_[2 * field + 1]);
+    // A field that starts from nothing has no size yet by which its first step could be wrong.
+    if (atol || scale > least_width) sum += squares_[field] / (tolerance * tolerance);
+  }
   // Rounded up to a power of 2^(1/8), so that the order of the sum does not reach the step.
-  return std::exp2(std::ceil(4 * std::log2(squares / count)) / 8);
+  return std::exp2(std::ceil(4 * std::log2(sum / squares_.back())) / 8);
 }
 
 }  // namespace pide

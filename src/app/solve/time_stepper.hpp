@@ -18,6 +18,7 @@ struct Step {
   int k = 0;
   double inner_dt = 0;  ///< 0 for a step without bursts.
   double spectral_radius = 0;
+  Interval smooth = whole_line;  ///< The times at which its stages may take their data.
 };
 
 /// A PETSc TS that advances the kinetic operator.
@@ -64,6 +65,8 @@ class TimeStepper {
   bool estimates_ = false;  ///< Whether the current step has an error estimate.
   Step step_;
   Counts counts_;
+  std::vector<double> ends_;
+  std::vector<double> squares_;
   const AfterStep* after_step_ = nullptr;
   std::exception_ptr exception_;
 };
