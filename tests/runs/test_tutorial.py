@@ -1,0 +1,40 @@
+"""Runs the commands of docs/tutorial.md, and checks what the page says of their results."""
+
+import re
+import subprocess
+
+import pytest
+
+import solver
+
+PAGE = (solver.ROOT / "docs" / "tutorial.md").read_text()
+
+
+@pytest.fixture(scope="module")
+def out(tmp_path_factory):
+    root = tmp_path_factory.mktemp("tutorial")
+    (root / "build").mkdir()
+    (root / "build" / "pide_mpi").symlink_to(solver.program())
+    (root / "tools").symlink_to(solver.ROOT / "tools")
+    script = "".join(re.findall(r"^```sh\n(.*?)^```", PAGE, re.DOTALL | re.MULTILINE))
+    subprocess.run(["bash", "-ec", script], cwd=root, env=solver.environment(), check=True,
+                   stdin=subprocess.DEVNULL, timeout=300)
+    return root / "out"
+
+
+def test_the_table_of_errors(out):
+    printed = [float(error) for error in re.findall(r"^\| \d+ \| (\S+) \|$", PAGE, re.MULTILINE)]
+    errors = [solver.Result(out / name).stat("error_l1")
+              for name in ("colony", "colony_200", "colony_400")]
+    assert errors == pytest.approx(printed, rel=0.1)
+    assert errors[2] < errors[0] / 10
+
+
+def test_bounds_remove_the_undershoot(out):
+    assert solver.Result(out / "colony").stat("min") < 0
+    assert solver.Result(out / "colony_bounded").stat("min") >= 0
+
+
+@pytest.mark.parametrize("name", ["colony", "dish"])
+def test_pictures(out, name):
+    assert (out / name / "solution.png").read_bytes().startswith(b"\x89PNG")
