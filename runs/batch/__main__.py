@@ -12,7 +12,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="runs/batch/run", description=__doc__)
     parser.add_argument("--kills", type=int, default=50, help="how many (default: %(default)s)")
     parser.add_argument("--ranks", type=int, default=2, help="default: %(default)s")
-    parser.add_argument("--cells", type=int, default=160, help="per axis (default: %(default)s)")
+    parser.add_argument("--cells", type=int, default=64, help="per axis (default: %(default)s)")
     parser.add_argument("--seed", type=int, default=1, help="of the moments")
     options = parser.parse_args()
 

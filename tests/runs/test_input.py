@@ -1,0 +1,153 @@
+"""Input as people write it gives the same run; a mistake gives one message and changes nothing."""
+
+import subprocess
+
+import numpy as np
+import pytest
+
+import solver
+
+CASE = {"domain": "-1,1", "da_grid_x": 30, "initial": "exp(-9 * x^2)", "flux_x": "-u^2 / 2",
+        "diffusion": "1e-2 * u", "bc": "outflow", "ts_max_time": 0.1}
+PLANE = {"domain": "0,1,0,1", "da_grid_y": 30}
+
+
+@pytest.fixture(scope="module")
+def earlier(tmp_path_factory):
+    return solver.solve(tmp_path_factory.mktemp("earlier"), CASE)
+
+
+@pytest.fixture
+def refusal(solve, earlier):
+    """Tries to overwrite the earlier results with bad input, and returns the message."""
+    def listing():
+        return {path.name: path.stat().st_mtime_ns for path in earlier.folder.iterdir()}
+
+    def run(case, ranks=1, extra=()):
+        before = listing()
+        errors = solve(case, ranks=ranks, extra=extra, output=earlier.folder, overwrite=True,
+                       expect=2).stderr
+        assert listing() == before
+        (message,) = [line for line in errors.splitlines() if "error" in line.lower()]
+        assert message.startswith("pide: error: ")
+        assert ranks > 1 or errors == message + "\n"  # mpirun adds words of its own
+        return message
+
+    return run
+
+
+WORD_PROCESSED = """\
+# Café
+--DOMAIN = \u22121, 1
+-da_grid_x\t30  -bc=outflow
+-initial \u201cexp(\u22129 * x^2)\u201d
+-flux_x\u00a0-u^2 / 2
+-diffusion 1d-2 * u
+-ts_max_time 1d-1
+"""
+YAML = """\
+domain: [-1, 1]
+da: {grid_x: 30}
+initial: exp(-9 * x^2)
+flux_x: -u^2 / 2
+diffusion: 1e-2 * u
+bc: outflow
+ts:
+  max_time: 0.1
+"""
+
+
+@pytest.mark.parametrize("option, content", [
+    ("options_file", WORD_PROCESSED.replace("\n", "\r\n").encode("utf-16")),
+    ("options_file", WORD_PROCESSED.replace("\n", "\r").replace("\u2212", "-").encode("cp1252")),
+    ("options_file_yaml", YAML.encode("utf-8-sig")),
+], ids=["utf-16", "windows-1252", "yaml"])
+def test_a_file_gives_the_same_run_however_it_was_saved(solve, tmp_path, earlier, option, content):
+    (tmp_path / "case").write_bytes(content)
+    np.testing.assert_array_equal(solve({option: tmp_path / "case"}).field(), earlier.field())
+
+
+def test_a_table_gives_the_same_run_however_it_was_saved(solve, tmp_path):
+    (tmp_path / "plain.csv").write_text("0,0\n0.5,0.125\n1.5,2\n")
+    (tmp_path / "sheet.csv").write_text("Core 7;\r\n;\r\ns;k\r\n1,5;2\r\n0,5;0,125\r\n0;0\r\n",
+                                        encoding="utf-16")
+    plain, sheet = (solve(CASE, table_k=tmp_path / name, flux_x="k(u)").field()
+                    for name in ("plain.csv", "sheet.csv"))
+    np.testing.assert_array_equal(sheet, plain)
+
+
+@pytest.mark.parametrize("change, words", [
+    ({"difusion": "u"}, ["-difusion", "-diffusion"]),
+    ({"ts_max_tme": 1}, ["-ts_max_tme", "-ts_max_time"]),
+    ({"flux_x": "u * (1 - u"}, ["-flux_x", "column"]),
+    ({"flux_x": "2 * speed"}, ["-flux_x", "column 5", "speed"]),
+    ({"define_a": "b + 1", "define_b": "2 * a"}, ["a -> b -> a"]),
+    ({"ts_max_time": True}, ["-ts_max_time", "value"]),
+    ({"ts_max_time": None}, ["-ts_max_time"]),
+    ({"ts_max_time": "0,5"}, ["-ts_max_time", "decimal point"]),
+    ({"ts_max_time": "nan"}, ["-ts_max_time"]),
+    ({"scheme_advection": "weno"}, ["-scheme_advection", "weno5"]),
+    ({"ts_type": "projectiv"}, ["-ts_type", "projective"]),
+    ({"ts_adapt_type": "nonsense"}, ["nonsense"]),
+    ({"table_k": "missing.csv"}, ["-table_k", "missing.csv"]),
+    ({"initial": "log(x)"}, ["-initial"]),
+    ({"diffusion": "-u"}, ["ill-posed", "sign"]),
+    ({"output_times": "0.05,7"}, ["-output_times"]),
+    ({"initial": "x" + "+x" * 50_000}, ["-initial", "100000"]),
+    ({"initial": "(" * 5000 + "x" + ")" * 5000}, ["-initial", "200"]),
+    ({"da_grid_x": 2**32 + 30}, ["-da_grid_x"]),
+    (PLANE | {"da_refine": 20}, ["cells"]),
+    (PLANE | {"da_processors_x": 3}, ["-da_processors_x"]),
+], ids=lambda value: str(value)[:30])
+def test_a_mistake_is_named(refusal, change, words):
+    message = refusal(CASE | change)
+    assert all(word in message for word in words), message
+    assert len(message) < 500
+
+
+def test_a_mistake_in_a_file_is_placed_once_on_any_rank_count(refusal, tmp_path):
+    (tmp_path / "case.opts").write_text("-cfl 0.5\n\n-cfl 0.4\n")
+    message = refusal(CASE | {"options_file": tmp_path / "case.opts"}, ranks=2)
+    assert "case.opts:1" in message and "case.opts:3" in message
+
+
+def test_too_many_ranks_for_the_grid(refusal):
+    assert "ranks" in refusal(CASE | {"da_grid_x": 5}, ranks=4)
+
+
+def test_a_mistake_that_one_rank_sees(refusal):
+    assert "-initial" in refusal(CASE | {"initial": "sqrt(0.9 - x)"}, ranks=2)
+
+
+def test_an_absurd_number_of_steps_is_announced_with_a_remedy(solve, refusal):
+    assert "prkc" in refusal(CASE | {"diffusion": "1e12 * u"})
+    run = solve(CASE, diffusion="1e12 * u", ts_max_steps=1)
+    (warning,) = run.summary["warnings"]
+    assert "steps" in warning and "prkc" in warning and warning in run.stderr
+
+
+def test_petscs_own_options_work(solve):
+    run = solve(CASE | PLANE, ranks=2, da_processors_x=2, ts_monitor=True, ts_view=True,
+                log_view=True)
+    assert run.stdout.count(" TS dt ") == run.summary["steps"] + 1
+    assert "type: projective" in run.stdout and "TSStep" in run.stdout
+    assert run.stderr == ""
+
+
+def test_a_petscrc_in_the_working_directory_is_not_read(solve, tmp_path, monkeypatch, earlier):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "petscrc").write_text("-ts_max_steps 1\n")
+    np.testing.assert_array_equal(solve(CASE).field(), earlier.field())
+
+
+def test_a_dry_run_checks_and_writes_nothing(solve, refusal):
+    dry = solve(CASE, dry_run=True)
+    assert not dry.folder.exists()
+    assert all(word in dry.stdout for word in ("epsilon", "steps", "memory"))
+    assert "-ts_monitr" in refusal(CASE | {"dry_run": True, "ts_monitr": True})
+
+
+def test_version_names_the_program_and_its_libraries(earlier):
+    shown = subprocess.check_output(solver.command({"version": True}), env=solver.environment(),
+                                    text=True)
+    assert all(word in shown for word in (earlier.summary["program_version"], "PETSc", "HDF5"))
