@@ -27,11 +27,12 @@ def longest_even_step(solve: Solve) -> tuple[float, int]:
     return duration, math.ceil(duration / shortest * (1 - 1e-9))
 
 
-def parse() -> argparse.Namespace:
+def parse() -> tuple[argparse.Namespace, list[str]]:
+    """Our options, and the words meant for pide_mpi."""
     parser = argparse.ArgumentParser(
         prog="runs/paper/convergence", description=__doc__, allow_abbrev=False,
-        usage="%(prog)s [options] CASE [options of pide_mpi]",
-        epilog="example: %(prog)s --time examples/paper/lwr.opts -da_grid_x 20")
+        usage="%(prog)s CASE [options] [options of pide_mpi]",
+        epilog="example: %(prog)s examples/paper/lwr.opts --time -da_grid_x 20")
     parser.add_argument("--time", action="store_true", help="halve the step, on a fixed grid")
     parser.add_argument("--self", action="store_true", dest="ignore_exact",
                         help="compare each grid with the next, even if the case has -exact")
@@ -40,22 +41,20 @@ def parse() -> argparse.Namespace:
     parser.add_argument("--ranks", metavar="N", type=int, default=1, help="default: 1")
     parser.add_argument("--output", metavar="DIR", type=Path, help="default: out/convergence")
     parser.add_argument("case", metavar="CASE", type=Path, help="an options file")
-    parser.add_argument("rest", nargs=argparse.REMAINDER, help=argparse.SUPPRESS)
-    options = parser.parse_args()
+    options, rest = parser.parse_known_args()
     if options.levels < 3:
         parser.error("an order needs --levels 3 or more")
-    return options
+    return options, rest
 
 
 def main() -> None:
-    options = parse()
+    options, rest = parse()
     name = f"{options.case.stem}_{'time' if options.time else 'space'}"
     study = Study(options.output or Path("out/convergence"), name)
 
     def solve(level: Options) -> solver.Result:
-        """The level's options come last, so that they override the user's."""
-        return study.solve({"options_file": options.case}, ranks=options.ranks,
-                           extra=options.rest + solver.arguments(level))
+        return study.solve(level, ranks=options.ranks,
+                           base=["-options_file", str(options.case), *rest])
 
     if options.time:
         series = in_time(solve, options.levels, *longest_even_step(solve))

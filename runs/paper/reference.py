@@ -1,4 +1,4 @@
-"""The fine-grid solutions of tests/runs/reference."""
+"""The fine-grid solutions of tests/runs/reference, and how far a run is from one."""
 
 import gzip
 

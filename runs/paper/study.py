@@ -20,12 +20,12 @@ class Study:
         (folder / "runs" / name).mkdir(parents=True, exist_ok=True)
         use_style()
 
-    def solve(self, options: Options, *, ranks: int = 1, extra: Sequence[str] = (),
+    def solve(self, options: Options, *, ranks: int = 1, base: Sequence[str] = (),
               timed: bool = False) -> solver.Result:
-        """Each run keeps its own folder, whose resolved.opts repeats it."""
+        """Runs the command line `base` with `options` on top, into a folder of its own."""
         folder = self.folder / "runs" / self.name / f"{next(self.numbers):02}"
-        result = solver.solve(folder, options | {"overwrite": True}, ranks, extra=extra,
-                              timed=timed)
+        last = solver.arguments({"output": folder, "output_frames": 1, "overwrite": True} | options)
+        result = solver.solve(folder, {}, ranks, extra=[*base, *last], timed=timed)
         if result.summary["status"] != "completed":
             raise RuntimeError(f"the run in {folder} stopped before its final time")
         for warning in result.summary["warnings"]:

@@ -36,8 +36,8 @@ def converge(tmp_path):
 @pytest.mark.parametrize("words, order", [
     ([ROOT / "examples/paper/heat.opts", "-da_grid_x", "50", "-scheme_diffusion", "staggered2"], 2),
     (["--self", ROOT / "examples/paper/heat.opts", "-da_grid_x", "50"], 4),
-    (["my system.opts", "-scheme_advection", "upwind3"], 3),
-    (["--time", "my system.opts", "-ts_projective_type", "prk3"], 3),
+    (["my system.opts", "-scheme_advection", "upwind3", "-output_frames", "0"], 3),
+    (["my system.opts", "-ts_projective_type", "prk3", "--time", "-output", "elsewhere"], 3),
 ])
 def test_it_finds_the_order(converge, tmp_path, words, order):
     done = converge(*words)
