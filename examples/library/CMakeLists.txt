@@ -8,7 +8,7 @@ find_package(pide 0.1 REQUIRED)
 enable_testing()
 
 # Each program checks its own answer.
-foreach(program stiff_system)
+foreach(program own_equation stiff_system)
   add_executable(${program} ${program}.cpp)
   target_link_libraries(${program} PRIVATE pide::pide)
   add_test(NAME ${program} COMMAND ${program})

@@ -63,6 +63,7 @@ class Pass {
 
   [[nodiscard]] const PassScope& scope() const { return scope_; }
   [[nodiscard]] const std::vector<Slot>& slots() const { return slots_; }
+  [[nodiscard]] bool empty() const { return operations_.empty(); }
   [[nodiscard]] bool needs_terms() const { return needs_terms_; }
 
   void run(const RowKernels& kernels, double* const* bases, int n) const {

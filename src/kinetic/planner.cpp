@@ -69,7 +69,7 @@ class Planner {
     }
     add_faces({.state = state});
     add_pass({.state = state}, [&](const Scheme& scheme, Pass& pass) {
-      pass.assign(scheme.row(Row::slope, Model::u), scheme.slope(faces_));
+      pass.assign(scheme.row(Row::slope, Model::u), scheme.slope(state, faces_));
     });
     return std::move(plan_);
   }
@@ -84,6 +84,7 @@ class Planner {
   void add_pass(const PassScope& scope, const Write& write) {
     Pass& pass = plan_.passes.emplace_back(scope, strides_);
     for (const Scheme& scheme : schemes_) write(scheme, pass);
+    if (pass.empty() && scope.faces_across) plan_.passes.pop_back();
   }
 
   void add_faces(const PassScope& cells) {
@@ -116,7 +117,7 @@ class Planner {
       pass.assign(scheme.row(Row::next, part), after);
       if (dt == 0) continue;
       pass.assign(scheme.row(Row::slope, part),
-                  part == Model::u ? scheme.slope(faces_)
+                  part == Model::u ? scheme.slope(from, faces_)
                                    : 1 / dt * difference(after, scheme.row(from, part)));
     }
   }

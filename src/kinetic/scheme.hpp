@@ -2,7 +2,7 @@
 #pragma once
 
 #include <array>
-#include <optional>
+
 #include <vector>
 
 #include "kinetic/plan.hpp"
@@ -51,7 +51,8 @@ class Scheme {
     return {.array = array, .component = part * problem_.field_count() + field_};
   }
 
-  /// The total flux of u through the faces across an axis is their part 0; part f(l) is f_l there.
+  /// Part f(l) of the faces across an axis is f_l there. Where a side imposes the total flux of u,
+  /// that is their part 0.
   void faces(Pass& pass, int state, int faces, int axis) const {
     Sum total;
     for (int l = 0; l < components(); ++l) {
@@ -60,6 +61,7 @@ class Scheme {
       upwind(pass, row(faces, Model::f(l)), row(state, Model::f(l)), axis, velocity > 0);
       total += velocity * row(faces, Model::f(l));
     }
+    if (!needs_total_flux(axis)) return;
     if (model_.fluxes > 0) {
       for (const auto [offset, weight] : diffusive_face(discretisation_.diffusion)) {
         total += weight * row(state, model_.j(axis)).at(axis, offset);
@@ -69,20 +71,28 @@ class Scheme {
   }
 
   /// k
-  [[nodiscard]] Sum slope(const FaceWindows& faces) const {
-    Sum k = term(terms_.source);
-    for (int axis = 0; axis < mesh_.dimension; ++axis)
-      k -= across(row(faces[axis], Model::u), axis);
+  [[nodiscard]] Sum slope(int state, const FaceWindows& faces) const {
+    Sum k = term(terms_.source, state);
+    for (int axis = 0; axis < mesh_.dimension; ++axis) {
+      if (needs_total_flux(axis)) {
+        k -= across(row(faces[axis], Model::u), axis);
+        continue;
+      }
+      for (int l = 0; l < components(); ++l) k -= transport(faces, l, axis);
+      // A staggered j is half a cell behind, so its derivative at the centre is that at face 1.
+      const int ahead = is_staggered(discretisation_.diffusion) ? 1 : 0;
+      if (model_.fluxes > 0) k -= derivative(row(state, model_.j(axis)).at(axis, ahead), axis);
+    }
     return k;
   }
 
   void update(Pass& pass, const Update& update, int from, const FaceWindows& faces, int to) const {
     const auto [dt, relax_f, relax_j] = update;
-    pass.assign(row(to, Model::u), row(from, Model::u) + dt * slope(faces));
+    pass.assign(row(to, Model::u), row(from, Model::u) + dt * slope(from, faces));
     for (int l = 0; l < components(); ++l) {
-      pass.assign(row(to, Model::f(l)), (1 - relax_f) * row(from, Model::f(l)) +
-                                            relax_f * maxwellian(from, l) -
-                                            dt * transport(faces, l));
+      Sum f = (1 - relax_f) * row(from, Model::f(l)) + relax_f * maxwellian(from, l);
+      for (int axis = 0; axis < mesh_.dimension; ++axis) f -= dt * transport(faces, l, axis);
+      pass.assign(row(to, Model::f(l)), f);
     }
     for (int axis = 0; axis < model_.fluxes; ++axis) {
       const Row j = row(to, model_.j(axis));
@@ -106,7 +116,7 @@ class Scheme {
       pass.assign(row(state, Model::f(l)), maxwellian(state, l));
     }
     if (model_.fluxes == 0) return;
-    pass.assign(row(state, model_.r()), model_.parabolic * term(terms_.diffusion));
+    pass.assign(row(state, model_.r()), model_.parabolic * term(terms_.diffusion, state));
   }
 
   /// What j_d relaxes to: −θ_ε² κ ∂_d r, plus A_d if that rides on j. May use the row `spare`.
@@ -117,33 +127,36 @@ class Scheme {
       pass.multiply(spare, spare, row(Row::conductivity, axis));
       slope_of_r = spare;
     }
-    return (model_.flux_on_j ? term(terms_.flux[axis]) : Sum{}) -
+    return (model_.flux_on_j ? term(terms_.flux[axis], state) : Sum{}) -
            model_.theta_epsilon * model_.theta_epsilon * slope_of_r;
   }
 
  private:
   [[nodiscard]] int components() const { return static_cast<int>(model_.components.size()); }
 
-  [[nodiscard]] Sum term(std::optional<int> first) const {
-    return first ? Row{.array = Row::terms, .component = *first + field_} : Sum{};
+  [[nodiscard]] bool needs_total_flux(int axis) const {
+    return problem_.has_boundary({axis, false}, BoundaryKind::flux) ||
+           problem_.has_boundary({axis, true}, BoundaryKind::flux);
+  }
+
+  [[nodiscard]] Sum term(const TermList::Entries& entries, int state) const {
+    const auto [factor, index, is_field] = entries[field_];
+    return factor * Row{.array = is_field ? state : Row::terms, .component = index};
   }
 
   [[nodiscard]] Sum maxwellian(int state, int l) const {
     const Component& component = model_.components[l];
-    Sum sum = component.share * (row(state, Model::u) - model_.parabolic * term(terms_.diffusion));
+    Sum sum =
+        component.share * (row(state, Model::u) - model_.parabolic * term(terms_.diffusion, state));
     for (int axis = 0; axis < mesh_.dimension; ++axis) {
-      sum += component.flux[axis] * term(terms_.flux[axis]);
+      sum += component.flux[axis] * term(terms_.flux[axis], state);
     }
     return sum;
   }
 
-  /// Φ_l f_l
-  [[nodiscard]] Sum transport(const FaceWindows& faces, int l) const {
-    Sum sum;
-    for (int axis = 0; axis < mesh_.dimension; ++axis) {
-      sum += model_.components[l].velocity[axis] * across(row(faces[axis], Model::f(l)), axis);
-    }
-    return sum;
+  /// The part of Φ_l f_l along an axis.
+  [[nodiscard]] Sum transport(const FaceWindows& faces, int l, int axis) const {
+    return model_.components[l].velocity[axis] * across(row(faces[axis], Model::f(l)), axis);
   }
 
   [[nodiscard]] Sum skew(int state, int d) const {

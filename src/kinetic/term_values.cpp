@@ -1,16 +1,50 @@
 #include "kinetic/term_values.hpp"
 
+#include <algorithm>
+
 namespace pide {
 
-TermList::TermList(const Problem& problem, bool with_source) {
-  const auto append = [&](const Formulas& term) -> std::optional<int> {
-    if (term.empty()) return {};
-    formulas.insert(formulas.end(), term.begin(), term.end());
-    return formulas.size() - term.size();
+namespace {
+
+// Writes a formula as a constant times the rest.
+std::pair<double, formula::Expr> factored(const formula::Graph& graph, formula::Expr expr) {
+  const formula::Node& node = graph[expr];
+  const auto times = [&](double factor, int operand) {
+    const auto [inner, rest] = factored(graph, node.operands[operand]);
+    return std::pair{factor * inner, rest};
   };
-  for (int axis = 0; axis < max_dimension; ++axis) flux[axis] = append(problem.flux[axis]);
-  diffusion = append(problem.diffusion);
-  if (with_source) source = append(problem.source);
+  if (graph.constant_value(expr) == 0.0) return {0, expr};
+  if (node.kind != formula::Node::Kind::operation) return {1, expr};
+  if (node.op == formula::Op::negate) return times(-1, 0);
+  const auto first = graph.constant_value(node.operands.front());
+  const auto last = graph.constant_value(node.operands.back());
+  if (node.op == formula::Op::multiply && first) return times(*first, 1);
+  if (node.op == formula::Op::multiply && last) return times(*last, 0);
+  if (node.op == formula::Op::divide && last) return times(1 / *last, 0);
+  return {1, expr};
+}
+
+}  // namespace
+
+TermList::TermList(const Problem& problem, bool with_source) {
+  const auto entries_of = [&](const Formulas& term) {
+    Entries entries(problem.field_count());
+    for (std::size_t field = 0; field < term.size(); ++field) {
+      const auto [factor, rest] = factored(problem.graph, term[field]);
+      const formula::Node& node = problem.graph[rest];
+      if (node.kind == formula::Node::Kind::variable && node.slot < problem.field_count()) {
+        entries[field] = {.factor = factor, .index = node.slot};
+        continue;
+      }
+      const auto index = std::ranges::find(formulas, rest) - formulas.begin();
+      if (index == std::ssize(formulas)) formulas.push_back(rest);
+      entries[field] = {.factor = factor, .index = static_cast<int>(index), .is_field = false};
+    }
+    return entries;
+  };
+  for (int axis = 0; axis < max_dimension; ++axis) flux[axis] = entries_of(problem.flux[axis]);
+  diffusion = entries_of(problem.diffusion);
+  source = entries_of(with_source ? problem.source : Formulas{});
 }
 
 TermValues::TermValues(const Problem& problem, Isa isa)

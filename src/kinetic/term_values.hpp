@@ -1,21 +1,29 @@
 #pragma once
 
 #include <array>
-#include <optional>
+#include <vector>
 
 #include "kinetic/model.hpp"
 #include "problem/evaluator.hpp"
 
 namespace pide {
 
-/// The terms A_d, B and S in one list, and where each starts in it if the problem has it.
+/// The terms A_d, B and S, as multiples of as few formulas as possible. The sums that use a term
+/// have weights anyway, so its constant factor costs nothing there.
 struct TermList {
+  struct Entry {
+    double factor = 0;  ///< 0 if the problem has no such term.
+    int index = 0;      ///< In `formulas`, or of the field.
+    bool is_field = true;
+  };
+  using Entries = std::vector<Entry>;  ///< One for each field.
+
   TermList(const Problem& problem, bool with_source);
 
   Formulas formulas;
-  std::array<std::optional<int>, max_dimension> flux;
-  std::optional<int> diffusion;
-  std::optional<int> source;
+  std::array<Entries, max_dimension> flux;
+  Entries diffusion;
+  Entries source;
 };
 
 /// A_d and B on a row of states, and the Maxwellians that follow.
@@ -30,10 +38,10 @@ class TermValues {
   }
 
   [[nodiscard]] double flux(int axis, int field, int i) const {
-    return value(list_.flux[axis], field, i);
+    return value(list_.flux[axis][field], i);
   }
   [[nodiscard]] double diffusion(int field, int i) const {
-    return value(list_.diffusion, field, i);
+    return value(list_.diffusion[field], i);
   }
   [[nodiscard]] double maxwellian(const Model& model, int l, int field, int i) const {
     const Component& component = model.components[l];
@@ -45,8 +53,8 @@ class TermValues {
   }
 
  private:
-  [[nodiscard]] double value(std::optional<int> first, int field, int i) const {
-    return first ? values_[*first + field][i] : 0;
+  [[nodiscard]] double value(const TermList::Entry& entry, int i) const {
+    return entry.factor * (entry.is_field ? fields_[entry.index] : values_[entry.index])[i];
   }
 
   TermList list_;

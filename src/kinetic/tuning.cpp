@@ -13,6 +13,9 @@ constexpr int default_k = 3;
 constexpr int max_k = 24;
 constexpr double chebyshev_courant_limit = 0.8;
 
+// At the full step of upwind5, weno5 is stable but overshoots a shock by 8%.
+constexpr double weno5_share = 0.7;
+
 // θ² over max B'. The first keeps the speeds within 11% of max |A'|; the others damp the fast modes
 // better, which can matter only if ε or K is given.
 constexpr std::array theta_ratios{10.0, 4.0, 2.0};
@@ -111,6 +114,8 @@ SlowModes Tuner::slow_modes(const Rates& rates, const ModelParameters& parameter
     modes.advection +=
         (method_.model == ModelKind::ovm ? own : std::max(own, kinetic)) / mesh_.spacing(axis);
   }
+  if (method_.advection == Advection::weno5 && method_.model != ModelKind::ovm)
+    modes.advection /= weno5_share;
   return modes;
 }
 

@@ -2,13 +2,12 @@
 
 #include <algorithm>
 #include <cstdint>
-#include <cstdlib>
 
 namespace pide {
 namespace {
 
 // By dimension. The windows of a whole burst should fit in a core's second-level cache.
-constexpr std::array<int, max_dimension> longest_row{512, 320, 128};
+constexpr std::array<int, max_dimension> longest_row{512, 512, 128};
 constexpr int most_rows_in_plane = 16;
 
 // Nearly equal parts, each but the last a multiple of `unit` long.
@@ -30,8 +29,7 @@ std::vector<Box> split(const std::vector<Box>& boxes, int axis, int longest, int
 
 Tiling::Tiling(const Mesh& mesh, const Box& patch, int margin)
     : mesh_(mesh),
-      tiles_(split({patch}, 0, getenv("W") ? atoi(getenv("W")) : longest_row[mesh.dimension - 1],
-                   line_doubles)),
+      tiles_(split({patch}, 0, longest_row[mesh.dimension - 1], line_doubles)),
       border_(whole_lines(margin) + line_doubles),
       extent_(patch.along(march(), patch.lo[march()] - border_, patch.hi[march()] + border_)) {
   if (mesh.dimension == 3) tiles_ = split(tiles_, 1, most_rows_in_plane, 1);

@@ -9,6 +9,7 @@
 #include "io/input/strings.hpp"
 #include "io/input/table.hpp"
 #include "io/output/frame.hpp"
+#include "io/output/names.hpp"
 #include "problem/evaluator.hpp"
 
 namespace pide {
@@ -51,6 +52,20 @@ void interpolate_profile(const Table& table, const std::string& name, const Prob
   }
 }
 
+void check_file(const std::filesystem::path& file, const OutputSettings& output) {
+  std::error_code error;
+  if (!std::filesystem::exists(file, error))
+    refuse("-initial_file: there is no file {}", file.string());
+  const std::filesystem::path folder = std::filesystem::absolute(file).parent_path();
+  if (output.folder && is_result_name(file.filename().string()) &&
+      std::filesystem::equivalent(folder, *output.folder, error)) {
+    refuse(
+        "-initial_file: {} lies in the -output folder, and this run would displace it; choose "
+        "another -output, or use -restart",
+        file.string());
+  }
+}
+
 void check_values(const Problem& problem, const Box& patch, const std::string& origin,
                   std::span<const double> values) {
   for (int field = 0; field < problem.field_count(); ++field) {
@@ -72,6 +87,11 @@ std::vector<double> initial_fields(const Settings& settings, const Problem& prob
   std::vector<double> values;
   together(layout.comm, [&] { values.resize(problem.field_count() * layout.patch.size()); });
   const std::optional<std::filesystem::path>& file = settings.initial_file;
+  if (file)
+    from_root(layout.comm, [&] {
+      check_file(*file, settings.output);
+      return "";
+    });
   const std::string origin = file ? file->string() : settings.description.initial->origin;
   if (!file) {
     tabulate(problem, problem.initial, layout.patch, settings.time.span.lo, values);

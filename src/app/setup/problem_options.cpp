@@ -59,6 +59,7 @@ class ProblemReader {
         "between ;");
     if (auto fields = formula({"fields", "u,v", "the names of the fields", "u"}))
       description_.fields = *fields;
+    if (description_.fields.text == "u") settings_.identity.erase("-fields");
     for (const Option* option :
          reader_.family({"define_NAME", "formula", "a named constant or sub-formula"})) {
       description_.definitions.push_back({.name = name_in(*option), .formula = source_of(*option)});

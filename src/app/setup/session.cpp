@@ -20,6 +20,23 @@ constexpr std::array common_keys{"options_file",    "ts_monitor",     "ts_rk_typ
                                  "ts_ssp_type",     "ts_adapt_type",  "da_processors_x",
                                  "da_processors_y", "da_processors_z"};
 
+// PETSc would find these wanting only when the run is over, or take them and do nothing.
+void check_early(const Option& option) {
+  if (option.key.starts_with("da_refine_"))
+    refuse("{}: is not supported; use -da_refine, or -da_grid_x and its kin", option.origin);
+  const std::string viewer = option.value.value_or("");  // [type]:file[:format]
+  const std::size_t colon = viewer.find(':');
+  if (colon == std::string::npos ||
+      !(option.key.ends_with("_view") || option.key.ends_with("_monitor")))
+    return;
+  const std::filesystem::path file =
+      viewer.substr(colon + 1, viewer.find(':', colon + 1) - colon - 1);
+  std::error_code error;
+  if (file.has_parent_path() && !std::filesystem::is_directory(file.parent_path(), error)) {
+    refuse("{}: there is no folder {}; make it first", option.origin, file.parent_path().string());
+  }
+}
+
 void set_options(PetscOptions database, const std::vector<Option>& options) {
   for (const Option& option : options) {
     const char* value = option.value ? option.value->c_str() : nullptr;
@@ -55,6 +72,10 @@ FileReader shared_reader(MPI_Comm comm) {
 }
 
 Session::Session(MPI_Comm comm, const Settings& settings) : settings_(settings) {
+  from_root(comm, [&] {
+    std::ranges::for_each(settings.petsc, check_early);
+    return "";
+  });
   PetscBool running = PETSC_FALSE;
   check(PetscInitialized(&running));
   if (running) {

@@ -15,10 +15,14 @@ void read_all(OptionReader& reader, const FileReader& read_file, Settings& setti
   read_output(reader, settings);
 }
 
-// Of two ways to say one thing, that on the command line overrides the other in a file.
+// Of two ways to say one thing the later holds: the command line's, or else the later file's.
 void settle_rivals(Options& options) {
-  const auto is_typed = [](const Option* option) {
-    return option->origin.starts_with("command line");
+  const auto source = [](const Option* option) {
+    const std::string place = option->origin.substr(0, option->origin.rfind(": -"));
+    return place.substr(0, place.rfind(':'));
+  };
+  const auto precedence = [&](const Option* option) {
+    return std::pair{source(option) == "command line", option};
   };
   for (const auto& [first, second] : {std::pair{"initial", "initial_file"},
                                       {"diffusion", "diffusivity"},
@@ -27,9 +31,9 @@ void settle_rivals(Options& options) {
     const Option* one = options.find(first);
     const Option* other = options.find(second);
     if (one == nullptr || other == nullptr) continue;
-    if (is_typed(one) == is_typed(other))
+    if (source(one) == source(other))
       refuse("{}: give -{} or -{}, not both", other->origin, first, second);
-    options.erase(is_typed(one) ? second : first);
+    options.erase(precedence(one) > precedence(other) ? second : first);
   }
 }
 

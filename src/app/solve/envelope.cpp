@@ -14,12 +14,14 @@ constexpr double room_per_width = 0.02;
 constexpr double room_per_growth = 4;
 constexpr double coupled_margin = 1.1;
 constexpr double loose_below = 0.8;
-constexpr double steps_per_window = 8;
+constexpr double steps_per_window = 8.5;  // Not whole, or round-off would decide when it ends.
 constexpr int times_per_window = 5;
 
 // Slopes are found from differences, which a range must be wide enough to show.
-Interval with_width(Interval range) {
-  range.hi = std::max(range.hi, range.lo + std::max(1e-6 * range.magnitude(), least_width));
+// Nor does it follow a field into extinction, where a slope such as that of √u has no bound.
+Interval with_width(Interval range, double scale) {
+  range.hi = std::max(range.hi,
+                      range.lo + std::max(1e-6 * std::max(range.magnitude(), scale), least_width));
   return range;
 }
 
@@ -112,7 +114,7 @@ Ranges boundary_ranges(const Problem& problem, const FieldValues& fields,
 
 EnvelopeFitter::EnvelopeFitter(const Problem& problem, const Box& patch, Validity& validity,
                                Reduction& reduction, const Interval& span, double pace,
-                               const Switches& switches)
+                               const Switches& switches, const std::vector<double>& scales)
     : problem_(problem),
       patch_(patch),
       validity_(validity),
@@ -122,6 +124,7 @@ EnvelopeFitter::EnvelopeFitter(const Problem& problem, const Box& patch, Validit
       span_(span),
       pace_(pace),
       switches_(switches),
+      scales_(scales),
       varies_in_time_(varies_in_time(problem)) {}
 
 Envelope EnvelopeFitter::fit(const double* fields, double time, const Observation& now,
@@ -143,7 +146,7 @@ Envelope EnvelopeFitter::fit(const double* fields, double time, const Observatio
     Interval& core = envelope.core[field];
     core.include(now.ranges[field]);
     core.include(before[field]);
-    core = with_width(core);
+    core = with_width(core, scales_[field]);
   }
   validity_.cover(envelope.core);
   const Rates coupled = coupled_rates(values, times, envelope.core, scan);
@@ -183,7 +186,8 @@ bool EnvelopeFitter::is_loose(const Envelope& envelope, const Observation& now) 
   for (std::size_t field = 0; field < now.ranges.size(); ++field) {
     Interval core = envelope.boundary[field];
     core.include(now.ranges[field]);
-    if (with_width(core).width() < loose_below * envelope.core[field].width()) return true;
+    if (with_width(core, scales_[field]).width() < loose_below * envelope.core[field].width())
+      return true;
   }
   return stiffness(now.coupled) < loose_below * envelope.coupled_stiffness;
 }

@@ -36,9 +36,10 @@ struct Envelope {
 
 class EnvelopeFitter {
  public:
-  /// `pace` is the longest step, and `span` the run.
+  /// `pace` is the longest step, `span` the run, and `scales` each field's widest range so far.
   EnvelopeFitter(const Problem& problem, const Box& patch, Validity& validity, Reduction& reduction,
-                 const Interval& span, double pace, const Switches& switches);
+                 const Interval& span, double pace, const Switches& switches,
+                 const std::vector<double>& scales);
 
   /// Collective. An envelope from `time` on, around the fields `now` and the ranges they came from.
   [[nodiscard]] Envelope fit(const double* fields, double time, const Observation& now,
@@ -67,6 +68,7 @@ class EnvelopeFitter {
   Interval span_;
   double pace_;
   const Switches& switches_;
+  const std::vector<double>& scales_;
   bool varies_in_time_;
 };
 

@@ -60,13 +60,13 @@ Solver::Solver(Problem& problem, const Partition& partition, const Settings& set
       pace_(pace_of(problem, method_, data_, settings.time.span)),
       switches_(problem, settings.time.span),
       keeps_its_range_(keeps_its_range(problem)),
+      scales_(problem.field_count()),
       step_size_(method_, tuner_, pace_),
       survey_(problem, partition.patch(), reduction_),
       fitter_(problem, partition.patch(), validity_, reduction_, settings.time.span, pace_,
-              switches_),
+              switches_, scales_),
       repair_(problem, partition, reduction_),
-      state_(origin.values.begin(), origin.values.end()),
-      scales_(problem.field_count()) {
+      state_(origin.values.begin(), origin.values.end()) {
   origin.checkpoint ? resume(*origin.checkpoint) : start();
 }
 

@@ -91,6 +91,7 @@ class Solver {
   double pace_;
   Switches switches_;
   bool keeps_its_range_;
+  std::vector<double> scales_;  ///< The widest range of each field so far.
   StepSize step_size_;
   Survey survey_;
   EnvelopeFitter fitter_;
@@ -104,7 +105,7 @@ class Solver {
   Ranges before_;
   Envelope envelope_;
   Tuning tuning_;
-  std::vector<double> scales_;
+
   std::vector<double> initial_mass_;
   Step step_;
   double target_ = 0;  ///< As the hook gave it.

@@ -1,0 +1,2 @@
+pide_unit_test(kinetic SOURCES model_test.cpp oracle_test.cpp sweep_test.cpp tuning_test.cpp
+               LINK pide_kinetic)

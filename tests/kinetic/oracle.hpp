@@ -1,0 +1,162 @@
+// The kinetic scheme as it is printed: one distribution per discrete velocity, on a periodic grid,
+// cell by cell, in long double. It shares no formula with the solver.
+#pragma once
+
+#include <array>
+#include <cmath>
+#include <functional>
+#include <vector>
+
+#include "base/mesh.hpp"
+#include "kinetic/stencils.hpp"
+
+namespace pide::oracle {
+
+using Real = long double;
+using Values = std::vector<Real>;
+using Line = std::function<Real(int)>;
+
+inline Real square(Real a) { return a * a; }
+
+inline Real blend(const Values& weights, const Values& values) {
+  Real sum = 0;
+  Real total = 0;
+  for (std::size_t k = 0; k < weights.size(); ++k) {
+    sum += weights[k] * values[k];
+    total += weights[k];
+  }
+  return sum / total;
+}
+
+/// The value at i + 1/2 for a positive velocity, where f(0) is f_i, for a field of range 1.
+inline Real upwind(Advection scheme, const Line& f, int cells) {
+  switch (scheme) {
+    case Advection::upwind1: return f(0);
+    case Advection::upwind2: return (-f(-1) + 3 * f(0)) / 2;
+    case Advection::upwind3: return (-f(-1) + 5 * f(0) + 2 * f(1)) / 6;
+    case Advection::upwind4: return (f(-2) - 5 * f(-1) + 13 * f(0) + 3 * f(1)) / 12;
+    case Advection::upwind5:
+      return (2 * f(-2) - 13 * f(-1) + 47 * f(0) + 27 * f(1) - 3 * f(2)) / 60;
+    case Advection::cweno3: {
+      const Real bend = f(1) - 2 * f(0) + f(-1);
+      const auto weight = [&](Real c, Real roughness) {
+        return c / square(1 / square(cells) + roughness);
+      };
+      return blend({weight(0.25, square(f(0) - f(-1))), weight(0.25, square(f(1) - f(0))),
+                    weight(0.5, 13 * square(bend) / 3 + square(f(1) - f(-1)) / 4)},
+                   {f(0) + (f(0) - f(-1)) / 2, f(0) + (f(1) - f(0)) / 2,
+                    f(0) - bend / 12 + (f(1) - f(-1)) / 4 + bend / 4});
+    }
+    case Advection::weno5: break;
+  }
+  const Values beta{
+      13 * square(f(-2) - 2 * f(-1) + f(0)) / 12 + square(f(-2) - 4 * f(-1) + 3 * f(0)) / 4,
+      13 * square(f(-1) - 2 * f(0) + f(1)) / 12 + square(f(-1) - f(1)) / 4,
+      13 * square(f(0) - 2 * f(1) + f(2)) / 12 + square(3 * f(0) - 4 * f(1) + f(2)) / 4};
+  const auto weight = [&](Real c, int k) {
+    return c * (1 + std::abs(beta[0] - beta[2]) / (beta[k] + 1e-40L));
+  };
+  return blend({weight(1, 0), weight(6, 1), weight(3, 2)},
+               {(2 * f(-2) - 7 * f(-1) + 11 * f(0)) / 6, (-f(-1) + 5 * f(0) + 2 * f(1)) / 6,
+                (2 * f(0) + 5 * f(1) - f(2)) / 6});
+}
+
+/// h times the derivative at 0; for a staggered scheme, at 1/2.
+inline Real central(Diffusion scheme, const Line& f) {
+  switch (scheme) {
+    case Diffusion::centered2: return (f(1) - f(-1)) / 2;
+    case Diffusion::centered4: return (8 * (f(1) - f(-1)) - (f(2) - f(-2))) / 12;
+    case Diffusion::staggered2: return f(1) - f(0);
+    case Diffusion::staggered4: break;
+  }
+  return (27 * (f(1) - f(0)) - (f(2) - f(-1))) / 24;
+}
+
+struct Distribution {
+  std::array<Real, max_dimension> velocity;
+  std::function<Real(Real)> maxwellian;
+  bool parabolic = false;  ///< If so, it is differenced centrally.
+  Values f{};
+};
+
+struct System {
+  Mesh mesh;
+  Advection advection;
+  Diffusion diffusion;
+  Real epsilon;
+  std::vector<Distribution> distributions{};
+  /// A staggered scheme has no velocities of its own. There one distribution at rest is r, with
+  /// r_t + div j = (B/θ² − r)/ε and j_t = (−θ² ∇r − j)/ε, and j_d(0) on the face at 1/2.
+  Real staggered_theta = 0;
+  std::array<Values, max_dimension> j{};
+
+  void start(const Values& u) {
+    for (Distribution& distribution : distributions) {
+      for (const Real value : u) distribution.f.push_back(distribution.maxwellian(value));
+    }
+    j.fill(Values(u.size()));
+  }
+
+  [[nodiscard]] Values density() const {
+    Values u(mesh.box().size());
+    for (const Distribution& distribution : distributions) {
+      for (std::size_t i = 0; i < u.size(); ++i) u[i] += distribution.f[i];
+    }
+    return u;
+  }
+
+  [[nodiscard]] Line line(const Values& values, const Index& cell, int axis, int from = 0,
+                          int sense = 1) const {
+    return [this, &values, cell, axis, from, sense](int m) {
+      Index other = cell;
+      other[axis] = (cell[axis] + from + sense * m + mesh.cells[axis]) % mesh.cells[axis];
+      return values[mesh.box().offset(other)];
+    };
+  }
+
+  [[nodiscard]] Real transport(const Distribution& distribution, const Index& cell,
+                               int axis) const {
+    const Real speed = distribution.velocity[axis] / mesh.spacing(axis);
+    if (distribution.parabolic) return speed * central(diffusion, line(distribution.f, cell, axis));
+    const int sense = speed > 0 ? 1 : -1;
+    const auto face = [&](int from) {
+      return upwind(advection, line(distribution.f, cell, axis, from, sense), mesh.cells[axis]);
+    };
+    return std::abs(speed) * (face(0) - face(-sense));
+  }
+
+  /// Euler, or with `implicit` the first-order IMEX step.
+  void step(Real dt, bool implicit = false) {
+    const System old = *this;
+    mesh.box().for_each_run(1, [&](const Index& cell, int /*n*/) {
+      const auto i = mesh.box().offset(cell);
+      for (int axis = 0; axis < mesh.dimension; ++axis) {
+        for (std::size_t l = 0; l < distributions.size(); ++l) {
+          distributions[l].f[i] -= dt * transport(old.distributions[l], cell, axis);
+        }
+        if (staggered_theta == 0) continue;
+        distributions.back().f[i] -=
+            dt * central(diffusion, line(old.j[axis], cell, axis, -1)) / mesh.spacing(axis);
+      }
+    });
+    const System& source = implicit ? *this : old;
+    const Real relax = implicit ? dt / (epsilon + dt) : dt / epsilon;
+    const Values u = source.density();
+    for (std::size_t l = 0; l < distributions.size(); ++l) {
+      for (std::size_t i = 0; i < u.size(); ++i) {
+        distributions[l].f[i] +=
+            relax * (distributions[l].maxwellian(u[i]) - source.distributions[l].f[i]);
+      }
+    }
+    mesh.box().for_each_run(1, [&](const Index& cell, int /*n*/) {
+      for (int axis = 0; staggered_theta > 0 && axis < mesh.dimension; ++axis) {
+        const Real slope = central(diffusion, line(source.distributions.back().f, cell, axis)) /
+                           mesh.spacing(axis);
+        Real& flux = j[axis][mesh.box().offset(cell)];
+        flux += relax * (-square(staggered_theta) * slope - flux);
+      }
+    });
+  }
+};
+
+}  // namespace pide::oracle

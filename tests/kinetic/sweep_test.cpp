@@ -1,0 +1,124 @@
+#include <gtest/gtest.h>
+
+#include <cstdlib>
+
+#include "kinetic/whole_grid.hpp"
+#include "problems.hpp"
+
+namespace {
+long allocations = 0;
+}
+
+// Not inlined, or the compiler would see malloc paired with delete.
+[[gnu::noinline]] void* operator new(std::size_t size) {
+  ++allocations;
+  return std::malloc(size);
+}
+[[gnu::noinline]] void* operator new(std::size_t size, const std::nothrow_t& /*tag*/) noexcept {
+  return operator new(size);
+}
+[[gnu::noinline]] void operator delete(void* memory) noexcept { std::free(memory); }
+[[gnu::noinline]] void operator delete(void* memory, std::size_t /*size*/) noexcept {
+  std::free(memory);
+}
+
+namespace pide {
+namespace {
+
+constexpr double inner_dt = 1e-6;
+
+// Two fields with every kind of term and side, on grids of several tiles.
+Problem busy_problem(const std::vector<int>& cells) {
+  Description description = on_grid(cells, "wall; neumann: 1 - v");
+  description.fields = text("u,v");
+  description.flux = {text("u*v + x*t; v^2"), text("u^2; -v"), text("-u; u*v")};
+  description.diffusion = text("u^2/50; v/50 + u/100");
+  description.conductivity = text("1 + x");
+  description.source = text("sin(t + x); -u");
+  description.initial = text(std::array{"0.5 + 0.3*sin(9*x); x", "0.5 + 0.3*sin(9*x*y); x > y",
+                                        "0.5 + 0.3*sin(9*x*y + z); x > z"}[cells.size() - 1]);
+  description.boundaries[0] = text("dirichlet: 1 + t; flux: u");
+  description.boundaries[3] = text("outflow; dirichlet: x");
+  return parse_problem(description);
+}
+
+Discretisation discretise(const Problem& problem, Diffusion diffusion, double relaxation_time) {
+  ModelParameters parameters{
+      .dimension = problem.mesh.dimension, .theta = 0.7, .epsilon = relaxation_time};
+  parameters.speed.fill({.lo = -4, .hi = 7});
+  return {make_model(parameters), Advection::weno5, diffusion, {1, 1}};
+}
+
+const std::vector<std::vector<int>> grids{{1100}, {700, 9}, {5, 31}, {7, 35, 6}};
+
+TEST(Sweep, TakesSeveralStepsExactlyAsItTakesThemOneByOne) {
+  for (const std::vector<int>& cells : grids) {
+    const Problem problem = busy_problem(cells);
+    for (const Diffusion diffusion : {Diffusion::staggered4, Diffusion::centered4}) {
+      WholeGrid grid(problem, discretise(problem, diffusion, inner_dt));
+      const std::vector<Update> burst(4, euler_update(inner_dt, inner_dt));
+      std::vector<double> state = grid.equilibrium();
+      const std::vector<double> fused = grid.after(burst, state);
+      double time = 0;
+      for (const Update& update : burst) {
+        state = grid.after({&update, 1}, state, time);
+        time += update.dt;
+      }
+      EXPECT_EQ(fused, state) << cells[0];
+    }
+  }
+}
+
+double relative_distance(std::span<const double> values, std::span<const double> expected) {
+  double distance = 0;
+  double size = 0;
+  for (std::size_t i = 0; i < expected.size(); ++i) {
+    distance += std::abs(values[i] - expected[i]);
+    size += std::abs(expected[i]);
+  }
+  return distance / size;
+}
+
+TEST(Sweep, TendsToTheLimitScheme) {
+  for (const std::vector<int>& cells : grids) {
+    const Problem problem = busy_problem(cells);
+    for (int scheme = 0; scheme < std::ssize(diffusion_names); ++scheme) {
+      constexpr double tiny = 1e-20;
+      WholeGrid grid(problem, discretise(problem, static_cast<Diffusion>(scheme), tiny));
+      const std::vector<double> state = grid.equilibrium();
+      std::vector<double> slope(state.size());
+      std::vector<double> limit(2 * problem.mesh.box().size());
+      grid.run(grid.plan(std::vector(4, euler_update(tiny, tiny))), state, 0, nullptr,
+               slope.data());
+      grid.run(grid.limit(), state, 0, nullptr, limit.data());
+      EXPECT_LT(relative_distance(slope, limit), 1e-10) << cells[0] << diffusion_names[scheme];
+    }
+  }
+}
+
+TEST(Sweep, GivesTheSameOnEveryInstructionSet) {
+  const Problem problem = busy_problem({77, 13});
+  const auto result_on = [&](Isa isa) {
+    WholeGrid grid(problem, discretise(problem, Diffusion::staggered4, inner_dt), isa);
+    return grid.after(std::vector(4, euler_update(inner_dt, inner_dt)), grid.equilibrium());
+  };
+  for (int isa = 0; isa <= static_cast<int>(best_isa()); ++isa) {
+    EXPECT_LT(relative_distance(result_on(static_cast<Isa>(isa)), result_on(Isa::baseline)), 1e-14);
+  }
+}
+
+TEST(Sweep, AllocatesNothingAfterItsFirstRun) {
+  const Problem problem = busy_problem({40, 30});
+  WholeGrid grid(problem, discretise(problem, Diffusion::staggered4, inner_dt));
+  const Plan plan = grid.plan(std::vector(4, euler_update(inner_dt, inner_dt)));
+  const std::vector<double> state = grid.equilibrium();
+  std::vector<double> slope(state.size());
+  grid.run(plan, state, 0, nullptr, slope.data());
+  const long before = allocations;
+  grid.run(plan, state, 0, nullptr, slope.data());
+  EXPECT_GT(before, 0);
+  EXPECT_EQ(allocations, before);
+}
+
+}  // namespace
+}  // namespace pide

@@ -1,0 +1,1 @@
+pide_unit_test(problem SOURCES problem_test.cpp LINK pide_problem)
