@@ -9,14 +9,14 @@ from pide_plot.stability import TABLEAUS, add_regions, amplification
 from pide_plot.style import COLOURS, INK, as_chart, panels
 
 from .report import Row
-from .schemes import SPACE, Options
+from .schemes import Options
 from .study import Study
 from .symbols import LinearProblem, clusters, eigenvalues, mismatch
 
 WAVE: Options = {
     "domain": "0,1,0,1", "da_grid_x": 32, "da_grid_y": 32, "flux_x": "u", "flux_y": "u/2",
     "diffusion": "0.01*u", "initial": "sin(2*pi*x) * sin(2*pi*y)", "bc": "periodic",
-    "ts_max_time": 0.1, "kinetic_theta": 0.3, "ts_dt": 1e-3}
+    "ts_max_time": 0.1, "kinetic_theta": 0.3, "ts_dt": 1e-3, "scheme_diffusion": "centered4"}
 
 
 def spectrum(study: Study) -> None:
@@ -70,7 +70,7 @@ def modelling_error(study: Study) -> None:
     as_chart(axes, r"$\varepsilon$", r"distance from $\varepsilon$ = 0")
     rows: list[Row] = []
     for model, colour, marker in zip(("drm1", "drm2", "ovm", "simplex"), COLOURS, "ox+^"):
-        case = WAVE | SPACE[4] | {"kinetic_model": model}
+        case = WAVE | {"kinetic_model": model}
         limit, *fields = (study.solve(case | {"kinetic_epsilon": epsilon}).field()
                           for epsilon in [0, *epsilons])
         distances = [solver.distance(field, limit) for field in fields]

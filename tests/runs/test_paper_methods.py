@@ -2,7 +2,6 @@
 
 import pytest
 
-from paper.schemes import SPACE
 from solver import distance
 
 LINE = {"domain": "0,1", "da_grid_x": 64, "flux_x": "u^2/2", "diffusion": "0.01 * (u + u^3)",
@@ -81,8 +80,8 @@ def test_at_small_epsilon_models_differ_only_by_truncation_error(solve, case, mo
 
 @pytest.mark.parametrize("model, order", [("drm1", 1), ("drm2", 1), ("ovm", 1), ("simplex", 0.5)])
 def test_order_of_the_modelling_error(solve, model, order):
-    case = PLANE | SPACE[4] | {"kinetic_model": model, "kinetic_theta": 0.3, "ts_dt": 1e-3,
-                               "ts_max_time": 0.1}
+    case = PLANE | {"kinetic_model": model, "scheme_diffusion": "centered4", "kinetic_theta": 0.3,
+                    "ts_dt": 1e-3, "ts_max_time": 0.1}
     limit, large, small = (solve(case, kinetic_epsilon=epsilon).field()
                            for epsilon in (0, 1e-8, 1e-10))
     assert distance(large, limit) / distance(small, limit) == pytest.approx(100**order, rel=0.1)

@@ -34,6 +34,8 @@ def test_refusal(solve, case, options, named):
     ({"kinetic_theta": 0.09}, "-kinetic_theta"),
     ({"ts_dt": 2e-3}, "-ts_dt"),
     ({"ts_dt": 1e-3, "ts_projective_k": 2, "kinetic_theta": 0.15}, "-ts_dt"),  # the fast modes
+    ({"ts_projective_k": 2, "kinetic_theta": 1}, "-ts_projective_k"),
+    ({"kinetic_model": "ovm", "scheme_advection": "upwind1"}, "-scheme_advection"),
 ])
 def test_warning(solve, options, named):
     result = solve(LINE, ts_max_time=0.004, **options)
