@@ -183,8 +183,11 @@ void apply_bounds(Problem& problem) {
   for (const Side side : problem.sides()) {
     Formulas data = problem.boundary_data(side);
     problem.confine(data);
-    for (std::size_t field = 0; field < data.size(); ++field)
-      problem.boundaries[side.number()][field].data = data[field];
+    for (std::size_t field = 0; field < data.size(); ++field) {
+      Boundary& boundary = problem.boundaries[side.number()][field];
+      const bool is_value = boundary.kind == BoundaryKind::dirichlet && !problem.bounds.empty();
+      boundary.data = is_value ? problem.clamped(data[field], problem.bounds[field]) : data[field];
+    }
   }
 }
 

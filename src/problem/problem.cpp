@@ -7,16 +7,6 @@ namespace pide {
 using formula::Expr;
 using formula::Op;
 
-namespace {
-
-Expr clamped(formula::Graph& graph, Expr value, const Interval& range) {
-  if (range.lo > -infinity) value = graph.apply(Op::max, value, graph.constant(range.lo));
-  if (range.hi < infinity) value = graph.apply(Op::min, value, graph.constant(range.hi));
-  return value;
-}
-
-}  // namespace
-
 std::vector<double> pack_ranges(const Ranges& ranges) {
   std::vector<double> packed;
   for (const Interval& range : ranges) packed.insert(packed.end(), {-range.lo, range.hi});
@@ -64,8 +54,14 @@ Formulas Problem::boundary_data(Side side) const {
   return data;
 }
 
+Expr Problem::clamped(Expr value, const Interval& range) {
+  if (range.lo > -infinity) value = graph.apply(Op::max, value, graph.constant(range.lo));
+  if (range.hi < infinity) value = graph.apply(Op::min, value, graph.constant(range.hi));
+  return value;
+}
+
 void Problem::clamp(Formulas& formulas, int field, const Interval& range) {
-  const Expr value = clamped(graph, graph.variable(field), range);
+  const Expr value = clamped(graph.variable(field), range);
   for (Expr& part : formulas) part = graph.substitute(part, field, value);
 }
 
@@ -81,9 +77,9 @@ void Problem::confine(Formulas& formulas) {
     Expr at_image = part;
     for (int field = 0; field < field_count(); ++field) {
       const Expr u = graph.variable(field);
-      const Expr c = clamped(graph, u, bounds[field]);
+      const Expr c = clamped(u, bounds[field]);
       at_bound = graph.substitute(at_bound, field, c);
-      at_image = graph.substitute(at_image, field, clamped(graph, reflected(u, c), bounds[field]));
+      at_image = graph.substitute(at_image, field, clamped(reflected(u, c), bounds[field]));
     }
     part = reflected(at_image, at_bound);
   }

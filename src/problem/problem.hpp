@@ -52,6 +52,7 @@ struct Problem {
   /// The data g of every field at a side.
   [[nodiscard]] Formulas boundary_data(Side side) const;
 
+  [[nodiscard]] formula::Expr clamped(formula::Expr value, const Interval& range);
   /// Makes `formulas` see a field's value clamped to `range`.
   void clamp(Formulas& formulas, int field, const Interval& range);
   /// Makes `formulas` see only values within the bounds.

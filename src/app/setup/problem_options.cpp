@@ -55,8 +55,8 @@ class ProblemReader {
 
   void equation(const FileReader& read_file) {
     reader_.topic(
-        "Equation: u_t + div A = div(kappa grad B) + S; for systems, one formula per field, "
-        "between ;");
+        "Equation u_t + div A = div(kappa grad B) + S (systems: a formula per field, with ; "
+        "between)");
     if (auto fields = formula({"fields", "u,v", "the names of the fields", "u"}))
       description_.fields = *fields;
     if (description_.fields.text == "u") settings_.identity.erase("-fields");

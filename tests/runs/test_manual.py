@@ -1,0 +1,30 @@
+"""The manual says what the program does."""
+
+import re
+
+import solver
+
+PAGES = [solver.ROOT / "README.md", *sorted((solver.ROOT / "docs").glob("*.md"))]
+
+
+def test_options_page_holds_the_help_text(solve):
+    listing = solve(help=True).stdout.strip()
+    assert f"```text\n{listing}\n```" in (solver.ROOT / "docs" / "options.md").read_text()
+
+
+def test_links_lead_somewhere():
+    for page in PAGES:
+        for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text()):
+            assert (page.parent / target).exists(), f"{page.name} links to {target}"
+
+
+def test_readme_lists_every_page():
+    assert all(f"docs/{page.name}" in PAGES[0].read_text() for page in PAGES[1:])
+
+
+def test_case_in_the_readme(solve, tmp_path):
+    case = tmp_path / "case.opts"
+    case.write_text(re.search(r"```text\n(#.*?)```", PAGES[0].read_text(), re.DOTALL).group(1))
+    run = solve(options_file=case)
+    assert abs(run.stat("mass") - run.stat("mass_initial")) < 1e-12
+    assert run.stat("min") >= 0
