@@ -6,15 +6,16 @@ namespace pide {
 
 void Pass::assign(const Row& result, const Sum& sum) {
   RowOperation& operation = begin(RowOperation::Kind::sum, result);
-  for (const auto& [weight, plus, minus] : sum.terms) {
-    if (minus) continue;
-    terms_.push_back({weight, address(plus), {}});
-    ++operation.singles;
-  }
+  // The differences are small, so they come first: a state that they add to is rounded once.
   for (const auto& [weight, plus, minus] : sum.terms) {
     if (!minus) continue;
     terms_.push_back({weight, address(plus), address(*minus)});
     ++operation.differences;
+  }
+  for (const auto& [weight, plus, minus] : sum.terms) {
+    if (minus) continue;
+    terms_.push_back({weight, address(plus), {}});
+    ++operation.singles;
   }
 }
 

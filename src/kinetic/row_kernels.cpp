@@ -108,16 +108,16 @@ class Row {
   template <int packs>
   void add_terms(int i, Pack (&sums)[packs]) const {
     const RowTerm* term = terms_;
-    for (int count = operation_.singles; count > 0; --count, ++term) {
-      const double* plus = at(term->plus) + i;
-      for (int p = 0; p < packs; ++p) sums[p] += term->weight * load(plus + p * lanes);
-    }
     for (int count = operation_.differences; count > 0; --count, ++term) {
       const double* plus = at(term->plus) + i;
       const double* minus = at(term->minus) + i;
       for (int p = 0; p < packs; ++p) {
         sums[p] += term->weight * (load(plus + p * lanes) - load(minus + p * lanes));
       }
+    }
+    for (int count = operation_.singles; count > 0; --count, ++term) {
+      const double* plus = at(term->plus) + i;
+      for (int p = 0; p < packs; ++p) sums[p] += term->weight * load(plus + p * lanes);
     }
   }
 

@@ -21,7 +21,7 @@ struct RowTerm {
 
 struct RowOperation {
   enum class Kind {
-    sum,      ///< of `singles` terms without a minus, then `differences` with one
+    sum,      ///< of `differences` terms with a minus, then `singles` without
     product,  ///< of the first term's plus and minus
     cweno3,   ///< from 3 rows in the direction of the wind; the first weight is 1/scale²
     weno5,    ///< the same from 5

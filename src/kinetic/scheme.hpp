@@ -88,7 +88,7 @@ class Scheme {
 
   void update(Pass& pass, const Update& update, int from, const FaceWindows& faces, int to) const {
     const auto [dt, relax_f, relax_j] = update;
-    pass.assign(row(to, Model::u), row(from, Model::u) + dt * slope(from, faces));
+    pass.assign(row(to, Model::u), dt * slope(from, faces) + row(from, Model::u));
     for (int l = 0; l < components(); ++l) {
       Sum f = (1 - relax_f) * row(from, Model::f(l)) + relax_f * maxwellian(from, l);
       for (int axis = 0; axis < mesh_.dimension; ++axis) f -= dt * transport(faces, l, axis);

@@ -140,8 +140,14 @@ bool Repair::share_out(double* u, const Interval& bounds, bool may_drain, double
       std::abs(surplus) > least * static_cast<double>(problem_.mesh.box().size()))
     return false;
   const double fraction = capacity > 0 ? std::clamp(surplus / capacity, -1.0, 1.0) : 0;
-  for (double& value : values)
-    value = std::clamp(value + fraction * depth(value), bounds.lo, bounds.hi);
+  double owed = 0;  // Shares too small to change a cell add up until they do.
+  for (double& value : values) {
+    const double inside = std::clamp(value, bounds.lo, bounds.hi);
+    const double most = depth(value);
+    owed += fraction * most;
+    value = std::clamp(inside + std::clamp(owed, -most, most), bounds.lo, bounds.hi);
+    owed -= value - inside;
+  }
   return true;
 }
 

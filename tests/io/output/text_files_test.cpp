@@ -70,7 +70,7 @@ TEST(Summary, IsJsonWhateverItHolds) {
   summary.status = RunStatus::paused;
   summary.message = "\"a\" \xff";
   summary.cells = {9, 33};
-  summary.profile = {{"kernel", 1.5}};
+  summary.profile = {{"kernel_seconds", 1.5}, {"messages", 2}};
   summary.fields = {{"v", 0, std::numeric_limits<double>::infinity(), 0, 0, std::nullopt},
                     {"u", 0, 0, 0, 0, ErrorNorms{.l1 = 1, .l2 = 2, .linf = 3}}};
   std::string json = summary_json(summary, {"-a\n"});
@@ -78,7 +78,8 @@ TEST(Summary, IsJsonWhateverItHolds) {
   for (const char* part :
        {R"({"status":"paused","message":"\"a\"�")", R"("cells":[9,33])",
         R"({"v":{"min":0.0,"max":null,"mass":0.0,"mass_initial":0.0},"u")",
-        R"("error_l1":1.0,"error_l2":2.0,"error_linf":3.0)", R"("profile":{"kernel":1.5})",
+        R"("error_l1":1.0,"error_l2":2.0,"error_linf":3.0)",
+        R"("profile":{"kernel_seconds":1.5,"messages":2})",
         R"("format_version":1,"program_version":")" PIDE_VERSION R"(","options":"-a\n"})"}) {
     EXPECT_THAT(json, HasSubstr(part));
   }
