@@ -18,12 +18,12 @@ def main() -> None:
 
     folder = solver.ROOT / "out" / "batch"
     shutil.rmtree(folder, ignore_errors=True)
-    print("kill  seconds  ranks  resumed from step  file cut short")
+    print("kill  soon after     ranks  resumed from step  file cut short")
     survived = []
     trials = kills(folder, case(options.cells), options.ranks, options.seed)
     for kill in islice(trials, options.kills):
         survived.append(kill)
-        print(f"{len(survived):4}  {kill.seconds:7.2f}  {kill.victims:5}  "
+        print(f"{len(survived):4}  {kill.after:13}  {kill.victims:5}  "
               f"{kill.checkpoint_step or 0:17}  {kill.cut_short}", flush=True)
     print(f"All {len(survived)} runs resumed to the unbroken result, bit for bit. "
           f"{sum(bool(kill.cut_short) for kill in survived)} were killed in a write, "

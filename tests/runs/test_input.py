@@ -23,10 +23,9 @@ def refusal(solve, earlier):
     def listing():
         return {path.name: path.stat().st_mtime_ns for path in earlier.folder.iterdir()}
 
-    def run(case, ranks=1, extra=()):
+    def run(case, ranks=1):
         before = listing()
-        errors = solve(case, ranks=ranks, extra=extra, output=earlier.folder, overwrite=True,
-                       expect=2).stderr
+        errors = solve(case, ranks=ranks, output=earlier.folder, overwrite=True, expect=2).stderr
         assert listing() == before
         (message,) = [line for line in errors.splitlines() if "error" in line.lower()]
         assert message.startswith("pide: error: ")
@@ -97,6 +96,8 @@ def test_a_table_gives_the_same_run_however_it_was_saved(solve, tmp_path):
     ({"initial": "(" * 5000 + "x" + ")" * 5000}, ["-initial", "200"]),
     ({"da_grid_x": 2**32 + 30}, ["-da_grid_x"]),
     (PLANE | {"da_refine": 20}, ["cells"]),
+    ({"da_refine": 1, "da_refine_x": 3}, ["-da_refine_x"]),
+    ({"log_view": ":missing/log.txt"}, ["-log_view", "missing"]),
     (PLANE | {"da_processors_x": 3}, ["-da_processors_x"]),
 ], ids=lambda value: str(value)[:30])
 def test_a_mistake_is_named(refusal, change, words):
@@ -109,6 +110,18 @@ def test_a_mistake_in_a_file_is_placed_once_on_any_rank_count(refusal, tmp_path)
     (tmp_path / "case.opts").write_text("-cfl 0.5\n\n-cfl 0.4\n")
     message = refusal(CASE | {"options_file": tmp_path / "case.opts"}, ranks=2)
     assert "case.opts:1" in message and "case.opts:3" in message
+
+
+def test_a_run_does_not_displace_its_own_initial_file(refusal, earlier):
+    assert "-restart" in refusal(CASE | {"initial": None, "initial_file": earlier.frames[-1]})
+
+
+def test_the_later_file_wins_and_the_command_line_over_both(solve, tmp_path):
+    (tmp_path / "a.opts").write_text("-cfl 0.5 -kinetic_model drm1 -da_grid_x 10\n")
+    (tmp_path / "b.opts").write_text("-ts_dt 0.01 -da_grid_x 20\n")
+    run = solve(CASE, extra=[f"--options_file={tmp_path / name}" for name in ("a.opts", "b.opts")])
+    assert (run.summary["cells"], run.summary["steps"]) == ([30], 10)
+    assert "drm1" in run.summary["options"]
 
 
 def test_too_many_ranks_for_the_grid(refusal):

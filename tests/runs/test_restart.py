@@ -143,7 +143,7 @@ def test_a_checkpoint_of_format_1_resumes(solve, tmp_path):
     folder = shutil.copytree(FORMAT_1, tmp_path / "old")
     resumed = solve(case, output=folder, restart=True)
     assert not (folder / "previous_1").exists()
-    assert resumed.summary["status"] == "completed"
+    assert (resumed.summary["status"], len(resumed.frames)) == ("completed", 2)
     assert resumed.stat("error_linf") < 1e-4
 
 
