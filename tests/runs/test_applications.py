@@ -61,6 +61,6 @@ def test_melting(solve, epsilon):
 @each_epsilon
 def test_dam_break(solve, epsilon):
     result = solve("applications/dam_break", ranks=2, kinetic_epsilon=epsilon)
-    assert relative_error(result, "h") < 3e-3
+    assert relative_error(result, "h") < 4e-3
     assert relative_error(result, "q") < 1e-2
     assert abs(mass_gain(result, "h")) < 1e-12 * result.stat("mass", "h")

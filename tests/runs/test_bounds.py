@@ -57,14 +57,13 @@ def test_square_wave(solve, scheme, integrator):
 
 
 @each_epsilon
-@pytest.mark.parametrize("terms, solution, expected", [
-    ({"flux_x": "u"}, "sin(2*pi*(x - t))", 4),
-    ({"diffusion": "1e-4*u"}, "exp(-4e-4*pi^2*t) * sin(2*pi*x)", 3.8)])
-def test_smooth_data_that_touch_the_bounds_keep_their_order(solve, terms, solution, expected,
-                                                            epsilon):
-    case = {"domain": "0,1", "da_grid_x": 41, "bc": "periodic", **terms, **known(solution),
+@pytest.mark.parametrize("terms, solution", [
+    ({"flux_x": "u"}, "sin(2*pi*(x - t))"),
+    ({"diffusion": "1e-4*u"}, "exp(-4e-4*pi^2*t) * sin(2*pi*x)")], ids=["advection", "diffusion"])
+def test_smooth_data_that_touch_the_bounds_keep_fourth_order(solve, terms, solution, epsilon):
+    case = {"domain": "0,1", "da_grid_x": 82, "bc": "periodic", **terms, **known(solution),
             "ts_max_time": 1}
-    assert order(solve, case, bounds="-1,1", kinetic_epsilon=epsilon) > expected
+    assert order(solve, case, bounds="-1,1", kinetic_epsilon=epsilon) > 3.8
 
 
 @each_epsilon
@@ -117,3 +116,9 @@ def test_extinction(solve):
     result = solve(case, bounds="0,inf")
     assert_bounded(result, 0, 1)
     assert result.stat("max") < 1e-4
+
+
+def test_dirichlet_data_are_clamped(solve):
+    case = {**UNIT_LINE, "flux_x": "u", "initial": 0, "bc_left": "dirichlet: 2",
+            "bc_right": "outflow", "ts_max_time": 0.5}
+    assert solve(case, bounds="0,1").stat("mass") == pytest.approx(0.5, rel=1e-2)

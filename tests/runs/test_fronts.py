@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from exact_solutions import (BUCKLEY_LEVERETT, UNIT_LINE, barenblatt, distance_to, each_epsilon,
-                             entropy_solution, relative_error)
+                             entropy_solution, known, relative_error)
 
 RIEMANN_PROBLEMS = {
     "cubic": ("u^3", lambda u: u**3, 1, -1),
@@ -98,6 +98,6 @@ def test_an_inflow_reaches_the_end_of_a_formula(solve):
 
 
 def test_a_film_drains_below_its_initial_floor(solve):
-    case = {**UNIT_LINE, "flux_x": "u^1.5", "initial": "1e-4 + (x < 0.1)", "bc_left": "wall",
-            "bc_right": "outflow", "exact": "(x / (1.5*t))^2", "ts_max_time": 300}
-    assert relative_error(solve(case)) < 2e-2
+    case = {**UNIT_LINE, "flux_x": "u^1.5", "initial": "1e-4 + (x < 0.1)", "bc_right": "outflow",
+            "bc_left": "wall", "exact": "(x / (1.5*t))^2", "ts_max_time": 300}
+    assert relative_error(solve(case, bounds="0,inf")) < 2e-2
