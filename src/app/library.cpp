@@ -87,6 +87,7 @@ Solution solve(const Case& problem, MPI_Comm comm) {
   const Stopwatch job;
   require_mpi();
   std::vector<std::string> arguments;
+  arguments.reserve(problem.files_.size() + problem.options_.size());
   for (const std::filesystem::path& file : problem.files_)
     arguments.push_back("-options_file=" + file.string());
   for (const auto& [key, value] : problem.options_)

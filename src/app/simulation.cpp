@@ -1,5 +1,7 @@
 #include "app/simulation.hpp"
 
+#include <algorithm>
+
 #include "app/interruption.hpp"
 #include "app/report/header.hpp"
 #include "app/report/spectrum.hpp"
@@ -14,6 +16,7 @@ namespace {
 
 constexpr double many_steps = 2e7;
 constexpr double too_many_steps = 2e9;
+constexpr int steps_between_forecasts = 50'000;
 
 Partition partition_of(MPI_Comm comm, const Settings& settings, const Problem& problem) {
   constexpr double bytes_to_set_up = 48;  // A DMDA's, on each cell.
@@ -22,6 +25,12 @@ Partition partition_of(MPI_Comm comm, const Settings& settings, const Problem& p
     refuse("{}", *lack);
   const Method& method = settings.method;
   return {comm, problem.mesh, method.is_limit() ? limit_reach(method.diffusion) : stencil_reach};
+}
+
+std::string describe_effort(const Settings& settings, const Solver& solver) {
+  return fmt::format("from t = {:g} this run would take {:.2g} steps of {:.2g}; {}",
+                     solver.moment().time, steps_left(settings, solver), solver.usual_dt(),
+                     advice_on_steps(settings, solver));
 }
 
 std::string reason_to_pause(const Settings& settings, const Solver& solver) {
@@ -49,6 +58,13 @@ Simulation::Simulation(MPI_Comm comm, const Settings& settings, Console& console
       [&console](const std::string& topic, const std::string& text) { console.warn(topic, text); });
   session_.refuse_unused_options();
   for (const std::string& warning : settings.warnings) console.warn(warning, warning);
+  const auto is_closed = [&](Side side) {
+    return !problem_.flux[side.axis].empty() && problem_.has_boundary(side, BoundaryKind::flux);
+  };
+  if (settings.method.model == ModelKind::ovm && std::ranges::any_of(problem_.sides(), is_closed)) {
+    console.warn("ovm",
+                 "ovm does not damp the checkerboard that a flux against a wall excites; use drm2");
+  }
   if (settings.spectrum) {
     require_small_spectrum(problem_, solver_->parts());
   } else {
@@ -85,13 +101,15 @@ void Simulation::check_effort() {
   if (lack && !settings_.dry_run) refuse("{}", *lack);
   if (lack) console_.warn("capacity", *lack);  // The real job may have more nodes.
 
-  const double steps = steps_left(settings_, *solver_);
-  if (steps < many_steps) return;
-  const std::string text = fmt::format("this run would take {:.2g} steps of {:.2g}; {}", steps,
-                                       solver_->usual_dt(), advice_on_steps(settings_, *solver_));
-  if (!(steps < too_many_steps) && !settings_.time.max_steps && !settings_.dry_run)
-    refuse("{}", text);
-  console_.warn("steps", text);
+  const bool endless = !(steps_left(settings_, *solver_) < too_many_steps);
+  if (endless && !settings_.time.max_steps && !settings_.dry_run)
+    refuse("{}", describe_effort(settings_, *solver_));
+  warn_of_many_steps();
+}
+
+void Simulation::warn_of_many_steps() {
+  if (steps_left(settings_, *solver_) >= many_steps)
+    console_.warn("steps", describe_effort(settings_, *solver_));
 }
 
 void Simulation::open_folder() {
@@ -156,6 +174,7 @@ Summary Simulation::advance(const Stopwatch& job) {
     if (solver.moment().time >= times.hi || !reason_to_pause(settings_, solver).empty()) return {};
     if (solver.observation().request == Request::checkpoint)
       save(RunStatus::paused, "the job was still running when it wrote this");
+    if (solver.moment().step % steps_between_forecasts == 0) warn_of_many_steps();
     console_.show_progress(solver.moment(), solver.last_dt(), times, loop.seconds());
     return recorder.next_stop(solver.moment().time);
   };

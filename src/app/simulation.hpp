@@ -23,6 +23,7 @@ class Simulation {
  private:
   [[nodiscard]] Solver::Origin find_origin();
   void check_effort();
+  void warn_of_many_steps();
   void open_folder();
   Summary advance(const Stopwatch& job);
 

@@ -35,12 +35,14 @@ Partition::Partition(MPI_Comm comm, const Mesh& mesh, int least_cells)
   Owned<DM, DMDestroy> dm;
   check(DMDACreate(comm, dm.out()));
   check(DMSetDimension(dm, mesh.dimension));
-  check(DMDASetSizes(dm, mesh.cells[0], mesh.cells[1], mesh.cells[2]));
+  check(DMDASetSizes(dm, 1, 1, 1));
   check(DMDASetDof(dm, 1));
   check(DMDASetStencilWidth(dm, 0));
   try {
     together(comm, [&] {
       check(DMSetFromOptions(dm));
+      // After the options, since those in the environment could change the sizes behind our back.
+      check(DMDASetSizes(dm, mesh.cells[0], mesh.cells[1], mesh.cells[2]));
       check(DMSetUp(dm));
     });
   } catch (const Error& error) {

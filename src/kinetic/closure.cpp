@@ -118,11 +118,7 @@ void Closure::close_fluxes(const Discretisation& discretisation) {
       const auto r = [&](int m) { return cell(model.r(), field, m)[i]; };
       double on_side = factor * ((1 + 3 * outer) * (r(0) - r(-1)) - outer * (r(1) - r(-2)));
       if (conductivity_) on_side *= kappa_[field][i];
-      if (model.flux_on_j) {  // Then j is the total flux.
-        const bool given = kind(field) == BoundaryKind::flux;
-        on_side = given ? side_.inward() * state_.data(field)[i]
-                        : on_side + terms_.flux(side_.axis, field, i);
-      }
+      if (model.flux_on_j) on_side += terms_.flux(side_.axis, field, i);
       const bool even = kind(field) == BoundaryKind::dirichlet;
       const auto mirror = [&](double inside) { return even ? inside : 2 * on_side - inside; };
       const auto j = [&](int m) -> double& { return cell(part, field, m)[i]; };

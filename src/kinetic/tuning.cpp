@@ -53,12 +53,19 @@ Tuner::Tuner(const Problem& problem, const Method& method, Interval conductivity
     advects_[axis] = !problem.flux[axis].empty();
     fixed_[axis] = has_fixed_speeds(problem, axis);
   }
+  // One field can diffuse another though all eigenvalues of B' are 0. That too needs a θ.
+  for (int field = 0; field < std::ssize(problem.diffusion); ++field) {
+    for (int other = 0; other < problem.field_count(); ++other) {
+      if (other != field && problem.graph.depends_on(problem.diffusion[field], other))
+        least_theta_ = 1 / std::sqrt(inverse_squares_ * duration);
+    }
+  }
 }
 
 Tuning Tuner::tune(const Rates& rates) const {
   if (method_.theta) return tune(rates, diffuses_ ? *method_.theta : 0);
   const auto with_ratio = [&](double ratio) {
-    return tune(rates, std::sqrt(ratio * rates.max_diffusivity()));
+    return tune(rates, std::max(std::sqrt(ratio * rates.max_diffusivity()), least_theta_));
   };
   Tuning best = with_ratio(theta_ratios[0]);
   if (method_.is_limit() || !(method_.epsilon || method_.k)) return best;

@@ -54,6 +54,7 @@ class Tuner {
   Interval conductivity_;
   double duration_;
   double inverse_squares_ = 0;  ///< Σ_d 1/h_d²
+  double least_theta_ = 0;
   bool diffuses_;
   std::array<bool, max_dimension> advects_{};
   std::array<bool, max_dimension> fixed_{};

@@ -32,6 +32,9 @@ const Keyword& keyword_before(std::size_t colon, const formula::Source& source) 
   std::vector<std::string> names;
   for (const Keyword& keyword : keywords) {
     if (word == keyword.name) return keyword;
+    if (keyword.takes_data && word.starts_with(keyword.name) && colon == std::string::npos) {
+      refuse("{0}: a colon must follow {1}, as in \"{1}: 0\"", source.origin, keyword.name);
+    }
     names.emplace_back(keyword.name);
   }
   const auto nearest = nearest_name(word, names);

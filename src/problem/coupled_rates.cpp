@@ -10,8 +10,9 @@ namespace {
 
 constexpr int path_points = 8;
 
-// A coupled source may oscillate or grow, which takes shorter steps than decay.
+// A coupled source may grow or oscillate, which takes shorter steps than decay.
 constexpr double steps_per_reaction_time = 2;
+constexpr double steps_per_radian = 4;
 
 // A field that is 0 everywhere has no size of its own yet.
 double difference_step(const Ranges& ranges, int field) {
@@ -97,8 +98,9 @@ bool CoupledRates::load_matrix(int cell) {
 // Only a state that `occurs` can show the system to be ill-posed.
 void CoupledRates::include_matrix(const Term& term, bool occurs, Rates& rates) {
   if (term.kind == Term::Kind::source) {
-    const double radius = spectral_radius(matrix_, fields_, work_);
-    rates.reaction = std::max(rates.reaction, steps_per_reaction_time * radius);
+    const double steps =
+        eigenvalue_spread(matrix_, fields_).real ? steps_per_reaction_time : steps_per_radian;
+    rates.reaction = std::max(rates.reaction, steps * spectral_radius(matrix_, fields_, work_));
     return;
   }
   const auto [mean, reach, real] = eigenvalue_spread(matrix_, fields_);

@@ -91,6 +91,19 @@ class Parser {
     return std::ranges::all_of(result, zero) ? Formulas{} : result;
   }
 
+  /// As term(), for one under a derivative, where a constant is surely a coefficient without its u.
+  Formulas differentiated(const Description::Text& text, Allowed allowed = {}) {
+    Formulas result = term(text, allowed);
+    const auto constant = [&](Expr part) {
+      return problem_.graph.constant_value(part).has_value();
+    };
+    if (!result.empty() && std::ranges::all_of(result, constant)) {
+      refuse("{}: is differentiated, so a constant does nothing; for a coefficient c write c*{}",
+             text->origin, problem_.fields.front());
+    }
+    return result;
+  }
+
   std::vector<Boundary> boundaries(const Source& text) {
     std::vector<Boundary> result;
     for (const Source& part : parts_of(text)) {
@@ -165,7 +178,7 @@ void parse_boundaries(Problem& problem, const Description& description, Parser& 
 void parse_diffusivity(Problem& problem, const Description& description, Parser& parser) {
   if (!description.diffusivity) return;
   const std::string& origin = description.diffusivity->origin;
-  if (description.diffusion) refuse("{}: give -diffusion or -diffusivity, not both", origin);
+
   problem.diffusivity = parser.term(description.diffusivity, {.position = false, .time = false});
   for (int field = 0; field < std::ssize(problem.diffusivity); ++field) {
     for (int other = 0; other < problem.field_count(); ++other) {
@@ -199,9 +212,10 @@ Problem parse_problem(const Description& description) {
   problem.fields = field_names(description.fields);
   Parser parser(problem, description);
   for (int axis = 0; axis < problem.mesh.dimension; ++axis) {
-    problem.flux[axis] = parser.term(description.flux[axis]);
+    problem.flux[axis] = parser.differentiated(description.flux[axis]);
   }
-  problem.diffusion = parser.term(description.diffusion, {.position = false, .time = false});
+  problem.diffusion =
+      parser.differentiated(description.diffusion, {.position = false, .time = false});
   parse_diffusivity(problem, description, parser);
   if (description.conductivity && !description.diffusion && !description.diffusivity) {
     refuse("{}: it multiplies the gradient of B, which is 0; add -diffusion u",

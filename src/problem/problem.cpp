@@ -36,6 +36,17 @@ bool Problem::uses_position(std::span<const Expr> formulas) const {
          uses(formulas, position_slot(2));
 }
 
+Formulas Problem::jumps_in(std::span<const Expr> formulas) const {
+  Formulas found = graph.reachable(formulas);
+  std::erase_if(found, [&](Expr expr) {
+    const Op op = graph[expr].op;
+    const bool jumps =
+        op == Op::sign || op == Op::floor || (op >= Op::less && op <= Op::greater_equal);
+    return graph[expr].kind != formula::Node::Kind::operation || !jumps;
+  });
+  return found;
+}
+
 std::vector<Side> Problem::sides() const {
   std::vector<Side> result;
   for (int number = 0; number < std::ssize(boundaries); ++number) {

@@ -46,6 +46,9 @@ struct Problem {
   [[nodiscard]] bool uses_fields(std::span<const formula::Expr> formulas) const;
   [[nodiscard]] bool uses_position(std::span<const formula::Expr> formulas) const;
 
+  /// The comparisons, signs and floors inside formulas: the places where they can jump.
+  [[nodiscard]] Formulas jumps_in(std::span<const formula::Expr> formulas) const;
+
   /// The sides that are not periodic.
   [[nodiscard]] std::vector<Side> sides() const;
   [[nodiscard]] bool has_boundary(Side side, BoundaryKind kind) const;

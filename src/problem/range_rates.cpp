@@ -22,17 +22,27 @@ RangeRates::RangeRates(const Problem& problem, const Box& patch)
       coordinates_(problem.mesh, patch),
       state_(problem.field_count()) {
   for (int field = 0; field < problem.field_count(); ++field) {
-    for (const Term& term : terms_of(problem, false)) add(term.formulas[field], field, term, {});
+    for (const Term& term : terms_of(problem, false))
+      add(slopes_, term.formulas[field], field, term, {});
     for (const Side side : problem.sides()) {
       for (const Boundary& boundary : problem.boundaries[side.number()]) {
         const bool matters = problem.graph.depends_on(boundary.data, field);
-        if (boundary.kind == BoundaryKind::flux && matters) add(boundary.data, field, {}, side);
+        if (boundary.kind == BoundaryKind::flux && matters)
+          add(slopes_, boundary.data, field, {}, side);
       }
+    }
+    for (int other = 0; other < std::ssize(problem.diffusion) && !problem.source.empty(); ++other) {
+      if (other == field || !problem.graph.depends_on(problem.source[field], other) ||
+          !problem.graph.depends_on(problem.diffusion[other], field))
+        continue;
+      add(waves_, problem.source[field], other, {}, {});
+      add(waves_, problem.diffusion[other], field, {}, {});
     }
   }
 }
 
-void RangeRates::add(formula::Expr formula, int field, const Term& term, std::optional<Side> side) {
+void RangeRates::add(std::vector<Slope>& slopes, formula::Expr formula, int field, const Term& term,
+                     std::optional<Side> side) {
   const auto depends_on = [&](int slot) { return problem_.graph.depends_on(formula, slot); };
   Box cells = side ? side->layer(patch_, problem_.mesh.cells) : patch_;
   if (cells.empty()) return;
@@ -45,24 +55,21 @@ void RangeRates::add(formula::Expr formula, int field, const Term& term, std::op
     if (other != field && depends_on(other)) others.push_back(other);
   }
   const int pieces = problem_.uses_position({&formula, 1}) ? coarse_pieces : fine_pieces;
-  slopes_.push_back({.formula = Evaluator(problem_, {&formula, 1}),
-                     .field = field,
-                     .other_fields = others,
-                     .cells = cells,
-                     .varies_in_time = depends_on(problem_.time_slot()),
-                     .pieces = problem_.graph.is_affine(formula, field, 1) ? 1 : pieces,
-                     .side = side,
-                     .kind = term.kind,
-                     .axis = term.axis});
+  slopes.push_back({.formula = Evaluator(problem_, {&formula, 1}),
+                    .field = field,
+                    .other_fields = others,
+                    .cells = cells,
+                    .varies_in_time = depends_on(problem_.time_slot()),
+                    .pieces = problem_.graph.is_affine(formula, field, 1) ? 1 : pieces,
+                    .side = side,
+                    .kind = term.kind,
+                    .axis = term.axis});
 }
 
 Rates RangeRates::over(const Ranges& ranges, std::span<const double> times) {
   Rates rates;
   for (Slope& slope : slopes_) {
-    Interval found;
-    for (const double time : slope.varies_in_time ? times : times.first(1)) {
-      found.include(scan(slope, ranges, time));
-    }
+    const Interval found = scan(slope, ranges, times);
     if (found.width() < 0) continue;
     if (slope.side) {
       // The law sees an extrapolated value, which weighs the edge cell by 3/2.
@@ -76,7 +83,21 @@ Rates RangeRates::over(const Ranges& ranges, std::span<const double> times) {
       rates.reaction = std::max({rates.reaction, -found.lo, steps_per_growth_time * found.hi});
     }
   }
+  for (std::size_t i = 0; i < waves_.size(); i += 2) {
+    const double speed = std::sqrt(scan(waves_[i], ranges, times).magnitude() *
+                                   scan(waves_[i + 1], ranges, times).magnitude());
+    for (int axis = 0; axis < problem_.mesh.dimension && std::isfinite(speed); ++axis) {
+      rates.reaction += speed / problem_.mesh.spacing(axis);
+    }
+  }
   return rates;
+}
+
+Interval RangeRates::scan(Slope& slope, const Ranges& ranges, std::span<const double> times) {
+  Interval found;
+  for (const double time : slope.varies_in_time ? times : times.first(1))
+    found.include(scan(slope, ranges, time));
+  return found;
 }
 
 // Scans lines along the slope's own field, through a lattice in the other fields.

@@ -32,7 +32,9 @@ class RangeRates {
     int axis;
   };
 
-  void add(formula::Expr formula, int field, const Term& term, std::optional<Side> side);
+  void add(std::vector<Slope>& slopes, formula::Expr formula, int field, const Term& term,
+           std::optional<Side> side);
+  [[nodiscard]] Interval scan(Slope& slope, const Ranges& ranges, std::span<const double> times);
   [[nodiscard]] Interval scan(Slope& slope, const Ranges& ranges, double time);
   void scan_line(Slope& slope, const Interval& range, double time, Interval& found);
 
@@ -40,6 +42,8 @@ class RangeRates {
   Box patch_;
   Coordinates coordinates_;
   std::vector<Slope> slopes_;
+  /// Pairs ∂S_i/∂u_k and ∂B_k/∂u_i, which make a wave equation.
+  std::vector<Slope> waves_;
   RowSet state_;
   RowSet previous_{1};
 };

@@ -57,6 +57,7 @@ bool Rates::covers(const Rates& other, double slack) const {
 
 std::vector<Term> terms_of(const Problem& problem, bool coupled) {
   std::vector<Term> terms;
+  terms.reserve(max_dimension + 2);
   for (int axis = 0; axis < max_dimension; ++axis) {
     terms.push_back({.kind = Term::Kind::flux, .axis = axis, .formulas = problem.flux[axis]});
   }

@@ -12,6 +12,7 @@ class Switches {
  public:
   Switches(const Problem& problem, const Interval& span);
 
+  [[nodiscard]] bool any_in(const Interval& times) const;
   /// The first switch after `time`; infinite if there is none.
   [[nodiscard]] double after(double time) const;
   /// `target`, or a switch on the way to it.
@@ -21,7 +22,6 @@ class Switches {
 
  private:
   std::vector<double> times_;
-  double margin_;  ///< Closer times than this are one.
 };
 
 }  // namespace pide

@@ -10,9 +10,11 @@ namespace pide {
 namespace {
 
 constexpr int sample_points = 96;
-constexpr int sample_times = 3 * (max_row - 1);
-constexpr double steps_per_swing = 32;   // From the least value to the greatest.
-constexpr double steps_for_jump = 1000;  // No number of steps resolves a jump.
+constexpr double steps_per_swing = 32;  // From the least value to the greatest.
+// No number of steps resolves a moving jump or a cusp, and little is lost at one. A pulse is lost
+// whole.
+constexpr double steps_for_jump = 1000;
+constexpr double steps_for_pulse = 2e5;
 
 struct Datum {
   formula::Expr formula;
@@ -34,7 +36,7 @@ std::vector<Datum> data_of_time(const Problem& problem) {
 
 // Follows a formula through time, at points scattered over the domain and the fields' ranges.
 double steps_to_follow(const Problem& problem, const Datum& datum, const Ranges& ranges,
-                       const Interval& times) {
+                       const Interval& times, const Switches& switches) {
   const int time_slot = problem.time_slot();
   std::vector<bool> uniform(time_slot + 1, true);
   uniform[time_slot] = false;
@@ -55,6 +57,7 @@ double steps_to_follow(const Problem& problem, const Datum& datum, const Ranges&
 
   const std::span formulas(&datum.formula, 1);
   const bool scattered = problem.uses_position(formulas) || problem.uses_fields(formulas);
+  const int sample_times = (scattered ? 8 : 80) * (max_row - 1);
   double amplitude = 0;
   double variation = 0;
   double steepest = 0;
@@ -65,7 +68,8 @@ double steps_to_follow(const Problem& problem, const Datum& datum, const Ranges&
     Interval values;
     double travelled = 0;
     for (int first = 0; first < sample_times; first += max_row - 1) {
-      for (int i = 0; i < max_row; ++i) time[i] = times.at((first + i) / double{sample_times});
+      for (int i = 0; i < max_row; ++i)
+        time[i] = times.at((first + i) / static_cast<double>(sample_times));
       program.run(inputs, max_row);
       const double* value = program.output(0);
       for (int i = 0; i + 1 < max_row; ++i) {
@@ -73,7 +77,7 @@ double steps_to_follow(const Problem& problem, const Datum& datum, const Ranges&
         if (!std::isfinite(change)) continue;
         values.include({std::min(value[i], value[i + 1]), std::max(value[i], value[i + 1])});
         travelled += change;
-        steepest = std::max(steepest, change);
+        if (change > steepest && !switches.any_in({time[i], time[i + 1]})) steepest = change;
       }
     }
     amplitude = std::max(amplitude, values.width());
@@ -81,7 +85,14 @@ double steps_to_follow(const Problem& problem, const Datum& datum, const Ranges&
   }
   if (amplitude == 0) return 0;
   const double for_steepest = steps_per_swing * sample_times * steepest / amplitude;
-  return std::max(steps_per_swing * variation / amplitude, std::min(for_steepest, steps_for_jump));
+  const auto moves = [&](const formula::Expr& jump) {
+    return problem.uses({&jump, 1}, time_slot) &&
+           (problem.uses_position({&jump, 1}) || problem.uses_fields({&jump, 1}));
+  };
+  const bool is_pulse =
+      variation > 1.5 * amplitude && std::ranges::none_of(problem.jumps_in(formulas), moves);
+  return std::max(steps_per_swing * variation / amplitude,
+                  std::min(for_steepest, is_pulse ? steps_for_pulse : steps_for_jump));
 }
 
 }  // namespace
@@ -108,10 +119,11 @@ bool keeps_its_range(const Problem& problem) {
          std::ranges::none_of(problem.sides(), dams);
 }
 
-double steps_to_follow_data(const Problem& problem, const Ranges& ranges, const Interval& times) {
+double steps_to_follow_data(const Problem& problem, const Ranges& ranges, const Interval& times,
+                            const Switches& switches) {
   double steps = 0;
   for (const Datum& datum : data_of_time(problem)) {
-    steps = std::max(steps, steps_to_follow(problem, datum, ranges, times));
+    steps = std::max(steps, steps_to_follow(problem, datum, ranges, times, switches));
   }
   return steps;
 }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "problem/problem.hpp"
+#include "problem/switches.hpp"
 
 namespace pide {
 
@@ -16,6 +16,6 @@ namespace pide {
 
 /// The number of steps across `times` that follows those changes; 0 if there are none.
 [[nodiscard]] double steps_to_follow_data(const Problem& problem, const Ranges& ranges,
-                                          const Interval& times);
+                                          const Interval& times, const Switches& switches);
 
 }  // namespace pide

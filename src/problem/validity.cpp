@@ -27,10 +27,12 @@ formula::RowFunction integrand_of(const Problem& problem, int field, const Inter
 /// is NaN, or, if it `must_rise`, falls, whatever the other fields and the position are.
 class Probe {
  public:
-  Probe(const Problem& problem, const Formulas& term, const Ranges& data, int field, bool must_rise)
+  Probe(const Problem& problem, const Formulas& term, const Ranges& data, const Interval& span,
+        int field, bool must_rise)
       : evaluator_(problem, term),
         mesh_(problem.mesh),
         data_(data),
+        span_(span),
         field_(field),
         must_rise_(must_rise),
         state_(data.size()) {
@@ -83,7 +85,7 @@ class Probe {
       return mesh_.centre(axis, static_cast<int>(fraction * (mesh_.cells[axis] - 1)));
     };
     const double x = along(0);
-    evaluator_.run(rows_, {.x = &x, .y = along(1), .z = along(2)}, 1);
+    evaluator_.run(rows_, {.x = &x, .y = along(1), .z = along(2), .time = span_.at(fraction)}, 1);
     for (int part = 0; part < std::ssize(state_); ++part) {
       if (std::isnan(*evaluator_[part])) return NAN;
     }
@@ -93,6 +95,7 @@ class Probe {
   Evaluator evaluator_;
   const Mesh& mesh_;
   const Ranges& data_;
+  Interval span_;
   int field_;
   bool must_rise_;
   std::vector<double> state_;
@@ -101,7 +104,8 @@ class Probe {
 
 }  // namespace
 
-Validity::Validity(Problem& problem, const Ranges& data) : limits_(data.size(), whole_line) {
+Validity::Validity(Problem& problem, const Ranges& data, const Interval& span)
+    : limits_(data.size(), whole_line) {
   integrate_diffusivity(problem, data);
   cover(data);
 
@@ -115,7 +119,8 @@ Validity::Validity(Problem& problem, const Ranges& data) : limits_(data.size(), 
     const double reach = only_near ? 1e-3 : 1e6;
     for (int field = 0; field < problem.field_count(); ++field) {
       if (!problem.uses(*term, field)) continue;
-      Probe probe(problem, *term, data, field, term == &problem.diffusion && !cross_diffusion);
+      Probe probe(problem, *term, data, span, field,
+                  term == &problem.diffusion && !cross_diffusion);
       const Interval valid{.lo = probe.limit(false, reach), .hi = probe.limit(true, reach)};
       if (valid.width() <= 0) continue;  // It holds nowhere, which is found out soon enough.
       limits_[field] = {.lo = std::max(limits_[field].lo, valid.lo),

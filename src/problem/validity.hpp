@@ -15,7 +15,7 @@ namespace pide {
 class Validity {
  public:
   /// Integrates the diffusivity, if any, and clamps the terms that fail outside `data`.
-  Validity(Problem& problem, const Ranges& data);
+  Validity(Problem& problem, const Ranges& data, const Interval& span);
 
   /// Makes the integrated diffusivity accurate well beyond `ranges`.
   void cover(const Ranges& ranges);

@@ -31,6 +31,8 @@ TEST(Description, RefusesWhatMakesNoSense) {
     EXPECT_THAT([&] { static_cast<void>(parse_problem(description)); },
                 ThrowsMessage<Error>(HasSubstr(message)));
   };
+  refuses("write", [](Description& d) { d.diffusion = text("0.1"); });
+  refuses("colon", [](Description& d) { d.boundaries.fill(text("dirichlet 0")); });
   refuses("uses y", [](Description& d) { d.source = text("y"); });
   refuses("-conductivity", [](Description& d) { d.diffusion = text("x*u"); });
   refuses("may not depend on the fields", [](Description& d) { d.initial = text("u"); });
@@ -94,7 +96,7 @@ TEST(Validity, HoldsATermWhereItWouldDiffuseBackward) {
   Description description = on_grid({10});
   description.diffusion = text("u^2");
   Problem problem = parse_problem(description);
-  EXPECT_EQ(Validity(problem, {{0, 1}}).limits(0), (Interval{0, infinity}));
+  EXPECT_EQ(Validity(problem, {{0, 1}}, {0, 1}).limits(0), (Interval{0, infinity}));
   EXPECT_EQ(rates_over(problem, {{-1, 1}}).diffusivity.lo, 0);
 }
 
@@ -111,7 +113,8 @@ TEST(TimeScale, CountsTheSwingsOfTheData) {
   const auto steps = [](const std::string& source) {
     Description description = on_grid({10});
     description.source = text(source);
-    return steps_to_follow_data(parse_problem(description), {{0, 1}}, {0, 1});
+    const Problem problem = parse_problem(description);
+    return steps_to_follow_data(problem, {{0, 1}}, {0, 1}, Switches(problem, {0, 1}));
   };
   EXPECT_EQ(steps("u"), 0);
   EXPECT_NEAR(steps("sin(100*pi*t)"), 32 * 100, 10);

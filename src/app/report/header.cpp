@@ -31,7 +31,7 @@ std::string describe_model(const Method& method, const Tuning& tuning) {
 std::string describe_integrator(const Settings& settings, const Tuning& tuning) {
   const TimeSettings& time = settings.time;
   if (time.ts_type != ts_projective) return time.ts_type;
-  const std::string name = outer_method_names[static_cast<int>(time.outer)];
+  std::string name = outer_method_names[static_cast<int>(time.outer)];
   if (settings.method.is_limit()) return name;
   if (!tuning.bursts)
     return name +

@@ -180,6 +180,7 @@ void reconcile_method(const Options& options, Settings& settings) {
   const Method& method = settings.method;
   settings.identity["-kinetic_model"] = model_names[static_cast<int>(method.model)];
   if (method.epsilon) settings.identity["-kinetic_epsilon"] = fmt::format("{}", *method.epsilon);
+  if (method.mu != 0) settings.identity["-kinetic_mu"] = fmt::format("{}", method.mu);
   if (method.theta) settings.identity["-kinetic_theta"] = fmt::format("{}", *method.theta);
   if (!method.lambda.empty())
     settings.identity["-kinetic_lambda"] = fmt::format("{}", fmt::join(method.lambda, ","));

@@ -32,8 +32,10 @@ class ProblemReader {
   void grid() {
     reader_.topic("Grid");
     Mesh& mesh = description_.mesh;
-    const Help domain{"domain", "x0,x1[,y0,y1[,z0,z1]]", "the box; its length sets the dimension"};
-    if (const auto ends = reader_.reals(domain)) read_domain(*ends, reader_.text(domain)->origin);
+    const Help domain{"domain", "x0,x1[,y0,y1[,z0,z1]]",
+                      "the box; its length sets the dimension; pi is allowed"};
+    if (const Option* option = reader_.text(domain))
+      read_domain(domain_ends(*option), option->origin);
 
     const auto refine =
         reader_.integer({"da_refine", "n", "double the cells on each axis n times", "0"}, 0, 30);
@@ -188,6 +190,22 @@ class ProblemReader {
 };
 
 }  // namespace
+
+std::vector<double> domain_ends(const Option& option) {
+  const std::string list = option.value.value_or("");
+  if (list.find("pi") == std::string::npos) return parse_reals(list, option.origin);
+  formula::Graph graph;
+  formula::Scope scope(graph, {});
+  std::vector<double> ends;
+  for (std::size_t from = 0; from <= list.size();) {
+    const std::size_t to = std::min(list.find(',', from), list.size());
+    const formula::Expr end =
+        scope.parse({.text = list.substr(from, to - from), .origin = option.origin});
+    ends.push_back(graph.constant_value(end).value_or(NAN));
+    from = to + 1;
+  }
+  return ends;
+}
 
 void read_problem(OptionReader& reader, const FileReader& read_file, Settings& settings) {
   ProblemReader problem(reader, settings);

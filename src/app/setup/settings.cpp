@@ -52,7 +52,7 @@ void require_essentials(const Options& options, const std::vector<std::string>& 
   };
   require("domain", "0,1");
   const Option& domain = *options.find("domain");
-  const std::size_t ends = parse_reals(domain.value.value_or("0"), domain.origin).size();
+  const std::size_t ends = domain.value ? domain_ends(domain).size() : 0;
   for (std::size_t axis = 0; axis < std::min<std::size_t>(ends / 2, max_dimension); ++axis) {
     require(fmt::format("da_grid_{}", axis_names[axis]), "200");
   }

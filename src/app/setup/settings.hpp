@@ -63,6 +63,9 @@ void read_method(OptionReader& reader, Settings& settings);
 void read_time(OptionReader& reader, Settings& settings);
 void read_output(OptionReader& reader, Settings& settings);
 
+/// The numbers of -domain, which may be formulas such as 2*pi.
+[[nodiscard]] std::vector<double> domain_ends(const Option& option);
+
 /// Refuses methods that cannot work together, and completes the others.
 void reconcile_method(const Options& options, Settings& settings);
 

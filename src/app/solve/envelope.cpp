@@ -132,10 +132,10 @@ Envelope EnvelopeFitter::fit(const double* fields, double time, const Observatio
   Envelope envelope;
   std::vector<double> times{time};
   if (varies_in_time_) {
-    envelope.until = std::min(time + steps_per_window * pace_, switches_.after(time));
+    envelope.until = std::min({time + steps_per_window * pace_, switches_.after(time), span_.hi});
     const Interval smooth = switches_.between(time);
     const Interval window{.lo = std::max(time, smooth.lo),
-                          .hi = std::min({envelope.until, span_.hi, smooth.hi})};
+                          .hi = std::min(envelope.until, smooth.hi)};
     times = {window.lo};
     for (int i = 1; i < times_per_window; ++i)
       times.push_back(window.at(i / (times_per_window - 1.0)));
@@ -151,7 +151,7 @@ Envelope EnvelopeFitter::fit(const double* fields, double time, const Observatio
   validity_.cover(envelope.core);
   const Rates coupled = coupled_rates(values, times, envelope.core, scan);
   envelope.coupled_stiffness = stiffness(now.coupled);
-  envelope.core_rates = reduce(range_rates_.over(envelope.core, times));
+  envelope.core_rates = reduce(rates_over(envelope.core, times));
   envelope.core_rates.include(coupled);
 
   // Room saves refits, but may reach a pole of a formula. Then less of it must do.
@@ -163,7 +163,7 @@ Envelope EnvelopeFitter::fit(const double* fields, double time, const Observatio
       range.include(extrapolated(now.ranges[field], before[field], room * room_per_growth));
       range = {.lo = range.lo - margin, .hi = range.hi + margin};
     }
-    envelope.rates = reduce(range_rates_.over(envelope.ranges, times));
+    envelope.rates = reduce(rates_over(envelope.ranges, times));
     if (stiffness(envelope.rates) <=
         2 * stiffness(envelope.core_rates) + 1 / std::min(pace_, span_.width()))
       break;
@@ -190,6 +190,20 @@ bool EnvelopeFitter::is_loose(const Envelope& envelope, const Observation& now) 
       return true;
   }
   return stiffness(now.coupled) < loose_below * envelope.coupled_stiffness;
+}
+
+// A source that jumps with its field, as a sink that stops at 0, looks ever stiffer as the range
+// closes on the jump. It can only chatter there, so a fixed resolution will do.
+Rates EnvelopeFitter::rates_over(Ranges ranges, std::span<const double> times) {
+  Rates rates = range_rates_.over(ranges, times);
+  const auto follows_fields = [&](const formula::Expr& jump) {
+    return problem_.uses_fields({&jump, 1});
+  };
+  if (std::ranges::none_of(problem_.jumps_in(problem_.source), follows_fields)) return rates;
+  for (std::size_t field = 0; field < ranges.size(); ++field)
+    ranges[field].include(ranges[field].lo + 0.05 * scales_[field]);
+  rates.reaction = std::min(rates.reaction, range_rates_.over(ranges, times).reaction);
+  return rates;
 }
 
 Rates EnvelopeFitter::reduce(const Rates& rates) {

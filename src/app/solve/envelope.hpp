@@ -53,6 +53,7 @@ class EnvelopeFitter {
   [[nodiscard]] bool is_loose(const Envelope& envelope, const Observation& now) const;
 
  private:
+  [[nodiscard]] Rates rates_over(Ranges ranges, std::span<const double> times);
   [[nodiscard]] Rates reduce(const Rates& rates);
   [[nodiscard]] Rates coupled_rates(const FieldValues& fields, std::span<const double> times,
                                     const Ranges& ranges, CoupledRates::Scan scan);

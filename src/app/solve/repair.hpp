@@ -15,11 +15,16 @@ namespace pide {
 
 class Repair {
  public:
+  enum class Result {
+    repaired,
+    moved_far,     ///< A large overshoot found no room near by, so it was hardly the scheme's.
+    does_not_fit,  ///< The mass is too much or too little, and what is left of the overshoot stays.
+  };
+
   Repair(const Problem& problem, const Partition& partition, Reduction& reduction);
 
-  /// Collective. `range` is that of the field over the whole grid, after a `step` in time. Returns
-  /// false, and leaves what is left of the overshoot, if the mass does not fit within the bounds.
-  bool operator()(double* fields, int field, const Interval& range, const Interval& step);
+  /// Collective. `range` is that of the field over the whole grid, after a `step` in time.
+  Result operator()(double* fields, int field, const Interval& range, const Interval& step);
 
  private:
   struct Transfer {
@@ -30,7 +35,7 @@ class Repair {
   void stop_source(double* fields, int field, double hair, const Interval& step);
   void hand_to_neighbours(double* u, const Interval& bounds, int distance, double least);
   void offer(const Neighbourhood& values, const Interval& bounds, int distance, double least);
-  bool share_out(double* u, const Interval& bounds, bool may_drain, double least);
+  Result share_out(double* u, const Interval& bounds, bool may_drain, const Interval& range);
 
   /// Calls visit(cell) for the cells at a distance along the axes on which mass moves.
   template <class Visit>

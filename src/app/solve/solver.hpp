@@ -88,8 +88,9 @@ class Solver {
   TimeStepper stepper_;
   Method method_;
   Tuner tuner_;
-  double pace_;
   Switches switches_;
+  double pace_;
+
   bool keeps_its_range_;
   std::vector<double> scales_;  ///< The widest range of each field so far.
   StepSize step_size_;

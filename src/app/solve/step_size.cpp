@@ -52,13 +52,13 @@ Step StepSize::next(const Tuning& tuning, double time, double target) {
 }
 
 double pace_of(const Problem& problem, const Method& method, const Ranges& data,
-               const Interval& span) {
+               const Interval& span, const Switches& switches) {
   if (method.dt) return *method.dt;
   // prkc has an error estimate, and need only not step over a pulse.
   const bool chebyshev = method.integrator == Integrator::chebyshev;
   if (!(chebyshev ? varies_in_time(problem) : is_driven(problem))) return infinity;
   return span.width() /
-         std::max(steps_to_follow_data(problem, data, span), chebyshev ? 32.0 : 100.0);
+         std::max(steps_to_follow_data(problem, data, span, switches), chebyshev ? 32.0 : 100.0);
 }
 
 }  // namespace pide

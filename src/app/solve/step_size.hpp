@@ -1,7 +1,10 @@
 #pragma once
 
+#include <cmath>
+
 #include "app/solve/time_stepper.hpp"
 #include "kinetic/tuning.hpp"
+#include "problem/switches.hpp"
 
 namespace pide {
 
@@ -23,9 +26,11 @@ class StepSize {
   [[nodiscard]] double usual(const Tuning& tuning) const;
   [[nodiscard]] Step next(const Tuning& tuning, double time, double target);
 
-  void accept(double suggested) {
+  void accept(double suggested, bool lands) {
     memory.cap *= 2;
-    memory.suggested = suggested;
+    // A step that was cut short to land says little about the next.
+    if (!lands || memory.last > 0.1 * memory.suggested || std::isinf(memory.suggested))
+      memory.suggested = suggested;
   }
 
   Memory memory;
@@ -38,6 +43,6 @@ class StepSize {
 
 /// The longest step that follows a problem's sources and data; infinite if stability alone decides.
 [[nodiscard]] double pace_of(const Problem& problem, const Method& method, const Ranges& data,
-                             const Interval& span);
+                             const Interval& span, const Switches& switches);
 
 }  // namespace pide

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <optional>
 
 #include "app/solve/envelope.hpp"
@@ -44,6 +45,14 @@ TimeStepper::TimeStepper(MPI_Comm comm, const Settings& settings, KineticOperato
   TSAdaptType adapt_type = nullptr;
   check(TSAdaptGetType(adapt, &adapt_type));
   adaptive_ = std::string_view(adapt_type) != TSADAPTNONE && (chebyshev || time.ts_type == TSRK);
+
+  if (time.ts_type == TSRK && adaptive_) {
+    const double* embedded = nullptr;
+    check(TSRKGetTableau(ts_, nullptr, nullptr, nullptr, nullptr, &embedded, nullptr, nullptr,
+                         nullptr));
+    if (embedded == nullptr)
+      refuse("this -ts_rk_type has no error estimate to adapt its step by; use 3bs or 5dp");
+  }
 
   if (time.ts_type == ts_projective) {
     set_burst(ts_, [this](double at, Vec state, Vec damped, Vec slope) {
@@ -96,10 +105,11 @@ void TimeStepper::prepare(Moment start, const Step& step) {
     method = OuterMethod::prk4;
     estimates_ = false;
   }
-  set_projective(ts_, {.method = method,
-                       .k = step.k,
-                       .inner_dt = step.inner_dt,
-                       .spectral_radius = std::max(step.spectral_radius, 1e-6 / step.dt)});
+  set_projective(
+      ts_, {.method = method,
+            .k = step.k,
+            .inner_dt = step.inner_dt,
+            .spectral_radius = std::max(step.spectral_radius, std::numeric_limits<double>::min())});
 }
 
 void TimeStepper::solve(const AfterStep& after_step) {

@@ -80,7 +80,7 @@ TEST(Summary, IsJsonWhateverItHolds) {
         R"({"v":{"min":0.0,"max":null,"mass":0.0,"mass_initial":0.0},"u")",
         R"("error_l1":1.0,"error_l2":2.0,"error_linf":3.0)",
         R"("profile":{"kernel_seconds":1.5,"messages":2})",
-        R"("format_version":1,"program_version":")" PIDE_VERSION R"(","options":"-a\n"})"}) {
+        R"("format_version":1,"program_version":")", PIDE_VERSION, R"(","options":"-a\n"})"}) {
     EXPECT_THAT(json, HasSubstr(part));
   }
 }

@@ -1,0 +1,60 @@
+"""Problems and settings that could pass for solved when they are not."""
+
+import pytest
+
+RING = {"domain": "0,1", "da_grid_x": 64, "bc": "periodic"}
+
+
+@pytest.mark.parametrize("damping", [0, 1e-9])
+def test_a_wave_equation_through_source_and_diffusion(solve, damping):
+    run = solve(RING, fields="u,v", source="v; 0", diffusion=f"0; u + {damping}*v",
+                initial="sin(2*pi*x); 0", exact="sin(2*pi*x)*cos(2*pi*t); 0", ts_max_time=3)
+    assert run.stat("error_linf") < 1e-4
+
+
+def test_a_short_smooth_pulse_in_a_long_run(solve):
+    run = solve(RING, da_grid_x=4, source="exp(-(t-50)^2)/sqrt(pi)", initial=0, ts_max_time=20000)
+    assert run.stat("mass") == pytest.approx(1, abs=1e-6)
+
+
+def test_a_switch_in_a_run_without_an_end(solve):
+    run = solve(RING, source="t < 0.1", flux_x="u", initial=0, ts_max_time=1e30, ts_max_steps=100)
+    assert run.stat("mass") == pytest.approx(0.1, abs=1e-14)
+
+
+def test_a_sink_that_stops_at_zero_does_not_stall_the_run(solve):
+    run = solve(RING, source="-(u > 0)", diffusion="0.01*u", initial="1 + sin(2*pi*x)",
+                bounds="0,inf", ts_max_time=2, ts_max_steps=100000)
+    assert run.summary["status"] == "completed"
+    assert run.stat("max") < 1e-4
+
+
+def test_formulas_are_tried_only_at_times_of_the_run(solve):
+    run = solve(RING, source="-u/t + (1 - u)/t", initial=1, exact="0.5 + 0.5/t^2", ts_init_time=1,
+                ts_max_time=2)
+    assert run.stat("error_linf") < 1e-8
+
+
+def test_petsc_options_in_the_environment_do_not_resize_the_grid(solve, monkeypatch):
+    monkeypatch.setenv("PETSC_OPTIONS", "-da_grid_x 16 -da_refine 1")
+    run = solve(RING, domain="0,2*pi", flux_x="u", initial="sin(x - t)", exact="sin(x - t)",
+                ts_max_time=1)
+    assert run.stat("error_linf") < 1e-5
+
+
+def test_bounds_that_the_solution_itself_passes_draw_a_warning(solve):
+    run = solve(domain="-1,1", da_grid_x=64, bc="outflow", flux_x="u*(x < 0)", bounds="0,1",
+                initial="0.8*(x < -0.1) + 0.5*(x > 0.5)", ts_max_time=0.5)
+    assert "far away" in run.stderr
+
+
+def test_a_system_that_explodes_draws_a_warning(solve):
+    run = solve(RING, fields="u,v", diffusion="-v; u", initial="sin(2*pi*x); 0", ts_max_time=0.01,
+                ts_projective_type="prk2")
+    assert "unstable" in run.stderr
+
+
+def test_a_tolerance_needs_an_error_estimate(solve):
+    run = solve(RING, flux_x="u", initial="x", ts_max_time=1, ts_type="rk", ts_rk_type=4,
+                ts_rtol=1e-8, expect=2)
+    assert "error estimate" in run.stderr
