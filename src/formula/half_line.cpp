@@ -119,13 +119,13 @@ class HalfLine::PanelBuilder {
       return;
     }
     const Parabola parabola = fit(samples);
-    if (matches(parabola, samples)) {
-      append(parabola, samples);
-    } else if (samples.intervals() > 4) {
+    const bool fits = matches(parabola, samples);
+    if (!fits && samples.intervals() > 4) {
       refine(samples.half(0), on_grid);
       refine(samples.half(1), on_grid);
       return;
-    } else if (splits_left_ > 0 && is_divisible(samples)) {
+    }
+    if (!fits && splits_left_ > 0 && is_divisible(samples)) {
       resample(samples);
     } else {
       append(parabola, samples);

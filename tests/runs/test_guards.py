@@ -26,7 +26,7 @@ def test_a_sink_that_stops_at_zero_does_not_stall_the_run(solve):
     run = solve(RING, source="-(u > 0)", diffusion="0.01*u", initial="1 + sin(2*pi*x)",
                 bounds="0,inf", ts_max_time=2, ts_max_steps=100000)
     assert run.summary["status"] == "completed"
-    assert run.stat("max") < 1e-4
+    assert run.stat("max") < 2e-4  # A jump in a source is resolved to 1e-4 of the range, here 2.
 
 
 def test_formulas_are_tried_only_at_times_of_the_run(solve):

@@ -125,7 +125,10 @@ EnvelopeFitter::EnvelopeFitter(const Problem& problem, const Box& patch, Validit
       pace_(pace),
       switches_(switches),
       scales_(scales),
-      varies_in_time_(varies_in_time(problem)) {}
+      varies_in_time_(varies_in_time(problem)) {
+  for (const Formulas& flux : problem.flux)
+    may_shrink_ = may_shrink_ && !problem.uses_position(problem.jumps_in(flux));
+}
 
 Envelope EnvelopeFitter::fit(const double* fields, double time, const Observation& now,
                              const Ranges& before, CoupledRates::Scan scan) {
@@ -183,6 +186,7 @@ bool EnvelopeFitter::is_tight(const Envelope& envelope, double time, const Obser
 }
 
 bool EnvelopeFitter::is_loose(const Envelope& envelope, const Observation& now) const {
+  if (!may_shrink_) return false;
   for (std::size_t field = 0; field < now.ranges.size(); ++field) {
     Interval core = envelope.boundary[field];
     core.include(now.ranges[field]);

@@ -71,6 +71,8 @@ class EnvelopeFitter {
   const Switches& switches_;
   const std::vector<double>& scales_;
   bool varies_in_time_;
+  /// Each change of the speeds would shed a wave from a jump in a flux, so then they only grow.
+  bool may_shrink_ = true;
 };
 
 }  // namespace pide
