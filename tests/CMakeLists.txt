@@ -1,5 +1,8 @@
 find_package(GTest REQUIRED)
 
+# Checks gain nothing from being optimised, and compile in half the time without.
+add_compile_options($<$<CONFIG:Release>:-Og>)
+
 # pide_unit_test(name SOURCES ... LINK ... [RANKS n ...]): the program test_<name>.
 # With RANKS it starts PETSc and runs under mpiexec, once for each rank count.
 function(pide_unit_test name)

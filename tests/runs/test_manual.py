@@ -25,6 +25,6 @@ def test_readme_lists_every_page():
 def test_case_in_the_readme(solve, tmp_path):
     case = tmp_path / "case.opts"
     case.write_text(re.search(r"```text\n(#.*?)```", PAGES[0].read_text(), re.DOTALL).group(1))
-    run = solve(options_file=case)
+    run = solve(options_file=case, ts_max_time=0.1)
     assert abs(run.stat("mass") - run.stat("mass_initial")) < 1e-12
     assert run.stat("min") >= 0

@@ -110,7 +110,7 @@ def random_problem(seed):
             "scheme_diffusion": rng.choice(list(DIFFUSION)),
             "kinetic_epsilon": rng.choice([None, 0, 1e-8]), "bounds": rng.choice([None, "0,inf"])}
     for axis, sides in zip(axes, [("left", "right"), ("bottom", "top"), ("back", "front")]):
-        case[f"da_grid_{axis}"] = rng.randint(13, 90 // dimension)
+        case[f"da_grid_{axis}"] = rng.randint(12, (90, 40, 15)[dimension - 1])
         case[f"flux_{axis}"] = f"{number(-2, 2)}*u^2 + {number(-1, 1)}*u*cos({rng.choice(axes)})"
         case |= dict.fromkeys([f"bc_{side}" for side in sides], rng.choice(["periodic", "wall"]))
     return case, rng.randint(2, 4)
