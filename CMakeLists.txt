@@ -19,7 +19,6 @@ include(cmake/modules.cmake)
 
 if(PIDE_FUZZ)
   add_compile_options(-fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all)
-  add_compile_options(-Wno-pass-failed)  # Instrumented loops do not vectorise.
   add_link_options(-fsanitize=address,undefined)
 endif()
 

@@ -36,6 +36,8 @@ function(pide_module name)
     target_compile_definitions(${target} PRIVATE PIDE_ISA=${isa})
     target_compile_options(${target} PRIVATE ${${isa}_flags} -ffp-contract=fast -fno-math-errno
                                              -fno-trapping-math -fopenmp-simd)
+    # A loop around sin or exp cannot be vectorised, and clang says so.
+    target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:Clang>:-Wno-pass-failed>)
     target_sources(pide_${name} PRIVATE $<TARGET_OBJECTS:${target}>)
   endforeach()
 endfunction()

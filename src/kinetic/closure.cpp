@@ -27,9 +27,8 @@ Closure::Closure(const Problem& problem, Side side, Isa isa)
       (problem.has_boundary(side, BoundaryKind::neumann) || (outflows > 0 && outflows < fields_));
 }
 
-void Closure::look(const Edge& edge) {
-  edge_ = edge;
-  state_.update([&](int field, int m) { return cell(Model::u, field, m); }, edge.place, edge.n);
+void Closure::look() {
+  state_.update([&](int field, int m) { return cell(Model::u, field, m); }, edge_.place, edge_.n);
 }
 
 void Closure::close_components(const Discretisation& discretisation) {

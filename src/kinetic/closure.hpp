@@ -30,8 +30,9 @@ class Closure {
   [[nodiscard]] Side side() const { return side_; }
   [[nodiscard]] bool imposes_flux() const { return imposes_flux_; }
 
-  /// Finds the fields on the side. Call it before any of the following.
-  void look(const Edge& edge);
+  [[nodiscard]] Edge& edge() { return edge_; }
+  /// Finds the fields on the side at edge(). Call it before any of the following.
+  void look();
 
   /// Fills the ghosts of f and r.
   void close_components(const Discretisation& discretisation);

@@ -40,9 +40,9 @@ void Sweep::run(const Plan& plan, const Neighbourhood& input, double time, doubl
         const Box& cells = regions_[i];
         const int slab = turn + pass.scope().lead;
         if (!cells.spans(march, slab)) continue;
-        cells.along(march, slab, slab + 1).for_each_row([&](const Index& first) {
-          run_row(job, pass, first, cells.hi[0]);
-        });
+        if (march == 1) run_row(job, pass, {cells.lo[0], slab, 0}, cells.hi[0]);
+        for (int y = cells.lo[1]; march == 2 && y < cells.hi[1]; ++y)
+          run_row(job, pass, {cells.lo[0], y, slab}, cells.hi[0]);
         if (!closures_.empty()) close(job, pass.scope(), cells, slab);
       }
     }
@@ -58,21 +58,22 @@ Box Sweep::region(const PassScope& scope, const Box& tile) const {
 void Sweep::run_row(const Job& job, const Pass& pass, Index first, int end) {
   const PassScope& scope = pass.scope();
   const int stride = tiling_.component_stride();
+  const int slab = first[tiling_.march()];
   if (scope.loads > 0) {
-    job.input.copy_row(first, end, scope.loads, view(job, scope.state).at(first), stride);
+    job.input.copy_row(first, end, scope.loads,
+                       windows_[scope.state].slab(slab) + place_in_slab(job, first), stride);
   }
 
   // Rows start on a cache line. The few cells that this adds hold nothing of use, and harm nothing.
   first[0] = job.tile.lo[0] - whole_lines(job.tile.lo[0] - first[0]);
   const int n = end - first[0];
+  const int in_slab = place_in_slab(job, first);
   if (pass.needs_terms()) {
-    const double* u = view(job, scope.state).at(first);
+    const double* u = windows_[scope.state].slab(slab) + in_slab;
     for (int field = 0; field < std::ssize(fields_); ++field) fields_[field] = u + field * stride;
     terms_.run(fields_, coordinates_.centres(first, job.time + scope.delay), n);
   }
 
-  const int slab = first[tiling_.march()];
-  const int in_slab = tiling_.offset({first[0] - job.tile.lo[0], first[1] - job.tile.lo[1], 0});
   double** base = bases_.data();
   for (const auto [array, which] : pass.slots()) {
     *base++ = array >= 0 ? windows_[array].slab(slab + which) + in_slab
@@ -92,43 +93,52 @@ double* Sweep::row_outside_windows(const Job& job, int array, int component, con
 // every slab.
 void Sweep::close(const Job& job, const PassScope& scope, const Box& region, int slab) {
   const int march = tiling_.march();
-  const Index& cells = tiling_.mesh().cells;
   for (Closure& closure : closures_) {
     const Side side = closure.side();
+    const int edge = side.edge(tiling_.mesh().cells);
     const bool wanted = scope.faces_across
                             ? scope.faces_across == side.axis && closure.imposes_flux()
                             : scope.closes_components || scope.closes_fluxes;
-    if (!wanted || !region.spans(side.axis, side.edge(cells))) continue;
-    if (side.axis != march) {
-      close_edge(job, scope, closure, side.layer(region.along(march, slab, slab + 1), cells));
-      continue;
-    }
+    if (!wanted || !region.spans(side.axis, edge)) continue;
     const int ready_below = scope.faces_across ? 0 : BoundaryState::depth - 1;
-    if (slab == (side.upper ? region.hi[march] - 1 : ready_below)) {
-      close_edge(job, scope, closure, side.layer(region, cells));
-    }
+    if (side.axis == march && slab != (side.upper ? region.hi[march] - 1 : ready_below)) continue;
+
+    const auto first = [&](int axis) {
+      return axis == side.axis ? edge : (axis == march ? slab : region.lo[axis]);
+    };
+    const int n = side.axis == 0 ? 1 : region.extent(0);
+    const int rows = march == 1 || side.axis == 1 ? 1 : region.extent(1);
+    for (int row = 0; row < rows; ++row)
+      close_row(job, scope, closure, {first(0), first(1) + row, first(2)}, n);
   }
 }
 
-void Sweep::close_edge(const Job& job, const PassScope& scope, Closure& closure, const Box& edge) {
+void Sweep::close_row(const Job& job, const PassScope& scope, Closure& closure, const Index& first,
+                      int n) {
   const Side side = closure.side();
-  const WindowView state = view(job, scope.faces_across ? scope.state : scope.target);
-  const double time = job.time + (scope.faces_across ? scope.delay : scope.target_delay);
-  edge.for_each_row([&](const Index& first) {
-    Closure::Edge row{.layers = {},
-                      .stride = tiling_.component_stride(),
-                      .place = coordinates_.faces(side, first, time),
-                      .n = edge.extent(0)};
-    for (int m = -stencil_reach; m < stencil_reach; ++m) {
-      row.layers[m + stencil_reach] = state.at(moved(first, side.axis, m * side.inward()));
-    }
-    closure.look(row);
-    if (scope.closes_components) closure.close_components(job.plan.discretisation);
-    if (scope.closes_fluxes) closure.close_fluxes(job.plan.discretisation);
-    if (scope.faces_across) {
-      closure.impose_flux(view(job, scope.target).at(moved(first, side.axis, side.upper ? 1 : 0)));
-    }
-  });
+  const Window& state = windows_[scope.faces_across ? scope.state : scope.target];
+  const int slab = first[tiling_.march()];
+  const int in_slab = place_in_slab(job, first);
+  // One cell up the axis, within a slab or to the next.
+  const int to_slab = side.axis == tiling_.march() ? 1 : 0;
+  const int within = side.axis == 0 ? 1 : (1 - to_slab) * tiling_.offset({0, 1, 0});
+
+  Closure::Edge& edge = closure.edge();
+  for (int m = -stencil_reach; m < stencil_reach; ++m) {
+    const int up = m * side.inward();
+    edge.layers[m + stencil_reach] = state.slab(slab + up * to_slab) + in_slab + up * within;
+  }
+  edge.stride = tiling_.component_stride();
+  edge.place = coordinates_.faces(
+      side, first, job.time + (scope.faces_across ? scope.delay : scope.target_delay));
+  edge.n = n;
+  closure.look();
+  if (scope.closes_components) closure.close_components(job.plan.discretisation);
+  if (scope.closes_fluxes) closure.close_fluxes(job.plan.discretisation);
+  if (scope.faces_across) {
+    const int up = side.upper ? 1 : 0;
+    closure.impose_flux(windows_[scope.target].slab(slab + up * to_slab) + in_slab + up * within);
+  }
 }
 
 }  // namespace pide

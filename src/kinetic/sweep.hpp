@@ -36,13 +36,14 @@ class Sweep {
   };
 
   [[nodiscard]] Box region(const PassScope& scope, const Box& tile) const;
-  [[nodiscard]] WindowView view(const Job& job, int window) {
-    return {.window = windows_[window], .tiling = tiling_, .tile = job.tile};
+  [[nodiscard]] int place_in_slab(const Job& job, const Index& cell) const {
+    return tiling_.offset({cell[0] - job.tile.lo[0], cell[1] - job.tile.lo[1], 0});
   }
   void run_row(const Job& job, const Pass& pass, Index first, int end);
   double* row_outside_windows(const Job& job, int array, int component, const Index& first);
   void close(const Job& job, const PassScope& scope, const Box& region, int slab);
-  void close_edge(const Job& job, const PassScope& scope, Closure& closure, const Box& edge);
+  void close_row(const Job& job, const PassScope& scope, Closure& closure, const Index& first,
+                 int n);
 
   Box patch_;
   Tiling tiling_;

@@ -70,17 +70,4 @@ class Window {
   int first_ = 0;
 };
 
-/// A window as it lies over one tile.
-struct WindowView {
-  const Window& window;
-  const Tiling& tiling;
-  const Box& tile;
-
-  /// Component 0 at a cell.
-  [[nodiscard]] double* at(const Index& cell) const {
-    return window.slab(cell[tiling.march()]) +
-           tiling.offset({cell[0] - tile.lo[0], cell[1] - tile.lo[1], 0});
-  }
-};
-
 }  // namespace pide

@@ -18,15 +18,6 @@ Coordinates::Coordinates(const Mesh& mesh, const Box& box)
   for (int i = 0; i < std::ssize(x_); ++i) x_[i] = mesh.centre(0, first_x_ + i);
 }
 
-Place Coordinates::faces(Side side, const Index& first, double time) const {
-  Place place = centres(first, time);
-  const double& wall = (side.upper ? mesh_.upper : mesh_.lower)[side.axis];
-  if (side.axis == 0) place.x = &wall;
-  if (side.axis == 1) place.y = wall;
-  if (side.axis == 2) place.z = wall;
-  return place;
-}
-
 Evaluator::Evaluator(const Problem& problem, std::span<const formula::Expr> formulas, Isa isa)
     : program_(problem.graph, formulas, uniform_slots(problem), isa),
       inputs_(problem.time_slot() + 1) {}

@@ -35,7 +35,13 @@ class Coordinates {
             .z = mesh_.centre(2, first[2]),
             .time = time};
   }
-  [[nodiscard]] Place faces(Side side, const Index& first, double time) const;
+  [[nodiscard]] Place faces(Side side, const Index& first, double time) const {
+    const double& wall = (side.upper ? mesh_.upper : mesh_.lower)[side.axis];
+    return {.x = side.axis == 0 ? &wall : &x_[first[0] - first_x_],
+            .y = side.axis == 1 ? wall : mesh_.centre(1, first[1]),
+            .z = side.axis == 2 ? wall : mesh_.centre(2, first[2]),
+            .time = time};
+  }
 
  private:
   Mesh mesh_;

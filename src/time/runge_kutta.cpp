@@ -55,8 +55,8 @@ void runge_kutta_step(OuterMethod method, const InnerIntegrator& inner, const St
     extrapolate(stage, y, {scale * a[s][s - 1], k[s - 1]});
     for (int l = 0; l < s - 1; ++l) add(stage, {{scale * a[s][l], k[l]}});
     if (s == last) {
-      const auto share = [&, &b = b](int l) {
-        return Increment{l < last ? reach * b[l] : 0, k[l]};
+      const auto share = [&, &weights = b](int l) {
+        return Increment{l < last ? reach * weights[l] : 0, k[l]};
       };
       add(y, {share(0), share(1), share(2)});
     }

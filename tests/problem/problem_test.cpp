@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cmath>
+#include <numbers>
 
 #include "pide/error.hpp"
 #include "problem/boundary_state.hpp"
@@ -117,7 +118,9 @@ TEST(TimeScale, CountsTheSwingsOfTheData) {
     return steps_to_follow_data(problem, {{0, 1}}, {0, 1}, Switches(problem, {0, 1}));
   };
   EXPECT_EQ(steps("u"), 0);
-  EXPECT_NEAR(steps("sin(100*pi*t)"), 32 * 100, 10);
+  // At its steepest it would cross its range in 2/(100π).
+  EXPECT_NEAR(steps("sin(100*pi*t)"), 32 * 50 * std::numbers::pi, 1);
+  EXPECT_EQ(steps("t > 0.5"), 32);
 }
 
 }  // namespace

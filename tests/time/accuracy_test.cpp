@@ -29,9 +29,9 @@ TEST(Projective, EachMethodHasItsOrderOnAStiffSystem) {
   const double epsilon = 1e-10;
   for (const auto& [method, order] :
        {std::pair{pfe, 1}, {prk2, 2}, {prk3, 3}, {prk4, 4}, {prkc, 2}}) {
-    const auto error = [&, method = method](double dt) {
+    const auto error = [&, outer = method](double dt) {
       Ode ode(stiff_system(epsilon), {2, 5});
-      set_projective(ode, {.method = method, .inner_dt = epsilon, .spectral_radius = 1});
+      set_projective(ode, {.method = outer, .inner_dt = epsilon, .spectral_radius = 1});
       ode.fix_step();
       return stiff_error(ode.solve(2, dt), 2);
     };
