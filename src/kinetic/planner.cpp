@@ -34,8 +34,11 @@ class Planner {
       delay += update.dt;
       if (update.dt != 0) add_faces(scope);
       add_pass(last ? scope : closing(scope, to, delay), [&](const Scheme& scheme, Pass& pass) {
-        scheme.update(pass, update, from, faces_, to);
-        last ? write(scheme, pass, update.dt, from, to) : scheme.parabolic_part(pass, to);
+        scheme.update(pass, update, from, faces_, to, [&](int part, const Sum& value) {
+          last ? write(scheme, pass, update.dt, from, part, value)
+               : pass.assign(scheme.row(to, part), value);
+        });
+        if (!last) scheme.parabolic_part(pass, to);
       });
       from = to;
     }
@@ -111,15 +114,13 @@ class Planner {
   }
 
   // The slope of u is k itself: (u' − u)/dt would lose all its digits as dt falls.
-  void write(const Scheme& scheme, Pass& pass, double dt, int from, int to) const {
-    for (int part = 0; part < model_.parts(); ++part) {
-      const Row after = scheme.row(to, part);
-      pass.assign(scheme.row(Row::next, part), after);
-      if (dt == 0) continue;
-      pass.assign(scheme.row(Row::slope, part),
-                  part == Model::u ? scheme.slope(from, faces_)
-                                   : 1 / dt * difference(after, scheme.row(from, part)));
-    }
+  void write(const Scheme& scheme, Pass& pass, double dt, int from, int part,
+             const Sum& value) const {
+    pass.assign(scheme.row(Row::next, part), value);
+    if (dt == 0) return;
+    pass.assign(scheme.row(Row::slope, part), part == Model::u
+                                                  ? scheme.slope(from, faces_)
+                                                  : 1 / dt * (value - scheme.row(from, part)));
   }
 
   const Model& model_;

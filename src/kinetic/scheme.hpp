@@ -86,18 +86,21 @@ class Scheme {
     return k;
   }
 
-  void update(Pass& pass, const Update& update, int from, const FaceWindows& faces, int to) const {
+  /// Calls put(part, value) for each part of the state after an update. Window `spare` is for work.
+  template <class Put>
+  void update(Pass& pass, const Update& update, int from, const FaceWindows& faces, int spare,
+              const Put& put) const {
     const auto [dt, relax_f, relax_j] = update;
-    pass.assign(row(to, Model::u), dt * slope(from, faces) + row(from, Model::u));
+    put(Model::u, dt * slope(from, faces) + row(from, Model::u));
     for (int l = 0; l < components(); ++l) {
-      Sum f = (1 - relax_f) * row(from, Model::f(l)) + relax_f * maxwellian(from, l);
+      Sum f = relax_f * maxwellian(from, l) + (1 - relax_f) * row(from, Model::f(l));
       for (int axis = 0; axis < mesh_.dimension; ++axis) f -= dt * transport(faces, l, axis);
-      pass.assign(row(to, Model::f(l)), f);
+      put(Model::f(l), f);
     }
     for (int axis = 0; axis < model_.fluxes; ++axis) {
-      const Row j = row(to, model_.j(axis));
-      pass.assign(j, (1 - relax_j) * row(from, model_.j(axis)) +
-                         relax_j * relaxed_flux(pass, from, axis, j) - dt * skew(from, axis));
+      const int j = model_.j(axis);
+      put(j, relax_j * relaxed_flux(pass, from, axis, row(spare, j)) +
+                 (1 - relax_j) * row(from, j) - dt * skew(from, axis));
     }
   }
 
