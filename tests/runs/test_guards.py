@@ -48,6 +48,17 @@ def test_bounds_that_the_solution_itself_passes_draw_a_warning(solve):
     assert "far away" in run.stderr
 
 
+def test_a_domain_that_fills_up_draws_none(solve):
+    run = solve(RING, bc="outflow", bc_left="dirichlet: 1", flux_x="u", initial="x < 0.3",
+                bounds="0,1", scheme_advection="upwind5", ts_max_time=2)
+    assert run.stderr == ""
+    assert run.stat("max") <= 1
+
+
+def test_a_run_too_short_for_double_precision(solve):
+    assert "units" in solve(RING, initial="x", ts_max_time=1e-300, expect=2).stderr
+
+
 def test_a_system_that_explodes_draws_a_warning(solve):
     run = solve(RING, fields="u,v", diffusion="-v; u", initial="sin(2*pi*x); 0", ts_max_time=0.01,
                 ts_projective_type="prk2")

@@ -107,6 +107,11 @@ Settings read_settings(Options options, const FileReader& read_file) {
     refuse("{}: the run would end before it starts, at {}", options.find("ts_max_time")->origin,
            settings.time.span.lo);
   }
+  if (const double length = settings.time.span.width();
+      length > 0 && (length < 1e-60 || length > 1e60)) {
+    refuse("{}: a run of length {} is too extreme for double precision; change the units",
+           options.find("ts_max_time")->origin, length);
+  }
   reconcile_method(options, settings);
   settings.petsc = reader.unread();
   settings.resolved = resolve(options, settings);

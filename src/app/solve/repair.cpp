@@ -12,8 +12,6 @@ namespace {
 
 constexpr std::array distances{1, 2, 3, 1, 2, 3};
 
-double round_off_of(const Interval& range) { return 1e-14 * range.magnitude(); }
-
 double excess(double u, const Interval& bounds) { return u - std::clamp(u, bounds.lo, bounds.hi); }
 
 // How much a cell can take of an excess of this sign, or give for it. Nothing exceeds an infinite
@@ -38,11 +36,11 @@ Repair::Repair(const Problem& problem, const Partition& partition, Reduction& re
   }
 }
 
-Repair::Result Repair::operator()(double* fields, int field, const Interval& range,
+Repair::Result Repair::operator()(double* fields, int field, const Interval& range, double scale,
                                   const Interval& step) {
   double* u = fields + field * patch_.size();
   const Interval& bounds = problem_.bounds[field];
-  const double round_off = round_off_of(range);
+  const double round_off = 1e-14 * range.magnitude();
   if (range.overhang(bounds) > round_off) {
     if (!problem_.source.empty()) stop_source(fields, field, round_off, step);
     for (const int distance : distances) hand_to_neighbours(u, bounds, distance, round_off);
@@ -51,8 +49,9 @@ Repair::Result Repair::operator()(double* fields, int field, const Interval& ran
   const auto is_open = [&](Side side) {
     return problem_.boundaries[side.number()][field].kind != BoundaryKind::flux;
   };
-  return share_out(
-      u, bounds, problem_.source.empty() && std::ranges::any_of(problem_.sides(), is_open), range);
+  return share_out(u, bounds,
+                   problem_.source.empty() && std::ranges::any_of(problem_.sides(), is_open),
+                   round_off, scale);
 }
 
 // A sink stops at an empty cell, and a source at a full one. What it would have moved across the
@@ -125,7 +124,7 @@ void Repair::hand_to_neighbours(double* u, const Interval& bounds, int distance,
 }
 
 Repair::Result Repair::share_out(double* u, const Interval& bounds, bool may_drain,
-                                 const Interval& range) {
+                                 double round_off, double scale) {
   const std::span values(u, patch_.size());
   // The distance to the nearer bound is 0 on a plateau at either, which thus stays as it is.
   const auto depth = [&](double value) {
@@ -142,7 +141,7 @@ Repair::Result Repair::share_out(double* u, const Interval& bounds, bool may_dra
   reduction_(largest, sums);
   const bool fits = std::abs(surplus) <= capacity;
   if (!fits && !may_drain &&
-      std::abs(surplus) > round_off_of(range) * static_cast<double>(problem_.mesh.box().size()))
+      std::abs(surplus) > round_off * static_cast<double>(problem_.mesh.box().size()))
     return Result::does_not_fit;
   const double fraction = capacity > 0 ? std::clamp(surplus / capacity, -1.0, 1.0) : 0;
   double owed = 0;  // Shares too small to change a cell add up until they do.
@@ -153,7 +152,7 @@ Repair::Result Repair::share_out(double* u, const Interval& bounds, bool may_dra
     value = std::clamp(inside + std::clamp(owed, -most, most), bounds.lo, bounds.hi);
     owed -= value - inside;
   }
-  return fits && largest[0] > 0.02 * range.width() ? Result::moved_far : Result::repaired;
+  return fits && largest[0] > 0.02 * scale ? Result::moved_far : Result::repaired;
 }
 
 }  // namespace pide

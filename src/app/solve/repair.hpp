@@ -23,8 +23,10 @@ class Repair {
 
   Repair(const Problem& problem, const Partition& partition, Reduction& reduction);
 
-  /// Collective. `range` is that of the field over the whole grid, after a `step` in time.
-  Result operator()(double* fields, int field, const Interval& range, const Interval& step);
+  /// Collective. `range` is that of the field over the whole grid after a `step` in time, and
+  /// `scale` the widest that it has been.
+  Result operator()(double* fields, int field, const Interval& range, double scale,
+                    const Interval& step);
 
  private:
   struct Transfer {
@@ -35,7 +37,8 @@ class Repair {
   void stop_source(double* fields, int field, double hair, const Interval& step);
   void hand_to_neighbours(double* u, const Interval& bounds, int distance, double least);
   void offer(const Neighbourhood& values, const Interval& bounds, int distance, double least);
-  Result share_out(double* u, const Interval& bounds, bool may_drain, const Interval& range);
+  Result share_out(double* u, const Interval& bounds, bool may_drain, double round_off,
+                   double scale);
 
   /// Calls visit(cell) for the cells at a distance along the axes on which mass moves.
   template <class Visit>
