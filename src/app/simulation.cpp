@@ -58,10 +58,7 @@ Simulation::Simulation(MPI_Comm comm, const Settings& settings, Console& console
       [&console](const std::string& topic, const std::string& text) { console.warn(topic, text); });
   session_.refuse_unused_options();
   for (const std::string& warning : settings.warnings) console.warn(warning, warning);
-  const auto is_closed = [&](Side side) {
-    return !problem_.flux[side.axis].empty() && problem_.has_boundary(side, BoundaryKind::flux);
-  };
-  if (settings.method.model == ModelKind::ovm && std::ranges::any_of(problem_.sides(), is_closed)) {
+  if (settings.method.model == ModelKind::ovm && problem_.dams_a_flux()) {
     console.warn("ovm",
                  "ovm does not damp the checkerboard that a flux against a wall excites; use drm2");
   }
@@ -150,9 +147,9 @@ Summary Simulation::advance(const Stopwatch& job) {
   Interruption interruption(settings_.output, job, bytes);
   const Interval times{.lo = solver.moment().time, .hi = settings_.time.span.hi};
   const Stopwatch loop;
+  const auto solving = [&] { return loop.seconds() - profile_.seconds(Activity::output); };
   const auto conclude = [&](RunStatus status, const std::string& message) {
-    Summary summary = summarise(settings_, problem_, layout_, solver, profile_,
-                                loop.seconds() - profile_.seconds(Activity::output));
+    Summary summary = summarise(settings_, problem_, layout_, solver, profile_, solving());
     summary.status = status;
     summary.message = message;
     summary.solve_seconds += recorder.earlier_seconds();
@@ -161,8 +158,7 @@ Summary Simulation::advance(const Stopwatch& job) {
   };
   const auto save = [&](RunStatus status, const std::string& message) {
     const Stopwatch writing;
-    const double seconds =
-        recorder.earlier_seconds() + loop.seconds() - profile_.seconds(Activity::output);
+    const double seconds = recorder.earlier_seconds() + solving();
     recorder.write_checkpoint(solver, seconds);  // First: after SIGTERM there is only a second.
     Summary summary = conclude(status, message);
     recorder.write_summary(summary);

@@ -59,6 +59,12 @@ bool Problem::has_boundary(Side side, BoundaryKind kind) const {
   return std::ranges::count(boundaries[side.number()], kind, &Boundary::kind) > 0;
 }
 
+bool Problem::dams_a_flux() const {
+  return std::ranges::any_of(sides(), [&](Side side) {
+    return !flux[side.axis].empty() && has_boundary(side, BoundaryKind::flux);
+  });
+}
+
 Formulas Problem::boundary_data(Side side) const {
   Formulas data;
   for (const Boundary& boundary : boundaries[side.number()]) data.push_back(boundary.data);

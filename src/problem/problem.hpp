@@ -52,6 +52,8 @@ struct Problem {
   /// The sides that are not periodic.
   [[nodiscard]] std::vector<Side> sides() const;
   [[nodiscard]] bool has_boundary(Side side, BoundaryKind kind) const;
+  /// Whether a flux A runs against a wall, or against another side whose total flux is given.
+  [[nodiscard]] bool dams_a_flux() const;
   /// The data g of every field at a side.
   [[nodiscard]] Formulas boundary_data(Side side) const;
 

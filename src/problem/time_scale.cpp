@@ -112,11 +112,7 @@ bool is_driven(const Problem& problem) {
 }
 
 bool keeps_its_range(const Problem& problem) {
-  const auto dams = [&](Side side) {
-    return !problem.flux[side.axis].empty() && problem.has_boundary(side, BoundaryKind::flux);
-  };
-  return problem.field_count() == 1 && !is_driven(problem) &&
-         std::ranges::none_of(problem.sides(), dams);
+  return problem.field_count() == 1 && !is_driven(problem) && !problem.dams_a_flux();
 }
 
 double steps_to_follow_data(const Problem& problem, const Ranges& ranges, const Interval& times,

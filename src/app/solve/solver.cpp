@@ -56,7 +56,6 @@ Solver::Solver(Problem& problem, const Partition& partition, const Settings& set
              settings.time.span.scale()),
       switches_(problem, settings.time.span),
       pace_(pace_of(problem, method_, data_, settings.time.span, switches_)),
-
       keeps_its_range_(keeps_its_range(problem)),
       scales_(problem.field_count()),
       step_size_(method_, tuner_, pace_),
