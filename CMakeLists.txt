@@ -6,6 +6,7 @@ project(pide VERSION 0.1.0 LANGUAGES C CXX
 option(PIDE_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(PIDE_INSTALL "Add the install rules" ${PROJECT_IS_TOP_LEVEL})
 option(PIDE_WERROR "Treat compiler warnings as errors" OFF)
+option(PIDE_SERIAL_PARTS_ONLY "Build only the folders that need no MPI, and their tests" OFF)
 option(PIDE_FUZZ "Build the libFuzzer target, with ASan and UBSan (needs clang)" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
@@ -23,8 +24,12 @@ if(PIDE_FUZZ)
 endif()
 
 # Each folder includes only those before it.
-foreach(module base formula problem kinetic grid time io app)
-  add_subdirectory(src/${module})
+set(PIDE_FOLDERS base formula problem kinetic io/input)
+if(NOT PIDE_SERIAL_PARTS_ONLY)
+  list(APPEND PIDE_FOLDERS grid time io/output app)
+endif()
+foreach(folder IN LISTS PIDE_FOLDERS)
+  add_subdirectory(src/${folder})
 endforeach()
 
 if(PIDE_BUILD_TESTS)
@@ -32,6 +37,6 @@ if(PIDE_BUILD_TESTS)
   add_subdirectory(tests)
 endif()
 
-if(PIDE_INSTALL)
+if(PIDE_INSTALL AND NOT PIDE_SERIAL_PARTS_ONLY)
   include(cmake/install.cmake)
 endif()

@@ -1,3 +1,9 @@
+include(${CMAKE_CURRENT_LIST_DIR}/small_libraries.cmake)
+find_package(Threads REQUIRED)
+if(PIDE_SERIAL_PARTS_ONLY)
+  return()
+endif()
+
 set(MPI_CXX_SKIP_MPICXX ON)
 find_package(MPI REQUIRED COMPONENTS CXX)
 
@@ -5,12 +11,6 @@ include(${CMAKE_CURRENT_LIST_DIR}/petsc.cmake)
 
 set(HDF5_PREFER_PARALLEL ON)
 find_package(HDF5 REQUIRED COMPONENTS C)
-if(NOT HDF5_IS_PARALLEL)
+if(NOT HDF5_IS_PARALLEL AND NOT HDF5_PROVIDES_PARALLEL)  # The second is HDF5 2's name for it.
   message(FATAL_ERROR "pide needs HDF5 built with MPI; point HDF5_ROOT at one")
 endif()
-
-find_package(LAPACK REQUIRED)
-find_package(fmt REQUIRED)
-find_package(nlohmann_json REQUIRED)
-find_package(pegtl 3 REQUIRED)
-find_package(yaml-cpp REQUIRED)

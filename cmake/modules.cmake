@@ -8,6 +8,8 @@ function(pide_defaults target)
   target_compile_options(${target} PRIVATE -fno-semantic-interposition)
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow
                                            $<$<BOOL:${PIDE_WERROR}>:-Werror>)
+  # Fast math would remove the checks for NaN, and let a result depend on the rank count.
+  target_compile_options(${target} PRIVATE $<IF:$<CXX_COMPILER_ID:IntelLLVM>,-fp-model=precise,-fno-fast-math>)
   # Inside a project that has no build type, the solver should still be fast.
   target_compile_options(${target} PRIVATE $<$<CONFIG:>:-O3>)
 endfunction()

@@ -1,5 +1,3 @@
-find_package(GTest REQUIRED)
-
 # Checks gain nothing from being optimised, and compile in half the time without.
 add_compile_options($<$<CONFIG:Release>:-Og>)
 
@@ -34,11 +32,14 @@ set(mpi_environment
     OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader
     OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OPENBLAS_NUM_THREADS=1)
 
-add_library(petsc_test_main STATIC petsc_main.cpp)
-pide_defaults(petsc_test_main)
-target_link_libraries(petsc_test_main PUBLIC GTest::gtest PkgConfig::PETSC MPI::MPI_CXX)
+if(NOT PIDE_SERIAL_PARTS_ONLY)
+  add_library(petsc_test_main STATIC petsc_main.cpp)
+  pide_defaults(petsc_test_main)
+  target_link_libraries(petsc_test_main PUBLIC GTest::gtest PkgConfig::PETSC MPI::MPI_CXX)
+  add_subdirectory(runs)
+endif()
 
-foreach(folder formula problem kinetic grid time io app)
+foreach(folder IN LISTS PIDE_FOLDERS)
   add_subdirectory(${folder})
 endforeach()
 add_subdirectory(fuzz)

@@ -1,6 +1,5 @@
 """Checks the model against the solver's own counts, then projects it to many ranks."""
 
-import os
 from dataclasses import dataclass
 from math import isqrt
 from pathlib import Path
@@ -41,9 +40,6 @@ class Counter:
 
     def counts(self, ranks: Sequence[int]) -> Rows:
         """Two patch sizes on every rank count, and the other kinds of exchange on the first."""
-        # A rank that writes for others fills Open MPI's buffer of 32 MiB as files grow. It is
-        # bounded, but on grids this small it would pass for memory that grows with the grid.
-        os.environ.setdefault("OMPI_MCA_io_ompio_bytes_per_agg", str(2**20))
         cases = [(ranks[0], TINY, depth) for depth in (0, 1, 2)]
         cases += [(count, patch, INNER_STEPS) for count in ranks for patch in (TINY, self.patch)]
         return [self.run(*case) for case in cases]

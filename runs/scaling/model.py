@@ -20,14 +20,18 @@ def traffic(patch: int, ranks: tuple[int, ...], depth: int) -> Traffic:
     """For square patches, and `depth` inner steps per exchange; depth 0 stands for epsilon 0."""
     components = COMPONENTS if depth else 1
     groups = [min(depth, left) for left in range(INNER_STEPS, 0, -depth)] if depth else [1]
-    cells = []
-    for steps, (dx, dy) in product(groups, product((-1, 0, 1), repeat=2)):
-        elsewhere = dx and ranks[0] > 1 or dy and ranks[1] > 1  # A rank sends itself nothing.
-        # One step reads along the axes; the next reads what that one read sideways.
-        if elsewhere and (steps > 1 or not (dx and dy)):
-            width = REACH * steps
-            cells.append((width if dx else patch) * (width if dy else patch))
-    return Traffic(len(cells), 8 * components * sum(cells))
+    messages = cells = 0
+    for steps in groups:
+        width = REACH * steps
+        neighbours = set()  # Each gets one message, even if it lies on two sides.
+        for dx, dy in product((-1, 0, 1), repeat=2):
+            neighbour = (dx % ranks[0], dy % ranks[1])
+            # One step reads along the axes; the next reads what that one read sideways.
+            if neighbour != (0, 0) and (steps > 1 or not (dx and dy)):
+                neighbours.add(neighbour)
+                cells += (width if dx else patch) * (width if dy else patch)
+        messages += len(neighbours)
+    return Traffic(messages, 8 * components * cells)
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,5 @@
 // The public API, over a Simulation.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,7 +1,7 @@
 // pide_mpi: a command line in, an exit code out.
 #include "pide/program.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <hdf5.h>
 
 #include "app/interruption.hpp"
@@ -24,9 +24,9 @@ std::string versions() {
 }
 
 // An unforeseen failure may be this rank's alone, and the others would wait for it for ever.
-void abort_job(const std::exception& error) {
+void abort_job(const std::exception& error, Failure failure = Failure::internal) {
   Console(true).report_error(error.what());
-  MPI_Abort(MPI_COMM_WORLD, static_cast<int>(Failure::internal));
+  MPI_Abort(MPI_COMM_WORLD, static_cast<int>(failure));
 }
 
 void run(std::span<const std::string> arguments, const Stopwatch& job, Console& console) {
@@ -45,6 +45,8 @@ void run(std::span<const std::string> arguments, const Stopwatch& job, Console& 
   std::optional<Simulation> simulation;  // Outlives the catch, since its end waits for all ranks.
   try {
     simulation.emplace(MPI_COMM_WORLD, settings, console).run(job);
+  } catch (const LoneRefusal& error) {
+    abort_job(error, Failure::bad_input);
   } catch (const Error& error) {
     if (error.failure() == Failure::internal) abort_job(error);
     throw;

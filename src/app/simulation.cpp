@@ -18,15 +18,6 @@ constexpr double many_steps = 2e7;
 constexpr double too_many_steps = 2e9;
 constexpr int steps_between_forecasts = 50'000;
 
-Partition partition_of(MPI_Comm comm, const Settings& settings, const Problem& problem) {
-  constexpr double bytes_to_set_up = 48;  // A DMDA's, on each cell.
-  const double least = std::max(bytes_to_set_up, 8.0 * problem.field_count());
-  if (const auto lack = lack_of_capacity(comm, problem.mesh, problem.field_count(), least))
-    refuse("{}", *lack);
-  const Method& method = settings.method;
-  return {comm, problem.mesh, method.is_limit() ? limit_reach(method.diffusion) : stencil_reach};
-}
-
 std::string describe_effort(const Settings& settings, const Solver& solver) {
   return fmt::format("from t = {:g} this run would take {:.2g} steps of {:.2g}; {}",
                      solver.moment().time, steps_left(settings, solver), solver.usual_dt(),
@@ -50,26 +41,44 @@ Simulation::Simulation(MPI_Comm comm, const Settings& settings, Console& console
     : settings_(settings),
       console_(console),
       session_(comm, settings),
-      problem_(parse_problem(settings.description)),
-      partition_(partition_of(session_.comm(), settings, problem_)),
-      layout_{.comm = session_.comm(), .mesh = problem_.mesh, .patch = partition_.patch()} {
-  solver_.emplace(
-      problem_, partition_, settings, find_origin(), profile_,
-      [&console](const std::string& topic, const std::string& text) { console.warn(topic, text); });
-  session_.refuse_unused_options();
+      problem_(parse_problem(settings.description)) {
+  session_.blaming_options([&] {
+    make_grid();
+    fill_state();
+    solver_ =
+        std::make_unique<Solver>(problem_, *grid_, settings, *state_, resumed_, profile_,
+                                 [&console](const std::string& topic, const std::string& text) {
+                                   console.warn(topic, text);
+                                 });
+  });
+  for (const std::string& warning : session_.review_options(solver_->adaptive()))
+    console.warn(warning, warning);
   for (const std::string& warning : settings.warnings) console.warn(warning, warning);
   if (settings.method.model == ModelKind::ovm && problem_.dams_a_flux()) {
     console.warn("ovm",
                  "ovm does not damp the checkerboard that a flux against a wall excites; use drm2");
   }
-  if (settings.spectrum) {
-    require_small_spectrum(problem_, solver_->parts());
-  } else {
-    check_effort();
-  }
+  if (!settings.spectrum) check_effort();
 }
 
-Solver::Origin Simulation::find_origin() {
+// Setting up a large DMDA takes seconds, so all that can refuse it comes first.
+void Simulation::make_grid() {
+  const Method& method = settings_.method;
+  const Model stored = stored_model(problem_, method, settings_.time.span.scale());
+  const Partition partition =
+      partition_of(session_.comm(), problem_.mesh,
+                   method.is_limit() ? limit_reach(method.diffusion) : stencil_reach);
+  if (settings_.spectrum) require_small_spectrum(problem_, stored.parts());
+  static_cast<void>(
+      check_capacity(session_.comm(), settings_, problem_, partition,
+                     {.parts = stored.parts(), .states = 1 + least_work_vectors(settings_)}));
+  grid_ = std::make_unique<Grid>(
+      session_.comm(), problem_.mesh, partition, ghost_layer(settings_, partition),
+      component_names(settings_.dry_run ? Model{} : stored, problem_.fields));
+  state_ = std::make_unique<State>(*grid_, problem_.field_count());
+}
+
+void Simulation::fill_state() {
   const OutputSettings& output = settings_.output;
   const std::filesystem::path checkpoint = output.folder.value_or("") / checkpoint_name;
   const auto look = [&] {
@@ -77,27 +86,23 @@ Solver::Origin Simulation::find_origin() {
     return std::filesystem::exists(checkpoint, error) ? "found" : "";
   };
   if (!output.restart || !output.folder || settings_.spectrum ||
-      from_root(layout_.comm, look).empty()) {
-    return {.values = initial_fields(settings_, problem_, layout_), .checkpoint = {}};
+      from_root(grid_->comm(), look).empty()) {
+    return set_initial_fields(settings_, problem_, layout(), *state_);
   }
-  if (!settings_.dry_run) folder_.emplace(layout_.comm, *output.folder, OutputFolder::Mode::resume);
-  Solver::Origin origin;
-  origin.checkpoint = resumed_ =
-      read_checkpoint(checkpoint, layout_, settings_.identity, origin.values);
+  if (!settings_.dry_run)
+    folder_.emplace(grid_->comm(), *output.folder, OutputFolder::Mode::resume);
+  resumed_ = read_checkpoint(checkpoint, layout(), settings_.identity, state_->vector());
+  state_->load_fields();
   if (resumed_->moment.time > settings_.time.span.hi) {
     refuse("{} is at t = {}, past -ts_max_time; raise that, or leave out -restart",
            checkpoint.string(), resumed_->moment.time);
   }
-  return origin;
 }
 
 void Simulation::check_effort() {
-  const int parts = solver_->parts();
-  const auto lack = lack_of_capacity(layout_.comm, problem_.mesh, parts * problem_.field_count(),
-                                     bytes_per_cell(settings_, problem_, parts));
-  if (lack && !settings_.dry_run) refuse("{}", *lack);
-  if (lack) console_.warn("capacity", *lack);  // The real job may have more nodes.
-
+  if (const auto lack = check_capacity(grid_->comm(), settings_, problem_, grid_->partition(),
+                                       solver_->footprint()))
+    console_.warn("capacity", *lack);
   const bool endless = !(steps_left(settings_, *solver_) < too_many_steps);
   if (endless && !settings_.time.max_steps && !settings_.dry_run)
     refuse("{}", describe_effort(settings_, *solver_));
@@ -113,24 +118,30 @@ void Simulation::open_folder() {
   const OutputSettings& output = settings_.output;
   if (folder_ || !output.folder) return;
   using Mode = OutputFolder::Mode;
-  folder_.emplace(layout_.comm, *output.folder,
+  folder_.emplace(grid_->comm(), *output.folder,
                   output.overwrite ? Mode::overwrite : Mode::keep_previous);
   if (!folder_->previous().empty())
     console_.say("  earlier results are now in " + folder_->previous().string());
 }
 
 Summary Simulation::run(const Stopwatch& job) {
-  console_.say(describe_run(settings_, problem_, partition_, *solver_));
+  console_.say(describe_run(settings_, problem_, *grid_, *solver_));
   if (settings_.output.folder) console_.say("  output   " + settings_.output.folder->string());
-  if (settings_.dry_run) return summarise(settings_, problem_, layout_, *solver_, profile_, 0);
-  solver_->allocate();
-  open_folder();
-  if (!settings_.spectrum) return advance(job);
+  if (settings_.dry_run) return summarise(settings_, problem_, layout(), *solver_, profile_, 0);
+  Summary summary;
+  session_.blaming_options([&] {
+    solver_->set_up();
+    open_folder();
+    summary = settings_.spectrum ? write_spectrum() : advance(job);
+  });
+  return summary;
+}
 
+Summary Simulation::write_spectrum() {
   if (!folder_) refuse("-spectrum needs -output, the folder for {}", spectrum_name);
-  Recorder recorder(settings_, problem_, layout_, &*folder_, {}, profile_);
-  folder_->write_text(spectrum_name, spectrum_csv(layout_.comm, *solver_));
-  Summary summary = summarise(settings_, problem_, layout_, *solver_, profile_, 0);
+  Recorder recorder(settings_, problem_, layout(), &*folder_, {}, profile_);
+  folder_->write_text(spectrum_name, spectrum_csv(grid_->comm(), *solver_));
+  Summary summary = summarise(settings_, problem_, layout(), *solver_, profile_, 0);
   summary.dt =
       settings_.method.dt.value_or(std::min(solver_->usual_dt(), settings_.time.span.width()));
   recorder.write_summary(summary);
@@ -140,7 +151,7 @@ Summary Simulation::run(const Stopwatch& job) {
 
 Summary Simulation::advance(const Stopwatch& job) {
   Solver& solver = *solver_;
-  Recorder recorder(settings_, problem_, layout_, folder_ ? &*folder_ : nullptr, resumed_,
+  Recorder recorder(settings_, problem_, layout(), folder_ ? &*folder_ : nullptr, resumed_,
                     profile_);
   const double bytes =
       sizeof(double) * cell_count(problem_.mesh) * solver.parts() * problem_.field_count();
@@ -149,7 +160,7 @@ Summary Simulation::advance(const Stopwatch& job) {
   const Stopwatch loop;
   const auto solving = [&] { return loop.seconds() - profile_.seconds(Activity::output); };
   const auto conclude = [&](RunStatus status, const std::string& message) {
-    Summary summary = summarise(settings_, problem_, layout_, solver, profile_, solving());
+    Summary summary = summarise(settings_, problem_, layout(), solver, profile_, solving());
     summary.status = status;
     summary.message = message;
     summary.solve_seconds += recorder.earlier_seconds();
@@ -165,9 +176,16 @@ Summary Simulation::advance(const Stopwatch& job) {
     interruption.note_checkpoint(writing.seconds());
     return summary;
   };
+  Summary result;
   const auto next_target = [&]() -> std::optional<double> {
     recorder.record(solver);
-    if (solver.moment().time >= times.hi || !reason_to_pause(settings_, solver).empty()) return {};
+    const bool completed = solver.moment().time >= times.hi;
+    if (const std::string reason = reason_to_pause(settings_, solver);
+        completed || !reason.empty()) {
+      // Here, since PETSc's viewers come next, and may fail or take long.
+      result = completed ? save(RunStatus::completed, {}) : save(RunStatus::paused, reason);
+      return {};
+    }
     if (solver.observation().request == Request::checkpoint)
       save(RunStatus::paused, "the job was still running when it wrote this");
     if (solver.moment().step % steps_between_forecasts == 0) warn_of_many_steps();
@@ -176,15 +194,10 @@ Summary Simulation::advance(const Stopwatch& job) {
   };
 
   try {
-    if (const auto target = next_target()) {
-      solver.advance(*target,
-                     {.request = [&] { return interruption.poll(); }, .on_step = next_target});
-    }
-    const bool completed = solver.moment().time >= times.hi;
-    const Summary summary = completed ? save(RunStatus::completed, {})
-                                      : save(RunStatus::paused, reason_to_pause(settings_, solver));
-    console_.say(describe_result(summary));
-    return summary;
+    solver.advance(next_target(),
+                   {.request = [&] { return interruption.poll(); }, .on_step = next_target});
+    console_.say(describe_result(result));
+    return result;
   } catch (const Error& error) {
     if (error.failure() == Failure::internal) throw;  // The other ranks may not know of it.
     try {

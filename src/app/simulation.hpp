@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 
 #include "app/report/console.hpp"
@@ -17,14 +18,16 @@ class Simulation {
   /// Does what the settings ask for. `job` has run since the program started.
   Summary run(const Stopwatch& job);
 
-  [[nodiscard]] const Layout& layout() const { return layout_; }
-  [[nodiscard]] std::span<const double> fields() const { return solver_->fields(); }
+  [[nodiscard]] const Layout& layout() const { return grid_->layout(); }
+  [[nodiscard]] std::span<const double> fields() const { return state_->fields(); }
 
  private:
-  [[nodiscard]] Solver::Origin find_origin();
+  void make_grid();
+  void fill_state();
   void check_effort();
   void warn_of_many_steps();
   void open_folder();
+  Summary write_spectrum();
   Summary advance(const Stopwatch& job);
 
   const Settings& settings_;
@@ -32,11 +35,11 @@ class Simulation {
   Session session_;
   Profile profile_;
   Problem problem_;
-  Partition partition_;
-  Layout layout_;
+  std::unique_ptr<Grid> grid_;
+  std::unique_ptr<State> state_;
   std::optional<OutputFolder> folder_;
   std::optional<Checkpoint> resumed_;
-  std::optional<Solver> solver_;
+  std::unique_ptr<Solver> solver_;
 };
 
 }  // namespace pide

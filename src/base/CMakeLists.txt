@@ -1,1 +1,2 @@
-pide_module(base SOURCES aligned.cpp isa.cpp mesh.cpp spelling.cpp LINK fmt::fmt)
+pide_module(base SOURCES aligned.cpp interleave.cpp isa.cpp memory_limits.cpp mesh.cpp spelling.cpp
+            LINK ${PIDE_FMT})

@@ -4,6 +4,10 @@
 #include <cmath>
 #include <limits>
 
+#if defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__
+#error "pide tells a failed run by NaN and infinity; compile it without fast math"
+#endif
+
 namespace pide {
 
 inline constexpr double infinity = std::numeric_limits<double>::infinity();
@@ -44,6 +48,10 @@ struct Interval {
 
   bool operator==(const Interval&) const = default;
 };
+
+[[nodiscard]] inline Interval intersection(const Interval& a, const Interval& b) {
+  return {.lo = std::max(a.lo, b.lo), .hi = std::min(a.hi, b.hi)};
+}
 
 inline constexpr Interval whole_line{.lo = -infinity, .hi = infinity};
 

@@ -1,6 +1,6 @@
 #include "base/mesh.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace pide {
 

@@ -1,2 +1,3 @@
-pide_module(grid SOURCES collective.cpp halo.cpp partition.cpp petsc.cpp reduction.cpp vectors.cpp
-            LINK pide_kinetic PkgConfig::PETSC MPI::MPI_CXX)
+pide_module(grid SOURCES collective.cpp grid.cpp halo.cpp natural_order.cpp partition.cpp petsc.cpp
+                         reduction.cpp view.cpp
+            LINK pide_base PkgConfig::PETSC MPI::MPI_CXX)

@@ -1,6 +1,9 @@
 #include "grid/collective.hpp"
 
+#include <chrono>
 #include <new>
+#include <numeric>
+#include <thread>
 
 #include "pide/error.hpp"
 
@@ -68,6 +71,29 @@ std::string from_heaviest(MPI_Comm comm, double weight, std::string text) {
   MPI_Allreduce(MPI_IN_PLACE, &heaviest, 1, MPI_DOUBLE_INT, MPI_MAXLOC, comm);
   broadcast(comm, heaviest.rank, text);
   return text;
+}
+
+std::vector<std::uint64_t> from_all(MPI_Comm comm, const std::vector<std::uint64_t>& own) {
+  const int count = static_cast<int>(own.size());
+  std::vector<int> counts(size_of(comm));
+  std::vector<int> firsts(counts.size());
+  MPI_Allgather(&count, 1, MPI_INT, counts.data(), 1, MPI_INT, comm);
+  std::exclusive_scan(counts.begin(), counts.end(), firsts.begin(), 0);
+  std::vector<std::uint64_t> all(firsts.back() + counts.back());
+  MPI_Allgatherv(own.data(), count, MPI_UINT64_T, all.data(), counts.data(), firsts.data(),
+                 MPI_UINT64_T, comm);
+  return all;
+}
+
+bool all_arrive(MPI_Comm comm, double seconds) {
+  MPI_Request barrier = MPI_REQUEST_NULL;
+  MPI_Ibarrier(comm, &barrier);
+  int arrived = 0;
+  for (const double end = MPI_Wtime() + seconds; arrived == 0 && MPI_Wtime() < end;) {
+    std::this_thread::sleep_for(std::chrono::milliseconds(1));
+    MPI_Test(&barrier, &arrived, MPI_STATUS_IGNORE);
+  }
+  return arrived != 0;
 }
 
 }  // namespace pide

@@ -3,8 +3,10 @@
 
 #include <mpi.h>
 
+#include <cstdint>
 #include <functional>
 #include <string>
+#include <vector>
 
 namespace pide {
 
@@ -20,5 +22,12 @@ std::string from_root(MPI_Comm comm, const std::function<std::string()>& work);
 
 /// The text of the rank with the greatest weight, or of the lowest among several.
 [[nodiscard]] std::string from_heaviest(MPI_Comm comm, double weight, std::string text);
+
+/// The lists of all ranks, one after the other.
+[[nodiscard]] std::vector<std::uint64_t> from_all(MPI_Comm comm,
+                                                  const std::vector<std::uint64_t>& own);
+
+/// Whether all ranks call this within some seconds. If they do not, the communicator is spent.
+[[nodiscard]] bool all_arrive(MPI_Comm comm, double seconds);
 
 }  // namespace pide

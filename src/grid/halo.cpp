@@ -1,91 +1,87 @@
 #include "grid/halo.hpp"
 
 #include <algorithm>
-#include <cstdlib>
-
-#include "grid/collective.hpp"
 
 namespace pide {
 namespace {
 
-// The layer of cells just outside a patch in a direction, or just inside if `width` is negative.
-Box layer(Box box, const Index& direction, int width) {
+// The cells next to a patch in a direction, as many deep on each axis as `depth` says.
+Box beyond(Box box, const Index& direction, const Index& depth) {
   for (int axis = 0; axis < max_dimension; ++axis) {
-    if (direction[axis] == 0) continue;
-    const int face = direction[axis] < 0 ? box.lo[axis] : box.hi[axis];
-    const int other = face + direction[axis] * width;
-    box = box.along(axis, std::min(face, other), std::max(face, other));
+    if (direction[axis] < 0) box = box.along(axis, box.lo[axis] - depth[axis], box.lo[axis]);
+    if (direction[axis] > 0) box = box.along(axis, box.hi[axis], box.hi[axis] + depth[axis]);
   }
   return box;
 }
 
-Box periodic_image(Box box, const Index& direction) {
+bool crosses_ranks(const Grid& grid, const Index& direction) {
   for (int axis = 0; axis < max_dimension; ++axis) {
-    const int shift = direction[axis] * box.extent(axis);
-    box = box.along(axis, box.lo[axis] + shift, box.hi[axis] + shift);
+    if (direction[axis] != 0 && grid.partition().ranks[axis] > 1) return true;
   }
-  return box;
+  return false;
+}
+
+// The ranks that own the leaves' roots. PETSc gives their count as an int or as a PetscInt.
+template <class Count, class... Lists>
+Count count_ranks(PetscErrorCode (*get_ranks)(PetscSF, Count*, Lists...), PetscSF forest) {
+  Count count = 0;
+  check(get_ranks(forest, &count, Lists{}...));
+  return count;
 }
 
 }  // namespace
 
-Halo::Halo(const Partition& partition)
-    : comm_(partition.comm()), rank_(rank_of(comm_)), patch_(partition.patch()) {
+Halo::Halo(const Grid& grid, GhostLayer layer, int dof) {
+  const Box& patch = grid.patch();
+  const Index period{patch.extent(0), patch.extent(1), patch.extent(2)};
+  std::vector<int> received_blocks;
+  std::vector<PetscInt> points;  // Of the ghosted patch.
   for (int block = 0; block < Neighbourhood::block_count; ++block) {
     const Index direction = Neighbourhood::direction(block);
-    if (const auto rank = partition.neighbour(direction)) {
-      const bool is_corner = std::ranges::count(direction, 0) < max_dimension - 1;
-      links_.push_back({.block = block, .rank = *rank, .is_corner = is_corner});
+    const Box ghosts = beyond(patch, direction, {layer.width, layer.width, layer.width});
+    const bool is_corner = std::ranges::count(direction, 0) < max_dimension - 1;
+    if (intersection(ghosts, grid.ghosted_patch()).empty()) continue;
+    if (!crosses_ranks(grid, direction)) {
+      own_blocks_.push_back(block);
+      neighbourhood_.blocks[block].box = beyond(patch, direction, period);
+    } else if (layer.corners || !is_corner) {
+      received_blocks.push_back(block);
+      neighbourhood_.blocks[block].box = ghosts;
+      ghosts.for_each_run(1, [&](const Index& cell, int /*n*/) {
+        points.push_back(static_cast<PetscInt>(grid.ghosted_patch().offset(cell)));
+      });
     }
   }
-  requests_.reserve(2 * links_.size());
+
+  ISLocalToGlobalMapping numbering = nullptr;
+  check(DMGetLocalToGlobalMapping(grid.dm(), &numbering));
+  check(ISLocalToGlobalMappingApplyBlock(numbering, static_cast<PetscInt>(points.size()),
+                                         points.data(), points.data()));
+  forest_ = make_star_forest(grid.comm(), patch.size(), points);
+  neighbours_ = count_ranks(PetscSFGetRootRanks, forest_);
+
+  neighbourhood_.dof = dof;
+  ghosts_.resize(dof * points.size());
+  for (const double* next = ghosts_.data(); const int block : received_blocks) {
+    neighbourhood_.blocks[block].data = next;
+    next += dof * neighbourhood_.blocks[block].box.size();
+  }
+  MPI_Type_contiguous(dof, MPI_DOUBLE, &cell_type_);
+  MPI_Type_commit(&cell_type_);
 }
 
-const Neighbourhood& Halo::exchange(const double* values, Shape shape) {
-  neighbourhood_.blocks[Neighbourhood::middle] = {.data = values, .box = patch_};
-  requests_.clear();
-  for (Link& link : links_) {
-    FieldValues& block = neighbourhood_.blocks[link.block];
-    if (link.rank == rank_) {
-      block = {.data = values, .box = periodic_image(patch_, Neighbourhood::direction(link.block))};
-    } else if (link.is_corner && !shape.corners) {
-      block = {};
-    } else {
-      post(link, shape);
-    }
-  }
-  if (!requests_.empty()) {
-    MPI_Waitall(static_cast<int>(requests_.size()), requests_.data(), MPI_STATUSES_IGNORE);
-  }
+Halo::~Halo() {
+  forest_ = {};
+  MPI_Type_free(&cell_type_);
+}
+
+const Neighbourhood& Halo::exchange(const double* values) {
+  for (const int block : own_blocks_) neighbourhood_.blocks[block].data = values;
+  if (neighbours_ == 0) return neighbourhood_;  // There is only one rank.
+  check(PetscSFBcastBegin(forest_, cell_type_, values, ghosts_.data(), MPI_REPLACE));
+  check(PetscSFBcastEnd(forest_, cell_type_, values, ghosts_.data(), MPI_REPLACE));
+  ++exchanges_;
   return neighbourhood_;
-}
-
-// A message's tag is the block that it fills, since two ranks may meet on several sides.
-void Halo::post(Link& link, Shape shape) {
-  const Index direction = Neighbourhood::direction(link.block);
-  const Box ghosts = layer(patch_, direction, shape.width);
-  const int count = static_cast<int>(shape.components * ghosts.size());
-  if (std::ssize(link.sent) < count) {
-    link.sent.resize(count);
-    link.received.resize(count);
-  }
-  neighbourhood_.blocks[link.block] = {.data = link.received.data(), .box = ghosts};
-  MPI_Irecv(link.received.data(), count, MPI_DOUBLE, link.rank, link.block, comm_,
-            &requests_.emplace_back());
-
-  const FieldValues& own = neighbourhood_.blocks[Neighbourhood::middle];
-  const Box edge = layer(patch_, direction, -shape.width);
-  double* to = link.sent.data();
-  for (int component = 0; component < shape.components; ++component) {
-    edge.for_each_row([&](const Index& first) {
-      to = std::copy_n(own.row(component, first), edge.extent(0), to);
-    });
-  }
-  const int opposite = Neighbourhood::block_count - 1 - link.block;
-  MPI_Isend(link.sent.data(), count, MPI_DOUBLE, link.rank, opposite, comm_,
-            &requests_.emplace_back());
-  ++messages_;
-  bytes_ += count * std::int64_t{sizeof(double)};
 }
 
 }  // namespace pide

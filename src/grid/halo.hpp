@@ -3,49 +3,44 @@
 #include <cstdint>
 #include <vector>
 
-#include "grid/partition.hpp"
-#include "problem/neighbourhood.hpp"
+#include "base/neighbourhood.hpp"
+#include "grid/grid.hpp"
+#include "grid/star_forest.hpp"
 
 namespace pide {
 
-/// Brings the ghost cells of a patch from its neighbours, and moves nothing else.
+/// Brings a patch its ghost cells, through a PetscSF over those points of the DMDA alone:
+/// DMGlobalToLocal would copy the whole patch too.
 class Halo {
  public:
-  struct Shape {
-    int width = 0;
-    int components = 0;
-    bool corners = false;
+  /// What this rank sends.
+  struct Traffic {
+    std::int64_t messages = 0;
+    std::int64_t bytes = 0;
   };
 
-  explicit Halo(const Partition& partition);
+  /// Collective. For a layer within the grid's, and `dof` values in each cell.
+  Halo(const Grid& grid, GhostLayer layer, int dof);
+  Halo(const Halo&) = delete;
+  Halo& operator=(const Halo&) = delete;
+  ~Halo();
 
-  /// Collective. `values` holds one array over the patch per component. The result points into it,
-  /// and holds until the next exchange.
-  const Neighbourhood& exchange(const double* values, Shape shape);
+  /// Collective. The result points into `values`, and holds until the next exchange.
+  const Neighbourhood& exchange(const double* values);
 
-  /// What this rank has sent.
-  [[nodiscard]] std::int64_t messages() const { return messages_; }
-  [[nodiscard]] std::int64_t bytes() const { return bytes_; }
+  [[nodiscard]] Traffic traffic() const {
+    return {.messages = exchanges_ * neighbours_,
+            .bytes = exchanges_ * std::ssize(ghosts_) * std::int64_t{sizeof(double)}};
+  }
 
  private:
-  struct Link {
-    int block;
-    int rank;
-    bool is_corner;
-    std::vector<double> sent{};
-    std::vector<double> received{};
-  };
-
-  void post(Link& link, Shape shape);
-
-  MPI_Comm comm_;
-  int rank_;
-  Box patch_;
-  std::vector<Link> links_;
-  std::vector<MPI_Request> requests_;
+  StarForest forest_;
+  MPI_Datatype cell_type_ = MPI_DATATYPE_NULL;
+  std::vector<double> ghosts_;
+  std::vector<int> own_blocks_;  ///< The patch, and its periodic images, which need no copy.
   Neighbourhood neighbourhood_;
-  std::int64_t messages_ = 0;
-  std::int64_t bytes_ = 0;
+  std::int64_t neighbours_ = 0;
+  std::int64_t exchanges_ = 0;
 };
 
 }  // namespace pide

@@ -1,9 +1,8 @@
 #include "grid/partition.hpp"
 
-#include <petscdmda.h>
-
 #include <algorithm>
 #include <limits>
+#include <vector>
 
 #include "base/fail.hpp"
 #include "grid/collective.hpp"
@@ -12,75 +11,70 @@
 namespace pide {
 namespace {
 
-[[noreturn]] void refuse_ranks(MPI_Comm comm, int least_cells, std::string_view detail) {
-  for (const char* axis : axis_names) {
-    const std::string key = fmt::format("-da_processors_{}", axis);
-    PetscBool given = PETSC_FALSE;
-    check(PetscOptionsHasName(nullptr, nullptr, key.c_str(), &given));
-    if (given)
-      refuse("{} does not suit {} rank(s) on this grid ({}); change it, or leave it out", key,
-             size_of(comm), detail);
+// All ways to write `size` as a product over the axes, those that cut slower axes first.
+std::vector<Index> factorisations(int size, int dimension) {
+  std::vector<Index> found;
+  for (int x = 1; x <= size; ++x) {
+    for (int y = 1; size % x == 0 && y <= size / x; ++y) {
+      const Index ranks{x, y, size / x / y};
+      const auto is_one = [](int count) { return count == 1; };
+      if (x * y * ranks[2] == size && std::all_of(ranks.begin() + dimension, ranks.end(), is_one))
+        found.push_back(ranks);
+    }
   }
-  refuse(
-      "{} ranks are too many for this grid: each needs {} cells per axis ({}); use fewer ranks or "
-      "a finer grid",
-      size_of(comm), least_cells, detail);
+  return found;
+}
+
+// A DMDA gives each rank cells/ranks along an axis, or one more.
+int thinnest_patch(const Mesh& mesh, const Index& ranks, bool only_with_ghosts) {
+  int thinnest = std::numeric_limits<int>::max();
+  for (int axis = 0; axis < mesh.dimension; ++axis) {
+    if (!only_with_ghosts || ranks[axis] > 1 || mesh.periodic[axis])
+      thinnest = std::min(thinnest, mesh.cells[axis] / ranks[axis]);
+  }
+  return thinnest;
+}
+
+// The area of the cuts, over the number of cells.
+double cut_area(const Mesh& mesh, const Index& ranks) {
+  double area = 0;
+  for (int axis = 0; axis < mesh.dimension; ++axis) area += (ranks[axis] - 1.0) / mesh.cells[axis];
+  return area;
 }
 
 }  // namespace
 
-// Only the partition is kept: the DMDA's own scatter would copy whole patches to fill their ghosts.
-Partition::Partition(MPI_Comm comm, const Mesh& mesh, int least_cells)
-    : comm_(comm), mesh_(mesh), thinnest_(std::numeric_limits<int>::max()) {
-  Owned<DM, DMDestroy> dm;
-  check(DMDACreate(comm, dm.out()));
-  check(DMSetDimension(dm, mesh.dimension));
-  check(DMDASetSizes(dm, 1, 1, 1));
-  check(DMDASetDof(dm, 1));
-  check(DMDASetStencilWidth(dm, 0));
-  try {
-    together(comm, [&] {
-      check(DMSetFromOptions(dm));
-      // After the options, since those in the environment could change the sizes behind our back.
-      check(DMDASetSizes(dm, mesh.cells[0], mesh.cells[1], mesh.cells[2]));
-      check(DMSetUp(dm));
-    });
-  } catch (const Error& error) {
-    refuse_ranks(comm, least_cells, error.what());
-  }
-
-  std::array<PetscInt, max_dimension> ranks{};
-  std::array<PetscInt, max_dimension> first{};
-  std::array<PetscInt, max_dimension> count{};
-  std::array<const PetscInt*, max_dimension> widths{};
-  check(DMDAGetInfo(dm, nullptr, nullptr, nullptr, nullptr, &ranks[0], &ranks[1], &ranks[2],
-                    nullptr, nullptr, nullptr, nullptr, nullptr, nullptr));
-  check(DMDAGetCorners(dm, &first[0], &first[1], &first[2], &count[0], &count[1], &count[2]));
-  check(DMDAGetOwnershipRanges(dm, &widths[0], &widths[1], &widths[2]));
+Partition partition_of(MPI_Comm comm, const Mesh& mesh, int least_cells) {
+  std::vector<Index> candidates = factorisations(size_of(comm), mesh.dimension);
+  std::string given;
   for (int axis = 0; axis < mesh.dimension; ++axis) {
-    ranks_[axis] = static_cast<int>(ranks[axis]);
-    patch_.lo[axis] = static_cast<int>(first[axis]);
-    patch_.hi[axis] = static_cast<int>(first[axis] + count[axis]);
-    const int thinnest =
-        static_cast<int>(*std::min_element(widths[axis], widths[axis] + ranks[axis]));
-    if (thinnest < least_cells) {
-      refuse_ranks(comm, least_cells,
-                   fmt::format("some would have {} along {}", thinnest, axis_names[axis]));
-    }
-    if (ranks_[axis] > 1 || mesh.periodic[axis]) thinnest_ = std::min(thinnest_, thinnest);
+    const std::string key = fmt::format("-da_processors_{}", axis_names[axis]);
+    PetscInt count = PETSC_DECIDE;
+    check(PetscOptionsGetInt(nullptr, nullptr, key.c_str(), &count, nullptr));
+    if (count == PETSC_DECIDE) continue;
+    given += fmt::format("{}{} {}", given.empty() ? "" : " with ", key, count);
+    std::erase_if(candidates, [&](const Index& ranks) { return ranks[axis] != count; });
   }
-}
-
-// A DMDA numbers its ranks as it does its cells, x first.
-std::optional<int> Partition::neighbour(const Index& direction) const {
-  const int rank = rank_of(comm_);
-  Index place{rank % ranks_[0], rank / ranks_[0] % ranks_[1], rank / (ranks_[0] * ranks_[1])};
-  for (int axis = 0; axis < max_dimension; ++axis) {
-    place[axis] += direction[axis];
-    if (mesh_.periodic[axis]) place[axis] = (place[axis] + ranks_[axis]) % ranks_[axis];
-    if (place[axis] < 0 || place[axis] >= ranks_[axis]) return {};
+  std::erase_if(candidates, [&](const Index& ranks) {
+    return thinnest_patch(mesh, ranks, false) < least_cells;
+  });
+  if (candidates.empty() && !given.empty()) {
+    refuse(
+        "{} does not suit {} rank(s) on this grid, where each needs {} cells per axis; change it, "
+        "or leave it out",
+        given, size_of(comm), least_cells);
   }
-  return Box{.lo = {0, 0, 0}, .hi = ranks_}.offset(place);
+  if (candidates.empty()) {
+    refuse(
+        "{} ranks are too many for this grid: each needs {} cells per axis; use fewer ranks or a "
+        "finer grid",
+        size_of(comm), least_cells);
+  }
+  const Index ranks =
+      std::ranges::min(candidates, {}, [&](const Index& own) { return cut_area(mesh, own); });
+  return {.ranks = ranks,
+          .thinnest = thinnest_patch(mesh, ranks, true),
+          .contiguous = ranks[mesh.dimension - 1] == size_of(comm)};
 }
 
 }  // namespace pide

@@ -7,10 +7,57 @@
 #include <span>
 #include <type_traits>
 
+#include "pide/error.hpp"
+
 namespace pide {
 
-/// Throws PETSc's own message as an Error unless `code` is 0.
-void check(PetscErrorCode code);
+/// A failed call. It counts as internal, since other ranks may not know of it.
+class PetscFailure : public Error {
+ public:
+  explicit PetscFailure(PetscErrorCode code);
+
+  [[nodiscard]] PetscErrorCode code() const { return code_; }
+  /// Whether PETSc objects to what it was asked, and has not itself gone wrong.
+  [[nodiscard]] bool is_misuse() const;
+
+ private:
+  PetscErrorCode code_;
+};
+
+/// Throws PETSc's own message unless `code` is 0.
+inline void check(PetscErrorCode code) {
+  if (code != 0) throw PetscFailure(code);
+}
+
+/// Raises the exception that is being handled as a PETSc error.
+[[nodiscard]] PetscErrorCode raise_in_petsc() noexcept;
+
+/// Runs `work` for a caller written in C: an exception becomes a PETSc error.
+template <class Work>
+PetscErrorCode guarded(const Work& work) noexcept {
+  try {
+    work();
+    return PetscErrorCode{};
+  } catch (...) {
+    return raise_in_petsc();
+  }
+}
+
+template <class Handle>
+[[nodiscard]] PetscObject as_object(Handle handle) {
+  return reinterpret_cast<PetscObject>(handle);
+}
+
+template <class Handle>
+[[nodiscard]] bool has_type(Handle handle, const char* type) {
+  PetscBool same = PETSC_FALSE;
+  check(PetscObjectTypeCompare(as_object(handle), type, &same));
+  return same == PETSC_TRUE;
+}
+
+/// The type of a function's last parameter, for those that differ between PETSc's releases.
+template <class Result, class A, class B, class Last>
+Last last_of_three(Result (*)(A, B, Last));
 
 /// Owns a PETSc object. Create it through out(): check(VecDuplicate(x, y.out())).
 template <class Handle, PetscErrorCode (*Destroy)(Handle*)>
@@ -34,6 +81,12 @@ class Owned {
 };
 
 using OwnedVec = Owned<Vec, VecDestroy>;
+
+/// The components in each cell of a Vec.
+[[nodiscard]] int dof_of(Vec vec);
+/// Copies one of them, on this rank's cells, out of a Vec or into it.
+void get_component(Vec vec, int component, std::span<double> values);
+void set_component(Vec vec, int component, std::span<const double> values);
 
 /// This rank's entries of a Vec while the object lives. Value is double or const double.
 template <class Value>

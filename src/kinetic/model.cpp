@@ -1,6 +1,10 @@
 #include "kinetic/model.hpp"
 
+#include <fmt/format.h>
+
 #include <cmath>
+
+#include "base/mesh.hpp"
 
 namespace pide {
 namespace {
@@ -75,6 +79,19 @@ Model make_model(const ModelParameters& parameters) {
       break;
   }
   return model;
+}
+
+std::vector<std::string> component_names(const Model& model, std::span<const std::string> fields) {
+  std::vector<std::string> names;
+  for (int part = 0; part < model.parts(); ++part) {
+    std::string suffix;
+    if (part != Model::u) {
+      suffix = part < model.j(0) ? fmt::format(".f{}", part)
+                                 : fmt::format(".j{}", axis_names[part - model.j(0)]);
+    }
+    for (const std::string& field : fields) names.push_back(field + suffix);
+  }
+  return names;
 }
 
 Interval monotone_speeds(ModelKind kind, int dimension, const Interval& slope) {

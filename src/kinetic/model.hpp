@@ -3,6 +3,8 @@
 #pragma once
 
 #include <array>
+#include <span>
+#include <string>
 #include <vector>
 
 #include "base/box.hpp"
@@ -31,7 +33,7 @@ struct ModelParameters {
   bool diffuses = true;
   /// [a_d, b_d] on each axis; [−λ_d, λ_d] in every model but drm2.
   std::array<Interval, max_dimension> speed{};
-  /// The axes whose speeds are the same throughout a run. Their components at rest become one.
+  /// The axes on which one of the two speeds stays 0. Their components at rest become one.
   std::array<bool, max_dimension> fixed{};
   double theta = 0;  ///< 0 while B' = 0.
   double mu = 0;
@@ -58,6 +60,11 @@ struct Model {
 };
 
 [[nodiscard]] Model make_model(const ModelParameters& parameters);
+
+/// The names of a state's components, of which number part × fields + field is as "u", "u.f1" or
+/// "u.jx".
+[[nodiscard]] std::vector<std::string> component_names(const Model& model,
+                                                       std::span<const std::string> fields);
 
 /// The least speeds at which the Maxwellians rise with u, where A_d'/(1 − B'/θ²) lies in `slope`.
 [[nodiscard]] Interval monotone_speeds(ModelKind kind, int dimension, const Interval& slope);

@@ -90,6 +90,8 @@ struct Plan {
 
   /// The cells around a patch that it reads.
   [[nodiscard]] int halo() const { return passes.front().scope().margin; }
+  /// Those in each cell of its input and outputs.
+  [[nodiscard]] int components() const { return passes.front().scope().loads; }
 };
 
 }  // namespace pide

@@ -28,6 +28,8 @@ void Sweep::run(const Plan& plan, const Neighbourhood& input, double time, doubl
 
   for (const Pass& pass : plan.passes) bases_.resize(std::max(bases_.size(), pass.slots().size()));
 
+  staged_.resize(std::size_t{2} * plan.components() * tiling_.pitch());
+
   const int march = tiling_.march();
   for (const Box& tile : tiling_.tiles()) {
     const Job job{plan, input, time, next, slope, tile};
@@ -60,8 +62,9 @@ void Sweep::run_row(const Job& job, const Pass& pass, Index first, int end) {
   const int stride = tiling_.component_stride();
   const int slab = first[tiling_.march()];
   if (scope.loads > 0) {
-    job.input.copy_row(first, end, scope.loads,
-                       windows_[scope.state].slab(slab) + place_in_slab(job, first), stride);
+    job.input.copy_row(
+        first, end,
+        {windows_[scope.state].slab(slab) + place_in_slab(job, first), scope.loads, stride});
   }
 
   // Rows start on a cache line. The few cells that this adds hold nothing of use, and harm nothing.
@@ -80,13 +83,29 @@ void Sweep::run_row(const Job& job, const Pass& pass, Index first, int end) {
                          : row_outside_windows(job, array, which, first);
   }
   pass.run(kernels_, bases_.data(), n);
+  if (&pass == &job.plan.passes.back() && job.plan.components() > 1) store_row(job, first, n);
 }
 
 double* Sweep::row_outside_windows(const Job& job, int array, int component, const Index& first) {
   if (array == Row::terms) return const_cast<double*>(terms_[component]);  // It is only read.
   if (array == Row::conductivity) return conductivity_.row(first);
   double* output = array == Row::next ? job.next : job.slope;
-  return output == nullptr ? nullptr : output + component * patch_.size() + patch_.offset(first);
+  if (output == nullptr) return nullptr;
+  return job.plan.components() == 1 ? output + patch_.offset(first)
+                                    : staged_row(job, array, component);
+}
+
+double* Sweep::staged_row(const Job& job, int array, int component) {
+  return &staged_[(component + (array == Row::next ? 0 : job.plan.components())) * tiling_.pitch()];
+}
+
+void Sweep::store_row(const Job& job, const Index& first, int n) {
+  const int dof = job.plan.components();
+  for (const auto& [array, output] : {std::pair{Row::next, job.next}, {Row::slope, job.slope}}) {
+    if (output == nullptr) continue;
+    interleave({staged_row(job, array, 0), dof, tiling_.pitch()},
+               output + dof * patch_.offset(first), dof, n);
+  }
 }
 
 // A side across the march is closed as soon as the slabs that it looks at exist; the others in

@@ -2,10 +2,10 @@
 
 #include <vector>
 
+#include "base/neighbourhood.hpp"
 #include "kinetic/closure.hpp"
 #include "kinetic/conductivity.hpp"
 #include "kinetic/plan.hpp"
-#include "problem/neighbourhood.hpp"
 
 namespace pide {
 
@@ -22,7 +22,8 @@ class Sweep {
   }
   [[nodiscard]] Interval conductivity() const { return conductivity_.range(); }
 
-  /// `next` and `slope` are arrays over the patch, distinct from the input; either may be null.
+  /// `next` and `slope` are interleaved arrays over the patch, distinct from the input; either may
+  /// be null.
   void run(const Plan& plan, const Neighbourhood& input, double time, double* next, double* slope);
 
  private:
@@ -41,6 +42,8 @@ class Sweep {
   }
   void run_row(const Job& job, const Pass& pass, Index first, int end);
   double* row_outside_windows(const Job& job, int array, int component, const Index& first);
+  [[nodiscard]] double* staged_row(const Job& job, int array, int component);
+  void store_row(const Job& job, const Index& first, int n);
   void close(const Job& job, const PassScope& scope, const Box& region, int slab);
   void close_row(const Job& job, const PassScope& scope, Closure& closure, const Index& first,
                  int n);
@@ -56,6 +59,7 @@ class Sweep {
   std::vector<Box> regions_;
   std::vector<double*> bases_;
   std::vector<const double*> fields_;
+  AlignedArray staged_;  ///< A row of each output component, before they are interleaved.
 };
 
 }  // namespace pide

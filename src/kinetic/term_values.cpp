@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "base/interleave.hpp"
+
 namespace pide {
 
 namespace {
@@ -55,13 +57,17 @@ void add_equilibrium(const Problem& problem, const Model& model, const Box& patc
   const int fields = problem.field_count();
   TermValues terms(problem, best_isa());
   const Coordinates coordinates(problem.mesh, patch);
+  const int dof = fields * model.parts();
+  AlignedArray values(std::size_t{1} * dof * max_row);
   std::vector<const double*> rows(fields);
+  for (int field = 0; field < fields; ++field) rows[field] = &values[field * max_row];
   patch.for_each_run(max_row, [&](const Index& first, int n) {
-    FieldValues{.data = state.data(), .box = patch}.point(rows, first);
+    double* cells = &state[dof * patch.offset(first)];
+    deinterleave(cells, dof, {values.data(), dof, max_row}, n);
     terms.run(rows, coordinates.centres(first, time), n);
     for (int field = 0; field < fields; ++field) {
       const auto add = [&](int part, const auto& value) {
-        double* row = &state[(part * fields + field) * patch.size() + patch.offset(first)];
+        double* row = &values[(part * fields + field) * max_row];
         for (int i = 0; i < n; ++i) row[i] += weight * value(i);
       };
       for (int l = 0; l < std::ssize(model.components); ++l) {
@@ -71,6 +77,7 @@ void add_equilibrium(const Problem& problem, const Model& model, const Box& patc
         add(model.j(axis), [&](int i) { return terms.flux(axis, field, i); });
       }
     }
+    interleave({values.data(), dof, max_row}, cells, dof, n);
   });
 }
 

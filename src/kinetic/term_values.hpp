@@ -62,7 +62,7 @@ class TermValues {
   FieldRows fields_;
 };
 
-/// Adds `weight` times the Maxwellian of its own u to the other parts of a state on a patch.
+/// Adds `weight` times the Maxwellian of its own u to the other parts of an interleaved state.
 void add_equilibrium(const Problem& problem, const Model& model, const Box& patch, double time,
                      double weight, std::span<double> state);
 

@@ -1,9 +1,11 @@
 #include "kinetic/tuning.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
+
+#include "problem/range_rates.hpp"
 
 namespace pide {
 namespace {
@@ -39,7 +41,25 @@ bool has_fixed_speeds(const Problem& problem, int axis) {
          std::ranges::none_of(terms_of(problem, true), is_coupled);
 }
 
+// A flux needs velocities to carry it, even while it has no slope.
+double least_speed(const Mesh& mesh, int axis, double duration) {
+  return 1e-6 * mesh.spacing(axis) / duration;
+}
+
+// The speeds that can occur on an axis: a half-line if the flux always runs one way.
+Interval possible_speeds(const Problem& problem, int axis, double duration) {
+  if (problem.flux[axis].empty() || !has_fixed_speeds(problem, axis)) return whole_line;
+  const Ranges any_ranges(problem.field_count(), {.lo = 0, .hi = 1});
+  const Interval speeds = RangeRates(problem, Box{}).over(any_ranges, std::array{0.0}).speed[axis];
+  if (speeds.width() < least_speed(problem.mesh, axis, duration)) return whole_line;
+  return {.lo = speeds.lo < 0 ? -infinity : 0, .hi = speeds.hi > 0 ? infinity : 0};
+}
+
 }  // namespace
+
+Model stored_model(const Problem& problem, const Method& method, double duration) {
+  return method.is_limit() ? Model{} : Tuner(problem, method, {1, 1}, duration).tune({}).model;
+}
 
 Tuner::Tuner(const Problem& problem, const Method& method, Interval conductivity, double duration)
     : mesh_(problem.mesh),
@@ -47,11 +67,11 @@ Tuner::Tuner(const Problem& problem, const Method& method, Interval conductivity
       stability_(method.order, advecting_face(method), method.diffusion),
       conductivity_(conductivity),
       duration_(duration),
-      diffuses_(!problem.diffusion.empty()) {
+      diffuses_(!problem.diffusion.empty() || !problem.diffusivity.empty()) {
   for (int axis = 0; axis < mesh_.dimension; ++axis) {
     inverse_squares_ += std::pow(mesh_.spacing(axis), -2);
     advects_[axis] = !problem.flux[axis].empty();
-    fixed_[axis] = has_fixed_speeds(problem, axis);
+    if (method.model == ModelKind::drm2) possible_[axis] = possible_speeds(problem, axis, duration);
   }
   // One field can diffuse another though all eigenvalues of B' are 0. That too needs a θ.
   for (int field = 0; field < std::ssize(problem.diffusion); ++field) {
@@ -90,7 +110,6 @@ ModelParameters Tuner::choose_speeds(const Rates& rates, double theta) const {
   ModelParameters parameters{.kind = method_.model,
                              .dimension = mesh_.dimension,
                              .diffuses = diffuses_,
-                             .fixed = fixed_,
                              .theta = theta,
                              .mu = method_.mu};
   for (int axis = 0; axis < max_dimension; ++axis) {
@@ -98,11 +117,14 @@ ModelParameters Tuner::choose_speeds(const Rates& rates, double theta) const {
     speed = needed_speeds(rates, theta, axis);
     if (axis >= mesh_.dimension) continue;
     if (method_.model == ModelKind::ovm) speed = {0, 0};  // Its λ only adds to the diffusion.
-    // A flux needs velocities to carry it, even while it has no slope.
-    const double least = 1e-6 * mesh_.spacing(axis) / duration_;
+    const double least = least_speed(mesh_, axis, duration_);
     const bool moves =
         method_.model == ModelKind::simplex || (advects_[axis] && method_.model != ModelKind::ovm);
-    if (moves && speed.width() < least) speed.include({.lo = -least, .hi = least});
+    const Interval& possible = possible_[axis];
+    if (moves && intersection(speed, possible).width() < least)
+      speed.include({.lo = -least, .hi = least});
+    speed = intersection(speed, possible);
+    parameters.fixed[axis] = possible.lo == 0 || possible.hi == 0;
     if (!method_.lambda.empty()) speed = {.lo = -method_.lambda[axis], .hi = method_.lambda[axis]};
   }
   return parameters;

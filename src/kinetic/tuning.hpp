@@ -57,7 +57,11 @@ class Tuner {
   double least_theta_ = 0;
   bool diffuses_;
   std::array<bool, max_dimension> advects_{};
-  std::array<bool, max_dimension> fixed_{};
+  std::array<Interval, max_dimension> possible_{whole_line, whole_line, whole_line};  ///< Speeds.
 };
+
+/// A model with the parts that a run's state has, which follow from the form of the equation and
+/// not from its data. In the limit only u is left.
+[[nodiscard]] Model stored_model(const Problem& problem, const Method& method, double duration);
 
 }  // namespace pide

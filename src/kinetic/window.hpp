@@ -27,6 +27,8 @@ class Tiling {
   /// A box with more cells on all sides, as far as the domain has them.
   [[nodiscard]] Box grown(const Box& box, int margin) const;
 
+  /// Room for the longest row.
+  [[nodiscard]] int pitch() const { return pitch_; }
   /// The step in a slab from one component to the next: an odd number of cache lines, so that
   /// the components fall in different sets of the cache.
   [[nodiscard]] int component_stride() const { return (pitch_ * rows_) | line_doubles; }

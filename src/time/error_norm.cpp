@@ -28,8 +28,7 @@ double weighted_rms(TS ts, Vec error, Vec state) {
     const double ratio = errors.data()[i] / tolerance;
     sum += ratio * ratio;
   }
-  MPI_Allreduce(MPI_IN_PLACE, &sum, 1, MPI_DOUBLE, MPI_SUM,
-                PetscObjectComm(reinterpret_cast<PetscObject>(ts)));
+  MPI_Allreduce(MPI_IN_PLACE, &sum, 1, MPI_DOUBLE, MPI_SUM, PetscObjectComm(as_object(ts)));
   PetscInt size = 0;
   check(VecGetSize(error, &size));
   return std::sqrt(sum / static_cast<double>(size));

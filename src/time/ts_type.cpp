@@ -1,4 +1,4 @@
-// Presents a Stepper to PETSc as a TS type. No other file sees PETSc's private header.
+// Presents a Stepper to PETSc as a TS type, which takes its private header. No other file has one.
 #include <petsc/private/tsimpl.h>
 
 #include <cmath>
@@ -20,37 +20,6 @@ struct TypeData {
 };
 
 TypeData& data_of(TS ts) { return *static_cast<TypeData*>(ts->data); }
-
-bool has_type(void* object, const char* type) {
-  PetscBool same = PETSC_FALSE;
-  check(PetscObjectTypeCompare(static_cast<PetscObject>(object), type, &same));
-  return same == PETSC_TRUE;
-}
-
-PetscErrorCode code_for(Failure failure) {
-  switch (failure) {
-    case Failure::bad_input: return PETSC_ERR_USER_INPUT;
-    case Failure::breakdown: return PETSC_ERR_NOT_CONVERGED;
-    case Failure::cannot_write: return PETSC_ERR_FILE_WRITE;
-    case Failure::internal: break;
-  }
-  return PETSC_ERR_LIB;
-}
-
-/// Runs `work` for a caller written in C: an exception becomes a PETSc error.
-template <class Work>
-PetscErrorCode guarded(const Work& work) noexcept {
-  try {
-    work();
-    return PetscErrorCode{};
-  } catch (const Error& error) {
-    SETERRQ(PETSC_COMM_SELF, code_for(error.failure()), "%s", error.what());
-  } catch (const std::exception& error) {
-    SETERRQ(PETSC_COMM_SELF, PETSC_ERR_LIB, "%s", error.what());
-  } catch (...) {
-    SETERRQ(PETSC_COMM_SELF, PETSC_ERR_LIB, "a callback threw an exception of unknown type");
-  }
-}
 
 void finish_step(TS ts, const Attempt& attempt, double next_dt) {
   if (attempt.result != nullptr) check(VecCopy(attempt.result, ts->vec_sol));

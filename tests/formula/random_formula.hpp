@@ -1,7 +1,7 @@
 // Random formulas as text, each with a naive evaluator that shares no code with the compiler.
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

@@ -1,49 +1,106 @@
 #include <gtest/gtest.h>
+#include <petscdmda.h>
 
 #include <array>
 
 #include "base/fail.hpp"
 #include "grid/collective.hpp"
 #include "grid/halo.hpp"
+#include "grid/natural_order.hpp"
 #include "grid/reduction.hpp"
-#include "grid/vectors.hpp"
 
 namespace pide {
 namespace {
 
-TEST(Halo, BringsEveryGhostFromItsOwner) {
-  for (const Mesh& mesh :
-       {Mesh{.dimension = 1, .cells = {19, 1, 1}, .periodic = {true}},
-        Mesh{.dimension = 2, .cells = {13, 14, 1}, .periodic = {true, false}},
-        Mesh{.dimension = 3, .cells = {9, 8, 7}, .periodic = {false, true, true}}}) {
-    const Partition partition(PETSC_COMM_WORLD, mesh, 3);
-    const Box& patch = partition.patch();
-    std::vector<double> values;
-    patch.for_each_run(1, [&](const Index& cell, int /*n*/) {
-      values.push_back(static_cast<double>(mesh.box().offset(cell)));
-    });
-    Halo halo(partition);
-    const Neighbourhood& ghosts =
-        halo.exchange(values.data(), {.width = 3, .components = 1, .corners = true});
+const std::array meshes{Mesh{.dimension = 1, .cells = {19, 1, 1}, .periodic = {true}},
+                        Mesh{.dimension = 2, .cells = {13, 14, 1}, .periodic = {true, false}},
+                        Mesh{.dimension = 2, .cells = {40, 3, 1}, .periodic = {true, true}},
+                        Mesh{.dimension = 3, .cells = {9, 8, 7}, .periodic = {false, true, true}}};
+const std::array<std::string, 2> names{"u", "v"};
 
-    Box around = patch;
-    for (int axis = 0; axis < mesh.dimension; ++axis)
-      around = around.along(axis, patch.lo[axis] - 3, patch.hi[axis] + 3);
-    around.for_each_run(1, [&](const Index& cell, int /*n*/) {
-      Index image = cell;
-      for (int axis = 0; axis < mesh.dimension; ++axis) {
-        if (mesh.periodic[axis]) image[axis] = (cell[axis] + mesh.cells[axis]) % mesh.cells[axis];
-      }
-      const double* value = ghosts.find(cell);
-      EXPECT_EQ(value != nullptr ? *value : -1,
-                mesh.box().contains(image) ? mesh.box().offset(image) : -1);
-    });
+Grid grid_over(const Mesh& mesh, GhostLayer ghosts) {
+  return {PETSC_COMM_WORLD, mesh, partition_of(PETSC_COMM_WORLD, mesh, 3), ghosts, names};
+}
+
+// u is a cell's place in the grid, and v is −u.
+OwnedVec numbered(const Grid& grid) {
+  OwnedVec vector = grid.make_vector();
+  const Entries<double> entries(vector);
+  grid.patch().for_each_run(1, [&](const Index& cell, int /*n*/) {
+    double* values = entries.data() + 2 * grid.patch().offset(cell);
+    values[0] = static_cast<double>(grid.mesh().box().offset(cell));
+    values[1] = -values[0];
+  });
+  return vector;
+}
+
+TEST(Grid, IsADmdaWithTheRunsStencilAndPeriodicity) {
+  const Grid grid = grid_over(meshes[1], {.width = 3, .corners = true});
+  DMDALocalInfo info;
+  check(DMDAGetLocalInfo(grid.dm(), &info));
+  EXPECT_EQ((std::array{info.dim, info.mx, info.my, info.dof, info.sw}),
+            (std::array<PetscInt, 5>{2, 13, 14, 2, 3}));
+  EXPECT_EQ(info.bx, DM_BOUNDARY_PERIODIC);
+  EXPECT_EQ(info.by, DM_BOUNDARY_NONE);
+  EXPECT_EQ(info.st, DMDA_STENCIL_BOX);
+}
+
+TEST(Halo, BringsEveryGhostFromItsOwner) {
+  for (const Mesh& mesh : meshes) {
+    for (const GhostLayer layer : {GhostLayer{3, true}, {3, false}, {1, true}}) {
+      const Grid grid = grid_over(mesh, {.width = 3, .corners = layer.corners});
+      const Box& patch = grid.patch();
+      const OwnedVec vector = numbered(grid);
+      const Entries<const double> own(vector);
+      Halo halo(grid, layer, 2);
+      const Neighbourhood& ghosts = halo.exchange(own.data());
+
+      Box around = patch;
+      for (int axis = 0; axis < mesh.dimension; ++axis)
+        around = around.along(axis, patch.lo[axis] - layer.width, patch.hi[axis] + layer.width);
+      around.for_each_run(1, [&](const Index& cell, int /*n*/) {
+        Index image = cell;
+        int axes_outside = 0;
+        for (int axis = 0; axis < mesh.dimension; ++axis) {
+          if (mesh.periodic[axis]) image[axis] = (cell[axis] + mesh.cells[axis]) % mesh.cells[axis];
+          axes_outside += patch.spans(axis, cell[axis]) ? 0 : 1;
+        }
+        if (axes_outside > 1 && !layer.corners) return;
+        const double* value = ghosts.find(cell);
+        ASSERT_EQ(value != nullptr, mesh.box().contains(image));
+        if (value == nullptr) return;
+        EXPECT_EQ(value[0], mesh.box().offset(image));
+        EXPECT_EQ(value[1], -value[0]);
+      });
+    }
+  }
+}
+
+TEST(NaturalOrder, GivesEachRankTheNextRangeOfTheGrid) {
+  for (const Mesh& mesh : meshes) {
+    const Grid grid = grid_over(mesh, {.width = 1});
+    NaturalOrder order(grid.layout());
+    const std::span<const double> values = order.gather(numbered(grid), 1);
+    const std::int64_t count = std::ssize(values);
+    std::int64_t end = 0;
+    MPI_Scan(&count, &end, 1, MPI_INT64_T, MPI_SUM, grid.comm());
+    std::int64_t next = end - count;
+    for (const Box& box : order.boxes()) {
+      box.for_each_run(1, [&](const Index& cell, int /*n*/) {
+        EXPECT_EQ(mesh.box().offset(cell), next);
+        EXPECT_EQ(values[next - (end - count)], -next);
+        ++next;
+      });
+    }
+    EXPECT_EQ(next, end);
+    MPI_Allreduce(MPI_IN_PLACE, &end, 1, MPI_INT64_T, MPI_MAX, grid.comm());
+    EXPECT_EQ(end, mesh.box().size());
   }
 }
 
 TEST(Partition, RefusesThinPatchesOnEveryRank) {
   const Mesh mesh{.cells = {3 * size_of(PETSC_COMM_WORLD) - 1, 1, 1}};
-  EXPECT_THROW(Partition(PETSC_COMM_WORLD, mesh, 3), Error);
+  EXPECT_THROW(static_cast<void>(partition_of(PETSC_COMM_WORLD, mesh, 3)), Error);
 }
 
 TEST(Reduction, GivesMaximaAndSums) {
@@ -61,20 +118,6 @@ TEST(Collective, SpreadsOneRanksFailure) {
     if (rank_of(PETSC_COMM_WORLD) == size_of(PETSC_COMM_WORLD) - 1) refuse("no");
   };
   EXPECT_THROW(together(PETSC_COMM_WORLD, fail_on_the_last), Error);
-}
-
-TEST(Vectors, CombineAsPetscDoes) {
-  Vectors vectors(PETSC_COMM_WORLD, best_isa());
-  AlignedArray values(77);
-  for (std::size_t i = 0; i < values.size(); ++i) values[i] = static_cast<double>(i);
-  const OwnedVec x = vectors.wrap(values);
-  OwnedVec y;
-  check(VecDuplicate(x, y.out()));
-  check(VecWAXPY(y, 2, x, x));
-  std::vector<Vec> terms(11, x);
-  check(VecMAXPY(y, 11, std::vector(11, 0.5).data(), terms.data()));
-  const Entries<const double> result(y);
-  for (std::size_t i = 0; i < values.size(); ++i) EXPECT_EQ(result.data()[i], 8.5 * values[i]);
 }
 
 }  // namespace

@@ -1,6 +1,6 @@
 #include "kinetic/oracle.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gtest/gtest.h>
 
 #include "kinetic/whole_grid.hpp"

@@ -52,6 +52,26 @@ TEST(Tuning, LowersThetaToLiftTheLimitOfK2) {
   EXPECT_NEAR(tuning.stable_dt / (h * h / (5.444 * 0.2)), 1, 1e-3);
 }
 
+TEST(Tuning, KeepsTheStoredPartsAtAnyRates) {
+  for (const char* flux : {"u^2", "2*u", "-u", "x", "1e-30*u", "x*u", "u*(t - 1)"}) {
+    for (const ModelKind kind : {ModelKind::drm2, ModelKind::drm1, ModelKind::ovm}) {
+      Description description = on_grid({100, 50});
+      description.flux[0] = text(flux);
+      description.diffusion = text("u^2");
+      const Problem problem = parse_problem(description);
+      Method method;
+      method.model = kind;
+      const Tuner tuner(problem, method, {1, 1}, 1);
+      for (const Interval speed : {Interval{0, 0}, {0, 2}, {-1, 0}, {-1, 2}}) {
+        EXPECT_EQ(
+            tuner.tune({.speed = {{speed, {0, 0}, {0, 0}}}, .diffusivity = {0, 1}}).model.parts(),
+            stored_model(problem, method, 1).parts())
+            << flux;
+      }
+    }
+  }
+}
+
 TEST(Tuning, ObjectsToWhatIsUnsafe) {
   EXPECT_TRUE(tuner_for({}).objections(rates).empty());
   Method method;

@@ -1,6 +1,7 @@
 #include "app/report/header.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 
@@ -59,12 +60,12 @@ double steps_left(const Settings& settings, const Solver& solver) {
   return remaining > 0 ? std::max(std::ceil((1 - 1e-9) * remaining / solver.usual_dt()), 1.0) : 0;
 }
 
-std::string describe_run(const Settings& settings, const Problem& problem,
-                         const Partition& partition, const Solver& solver) {
+std::string describe_run(const Settings& settings, const Problem& problem, const Grid& grid,
+                         const Solver& solver) {
   const Mesh& mesh = problem.mesh;
   const Method& method = settings.method;
-  const int ranks = size_of(partition.comm());
-  const double memory = bytes_per_cell(settings, problem, solver.parts()) * cell_count(mesh);
+  const int ranks = size_of(grid.comm());
+  const double memory = bytes_needed(settings, problem, grid.partition(), solver.footprint());
   const std::string steps =
       solver.adaptive() ? "steps chosen by the error estimate"
                         : fmt::format("dt = {:.3g}, about {:.6g} steps",
@@ -79,7 +80,7 @@ std::string describe_run(const Settings& settings, const Problem& problem,
                       diffusion_names[static_cast<int>(method.diffusion)]);
   text += fmt::format("  time     {}; {}\n", describe_integrator(settings, solver.tuning()), steps);
   text += fmt::format("  machine  {} rank(s), {}, about {} of memory for the grid",
-                      by_axis(partition.ranks(), ranks > 1 ? mesh.dimension : 1),
+                      by_axis(grid.partition().ranks, ranks > 1 ? mesh.dimension : 1),
                       isa_names[static_cast<int>(settings.isa)], describe_bytes(memory));
   if (const double saving = chebyshev_saving(settings, solver); saving >= 2) {
     text += fmt::format(

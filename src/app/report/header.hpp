@@ -10,7 +10,7 @@ namespace pide {
 
 /// The grid, the method with all that was chosen for it, the steps and the memory.
 [[nodiscard]] std::string describe_run(const Settings& settings, const Problem& problem,
-                                       const Partition& partition, const Solver& solver);
+                                       const Grid& grid, const Solver& solver);
 
 /// About how many steps are left, at the present rates.
 [[nodiscard]] double steps_left(const Settings& settings, const Solver& solver);

@@ -44,7 +44,8 @@ void Recorder::record(const Solver& solver) {
   if (written || !std::ranges::binary_search(settings_.output.frame_times, moment.time)) return;
   const Profile::Timer timer(profile_, Activity::output);
   const int index = static_cast<int>(frame_times_.size());
-  write_frame(folder_->frame_path(index), layout_, problem_.fields, solver.fields(), moment,
+  folder_->confirm_claim();
+  write_frame(folder_->frame_path(index), layout_, problem_.fields, solver.state().vector(), moment,
               provenance_);
   frame_times_.push_back(moment.time);
   // The series is written whole, so a long one is brought up to date less often.
@@ -68,14 +69,16 @@ void Recorder::write_checkpoint(const Solver& solver, double solve_seconds) {
   checkpoint.records["history"] = history_.pack();
   checkpoint.records["frame_times"] = frame_times_;
   checkpoint.records["solve_seconds"] = {solve_seconds};
-  pide::write_checkpoint(folder_->checkpoint_path(), layout_, checkpoint, solver.state(),
+  folder_->confirm_claim();
+  pide::write_checkpoint(folder_->checkpoint_path(), layout_, checkpoint, solver.state().vector(),
                          provenance_);
 }
 
 void Recorder::write_last_good(const Solver& solver) {
   if (folder_ == nullptr) return;
-  write_frame(folder_->last_good_path(), layout_, problem_.fields, solver.fields(), solver.moment(),
-              provenance_);
+  folder_->confirm_claim();
+  write_frame(folder_->last_good_path(), layout_, problem_.fields, solver.state().vector(),
+              solver.moment(), provenance_);
 }
 
 void Recorder::write_summary(const Summary& summary) {

@@ -16,7 +16,8 @@ constexpr int max_unknowns = 4096;
 
 // Column by column, from central differences of the operator that the time loop calls.
 std::vector<double> jacobian(MPI_Comm comm, Solver& solver, int& size) {
-  std::vector<double> state(solver.state().begin(), solver.state().end());
+  const Entries<const double> centre(solver.state().vector());
+  std::vector<double> state(centre.span().begin(), centre.span().end());
   const int own = static_cast<int>(state.size());
   std::vector<int> counts(size_of(comm));
   std::vector<int> firsts(counts.size());
@@ -25,7 +26,6 @@ std::vector<double> jacobian(MPI_Comm comm, Solver& solver, int& size) {
   size = firsts.back() + counts.back();
 
   const std::vector<double>& scales = solver.kinetic().discretisation().scales;
-  const std::size_t cells = solver.fields().size() / scales.size();
   const int rank = rank_of(comm);
   std::vector<double> matrix(rank == 0 ? size * size : 0);
   std::vector<double> above(own);
@@ -33,13 +33,13 @@ std::vector<double> jacobian(MPI_Comm comm, Solver& solver, int& size) {
   for (int column = 0; column < size; ++column) {
     const int entry = column - firsts[rank];
     const bool owned = entry >= 0 && entry < own;
-    const double scale = owned ? scales[entry / cells % scales.size()] : 0;
+    const double scale = owned ? scales[entry % scales.size()] : 0;
     double step = owned ? 1e-5 * std::max(scale, std::abs(state[entry])) : 0;
     for (const auto& [sign, slope] : {std::pair{1, &above}, std::pair{-1, &below}}) {
-      if (owned) state[entry] = solver.state()[entry] + sign * step;
+      if (owned) state[entry] = centre.data()[entry] + sign * step;
       solver.kinetic().evaluate(solver.moment().time, state.data(), slope->data());
     }
-    if (owned) state[entry] = solver.state()[entry];
+    if (owned) state[entry] = centre.data()[entry];
     MPI_Allreduce(MPI_IN_PLACE, &step, 1, MPI_DOUBLE, MPI_MAX, comm);
     for (int i = 0; i < own; ++i) above[i] = (above[i] - below[i]) / (2 * step);
     MPI_Gatherv(above.data(), own, MPI_DOUBLE, rank == 0 ? &matrix[column * size] : nullptr,

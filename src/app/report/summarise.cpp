@@ -1,11 +1,10 @@
 #include "app/report/summarise.hpp"
 
-#include <sys/resource.h>
-
 #include <array>
 #include <cmath>
 
 #include "app/setup/capacity.hpp"
+#include "base/memory_limits.hpp"
 #include "grid/collective.hpp"
 
 namespace pide {
@@ -15,7 +14,7 @@ ErrorNorms errors_of(int field, const Problem& problem, const Box& patch, const 
                      Reduction& reduction) {
   Evaluator exact(problem, {&problem.exact[field], 1});
   const Coordinates coordinates(problem.mesh, patch);
-  const FieldValues values{.data = solver.fields().data(), .box = patch};
+  const FieldValues values{.data = solver.state().fields().data(), .box = patch};
   std::array<double, 1> largest{};
   std::array<double, 2> sums{};
   patch.for_each_run(max_row, [&](const Index& first, int n) {
@@ -36,11 +35,9 @@ ErrorNorms errors_of(int field, const Problem& problem, const Box& patch, const 
 
 std::map<std::string, double> profile_of(const Solver& solver, const Profile& profile,
                                          double seconds, Reduction& reduction) {
-  rusage usage{};
-  getrusage(RUSAGE_SELF, &usage);
-  const Halo& halo = solver.kinetic().halo();
-  std::array largest{static_cast<double>(halo.messages()), static_cast<double>(halo.bytes()),
-                     1024 * static_cast<double>(usage.ru_maxrss)};
+  const Halo::Traffic traffic = solver.kinetic().traffic();
+  std::array largest{static_cast<double>(traffic.messages), static_cast<double>(traffic.bytes),
+                     peak_memory()};
   reduction(largest);
   const double kernel = profile.seconds(Activity::kernel);
   const double exchange = profile.seconds(Activity::exchange);

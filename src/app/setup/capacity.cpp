@@ -1,77 +1,91 @@
 #include "app/setup/capacity.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
 #include <algorithm>
-#include <fstream>
 
+#include "base/fail.hpp"
+#include "base/memory_limits.hpp"
 #include "grid/collective.hpp"
 
 namespace pide {
 namespace {
 
-// What this rank may use: its share of the node or of the job's control group, within ulimit -v.
+// Measured on each cell: the DMDA's index lists, and those that put patches in the file's order.
+constexpr double dmda_bytes = 6 * sizeof(PetscInt);
+constexpr double dmda_set_up_bytes = 11 * sizeof(PetscInt);
+constexpr double reordering_bytes = 4 * sizeof(PetscInt) + 2 * sizeof(double);
+constexpr int field_copies = 2;  // In State.
+constexpr int lists_of_x = 5;    // Of the cell centres; in 1D each is as long as a field.
+
+// The least over the ranks of a share of the node, a share of each control group, and ulimit.
 double memory_per_rank(MPI_Comm comm) {
-  double memory =
-      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
-  for (const char* path :
-       {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"}) {
-    double limit = 0;
-    if (std::ifstream(path) >> limit) memory = std::min(memory, limit);
-  }
   MPI_Comm node = MPI_COMM_NULL;
   MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
-  memory /= size_of(node);
+  double memory = static_cast<double>(sysconf(_SC_PHYS_PAGES)) *
+                  static_cast<double>(sysconf(_SC_PAGESIZE)) / size_of(node);
+  const std::vector<MemoryLimit> limits = cgroup_limits();
+  std::vector<std::uint64_t> groups;
+  groups.reserve(limits.size());
+  for (const MemoryLimit& limit : limits) groups.push_back(hash_value(limit.group));
+  const std::vector<std::uint64_t> memberships = from_all(node, groups);
   MPI_Comm_free(&node);
-  rlimit limit{};
-  if (getrlimit(RLIMIT_AS, &limit) == 0)
-    memory = std::min(memory, static_cast<double>(limit.rlim_cur));
+  for (std::size_t i = 0; i < limits.size(); ++i) {
+    const auto sharers = static_cast<double>(std::ranges::count(memberships, groups[i]));
+    memory = std::min(memory, limits[i].bytes / sharers);
+  }
+  for (const auto resource : {RLIMIT_AS, RLIMIT_DATA}) {
+    rlimit limit{};
+    if (getrlimit(resource, &limit) == 0)
+      memory = std::min(memory, static_cast<double>(limit.rlim_cur));
+  }
   MPI_Allreduce(MPI_IN_PLACE, &memory, 1, MPI_DOUBLE, MPI_MIN, comm);
   return memory;
 }
 
-int work_vectors(const Settings& settings) {
-  switch (settings.method.integrator) {
-    case Integrator::projective: return std::max(2, settings.method.order);
-    case Integrator::chebyshev: return 6;
-    case Integrator::imex: return 2;
-    case Integrator::direct: break;
-  }
-  return 2 * settings.method.order + 2;
+std::optional<std::string> lack_of_indices(double cells, int components) {
+  if (cells * components <= static_cast<double>(PETSC_MAX_INT)) return {};
+  return fmt::format(
+      "{:.3g} cells with {} value(s) each are more than this PETSc's {}-bit indices can count; use "
+      "a coarser grid, or a PETSc built with --with-64-bit-indices",
+      cells, components, 8 * sizeof(PetscInt));
 }
 
 }  // namespace
 
-double bytes_per_cell(const Settings& settings, const Problem& problem, int parts) {
-  const int dimension = problem.mesh.dimension;
-  const int between_sweeps = dimension == 3 && parts > 1 ? 1 : 0;
-  const int last_good = 1;
-  const int per_field = parts * (1 + work_vectors(settings) + between_sweeps) + last_good +
-                        (problem.conductivity.empty() ? 0 : dimension) +
-                        (problem.bounds.empty() ? 0 : 1);
-  return static_cast<double>(sizeof(double)) * per_field * problem.field_count();
+double bytes_needed(const Settings& settings, const Problem& problem, const Partition& partition,
+                    Footprint footprint) {
+  const int per_field = footprint.parts * footprint.states + field_copies +
+                        (problem.conductivity.empty() ? 0 : problem.mesh.dimension);
+  const int values = per_field * problem.field_count() + (problem.bounds.empty() ? 0 : 1) +
+                     (problem.mesh.dimension == 1 ? lists_of_x : 0);
+  const double writing = 2 * sizeof(double) + (partition.contiguous ? 0 : reordering_bytes);
+  return cell_count(problem.mesh) * (static_cast<double>(sizeof(double)) * values + dmda_bytes +
+                                     (settings.output.folder ? writing : 0));
 }
 
-std::optional<std::string> lack_of_capacity(MPI_Comm comm, const Mesh& mesh, int components,
-                                            double bytes) {
-  const double cells = cell_count(mesh);
-  if (cells * components > static_cast<double>(PETSC_MAX_INT)) {
-    return fmt::format(
-        "{:.3g} cells with {} value(s) each are more than this PETSc's {}-bit indices can count; "
-        "use a "
-        "coarser grid, or a PETSc built with --with-64-bit-indices",
-        cells, components, 8 * sizeof(PetscInt));
-  }
-  const double needed = bytes * cells / size_of(comm);
+std::optional<std::string> check_capacity(MPI_Comm comm, const Settings& settings,
+                                          const Problem& problem, const Partition& partition,
+                                          Footprint footprint) {
+  const double cells = cell_count(problem.mesh);
   const double memory = memory_per_rank(comm);
-  if (needed <= memory) return {};
-  return fmt::format(
-      "{:.3g} cells need {} of memory on each rank, which has {}; use more nodes, a coarser grid, "
-      "or "
-      "-kinetic_epsilon 0",
-      cells, describe_bytes(needed), describe_bytes(memory));
+  const auto lack = [&](int components, double bytes) -> std::optional<std::string> {
+    if (auto too_many = lack_of_indices(cells, components)) return too_many;
+    const double needed = bytes / size_of(comm);
+    if (needed <= memory) return {};
+    return fmt::format(
+        "{:.3g} cells need {} of memory on each rank, which has {}; use more nodes{}", cells,
+        describe_bytes(needed), describe_bytes(memory),
+        footprint.parts > 1 ? ", a coarser grid, or -kinetic_epsilon 0" : " or a coarser grid");
+  };
+  const int fields = problem.field_count();
+  auto lacking =
+      lack(footprint.parts * fields, bytes_needed(settings, problem, partition, footprint));
+  const double dry_bytes = dmda_set_up_bytes + (1.0 + field_copies) * sizeof(double) * fields;
+  if (lacking && (!settings.dry_run || lack(fields, cells * dry_bytes))) refuse("{}", *lacking);
+  return lacking;
 }
 
 double cell_count(const Mesh& mesh) {

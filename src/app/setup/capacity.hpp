@@ -7,15 +7,26 @@
 #include <string>
 
 #include "app/setup/settings.hpp"
+#include "grid/partition.hpp"
 
 namespace pide {
 
-/// An estimate of the bytes per cell, for a state of `parts` values per field.
-[[nodiscard]] double bytes_per_cell(const Settings& settings, const Problem& problem, int parts);
+/// What a run keeps on each cell for each field.
+struct Footprint {
+  int parts = 1;   ///< The values in a state.
+  int states = 1;  ///< The Vecs and arrays of that size.
+};
 
-/// Collective. What is wrong with `components` values and `bytes` on each cell, if anything.
-[[nodiscard]] std::optional<std::string> lack_of_capacity(MPI_Comm comm, const Mesh& mesh,
-                                                          int components, double bytes);
+/// An estimate of a run's peak memory, over all ranks.
+[[nodiscard]] double bytes_needed(const Settings& settings, const Problem& problem,
+                                  const Partition& partition, Footprint footprint);
+
+/// Collective. Refuses a grid that this job cannot hold. A dry run holds less, and the real job may
+/// have more nodes, so there it returns what a real one would lack.
+[[nodiscard]] std::optional<std::string> check_capacity(MPI_Comm comm, const Settings& settings,
+                                                        const Problem& problem,
+                                                        const Partition& partition,
+                                                        Footprint footprint);
 
 [[nodiscard]] double cell_count(const Mesh& mesh);
 

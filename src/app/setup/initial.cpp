@@ -82,10 +82,9 @@ void check_values(const Problem& problem, const Box& patch, const std::string& o
 
 }  // namespace
 
-std::vector<double> initial_fields(const Settings& settings, const Problem& problem,
-                                   const Layout& layout) {
-  std::vector<double> values;
-  together(layout.comm, [&] { values.resize(problem.field_count() * layout.patch.size()); });
+void set_initial_fields(const Settings& settings, const Problem& problem, const Layout& layout,
+                        State& state) {
+  const std::span<double> values = state.fields();
   const std::optional<std::filesystem::path>& file = settings.initial_file;
   if (file)
     from_root(layout.comm, [&] {
@@ -96,7 +95,8 @@ std::vector<double> initial_fields(const Settings& settings, const Problem& prob
   if (!file) {
     tabulate(problem, problem.initial, layout.patch, settings.time.span.lo, values);
   } else if (is_among(lower_case(file->extension().string()), std::array{".h5", ".hdf5", ".hdf"})) {
-    read_frame(*file, layout, problem.fields, values);
+    read_frame(*file, layout, problem.fields, state.vector());
+    state.load_fields();
   } else if (problem.mesh.dimension == 1) {
     interpolate_profile(parse_table(shared_reader(layout.comm)(*file), origin), origin, problem,
                         layout.patch, values);
@@ -104,7 +104,7 @@ std::vector<double> initial_fields(const Settings& settings, const Problem& prob
     refuse("{}: a CSV profile serves only in 1D; give a frame, whose name ends in .h5", origin);
   }
   together(layout.comm, [&] { check_values(problem, layout.patch, origin, values); });
-  return values;
+  state.store_fields();
 }
 
 }  // namespace pide

@@ -1,14 +1,12 @@
 #pragma once
 
-#include <vector>
-
 #include "app/setup/settings.hpp"
-#include "io/output/layout.hpp"
+#include "app/solve/state.hpp"
 
 namespace pide {
 
-/// Collective. The fields on this rank's patch at the start: finite, and within their bounds.
-[[nodiscard]] std::vector<double> initial_fields(const Settings& settings, const Problem& problem,
-                                                 const Layout& layout);
+/// Collective. Sets the fields at the start: finite, and within their bounds.
+void set_initial_fields(const Settings& settings, const Problem& problem, const Layout& layout,
+                        State& state);
 
 }  // namespace pide

@@ -1,4 +1,5 @@
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>
@@ -156,7 +157,7 @@ void read_time(OptionReader& reader, Settings& settings) {
                             0, 1000);
   method.inner_dt =
       reader.real({"ts_projective_inner_dt", "dt", "the inner step", "epsilon"}, positive);
-  method.dt = reader.real({"ts_dt", "dt", "a fixed step"}, positive);
+  method.dt = reader.real({"ts_dt", "dt", "a fixed step; also -ts_time_step"}, positive);
   method.cfl =
       reader.real({"cfl", "c", "instead, this fraction of the stable step", "0.9"}, positive)
           .value_or(method.cfl);

@@ -1,47 +1,33 @@
 #include "app/setup/session.hpp"
 
+#include <fmt/ranges.h>
+
 #include <algorithm>
 #include <array>
+#include <utility>
 
+#include "app/setup/petsc_options.hpp"
 #include "base/fail.hpp"
-#include "base/spelling.hpp"
 #include "grid/collective.hpp"
 #include "grid/petsc.hpp"
+#include "io/input/keys.hpp"
 
 namespace pide {
 namespace {
 
-// PETSc reads these only during the solve or after it.
-constexpr std::array late_keys{"options_left",     "options_view", "ts_view",         "ts_view_pre",
-                               "ts_view_solution", "log_view",     "log_view_memory", "memory_view",
-                               "malloc_dump",      "malloc_view",  "objects_dump",    "citations"};
-
-constexpr std::array common_keys{"options_file",    "ts_monitor",     "ts_rk_type",
-                                 "ts_ssp_type",     "ts_adapt_type",  "da_processors_x",
-                                 "da_processors_y", "da_processors_z"};
-
-// PETSc would find these wanting only when the run is over, or take them and do nothing.
-void check_early(const Option& option) {
-  if (option.key.starts_with("da_refine_"))
-    refuse("{}: is not supported; use -da_refine, or -da_grid_x and its kin", option.origin);
-  const std::string viewer = option.value.value_or("");  // [type]:file[:format]
-  const std::size_t colon = viewer.find(':');
-  if (colon == std::string::npos ||
-      !(option.key.ends_with("_view") || option.key.ends_with("_monitor")))
-    return;
-  const std::filesystem::path file =
-      viewer.substr(colon + 1, viewer.find(':', colon + 1) - colon - 1);
-  std::error_code error;
-  if (file.has_parent_path() && !std::filesystem::is_directory(file.parent_path(), error)) {
-    refuse("{}: there is no folder {}; make it first", option.origin, file.parent_path().string());
-  }
-}
+constexpr double roll_call_seconds = 5;
 
 void set_options(PetscOptions database, const std::vector<Option>& options) {
   for (const Option& option : options) {
     const char* value = option.value ? option.value->c_str() : nullptr;
     check(PetscOptionsSetValue(database, ("-" + option.key).c_str(), value));
   }
+}
+
+bool was_read(const Option& option) {
+  PetscBool used = PETSC_FALSE;
+  check(PetscOptionsUsed(nullptr, option.key.c_str(), &used));
+  return used == PETSC_TRUE || is_read_late(option);
 }
 
 // PETSc sees no command line, reads no petscrc, and leaves the signals to us.
@@ -51,9 +37,12 @@ void start_petsc(MPI_Comm comm) {
   int count = words.size();
   char** arguments = pointers.data();
   PETSC_COMM_WORLD = comm;
-  if (PetscInitialize(&count, &arguments, nullptr, nullptr) != 0) {
-    refuse("PETSc did not start; check the options that are meant for it");
-  }
+  // No error handler can be pushed yet, and the usual one prints a traceback on every rank.
+  const auto print = std::exchange(PetscErrorPrintf, PetscErrorPrintfNone);
+  const PetscErrorCode code = PetscInitialize(&count, &arguments, nullptr, nullptr);
+  if (PetscErrorPrintf == PetscErrorPrintfNone) PetscErrorPrintf = print;
+  if (code != 0)
+    refuse("{}; check the options that are meant for PETSc", PetscFailure(code).what());
 }
 
 }  // namespace
@@ -61,7 +50,8 @@ void start_petsc(MPI_Comm comm) {
 bool start_mpi() {
   int started = 0;
   MPI_Initialized(&started);
-  if (started == 0) MPI_Init(nullptr, nullptr);
+  int provided = 0;  // A second thread keeps the lease on the output folder, and calls no MPI.
+  if (started == 0) MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
   return started == 0;
 }
 
@@ -73,7 +63,7 @@ FileReader shared_reader(MPI_Comm comm) {
 
 Session::Session(MPI_Comm comm, const Settings& settings) : settings_(settings) {
   from_root(comm, [&] {
-    std::ranges::for_each(settings.petsc, check_early);
+    for (const Option& option : settings.petsc) check_petsc_option(option, settings);
     return "";
   });
   PetscBool running = PETSC_FALSE;
@@ -85,13 +75,16 @@ Session::Session(MPI_Comm comm, const Settings& settings) : settings_(settings) 
   } else {
     set_options(nullptr, settings.petsc);
     start_petsc(comm);
+    screen_environment();
   }
   check(PetscPushErrorHandler(PetscReturnErrorHandler, nullptr));
   register_integrators();
   MPI_Comm_dup(comm, &comm_);
+  MPI_Comm_dup(comm, &spare_comm_);
 }
 
 Session::~Session() {
+  MPI_Comm_free(&spare_comm_);
   MPI_Comm_free(&comm_);
   static_cast<void>(PetscPopErrorHandler());
   if (private_options_ != nullptr) {
@@ -103,21 +96,66 @@ Session::~Session() {
   }
 }
 
-void Session::refuse_unused_options() const {
-  std::vector<std::string> known = settings_.known_keys;
-  known.insert(known.end(), late_keys.begin(), late_keys.end());
-  known.insert(known.end(), common_keys.begin(), common_keys.end());
+// PETSC_OPTIONS serves other programs too, so what would upset a run is dropped and not refused.
+void Session::screen_environment() {
+  PetscInt count = 0;
+  char** names = nullptr;
+  char** values = nullptr;
+  check(PetscOptionsLeftGet(nullptr, &count, &names, &values));
+  std::vector<Option> unread;
+  for (PetscInt i = 0; i < count; ++i) {
+    unread.push_back({.key = names[i],
+                      .value = values[i] != nullptr ? std::optional(values[i]) : std::nullopt,
+                      .origin = fmt::format("PETSC_OPTIONS: -{}", names[i]),
+                      .folder = {}});
+  }
+  check(PetscOptionsLeftRestore(nullptr, &count, &names, &values));
+
+  for (const Option& option : unread) {
+    if (std::ranges::count(settings_.petsc, option.key, &Option::key) > 0) continue;
+    const bool is_ours = std::ranges::count(settings_.known_keys, canonical_key(option.key)) > 0;
+    const auto remedy = remedy_if_unsupported(option, settings_);
+    if (!is_ours && !remedy) {
+      from_environment_.push_back(option);
+      continue;
+    }
+    check(PetscOptionsClearValue(nullptr, ("-" + option.key).c_str()));
+    warnings_.push_back(fmt::format("{} has no effect; {}", option.origin,
+                                    remedy.value_or("use the command line or an options file")));
+  }
+}
+
+void Session::blaming_options(const std::function<void()>& work) const {
+  try {
+    work();
+  } catch (const PetscFailure& error) {
+    std::vector<std::string> suspects;
+    for (const auto* options : {&settings_.petsc, &from_environment_}) {
+      for (const Option& option : *options) suspects.push_back("-" + option.key);
+    }
+    if (suspects.empty() || !error.is_misuse()) throw;
+    const std::string message =
+        fmt::format("{}; check {}", error.what(), fmt::join(suspects, ", "));
+    if (all_arrive(spare_comm_, roll_call_seconds)) refuse("{}", message);
+    throw LoneRefusal(message);
+  }
+}
+
+std::vector<std::string> Session::review_options(bool adaptive) const {
   together(comm_, [&] {
     for (const Option& option : settings_.petsc) {
-      PetscBool used = PETSC_FALSE;
-      check(PetscOptionsUsed(nullptr, option.key.c_str(), &used));
-      if (used || std::ranges::count(late_keys, option.key) > 0) continue;
-      const auto nearest = nearest_name(option.key, known);
-      if (nearest == option.key) refuse("{}: does not apply to this run; remove it", option.origin);
-      refuse("{}: unknown option; {}", option.origin,
-             nearest ? fmt::format("did you mean -{}?", *nearest) : "see -help");
+      if (!was_read(option)) refuse_unread(option, settings_);
     }
   });
+  std::vector<std::string> warnings = warnings_;
+  for (const auto* options : {&settings_.petsc, &from_environment_}) {
+    for (const Option& option : *options) {
+      const auto reason = reason_for_no_effect(option, settings_, adaptive);
+      if (reason && was_read(option))
+        warnings.push_back(fmt::format("{} has no effect {}", option.origin, *reason));
+    }
+  }
+  return warnings;
 }
 
 }  // namespace pide

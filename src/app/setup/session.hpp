@@ -2,7 +2,10 @@
 
 #include <petscsys.h>
 
+#include <functional>
+
 #include "app/setup/settings.hpp"
+#include "pide/error.hpp"
 
 namespace pide {
 
@@ -11,6 +14,12 @@ bool start_mpi();
 
 /// Reads a file on rank 0 of `comm`, for all.
 [[nodiscard]] FileReader shared_reader(MPI_Comm comm);
+
+/// Bad input that the other ranks do not know of, so that the job must be aborted.
+class LoneRefusal : public Error {
+ public:
+  explicit LoneRefusal(const std::string& message) : Error(Failure::internal, message) {}
+};
 
 /// PETSc, with a run's options, while the object lives. If the caller started PETSc, it keeps
 /// running afterwards, with its own options untouched.
@@ -24,12 +33,21 @@ class Session {
   /// A communicator of our own, whose messages cannot meet the caller's.
   [[nodiscard]] MPI_Comm comm() const { return comm_; }
 
-  /// Call it once all PETSc objects have read their options.
-  void refuse_unused_options() const;
+  /// Runs `work`. If PETSc objects on every rank, and has been given options, they are refused.
+  void blaming_options(const std::function<void()>& work) const;
+
+  /// Call it once all PETSc objects have read their options. Refuses those that nobody has read,
+  /// and returns a warning for each that has no effect.
+  [[nodiscard]] std::vector<std::string> review_options(bool adaptive) const;
 
  private:
+  void screen_environment();
+
   const Settings& settings_;
   MPI_Comm comm_ = MPI_COMM_NULL;
+  MPI_Comm spare_comm_ = MPI_COMM_NULL;  ///< For a roll call, while comm_ may be in mid-operation.
+  std::vector<Option> from_environment_;
+  std::vector<std::string> warnings_;
   MPI_Comm callers_world_ = PETSC_COMM_WORLD;
   PetscOptions private_options_ = nullptr;  ///< Null if we started PETSc.
 };

@@ -5,28 +5,38 @@
 namespace pide {
 namespace {
 
-// Deep ghosts save messages and passes over memory, but their cells are computed twice. That pays
-// unless they are a large part of the patch, as in 3D they always are of a tile.
-int choose_depth(const Partition& partition, const Settings& settings) {
-  constexpr int deepest = 4;
-  const int possible = partition.thinnest() / stencil_reach;
-  const int best = partition.mesh().dimension == 3 ? 1 : std::clamp(possible / 2, 1, deepest);
-  return settings.method.is_limit() ? 1 : std::min(settings.burst_depth.value_or(best), possible);
-}
+// One step looks only along the axes.
+GhostLayer layer_of(int width) { return {.width = width, .corners = width >= 2 * stencil_reach}; }
 
 }  // namespace
 
-KineticOperator::KineticOperator(const Problem& problem, const Partition& partition,
-                                 const Settings& settings, Profile& profile)
+// Deep ghosts save messages and passes over memory, but their cells are computed twice. That pays
+// unless they are a large part of the patch, as in 3D they always are of a tile.
+GhostLayer ghost_layer(const Settings& settings, const Partition& partition) {
+  if (settings.method.is_limit()) return layer_of(limit_reach(settings.method.diffusion));
+  constexpr int deepest = 4;
+  const int possible = partition.thinnest / stencil_reach;
+  const int best =
+      settings.description.mesh.dimension == 3 ? 1 : std::clamp(possible / 2, 1, deepest);
+  return layer_of(stencil_reach * std::min(settings.burst_depth.value_or(best), possible));
+}
+
+KineticOperator::KineticOperator(const Problem& problem, const Grid& grid, const Settings& settings,
+                                 Profile& profile)
     : problem_(problem),
+      grid_(grid),
       profile_(profile),
-      cells_(partition.patch().size()),
-      depth_(choose_depth(partition, settings)),
-      halo_(partition),
-      sweep_(problem, partition.patch(),
-             settings.method.is_limit() ? limit_reach(settings.method.diffusion)
-                                        : depth_ * stencil_reach,
-             settings.method.diffusion, settings.isa) {}
+      depth_(grid.ghosts().width / stencil_reach),
+      sweep_(problem, grid.patch(), grid.ghosts().width, settings.method.diffusion, settings.isa) {}
+
+Halo::Traffic KineticOperator::traffic() const {
+  Halo::Traffic total;
+  for (const auto& [width, halo] : halos_) {
+    total.messages += halo.traffic().messages;
+    total.bytes += halo.traffic().bytes;
+  }
+  return total;
+}
 
 void KineticOperator::set(const Discretisation& discretisation, double epsilon) {
   if (discretisation == discretisation_ && epsilon == epsilon_) return;
@@ -38,7 +48,7 @@ void KineticOperator::set(const Discretisation& discretisation, double epsilon) 
 }
 
 void KineticOperator::evaluate(double time, const double* state, double* slope) {
-  if (epsilon_ == 0) return run(limit_, 1, time, state, nullptr, slope);
+  if (epsilon_ == 0) return run(limit_, time, state, nullptr, slope);
   wanted_.assign(1, euler_update(epsilon_, epsilon_));
   follow(single_, time, state, nullptr, slope);
 }
@@ -69,26 +79,25 @@ void KineticOperator::follow(Course& course, double time, const double* state, d
   }
 
   // States in between alternate between a spare array and an output, which is free until the end.
-  const int parts = discretisation_.model.parts();
-  if (course.plans.size() > 1) between_.resize(cells_ * parts * problem_.field_count());
+  if (course.plans.size() > 1)
+    between_.resize(grid_.patch().size() * course.plans.front().components());
   for (std::size_t left = course.plans.size(); const Plan& plan : course.plans) {
-    if (--left == 0) return run(plan, parts, time, state, next, slope);
+    if (--left == 0) return run(plan, time, state, next, slope);
     double* output = slope != nullptr ? slope : next;
     double* between = left % 2 == 1 ? between_.data() : output;
-    run(plan, parts, time, state, between, nullptr);
+    run(plan, time, state, between, nullptr);
     state = between;
     time += plan.duration;
   }
 }
 
-void KineticOperator::run(const Plan& plan, int parts, double time, const double* state,
-                          double* next, double* slope) {
+void KineticOperator::run(const Plan& plan, double time, const double* state, double* next,
+                          double* slope) {
   const Neighbourhood& input = [&]() -> const Neighbourhood& {
     const Profile::Timer timer(profile_, Activity::exchange);
-    // One step looks only along the axes.
-    return halo_.exchange(state, {.width = plan.halo(),
-                                  .components = parts * problem_.field_count(),
-                                  .corners = plan.halo() >= 2 * stencil_reach});
+    const auto [halo, is_new] =
+        halos_.try_emplace(plan.halo(), grid_, layer_of(plan.halo()), plan.components());
+    return halo->second.exchange(state);
   }();
   const Profile::Timer timer(profile_, Activity::kernel);
   sweep_.run(plan, input, time, next, slope);

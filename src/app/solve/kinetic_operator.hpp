@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <span>
 #include <vector>
 
@@ -12,11 +13,14 @@
 
 namespace pide {
 
+/// The most that a sweep of this run reads around a patch.
+[[nodiscard]] GhostLayer ghost_layer(const Settings& settings, const Partition& partition);
+
 /// The kinetic scheme on a partitioned grid: ghost exchanges, each followed by a sweep. States are
-/// arrays over this rank's patch; an output is distinct from the input.
+/// this rank's entries of the grid's Vecs; an output is distinct from the input.
 class KineticOperator {
  public:
-  KineticOperator(const Problem& problem, const Partition& partition, const Settings& settings,
+  KineticOperator(const Problem& problem, const Grid& grid, const Settings& settings,
                   Profile& profile);
 
   void set(const Discretisation& discretisation, double epsilon);
@@ -32,7 +36,7 @@ class KineticOperator {
   [[nodiscard]] Interval conductivity() const { return sweep_.conductivity(); }
   /// Inner steps per ghost exchange.
   [[nodiscard]] int depth() const { return depth_; }
-  [[nodiscard]] const Halo& halo() const { return halo_; }
+  [[nodiscard]] Halo::Traffic traffic() const;
 
  private:
   /// Some updates, in sweeps of at most depth_ each.
@@ -42,14 +46,13 @@ class KineticOperator {
   };
 
   void follow(Course& course, double time, const double* state, double* next, double* slope);
-  void run(const Plan& plan, int parts, double time, const double* state, double* next,
-           double* slope);
+  void run(const Plan& plan, double time, const double* state, double* next, double* slope);
 
   const Problem& problem_;
+  const Grid& grid_;
   Profile& profile_;
-  std::ptrdiff_t cells_;
   int depth_;
-  Halo halo_;
+  std::map<int, Halo> halos_;  ///< By width.
   Sweep sweep_;
   Discretisation discretisation_;
   double epsilon_ = 0;

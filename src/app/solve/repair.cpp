@@ -22,15 +22,15 @@ double room(double u, const Interval& bounds, double sign) {
 
 }  // namespace
 
-Repair::Repair(const Problem& problem, const Partition& partition, Reduction& reduction)
+Repair::Repair(const Problem& problem, const Grid& grid, Reduction& reduction)
     : problem_(problem),
-      patch_(partition.patch()),
+      patch_(grid.patch()),
       reduction_(reduction),
-      halo_(partition),
       source_(problem, problem.source),
       coordinates_(problem.mesh, patch_),
       state_(problem.field_count()),
       offers_(problem.bounds.empty() ? 0 : patch_.size()) {
+  if (!problem.bounds.empty()) halo_.emplace(grid, GhostLayer{.width = distances.back()}, 1);
   for (int axis = 0; axis < problem.mesh.dimension; ++axis) {
     if (!problem.flux[axis].empty() || !problem.diffusion.empty()) axes_.push_back(axis);
   }
@@ -73,11 +73,10 @@ void Repair::stop_source(double* fields, int field, double hair, const Interval&
 
 void Repair::offer(const Neighbourhood& values, const Interval& bounds, int distance,
                    double least) {
-  const FieldValues& own = values.blocks[Neighbourhood::middle];
   const RowKernels kernels = row_kernels(best_isa());
   constexpr int piece = 64;  // Most pieces have no overshoot, and are passed over at once.
   patch_.for_each_run(piece, [&](const Index& first, int n) {
-    const double* u = own.row(0, first);
+    const double* u = values.find(first);
     const RowSummary summary = kernels.summarise(u, n);
     if (summary.min >= bounds.lo - least && summary.max <= bounds.hi + least) return;
     for (int i = 0; i < n; ++i) {
@@ -99,12 +98,11 @@ void Repair::offer(const Neighbourhood& values, const Interval& bounds, int dist
 
 // A cell may be overfilled by several donors; it passes that on in the next round.
 void Repair::hand_to_neighbours(double* u, const Interval& bounds, int distance, double least) {
-  const Halo::Shape shape{.width = distance, .components = 1};
   donors_.clear();
   transfers_.clear();
-  offer(halo_.exchange(u, shape), bounds, distance, least);
+  offer(halo_->exchange(u), bounds, distance, least);
 
-  const Neighbourhood& offers = halo_.exchange(offers_.data(), shape);
+  const Neighbourhood& offers = halo_->exchange(offers_.data());
   const auto accept = [&](const Index& donor, int /*n*/ = 1) {
     const double* fraction = offers.find(donor);
     if (fraction == nullptr || *fraction == 0) return;

@@ -6,10 +6,12 @@
 // kept, and no limit on the step is needed.
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "grid/halo.hpp"
 #include "grid/reduction.hpp"
+#include "problem/evaluator.hpp"
 
 namespace pide {
 
@@ -21,7 +23,7 @@ class Repair {
     does_not_fit,  ///< The mass is too much or too little, and what is left of the overshoot stays.
   };
 
-  Repair(const Problem& problem, const Partition& partition, Reduction& reduction);
+  Repair(const Problem& problem, const Grid& grid, Reduction& reduction);
 
   /// Collective. `range` is that of the field over the whole grid after a `step` in time, and
   /// `scale` the widest that it has been.
@@ -52,7 +54,7 @@ class Repair {
   const Problem& problem_;
   Box patch_;
   Reduction& reduction_;
-  Halo halo_;
+  std::optional<Halo> halo_;  ///< If there are bounds.
   Evaluator source_;
   Coordinates coordinates_;
   RowSet state_;

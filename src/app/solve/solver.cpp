@@ -13,13 +13,13 @@
 namespace pide {
 namespace {
 
-std::unique_ptr<KineticOperator> make_operator(const Problem& problem, const Partition& partition,
+std::unique_ptr<KineticOperator> make_operator(const Problem& problem, const Grid& grid,
                                                const Settings& settings, Profile& profile) {
   std::unique_ptr<KineticOperator> kinetic;
-  together(partition.comm(), [&] {
+  together(grid.comm(), [&] {
     if (settings.isa > best_isa())
       refuse("-simd: this processor has no {}", isa_names[static_cast<int>(settings.isa)]);
-    kinetic = std::make_unique<KineticOperator>(problem, partition, settings, profile);
+    kinetic = std::make_unique<KineticOperator>(problem, grid, settings, profile);
   });
   return kinetic;
 }
@@ -37,20 +37,19 @@ Interval over_all_ranks(const Interval& range, Reduction& reduction) {
 
 }  // namespace
 
-Solver::Solver(Problem& problem, const Partition& partition, const Settings& settings,
-               Origin origin, Profile& profile, Warn warn)
+Solver::Solver(Problem& problem, const Grid& grid, const Settings& settings, State& state,
+               const std::optional<Checkpoint>& checkpoint, Profile& profile, Warn warn)
     : problem_(problem),
-      partition_(partition),
+      grid_(grid),
       settings_(settings),
+      state_(state),
       profile_(profile),
       warn_(std::move(warn)),
-      reduction_(partition.comm()),
-      field_values_(problem.field_count() * partition.patch().size()),
-      data_(data_ranges(origin)),
+      reduction_(grid.comm()),
+      data_(data_ranges(checkpoint)),
       validity_(problem, data_, settings.time.span),
-      kinetic_(make_operator(problem, partition, settings, profile)),
-      vectors_(partition.comm(), settings.isa),
-      stepper_(partition.comm(), settings, *kinetic_, reduction_),
+      kinetic_(make_operator(problem, grid, settings, profile)),
+      stepper_(grid, settings, *kinetic_, reduction_),
       method_(with_order(settings.method, stepper_.order())),
       tuner_(problem, method_, over_all_ranks(kinetic_->conductivity(), reduction_),
              settings.time.span.scale()),
@@ -59,34 +58,31 @@ Solver::Solver(Problem& problem, const Partition& partition, const Settings& set
       keeps_its_range_(keeps_its_range(problem)),
       scales_(problem.field_count()),
       step_size_(method_, tuner_, pace_),
-      survey_(problem, partition.patch(), reduction_),
-      fitter_(problem, partition.patch(), validity_, reduction_, settings.time.span, pace_,
-              switches_, scales_),
-      repair_(problem, partition, reduction_),
-      state_(origin.values.begin(), origin.values.end()) {
-  origin.checkpoint ? resume(*origin.checkpoint) : start();
+      survey_(problem, grid.patch(), reduction_),
+      fitter_(problem, grid.patch(), validity_, reduction_, settings.time.span, pace_, switches_,
+              scales_),
+      repair_(problem, grid, reduction_) {
+  checkpoint ? resume(*checkpoint) : start();
 }
 
-Ranges Solver::data_ranges(const Origin& origin) {
-  if (origin.checkpoint) return unpack_ranges(origin.checkpoint->records.at("data_ranges"));
+Ranges Solver::data_ranges(const std::optional<Checkpoint>& checkpoint) {
+  if (checkpoint) return unpack_ranges(checkpoint->records.at("data_ranges"));
   const Interval& span = settings_.time.span;
   std::vector<double> times;
   for (int i = 0; i <= 16; ++i) times.push_back(span.at(i / 16.0));
-  const Box& patch = partition_.patch();
-  Ranges data =
-      boundary_ranges(problem_, {.data = origin.values.data(), .box = patch}, times, reduction_);
-  const Ranges initial =
-      Survey(problem_, patch, reduction_)(origin.values.data(), span.lo, {}).ranges;
+  const Box& patch = grid_.patch();
+  Ranges data = boundary_ranges(problem_, {.data = fields(), .box = patch}, times, reduction_);
+  const Ranges initial = Survey(problem_, patch, reduction_)(fields(), span.lo, {}).ranges;
   for (std::size_t field = 0; field < data.size(); ++field) data[field].include(initial[field]);
   return data;
 }
 
 void Solver::start() {
   moment_ = {.time = settings_.time.span.lo, .step = 0};
-  observation_ = survey_(state_.data(), moment_.time, data_);
+  observation_ = survey_(fields(), moment_.time, data_);
   initial_mass_ = observation_.mass;
-  const Envelope envelope = fitter_.fit(state_.data(), moment_.time, observation_,
-                                        observation_.ranges, CoupledRates::Scan::verified);
+  const Envelope envelope = fitter_.fit(fields(), moment_.time, observation_, observation_.ranges,
+                                        CoupledRates::Scan::verified);
   if (const auto reason = ill_posedness(problem_, envelope.core_rates, envelope.core, 1e-6))
     refuse("{}", *reason);
   adopt(envelope);
@@ -99,7 +95,6 @@ void Solver::start() {
 
 void Solver::save(Checkpoint& checkpoint) const {
   checkpoint.moment = moment_;
-  checkpoint.components = parts() * problem_.field_count();
   checkpoint.records["data_ranges"] = pack_ranges(data_);
   checkpoint.records["envelope"] = envelope_.pack();
   checkpoint.records["initial_mass"] = initial_mass_;
@@ -126,23 +121,27 @@ void Solver::resume(const Checkpoint& checkpoint) {
       {.stages = std::llround(counts.at(0)), .inner_steps = std::llround(counts.at(1))});
   rejected_steps_ = std::llround(counts.at(2));
   adopt(Envelope::unpack(checkpoint.records.at("envelope"), problem_.field_count()));
-  observation_ = survey_(state_.data(), moment_.time, envelope_.ranges);
-  allocated_ = state_.size() == parts() * field_values_;
+  observation_ = survey_(fields(), moment_.time, envelope_.ranges);
+  has_kinetic_parts_ = checkpoint.components == parts() * problem_.field_count() &&
+                       checkpoint.components == dof_of(state_.vector());
   if (moment_.time >= envelope_.until &&
       moment_.time < settings_.time.span.hi) {  // It is extended.
-    adopt(fitter_.fit(state_.data(), moment_.time, observation_, observation_.ranges));
+    adopt(fitter_.fit(fields(), moment_.time, observation_, observation_.ranges));
   }
 }
 
-void Solver::allocate() {
-  together(partition_.comm(), [&] {
-    if (!allocated_) state_.resize(field_values_);
-    state_.resize(parts() * field_values_);
-    saved_.resize(field_values_);
-  });
-  if (!std::exchange(allocated_, true)) add_equilibrium(1);
-  vector_ = vectors_.wrap(state_);
-  stepper_.set_up(vector_);
+// A burst of several sweeps needs a state between them. Without bursts, one is kept to go back to.
+Footprint Solver::footprint() const {
+  const bool spare = parts() > 1 && (!tuning_.bursts || tuning_.k >= kinetic_->depth());
+  return {.parts = parts(), .states = 1 + stepper_.work_vectors() + (spare ? 1 : 0)};
+}
+
+void Solver::set_up() {
+  if (!std::exchange(has_kinetic_parts_, true)) {
+    state_.store_fields_alone();
+    add_equilibrium(1);
+  }
+  stepper_.set_up(state_.vector());
 }
 
 // A new model has new Maxwellians. The components keep their distance from equilibrium.
@@ -163,8 +162,9 @@ void Solver::adopt(const Envelope& envelope) {
 }
 
 void Solver::add_equilibrium(double weight) {
-  if (!allocated_ || method_.is_limit()) return;
-  pide::add_equilibrium(problem_, tuning_.model, partition_.patch(), moment_.time, weight, state_);
+  if (!has_kinetic_parts_ || method_.is_limit()) return;
+  pide::add_equilibrium(problem_, tuning_.model, grid_.patch(), moment_.time, weight,
+                        Entries<double>(state_.vector()).span());
 }
 
 }  // namespace pide

@@ -5,10 +5,11 @@
 #include <span>
 #include <vector>
 
+#include "app/setup/capacity.hpp"
 #include "app/solve/envelope.hpp"
 #include "app/solve/repair.hpp"
+#include "app/solve/state.hpp"
 #include "app/solve/step_size.hpp"
-#include "grid/vectors.hpp"
 #include "io/output/checkpoint.hpp"
 
 namespace pide {
@@ -17,11 +18,6 @@ namespace pide {
 /// which the model and the step were tuned, and is otherwise taken again.
 class Solver {
  public:
-  /// What a run goes on from: the fields at the start, or a checkpoint and its whole state.
-  struct Origin {
-    std::vector<double> values;
-    std::optional<Checkpoint> checkpoint;
-  };
   struct Hooks {
     std::function<Request()> request;  ///< This rank's, asked after each step.
     /// After each step that stands. Returns the next time to land on, or nothing to stop.
@@ -29,26 +25,27 @@ class Solver {
   };
   using Warn = std::function<void(const std::string& topic, const std::string& text)>;
 
-  /// Collective, as is all that follows but the getters. Tunes the method, and allocates little.
-  Solver(Problem& problem, const Partition& partition, const Settings& settings, Origin origin,
-         Profile& profile, Warn warn);
+  /// Collective, as is all that follows but the getters. Tunes the method for `state`, which holds
+  /// the fields at the start or what `checkpoint` stored.
+  Solver(Problem& problem, const Grid& grid, const Settings& settings, State& state,
+         const std::optional<Checkpoint>& checkpoint, Profile& profile, Warn warn);
 
-  /// Builds the kinetic state.
-  void allocate();
-  /// Takes steps toward `target`, until the hook says to stop. After a breakdown, fields() are the
-  /// last good ones.
-  void advance(double target, const Hooks& hooks);
+  /// Completes the kinetic state, and allocates the work vectors.
+  void set_up();
+  /// Takes steps toward `target`, if any, until the hook says to stop. After a breakdown the state
+  /// has the last good fields.
+  void advance(std::optional<double> target, const Hooks& hooks);
 
   /// Fills in a checkpoint's moment, and the records that the constructor reads back.
   void save(Checkpoint& checkpoint) const;
 
   [[nodiscard]] Moment moment() const { return moment_; }
-  [[nodiscard]] std::span<const double> state() const { return state_; }
-  [[nodiscard]] std::span<const double> fields() const { return state().first(field_values_); }
+  [[nodiscard]] const State& state() const { return state_; }
   [[nodiscard]] const Observation& observation() const { return observation_; }
   [[nodiscard]] const std::vector<double>& initial_mass() const { return initial_mass_; }
   [[nodiscard]] const Tuning& tuning() const { return tuning_; }
   [[nodiscard]] int parts() const { return method_.is_limit() ? 1 : tuning_.model.parts(); }
+  [[nodiscard]] Footprint footprint() const;
   [[nodiscard]] double usual_dt() const { return step_size_.usual(tuning_); }
   [[nodiscard]] double last_dt() const { return last_dt_; }
   [[nodiscard]] int last_k() const { return last_k_; }
@@ -60,11 +57,12 @@ class Solver {
   [[nodiscard]] const KineticOperator& kinetic() const { return *kinetic_; }
 
  private:
-  Ranges data_ranges(const Origin& origin);
+  Ranges data_ranges(const std::optional<Checkpoint>& checkpoint);
   void start();
   void resume(const Checkpoint& checkpoint);
   void adopt(const Envelope& envelope);
   void add_equilibrium(double weight);
+  [[nodiscard]] double* fields() const { return state_.fields().data(); }
 
   void prepare_step(double target);
   bool judge(const TimeStepper::Outcome& outcome, Request request);
@@ -75,16 +73,15 @@ class Solver {
   void check_validity();
 
   const Problem& problem_;
-  const Partition& partition_;
+  const Grid& grid_;
   const Settings& settings_;
+  State& state_;
   Profile& profile_;
   Warn warn_;
   Reduction reduction_;
-  std::size_t field_values_;
   Ranges data_;  ///< Of the initial and boundary data.
   Validity validity_;
   std::unique_ptr<KineticOperator> kinetic_;
-  Vectors vectors_;
   TimeStepper stepper_;
   Method method_;
   Tuner tuner_;
@@ -98,9 +95,6 @@ class Solver {
   EnvelopeFitter fitter_;
   Repair repair_;
 
-  AlignedArray state_;
-  OwnedVec vector_;     ///< Over state_.
-  AlignedArray saved_;  ///< Before the step: the fields, or without bursts the whole state.
   Moment moment_;
   Observation observation_;
   Ranges before_;
@@ -115,7 +109,7 @@ class Solver {
   int last_k_ = 0;
   int retries_ = 0;
   std::int64_t rejected_steps_ = 0;
-  bool allocated_ = false;
+  bool has_kinetic_parts_ = false;
 };
 
 }  // namespace pide

@@ -14,13 +14,13 @@ constexpr int retries_before_cut = 3;
 
 }  // namespace
 
-void Solver::advance(double target, const Hooks& hooks) {
-  prepare_step(target);
+void Solver::advance(std::optional<double> target, const Hooks& hooks) {
+  if (!target) return stepper_.view(moment_);
+  prepare_step(*target);
   stepper_.solve([&](const TimeStepper::Outcome& outcome) {
-    const Entries<double> changes(vector_);  // Tells PETSc that we write to it.
     std::optional<double> next = target_;
     if (judge(outcome, hooks.request())) next = hooks.on_step();
-    if (next) prepare_step(*next);
+    next ? prepare_step(*next) : stepper_.set_moment(moment_);
     return next.has_value();
   });
 }
@@ -31,17 +31,17 @@ void Solver::prepare_step(double target) {
   stop_ = switches_.first_stop(moment_.time, target);
   step_ = step_size_.next(tuning_, moment_.time, stop_);
   step_.smooth = switches_.between(moment_.time);
-  // A burst rebuilds all but the fields.
-  saved_.assign(state_.begin(), step_.inner_dt > 0 ? state_.begin() + field_values_ : state_.end());
+  state_.begin_step(step_.inner_dt > 0);
   stepper_.prepare(moment_, step_);
 }
 
 bool Solver::judge(const TimeStepper::Outcome& outcome, Request request) {
   const Profile::Timer timer(profile_, Activity::checks);
+  state_.end_step();
   const double dt = outcome.time - moment_.time;
   const bool lands = step_.dt == stop_ - moment_.time && dt > (1 - 1e-6) * step_.dt;
   const double time = lands ? stop_ : outcome.time;
-  const Observation& now = survey_(state_.data(), time, envelope_.ranges, request);
+  const Observation& now = survey_(fields(), time, envelope_.ranges, request);
   const bool stalls = !lands && !method_.dt && is_negligible(dt);
   if (outcome.failed || !now.finite || stalls || time == moment_.time) {
     take_back({});
@@ -50,7 +50,7 @@ bool Solver::judge(const TimeStepper::Outcome& outcome, Request request) {
 
   std::optional<Envelope> wider;
   if (!envelope_.holds(now)) {
-    wider = fitter_.fit(state_.data(), moment_.time, now, observation_.ranges);
+    wider = fitter_.fit(fields(), moment_.time, now, observation_.ranges);
     const Rates& needed = wider->core_rates;
     const Rates& had = envelope_.rates;
     const bool reacts_in_time =
@@ -79,7 +79,7 @@ void Solver::accept(const Observation& now, double time, std::optional<Envelope>
   const Envelope& current = envelope ? *envelope : envelope_;
   if (fitter_.is_tight(current, time, observation_, before_) ||
       (!method_.dt && fitter_.is_loose(current, observation_))) {
-    envelope = fitter_.fit(state_.data(), time, observation_, before_);
+    envelope = fitter_.fit(fields(), time, observation_, before_);
   }
   if (!envelope) return;
   adopt(*envelope);
@@ -98,18 +98,18 @@ void Solver::take_back(const std::optional<Envelope>& wider) {
                                  step_size_.usual(tuner_.tune(wider->rates)) >= shorter);
   std::optional<std::string> breakdown;
   if (!believable && (method_.dt || is_negligible(shorter))) {
-    const Box& patch = partition_.patch();
-    breakdown = explain_breakdown(partition_.comm(), problem_,
-                                  {.before = {.data = saved_.data(), .box = patch},
-                                   .after = {.data = state_.data(), .box = patch},
-                                   .ranges = observation_.ranges,
-                                   .times = {.lo = moment_.time, .hi = moment_.time + step_.dt},
-                                   .fixed_dt = method_.dt.has_value()});
+    const Box& patch = grid_.patch();
+    breakdown =
+        explain_breakdown(grid_.comm(), problem_,
+                          {.before = {.data = state_.fields_before_step().data(), .box = patch},
+                           .after = {.data = fields(), .box = patch},
+                           .ranges = observation_.ranges,
+                           .times = {.lo = moment_.time, .hi = moment_.time + step_.dt},
+                           .fixed_dt = method_.dt.has_value()});
   }
 
   validity_.cover(envelope_.ranges);
-  std::fill(std::ranges::copy(saved_, state_.begin()).out, state_.end(), 0);
-  if (saved_.size() < state_.size()) add_equilibrium(1);
+  if (!state_.roll_back()) add_equilibrium(1);
   if (breakdown) fail(Failure::breakdown, "{}", *breakdown);
   if (believable) return adopt(*wider);
   step_size_.memory.cap = shorter;
@@ -130,7 +130,7 @@ void Solver::keep_within_bounds() {
     if (problem_.bounds[field].contains(observation_.ranges[field])) continue;
     repaired = true;
     const Repair::Result result =
-        repair_(state_.data(), field, observation_.ranges[field], scales_[field],
+        repair_(fields(), field, observation_.ranges[field], scales_[field],
                 {.lo = moment_.time - last_dt_, .hi = moment_.time});
     if (result == Repair::Result::repaired) continue;
     warn_("bounds", fmt::format("at t = {:g} the mass of {} does not fit within -bounds{}; check "
@@ -140,8 +140,9 @@ void Solver::keep_within_bounds() {
                                     ? " where it is, and moves to cells far away"
                                     : ", so it leaves them"));
   }
-  if (repaired)
-    observation_ = survey_(state_.data(), moment_.time, envelope_.ranges, observation_.request);
+  if (!repaired) return;
+  state_.store_fields();
+  observation_ = survey_(fields(), moment_.time, envelope_.ranges, observation_.request);
 }
 
 void Solver::check_validity() {
@@ -152,9 +153,9 @@ void Solver::check_validity() {
   for (int field = 0; field < problem_.field_count(); ++field) {
     const Interval& range = observation_.ranges[field];
     const auto extreme = [&](const Interval& limits) {
-      const FieldValues values{.data = state_.data(), .box = partition_.patch()};
+      const FieldValues values{.data = fields(), .box = grid_.patch()};
       return fmt::format("at t = {:g}, {}", moment_.time,
-                         describe_excursion(partition_.comm(), problem_, values, field, limits));
+                         describe_excursion(grid_.comm(), problem_, values, field, limits));
     };
     if (keeps_its_range_ && range.overhang(data_[field]) > 10 * data_[field].scale()) {
       fail(Failure::breakdown,

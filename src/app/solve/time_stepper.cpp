@@ -7,6 +7,8 @@
 
 #include "app/solve/envelope.hpp"
 #include "base/fail.hpp"
+#include "time/chebyshev.hpp"
+#include "time/runge_kutta.hpp"
 
 namespace pide {
 namespace {
@@ -15,18 +17,24 @@ constexpr double default_rtol = 3e-5;
 
 }  // namespace
 
-TimeStepper::TimeStepper(MPI_Comm comm, const Settings& settings, KineticOperator& kinetic,
+int least_work_vectors(const Settings& settings) {
+  const int kept_by_ts = PETSC_VERSION_GE(3, 21, 0) ? 1 : 0;  // TSStep's copy of the state.
+  if (settings.time.ts_type != ts_projective) return kept_by_ts + 1;
+  const OuterMethod method = settings.time.outer;
+  return kept_by_ts +
+         (method == OuterMethod::prkc ? chebyshev_work_vectors : runge_kutta_work_vectors(method));
+}
+
+TimeStepper::TimeStepper(const Grid& grid, const Settings& settings, KineticOperator& kinetic,
                          Reduction& reduction)
     : settings_(settings), kinetic_(kinetic), reduction_(reduction) {
   const TimeSettings& time = settings.time;
-  check(TSCreate(comm, ts_.out()));
+  check(TSCreate(grid.comm(), ts_.out()));
+  check(TSSetDM(ts_, grid.dm()));
   check(TSSetType(ts_, time.ts_type.c_str()));
   check(TSSetApplicationContext(ts_, this));
   check(TSSetRHSFunction(ts_, nullptr, right_hand_side, this));
   check(TSSetPostStep(ts_, post_step));
-  check(TSSetMaxTime(ts_, time.span.hi));
-  check(TSSetExactFinalTime(ts_, TS_EXACTFINALTIME_STEPOVER));  // Our own steps land on it.
-  check(TSSetErrorIfStepFails(ts_, PETSC_FALSE));
   const double rtol = time.rtol.value_or(default_rtol);
   check(TSSetTolerances(ts_, time.atol.value_or(rtol), nullptr, rtol, nullptr));
 
@@ -37,14 +45,13 @@ TimeStepper::TimeStepper(MPI_Comm comm, const Settings& settings, KineticOperato
   check(TSAdaptSetType(
       adapt, (chebyshev || wants_accuracy) && !settings.method.dt ? TSADAPTBASIC : TSADAPTNONE));
   check(TSAdaptSetStepLimits(adapt, 0, PETSC_MAX_REAL));
-  try {
-    check(TSSetFromOptions(ts_));
-  } catch (const Error& error) {
-    refuse("{}", error.what());
-  }
-  TSAdaptType adapt_type = nullptr;
-  check(TSAdaptGetType(adapt, &adapt_type));
-  adaptive_ = std::string_view(adapt_type) != TSADAPTNONE && (chebyshev || time.ts_type == TSRK);
+  check(TSSetFromOptions(ts_));
+  // These must hold whatever the options say. Our own steps land on the end.
+  check(TSSetMaxTime(ts_, time.span.hi));
+  check(TSSetExactFinalTime(ts_, TS_EXACTFINALTIME_STEPOVER));
+  check(TSSetErrorIfStepFails(ts_, PETSC_FALSE));
+  adaptive_ = !has_type(adapt, TSADAPTNONE) && (chebyshev || time.ts_type == TSRK);
+  if (!adaptive_) check(TSAdaptSetType(adapt, TSADAPTNONE));
 
   if (time.ts_type == TSRK && adaptive_) {
     const double* embedded = nullptr;
@@ -83,6 +90,16 @@ int TimeStepper::order() const {
   return settings_.method.order;
 }
 
+int TimeStepper::work_vectors() const {
+  const int least = least_work_vectors(settings_);
+  if (settings_.time.ts_type == TSSSP) return least + 2;
+  if (settings_.time.ts_type != TSRK) return least;
+  PetscInt stages = 0;  // Each keeps a state and a slope, and an adaptor keeps one more state.
+  check(
+      TSRKGetTableau(ts_, &stages, nullptr, nullptr, nullptr, nullptr, nullptr, nullptr, nullptr));
+  return least - 1 + 2 * static_cast<int>(stages) + (adaptive_ ? 1 : 0);
+}
+
 void TimeStepper::set_up(Vec state) {
   if (settings_.time.ts_type == ts_projective)
     set_projective(ts_, {.method = settings_.time.outer});
@@ -90,11 +107,16 @@ void TimeStepper::set_up(Vec state) {
   check(TSSetUp(ts_));
 }
 
+void TimeStepper::set_moment(Moment moment) {
+  check(TSSetTime(ts_, moment.time));
+  check(TSSetStepNumber(ts_, static_cast<PetscInt>(moment.step % PETSC_MAX_INT)));
+}
+
 void TimeStepper::prepare(Moment start, const Step& step) {
+  flush_.emplace();
   step_ = step;
   estimates_ = adaptive_;
-  check(TSSetTime(ts_, start.time));
-  check(TSSetStepNumber(ts_, static_cast<PetscInt>(start.step % PETSC_MAX_INT)));
+  set_moment(start);
   check(TSSetTimeStep(ts_, step.dt));
   check(TSRestartStep(ts_));  // The operator may have changed, so no slope carries over.
   if (settings_.time.ts_type != ts_projective) return;
@@ -115,8 +137,15 @@ void TimeStepper::prepare(Moment start, const Step& step) {
 void TimeStepper::solve(const AfterStep& after_step) {
   after_step_ = &after_step;
   const PetscErrorCode code = TSSolve(ts_, nullptr);
+  flush_.reset();
   if (exception_) std::rethrow_exception(exception_);
   check(code);
+}
+
+void TimeStepper::view(Moment moment) {
+  set_moment(moment);
+  check(TSSetMaxSteps(ts_, 0));
+  check(TSSolve(ts_, nullptr));
 }
 
 // No exception may pass through PETSc's C, so these two keep it for solve().
@@ -135,6 +164,7 @@ PetscErrorCode TimeStepper::right_hand_side(TS /*ts*/, double time, Vec state, V
 PetscErrorCode TimeStepper::post_step(TS ts) {
   TimeStepper* self = nullptr;
   PetscCall(TSGetApplicationContext(ts, &self));
+  self->flush_.reset();
   TSConvergedReason reason = TS_CONVERGED_ITERATING;
   Outcome outcome{.failed = false, .time = 0, .suggested_dt = infinity};
   PetscCall(TSGetConvergedReason(ts, &reason));
@@ -174,8 +204,8 @@ double TimeStepper::error_norm(Vec error, Vec state) {
   const Entries<const double> values(state);
   const Discretisation& discretisation = kinetic_.discretisation();
   const std::size_t fields = discretisation.scales.size();
-  const std::size_t parts = settings_.method.is_limit() ? 1 : discretisation.model.parts();
-  const std::size_t cells = values.span().size() / (parts * fields);
+  const std::size_t dof = dof_of(state);
+  const std::size_t cells = values.span().size() / dof;
   const double rtol = settings_.time.rtol.value_or(default_rtol);
   const std::optional<double> atol = settings_.time.atol;
 
@@ -184,7 +214,7 @@ double TimeStepper::error_norm(Vec error, Vec state) {
   squares_.back() = static_cast<double>(cells * fields);
   for (std::size_t field = 0; field < fields; ++field) {
     Interval range;
-    for (std::size_t i = field * cells; i < (field + 1) * cells; ++i) {
+    for (std::size_t i = field; i < cells * dof; i += dof) {
       const double u = values.data()[i];
       const double ratio =
           atol ? errors.data()[i] / (*atol + rtol * std::abs(u) + least_width) : errors.data()[i];

@@ -4,8 +4,10 @@
 
 #include <exception>
 #include <functional>
+#include <optional>
 
 #include "app/solve/kinetic_operator.hpp"
+#include "base/flush_to_zero.hpp"
 #include "grid/petsc.hpp"
 #include "grid/reduction.hpp"
 #include "io/output/layout.hpp"
@@ -20,6 +22,9 @@ struct Step {
   double spectral_radius = 0;
   Interval smooth = whole_line;  ///< The times at which its stages may take their data.
 };
+
+/// The least work vectors that a TS with these settings takes.
+[[nodiscard]] int least_work_vectors(const Settings& settings);
 
 /// A PETSc TS that advances the kinetic operator.
 class TimeStepper {
@@ -37,19 +42,23 @@ class TimeStepper {
   /// Returns whether to go on, after calling prepare() if so.
   using AfterStep = std::function<bool(const Outcome&)>;
 
-  TimeStepper(MPI_Comm comm, const Settings& settings, KineticOperator& kinetic,
+  TimeStepper(const Grid& grid, const Settings& settings, KineticOperator& kinetic,
               Reduction& reduction);
 
   /// The Runge-Kutta method, of order 1 to 4, whose stability region the TS's method covers.
   [[nodiscard]] int order() const;
+  [[nodiscard]] int work_vectors() const;
   [[nodiscard]] bool adaptive() const { return adaptive_; }
   [[nodiscard]] Counts counts() const { return counts_; }
   void set_counts(Counts counts) { counts_ = counts; }
 
   /// Allocates the work vectors.
   void set_up(Vec state);
+  void set_moment(Moment moment);
   void prepare(Moment start, const Step& step);
   void solve(const AfterStep& after_step);
+  /// Takes no step, and shows the state to PETSc's monitors and viewers.
+  void view(Moment moment);
 
  private:
   static PetscErrorCode right_hand_side(TS ts, double time, Vec state, Vec slope, void* context);
@@ -67,6 +76,7 @@ class TimeStepper {
   Counts counts_;
   std::vector<double> ends_;
   std::vector<double> squares_;
+  std::optional<FlushToZero> flush_;  ///< During a step, since denormal numbers are slow.
   const AfterStep* after_step_ = nullptr;
   std::exception_ptr exception_;
 };

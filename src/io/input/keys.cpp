@@ -58,6 +58,7 @@ std::string canonical_key(std::string_view key) {
   const std::string_view name = given_name(key);
   std::string folded = lower_case(key.substr(0, key.size() - name.size()));
   std::replace(folded.begin(), folded.end(), '-', '_');
+  if (folded == "ts_time_step") return "ts_dt";  // PETSc's name for it from 3.25 on.
   return folded.append(name);
 }
 

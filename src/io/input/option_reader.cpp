@@ -1,6 +1,7 @@
 #include "io/input/option_reader.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>

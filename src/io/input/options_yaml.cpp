@@ -1,5 +1,6 @@
 // YAML with PETSc's meaning: nested keys join with underscores, and a list is one value.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <yaml-cpp/eventhandler.h>
 #include <yaml-cpp/yaml.h>
 

@@ -1,6 +1,7 @@
 #include "io/output/checkpoint.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cstdint>
@@ -53,7 +54,7 @@ Checkpoint read_records(const hdf5::Reader& file) {
 int require_grid(const hdf5::Reader& file, const Layout& layout) {
   const hdf5::Extents shape = file.shape("state");
   const hdf5::Extents stored(shape.begin() + (shape.empty() ? 0 : 1), shape.end());
-  if (const hdf5::Extents grid = Slab::patch(layout).shape; stored != grid) {
+  if (const hdf5::Extents grid = Slab::cells(layout.mesh, {}).shape; stored != grid) {
     refuse("it has another grid, of {} cells, not {}; use the same grid, or {}",
            hdf5::cells_text(stored), hdf5::cells_text(grid), start_afresh);
   }
@@ -89,34 +90,41 @@ void require_identity(const Identity& stored, const Identity& wanted) {
 }  // namespace
 
 void write_checkpoint(const std::filesystem::path& path, const Layout& layout,
-                      const Checkpoint& checkpoint, std::span<const double> state,
-                      const Provenance& provenance) {
-  const std::int64_t state_checksum = grid_checksum(layout, state);
+                      const Checkpoint& checkpoint, Vec state, const Provenance& provenance) {
+  GridChecksum checksum(layout);
+  checksum.add(Entries<const double>(state).span(), dof_of(state));
+  const std::int64_t state_checksum = checksum.value();
+  // Rank 0's records are the ones stored, and any rank may be the one to store an attribute.
+  std::int64_t root_checksum = records_checksum(checkpoint, provenance.options);
+  MPI_Bcast(&root_checksum, 1, MPI_INT64_T, 0, layout.comm);
   hdf5::write_file(path, layout, checkpoint.moment, provenance, [&](hdf5::Writer& file) {
-    if (std::ssize(state) != checkpoint.components * layout.patch.size()) {
-      fail(Failure::internal, "the state does not have {} components", checkpoint.components);
-    }
     file.add_attribute("state_checksum", state_checksum);
-    file.add_attribute("records_checksum", records_checksum(checkpoint, provenance.options));
+    file.add_attribute("records_checksum", root_checksum);
     for (const auto& [key, value] : checkpoint.identity) file.add_text("identity/" + key, value);
     for (const auto& [name, values] : checkpoint.records) file.add_list("records/" + name, values);
-    file.add_shared("state", Slab::patch(layout).stacked(checkpoint.components), state);
+    file.add_components("state", state);
   });
 }
 
 Checkpoint read_checkpoint(const std::filesystem::path& path, const Layout& layout,
-                           const Identity& identity, std::vector<double>& state) {
+                           const Identity& identity, Vec state) {
   Checkpoint checkpoint;
   std::int64_t state_checksum = 0;
+  GridChecksum checksum(layout);
   hdf5::read_file(layout.comm, path, "restart from", start_afresh, [&](const hdf5::Reader& file) {
     checkpoint = read_records(file);
     checkpoint.components = require_grid(file, layout);
     require_identity(checkpoint.identity, identity);
     state_checksum = file.integer_attribute("state_checksum");
-    state.resize(checkpoint.components * layout.patch.size());
-    file.read("state", Slab::patch(layout).stacked(checkpoint.components), state);
+    const Slab patch = Slab::cells(layout.mesh, layout.patch);
+    std::vector<double> values(layout.patch.size());
+    for (int component = 0; component < checkpoint.components; ++component) {
+      file.read("state", patch.in_layer(component, checkpoint.components), values);
+      checksum.add(values, 1);
+      if (component < dof_of(state)) set_component(state, component, values);
+    }
   });
-  if (grid_checksum(layout, state) != state_checksum) {
+  if (checksum.value() != state_checksum) {
     refuse("cannot restart from {}: the file is damaged (its state fails its checksum); {}",
            path.string(), start_afresh);
   }

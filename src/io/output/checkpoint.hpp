@@ -1,9 +1,10 @@
 // All that a run needs to go on, on any number of ranks. Both functions are collective.
 #pragma once
 
+#include <petscvec.h>
+
 #include <filesystem>
 #include <map>
-#include <span>
 #include <string>
 #include <vector>
 
@@ -11,21 +12,22 @@
 
 namespace pide {
 
-/// The small part of a checkpoint, the same on every rank. Keys name datasets, so hold no '/'.
+/// The small part of a checkpoint. Ranks differ at most in the records' values. Keys name datasets,
+/// so hold no '/'.
 struct Checkpoint {
   Moment moment;
-  int components = 0;
+  int components = 0;                                  ///< Of the stored state; set on reading.
   std::map<std::string, std::string> identity;         ///< must match on restart: -flux_x, u^2/2
   std::map<std::string, std::vector<double>> records;  ///< history, frame times, step control
 };
 
 void write_checkpoint(const std::filesystem::path& path, const Layout& layout,
-                      const Checkpoint& checkpoint, std::span<const double> state,
-                      const Provenance& provenance);
+                      const Checkpoint& checkpoint, Vec state, const Provenance& provenance);
 
-/// Resizes and fills `state`. Refuses another grid or identity, a newer format, and damage.
+/// Fills as many components of `state` as both have. Refuses another grid or identity, a newer
+/// format, and damage.
 [[nodiscard]] Checkpoint read_checkpoint(const std::filesystem::path& path, const Layout& layout,
                                          const std::map<std::string, std::string>& identity,
-                                         std::vector<double>& state);
+                                         Vec state);
 
 }  // namespace pide

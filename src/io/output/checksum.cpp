@@ -15,35 +15,38 @@ std::uint64_t term(std::uint64_t position, std::uint64_t word) {
   return word ^ (word >> 31);
 }
 
-std::uint64_t terms(std::uint64_t position, std::span<const double> values) {
-  std::uint64_t sum = 0;
-  for (const double value : values) sum += term(position++, std::bit_cast<std::uint64_t>(value));
-  return sum;
+std::uint64_t term(std::uint64_t position, double value) {
+  return term(position, std::bit_cast<std::uint64_t>(value));
 }
 
 }  // namespace
 
 void Checksum::add(std::string_view text) {
-  for (const char byte : text) sum_ += term(position_++, static_cast<unsigned char>(byte));
+  for (const char byte : text)
+    sum_ += term(position_++, std::uint64_t{static_cast<unsigned char>(byte)});
 }
 
 void Checksum::add(std::span<const double> values) {
-  sum_ += terms(position_, values);
-  position_ += values.size();
+  for (const double value : values) sum_ += term(position_++, value);
 }
 
-std::int64_t grid_checksum(const Layout& layout, std::span<const double> values) {
-  const Box grid = layout.mesh.box();
-  const Box& patch = layout.patch;
-  const std::ptrdiff_t components = patch.empty() ? 0 : std::ssize(values) / patch.size();
-  std::uint64_t sum = 0;
-  for (std::ptrdiff_t component = 0; component < components; ++component) {
-    patch.for_each_row([&](const Index& first) {
-      sum += terms(component * grid.size() + grid.offset(first),
-                   values.subspan(component * patch.size() + patch.offset(first), patch.extent(0)));
-    });
-  }
-  MPI_Allreduce(MPI_IN_PLACE, &sum, 1, MPI_UINT64_T, MPI_SUM, layout.comm);
+void GridChecksum::add(std::span<const double> values, int dof) {
+  const Box grid = layout_.mesh.box();
+  const Box& patch = layout_.patch;
+  patch.for_each_row([&](const Index& first) {
+    const double* row = &values[dof * patch.offset(first)];
+    for (int c = 0; c < dof; ++c) {
+      const std::uint64_t position = (components_ + c) * grid.size() + grid.offset(first);
+      for (std::ptrdiff_t i = 0; i < patch.extent(0); ++i)
+        sum_ += term(position + i, row[i * dof + c]);
+    }
+  });
+  components_ += dof;
+}
+
+std::int64_t GridChecksum::value() const {
+  std::uint64_t sum = sum_;
+  MPI_Allreduce(MPI_IN_PLACE, &sum, 1, MPI_UINT64_T, MPI_SUM, layout_.comm);
   return static_cast<std::int64_t>(sum);
 }
 

@@ -23,7 +23,21 @@ class Checksum {
   std::uint64_t position_ = 0;
 };
 
-/// Collective: the checksum of the components over the whole grid, however that is divided.
-[[nodiscard]] std::int64_t grid_checksum(const Layout& layout, std::span<const double> values);
+/// That of the components over the whole grid, one after the other, however the grid is divided.
+class GridChecksum {
+ public:
+  explicit GridChecksum(const Layout& layout) : layout_(layout) {}
+
+  /// The next `dof` components, interleaved over the patch.
+  void add(std::span<const double> values, int dof);
+
+  /// Collective.
+  [[nodiscard]] std::int64_t value() const;
+
+ private:
+  Layout layout_;
+  std::uint64_t sum_ = 0;
+  int components_ = 0;
+};
 
 }  // namespace pide

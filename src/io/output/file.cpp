@@ -4,6 +4,7 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
+#include <array>
 #include <cerrno>
 #include <system_error>
 #include <utility>
@@ -38,6 +39,10 @@ void writing(const std::filesystem::path& path, const std::function<void()>& wor
   } catch (const std::system_error& error) {
     fail(Failure::cannot_write, "cannot write {}: {}; {}", path.string(), error.code().message(),
          remedy(error.code().value()));
+  } catch (const ReadBackDiffers& error) {
+    fail(Failure::cannot_write,
+         "cannot write {}: {}; the file system or its MPI-IO is faulty, so choose another -output",
+         path.string(), error.what());
   }
 }
 
@@ -59,18 +64,31 @@ void File::write(std::string_view bytes) const {
   }
 }
 
-void File::reserve(std::uint64_t from, std::uint64_t to) const {
-  int code = EINTR;
-  while (code == EINTR) {
-    code = posix_fallocate(descriptor_, static_cast<off_t>(from), static_cast<off_t>(to - from));
+std::string File::content() const {
+  std::string bytes;
+  std::array<char, 65536> piece{};
+  while (true) {
+    const ssize_t count = pread(descriptor_, piece.data(), piece.size(), std::ssize(bytes));
+    if (count == 0) return bytes;
+    if (count > 0) bytes.append(piece.data(), count);
+    if (count < 0 && errno != EINTR) raise_system_error(errno);
   }
-  if (code != 0 && !unsupported(code)) raise_system_error(code);
+}
+
+// Where the file system cannot do this, posix_fallocate would write zeros, which might reach the
+// disk after another rank's data.
+void File::reserve(std::uint64_t from, std::uint64_t to) const {
+  while (fallocate(descriptor_, 0, static_cast<off_t>(from), static_cast<off_t>(to - from)) != 0 &&
+         !unsupported(errno)) {
+    if (errno != EINTR) raise_system_error(errno);
+  }
 }
 
 void File::sync() const {
   while (fsync(descriptor_) != 0 && !unsupported(errno)) {
     if (errno != EINTR) raise_system_error(errno);
   }
+  posix_fadvise(descriptor_, 0, 0, POSIX_FADV_DONTNEED);
 }
 
 void require_size_allowed(std::uint64_t bytes) {
@@ -85,11 +103,12 @@ void sync_folder(const std::filesystem::path& folder) {
 Draft::Draft(std::filesystem::path target, std::string_view content)
     : target_(std::move(target)),
       path_(target_.parent_path() / temporary_name(target_.filename().string())),
-      file_(path_, O_WRONLY | O_CREAT | O_TRUNC) {
+      file_(path_, O_RDWR | O_CREAT | O_TRUNC) {
   try {
     require_size_allowed(content.size());
     file_.write(content);
     file_.sync();
+    if (file_.content() != content) throw ReadBackDiffers();
   } catch (...) {
     discard();
     throw;

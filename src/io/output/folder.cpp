@@ -1,6 +1,6 @@
 #include "io/output/folder.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <charconv>
@@ -103,17 +103,23 @@ OutputFolder::OutputFolder(MPI_Comm comm, fs::path path, Mode mode)
     // A lock file left by a killed job opens even in a folder that takes no new file.
     const Draft trial(path_ / summary_name, "");
     previous_ = make_room(path_, mode);
-    resumes_ = fs::is_regular_file(checkpoint_path());
   });
   previous_ = from_root(comm_, [&] { return previous_.string(); });
-  MPI_Bcast(&resumes_, 1, MPI_CXX_BOOL, 0, comm_);
+}
+
+void OutputFolder::confirm_claim() const {
+  together(comm_, [&] {
+    if (lock_) lock_->confirm();
+  });
 }
 
 void OutputFolder::write_text(std::string_view name, std::string_view text) const {
+  confirm_claim();
   write_on_root(comm_, path_ / name, [&] { Draft(path_ / name, text).publish(); });
 }
 
 void OutputFolder::drop_frames_from(int index) const {
+  confirm_claim();
   write_on_root(comm_, path_, [&] {
     remove_files(path_, [&](std::string_view name) {
       return name == last_good_name || frame_index(name) >= index;

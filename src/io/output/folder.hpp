@@ -24,7 +24,6 @@ class OutputFolder {
 
   OutputFolder(MPI_Comm comm, std::filesystem::path path, Mode mode);
 
-  [[nodiscard]] bool resumes() const { return resumes_; }
   /// Where this opening moved earlier results; empty if it moved none.
   [[nodiscard]] const std::filesystem::path& previous() const { return previous_; }
 
@@ -34,6 +33,9 @@ class OutputFolder {
   [[nodiscard]] std::filesystem::path frame_path(int index) const {
     return path_ / frame_name(index);
   }
+
+  /// Fails if another job has taken the folder. The members below ask first; so must other writers.
+  void confirm_claim() const;
 
   /// Writes rank 0's text, whole or not at all.
   void write_text(std::string_view name, std::string_view text) const;
@@ -46,7 +48,6 @@ class OutputFolder {
   std::filesystem::path path_;
   std::filesystem::path previous_;
   std::optional<FolderLock> lock_;  // on rank 0
-  bool resumes_ = false;
 };
 
 }  // namespace pide

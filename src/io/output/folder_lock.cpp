@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include <cerrno>
+#include <system_error>
 
 #include "base/fail.hpp"
 
@@ -19,6 +20,28 @@ bool is_still_at(const File& file, const std::filesystem::path& path) {
          opened.st_ino == named.st_ino;
 }
 
+// Returns false if the file was there already.
+bool open_or_create(std::optional<File>& file, const std::filesystem::path& path) {
+  try {
+    file.emplace(path, O_RDWR | O_CREAT | O_EXCL);
+    return true;
+  } catch (const std::system_error& error) {
+    if (error.code() != std::errc::file_exists) throw;
+    file.emplace(path, O_RDWR | O_CREAT);
+    return false;
+  }
+}
+
+// Both kinds, since only fcntl's holds between nodes on GPFS, and pide 0.1 knows only flock. A file
+// system without locks objects in other ways than these.
+bool try_to_lock(const File& file) {
+  struct flock whole{};
+  whole.l_type = F_WRLCK;
+  if (fcntl(file.descriptor(), F_OFD_SETLK, &whole) != 0 && (errno == EAGAIN || errno == EACCES))
+    return false;
+  return flock(file.descriptor(), LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK;
+}
+
 }  // namespace
 
 // The lock is on a file, because NFS locks only what is open for writing.
@@ -26,18 +49,27 @@ FolderLock::FolderLock(const std::filesystem::path& folder)
     : path_(std::filesystem::absolute(folder / ".pide.lock")) {
   // A job that ends between our open and our lock deletes the file; then take its successor.
   for (int attempt = 0; attempt < 3; ++attempt) {
-    const File& file = file_.emplace(path_, O_RDWR | O_CREAT);
-    if (flock(file.descriptor(), LOCK_EX | LOCK_NB) != 0) {
-      if (errno == EWOULDBLOCK) break;
-      return;  // no locks on this file system
-    }
-    if (is_still_at(file, path_)) return;
+    const bool is_new = open_or_create(file_, path_);
+    if (!file_ || !try_to_lock(*file_) || (!is_new && Lease::is_taken(path_))) break;
+    if (!is_still_at(*file_, path_)) continue;
+    lease_.emplace(path_);
+    return;
   }
   fail(Failure::cannot_write,
        "another job is writing to {}; wait for it to end, or choose another -output",
        folder.string());
 }
 
-FolderLock::~FolderLock() { unlink(path_.c_str()); }
+FolderLock::~FolderLock() {
+  if (lease_ && lease_->holds()) unlink(path_.c_str());
+}
+
+void FolderLock::confirm() const {
+  if (lease_ && lease_->holds()) return;
+  fail(Failure::cannot_write,
+       "cannot write to {}: another job has taken it, or it was moved or deleted; choose another "
+       "-output",
+       path_.parent_path().string());
+}
 
 }  // namespace pide

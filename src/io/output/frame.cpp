@@ -1,6 +1,7 @@
 #include "io/output/frame.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>
@@ -8,6 +9,7 @@
 #include <vector>
 
 #include "base/fail.hpp"
+#include "grid/collective.hpp"
 #include "io/output/hdf5_reader.hpp"
 #include "io/output/hdf5_writer.hpp"
 
@@ -16,26 +18,9 @@ namespace {
 
 using hdf5::Slab;
 
-/// The centres that this rank writes: those of its patch, if that lies on the grid's first edge
-/// along the axis, and otherwise none.
-std::vector<double> own_centres(const Layout& layout, int axis) {
-  const Box edge = Box{}.along(axis, 0, layout.mesh.cells[axis]);
-  const Box own = intersection(edge, layout.patch);
-  std::vector<double> centres(own.size());
-  int index = own.lo[axis];
-  for (double& centre : centres) centre = layout.mesh.centre(axis, index++);
-  return centres;
-}
-
-Slab along_axis(const Mesh& mesh, int axis, hsize_t first, hsize_t count) {
-  return {.shape = {static_cast<hsize_t>(mesh.cells[axis])}, .start = {first}, .count = {count}};
-}
-
-template <class Value>
-std::span<Value> component(std::span<Value> values, const Box& patch, std::size_t index) {
-  const std::size_t size = patch.size();
-  if (values.size() < (index + 1) * size) fail(Failure::internal, "too few values for a frame");
-  return values.subspan(index * size, size);
+/// The ranks take equal shares of an axis.
+int first_centre(const Layout& layout, int axis, int rank) {
+  return static_cast<int>(std::int64_t{layout.mesh.cells[axis]} * rank / size_of(layout.comm));
 }
 
 void require_field(const hdf5::Reader& file, const std::string& field, const hdf5::Extents& grid) {
@@ -61,7 +46,11 @@ void require_centres(const hdf5::Reader& file, const Mesh& mesh, int axis) {
   }
   for (const int index : {0, cells - 1}) {
     double stored = 0;
-    file.read(name, along_axis(mesh, axis, index, 1), {&stored, 1});
+    file.read(name,
+              {.shape = {static_cast<hsize_t>(cells)},
+               .start = {static_cast<hsize_t>(index)},
+               .count = {1}},
+              {&stored, 1});
     const double centre = mesh.centre(axis, index);
     if (std::abs(stored - centre) <= 1e-3 * mesh.spacing(axis) + 1e-7 * std::abs(centre)) continue;
     refuse("it has another domain, with cell {} at {} = {:.9g}, not {:.9g}; use the same -domain",
@@ -85,35 +74,35 @@ void require_finite(const Layout& layout, const std::string& field,
 }  // namespace
 
 void write_frame(const std::filesystem::path& path, const Layout& layout,
-                 std::span<const std::string> fields, std::span<const double> values, Moment moment,
+                 std::span<const std::string> fields, Vec state, Moment moment,
                  const Provenance& provenance) {
   std::array<std::vector<double>, max_dimension> centres;
   hdf5::write_file(path, layout, moment, provenance, [&](hdf5::Writer& file) {
     for (int axis = 0; axis < layout.mesh.dimension; ++axis) {
-      centres[axis] = own_centres(layout, axis);
-      file.add_shared(axis_names[axis],
-                      along_axis(layout.mesh, axis, layout.patch.lo[axis], centres[axis].size()),
-                      centres[axis]);
+      const int rank = rank_of(layout.comm);
+      const int first = first_centre(layout, axis, rank);
+      for (int index = first; index < first_centre(layout, axis, rank + 1); ++index)
+        centres[axis].push_back(layout.mesh.centre(axis, index));
+      file.add_list(axis_names[axis], layout.mesh.cells[axis], first, centres[axis]);
     }
-    for (std::size_t i = 0; i < fields.size(); ++i) {
-      file.add_shared("fields/" + fields[i], Slab::patch(layout),
-                      component(values, layout.patch, i));
-    }
+    for (int i = 0; i < std::ssize(fields); ++i)
+      file.add_component("fields/" + fields[i], state, i);
   });
 }
 
 void read_frame(const std::filesystem::path& path, const Layout& layout,
-                std::span<const std::string> fields, std::span<double> values) {
+                std::span<const std::string> fields, Vec state) {
   const auto read = [&](const hdf5::Reader& file) {
-    const Slab patch = Slab::patch(layout);
+    const Slab patch = Slab::cells(layout.mesh, layout.patch);
     for (const std::string& field : fields) require_field(file, field, patch.shape);
     for (int axis = 0; axis < layout.mesh.dimension; ++axis) {
       require_centres(file, layout.mesh, axis);
     }
-    for (std::size_t i = 0; i < fields.size(); ++i) {
-      const std::span<double> field = component(values, layout.patch, i);
+    std::vector<double> field(layout.patch.size());
+    for (int i = 0; i < std::ssize(fields); ++i) {
       file.read("fields/" + fields[i], patch, field);
       require_finite(layout, fields[i], field);
+      set_component(state, i, field);
     }
   };
   hdf5::read_file(layout.comm, path, "start from", "give -initial_file a whole frame", read);

@@ -1,6 +1,8 @@
 // The fields at one time, as an HDF5 file. Both functions are collective.
 #pragma once
 
+#include <petscvec.h>
+
 #include <filesystem>
 #include <span>
 #include <string>
@@ -9,13 +11,13 @@
 
 namespace pide {
 
-/// `values` starts with one array over the patch per field; what follows them is ignored.
+/// The fields are the first components of `state`.
 void write_frame(const std::filesystem::path& path, const Layout& layout,
-                 std::span<const std::string> fields, std::span<const double> values, Moment moment,
+                 std::span<const std::string> fields, Vec state, Moment moment,
                  const Provenance& provenance);
 
 /// Reads a frame, or any HDF5 file with finite numbers of the grid's shape in /fields/NAME.
 void read_frame(const std::filesystem::path& path, const Layout& layout,
-                std::span<const std::string> fields, std::span<double> values);
+                std::span<const std::string> fields, Vec state);
 
 }  // namespace pide

@@ -37,21 +37,21 @@ Slab Slab::whole(const Extents& shape) {
   return {.shape = shape, .start = Extents(shape.size()), .count = shape};
 }
 
-Slab Slab::patch(const Layout& layout) {
+Slab Slab::cells(const Mesh& mesh, const Box& box) {
   Slab slab;
-  for (int axis = layout.mesh.dimension - 1; axis >= 0; --axis) {
-    slab.shape.push_back(layout.mesh.cells[axis]);
-    slab.start.push_back(layout.patch.lo[axis]);
-    slab.count.push_back(layout.patch.empty() ? 0 : layout.patch.extent(axis));
+  for (int axis = mesh.dimension - 1; axis >= 0; --axis) {
+    slab.shape.push_back(mesh.cells[axis]);
+    slab.start.push_back(box.lo[axis]);
+    slab.count.push_back(box.empty() ? 0 : box.extent(axis));
   }
   return slab;
 }
 
-Slab Slab::stacked(hsize_t layers) const {
+Slab Slab::in_layer(hsize_t layer, hsize_t layers) const {
   Slab slab = *this;
   slab.shape.insert(slab.shape.begin(), layers);
-  slab.start.insert(slab.start.begin(), 0);
-  slab.count.insert(slab.count.begin(), layers);
+  slab.start.insert(slab.start.begin(), layer);
+  slab.count.insert(slab.count.begin(), 1);
   return slab;
 }
 

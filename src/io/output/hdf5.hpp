@@ -70,10 +70,10 @@ struct Slab {
 
   /// All of an array.
   [[nodiscard]] static Slab whole(const Extents& shape);
-  /// This rank's patch of an array shaped [nz,][ny,]nx.
-  [[nodiscard]] static Slab patch(const Layout& layout);
-  /// This block of each of `layers` arrays, along a new slowest axis.
-  [[nodiscard]] Slab stacked(hsize_t layers) const;
+  /// Some cells of an array shaped [nz,][ny,]nx.
+  [[nodiscard]] static Slab cells(const Mesh& mesh, const Box& box);
+  /// This block in one of `layers` arrays, along a new slowest axis.
+  [[nodiscard]] Slab in_layer(hsize_t layer, hsize_t layers) const;
 
   /// The whole array, with the block selected.
   [[nodiscard]] Handle file_space() const;

@@ -1,6 +1,7 @@
 #include "io/output/hdf5_reader.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <unistd.h>
 
 #include <cerrno>
@@ -28,7 +29,8 @@ Handle open_file(const std::filesystem::path& path) {
 template <class Value>
 std::vector<Value> attribute_values(hid_t file, const char* name, hid_t type) {
   const Handle attribute(H5Aopen(file, name, H5P_DEFAULT));
-  std::vector<Value> values(checked(H5Sget_simple_extent_npoints(Handle(H5Aget_space(attribute)))));
+  const hssize_t count = checked(H5Sget_simple_extent_npoints(Handle(H5Aget_space(attribute))));
+  std::vector<Value> values(count * H5Tget_size(type) / sizeof(Value));
   checked(H5Aread(attribute, type, values.data()));  // fails if there are none
   return values;
 }
@@ -51,6 +53,11 @@ std::int64_t Reader::integer_attribute(const char* name) const {
 
 std::vector<double> Reader::real_attribute(const char* name) const {
   return attribute_values<double>(file_, name, H5T_NATIVE_DOUBLE);
+}
+
+std::string Reader::attribute_bytes(const char* name, hid_t type) const {
+  const std::vector<char> values = attribute_values<char>(file_, name, type);
+  return {values.begin(), values.end()};
 }
 
 bool Reader::has(const std::string& name_at_root) const {
@@ -81,13 +88,17 @@ Extents Reader::shape(const std::string& name) const {
   return extents;
 }
 
+std::string Reader::bytes(const std::string& name, const Slab& slab, hid_t type) const {
+  std::string stored(H5Tget_size(type) * product(slab.count), '\0');
+  checked(H5Dread(dataset(name), type, slab.memory_space(), slab.file_space(), H5P_DEFAULT,
+                  stored.data()));
+  return stored;
+}
+
 std::string Reader::text(const std::string& name) const {
-  const Handle stored = dataset(name);
-  std::string bytes(H5Tget_size(Handle(H5Dget_type(stored))), '\0');
-  checked(H5Dread(stored, text_type(bytes.size()), Handle(H5Screate(H5S_SCALAR)), H5S_ALL,
-                  H5P_DEFAULT, bytes.data()));
-  if (bytes.size() == 1 && bytes[0] == '\0') bytes.clear();  // HDF5 has no empty string
-  return bytes;
+  std::string stored = bytes(name, {}, text_type(H5Tget_size(Handle(H5Dget_type(dataset(name))))));
+  if (stored.size() == 1 && stored[0] == '\0') stored.clear();  // HDF5 has no empty string
+  return stored;
 }
 
 std::vector<double> Reader::list(const std::string& name) const {

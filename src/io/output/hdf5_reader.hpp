@@ -33,6 +33,10 @@ class Reader {
   /// `slab.shape` must be the dataset's.
   void read(const std::string& name, const Slab& slab, std::span<double> values) const;
 
+  /// An attribute, or a block of a dataset, as the bytes of values of some type.
+  [[nodiscard]] std::string attribute_bytes(const char* name, hid_t type) const;
+  [[nodiscard]] std::string bytes(const std::string& name, const Slab& slab, hid_t type) const;
+
  private:
   [[nodiscard]] Handle dataset(const std::string& name) const;
 

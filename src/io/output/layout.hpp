@@ -1,25 +1,15 @@
 // What the writers and readers of result files have in common.
 #pragma once
 
-#include <mpi.h>
-
 #include <cstdint>
 #include <string>
 
-#include "base/box.hpp"
-#include "base/mesh.hpp"
+#include "grid/layout.hpp"
 
 namespace pide {
 
 /// The version of the formats in docs/output.md. Readers take this one and all before it.
 inline constexpr int format_version = 1;
-
-/// A rank's share of the grid. Its data are one array over `patch` per component, x fastest.
-struct Layout {
-  MPI_Comm comm = MPI_COMM_NULL;
-  Mesh mesh;
-  Box patch;
-};
 
 /// What a file needs, besides the program's version, to say how it came about.
 struct Provenance {

@@ -59,16 +59,17 @@ SharedFile::SharedFile(MPI_Comm comm, std::filesystem::path path, std::uint64_t 
     require_size_allowed(size_bound);
     if (rank == 0) draft_.emplace(path_, empty_file_image());
   });
-  const std::filesystem::path draft =
-      from_root(comm_, [&] { return draft_ ? draft_->path().string() : ""; });
+  draft_path_ = from_root(comm_, [&] { return draft_ ? draft_->path().string() : ""; });
 
   Handle access;
   std::string name;
   step([&] {
-    name = name_for_mpi(draft, folder_.emplace(draft.parent_path() / ".", O_RDONLY | O_DIRECTORY));
+    name = name_for_mpi(draft_path_,
+                        folder_.emplace(draft_path_.parent_path() / ".", O_RDONLY | O_DIRECTORY));
     const std::uint64_t share = size_bound / size_of(comm_);
     const bool last = rank_of(comm_) == size_of(comm_) - 1;
-    own_view_.emplace(draft, O_RDWR).reserve(rank * share, last ? size_bound : (rank + 1) * share);
+    own_view_.emplace(draft_path_, O_RDWR)
+        .reserve(rank * share, last ? size_bound : (rank + 1) * share);
     access = checksummed_access();
   });
   step([&] { checked(H5Pset_fapl_mpio(access, comm_, MPI_INFO_NULL)); });
@@ -87,11 +88,12 @@ void SharedFile::step(const std::function<void()>& work) const {
   });
 }
 
-void SharedFile::publish() {
+void SharedFile::publish(const std::function<void(const std::filesystem::path&)>& verify) {
   step([&] { file_.close(); });  // this also returns the space that was not needed
   step([&] {
     if (own_view_) own_view_->sync();
   });
+  step([&] { verify(draft_path_); });
   step([&] {
     if (draft_) draft_->publish();
   });

@@ -26,11 +26,13 @@ class SharedFile {
   /// Runs `work` on every rank. It may make one collective call, after all that can fail.
   void step(const std::function<void()>& work) const;
 
-  void publish();
+  /// Closes and syncs the file, and names it if `verify`, given its temporary path, throws nowhere.
+  void publish(const std::function<void(const std::filesystem::path&)>& verify);
 
  private:
   MPI_Comm comm_;
   std::filesystem::path path_;
+  std::filesystem::path draft_path_;
   std::optional<Draft> draft_;  // on rank 0
   std::optional<File> folder_;
   std::optional<File> own_view_;  // MPI-IO hides its descriptor, and errors are reported to each

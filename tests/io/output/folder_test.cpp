@@ -1,5 +1,8 @@
 #include "io/output/folder.hpp"
 
+#include <atomic>
+#include <thread>
+
 #include "io/output/samples.hpp"
 
 namespace pide::samples {
@@ -27,15 +30,14 @@ class Folder : public InFolder {
   }
   /// Opens and closes the folder. Returns whether a run would resume.
   [[nodiscard]] bool open(Mode mode) const {
-    const bool resumes = OutputFolder(MPI_COMM_WORLD, folder, mode).resumes();
+    static_cast<void>(OutputFolder(MPI_COMM_WORLD, folder, mode));
     MPI_Barrier(MPI_COMM_WORLD);
-    return resumes;
+    return listing(folder).contains(std::string(checkpoint_name));
   }
 };
 
 TEST_F(Folder, IsCreatedAndTakesText) {
   const OutputFolder output(MPI_COMM_WORLD, folder / "a/b/", Mode::resume);
-  EXPECT_FALSE(output.resumes());
   EXPECT_TRUE(output.previous().empty());
   output.write_text(history_name, "the first text");
   output.write_text(history_name, "the second");
@@ -90,6 +92,32 @@ TEST_F(Folder, RefusesASecondJobUntouched) {
   EXPECT_THAT(message_of(Failure::cannot_write, [&] { static_cast<void>(open(Mode::overwrite)); }),
               HasSubstr("another job"));
   EXPECT_EQ(listing(folder), before);
+}
+
+TEST_F(Folder, IsNotTakenFromAJobOnAnotherNode) {
+  fill(results + Names{".pide.lock"});
+  std::atomic<bool> done = false;
+  std::thread other_job([&, counts = rank_of(MPI_COMM_WORLD) == 0] {
+    for (int count = 0; counts && !done; ++count) {
+      std::ofstream(folder / ".pide.lock") << "another-node 1 1\n" << count;
+      std::this_thread::sleep_for(std::chrono::milliseconds(100));
+    }
+  });
+  EXPECT_THAT(message_of(Failure::cannot_write, [&] { static_cast<void>(open(Mode::overwrite)); }),
+              HasSubstr("another job"));
+  done = true;
+  other_job.join();
+  EXPECT_EQ(listing(folder), results + Names{".pide.lock"});
+}
+
+TEST_F(Folder, TakesNoMoreFromAJobThatLostIt) {
+  std::optional<OutputFolder> first(std::in_place, MPI_COMM_WORLD, folder, Mode::overwrite);
+  put(folder / ".pide.lock", "another-node 1 1\n1\n");
+  EXPECT_THAT(message_of(Failure::cannot_write, [&] { first->write_text(history_name, "late"); }),
+              HasSubstr("another job has taken it"));
+  first.reset();
+  MPI_Barrier(MPI_COMM_WORLD);
+  EXPECT_EQ(listing(folder), Names{".pide.lock"});
 }
 
 TEST_F(Folder, CannotBeUnderAFile) {

@@ -1,5 +1,7 @@
 // Frames and checkpoints.
 #include <hdf5.h>
+#include <petscdmda.h>
+#include <petscviewerhdf5.h>
 #include <sys/resource.h>
 
 #include <cmath>
@@ -35,21 +37,21 @@ class Hdf5Files : public InFolder {
   [[nodiscard]] fs::path frame() const { return folder / "frame.h5"; }
   [[nodiscard]] fs::path checkpoint() const { return folder / "checkpoint.h5"; }
   void save_frame(const Layout& layout) const {
-    write_frame(frame(), layout, fields, values(layout, 2), saved.moment, provenance);
+    write_frame(frame(), layout, fields, filled(layout, 3), saved.moment, provenance);
   }
   void save_checkpoint(const Layout& layout) const {
-    write_checkpoint(checkpoint(), layout, saved, values(layout, 3), provenance);
+    write_checkpoint(checkpoint(), layout, saved, filled(layout, 3), provenance);
   }
 
   static void expect_frame(const fs::path& path, const Layout& layout) {
-    std::vector<double> read(2 * layout.patch.size());
+    const OwnedVec read = zeros(layout, 2);
     read_frame(path, layout, fields, read);
-    EXPECT_EQ(read, values(layout, 2));
+    EXPECT_EQ(entries(read), values(layout, 2));
   }
   static void expect_checkpoint(const fs::path& path, const Layout& layout) {
-    std::vector<double> state;
+    const OwnedVec state = zeros(layout, 3);
     const Checkpoint read = read_checkpoint(path, layout, saved.identity, state);
-    EXPECT_EQ(state, values(layout, 3));
+    EXPECT_EQ(entries(state), values(layout, 3));
     EXPECT_EQ(read.moment.time, saved.moment.time);
     EXPECT_EQ(read.moment.step, saved.moment.step);
     EXPECT_EQ(read.components, saved.components);
@@ -62,7 +64,7 @@ class Hdf5Files : public InFolder {
   [[nodiscard]] std::string restart_refusal(
       const Layout& layout,
       const std::map<std::string, std::string>& identity = saved.identity) const {
-    std::vector<double> state;
+    const OwnedVec state = zeros(layout, 3);
     return message_of(Failure::bad_input, [&] {
       static_cast<void>(read_checkpoint(checkpoint(), layout, identity, state));
     });
@@ -89,6 +91,54 @@ TEST_F(Hdf5Files, OfFormatOneStillOpen) {
   expect_checkpoint(format_1 / "checkpoint.h5", plane);
 }
 
+TEST_F(Hdf5Files, CheckpointFillsAShorterOrLongerState) {
+  save_checkpoint(plane);
+  for (const int dof : {2, 4}) {
+    const OwnedVec state = zeros(plane, dof);
+    EXPECT_EQ(read_checkpoint(checkpoint(), plane, saved.identity, state).components, 3);
+    std::vector<double> expected = values(plane, dof);
+    for (std::size_t i = 3; dof == 4 && i < expected.size(); i += dof) expected[i] = 0;
+    EXPECT_EQ(entries(state), expected);
+  }
+}
+
+TEST_F(Hdf5Files, CheckpointHasTheRecordsOfRankZero) {
+  Checkpoint own = saved;
+  own.records["frame_times"][1] += rank_of(plane.comm);
+  write_checkpoint(checkpoint(), plane, own, filled(plane, 3), provenance);
+  expect_checkpoint(checkpoint(), plane);
+}
+
+// With PETSc's calls alone, as the manual shows them.
+#ifdef PETSC_HAVE_HDF5
+TEST_F(Hdf5Files, FrameLoadsIntoTheVecOfAnyDmda) {
+  save_frame(sliced(mesh(2), 0));
+  Owned<DM, DMDestroy> dm;
+  check(DMDACreate2d(PETSC_COMM_WORLD, DM_BOUNDARY_NONE, DM_BOUNDARY_NONE, DMDA_STENCIL_STAR, 9, 5,
+                     PETSC_DECIDE, PETSC_DECIDE, 1, 1, nullptr, nullptr, dm.out()));
+  check(DMSetUp(dm));
+  OwnedVec u;
+  check(DMCreateGlobalVector(dm, u.out()));
+  check(PetscObjectSetName(as_object<Vec>(u), "u"));
+  Owned<PetscViewer, PetscViewerDestroy> viewer;
+  const fs::path before =
+      fs::current_path();  // ROMIO would misread the colon in the folder's name.
+  fs::current_path(folder);
+  check(PetscViewerHDF5Open(PETSC_COMM_WORLD, "frame.h5", FILE_MODE_READ, viewer.out()));
+  fs::current_path(before);
+  check(PetscViewerHDF5PushGroup(viewer, "/fields"));
+  check(VecLoad(u, viewer));
+
+  DMDALocalInfo own;
+  check(DMDAGetLocalInfo(dm, &own));
+  const auto index = [](PetscInt i, PetscInt j, int k) {
+    return Index{static_cast<int>(i), static_cast<int>(j), k};
+  };
+  const Box patch{index(own.xs, own.ys, 0), index(own.xs + own.xm, own.ys + own.ym, 1)};
+  EXPECT_EQ(entries(u), values({PETSC_COMM_WORLD, mesh(2), patch}, 1));
+}
+#endif
+
 TEST_F(Hdf5Files, FrameHasXFastestAndAllCentres) {
   save_frame(plane);
   const Handle file(H5Fopen(frame().c_str(), H5F_ACC_RDONLY, H5P_DEFAULT));
@@ -111,8 +161,8 @@ TEST_F(Hdf5Files, TakeLongPathsOptionsAndIdentities) {
   put(path, "");
   Checkpoint large = saved;
   for (int i = 0; i < 100; ++i) large.identity.emplace(std::to_string(i), "u");
-  write_checkpoint(path, plane, large, values(plane, 3), {std::string(3'000'000, '\xff')});
-  std::vector<double> state;
+  write_checkpoint(path, plane, large, filled(plane, 3), {std::string(3'000'000, '\xff')});
+  const OwnedVec state = zeros(plane, 3);
   EXPECT_EQ(read_checkpoint(path, plane, large.identity, state).identity, large.identity);
 }
 
@@ -125,9 +175,9 @@ TEST_F(Hdf5Files, FrameMayBeAUsersBareArrayOfIntegers) {
     H5Dwrite(u, H5T_NATIVE_INT, H5S_ALL, H5S_ALL, H5P_DEFAULT, std::vector(9, 7).data());
   });
   const Layout line = sliced(mesh(1), 0);
-  std::vector<double> u(line.patch.size());
+  const OwnedVec u = zeros(line, 1);
   read_frame(frame(), line, std::span(fields).first(1), u);
-  EXPECT_THAT(u, testing::Each(7.0));
+  EXPECT_THAT(entries(u), testing::Each(7.0));
   EXPECT_THAT(frame_refusal(line), HasSubstr("no field a \"b\" & <c>, only u"));
 }
 
@@ -147,8 +197,9 @@ TEST_F(Hdf5Files, AreRefusedForAnotherGridOrDomain) {
 }
 
 TEST_F(Hdf5Files, FrameWithANanOnOneRankIsRefusedOnAll) {
-  std::vector<double> broken = values(plane, 2);
-  if (plane.patch.spans(1, 4)) broken[plane.patch.offset({2, 4, 0})] = std::nan("");
+  const OwnedVec broken = filled(plane, 2);
+  if (plane.patch.spans(1, 4))
+    Entries<double>(broken).data()[2 * plane.patch.offset({2, 4, 0})] = std::nan("");
   write_frame(frame(), plane, fields, broken, saved.moment, provenance);
   EXPECT_THAT(frame_refusal(plane), HasSubstr("field u is nan in cell (2, 4)"));
 }
@@ -162,7 +213,7 @@ TEST_F(Hdf5Files, CheckpointOfAnotherProblemIsRefusedByKey) {
   EXPECT_THAT(restart_refusal(plane, {{"-diffusion", "u"}, {"-flux_x", "u^2/2"}}),
               HasSubstr("-diffusion was not set and is now \"u\""));
   on_root([&] { fs::remove(checkpoint()); });
-  write_frame(checkpoint(), plane, fields, values(plane, 2), saved.moment, provenance);
+  write_frame(checkpoint(), plane, fields, filled(plane, 2), saved.moment, provenance);
   EXPECT_THAT(restart_refusal(plane), HasSubstr("not a checkpoint"));
 }
 

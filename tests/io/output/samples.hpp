@@ -14,6 +14,7 @@
 #include <vector>
 
 #include "grid/collective.hpp"
+#include "grid/petsc.hpp"
 #include "io/output/layout.hpp"
 #include "pide/error.hpp"
 
@@ -42,12 +43,32 @@ inline Layout sliced(const Mesh& mesh, int axis, MPI_Comm comm = MPI_COMM_WORLD)
 /// Component c of cell (i, j, k) is 1000 c + 100 k + 10 j + i + 1/4.
 inline std::vector<double> values(const Layout& layout, int components) {
   std::vector<double> values;
-  for (int c = 0; c < components; ++c) {
-    layout.patch.for_each_run(1, [&](const Index& cell, int) {
+  layout.patch.for_each_run(1, [&](const Index& cell, int) {
+    for (int c = 0; c < components; ++c)
       values.push_back(1000 * c + 100 * cell[2] + 10 * cell[1] + cell[0] + 0.25);
-    });
-  }
+  });
   return values;
+}
+
+inline OwnedVec zeros(const Layout& layout, int components) {
+  OwnedVec vector;
+  check(VecCreate(layout.comm, vector.out()));
+  check(VecSetSizes(vector, components * static_cast<PetscInt>(layout.patch.size()), PETSC_DECIDE));
+  check(VecSetBlockSize(vector, components));
+  check(VecSetType(vector, VECSTANDARD));
+  return vector;
+}
+
+/// Those values in a Vec.
+inline OwnedVec filled(const Layout& layout, int components) {
+  OwnedVec vector = zeros(layout, components);
+  std::ranges::copy(values(layout, components), Entries<double>(vector).data());
+  return vector;
+}
+
+inline std::vector<double> entries(Vec vector) {
+  const Entries<const double> own(vector);
+  return {own.span().begin(), own.span().end()};
 }
 
 inline void on_root(const std::function<void()>& work) {

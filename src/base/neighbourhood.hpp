@@ -3,13 +3,19 @@
 #include <algorithm>
 #include <array>
 
-#include "problem/evaluator.hpp"
+#include "base/box.hpp"
+#include "base/interleave.hpp"
 
 namespace pide {
 
 /// Values on a patch and around it, in up to 3 × 3 × 3 arrays, so that the patch need not be
-/// copied.
+/// copied. Each array has the `dof` components of a cell together.
 struct Neighbourhood {
+  struct Block {
+    const double* data = nullptr;
+    Box box;
+  };
+
   static constexpr int block_count = 27;
   static constexpr int middle = block_count / 2;
 
@@ -29,25 +35,24 @@ struct Neighbourhood {
 
   /// Component 0 of a cell; null beyond the domain.
   [[nodiscard]] const double* find(const Index& cell) const {
-    const FieldValues& values = blocks[block_of(cell)];
-    return values.data == nullptr ? nullptr : values.row(0, cell);
+    const auto& [data, box] = blocks[block_of(cell)];
+    return data == nullptr ? nullptr : data + dof * box.offset(cell);
   }
 
   /// Copies the cells from `first` up to x index `end`, but for those in no block.
-  void copy_row(const Index& first, int end, int components, double* to,
-                std::ptrdiff_t stride) const {
+  void copy_row(const Index& first, int end, Rows<double> to) const {
     for (int x = 0; x < 3; ++x) {
-      const FieldValues& values = blocks[block_of(first) / 3 * 3 + x];
-      const Index from{std::max(first[0], values.box.lo[0]), first[1], first[2]};
-      const int n = std::min(end, values.box.hi[0]) - from[0];
-      if (values.data == nullptr || n <= 0) continue;
-      for (int component = 0; component < components; ++component) {
-        std::copy_n(values.row(component, from), n, to + component * stride + (from[0] - first[0]));
-      }
+      const auto& [data, box] = blocks[block_of(first) / 3 * 3 + x];
+      const Index from{std::max(first[0], box.lo[0]), first[1], first[2]};
+      const int n = std::min(end, box.hi[0]) - from[0];
+      if (data == nullptr || n <= 0) continue;
+      deinterleave(data + dof * box.offset(from), dof,
+                   {to.data + (from[0] - first[0]), to.count, to.stride}, n);
     }
   }
 
-  std::array<FieldValues, block_count> blocks;
+  int dof = 1;
+  std::array<Block, block_count> blocks;
 };
 
 }  // namespace pide

@@ -1,0 +1,171 @@
+#include "app/setup/petsc_options.hpp"
+
+#include <petscviewer.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+#include <sstream>
+
+#include "base/fail.hpp"
+#include "base/spelling.hpp"
+#include "io/input/strings.hpp"
+
+namespace pide {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr std::array late_viewers{"ts_view", "ts_view_pre", "ts_view_solution", "log_view"};
+constexpr std::array other_late_keys{"options_left", "options_view", "log_view_memory",
+                                     "memory_view",  "malloc_dump",  "malloc_view",
+                                     "objects_dump", "citations"};
+constexpr std::array adaptor_flags{"ts_adapt_always_accept", "ts_adapt_glee_use_local"};
+constexpr std::array common_keys{"options_file",    "ts_monitor",      "ts_rk_type",
+                                 "ts_ssp_type",     "ts_adapt_type",   "da_processors_x",
+                                 "da_processors_y", "da_processors_z", "ts_monitor_solution_vtk"};
+
+bool starts_with_any(std::string_view key, std::initializer_list<std::string_view> prefixes) {
+  return std::ranges::any_of(prefixes, [&](auto prefix) { return key.starts_with(prefix); });
+}
+
+bool is_for_implicit_solvers(std::string_view key) {
+  return starts_with_any(key, {"snes_", "ksp_", "pc_", "mat_"});
+}
+
+// The output folder is made after the monitors open their files, and before the `late` viewers do.
+void check_file(const Option& option, const fs::path& file, bool late, const Settings& settings) {
+  const auto normal = [](const fs::path& folder) {
+    return fs::absolute(folder / "").lexically_normal();
+  };
+  const fs::path folder = file.has_parent_path() ? file.parent_path() : ".";
+  std::error_code error;
+  if (!fs::is_directory(folder, error)) {
+    if (late && settings.output.folder && normal(folder) == normal(*settings.output.folder)) return;
+    refuse("{}: there is no folder {}; make it first", option.origin, folder.string());
+  }
+  if (fs::is_directory(file, error) ||
+      access((fs::exists(file, error) ? file : folder).c_str(), W_OK) != 0) {
+    refuse("{}: {} cannot be written; choose another file", option.origin, file.string());
+  }
+}
+
+void check_vtk_name(const Option& option, const fs::path& file) {
+  if (!is_among(file.extension().string(), std::array{".vts", ".vtr"}))
+    refuse("{}: the name of a VTK file of this grid must end in .vts or .vtr", option.origin);
+}
+
+bool is_viewer_format(const std::string& name) {
+  for (const char* const* format = PetscViewerFormats; *format != nullptr; ++format) {
+    if (lower_case(*format) == lower_case(name)) return true;
+  }
+  return false;
+}
+
+bool is_viewer_type(const std::string& name) {
+#ifdef PETSC_HAVE_HDF5
+  if (name == PETSCVIEWERHDF5) return true;
+#endif
+  return is_among(name, std::array{"", PETSCVIEWERASCII, PETSCVIEWERBINARY, PETSCVIEWERVTK,
+                                   PETSCVIEWERDRAW, PETSCVIEWERSOCKET, PETSCVIEWERMATLAB,
+                                   PETSCVIEWERSAWS, PETSCVIEWERGLVIS, PETSCVIEWERADIOS});
+}
+
+// The value is [type][:file[:format[:mode]]].
+void check_viewer(const Option& option, bool late, const Settings& settings) {
+  std::array<std::string, 4> parts;
+  std::istringstream value(option.value.value_or(""));
+  for (std::string& part : parts) std::getline(value, part, ':');
+  const auto& [type, file, format, mode] = parts;
+  if (late && !is_viewer_type(type)) {
+    refuse("{}: this PETSc has no viewer {}; give type:file, as in ascii:view.txt", option.origin,
+           type);
+  }
+  if (!format.empty() && !is_viewer_format(format))
+    refuse("{}: PETSc has no viewer format {}; leave it out", option.origin, format);
+  if (!mode.empty() &&
+      !is_among(lower_case(mode), std::array{"write", "append", "update", "append_update"}))
+    refuse("{}: {} is no way to write a file; use write or append", option.origin, mode);
+  if (type == PETSCVIEWERVTK) check_vtk_name(option, file);
+  const bool has_file = !is_among(type, std::array{PETSCVIEWERDRAW, PETSCVIEWERSOCKET}) &&
+                        !is_among(file, std::array{"", "stdout", "stderr"});
+  if (has_file) check_file(option, file, late, settings);
+}
+
+}  // namespace
+
+std::optional<std::string> remedy_if_unsupported(const Option& option, const Settings& settings) {
+  const std::string& key = option.key;
+  if (key.starts_with("da_refine_")) return "use -da_refine, or -da_grid_x and its kin";
+  if (key == "ts_time_span" || key == "ts_eval_times") return "use -output_times";
+  if (key == "ts_run_steps") return "use -ts_max_steps";
+  if (key == "ts_convergence_estimate") return "use -exact, and runs with -da_refine";
+  if (key.starts_with("ts_rhs_jacobian_test")) return "there is no Jacobian, so leave it out";
+  if (key == "ts_rk_multirate" || key == "ts_rk_dtratio")
+    return "the equation is not split by rates, so leave it out";
+  if (key != "ts_adapt_type") return {};
+  const std::string type = option.value.value_or("");
+  if (is_among(type, std::array{TSADAPTNONE, TSADAPTBASIC, TSADAPTDSP})) return {};
+  if (type == TSADAPTGLEE && settings.time.ts_type == TSRK) return {};
+  return "use basic, dsp or none; -cfl sets the fraction of the stable step";
+}
+
+void check_petsc_option(const Option& option, const Settings& settings) {
+  const std::string value = option.value.value_or("");
+  if (const auto remedy = remedy_if_unsupported(option, settings))
+    refuse("{}: {}is not supported; {}", option.origin, value.empty() ? "" : value + " ", *remedy);
+  if (option.key == "ts_monitor_solution_vtk") {
+    check_vtk_name(option, value);
+    check_file(option, value, true, settings);
+  } else if (is_among(option.key, late_viewers)) {
+    check_viewer(option, true, settings);
+  } else if (option.key.ends_with("_view") || option.key.find("_monitor") != std::string::npos) {
+    check_viewer(option, false, settings);
+  }
+}
+
+bool is_read_late(const Option& option) {
+  return is_among(option.key, late_viewers) || is_among(option.key, other_late_keys);
+}
+
+std::optional<std::string> reason_for_no_effect(const Option& option, const Settings& settings,
+                                                bool adaptive) {
+  const std::string& key = option.key;
+  if (is_for_implicit_solvers(key)) return "on an explicit method";
+  if (!starts_with_any(key, {"ts_", "da_", "dm_", "vec_"})) return {};
+  if (starts_with_any(key, {"dm_view", "vec_view"})) return {};
+  if (starts_with_any(key, {"ts_monitor_error", "ts_monitor_envelope"}))
+    return "in pide; give -exact, and see summary.json and history.csv";
+  if (starts_with_any(key, {"ts_view", "ts_monitor", "ts_adapt_monitor", "ts_save_trajectory",
+                            "ts_trajectory_"})) {
+    return settings.spectrum ? std::optional("with -spectrum") : std::nullopt;
+  }
+  const bool is_setting =
+      starts_with_any(key, {"da_processors_", "dm_vec_type", "vec_type", "ts_rk_type", "ts_ssp_"});
+  const bool is_for_adaptor =
+      starts_with_any(key, {"ts_adapt_", "ts_max_reject", "ts_max_step_rejections"});
+  if (!is_setting && !is_for_adaptor) return "in pide";
+  if (!option.value && !is_among(key, adaptor_flags)) return "without a value";
+  if (starts_with_any(key, {"ts_adapt_wnormtype", "ts_adapt_max_ignore", "ts_adapt_glee"})) {
+    const bool applies = adaptive && settings.time.ts_type == TSRK;
+    return applies ? std::nullopt : std::optional("unless rk chooses the step");
+  }
+  if (key == "ts_adapt_scale_solve_failed" || key == "ts_adapt_time_step_increase_delay")
+    return "on an explicit method";
+  if (is_setting || adaptive || option.value == TSADAPTNONE) return {};
+  return "unless prkc or rk chooses the step";
+}
+
+void refuse_unread(const Option& option, const Settings& settings) {
+  std::vector<std::string> known = settings.known_keys;
+  known.insert(known.end(), late_viewers.begin(), late_viewers.end());
+  known.insert(known.end(), other_late_keys.begin(), other_late_keys.end());
+  known.insert(known.end(), common_keys.begin(), common_keys.end());
+  const auto nearest = nearest_name(option.key, known);
+  if (nearest == option.key || is_for_implicit_solvers(option.key))
+    refuse("{}: does not apply to this run; remove it", option.origin);
+  refuse("{}: unknown option; {}", option.origin,
+         nearest ? fmt::format("did you mean -{}?", *nearest) : "see -help");
+}
+
+}  // namespace pide

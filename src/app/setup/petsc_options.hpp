@@ -1,0 +1,30 @@
+// The options that are left to PETSc, which would find some of them wanting only when the run is
+// over, and would take others and do nothing.
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "app/setup/settings.hpp"
+
+namespace pide {
+
+/// What to do instead, if a run cannot honour this option.
+[[nodiscard]] std::optional<std::string> remedy_if_unsupported(const Option& option,
+                                                               const Settings& settings);
+
+/// Refuses such an option, and a viewer that could not be opened.
+void check_petsc_option(const Option& option, const Settings& settings);
+
+/// Whether PETSc reads it only during the solve or after it.
+[[nodiscard]] bool is_read_late(const Option& option);
+
+/// Why an option that PETSc has read changes nothing, if so.
+[[nodiscard]] std::optional<std::string> reason_for_no_effect(const Option& option,
+                                                              const Settings& settings,
+                                                              bool adaptive);
+
+/// Fails for an option that nobody has read.
+[[noreturn]] void refuse_unread(const Option& option, const Settings& settings);
+
+}  // namespace pide

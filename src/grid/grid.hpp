@@ -1,0 +1,53 @@
+#pragma once
+
+#include <petscdm.h>
+
+#include <span>
+#include <string>
+
+#include "grid/layout.hpp"
+#include "grid/partition.hpp"
+#include "grid/petsc.hpp"
+
+namespace pide {
+
+/// The cells that a rank reads around its patch.
+struct GhostLayer {
+  int width = 0;
+  bool corners = false;
+
+  bool operator==(const GhostLayer&) const = default;
+};
+
+/// The DMDA of a run. Its points are the cell centres.
+class Grid {
+ public:
+  /// Collective. `components` names the values in a cell.
+  Grid(MPI_Comm comm, const Mesh& mesh, const Partition& partition, GhostLayer ghosts,
+       std::span<const std::string> components);
+  Grid(const Grid&) = delete;
+  Grid& operator=(const Grid&) = delete;
+  ~Grid() = default;
+
+  [[nodiscard]] DM dm() const { return dm_; }
+  [[nodiscard]] const Layout& layout() const { return layout_; }
+  [[nodiscard]] MPI_Comm comm() const { return layout_.comm; }
+  [[nodiscard]] const Mesh& mesh() const { return layout_.mesh; }
+  [[nodiscard]] const Box& patch() const { return layout_.patch; }
+  /// The patch with its ghost layer, which on a periodic axis reaches beyond the domain.
+  [[nodiscard]] const Box& ghosted_patch() const { return ghosted_patch_; }
+  [[nodiscard]] const Partition& partition() const { return partition_; }
+  [[nodiscard]] GhostLayer ghosts() const { return ghosts_; }
+
+  /// Collective. A global Vec of zeros.
+  [[nodiscard]] OwnedVec make_vector() const;
+
+ private:
+  Owned<DM, DMDestroy> dm_;
+  Layout layout_;
+  Box ghosted_patch_;
+  Partition partition_;
+  GhostLayer ghosts_;
+};
+
+}  // namespace pide

@@ -1,2 +1,0 @@
-add_subdirectory(output)
-add_subdirectory(input)

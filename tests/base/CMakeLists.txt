@@ -1,0 +1,2 @@
+add_compile_options(-ffast-math)  # For nan_test.cpp.
+pide_unit_test(base SOURCES interleave_test.cpp memory_limits_test.cpp nan_test.cpp LINK pide_base)

@@ -1,2 +1,0 @@
-add_subdirectory(input)
-add_subdirectory(output)
