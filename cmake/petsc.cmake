@@ -34,3 +34,11 @@ if(other_scalars)
   message(FATAL_ERROR "pide needs a PETSc with real scalars in double precision, and "
                       "${PIDE_PETSC_MODULE} is not one; set PETSC_DIR")
 endif()
+
+# A PETSc that was configured without a C++ compiler leaves out names that its headers use in C++.
+set(PIDE_PETSC_DEFINITIONS "")
+file(STRINGS "${petsc_configuration}" knows_cxx REGEX "#define PETSC_FUNCTION_NAME_CXX ")
+if(NOT knows_cxx)
+  set(PIDE_PETSC_DEFINITIONS PETSC_FUNCTION_NAME_CXX=__func__ PETSC_CXX_RESTRICT=__restrict)
+  target_compile_definitions(PkgConfig::PETSC INTERFACE ${PIDE_PETSC_DEFINITIONS})
+endif()

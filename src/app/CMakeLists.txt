@@ -11,6 +11,7 @@ pide_defaults(pide)
 target_include_directories(pide PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
 target_link_libraries(pide PUBLIC PkgConfig::PETSC MPI::MPI_CXX
                            PRIVATE pide_kinetic pide_time pide_input pide_output)
+target_compile_definitions(pide INTERFACE ${PIDE_PETSC_DEFINITIONS})
 # Calls inside the library need not go through the dynamic linker.
 target_link_options(pide PRIVATE LINKER:-Bsymbolic-functions)
 
