@@ -34,12 +34,11 @@ class Job:
         return self.process.poll() is None
 
     def ranks(self) -> list[int]:
-        """Their process ids: mpirun's children, or the process itself."""
+        """Their process ids. MPICH has a proxy between mpirun and the ranks."""
         if not self.launched:
             return [self.process.pid]
-        listed = subprocess.run(["ps", "-o", "pid=", "--ppid", str(self.process.pid)],
-                                capture_output=True, text=True)
-        return [int(pid) for pid in listed.stdout.split()]
+        found = children(self.process.pid)
+        return [rank for child in found for rank in children(child) or [child]]
 
     def has(self, pattern: str) -> bool:
         return any(self.folder.glob(pattern))
@@ -58,6 +57,11 @@ class Job:
     def finish(self, timeout: float = 100) -> solver.Result:
         stdout, stderr = self.process.communicate(timeout=timeout)
         return solver.Result(self.folder, self.process.returncode, stdout, stderr)
+
+
+def children(pid: int) -> list[int]:
+    listed = subprocess.run(["ps", "-o", "pid=", "--ppid", str(pid)], capture_output=True, text=True)
+    return [int(child) for child in listed.stdout.split()]
 
 
 def kill(pids: list[int]) -> None:

@@ -69,9 +69,9 @@ void Simulation::make_grid() {
       partition_of(session_.comm(), problem_.mesh,
                    method.is_limit() ? limit_reach(method.diffusion) : stencil_reach);
   if (settings_.spectrum) require_small_spectrum(problem_, stored.parts());
-  static_cast<void>(
-      check_capacity(session_.comm(), settings_, problem_, partition,
-                     {.parts = stored.parts(), .states = 1 + least_work_vectors(settings_)}));
+  if (const auto lack =
+          check_capacity(session_.comm(), settings_, problem_, partition, stored.parts()))
+    console_.warn("capacity", *lack);
   grid_ = std::make_unique<Grid>(
       session_.comm(), problem_.mesh, partition, ghost_layer(settings_, partition),
       component_names(settings_.dry_run ? Model{} : stored, problem_.fields));
@@ -100,9 +100,6 @@ void Simulation::fill_state() {
 }
 
 void Simulation::check_effort() {
-  if (const auto lack = check_capacity(grid_->comm(), settings_, problem_, grid_->partition(),
-                                       solver_->footprint()))
-    console_.warn("capacity", *lack);
   const bool endless = !(steps_left(settings_, *solver_) < too_many_steps);
   if (endless && !settings_.time.max_steps && !settings_.dry_run)
     refuse("{}", describe_effort(settings_, *solver_));

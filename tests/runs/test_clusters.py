@@ -73,7 +73,7 @@ def test_a_second_job_is_turned_away_where_locks_do_not_hold(solve, disk, tmp_pa
 def test_a_suspended_job_does_not_write_over_its_successor(solve, disk, tmp_path):
     disk("local_locks")
     with Job(tmp_path, PLANE | {"ts_max_time": 1e5}) as first:
-        assert first.wait_until(lambda: first.has("frame_0000.h5"))
+        assert first.wait_until(lambda: first.has("solution.xdmf"))
         first.process.send_signal(signal.SIGSTOP)
         second = solve(PLANE, output=tmp_path)
         first.process.send_signal(signal.SIGUSR1)

@@ -36,7 +36,8 @@ def test_killed_runs_resume_bit_for_bit(tmp_path, ranks):
     assert len(list(islice(kills.kills(tmp_path, kills.case(24), ranks, seed=ranks), 2))) == 2
 
 
-def test_a_file_size_limit_spares_the_frames_and_the_checkpoint(solve):
+def test_a_file_size_limit_spares_the_frames_and_the_checkpoint(solve, monkeypatch):
+    monkeypatch.setenv("UCX_TLS", "self,sysv")  # Or MPICH's shared memory is a file, and too large.
     folder = solve(CASE, ts_max_steps=3).folder
     checkpoint = (folder / "checkpoint.h5").read_bytes()
     # Frames fit, and the next checkpoint does not.

@@ -16,20 +16,23 @@ namespace {
 constexpr double terminal_interval = 0.2;
 constexpr Interval log_interval{.lo = 5, .hi = 600};
 
-// Open MPI gives each rank a pseudo-terminal even when its own output is a file, so look at the
-// output of the launcher: the nearest ancestor that is not itself part of the job.
+// Open MPI gives each rank a pseudo-terminal and MPICH a pipe, whatever their own output is. So
+// look at the output of the launcher: the nearest ancestor that is not itself part of the job.
 bool writes_to_terminal() {
-  if (std::getenv("OMPI_COMM_WORLD_SIZE") == nullptr) return isatty(STDOUT_FILENO) == 1;
+  std::error_code error;
+  const bool is_terminal = isatty(STDOUT_FILENO) == 1;
+  const bool forwarded = is_terminal ? std::getenv("OMPI_COMM_WORLD_SIZE") != nullptr
+                                     : std::getenv("PMI_RANK") != nullptr &&
+                                           std::filesystem::is_fifo("/proc/self/fd/1", error);
+  if (!forwarded) return is_terminal;
   for (int process = getppid(); process > 1;) {
     const std::filesystem::path folder = fmt::format("/proc/{}", process);
     std::string name;
     char state = 0;
     if (!(std::ifstream(folder / "stat") >> process >> name >> state >> process)) break;
     if (!name.starts_with("(mpi") && !name.ends_with("rterun)")) continue;
-    std::error_code error;
     const std::string output = std::filesystem::read_symlink(folder / "fd/1", error);
-    return isatty(STDOUT_FILENO) == 1 &&
-           (output.starts_with("/dev/pts/") || output.starts_with("/dev/tty"));
+    return output.starts_with("/dev/pts/") || output.starts_with("/dev/tty");
   }
   return false;
 }

@@ -65,7 +65,7 @@ std::string describe_run(const Settings& settings, const Problem& problem, const
   const Mesh& mesh = problem.mesh;
   const Method& method = settings.method;
   const int ranks = size_of(grid.comm());
-  const double memory = bytes_needed(settings, problem, grid.partition(), solver.footprint());
+  const double memory = bytes_needed(settings, problem, grid.partition(), solver.parts());
   const std::string steps =
       solver.adaptive() ? "steps chosen by the error estimate"
                         : fmt::format("dt = {:.3g}, about {:.6g} steps",

@@ -5,18 +5,22 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <array>
 
 #include "base/fail.hpp"
 #include "base/memory_limits.hpp"
 #include "grid/collective.hpp"
+#include "grid/petsc.hpp"
+#include "time/chebyshev.hpp"
+#include "time/runge_kutta.hpp"
 
 namespace pide {
 namespace {
 
 // Measured on each cell: the DMDA's index lists, and those that put patches in the file's order.
-constexpr double dmda_bytes = 6 * sizeof(PetscInt);
+constexpr double dmda_bytes = 7 * sizeof(PetscInt);
 constexpr double dmda_set_up_bytes = 11 * sizeof(PetscInt);
-constexpr double reordering_bytes = 4 * sizeof(PetscInt) + 2 * sizeof(double);
+constexpr double reordering_bytes = 5 * sizeof(PetscInt) + 2 * sizeof(double);
 constexpr int field_copies = 2;  // In State.
 constexpr int lists_of_x = 5;    // Of the cell centres; in 1D each is as long as a field.
 
@@ -45,6 +49,27 @@ double memory_per_rank(MPI_Comm comm) {
   return memory;
 }
 
+int runge_kutta_stages() {
+  Owned<TS, TSDestroy> ts;
+  check(TSCreate(PETSC_COMM_SELF, ts.out()));
+  check(TSSetType(ts, TSRK));
+  std::array<char, 64> type{};
+  check(PetscOptionsGetString(nullptr, nullptr, "-ts_rk_type", type.data(), type.size(), nullptr));
+  if (type[0] != '\0') check(TSRKSetType(ts, type.data()));
+  PetscInt stages = 0;
+  check(TSRKGetTableau(ts, &stages, nullptr, nullptr, nullptr, nullptr, nullptr, nullptr, nullptr));
+  return static_cast<int>(stages);
+}
+
+int work_vectors(const TimeSettings& time) {
+  // Each stage of PETSc's keeps a state and a slope, and its adaptor one more state.
+  if (time.ts_type == TSRK) return 2 * runge_kutta_stages() + 1;
+  if (time.ts_type == TSSSP) return 3;
+  if (time.ts_type != ts_projective) return 1;
+  return time.outer == OuterMethod::prkc ? chebyshev_work_vectors
+                                         : runge_kutta_work_vectors(time.outer);
+}
+
 std::optional<std::string> lack_of_indices(double cells, int components) {
   if (cells * components <= static_cast<double>(PETSC_MAX_INT)) return {};
   return fmt::format(
@@ -56,9 +81,12 @@ std::optional<std::string> lack_of_indices(double cells, int components) {
 }  // namespace
 
 double bytes_needed(const Settings& settings, const Problem& problem, const Partition& partition,
-                    Footprint footprint) {
-  const int per_field = footprint.parts * footprint.states + field_copies +
-                        (problem.conductivity.empty() ? 0 : problem.mesh.dimension);
+                    int parts) {
+  const int kept_by_ts = PETSC_VERSION_GE(3, 21, 0) ? 1 : 0;  // TSStep's copy of the state.
+  // A burst of several sweeps needs a state between them; a step without bursts, one to go back to.
+  const int spare = parts > 1 ? 1 : 0;
+  const int per_field = parts * (1 + work_vectors(settings.time) + kept_by_ts + spare) +
+                        field_copies + (problem.conductivity.empty() ? 0 : problem.mesh.dimension);
   const int values = per_field * problem.field_count() + (problem.bounds.empty() ? 0 : 1) +
                      (problem.mesh.dimension == 1 ? lists_of_x : 0);
   const double writing = 2 * sizeof(double) + (partition.contiguous ? 0 : reordering_bytes);
@@ -68,7 +96,7 @@ double bytes_needed(const Settings& settings, const Problem& problem, const Part
 
 std::optional<std::string> check_capacity(MPI_Comm comm, const Settings& settings,
                                           const Problem& problem, const Partition& partition,
-                                          Footprint footprint) {
+                                          int parts) {
   const double cells = cell_count(problem.mesh);
   const double memory = memory_per_rank(comm);
   const auto lack = [&](int components, double bytes) -> std::optional<std::string> {
@@ -78,11 +106,10 @@ std::optional<std::string> check_capacity(MPI_Comm comm, const Settings& setting
     return fmt::format(
         "{:.3g} cells need {} of memory on each rank, which has {}; use more nodes{}", cells,
         describe_bytes(needed), describe_bytes(memory),
-        footprint.parts > 1 ? ", a coarser grid, or -kinetic_epsilon 0" : " or a coarser grid");
+        parts > 1 ? ", a coarser grid, or -kinetic_epsilon 0" : " or a coarser grid");
   };
   const int fields = problem.field_count();
-  auto lacking =
-      lack(footprint.parts * fields, bytes_needed(settings, problem, partition, footprint));
+  auto lacking = lack(parts * fields, bytes_needed(settings, problem, partition, parts));
   const double dry_bytes = dmda_set_up_bytes + (1.0 + field_copies) * sizeof(double) * fields;
   if (lacking && (!settings.dry_run || lack(fields, cells * dry_bytes))) refuse("{}", *lacking);
   return lacking;

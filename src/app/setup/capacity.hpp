@@ -11,22 +11,15 @@
 
 namespace pide {
 
-/// What a run keeps on each cell for each field.
-struct Footprint {
-  int parts = 1;   ///< The values in a state.
-  int states = 1;  ///< The Vecs and arrays of that size.
-};
-
-/// An estimate of a run's peak memory, over all ranks.
+/// An estimate of a run's peak memory over all ranks, for a state of `parts` values per field.
 [[nodiscard]] double bytes_needed(const Settings& settings, const Problem& problem,
-                                  const Partition& partition, Footprint footprint);
+                                  const Partition& partition, int parts);
 
 /// Collective. Refuses a grid that this job cannot hold. A dry run holds less, and the real job may
 /// have more nodes, so there it returns what a real one would lack.
 [[nodiscard]] std::optional<std::string> check_capacity(MPI_Comm comm, const Settings& settings,
                                                         const Problem& problem,
-                                                        const Partition& partition,
-                                                        Footprint footprint);
+                                                        const Partition& partition, int parts);
 
 [[nodiscard]] double cell_count(const Mesh& mesh);
 

@@ -1,9 +1,9 @@
 #pragma once
 
-#include <petscsys.h>
-
 #include <array>
 #include <chrono>
+
+#include "grid/log_event.hpp"
 
 namespace pide {
 
@@ -27,25 +27,26 @@ class Profile {
   /// Counts its own lifetime toward an activity.
   class Timer {
    public:
-    Timer(Profile& profile, Activity activity);
+    Timer(Profile& profile, Activity activity)
+        : event_(profile.events_[static_cast<int>(activity)]),
+          total_(profile.seconds_[static_cast<int>(activity)]) {}
     Timer(const Timer&) = delete;
     Timer& operator=(const Timer&) = delete;
-    ~Timer();
+    ~Timer() { total_ += watch_.seconds(); }
 
    private:
-    PetscLogEvent event_;
+    LogEvent::Scope event_;
     double& total_;
     Stopwatch watch_;
   };
-
-  Profile();
 
   [[nodiscard]] double seconds(Activity activity) const {
     return seconds_[static_cast<int>(activity)];
   }
 
  private:
-  std::array<PetscLogEvent, 4> events_{};
+  std::array<LogEvent, 4> events_{LogEvent("PideKernel"), LogEvent("PideExchange"),
+                                  LogEvent("PideChecks"), LogEvent("PideOutput")};
   std::array<double, 4> seconds_{};
 };
 

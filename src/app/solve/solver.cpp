@@ -130,12 +130,6 @@ void Solver::resume(const Checkpoint& checkpoint) {
   }
 }
 
-// A burst of several sweeps needs a state between them. Without bursts, one is kept to go back to.
-Footprint Solver::footprint() const {
-  const bool spare = parts() > 1 && (!tuning_.bursts || tuning_.k >= kinetic_->depth());
-  return {.parts = parts(), .states = 1 + stepper_.work_vectors() + (spare ? 1 : 0)};
-}
-
 void Solver::set_up() {
   if (!std::exchange(has_kinetic_parts_, true)) {
     state_.store_fields_alone();

@@ -5,7 +5,6 @@
 #include <span>
 #include <vector>
 
-#include "app/setup/capacity.hpp"
 #include "app/solve/envelope.hpp"
 #include "app/solve/repair.hpp"
 #include "app/solve/state.hpp"
@@ -45,7 +44,6 @@ class Solver {
   [[nodiscard]] const std::vector<double>& initial_mass() const { return initial_mass_; }
   [[nodiscard]] const Tuning& tuning() const { return tuning_; }
   [[nodiscard]] int parts() const { return method_.is_limit() ? 1 : tuning_.model.parts(); }
-  [[nodiscard]] Footprint footprint() const;
   [[nodiscard]] double usual_dt() const { return step_size_.usual(tuning_); }
   [[nodiscard]] double last_dt() const { return last_dt_; }
   [[nodiscard]] int last_k() const { return last_k_; }

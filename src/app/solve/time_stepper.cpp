@@ -7,8 +7,6 @@
 
 #include "app/solve/envelope.hpp"
 #include "base/fail.hpp"
-#include "time/chebyshev.hpp"
-#include "time/runge_kutta.hpp"
 
 namespace pide {
 namespace {
@@ -16,14 +14,6 @@ namespace {
 constexpr double default_rtol = 3e-5;
 
 }  // namespace
-
-int least_work_vectors(const Settings& settings) {
-  const int kept_by_ts = PETSC_VERSION_GE(3, 21, 0) ? 1 : 0;  // TSStep's copy of the state.
-  if (settings.time.ts_type != ts_projective) return kept_by_ts + 1;
-  const OuterMethod method = settings.time.outer;
-  return kept_by_ts +
-         (method == OuterMethod::prkc ? chebyshev_work_vectors : runge_kutta_work_vectors(method));
-}
 
 TimeStepper::TimeStepper(const Grid& grid, const Settings& settings, KineticOperator& kinetic,
                          Reduction& reduction)
@@ -88,16 +78,6 @@ int TimeStepper::order() const {
     return std::string_view(type) == TSSSPRKS2 ? 2 : (std::string_view(type) == TSSSPRKS3 ? 3 : 4);
   }
   return settings_.method.order;
-}
-
-int TimeStepper::work_vectors() const {
-  const int least = least_work_vectors(settings_);
-  if (settings_.time.ts_type == TSSSP) return least + 2;
-  if (settings_.time.ts_type != TSRK) return least;
-  PetscInt stages = 0;  // Each keeps a state and a slope, and an adaptor keeps one more state.
-  check(
-      TSRKGetTableau(ts_, &stages, nullptr, nullptr, nullptr, nullptr, nullptr, nullptr, nullptr));
-  return least - 1 + 2 * static_cast<int>(stages) + (adaptive_ ? 1 : 0);
 }
 
 void TimeStepper::set_up(Vec state) {

@@ -23,9 +23,6 @@ struct Step {
   Interval smooth = whole_line;  ///< The times at which its stages may take their data.
 };
 
-/// The least work vectors that a TS with these settings takes.
-[[nodiscard]] int least_work_vectors(const Settings& settings);
-
 /// A PETSc TS that advances the kinetic operator.
 class TimeStepper {
  public:
@@ -47,7 +44,6 @@ class TimeStepper {
 
   /// The Runge-Kutta method, of order 1 to 4, whose stability region the TS's method covers.
   [[nodiscard]] int order() const;
-  [[nodiscard]] int work_vectors() const;
   [[nodiscard]] bool adaptive() const { return adaptive_; }
   [[nodiscard]] Counts counts() const { return counts_; }
   void set_counts(Counts counts) { counts_ = counts; }

@@ -7,6 +7,7 @@
 
 #include "base/fail.hpp"
 #include "grid/collective.hpp"
+#include "grid/log_event.hpp"
 
 namespace pide::hdf5 {
 namespace {
@@ -93,7 +94,10 @@ void SharedFile::publish(const std::function<void(const std::filesystem::path&)>
   step([&] {
     if (own_view_) own_view_->sync();
   });
-  step([&] { verify(draft_path_); });
+  {
+    const LogEvent::Scope timed(LogEvent("PideReadBack"));
+    step([&] { verify(draft_path_); });
+  }
   step([&] {
     if (draft_) draft_->publish();
   });

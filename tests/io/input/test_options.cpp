@@ -202,7 +202,7 @@ TEST(Yaml, RefusesWithTheLine) {
   refuses_yaml("cfl: 1\nbc: dirichlet: 1", {"case.yaml:2", "quote"});
   refuses_yaml("initial: !x", {"case.yaml:1", "tag"});
   refuses_yaml("-cfl 1", {"case.yaml:1", "key: value"});
-  refuses_yaml("cfl: 1\n...\n,", {"case.yaml:3", "stray comma"});
+  refuses_yaml("cfl: 1\n...\n,", {"case.yaml:3", "not valid YAML"});
   refuses_yaml("output: \"a\ncfl: 1\n", {"case.yaml:2", "close all quotes"});
   refuses_yaml("a: &a {b: *a}", {"aliases"});
 }
