@@ -1,4 +1,5 @@
 include(${CMAKE_CURRENT_LIST_DIR}/small_libraries.cmake)
+include(${CMAKE_CURRENT_LIST_DIR}/llvm.cmake)
 find_package(Threads REQUIRED)
 if(PIDE_SERIAL_PARTS_ONLY)
   return()

@@ -1,5 +1,5 @@
 add_library(pide SHARED
-  setup/capacity.cpp setup/initial.cpp setup/method_options.cpp setup/output_options.cpp
+  setup/capacity.cpp setup/choices.cpp setup/initial.cpp setup/method_options.cpp setup/output_options.cpp
   setup/petsc_options.cpp setup/problem_options.cpp setup/session.cpp setup/settings.cpp
   solve/diagnosis.cpp solve/envelope.cpp solve/kinetic_operator.cpp
   solve/repair.cpp solve/solver.cpp solve/solver_step.cpp solve/state.cpp solve/step_size.cpp

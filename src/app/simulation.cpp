@@ -7,6 +7,7 @@
 #include "app/report/spectrum.hpp"
 #include "app/report/summarise.hpp"
 #include "app/setup/capacity.hpp"
+#include "app/setup/choices.hpp"
 #include "app/setup/initial.hpp"
 #include "base/fail.hpp"
 #include "grid/collective.hpp"
@@ -37,28 +38,29 @@ std::string reason_to_pause(const Settings& settings, const Solver& solver) {
 
 }  // namespace
 
-Simulation::Simulation(MPI_Comm comm, const Settings& settings, Console& console)
-    : settings_(settings),
+Simulation::Simulation(MPI_Comm comm, Settings settings, Console& console)
+    : settings_(std::move(settings)),
       console_(console),
-      session_(comm, settings),
-      problem_(parse_problem(settings.description)) {
+      session_(comm, settings_),
+      problem_(parse_problem(settings_.description)) {
   session_.blaming_options([&] {
+    settle_choices(session_.comm(), problem_, settings_, console);
     make_grid();
     fill_state();
     solver_ =
-        std::make_unique<Solver>(problem_, *grid_, settings, *state_, resumed_, profile_,
+        std::make_unique<Solver>(problem_, *grid_, settings_, *state_, resumed_, profile_,
                                  [&console](const std::string& topic, const std::string& text) {
                                    console.warn(topic, text);
                                  });
   });
   for (const std::string& warning : session_.review_options(solver_->adaptive()))
     console.warn(warning, warning);
-  for (const std::string& warning : settings.warnings) console.warn(warning, warning);
-  if (settings.method.model == ModelKind::ovm && problem_.dams_a_flux()) {
+  for (const std::string& warning : settings_.warnings) console.warn(warning, warning);
+  if (settings_.method.model == ModelKind::ovm && problem_.dams_a_flux()) {
     console.warn("ovm",
                  "ovm does not damp the checkerboard that a flux against a wall excites; use drm2");
   }
-  if (!settings.spectrum) check_effort();
+  if (!settings_.spectrum) check_effort();
 }
 
 // Setting up a large DMDA takes seconds, so all that can refuse it comes first.
@@ -79,23 +81,16 @@ void Simulation::make_grid() {
 }
 
 void Simulation::fill_state() {
-  const OutputSettings& output = settings_.output;
-  const std::filesystem::path checkpoint = output.folder.value_or("") / checkpoint_name;
-  const auto look = [&] {
-    std::error_code error;
-    return std::filesystem::exists(checkpoint, error) ? "found" : "";
-  };
-  if (!output.restart || !output.folder || settings_.spectrum ||
-      from_root(grid_->comm(), look).empty()) {
-    return set_initial_fields(settings_, problem_, layout(), *state_);
-  }
+  const auto checkpoint = checkpoint_to_resume(grid_->comm(), settings_);
+  if (!checkpoint) return set_initial_fields(settings_, problem_, layout(), *state_);
   if (!settings_.dry_run)
-    folder_.emplace(grid_->comm(), *output.folder, OutputFolder::Mode::resume);
-  resumed_ = read_checkpoint(checkpoint, layout(), settings_.identity, state_->vector());
+    folder_.emplace(grid_->comm(), settings_.output.folder.value_or(""),
+                    OutputFolder::Mode::resume);
+  resumed_ = read_checkpoint(*checkpoint, layout(), settings_.identity, state_->vector());
   state_->load_fields();
   if (resumed_->moment.time > settings_.time.span.hi) {
     refuse("{} is at t = {}, past -ts_max_time; raise that, or leave out -restart",
-           checkpoint.string(), resumed_->moment.time);
+           checkpoint->string(), resumed_->moment.time);
   }
 }
 
@@ -155,7 +150,10 @@ Summary Simulation::advance(const Stopwatch& job) {
   Interruption interruption(settings_.output, job, bytes);
   const Interval times{.lo = solver.moment().time, .hi = settings_.time.span.hi};
   const Stopwatch loop;
-  const auto solving = [&] { return loop.seconds() - profile_.seconds(Activity::output); };
+  const auto solving = [&] {
+    return loop.seconds() - profile_.seconds(Activity::output) -
+           profile_.seconds(Activity::compile);
+  };
   const auto conclude = [&](RunStatus status, const std::string& message) {
     Summary summary = summarise(settings_, problem_, layout(), solver, profile_, solving());
     summary.status = status;

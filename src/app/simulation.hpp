@@ -13,7 +13,7 @@ namespace pide {
 class Simulation {
  public:
   /// Refuses bad input before it touches any earlier result.
-  Simulation(MPI_Comm comm, const Settings& settings, Console& console);
+  Simulation(MPI_Comm comm, Settings settings, Console& console);
 
   /// Does what the settings ask for. `job` has run since the program started.
   Summary run(const Stopwatch& job);
@@ -30,7 +30,7 @@ class Simulation {
   Summary write_spectrum();
   Summary advance(const Stopwatch& job);
 
-  const Settings& settings_;
+  Settings settings_;
   Console& console_;
   Session session_;
   Profile profile_;

@@ -14,6 +14,11 @@ enum class Isa { baseline, avx2, avx512 };
 
 inline constexpr std::array<const char*, 3> isa_names{"baseline", "avx2", "avx512"};
 
+/// The doubles in a SIMD register.
+[[nodiscard]] constexpr int lanes_of(Isa isa) {
+  return isa == Isa::avx512 ? 8 : (isa == Isa::avx2 ? 4 : 2);
+}
+
 /// The widest set that this processor has. It has the narrower ones too.
 [[nodiscard]] Isa best_isa();
 

@@ -39,15 +39,20 @@ struct Neighbourhood {
     return data == nullptr ? nullptr : data + dof * box.offset(cell);
   }
 
-  /// Copies the cells from `first` up to x index `end`, but for those in no block.
-  void copy_row(const Index& first, int end, Rows<double> to) const {
-    for (int x = 0; x < 3; ++x) {
-      const auto& [data, box] = blocks[block_of(first) / 3 * 3 + x];
-      const Index from{std::max(first[0], box.lo[0]), first[1], first[2]};
-      const int n = std::min(end, box.hi[0]) - from[0];
-      if (data == nullptr || n <= 0) continue;
-      deinterleave(data + dof * box.offset(from), dof,
-                   {to.data + (from[0] - first[0]), to.count, to.stride}, n);
+  /// Copies some rows of one plane, but for the cells in no block. `to` has the first row, and the
+  /// others follow it at a pitch.
+  void copy(const Box& rows, Rows<double> to, std::ptrdiff_t pitch) const {
+    const int first = block_of(rows.lo);
+    const int last = block_of({rows.hi[0] - 1, rows.hi[1] - 1, rows.lo[2]});
+    for (int block = first; block <= last; ++block) {
+      const auto& [data, box] = blocks[block];
+      const Box part = intersection(rows, box);
+      if (data == nullptr || part.empty()) continue;
+      const double* from = data + dof * box.offset(part.lo);
+      double* row = to.data + (part.lo[0] - rows.lo[0]) + (part.lo[1] - rows.lo[1]) * pitch;
+      for (int y = 0; y < part.extent(1);
+           ++y, from += std::ptrdiff_t{dof} * box.extent(0), row += pitch)
+        deinterleave(from, dof, {row, to.count, to.stride}, part.extent(0));
     }
   }
 

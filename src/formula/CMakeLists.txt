@@ -1,6 +1,6 @@
 pide_module(formula
-            SOURCES antiderivative.cpp builtins.cpp curve.cpp graph.cpp half_line.cpp program.cpp
-                    scope.cpp source.cpp syntax.cpp
+            SOURCES antiderivative.cpp builtins.cpp curve.cpp graph.cpp half_line.cpp scope.cpp
+                    source.cpp syntax.cpp value.cpp
             SIMD kernels.cpp
             LINK pide_base)
 target_link_libraries(pide_formula PRIVATE taocpp::pegtl)

@@ -5,6 +5,7 @@
 #include <bit>
 #include <cmath>
 #include <stdexcept>
+#include <unordered_map>
 #include <utility>
 
 #include "formula/kernels.hpp"
@@ -59,6 +60,12 @@ Expr Graph::variable(int slot) {
   return intern(std::move(node));
 }
 
+Expr Graph::read(const Access& access) {
+  Node node = make_node(Node::Kind::read);
+  node.access = access;
+  return intern(std::move(node));
+}
+
 Expr Graph::apply(Op op, Expr a) { return apply(op, std::array{a}); }
 Expr Graph::apply(Op op, Expr a, Expr b) { return apply(op, std::array{a, b}); }
 Expr Graph::apply(Op op, Expr a, Expr b, Expr c) { return apply(op, std::array{a, b, c}); }
@@ -87,6 +94,10 @@ Expr Graph::intern(Node node) {
       static_cast<std::uint64_t>(node.kind), std::bit_cast<std::uint64_t>(node.value),
       static_cast<std::uint64_t>(node.slot), static_cast<std::uint64_t>(node.op),
       std::bit_cast<std::uintptr_t>(node.function.get())};
+  if (node.kind == Node::Kind::read) {
+    const auto& [array, component, shift] = node.access;
+    for (const int number : {array, component, shift[0], shift[1], shift[2]}) key.push_back(number);
+  }
   for (const Expr operand : node.operands) key.push_back(operand.id);
   const auto [entry, is_new] = known_.try_emplace(std::move(key), Expr{size()});
   if (is_new) nodes_.push_back(std::move(node));
@@ -113,6 +124,9 @@ std::optional<Expr> Graph::simplify(Op op, std::span<const Expr> operands) {
   const auto right = constant_value(b);
   switch (op) {
     case Op::copy: return a;
+    case Op::as_written:
+      if ((*this)[a].operands.empty()) return a;
+      break;
     case Op::add:
       if (left == 0.0) return b;
       [[fallthrough]];
@@ -154,20 +168,62 @@ std::optional<Expr> Graph::expand_power(Expr base, double exponent) {
   return exponent < 0 ? apply(Op::divide, constant(1), product) : product;
 }
 
-Expr Graph::substitute(Expr expr, int slot, Expr replacement) {
-  std::vector<Expr> images(size());
-  for (const Expr old : reachable({&expr, 1})) {
-    Node node = (*this)[old];  // a copy, since the graph grows
-    for (Expr& operand : node.operands) operand = images[operand.id];
-    if (node.kind == Node::Kind::variable && node.slot == slot) {
-      images[old.id] = replacement;
-    } else if (node.kind == Node::Kind::operation) {
-      images[old.id] = apply(node.op, node.operands);
+Expr Graph::rebuild(Node node, std::span<const Expr> operands) {
+  if (node.kind == Node::Kind::operation) return apply(node.op, operands);
+  node.operands.assign(operands.begin(), operands.end());
+  return intern(std::move(node));
+}
+
+// Depth first, with a stack of its own: a long sum is as deep as it is long.
+std::vector<Expr> Graph::rewrite(const Graph& source, std::span<const Expr> roots,
+                                 const Rule& rule) {
+  std::unordered_map<int, Expr> images;
+  const auto images_of = [&](std::span<const Expr> olds) {
+    std::vector<Expr> found;
+    for (const Expr old : olds) found.push_back(images.at(old.id));
+    return found;
+  };
+  struct Visit {
+    Expr expr;
+    bool operands_are_done;
+  };
+  std::vector<Visit> stack;
+  const auto push = [&](std::span<const Expr> olds) {
+    for (auto old = olds.rbegin(); old != olds.rend(); ++old) stack.push_back({*old, false});
+  };
+  for (push(roots); !stack.empty();) {
+    const auto [old, operands_are_done] = stack.back();
+    stack.pop_back();
+    if (operands_are_done) {
+      images[old.id] = rebuild(source[old], images_of(source[old].operands));
+    } else if (images.contains(old.id)) {
+      continue;
+    } else if (const std::optional<Expr> image = rule(old)) {
+      images[old.id] = *image;
     } else {
-      images[old.id] = intern(std::move(node));
+      stack.push_back({old, true});
+      push(source[old].operands);
     }
   }
-  return images[expr.id];
+  return images_of(roots);
+}
+
+Expr Graph::shifted(Expr expr, int axis, int cells) {
+  const auto shift_reads = [&](Expr old) -> std::optional<Expr> {
+    if ((*this)[old].kind != Node::Kind::read) return {};
+    Access access = (*this)[old].access;
+    access.shift[axis] += cells;
+    return read(access);
+  };
+  return cells == 0 ? expr : rewrite(*this, {&expr, 1}, shift_reads).front();
+}
+
+Expr Graph::substitute(Expr expr, int slot, Expr replacement) {
+  const auto replace = [&](Expr old) {
+    const bool chosen = (*this)[old].kind == Node::Kind::variable && (*this)[old].slot == slot;
+    return chosen ? std::optional(replacement) : std::nullopt;
+  };
+  return rewrite(*this, {&expr, 1}, replace).front();
 }
 
 bool Graph::depends_on(Expr expr, int slot) const {

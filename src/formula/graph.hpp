@@ -2,12 +2,14 @@
 
 #include <compare>
 #include <cstdint>
+#include <functional>
 #include <map>
 #include <memory>
 #include <optional>
 #include <span>
 #include <vector>
 
+#include "base/box.hpp"
 #include "formula/op.hpp"
 #include "formula/row_function.hpp"
 
@@ -19,12 +21,22 @@ struct Expr {
   auto operator<=>(const Expr&) const = default;
 };
 
+/// An element of an array over the grid, as seen from the cell that is being computed.
+struct Access {
+  int array = 0;
+  int component = 0;
+  Index shift{0, 0, 0};
+
+  auto operator<=>(const Access&) const = default;
+};
+
 struct Node {
-  enum class Kind { constant, variable, operation, call };
+  enum class Kind { constant, variable, read, operation, call };
 
   Kind kind = Kind::constant;
   double value = 0;                             ///< of a constant
   int slot = 0;                                 ///< of a variable
+  Access access;                                ///< of a read
   Op op = Op::copy;                             ///< of an operation
   std::shared_ptr<const RowFunction> function;  ///< of a call
   std::vector<Expr> operands;
@@ -35,6 +47,7 @@ class Graph {
  public:
   Expr constant(double value);
   Expr variable(int slot);
+  Expr read(const Access& access);
   Expr apply(Op op, Expr a);
   Expr apply(Op op, Expr a, Expr b);
   Expr apply(Op op, Expr a, Expr b, Expr c);
@@ -42,6 +55,15 @@ class Graph {
   /// A call is never folded, even if its arguments are constant.
   Expr call(std::shared_ptr<const RowFunction> function, std::span<const Expr> arguments);
 
+  /// Gives a node's replacement, or nothing to rebuild it from its operands.
+  using Rule = std::function<std::optional<Expr>(Expr)>;
+  /// Copies expressions from `source`, which may be this graph, by a rule from the top down.
+  std::vector<Expr> rewrite(const Graph& source, std::span<const Expr> roots, const Rule& rule);
+  /// A node like `node`, with other operands.
+  Expr rebuild(Node node, std::span<const Expr> operands);
+
+  /// The same expression, some cells along an axis.
+  Expr shifted(Expr expr, int axis, int cells);
   /// Replaces every use of a variable, once: the replacement may contain that variable.
   Expr substitute(Expr expr, int slot, Expr replacement);
 

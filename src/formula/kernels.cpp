@@ -1,10 +1,12 @@
 // The meaning of each operation, and its loop over a row. Compiled once per instruction set.
 //
-// No operation has a product and a sum to contract, so a loop's vector body and its scalar
-// remainder round alike, on every instruction set.
+// The compiler has no product and sum to contract by itself, so a loop's vector body and its scalar
+// remainder round alike.
 #include "formula/kernels.hpp"
 
 #include <cmath>
+
+#include "base/multiply_add.hpp"
 
 namespace pide::formula {
 namespace {
@@ -71,6 +73,7 @@ Kernel kernel_for<Isa::PIDE_ISA>(Op op, unsigned scalars) {
   const auto choose = [](double a, double b, double c) { return a != 0 ? b : c; };
   switch (op) {
     case Op::copy: return scalars == 0 ? unary(same) : loop<1, decltype(same), 1>;
+    case Op::as_written: return unary(same);
     case Op::negate: return unary([](double a) { return -a; });
     case Op::logical_not: return unary([](double a) { return truth(a == 0); });
     case Op::abs: return library<std::fabs>();
@@ -112,6 +115,8 @@ Kernel kernel_for<Isa::PIDE_ISA>(Op op, unsigned scalars) {
     case Op::logical_and: return binary([](double a, double b) { return truth(a != 0 && b != 0); });
     case Op::logical_or: return binary([](double a, double b) { return truth(a != 0 || b != 0); });
     case Op::select: return pick<3>(scalars, choose);
+    case Op::multiply_add:
+      return pick<3>(scalars, [](double a, double b, double c) { return multiply_add(a, b, c); });
   }
   return nullptr;
 }

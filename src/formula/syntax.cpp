@@ -62,8 +62,8 @@ struct Call : seq<at<Token<peg::identifier>, Open>, Token<Callee>, Open, Argumen
 
 struct Foreign : sor<peg::not_range<' ', '~'>, one<'[', '{'>> {};
 struct NoValue : seq<Forbid<Foreign, Mistake::character>, Refuse<Mistake::no_value>> {};
-struct Value : sor<Token<Number>, Call, Token<Name>, seq<Open, Expression, Close>, NoValue> {};
-struct Primary : seq<Value, Forbid<sor<peg::identifier_other, Open>, Mistake::no_operator>> {};
+struct Atom : sor<Token<Number>, Call, Token<Name>, seq<Open, Expression, Close>, NoValue> {};
+struct Primary : seq<Atom, Forbid<sor<peg::identifier_other, Open>, Mistake::no_operator>> {};
 
 struct Power : seq<Primary, opt<Apply<Op::power, sor<one<'^'>, two<'*'>>, Unary>>> {};
 

@@ -1,5 +1,5 @@
 pide_module(kinetic
-  SOURCES closure.cpp conductivity.cpp model.cpp plan.cpp planner.cpp stability.cpp stencils.cpp
-          sum.cpp sweep.cpp term_values.cpp tuning.cpp window.cpp
-  SIMD row_kernels.cpp
+  SOURCES boundary_rules.cpp coefficients.cpp compiled_passes.cpp model.cpp parameters.cpp passes.cpp
+          reconstruction.cpp schedule.cpp scheme.cpp stability.cpp stencils.cpp sweep.cpp symbols.cpp
+          tuning.cpp window.cpp
   LINK pide_problem)

@@ -1,5 +1,7 @@
 #include "kinetic/stencils.hpp"
 
+#include <map>
+
 namespace pide {
 
 Stencil upwind_face(Advection scheme) {
@@ -27,14 +29,14 @@ Stencil diffusive_face(Diffusion scheme) {
   return {{-1, -1. / 24}, {0, 26. / 24}, {1, -1. / 24}};
 }
 
-std::vector<Difference> gradient(Diffusion scheme) {
-  switch (scheme) {
-    case Diffusion::centered2: return {{1, -1, 1. / 2}};
-    case Diffusion::centered4: return {{1, -1, 8. / 12}, {2, -2, -1. / 12}};
-    case Diffusion::staggered2: return {{0, -1, 1}};
-    case Diffusion::staggered4: break;
+Stencil compose(const Stencil& outer, const Stencil& inner) {
+  std::map<int, double> weights;
+  for (const Tap& a : outer) {
+    for (const Tap& b : inner) weights[a.offset + b.offset] += a.weight * b.weight;
   }
-  return {{0, -1, 27. / 24}, {1, -2, -1. / 24}};
+  Stencil product;
+  for (const auto& [offset, weight] : weights) product.push_back({offset, weight});
+  return product;
 }
 
 std::complex<double> symbol(const Stencil& face, double xi) {

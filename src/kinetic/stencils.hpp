@@ -32,20 +32,24 @@ using Stencil = std::vector<Tap>;
   return scheme == Diffusion::staggered2 || scheme == Diffusion::staggered4;
 }
 
+[[nodiscard]] constexpr bool is_linear(Advection scheme) {
+  return scheme != Advection::cweno3 && scheme != Advection::weno5;
+}
+
+/// The cells around a patch that the limit scheme reads.
+[[nodiscard]] constexpr int limit_reach(Diffusion scheme) {
+  return scheme == Diffusion::centered4 ? 4 : stencil_reach;
+}
+
 /// The value on face 0 for a positive velocity. For WENO, what it tends to on smooth data.
 [[nodiscard]] Stencil upwind_face(Advection scheme);
 [[nodiscard]] int order_of(Advection scheme);
 
-/// The flux of j through face 0.
+/// The flux of j through face 0. Applied to the differences of neighbours, it gives a derivative.
 [[nodiscard]] Stencil diffusive_face(Diffusion scheme);
 
-/// h ∂r where j_0 lives is Σ weight · (r[ahead] − r[behind]).
-struct Difference {
-  int ahead;
-  int behind;
-  double weight;
-};
-[[nodiscard]] std::vector<Difference> gradient(Diffusion scheme);
+/// One stencil applied to the results of another.
+[[nodiscard]] Stencil compose(const Stencil& outer, const Stencil& inner);
 
 /// What the difference of a cell's two face values does to the wave exp(iξx/h).
 [[nodiscard]] std::complex<double> symbol(const Stencil& face, double xi);

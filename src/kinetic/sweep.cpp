@@ -3,161 +3,251 @@
 #include <algorithm>
 
 #include "base/flush_to_zero.hpp"
+#include "problem/boundary_state.hpp"
 
 namespace pide {
+namespace {
 
-Sweep::Sweep(const Problem& problem, const Box& patch, int halo, Diffusion diffusion, Isa isa)
-    : patch_(patch),
+// In 2D a pass takes a few rows at a time, so that most of what it reads is in the first-level
+// cache.
+int slabs_per_turn(const Mesh& mesh) { return mesh.dimension == 2 ? 4 : 1; }
+
+}  // namespace
+
+struct Sweep::Schedule {
+  struct Step {
+    codegen::Module* module;
+    codegen::Module::Table table;
+  };
+  /// What a task has of the present tile.
+  struct Work {
+    Window window;
+    std::array<codegen::View, array_count + 1> views{};
+    Box cells{};
+    int first_x =
+        0;  ///< Its rows start here, on a SIMD register. The cells before `cells` are of no use.
+  };
+
+  int dof = 0;
+  std::vector<Step> steps;  ///< The first completes the input.
+  std::vector<Task> tasks;
+  std::vector<Work> work;
+};
+
+struct Sweep::Job {
+  Schedule& schedule;
+  const Neighbourhood& input;
+  const Outputs& outputs;
+  const Box& tile;
+  std::ptrdiff_t offset;  ///< Of the tile in the windows.
+};
+
+Sweep::Sweep(const Problem& problem, const Box& patch, int halo, Diffusion diffusion,
+             codegen::Target target)
+    : problem_(problem),
+      patch_(patch),
       tiling_(problem.mesh, patch, halo),
-      kernels_(row_kernels(isa)),
-      coordinates_(problem.mesh,
-                   patch.along(0, patch.lo[0] - whole_lines(halo), patch.hi[0] + halo)),
-      terms_(problem, TermList(problem, true).formulas, isa),
-      conductivity_(problem, tiling_.grown(patch, halo), is_staggered(diffusion)),
-      fields_(problem.field_count()) {
-  for (const Side side : problem.sides()) closures_.emplace_back(problem, side, isa);
+      coefficients_(problem, tiling_.grown(patch, {-halo, -halo, -halo}, {halo, halo, halo}),
+                    is_staggered(diffusion)),
+      target_(std::move(target)) {}
+
+Sweep::~Sweep() = default;
+
+void Sweep::set(const Discretisation& discretisation) {
+  discretisation_ = discretisation;
+  parameters_.set(discretisation);
 }
 
-void Sweep::run(const Plan& plan, const Neighbourhood& input, double time, double* next,
-                double* slope) {
+CompiledPasses& Sweep::passes_for(Writer writer, const Update& update) {
+  parameters_.set(update);
+  std::vector<int> form{static_cast<int>(discretisation_.advection)};
+  for (const Parameters::Kind kind : parameters_.kinds()) form.push_back(static_cast<int>(kind));
+  const std::pair key{reinterpret_cast<std::intptr_t>(writer), form};
+  if (const auto found = passes_.find(key); found != passes_.end()) return found->second;
+
+  std::vector shapes(window_count, tiling_.shape());
+  shapes.push_back(coefficients_.shape());
+  for (int axis = 0; axis < max_dimension; ++axis)
+    shapes.push_back(Coefficients::position_shape(axis));
+  Symbols symbols(problem_, coefficients_, discretisation_, parameters_);
+  const std::vector<Pass> passes = writer(symbols);
+  // The equilibrium is wanted too seldom to repay compiling.
+  const codegen::Target target =
+      writer == equilibrium_passes ? codegen::Target{.isa = target_.isa} : target_;
+  return passes_.emplace(key, compile_passes(symbols.graph, passes, shapes, target)).first->second;
+}
+
+Sweep::Schedule& Sweep::schedule_for(std::span<const Update> updates) {
+  if (updates.empty()) return chain({&passes_for(limit_passes, {})}, problem_.field_count());
+  std::vector<CompiledPasses*> steps;
+  for (const Update& update : updates) steps.push_back(&passes_for(update_passes, update));
+  return chain(steps, problem_.field_count() * discretisation_.model.parts());
+}
+
+// The first pass of the first step, the middle passes of each, and the last pass of the last.
+Sweep::Schedule& Sweep::chain(const std::vector<CompiledPasses*>& steps, int dof) {
+  std::unique_ptr<Schedule>& found = schedules_[steps];
+  if (found) return *found;
+  found = std::make_unique<Schedule>();
+  Schedule& made = *found;
+  made.dof = dof;
+  std::array<int, window_count> latest{};
+  const auto add = [&](const CompiledPass& pass) {
+    latest[static_cast<int>(pass.target)] = static_cast<int>(made.tasks.size());
+    made.tasks.push_back(
+        {.pass = &pass, .step = static_cast<int>(made.steps.size()) - 1, .sources = latest});
+  };
+  made.steps.push_back({&steps.front()->module, {}});
+  add(steps.front()->passes.front());
+  for (CompiledPasses* step : steps) {
+    made.steps.push_back({&step->module, {}});
+    latest[static_cast<int>(Array::state)] = latest[static_cast<int>(Array::next)];
+    std::for_each(step->passes.begin() + 1, step->passes.end() - 1, add);
+  }
+  add(steps.back()->passes.back());
+  if (const int last_update = latest[static_cast<int>(Array::next)]; last_update > 0)
+    made.tasks[last_update].applies_rules = false;
+
+  schedule(made.tasks, dof, tiling_.march(), slabs_per_turn(problem_.mesh));
+  for (const Task& task : made.tasks) made.work.push_back({Window(tiling_, task.window)});
+  interleaved_row_.resize(std::max(interleaved_row_.size(), std::size_t{max_row} * dof));
+  return made;
+}
+
+void Sweep::run(Schedule& schedule, std::span<const Update> updates, const Neighbourhood& input,
+                double time, const Outputs& outputs) {
   // The tail ahead of a front is full of denormal numbers, which are slow.
   [[maybe_unused]] const FlushToZero flush;
-  if (windows_.size() < plan.windows.size()) windows_.resize(plan.windows.size());
-  for (std::size_t i = 0; i < plan.windows.size(); ++i)
-    windows_[i].reshape(tiling_, plan.windows[i]);
+  for (std::size_t i = 0; i < schedule.steps.size(); ++i) {
+    const Update update = updates.empty() ? Update{} : updates[std::max<std::size_t>(i, 1) - 1];
+    const double next_time = time + (i == 0 ? 0 : update.dt);
+    parameters_.set(update);
+    parameters_.set_times(time, next_time);
+    schedule.steps[i].module->update(schedule.steps[i].table, parameters_.values());
+    time = next_time;
+  }
+  for (const Box& tile : tiling_.tiles())
+    run_tile({schedule, input, outputs, tile, tiling_.offset(tile)});
+}
 
-  for (const Pass& pass : plan.passes) bases_.resize(std::max(bases_.size(), pass.slots().size()));
+void Sweep::add_equilibrium(double time, double weight, double* state) {
+  const Update update{.dt = weight};
+  Neighbourhood input;
+  input.dof = problem_.field_count() * discretisation_.model.parts();
+  input.blocks[Neighbourhood::middle] = {.data = state, .box = patch_};
+  // In place, since a cell reads no other.
+  run(chain({&passes_for(equilibrium_passes, update)}, input.dof), {&update, 1}, input, time,
+      {.slope = state});
+}
 
-  staged_.resize(std::size_t{2} * plan.components() * tiling_.pitch());
-
+void Sweep::run_tile(const Job& job) {
   const int march = tiling_.march();
-  for (const Box& tile : tiling_.tiles()) {
-    const Job job{plan, input, time, next, slope, tile};
-    regions_.clear();
-    for (const Pass& pass : plan.passes) regions_.push_back(region(pass.scope(), tile));
-    const int first_turn = regions_[0].lo[march] - plan.passes[0].scope().lead;
-    for (int turn = first_turn; turn < tile.hi[march]; ++turn) {
-      for (std::size_t i = 0; i < regions_.size(); ++i) {
-        const Pass& pass = plan.passes[i];
-        const Box& cells = regions_[i];
-        const int slab = turn + pass.scope().lead;
-        if (!cells.spans(march, slab)) continue;
-        if (march == 1) run_row(job, pass, {cells.lo[0], slab, 0}, cells.hi[0]);
-        for (int y = cells.lo[1]; march == 2 && y < cells.hi[1]; ++y)
-          run_row(job, pass, {cells.lo[0], y, slab}, cells.hi[0]);
-        if (!closures_.empty()) close(job, pass.scope(), cells, slab);
+  const std::vector<Task>& tasks = job.schedule.tasks;
+  std::vector<Schedule::Work>& work = job.schedule.work;
+  int first_turn = job.tile.lo[march];
+  for (std::size_t i = 0; i < tasks.size(); ++i) {
+    auto& [window, views, cells, first_x] = work[i];
+    for (int array = 0; array < window_count; ++array) {
+      views[array] = work[tasks[i].sources[array]].window.view();
+      views[array].offset = job.offset;
+    }
+    views[static_cast<int>(Array::coefficients)] = coefficients_.view();
+    for (int axis = 0; axis < max_dimension; ++axis)
+      views[static_cast<int>(along(Array::x, axis))] = coefficients_.position_view(axis);
+
+    // There is one more face than cells.
+    const std::optional<int> faces = tasks[i].pass->faces_across;
+    cells = tiling_.grown(job.tile, tasks[i].margin.lo,
+                          faces ? moved(tasks[i].margin.hi, *faces, -1) : tasks[i].margin.hi);
+    if (faces) ++cells.hi[*faces];
+    const int lanes = lanes_of(target_.isa);
+    first_x = job.tile.lo[0] - (job.tile.lo[0] - cells.lo[0] + lanes - 1) / lanes * lanes;
+    first_turn = std::min(first_turn, cells.lo[march] - tasks[i].lead);
+  }
+
+  const int stride = slabs_per_turn(problem_.mesh);
+  const bool wants_slope = job.outputs.slope != nullptr || job.outputs.slope_sink != nullptr;
+  const int last = static_cast<int>(tasks.size()) - 1;
+  for (int turn = first_turn; turn < job.tile.hi[march]; turn += stride) {
+    for (int task = 0; task <= last; ++task) {
+      const int lead = tasks[task].lead;
+      const int end = std::min(turn + lead + stride, work[task].cells.hi[march]);
+      for (int slab = std::max(turn + lead, work[task].cells.lo[march]); slab < end; ++slab) {
+        if (task < last || wants_slope) run_slab(job, task, slab);
+        if (task == last) store_slab(job, slab);
       }
     }
   }
 }
 
-Box Sweep::region(const PassScope& scope, const Box& tile) const {
-  Box cells = tiling_.grown(tile, scope.margin);
-  if (scope.faces_across) ++cells.hi[*scope.faces_across];
-  return cells;
-}
-
-void Sweep::run_row(const Job& job, const Pass& pass, Index first, int end) {
-  const PassScope& scope = pass.scope();
-  const int stride = tiling_.component_stride();
-  const int slab = first[tiling_.march()];
-  if (scope.loads > 0) {
-    job.input.copy_row(
-        first, end,
-        {windows_[scope.state].slab(slab) + place_in_slab(job, first), scope.loads, stride});
+void Sweep::run_slab(const Job& job, int task, int slab) {
+  const Task& own = job.schedule.tasks[task];
+  auto& [window, views, cells, first_x] = job.schedule.work[task];
+  const Box rows = cells.along(tiling_.march(), slab, slab + 1);
+  if (task == 0) {
+    const codegen::ArrayShape& shape = tiling_.shape();
+    double* const origin = window.slab(slab) + job.offset;
+    job.input.copy(rows,
+                   {origin + rows.lo[0] + rows.lo[1] * shape.stride[1], job.schedule.dof,
+                    shape.component_stride},
+                   shape.stride[1]);
   }
-
-  // Rows start on a cache line. The few cells that this adds hold nothing of use, and harm nothing.
-  first[0] = job.tile.lo[0] - whole_lines(job.tile.lo[0] - first[0]);
-  const int n = end - first[0];
-  const int in_slab = place_in_slab(job, first);
-  if (pass.needs_terms()) {
-    const double* u = windows_[scope.state].slab(slab) + in_slab;
-    for (int field = 0; field < std::ssize(fields_); ++field) fields_[field] = u + field * stride;
-    terms_.run(fields_, coordinates_.centres(first, job.time + scope.delay), n);
+  auto& [module, table] = job.schedule.steps[own.step];
+  if (own.pass->kernel) {
+    module->run(*own.pass->kernel, views.data(), table,
+                {.x = first_x,
+                 .y = rows.lo[1],
+                 .z = rows.lo[2],
+                 .n = rows.hi[0] - first_x,
+                 .rows = rows.extent(1)});
   }
-
-  double** base = bases_.data();
-  for (const auto [array, which] : pass.slots()) {
-    *base++ = array >= 0 ? windows_[array].slab(slab + which) + in_slab
-                         : row_outside_windows(job, array, which, first);
-  }
-  pass.run(kernels_, bases_.data(), n);
-  if (&pass == &job.plan.passes.back() && job.plan.components() > 1) store_row(job, first, n);
+  if (own.applies_rules) apply_rules(job, task, slab);
 }
 
-double* Sweep::row_outside_windows(const Job& job, int array, int component, const Index& first) {
-  if (array == Row::terms) return const_cast<double*>(terms_[component]);  // It is only read.
-  if (array == Row::conductivity) return conductivity_.row(first);
-  double* output = array == Row::next ? job.next : job.slope;
-  if (output == nullptr) return nullptr;
-  return job.plan.components() == 1 ? output + patch_.offset(first)
-                                    : staged_row(job, array, component);
-}
-
-double* Sweep::staged_row(const Job& job, int array, int component) {
-  return &staged_[(component + (array == Row::next ? 0 : job.plan.components())) * tiling_.pitch()];
-}
-
-void Sweep::store_row(const Job& job, const Index& first, int n) {
-  const int dof = job.plan.components();
-  for (const auto& [array, output] : {std::pair{Row::next, job.next}, {Row::slope, job.slope}}) {
-    if (output == nullptr) continue;
-    interleave({staged_row(job, array, 0), dof, tiling_.pitch()},
-               output + dof * patch_.offset(first), dof, n);
-  }
-}
-
-// A side across the march is closed as soon as the slabs that it looks at exist; the others in
-// every slab.
-void Sweep::close(const Job& job, const PassScope& scope, const Box& region, int slab) {
+// A side across the march gets its ghosts as soon as the slabs that it looks at exist; the others
+// in every slab.
+void Sweep::apply_rules(const Job& job, int task, int slab) {
+  const Task& own = job.schedule.tasks[task];
+  auto& [window, views, cells, first_x] = job.schedule.work[task];
+  auto& [module, table] = job.schedule.steps[own.step];
   const int march = tiling_.march();
-  for (Closure& closure : closures_) {
-    const Side side = closure.side();
-    const int edge = side.edge(tiling_.mesh().cells);
-    const bool wanted = scope.faces_across
-                            ? scope.faces_across == side.axis && closure.imposes_flux()
-                            : scope.closes_components || scope.closes_fluxes;
-    if (!wanted || !region.spans(side.axis, edge)) continue;
-    const int ready_below = scope.faces_across ? 0 : BoundaryState::depth - 1;
-    if (side.axis == march && slab != (side.upper ? region.hi[march] - 1 : ready_below)) continue;
-
-    const auto first = [&](int axis) {
-      return axis == side.axis ? edge : (axis == march ? slab : region.lo[axis]);
-    };
-    const int n = side.axis == 0 ? 1 : region.extent(0);
-    const int rows = march == 1 || side.axis == 1 ? 1 : region.extent(1);
-    for (int row = 0; row < rows; ++row)
-      close_row(job, scope, closure, {first(0), first(1) + row, first(2)}, n);
+  for (const auto& [side, kernel] : own.pass->rules) {
+    const int edge = side.edge(problem_.mesh.cells);
+    if (!cells.spans(side.axis, edge)) continue;
+    if (side.axis == march && slab != (side.upper ? cells.hi[march] - 1 : boundary_depth - 1))
+      continue;
+    const Box layer = cells.along(0, first_x, cells.hi[0])
+                          .along(march, slab, slab + 1)
+                          .along(side.axis, edge, edge + 1);
+    module->run(kernel, views.data(), table,
+                {.x = layer.lo[0],
+                 .y = layer.lo[1],
+                 .z = layer.lo[2],
+                 .n = layer.extent(0),
+                 .rows = layer.extent(1)});
   }
 }
 
-void Sweep::close_row(const Job& job, const PassScope& scope, Closure& closure, const Index& first,
-                      int n) {
-  const Side side = closure.side();
-  const Window& state = windows_[scope.faces_across ? scope.state : scope.target];
-  const int slab = first[tiling_.march()];
-  const int in_slab = place_in_slab(job, first);
-  // One cell up the axis, within a slab or to the next.
-  const int to_slab = side.axis == tiling_.march() ? 1 : 0;
-  const int within = side.axis == 0 ? 1 : (1 - to_slab) * tiling_.offset({0, 1, 0});
-
-  Closure::Edge& edge = closure.edge();
-  for (int m = -stencil_reach; m < stencil_reach; ++m) {
-    const int up = m * side.inward();
-    edge.layers[m + stencil_reach] = state.slab(slab + up * to_slab) + in_slab + up * within;
-  }
-  edge.stride = tiling_.component_stride();
-  edge.place = coordinates_.faces(
-      side, first, job.time + (scope.faces_across ? scope.delay : scope.target_delay));
-  edge.n = n;
-  closure.look();
-  if (scope.closes_components) closure.close_components(job.plan.discretisation);
-  if (scope.closes_fluxes) closure.close_fluxes(job.plan.discretisation);
-  if (scope.faces_across) {
-    const int up = side.upper ? 1 : 0;
-    closure.impose_flux(windows_[scope.target].slab(slab + up * to_slab) + in_slab + up * within);
-  }
+void Sweep::store_slab(const Job& job, int slab) {
+  const int dof = job.schedule.dof;
+  const int n = job.tile.extent(0);
+  const codegen::ArrayShape& shape = tiling_.shape();
+  const Task& last = job.schedule.tasks.back();
+  job.tile.along(tiling_.march(), slab, slab + 1).for_each_row([&](const Index& first) {
+    const auto row_of = [&](Array array) {
+      const Window& window = job.schedule.work[last.sources[static_cast<int>(array)]].window;
+      return Rows<const double>{
+          window.slab(slab) + job.offset + first[0] + first[1] * shape.stride[1], dof,
+          shape.component_stride};
+    };
+    const std::ptrdiff_t offset = dof * patch_.offset(first);
+    const auto& [next, slope, slope_sink] = job.outputs;
+    if (next != nullptr) interleave(row_of(Array::next), next + offset, dof, n);
+    if (slope != nullptr) interleave(row_of(Array::slope), slope + offset, dof, n);
+    if (slope_sink == nullptr) return;
+    if (dof > 1) interleave(row_of(Array::slope), interleaved_row_.data(), dof, n);
+    (*slope_sink)(offset, dof > 1 ? interleaved_row_.data() : row_of(Array::slope).data, dof * n);
+  });
 }
 
 }  // namespace pide

@@ -1,65 +1,73 @@
 #pragma once
 
+#include <functional>
+#include <map>
+#include <memory>
+#include <span>
 #include <vector>
 
 #include "base/neighbourhood.hpp"
-#include "kinetic/closure.hpp"
-#include "kinetic/conductivity.hpp"
-#include "kinetic/plan.hpp"
+#include "kinetic/schedule.hpp"
 
 namespace pide {
 
-/// Carries out plans on a patch, as a wavefront: each pass follows a few slabs behind the one
-/// before, so a whole burst reads and writes main memory once. The margins are computed
-/// redundantly.
+/// The scheme on a patch, as a wavefront: a whole burst reads and writes main memory once.
+/// States and slopes are interleaved arrays over the patch.
 class Sweep {
  public:
-  /// For plans that read up to `halo` cells around the patch.
-  Sweep(const Problem& problem, const Box& patch, int halo, Diffusion diffusion, Isa isa);
-
-  [[nodiscard]] Strides strides() const {
-    return {.tiling = &tiling_, .conductivity = conductivity_.stride()};
-  }
-  [[nodiscard]] Interval conductivity() const { return conductivity_.range(); }
-
-  /// `next` and `slope` are interleaved arrays over the patch, distinct from the input; either may
-  /// be null.
-  void run(const Plan& plan, const Neighbourhood& input, double time, double* next, double* slope);
-
- private:
-  struct Job {
-    const Plan& plan;
-    const Neighbourhood& input;
-    double time;
-    double* next;
-    double* slope;
-    const Box& tile;
+  /// Tasks with their windows. One serves all parameters of the kinds that it was made for.
+  struct Schedule;
+  /// Takes the n values that belong at an offset in an array.
+  using Sink = std::function<void(std::ptrdiff_t offset, const double* values, int n)>;
+  /// Each may be absent, and none is the input.
+  struct Outputs {
+    double* next = nullptr;
+    double* slope = nullptr;
+    const Sink* slope_sink = nullptr;
   };
 
-  [[nodiscard]] Box region(const PassScope& scope, const Box& tile) const;
-  [[nodiscard]] int place_in_slab(const Job& job, const Index& cell) const {
-    return tiling_.offset({cell[0] - job.tile.lo[0], cell[1] - job.tile.lo[1], 0});
-  }
-  void run_row(const Job& job, const Pass& pass, Index first, int end);
-  double* row_outside_windows(const Job& job, int array, int component, const Index& first);
-  [[nodiscard]] double* staged_row(const Job& job, int array, int component);
-  void store_row(const Job& job, const Index& first, int n);
-  void close(const Job& job, const PassScope& scope, const Box& region, int slab);
-  void close_row(const Job& job, const PassScope& scope, Closure& closure, const Index& first,
-                 int n);
+  /// For schedules that read up to `halo` cells around the patch.
+  Sweep(const Problem& problem, const Box& patch, int halo, Diffusion diffusion,
+        codegen::Target target);
+  Sweep(const Sweep&) = delete;
+  Sweep& operator=(const Sweep&) = delete;
+  ~Sweep();
 
+  [[nodiscard]] Interval conductivity() const { return coefficients_.conductivity_range(); }
+  [[nodiscard]] const Discretisation& discretisation() const { return discretisation_; }
+  void set(const Discretisation& discretisation);
+
+  /// That which takes the updates in turn, and gives the slope of the last; with none, that of the
+  /// limit scheme. Kernels are generated the first time that they are needed.
+  [[nodiscard]] Schedule& schedule_for(std::span<const Update> updates);
+  /// Allocates nothing after its first run.
+  void run(Schedule& schedule, std::span<const Update> updates, const Neighbourhood& input,
+           double time, const Outputs& outputs);
+
+  /// Adds `weight` times the Maxwellian of its own u to the other parts of a state.
+  void add_equilibrium(double time, double weight, double* state);
+
+ private:
+  using Writer = std::vector<Pass> (*)(Symbols&);
+  struct Job;
+
+  CompiledPasses& passes_for(Writer writer, const Update& update);
+  Schedule& chain(const std::vector<CompiledPasses*>& steps, int dof);
+  void run_tile(const Job& job);
+  void run_slab(const Job& job, int task, int slab);
+  void apply_rules(const Job& job, int task, int slab);
+  void store_slab(const Job& job, int slab);
+
+  const Problem& problem_;
   Box patch_;
   Tiling tiling_;
-  RowKernels kernels_;
-  Coordinates coordinates_;
-  Evaluator terms_;
-  Conductivity conductivity_;
-  std::vector<Closure> closures_;
-  std::vector<Window> windows_;
-  std::vector<Box> regions_;
-  std::vector<double*> bases_;
-  std::vector<const double*> fields_;
-  AlignedArray staged_;  ///< A row of each output component, before they are interleaved.
+  Coefficients coefficients_;
+  codegen::Target target_;
+  Discretisation discretisation_;
+  Parameters parameters_;
+  std::map<std::pair<std::intptr_t, std::vector<int>>, CompiledPasses> passes_;
+  std::map<std::vector<CompiledPasses*>, std::unique_ptr<Schedule>> schedules_;
+  AlignedArray interleaved_row_;
 };
 
 }  // namespace pide

@@ -30,20 +30,29 @@ std::vector<Box> split(const std::vector<Box>& boxes, int axis, int longest, int
 Tiling::Tiling(const Mesh& mesh, const Box& patch, int margin)
     : mesh_(mesh),
       tiles_(split({patch}, 0, longest_row[mesh.dimension - 1], line_doubles)),
-      border_(whole_lines(margin) + line_doubles),
-      extent_(patch.along(march(), patch.lo[march()] - border_, patch.hi[march()] + border_)) {
+      border_{whole_lines(std::max(margin, stencil_reach)), std::max(margin, stencil_reach)},
+      extent_(patch.along(march(), patch.lo[march()] - border_[1] - stencil_reach,
+                          patch.hi[march()] + border_[1] + stencil_reach)) {
   if (mesh.dimension == 3) tiles_ = split(tiles_, 1, most_rows_in_plane, 1);
+  // Ghosts may lie beyond a margin, and loops read and write to the end of a register.
+  border_ = {border_[0] + line_doubles, border_[1] + stencil_reach};
+  int pitch = 0;
+  int rows = 1;
   for (const Box& tile : tiles_) {
-    pitch_ = std::max(pitch_, whole_lines(tile.extent(0)) + 2 * border_);
-    if (mesh.dimension == 3) rows_ = std::max(rows_, tile.extent(1) + 2 * border_);
+    pitch = std::max(pitch, whole_lines(tile.extent(0)) + 2 * border_[0]);
+    if (mesh.dimension == 3) rows = std::max(rows, tile.extent(1) + 2 * border_[1]);
   }
+  // An odd number of cache lines, so that the components fall in different sets of the cache.
+  shape_ = {.stride = {1, mesh.dimension == 3 ? pitch : 0, 0},
+            .component_stride = (pitch * rows) | line_doubles,
+            .slab_axis = march()};
 }
 
-Box Tiling::grown(const Box& box, int margin) const {
+Box Tiling::grown(const Box& box, const Index& below, const Index& above) const {
   Box result = box;
   for (int axis = 0; axis < mesh_.dimension; ++axis) {
-    result.lo[axis] -= margin;
-    result.hi[axis] += margin;
+    result.lo[axis] += below[axis];
+    result.hi[axis] += above[axis];
     if (mesh_.periodic[axis]) continue;
     result.lo[axis] = std::max(result.lo[axis], 0);
     result.hi[axis] = std::min(result.hi[axis], mesh_.cells[axis]);
@@ -51,25 +60,21 @@ Box Tiling::grown(const Box& box, int margin) const {
   return result;
 }
 
-void Window::reshape(const Tiling& tiling, Shape shape) {
-  if (shape == shape_) return;
-  shape_ = shape;
+Window::Window(const Tiling& tiling, Shape shape) : first_(tiling.extent().lo[tiling.march()]) {
   const Mesh& mesh = tiling.mesh();
   const int march = tiling.march();
   const bool has_ends = mesh.dimension > 1 && !mesh.periodic[march];
   const int ring = mesh.dimension > 1 ? shape.slabs : 1;
-  const std::size_t slab_size = std::size_t{1} * shape.components * tiling.component_stride();
+  const std::size_t slab_size = shape.components * tiling.shape().component_stride;
   values_.resize(slab_size * (ring + (has_ends ? 2 * stencil_reach : 0)));
 
-  first_ = tiling.extent().lo[march];
-  slabs_.clear();
   for (int index = first_; index < tiling.extent().hi[march]; ++index) {
     int place = (index - first_) % ring;
     if (has_ends && index < 0) place = ring + std::min(-1 - index, stencil_reach - 1);
     if (has_ends && index >= mesh.cells[march]) {
       place = ring + stencil_reach + std::min(index - mesh.cells[march], stencil_reach - 1);
     }
-    slabs_.push_back(&values_[place * slab_size + tiling.origin()]);
+    slabs_.push_back(&values_[place * slab_size]);
   }
 }
 

@@ -7,6 +7,7 @@
 
 #include "base/aligned.hpp"
 #include "base/mesh.hpp"
+#include "codegen/kernel.hpp"
 #include "kinetic/stencils.hpp"
 
 namespace pide {
@@ -19,33 +20,26 @@ class Tiling {
 
   [[nodiscard]] const Mesh& mesh() const { return mesh_; }
   [[nodiscard]] const std::vector<Box>& tiles() const { return tiles_; }
-  /// The patch, and as much around it as a slab has room for.
+  /// The patch, and as many slabs around it as a sweep can touch.
   [[nodiscard]] const Box& extent() const { return extent_; }
   /// The axis of the march. In 1D it is y, which has one cell.
   [[nodiscard]] int march() const { return mesh_.dimension == 3 ? 2 : 1; }
 
-  /// A box with more cells on all sides, as far as the domain has them.
-  [[nodiscard]] Box grown(const Box& box, int margin) const;
+  /// A box with its ends moved outward, as far as the domain has cells. `below` is not positive.
+  [[nodiscard]] Box grown(const Box& box, const Index& below, const Index& above) const;
 
-  /// Room for the longest row.
-  [[nodiscard]] int pitch() const { return pitch_; }
-  /// The step in a slab from one component to the next: an odd number of cache lines, so that
-  /// the components fall in different sets of the cache.
-  [[nodiscard]] int component_stride() const { return (pitch_ * rows_) | line_doubles; }
-  /// The step in a slab that a shift makes across the march.
-  [[nodiscard]] int offset(const Index& shift) const {
-    return shift[0] + (rows_ > 1 ? shift[1] * pitch_ : 0);
+  [[nodiscard]] const codegen::ArrayShape& shape() const { return shape_; }
+  /// Where in a slab the cell with x = y = 0 would be, while it holds this tile.
+  [[nodiscard]] std::ptrdiff_t offset(const Box& tile) const {
+    return (border_[0] - tile.lo[0]) + (border_[1] - tile.lo[1]) * shape_.stride[1];
   }
-  /// The offset of a tile's first cell, on a cache line.
-  [[nodiscard]] int origin() const { return offset({border_, border_, 0}); }
 
  private:
   Mesh mesh_;
   std::vector<Box> tiles_;
-  int border_;
+  std::array<int, 2> border_;
   Box extent_;
-  int pitch_ = 0;
-  int rows_ = 1;
+  codegen::ArrayShape shape_;
 };
 
 /// A ring of slabs. Ghost slabs beyond the domain have places of their own, since they are filled
@@ -55,21 +49,20 @@ class Window {
   struct Shape {
     int components = 0;
     int slabs = 1;
-
-    bool operator==(const Shape&) const = default;
   };
 
-  /// Does nothing if it has that shape.
-  void reshape(const Tiling& tiling, Shape shape);
+  Window(const Tiling& tiling, Shape shape);
 
-  /// Component 0 of a slab, at the first cell of the tile.
+  /// Without the offset of a tile.
+  [[nodiscard]] codegen::View view() const {
+    return {.slabs = slabs_.data(), .first_slab = first_};
+  }
   [[nodiscard]] double* slab(int index) const { return slabs_[index - first_]; }
 
  private:
-  Shape shape_;
   AlignedArray values_;
   std::vector<double*> slabs_;  ///< For every slab of the patch and its margins, from first_ on.
-  int first_ = 0;
+  int first_;
 };
 
 }  // namespace pide

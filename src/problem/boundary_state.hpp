@@ -1,53 +1,45 @@
+// The fields on one side of the domain, to second order, from its conditions and the cells inside.
 #pragma once
 
-#include <algorithm>
 #include <array>
 #include <vector>
 
 #include "problem/evaluator.hpp"
+#include "problem/point.hpp"
 
 namespace pide {
 
-/// The smaller slope if both have one sign, else 0.
-[[nodiscard]] inline double minmod(double a, double b) {
-  return std::max(std::min(a, b), 0.0) + std::min(std::max(a, b), 0.0);
-}
+/// The cells that a side looks at, counted inward.
+inline constexpr int boundary_depth = 3;
+using Inside = std::array<Value, boundary_depth>;
 
-/// The fields on one side of the domain, to second order, from its conditions and the cells inside.
+/// `place`, which lies on the side, with the fields there. `inside` has the cells of each field.
+[[nodiscard]] Point state_on_side(const Problem& problem, Side side,
+                                  const std::vector<Inside>& inside, const Point& place);
+
+/// The same for rows of numbers.
 class BoundaryState {
  public:
-  static constexpr int depth = 3;  ///< Cells that it looks inside.
-
-  BoundaryState(const Problem& problem, Side side, Isa isa = best_isa());
+  BoundaryState(const Problem& problem, Side side);
 
   /// Finds the state on n faces. cell(field, m) is the row of values m cells in from the edge cell.
   template <class Cells>
   void update(const Cells& cell, const Place& place, int n) {
-    for (int field = 0; field < std::ssize(inside_); ++field) {
-      for (int m = 0; m < depth; ++m) inside_[field][m] = cell(field, m);
+    inputs_ = {place.x, &place.y, &place.z, &place.time};
+    for (int field = 0; field < std::ssize(values_); ++field) {
+      for (int m = 0; m < boundary_depth; ++m) inputs_.push_back(cell(field, m));
     }
-    solve(place, n);
+    program_.run(inputs_, n);
+    for (int field = 0; field < std::ssize(values_); ++field)
+      values_[field] = program_.output(field);
   }
 
-  [[nodiscard]] FieldRows values() const { return values_.rows(); }
-  /// A field's data g at that state.
-  [[nodiscard]] const double* data(int field) const { return data_[field]; }
+  [[nodiscard]] FieldRows values() const { return values_; }
 
  private:
-  void solve(const Place& place, int n);
-  void solve_robin(const Place& place, int n);
-
-  std::vector<Boundary> boundaries_;
-  std::vector<int> robin_fields_;  ///< Neumann data that depend on the fields.
-  /// Whether outflow fields are extrapolated: waves that another field's data send in carry them
-  /// too.
-  bool outflow_follows_;
-  bool data_use_fields_;
-  double half_cell_;
-  Evaluator data_;
-  std::vector<std::array<const double*, depth>> inside_;
-  RowSet values_;
-  RowSet newton_;
+  codegen::Program program_;
+  std::vector<const double*> inputs_;
+  std::vector<const double*> values_;
 };
 
 }  // namespace pide

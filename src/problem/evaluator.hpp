@@ -6,7 +6,7 @@
 
 #include "base/aligned.hpp"
 #include "base/isa.hpp"
-#include "formula/program.hpp"
+#include "codegen/program.hpp"
 #include "problem/problem.hpp"
 
 namespace pide {
@@ -60,7 +60,7 @@ class Evaluator {
   [[nodiscard]] const double* operator[](int formula) const { return program_.output(formula); }
 
  private:
-  formula::Program program_;
+  codegen::Program program_;
   std::vector<const double*> inputs_;
 };
 

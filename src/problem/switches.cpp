@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "formula/program.hpp"
+#include "codegen/program.hpp"
 
 namespace pide {
 namespace {
@@ -32,7 +32,7 @@ double margin(double time) { return 4e-15 * std::max(std::abs(time), 1e-280); }
 
 Switches::Switches(const Problem& problem, const Interval& span) {
   for (const formula::Expr step : step_functions(problem)) {
-    formula::Program program(problem.graph, {&step, 1}, {});
+    codegen::Program program(problem.graph, {&step, 1}, {});
     std::vector<const double*> inputs(problem.time_slot() + 1);
     const auto value_at = [&](double time) {
       inputs.back() = &time;

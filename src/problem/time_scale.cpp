@@ -40,7 +40,7 @@ double steps_to_follow(const Problem& problem, const Datum& datum, const Ranges&
   const int time_slot = problem.time_slot();
   std::vector<bool> uniform(time_slot + 1, true);
   uniform[time_slot] = false;
-  formula::Program program(problem.graph, {&datum.formula, 1}, uniform);
+  codegen::Program program(problem.graph, {&datum.formula, 1}, uniform);
   std::vector<double> point(time_slot);
   std::vector<double> time(max_row);
   std::vector<const double*> inputs(time_slot + 1, time.data());

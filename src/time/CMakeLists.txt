@@ -1,3 +1,3 @@
-pide_module(time SOURCES chebyshev.cpp error_norm.cpp imex.cpp inner.cpp projective.cpp
-                         runge_kutta.cpp spectral_radius.cpp ts_type.cpp
+pide_module(time SOURCES chebyshev.cpp error_norm.cpp fused.cpp imex.cpp inner.cpp
+                         projective.cpp runge_kutta.cpp spectral_radius.cpp ts_type.cpp
             LINK pide_grid)

@@ -49,9 +49,9 @@ class Chebyshev {
   Values now_;
 };
 
-/// Returns d_s. The work vectors are the stage, its slope and two increments.
+/// Returns d_s, and leaves y + d_s in `stage`. That may trade places with `slope`.
 Increment recur(const InnerIntegrator& inner, int stages, double time, double h, Vec y,
-                Vec first_slope, std::span<const OwnedVec, 4> work) {
+                Vec first_slope, Vec& stage, Vec& slope, std::span<const OwnedVec, 2> work) {
   const double w0 = 1 + 2 / (13.0 * stages * stages);
   Chebyshev highest(w0);
   for (int j = 2; j <= stages; ++j) highest.raise_degree();
@@ -59,10 +59,8 @@ Increment recur(const InnerIntegrator& inner, int stages, double time, double h,
 
   // Vectors hold +-d_j / (h b_j), with the sign flipping at every second j. The recurrence then
   // only adds to the older vector, which takes one pass.
-  Vec stage = work[0];
-  Vec slope = work[1];
-  Vec older = work[2];
-  Vec newer = work[3];
+  Vec older = work[0];
+  Vec newer = work[1];
   check(VecZeroEntries(older));
   check(VecZeroEntries(newer));
   add(newer, {{w1, first_slope}});
@@ -70,17 +68,21 @@ Increment recur(const InnerIntegrator& inner, int stages, double time, double h,
 
   Chebyshev polynomial(w0);
   double b = 1 / (4 * w0 * w0);
+  extrapolate(stage, y, {h * b, newer});
   for (int j = 1; j < stages; ++j) {
     const double a = 1 - b * polynomial.value();
     const double c = b * w1 * polynomial.first();
-    extrapolate(stage, y, {sign(j) * h * b, newer});
-    inner.find_slope(time + c * h, stage, slope);
     const double weight = sign(j + 1) * 2 * w1 / b;
-    add(older,
-        {{sign(j + 1) * sign(j) * 2 * w0, newer}, {weight, slope}, {-a * weight, first_slope}});
-    std::swap(older, newer);
     polynomial.raise_degree();
     b = polynomial.second() / (polynomial.first() * polynomial.first());
+    const Increment of_newer{sign(j + 1) * sign(j) * 2 * w0, newer};
+    const std::array combinations{
+        Combination{older, older, weight, {of_newer, {-a * weight, first_slope}}},
+        Combination{
+            inner.is_fused() ? slope : stage, y, 0, {Increment{sign(j + 1) * h * b, older}}}};
+    inner.combine(time + c * h, stage, slope, combinations);
+    if (inner.is_fused()) std::swap(stage, slope);
+    std::swap(older, newer);
   }
   return {sign(stages) * h * b, newer};
 }
@@ -111,15 +113,16 @@ Attempt chebyshev_step(double spectral_radius, const ErrorNorm& norm, const Inne
     attempt.dt = inner.duration() + h;
   }
 
-  const Increment increment = recur(inner, stages, start, h, y, first_slope, work.first<4>());
-  extrapolate(stage, y, increment);
+  const Increment increment =
+      recur(inner, stages, start, h, y, first_slope, stage, slope, work.subspan<2, 2>());
+  attempt.result = stage;
   if (!request.adaptive) return attempt;
 
   // The estimate is 0.8 (h (F_0 + F_s) / 2 - d_s): how far the step is from the trapezoidal rule.
   inner.find_slope(start + h, stage, slope);
   check(
       VecAXPBYPCZ(slope, -0.8 * increment.weight, 0.4 * h, 0.4 * h, increment.vector, first_slope));
-  extrapolate(stage, y, increment);  // the burst may have overwritten it
+  if (!inner.is_fused()) extrapolate(stage, y, increment);  // the burst may have overwritten it
   attempt.error = norm(slope, stage);
   return attempt;
 }

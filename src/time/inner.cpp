@@ -32,6 +32,20 @@ void InnerIntegrator::find_slope(double time, Vec stage, Vec slope) const {
   check(TSComputeRHSFunction(ts_, time + before_last * dt_, stage, slope));
 }
 
+void InnerIntegrator::combine(double time, Vec stage, Vec slope,
+                              std::span<const Combination> combinations) const {
+  if (is_fused()) return fused_(time, stage, combinations);
+  find_slope(time, stage, slope);
+  for (const auto& [result, start, weight, others] : combinations) {
+    if (result == start) {
+      add(result, {others[0], {weight, slope}, others[1]});
+      continue;
+    }
+    extrapolate(result, start, others[0]);
+    add(result, {{weight, slope}, others[1]});
+  }
+}
+
 void InnerIntegrator::cover(double time, double span, Vec state, Vec slope) const {
   const int count = static_cast<int>(std::ceil(span / dt_));
   for (int i = 0; i < count; ++i) {

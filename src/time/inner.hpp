@@ -1,6 +1,7 @@
 #pragma once
 
 #include "pide/projective.hpp"
+#include "time/fused.hpp"
 
 namespace pide {
 
@@ -8,8 +9,9 @@ namespace pide {
 /// TS's right-hand side.
 class InnerIntegrator {
  public:
-  InnerIntegrator(TS ts, const ProjectiveSettings& settings, const Burst& burst)
-      : ts_(ts), steps_(settings.k + 1), dt_(settings.inner_dt), burst_(burst) {}
+  InnerIntegrator(TS ts, const ProjectiveSettings& settings, const Burst& burst,
+                  const FusedStage& fused)
+      : ts_(ts), steps_(settings.k + 1), dt_(settings.inner_dt), burst_(burst), fused_(fused) {}
 
   /// The time that a burst covers.
   [[nodiscard]] double duration() const { return steps_ * dt_; }
@@ -19,6 +21,11 @@ class InnerIntegrator {
 
   /// A burst for its slope alone. It may overwrite `stage`.
   void find_slope(double time, Vec stage, Vec slope) const;
+
+  /// Whether combine() takes one pass, and leaves its `slope` alone.
+  [[nodiscard]] bool is_fused() const { return fused_ && dt_ == 0; }
+  /// A burst, and combinations of its slope. Unless it is fused, one may overwrite `stage`.
+  void combine(double time, Vec stage, Vec slope, std::span<const Combination> combinations) const;
 
   /// Advances `state` by `span`, at most one duration, with Euler steps alone.
   void cover(double time, double span, Vec state, Vec slope) const;
@@ -30,6 +37,7 @@ class InnerIntegrator {
   int steps_;
   double dt_;
   const Burst& burst_;
+  const FusedStage& fused_;
 };
 
 }  // namespace pide

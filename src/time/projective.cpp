@@ -44,6 +44,8 @@ class ProjectiveStepper final : public Stepper {
 
   void set_burst(Burst burst) { burst_ = std::move(burst); }
 
+  void set_fused(FusedStage fused) { fused_ = std::move(fused); }
+
   void set_norm(ErrorNorm norm) {
     norm_ = std::move(norm);
     if (!norm_) norm_ = [ts = ts_](Vec error, Vec state) { return weighted_rms(ts, error, state); };
@@ -98,7 +100,7 @@ class ProjectiveStepper final : public Stepper {
     }
     if (!(request.dt > 0))
       refuse("the step is {}; {} needs a positive one", request.dt, method_name());
-    const InnerIntegrator inner(ts_, settings_, burst_);
+    const InnerIntegrator inner(ts_, settings_, burst_, fused_);
     if (request.dt < inner.duration()) return short_step(inner, request);
     if (chebyshev()) return chebyshev_step(settings_.spectral_radius, norm_, inner, request, work_);
     runge_kutta_step(settings_.method, inner, request, work_);
@@ -126,6 +128,7 @@ class ProjectiveStepper final : public Stepper {
   TS ts_;
   ProjectiveSettings settings_;
   Burst burst_;
+  FusedStage fused_;
   ErrorNorm norm_;
   std::vector<OwnedVec> work_;
 };
@@ -147,6 +150,8 @@ void set_projective(TS ts, const ProjectiveSettings& settings) {
 ProjectiveSettings projective_settings(TS ts) { return projective(ts).settings(); }
 
 void set_burst(TS ts, Burst burst) { projective(ts).set_burst(std::move(burst)); }
+
+void set_fused_stage(TS ts, FusedStage stage) { projective(ts).set_fused(std::move(stage)); }
 
 void set_error_norm(TS ts, ErrorNorm norm) { projective(ts).set_norm(std::move(norm)); }
 

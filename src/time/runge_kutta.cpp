@@ -32,6 +32,28 @@ constexpr std::array<Tableau, 4> tableaus{{
 
 const Tableau& tableau_of(OuterMethod method) { return tableaus.at(static_cast<int>(method)); }
 
+// No slope is stored: each is added at once to the later stages and to the result. Two vectors take
+// turns at the stages, which serves since no tableau looks further back than that.
+void fused_step(const Tableau& tableau, const InnerIntegrator& inner, const StepRequest& request,
+                std::span<const OwnedVec> work) {
+  const auto& [stages, a, b, c] = tableau;
+  Vec y = request.solution;
+  Vec total = work[stages > 2 ? 2 : 0];
+  const auto stage = [&](int s) -> Vec { return s == 0 ? y : work[s % 2]; };
+  for (int l = 0; l < stages; ++l) {
+    std::array<Combination, 3> sums{};
+    std::size_t count = 0;
+    sums[count++] = {l + 1 < stages ? total : y, l > 0 ? total : y, request.dt * b[l]};
+    for (int s = l + 1; s < stages; ++s) {
+      if (a[s][l] != 0)
+        sums.at(count++) = {stage(s), l > 0 && a[s][l - 1] != 0 ? stage(s) : y,
+                            request.dt * a[s][l]};
+    }
+    inner.combine(request.time + c[l] * request.dt, stage(l), nullptr,
+                  std::span(sums).first(count));
+  }
+}
+
 }  // namespace
 
 int runge_kutta_work_vectors(OuterMethod method) { return std::max(2, tableau_of(method).stages); }
@@ -42,6 +64,7 @@ int runge_kutta_work_vectors(OuterMethod method) { return std::max(2, tableau_of
 void runge_kutta_step(OuterMethod method, const InnerIntegrator& inner, const StepRequest& request,
                       std::span<const OwnedVec> work) {
   const auto& [stages, a, b, c] = tableau_of(method);
+  if (inner.is_fused() && stages > 1) return fused_step(tableau_of(method), inner, request, work);
   const int last = stages - 1;
   const double reach = request.dt - inner.duration();
   Vec spare = work[0];

@@ -10,7 +10,7 @@ namespace {
 
 TEST(Interleave, MovesTheChosenComponentsAndNoOthers) {
   for (const int n : {0, 1, 2, 127, 128, 131, 300}) {
-    for (int dof = 1; dof <= 5; ++dof) {
+    for (int dof = 1; dof <= 19; ++dof) {
       for (int count = 1; count <= dof; ++count) {
         const int stride = n + 3;
         std::vector<double> cells(n * dof);

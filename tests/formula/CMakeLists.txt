@@ -1,1 +1,1 @@
-pide_unit_test(formula SOURCES curve_test.cpp program_test.cpp scope_test.cpp LINK pide_formula)
+pide_unit_test(formula SOURCES curve_test.cpp scope_test.cpp LINK pide_codegen)

@@ -7,7 +7,7 @@
 #include <numbers>
 
 #include "base/fail.hpp"
-#include "formula/program.hpp"
+#include "codegen/program.hpp"
 
 namespace pide::formula {
 namespace {
@@ -44,7 +44,7 @@ class Formulas : public testing::Test {
   double value(const std::string& text, double u = 3) {
     const double v = 5;
     const double x = 7;
-    Program program(graph, std::array{parse(text)}, {});
+    codegen::Program program(graph, std::array{parse(text)}, {});
     program.run(std::array<const double*, 3>{&u, &v, &x}, 1);
     return *program.output(0);
   }

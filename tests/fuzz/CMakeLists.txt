@@ -1,7 +1,7 @@
 # Every build compiles the target, so that it keeps up with the parsers; PIDE_FUZZ links it.
 add_library(fuzz_target OBJECT fuzz_parsers.cpp)
 pide_defaults(fuzz_target)
-target_link_libraries(fuzz_target PUBLIC pide_formula pide_input)
+target_link_libraries(fuzz_target PUBLIC pide_codegen pide_input)
 
 if(PIDE_FUZZ)
   add_executable(fuzz_parsers)

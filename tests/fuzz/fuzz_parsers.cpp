@@ -7,7 +7,7 @@
 #include <cstdlib>
 #include <functional>
 
-#include "formula/program.hpp"
+#include "codegen/program.hpp"
 #include "formula/scope.hpp"
 #include "io/input/numbers.hpp"
 #include "io/input/options.hpp"
@@ -85,7 +85,7 @@ void fuzz_formula(std::string_view text) {
   // The ends of the row hold the same state, so they must get the same result.
   constexpr std::array row{0.5, -1.0, 0.0, 2.0, 1e300, -0.25, 3.0, 1e-300, 0.5};
   const std::array<const double*, 3> inputs{row.data(), row.data(), &row[3]};
-  formula::Program program(graph, outputs, {false, false, true});
+  codegen::Program program(graph, outputs, {false, false, true});
   program.run(inputs, row.size());
   const double first = program.output(0)[0];
   const double last = program.output(0)[row.size() - 1];

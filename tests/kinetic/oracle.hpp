@@ -72,9 +72,17 @@ inline Real central(Diffusion scheme, const Line& f) {
   return (27 * (f(1) - f(0)) - (f(2) - f(-1))) / 24;
 }
 
+/// A field's value in a cell, and that of the other field of a pair.
+struct State {
+  Real own;
+  Real other;
+
+  operator Real() const { return own; }
+};
+
 struct Distribution {
   std::array<Real, max_dimension> velocity;
-  std::function<Real(Real)> maxwellian;
+  std::function<Real(State)> maxwellian;
   bool parabolic = false;  ///< If so, it is differenced centrally.
   Values f{};
 };
@@ -90,9 +98,17 @@ struct System {
   Real staggered_theta = 0;
   std::array<Values, max_dimension> j{};
 
+  Values other{};  ///< The other field, if there is one, as the next step is to see it.
+  std::function<Real(State)> reaction{};  ///< It feeds the last distribution.
+
+  [[nodiscard]] State state(const Values& u, std::size_t i) const {
+    return {u[i], other.empty() ? 0 : other[i]};
+  }
+
   void start(const Values& u) {
     for (Distribution& distribution : distributions) {
-      for (const Real value : u) distribution.f.push_back(distribution.maxwellian(value));
+      for (std::size_t i = 0; i < u.size(); ++i)
+        distribution.f.push_back(distribution.maxwellian(state(u, i)));
     }
     j.fill(Values(u.size()));
   }
@@ -108,9 +124,9 @@ struct System {
   [[nodiscard]] Line line(const Values& values, const Index& cell, int axis, int from = 0,
                           int sense = 1) const {
     return [this, &values, cell, axis, from, sense](int m) {
-      Index other = cell;
-      other[axis] = (cell[axis] + from + sense * m + mesh.cells[axis]) % mesh.cells[axis];
-      return values[mesh.box().offset(other)];
+      Index there = cell;
+      there[axis] = (cell[axis] + from + sense * m + mesh.cells[axis]) % mesh.cells[axis];
+      return values[mesh.box().offset(there)];
     };
   }
 
@@ -145,9 +161,11 @@ struct System {
     for (std::size_t l = 0; l < distributions.size(); ++l) {
       for (std::size_t i = 0; i < u.size(); ++i) {
         distributions[l].f[i] +=
-            relax * (distributions[l].maxwellian(u[i]) - source.distributions[l].f[i]);
+            relax * (distributions[l].maxwellian(state(u, i)) - source.distributions[l].f[i]);
       }
     }
+    for (std::size_t i = 0; reaction && i < u.size(); ++i)
+      distributions.back().f[i] += dt * reaction(state(u, i));
     mesh.box().for_each_run(1, [&](const Index& cell, int /*n*/) {
       for (int axis = 0; staggered_theta > 0 && axis < mesh.dimension; ++axis) {
         const Real slope = central(diffusion, line(source.distributions.back().f, cell, axis)) /

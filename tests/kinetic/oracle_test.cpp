@@ -29,16 +29,24 @@ Problem problem_on(const std::vector<int>& cells) {
   return parse_problem(description);
 }
 
-void add_diagonal(oracle::System& system, const ModelParameters& parameters) {
+using oracle::State;
+
+void add_diagonal(oracle::System& system, const ModelParameters& parameters,
+                  const std::function<Real(int, State)>& carried = flux,
+                  const std::function<Real(State)>& hyperbolic = w) {
   const int dimension = parameters.dimension;
   for (int axis = 0; axis < dimension; ++axis) {
     const Real a = parameters.speed[axis].lo;
     const Real b = parameters.speed[axis].hi;
-    system.distributions.push_back(
-        {{}, [=](Real u) { return (b * w(u) / dimension - flux(axis, u)) / (b - a); }});
+    system.distributions.push_back({{}, [=](State u) {
+                                      return (b * hyperbolic(u) / dimension - carried(axis, u)) /
+                                             (b - a);
+                                    }});
     system.distributions.back().velocity[axis] = a;
-    system.distributions.push_back(
-        {{}, [=](Real u) { return (flux(axis, u) - a * w(u) / dimension) / (b - a); }});
+    system.distributions.push_back({{}, [=](State u) {
+                                      return (carried(axis, u) - a * hyperbolic(u) / dimension) /
+                                             (b - a);
+                                    }});
     system.distributions.back().velocity[axis] = b;
   }
 }
@@ -58,7 +66,8 @@ void expect_agreement(const Problem& problem, const ModelParameters& parameters,
                       oracle::System system, double dt, bool imex = false) {
   WholeGrid grid(problem, {make_model(parameters), system.advection, system.diffusion, {1}});
   std::vector<double> state = grid.equilibrium();
-  const oracle::Values start(state.begin(), state.begin() + problem.mesh.box().size());
+  const std::vector<double> initial = grid.fields(state);
+  const oracle::Values start(initial.begin(), initial.end());
   system.start(start);
   const std::vector<Update> burst(4, euler_update(dt, epsilon));
   for (int sweep = 0; sweep < 2; ++sweep) {
@@ -66,6 +75,7 @@ void expect_agreement(const Problem& problem, const ModelParameters& parameters,
     for (int step = 0; step < (imex ? 1 : 4); ++step) system.step(dt, imex);
   }
   const oracle::Values expected = system.density();
+  state = grid.fields(state);
   Real change = 0;
   Real error = 0;
   for (std::size_t i = 0; i < expected.size(); ++i) {
@@ -156,6 +166,68 @@ TEST(Oracle, StaggeredSchemesAndImexInEveryDimension) {
       system.staggered_theta = theta;
       if (cells.size() < 3) expect_agreement(problem, parameters, system, epsilon);
       expect_agreement(problem, parameters, system, 5 * epsilon, true);
+    }
+  }
+}
+
+// u and v drive each other through every term.
+TEST(Oracle, CoupledSystemsOnBothBackEnds) {
+  using Pair = std::array<std::function<Real(State)>, 2>;
+  const std::array<Pair, 2> fluxes{
+      Pair{[](State u) { return u.own * u.other; },
+           [](State v) { return v.other * v.other / 2 - v.own; }},
+      Pair{[](State u) { return -u.other; }, [](State v) { return v.own * v.own * v.other; }}};
+  const Pair diffusions{[](State u) { return (u.own * u.own + u.other / 3) / 20; },
+                        [](State v) { return v.own * v.other / 30; }};
+  const Pair reactions{[](State u) { return 9 * u.own * u.other - 4; },
+                       [](State v) { return -7 * v.other * v.other; }};
+  for (const std::vector<int>& cells : {std::vector{37}, {13, 12}}) {
+    Description description = on_grid(cells);
+    description.fields = text("u,v");
+    description.flux = {text("u*v; u^2/2 - v"), text("-v; v^2*u")};
+    description.diffusion = text("(u^2 + v/3)/20; u*v/30");
+    description.source = text("9*u*v - 4; -7*u^2");
+    description.initial =
+        text(cells.size() == 1 ? "0.5 + 0.3*sin(2*pi*x); 0.2 + 0.5*(x > 0.6)"
+                               : "0.5 + 0.3*sin(2*pi*(x + 2*y)); 0.2 + 0.5*(x*y > 0.3)");
+    const Problem problem = parse_problem(description);
+    ModelParameters parameters =
+        parameters_for(ModelKind::drm2, problem.mesh.dimension, {{{-3, 2}, {-2, 4}}});
+    parameters.mu = 0;
+    for (const codegen::Target& target : {codegen::Target{}, fastest_target()}) {
+      WholeGrid grid(problem,
+                     {make_model(parameters), Advection::weno5, Diffusion::staggered4, {1, 1}},
+                     target);
+      std::vector<double> state = grid.equilibrium();
+      const auto field = [&](int which) {
+        const std::vector<double> values = grid.components(state, which, 1);
+        return oracle::Values(values.begin(), values.end());
+      };
+      std::vector systems(
+          2, oracle::System{problem.mesh, Advection::weno5, Diffusion::staggered4, epsilon});
+      for (int k = 0; k < 2; ++k) {
+        const auto parabolic = [=](State u) { return diffusions[k](u) / theta / theta; };
+        add_diagonal(
+            systems[k], parameters, [=](int axis, State u) { return fluxes[axis][k](u); },
+            [=](State u) { return u.own - parabolic(u); });
+        systems[k].distributions.push_back({{}, parabolic});
+        systems[k].staggered_theta = theta;
+        systems[k].reaction = reactions[k];
+        systems[k].other = field(1 - k);
+        systems[k].start(field(k));
+      }
+      for (int step = 0; step < 8; ++step) {
+        for (int k = 0; k < 2; ++k) systems[k].other = systems[1 - k].density();
+        for (oracle::System& system : systems) system.step(epsilon);
+        if (step % 4 == 0)
+          state = grid.after(std::vector(4, euler_update(epsilon, epsilon)), state);
+      }
+      for (int k = 0; k < 2; ++k) {
+        const oracle::Values expected = systems[k].density();
+        const oracle::Values found = field(k);
+        for (std::size_t i = 0; i < found.size(); ++i)
+          ASSERT_LT(std::abs(found[i] - expected[i]), 1e-14);
+      }
     }
   }
 }

@@ -69,16 +69,6 @@ TEST(Sweep, TakesSeveralStepsExactlyAsItTakesThemOneByOne) {
   }
 }
 
-double relative_distance(std::span<const double> values, std::span<const double> expected) {
-  double distance = 0;
-  double size = 0;
-  for (std::size_t i = 0; i < expected.size(); ++i) {
-    distance += std::abs(values[i] - expected[i]);
-    size += std::abs(expected[i]);
-  }
-  return distance / size;
-}
-
 TEST(Sweep, TendsToTheLimitScheme) {
   for (const std::vector<int>& cells : grids) {
     const Problem problem = busy_problem(cells);
@@ -86,38 +76,58 @@ TEST(Sweep, TendsToTheLimitScheme) {
       constexpr double tiny = 1e-20;
       WholeGrid grid(problem, discretise(problem, static_cast<Diffusion>(scheme), tiny));
       const std::vector<double> state = grid.equilibrium();
-      std::vector<double> slope(state.size());
-      std::vector<double> limit(2 * problem.mesh.box().size());
-      grid.run(grid.plan(std::vector(4, euler_update(tiny, tiny))), state, 0, nullptr,
-               slope.data());
-      grid.run(grid.limit(), state, 0, nullptr, limit.data());
+      const auto slope = grid.fields(grid.slope(std::vector(4, euler_update(tiny, tiny)), state));
+      const auto limit = grid.slope({}, grid.fields(state));
       EXPECT_LT(relative_distance(slope, limit), 1e-10) << cells[0] << diffusion_names[scheme];
     }
   }
 }
 
-TEST(Sweep, GivesTheSameOnEveryInstructionSet) {
+TEST(Sweep, GivesTheSameOnEveryTarget) {
   const Problem problem = busy_problem({77, 13});
-  const auto result_on = [&](Isa isa) {
-    WholeGrid grid(problem, discretise(problem, Diffusion::staggered4, inner_dt), isa);
+  const auto result_on = [&](const codegen::Target& target) {
+    WholeGrid grid(problem, discretise(problem, Diffusion::staggered4, inner_dt), target);
     return grid.after(std::vector(4, euler_update(inner_dt, inner_dt)), grid.equilibrium());
   };
-  for (int isa = 0; isa <= static_cast<int>(best_isa()); ++isa) {
-    EXPECT_LT(relative_distance(result_on(static_cast<Isa>(isa)), result_on(Isa::baseline)), 1e-14);
-  }
+  const std::vector<double> expected = result_on({.isa = Isa::baseline});
+  for (const codegen::Target& target : all_targets())
+    EXPECT_LT(relative_distance(result_on(target), expected), 1e-14);
 }
 
 TEST(Sweep, AllocatesNothingAfterItsFirstRun) {
   const Problem problem = busy_problem({40, 30});
-  WholeGrid grid(problem, discretise(problem, Diffusion::staggered4, inner_dt));
-  const Plan plan = grid.plan(std::vector(4, euler_update(inner_dt, inner_dt)));
-  const std::vector<double> state = grid.equilibrium();
-  std::vector<double> slope(state.size());
-  grid.run(plan, state, 0, nullptr, slope.data());
-  const long before = allocations;
-  grid.run(plan, state, 0, nullptr, slope.data());
-  EXPECT_GT(before, 0);
-  EXPECT_EQ(allocations, before);
+  for (const codegen::Target& target : {codegen::Target{}, fastest_target()}) {
+    WholeGrid grid(problem, discretise(problem, Diffusion::staggered4, inner_dt), target);
+    const std::vector<Update> burst(4, euler_update(inner_dt, inner_dt));
+    Sweep::Schedule& schedule = grid.sweep().schedule_for(burst);
+    const std::vector<double> state = grid.equilibrium();
+    std::vector<double> slope(state.size());
+    grid.sweep().run(schedule, burst, grid.around(state), 0, {.slope = slope.data()});
+    const long before = allocations;
+    grid.sweep().run(schedule, burst, grid.around(state), 1, {.slope = slope.data()});
+    EXPECT_GT(before, 0);
+    EXPECT_EQ(allocations, before);
+  }
+}
+
+TEST(Sweep, NeedsNoNewCodeForANewStepSpeedOrScale) {
+  const Problem problem = busy_problem({40, 30});
+  int listings = 0;
+  const codegen::Target counting{.show_code = [&](const std::string& /*code*/) { ++listings; }};
+  WholeGrid reused(problem, discretise(problem, Diffusion::staggered4, inner_dt), counting);
+  const std::vector<double> state = reused.equilibrium();
+  static_cast<void>(reused.after(std::vector(4, euler_update(0.5 * inner_dt, inner_dt)), state));
+  const int at_first = listings;
+
+  ModelParameters parameters{.dimension = 2, .theta = 0.9, .epsilon = inner_dt};
+  parameters.speed.fill({.lo = -1, .hi = 9});
+  const Discretisation other{
+      make_model(parameters), Advection::weno5, Diffusion::staggered4, {3, 0.1}};
+  const std::vector<Update> burst(3, euler_update(0.8 * inner_dt, inner_dt));
+  reused.sweep().set(other);
+  EXPECT_EQ(reused.after(burst, state), WholeGrid(problem, other, {}).after(burst, state));
+  EXPECT_GT(at_first, 0);
+  EXPECT_EQ(listings, at_first);
 }
 
 }  // namespace

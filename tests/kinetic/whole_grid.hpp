@@ -2,50 +2,53 @@
 
 #include <vector>
 
-#include "kinetic/planner.hpp"
 #include "kinetic/sweep.hpp"
+#include "problem/evaluator.hpp"
+#include "targets.hpp"
 
 namespace pide {
 
-/// Sweeps over a whole grid, which is its own neighbour on periodic axes. Its states hold one
-/// component after the other.
+/// Sweeps over a whole grid, which is its own neighbour on periodic axes. States are interleaved.
 class WholeGrid {
  public:
-  WholeGrid(const Problem& problem, Discretisation discretisation, Isa isa = best_isa())
+  WholeGrid(const Problem& problem, const Discretisation& discretisation,
+            const codegen::Target& target = fastest_target())
       : problem_(problem),
-        discretisation_(std::move(discretisation)),
-        sweep_(problem, problem.mesh.box(), 4 * stencil_reach, discretisation_.diffusion, isa) {}
+        size_(problem.mesh.box().size()),
+        dof_(problem.field_count() * discretisation.model.parts()),
+        sweep_(problem, problem.mesh.box(), 4 * stencil_reach, discretisation.diffusion, target) {
+    sweep_.set(discretisation);
+  }
 
-  [[nodiscard]] std::vector<double> equilibrium() const {
-    const Box box = problem_.mesh.box();
-    std::vector<double> state(box.size() * problem_.field_count() * discretisation_.model.parts());
-    tabulate(problem_, problem_.initial, box, 0, state);
-    std::vector<double> cells(state.size());
-    const int dof = static_cast<int>(state.size() / box.size());
-    interleave({state.data(), dof, box.size()}, cells.data(), dof, box.size());
-    add_equilibrium(problem_, discretisation_.model, box, 0, 1, cells);
-    deinterleave(cells.data(), dof, {state.data(), dof, box.size()}, box.size());
+  [[nodiscard]] Sweep& sweep() { return sweep_; }
+
+  [[nodiscard]] std::vector<double> equilibrium() {
+    std::vector<double> fields(size_ * problem_.field_count());
+    tabulate(problem_, problem_.initial, problem_.mesh.box(), 0, fields);
+    std::vector<double> state(size_ * dof_);
+    interleave({fields.data(), problem_.field_count(), size_}, state.data(), dof_, size_);
+    sweep_.add_equilibrium(0, 1, state.data());
     return state;
   }
 
-  [[nodiscard]] Plan plan(std::span<const Update> updates) const {
-    return plan_updates(problem_, discretisation_, sweep_.strides(), updates);
+  /// Some components of a state, still interleaved.
+  [[nodiscard]] std::vector<double> components(const std::vector<double>& state, int first,
+                                               int count) const {
+    std::vector<double> values;
+    for (auto cell = state.begin(); cell != state.end(); cell += dof_)
+      values.insert(values.end(), cell + first, cell + first + count);
+    return values;
   }
-  [[nodiscard]] Plan limit() const {
-    return plan_limit(problem_, discretisation_, sweep_.strides());
+  [[nodiscard]] std::vector<double> fields(const std::vector<double>& state) const {
+    return components(state, 0, problem_.field_count());
   }
 
-  void run(const Plan& plan, const std::vector<double>& state, double time, double* next,
-           double* slope) {
+  [[nodiscard]] Neighbourhood around(const std::vector<double>& state) const {
     const Mesh& mesh = problem_.mesh;
-    const std::ptrdiff_t size = mesh.box().size();
-    const int dof = plan.components();
-    for (std::vector<double>* cells : {&state_, &next_, &slope_}) cells->resize(dof * size);
-    interleave({state.data(), dof, size}, state_.data(), dof, size);
     Neighbourhood input;
-    input.dof = dof;
+    input.dof = static_cast<int>(state.size() / size_);
     for (int block = 0; block < Neighbourhood::block_count; ++block) {
-      Neighbourhood::Block image{.data = state_.data(), .box = mesh.box()};
+      Neighbourhood::Block image{.data = state.data(), .box = mesh.box()};
       for (int axis = 0; axis < max_dimension; ++axis) {
         const int shift = Neighbourhood::direction(block)[axis] * mesh.cells[axis];
         image.box = image.box.along(axis, shift, shift + mesh.cells[axis]);
@@ -53,26 +56,41 @@ class WholeGrid {
       }
       input.blocks[block] = image;
     }
-    sweep_.run(plan, input, time, next != nullptr ? next_.data() : nullptr,
-               slope != nullptr ? slope_.data() : nullptr);
-    if (next != nullptr) deinterleave(next_.data(), dof, {next, dof, size}, size);
-    if (slope != nullptr) deinterleave(slope_.data(), dof, {slope, dof, size}, size);
+    return input;
   }
 
   [[nodiscard]] std::vector<double> after(std::span<const Update> updates,
                                           const std::vector<double>& state, double time = 0) {
     std::vector<double> next(state.size());
-    run(plan(updates), state, time, next.data(), nullptr);
+    sweep_.run(sweep_.schedule_for(updates), updates, around(state), time, {.next = next.data()});
     return next;
+  }
+
+  /// That of the last update; with none, that of the limit scheme, whose state has the fields
+  /// alone.
+  [[nodiscard]] std::vector<double> slope(std::span<const Update> updates,
+                                          const std::vector<double>& state, double time = 0) {
+    std::vector<double> result(state.size());
+    sweep_.run(sweep_.schedule_for(updates), updates, around(state), time,
+               {.slope = result.data()});
+    return result;
   }
 
  private:
   const Problem& problem_;
-  Discretisation discretisation_;
+  std::ptrdiff_t size_;
+  int dof_;
   Sweep sweep_;
-  std::vector<double> state_;
-  std::vector<double> next_;
-  std::vector<double> slope_;
 };
+
+inline double relative_distance(std::span<const double> values, std::span<const double> expected) {
+  double distance = 0;
+  double size = 0;
+  for (std::size_t i = 0; i < expected.size(); ++i) {
+    distance += std::abs(values[i] - expected[i]);
+    size += std::abs(expected[i]);
+  }
+  return distance / size;
+}
 
 }  // namespace pide

@@ -16,7 +16,8 @@ from batch.checks import assert_same_run, assert_whole
 from batch.job import Job
 
 CASE = {"domain": "0,1,0,1", "da_grid_x": 64, "da_grid_y": 64, "initial": "sin(2*pi*(x + y))",
-        "flux_x": "u", "bc": "periodic", "ts_max_time": 0.2, "output_frames": 8, "restart": True}
+        "flux_x": "u", "bc": "periodic", "ts_max_time": 0.2, "output_frames": 8, "restart": True,
+        "ts_projective_k": 3}
 
 
 def run(prefix, options, ranks=1):

@@ -56,7 +56,8 @@ def test_vtk_reads_the_monitors_files(solve, tmp_path, case, ranks):
 
 def test_the_log_shows_the_ghost_exchanges(solve):
     run = solve(PLANE, ranks=2, log_view=True, dm_view=True, output_frames=0)
-    calls, messages = re.search(r"^SFBcastBegin +(\d+)(?: +\S+){5} +(\S+)", run.stdout, re.M).groups()
+    line = re.search(r"^SFBcastBegin +(\d+)(?: +\S+){5} +(\S+)", run.stdout, re.M)
+    calls, messages = line.groups()
     assert int(calls) == run.summary["profile"]["messages"] > 0
     assert float(messages) == pytest.approx(2 * int(calls), rel=0.05)
     assert re.search(r"^VecMAXPY", run.stdout, re.M) and "type: da" in run.stdout

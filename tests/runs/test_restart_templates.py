@@ -36,8 +36,8 @@ def test_only_a_paused_run_that_advanced_is_resubmitted(tmp_path, template):
         """Its exit code, and whether another follows."""
         (tmp_path / "resubmitted").unlink(missing_ok=True)
         (tmp_path / "my case.opts").write_text(CASE + options)
-        done = subprocess.run(["bash", TEMPLATES / template, "my case.opts", "my run"], cwd=tmp_path,
-                              env=environment, timeout=100)
+        done = subprocess.run(["bash", TEMPLATES / template, "my case.opts", "my run"],
+                              cwd=tmp_path, env=environment, timeout=100)
         return done.returncode, (tmp_path / "resubmitted").exists()
 
     assert job("-ts_max_steps 3") == (0, True)

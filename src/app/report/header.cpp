@@ -79,9 +79,14 @@ std::string describe_run(const Settings& settings, const Problem& problem, const
   text += fmt::format("  space    {}, {}\n", advection_names[static_cast<int>(method.advection)],
                       diffusion_names[static_cast<int>(method.diffusion)]);
   text += fmt::format("  time     {}; {}\n", describe_integrator(settings, solver.tuning()), steps);
-  text += fmt::format("  machine  {} rank(s), {}, about {} of memory for the grid",
+  text += fmt::format("  kernel   {} for {}{}{}\n",
+                      codegen::back_end_names[static_cast<int>(settings.kernel.back_end)],
+                      isa_names[static_cast<int>(settings.kernel.isa)],
+                      settings.why_interpreted.empty() ? "" : ", which is slower, since ",
+                      settings.why_interpreted);
+  text += fmt::format("  machine  {} rank(s), about {} of memory for the grid",
                       by_axis(grid.partition().ranks, ranks > 1 ? mesh.dimension : 1),
-                      isa_names[static_cast<int>(settings.isa)], describe_bytes(memory));
+                      describe_bytes(memory));
   if (const double saving = chebyshev_saving(settings, solver); saving >= 2) {
     text += fmt::format(
         "\n  note     diffusion limits the step; -ts_projective_type prkc would take about {:.0f} "

@@ -37,7 +37,7 @@ std::vector<double> jacobian(MPI_Comm comm, Solver& solver, int& size) {
     double step = owned ? 1e-5 * std::max(scale, std::abs(state[entry])) : 0;
     for (const auto& [sign, slope] : {std::pair{1, &above}, std::pair{-1, &below}}) {
       if (owned) state[entry] = centre.data()[entry] + sign * step;
-      solver.kinetic().evaluate(solver.moment().time, state.data(), slope->data());
+      solver.kinetic().evaluate(solver.moment().time, state.data(), {.slope = slope->data()});
     }
     if (owned) state[entry] = centre.data()[entry];
     MPI_Allreduce(MPI_IN_PLACE, &step, 1, MPI_DOUBLE, MPI_MAX, comm);

@@ -47,6 +47,7 @@ std::map<std::string, double> profile_of(const Solver& solver, const Profile& pr
           {"checks_seconds", checks},
           {"vector_seconds", std::max(seconds - kernel - exchange - checks, 0.0)},
           {"output_seconds", profile.seconds(Activity::output)},
+          {"compile_seconds", profile.seconds(Activity::compile)},
           {"messages", largest[0]},
           {"bytes", largest[1]},
           {"peak_memory_bytes", largest[2]},
@@ -70,6 +71,7 @@ Summary summarise(const Settings& settings, const Problem& problem, const Layout
   summary.epsilon = solver.tuning().parameters.epsilon;
   summary.k = solver.last_k();
   summary.dt = settings.method.dt.value_or(solver.last_dt());
+  summary.kernel = codegen::back_end_names[static_cast<int>(settings.kernel.back_end)];
   summary.solve_seconds = seconds;
   summary.profile = profile_of(solver, profile, seconds, reduction);
   const Observation& observation = solver.observation();

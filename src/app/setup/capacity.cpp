@@ -11,6 +11,7 @@
 #include "base/memory_limits.hpp"
 #include "grid/collective.hpp"
 #include "grid/petsc.hpp"
+#include "kinetic/coefficients.hpp"
 #include "time/chebyshev.hpp"
 #include "time/runge_kutta.hpp"
 
@@ -88,6 +89,7 @@ double bytes_needed(const Settings& settings, const Problem& problem, const Part
   const int per_field = parts * (1 + work_vectors(settings.time) + kept_by_ts + spare) +
                         field_copies + (problem.conductivity.empty() ? 0 : problem.mesh.dimension);
   const int values = per_field * problem.field_count() + (problem.bounds.empty() ? 0 : 1) +
+                     static_cast<int>(media_of(problem).size()) +
                      (problem.mesh.dimension == 1 ? lists_of_x : 0);
   const double writing = 2 * sizeof(double) + (partition.contiguous ? 0 : reordering_bytes);
   return cell_count(problem.mesh) * (static_cast<double>(sizeof(double)) * values + dmda_bytes +

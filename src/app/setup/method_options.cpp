@@ -95,6 +95,7 @@ void warn_of_idle_options(const Options& options, Settings& settings) {
   unless(projective, {"ts_projective_type"}, "with this -ts_type");
   unless(projective && !method.is_limit(), {"ts_projective_k", "ts_projective_inner_dt"},
          "without bursts");
+  unless(!method.is_limit(), {"burst_depth"}, "in the limit scheme");
   unless(
       (method.integrator == Integrator::chebyshev || settings.time.ts_type == TSRK) && !method.dt,
       {"ts_rtol", "ts_atol"}, "unless prkc or rk chooses the step");
@@ -109,9 +110,10 @@ void read_method(OptionReader& reader, Settings& settings) {
   Method& method = settings.method;
   reader.topic("Kinetic model and space");
   choose(reader, {"kinetic_model", "name", "", "drm2"}, model_names, method.model);
-  method.epsilon = reader.real(
-      {"kinetic_epsilon", "e", "the relaxation time; 0 for the limit scheme", "1e-12 of a step"},
-      non_negative);
+  method.epsilon =
+      reader.real({"kinetic_epsilon", "e", "the relaxation time; 0 for the limit scheme",
+                   "0; 1e-12 of a step if K or an option like it asks for bursts"},
+                  non_negative);
   method.theta = reader.real(
       {"kinetic_theta", "theta", "the scale of the parabolic velocities", "theta^2 = 10 max B'"},
       positive);
@@ -130,9 +132,13 @@ void read_method(OptionReader& reader, Settings& settings) {
          diffusion_names, method.diffusion);
 
   reader.topic("Kernel");
+  if (const auto back_end = reader.choice(
+          {"kernel", "name", "", "compiled, where that is possible"}, codegen::back_end_names))
+    settings.given_back_end = static_cast<codegen::BackEnd>(*back_end);
+  settings.kernel_view = reader.flag({"kernel_view", "", "print the generated code"});
   if (const auto isa =
           reader.choice({"simd", "name", "the instruction set", "the widest"}, isa_names)) {
-    settings.isa = static_cast<Isa>(*isa);
+    settings.kernel.isa = static_cast<Isa>(*isa);
   }
   settings.burst_depth = reader.integer(
       {"burst_depth", "n", "the most inner steps per ghost exchange", "up to 4; 1 in 3D"}, 1, 4);
@@ -171,7 +177,6 @@ void read_time(OptionReader& reader, Settings& settings) {
 void reconcile_method(const Options& options, Settings& settings) {
   reconcile_model(options, settings);
   reconcile_integrator(options, settings);
-  warn_of_idle_options(options, settings);
   const TimeSettings& time = settings.time;
   if (time.rtol == 0.0 && time.atol.value_or(0) == 0)
     refuse("{}: with no tolerance at all no step can pass; give -ts_atol",
@@ -185,6 +190,12 @@ void reconcile_method(const Options& options, Settings& settings) {
   if (method.theta) settings.identity["-kinetic_theta"] = fmt::format("{}", *method.theta);
   if (!method.lambda.empty())
     settings.identity["-kinetic_lambda"] = fmt::format("{}", fmt::join(method.lambda, ","));
+
+  // The bursts of a tiny ε give the answer of their limit, for several times the work.
+  settings.chooses_limit = !method.epsilon && !method.k && !settings.burst_depth &&
+                           !settings.spectrum && method.integrator != Integrator::imex;
+  if (settings.chooses_limit) settings.method.epsilon = 0;
+  warn_of_idle_options(options, settings);
 }
 
 }  // namespace pide

@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "base/isa.hpp"
+#include "codegen/back_end.hpp"
 #include "io/input/option_reader.hpp"
 #include "kinetic/method.hpp"
 #include "pide/projective.hpp"
@@ -38,9 +38,13 @@ struct Settings {
   Description description;
   std::optional<std::filesystem::path> initial_file;
   Method method;
+  bool chooses_limit = false;  ///< Whether ε is 0 only because nothing asked for another.
   TimeSettings time;
   OutputSettings output;
-  Isa isa = best_isa();
+  codegen::Target kernel;
+  std::optional<codegen::BackEnd> given_back_end;
+  std::string why_interpreted;  ///< Empty unless there was no choice.
+  bool kernel_view = false;
   std::optional<int> burst_depth;
   bool dry_run = false;
   bool spectrum = false;

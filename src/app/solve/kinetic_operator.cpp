@@ -23,11 +23,12 @@ GhostLayer ghost_layer(const Settings& settings, const Partition& partition) {
 
 KineticOperator::KineticOperator(const Problem& problem, const Grid& grid, const Settings& settings,
                                  Profile& profile)
-    : problem_(problem),
-      grid_(grid),
+    : grid_(grid),
       profile_(profile),
+      fields_(problem.field_count()),
       depth_(grid.ghosts().width / stencil_reach),
-      sweep_(problem, grid.patch(), grid.ghosts().width, settings.method.diffusion, settings.isa) {}
+      sweep_(problem, grid.patch(), grid.ghosts().width, settings.method.diffusion,
+             settings.kernel) {}
 
 Halo::Traffic KineticOperator::traffic() const {
   Halo::Traffic total;
@@ -39,68 +40,67 @@ Halo::Traffic KineticOperator::traffic() const {
 }
 
 void KineticOperator::set(const Discretisation& discretisation, double epsilon) {
-  if (discretisation == discretisation_ && epsilon == epsilon_) return;
-  discretisation_ = discretisation;
   epsilon_ = epsilon;
-  single_.updates.clear();
-  several_.updates.clear();
-  if (epsilon == 0) limit_ = plan_limit(problem_, discretisation, sweep_.strides());
+  if (discretisation == sweep_.discretisation()) return;
+  sweep_.set(discretisation);
+  schedules_.clear();
 }
 
-void KineticOperator::evaluate(double time, const double* state, double* slope) {
-  if (epsilon_ == 0) return run(limit_, time, state, nullptr, slope);
-  wanted_.assign(1, euler_update(epsilon_, epsilon_));
-  follow(single_, time, state, nullptr, slope);
+void KineticOperator::evaluate(double time, const double* state, const Sweep::Outputs& outputs) {
+  updates_.clear();
+  if (epsilon_ > 0) updates_.push_back(euler_update(epsilon_, epsilon_));
+  take_updates(time, state, outputs);
 }
 
 void KineticOperator::burst(double time, int steps, double dt, const double* state, double* damped,
                             double* slope) {
-  wanted_.assign(steps, euler_update(dt, epsilon_));
-  follow(several_, time, state, damped, slope);
+  updates_.assign(steps, euler_update(dt, epsilon_));
+  take_updates(time, state, {.next = damped, .slope = slope});
 }
 
 void KineticOperator::imex_step(double time, double dt, const double* state, double* next) {
   const std::array updates = imex_updates(dt, epsilon_);
-  wanted_.assign(updates.begin(), updates.end());
-  follow(several_, time, state, next, nullptr);
+  updates_.assign(updates.begin(), updates.end());
+  take_updates(time, state, {.next = next});
 }
 
-// Takes the updates in wanted_, with the plans of `course` if it has the same.
-void KineticOperator::follow(Course& course, double time, const double* state, double* next,
-                             double* slope) {
-  if (course.updates != wanted_) {
-    course = {.updates = wanted_, .plans = {}};
-    for (std::span<const Update> rest = wanted_; !rest.empty();) {
-      const std::size_t count = std::min<std::size_t>(depth_, rest.size());
-      course.plans.push_back(
-          plan_updates(problem_, discretisation_, sweep_.strides(), rest.first(count)));
-      rest = rest.subspan(count);
-    }
-  }
-
-  // States in between alternate between a spare array and an output, which is free until the end.
-  if (course.plans.size() > 1)
-    between_.resize(grid_.patch().size() * course.plans.front().components());
-  for (std::size_t left = course.plans.size(); const Plan& plan : course.plans) {
-    if (--left == 0) return run(plan, time, state, next, slope);
-    double* output = slope != nullptr ? slope : next;
+// States in between alternate between a spare array and an output, which is free until the end.
+void KineticOperator::take_updates(double time, const double* state,
+                                   const Sweep::Outputs& outputs) {
+  if (schedules_.empty() || scheduled_ != updates_) find_schedules();
+  std::span<const Update> rest = updates_;
+  for (std::size_t left = schedules_.size(); Sweep::Schedule * schedule : schedules_) {
+    const std::span<const Update> updates = rest.first(std::min(depth_, rest.size()));
+    const Neighbourhood& input = exchange(state, updates.size());
+    const Profile::Timer timer(profile_, Activity::kernel);
+    if (--left == 0) return sweep_.run(*schedule, updates, input, time, outputs);
+    double* output = outputs.slope != nullptr ? outputs.slope : outputs.next;
     double* between = left % 2 == 1 ? between_.data() : output;
-    run(plan, time, state, between, nullptr);
+    sweep_.run(*schedule, updates, input, time, {.next = between});
     state = between;
-    time += plan.duration;
+    for (const Update& update : updates) time += update.dt;
+    rest = rest.subspan(updates.size());
   }
 }
 
-void KineticOperator::run(const Plan& plan, double time, const double* state, double* next,
-                          double* slope) {
-  const Neighbourhood& input = [&]() -> const Neighbourhood& {
-    const Profile::Timer timer(profile_, Activity::exchange);
-    const auto [halo, is_new] =
-        halos_.try_emplace(plan.halo(), grid_, layer_of(plan.halo()), plan.components());
-    return halo->second.exchange(state);
-  }();
-  const Profile::Timer timer(profile_, Activity::kernel);
-  sweep_.run(plan, input, time, next, slope);
+void KineticOperator::find_schedules() {
+  const Profile::Timer timer(profile_, Activity::compile);
+  scheduled_ = updates_;
+  schedules_.clear();
+  for (std::span<const Update> rest = updates_; schedules_.empty() || !rest.empty();) {
+    const std::size_t count = std::min(depth_, rest.size());
+    schedules_.push_back(&sweep_.schedule_for(rest.first(count)));
+    rest = rest.subspan(count);
+  }
+  if (schedules_.size() > 1)
+    between_.resize(grid_.patch().size() * fields_ * discretisation().model.parts());
+}
+
+const Neighbourhood& KineticOperator::exchange(const double* state, std::size_t steps) {
+  const Profile::Timer timer(profile_, Activity::exchange);
+  const int width = steps == 0 ? grid_.ghosts().width : static_cast<int>(steps) * stencil_reach;
+  const int dof = fields_ * (steps == 0 ? 1 : discretisation().model.parts());
+  return halos_.try_emplace(width, grid_, layer_of(width), dof).first->second.exchange(state);
 }
 
 }  // namespace pide

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <cstdint>
 #include <map>
 #include <span>
 #include <vector>
@@ -8,7 +7,6 @@
 #include "app/setup/settings.hpp"
 #include "app/solve/profile.hpp"
 #include "grid/halo.hpp"
-#include "kinetic/planner.hpp"
 #include "kinetic/sweep.hpp"
 
 namespace pide {
@@ -26,41 +24,35 @@ class KineticOperator {
   void set(const Discretisation& discretisation, double epsilon);
 
   /// The right-hand side of the semi-discrete system, or of its limit if ε = 0.
-  void evaluate(double time, const double* state, double* slope);
+  void evaluate(double time, const double* state, const Sweep::Outputs& outputs);
   /// Takes Euler steps, and gives the last one's slope. `damped` may be null.
   void burst(double time, int steps, double dt, const double* state, double* damped, double* slope);
   void imex_step(double time, double dt, const double* state, double* next);
+  void add_equilibrium(double time, double weight, double* state) {
+    sweep_.add_equilibrium(time, weight, state);
+  }
 
-  [[nodiscard]] const Discretisation& discretisation() const { return discretisation_; }
+  [[nodiscard]] const Discretisation& discretisation() const { return sweep_.discretisation(); }
   /// The range of κ on this rank.
   [[nodiscard]] Interval conductivity() const { return sweep_.conductivity(); }
-  /// Inner steps per ghost exchange.
-  [[nodiscard]] int depth() const { return depth_; }
   [[nodiscard]] Halo::Traffic traffic() const;
 
  private:
-  /// Some updates, in sweeps of at most depth_ each.
-  struct Course {
-    std::vector<Update> updates;
-    std::vector<Plan> plans;
-  };
+  void take_updates(double time, const double* state, const Sweep::Outputs& outputs);
+  void find_schedules();
+  const Neighbourhood& exchange(const double* state, std::size_t steps);
 
-  void follow(Course& course, double time, const double* state, double* next, double* slope);
-  void run(const Plan& plan, double time, const double* state, double* next, double* slope);
-
-  const Problem& problem_;
   const Grid& grid_;
   Profile& profile_;
-  int depth_;
+  int fields_;
+  std::size_t depth_;          ///< Inner steps per ghost exchange.
   std::map<int, Halo> halos_;  ///< By width.
   Sweep sweep_;
-  Discretisation discretisation_;
   double epsilon_ = 0;
-  Plan limit_;
-  std::vector<Update> wanted_;
-  Course single_;
-  Course several_;
-  AlignedArray between_;  ///< A state between two sweeps of a course.
+  std::vector<Update> updates_;    ///< To take next; none for the limit scheme.
+  std::vector<Update> scheduled_;  ///< Those that the schedules are for, at most depth_ for each.
+  std::vector<Sweep::Schedule*> schedules_;
+  AlignedArray between_;  ///< A state between two sweeps.
 };
 
 }  // namespace pide

@@ -19,7 +19,7 @@ class Stopwatch {
   Clock::time_point start_ = Clock::now();
 };
 
-enum class Activity { kernel, exchange, checks, output };
+enum class Activity { kernel, exchange, checks, output, compile };
 
 /// Where the time goes. Each activity is also an event in PETSc's -log_view.
 class Profile {
@@ -45,9 +45,10 @@ class Profile {
   }
 
  private:
-  std::array<LogEvent, 4> events_{LogEvent("PideKernel"), LogEvent("PideExchange"),
-                                  LogEvent("PideChecks"), LogEvent("PideOutput")};
-  std::array<double, 4> seconds_{};
+  std::array<LogEvent, 5> events_{LogEvent("PideKernel"), LogEvent("PideExchange"),
+                                  LogEvent("PideChecks"), LogEvent("PideOutput"),
+                                  LogEvent("PideCompile")};
+  std::array<double, 5> seconds_{};
 };
 
 }  // namespace pide

@@ -4,13 +4,16 @@
 #include <array>
 #include <cmath>
 
-#include "kinetic/row_kernels.hpp"
-#include "problem/boundary_state.hpp"
+#include "base/row_kernels.hpp"
 
 namespace pide {
 namespace {
 
 constexpr std::array distances{1, 2, 3, 1, 2, 3};
+
+double minmod(double a, double b) {
+  return std::max(std::min(a, b), 0.0) + std::min(std::max(a, b), 0.0);
+}
 
 double excess(double u, const Interval& bounds) { return u - std::clamp(u, bounds.lo, bounds.hi); }
 

@@ -16,11 +16,8 @@ namespace {
 std::unique_ptr<KineticOperator> make_operator(const Problem& problem, const Grid& grid,
                                                const Settings& settings, Profile& profile) {
   std::unique_ptr<KineticOperator> kinetic;
-  together(grid.comm(), [&] {
-    if (settings.isa > best_isa())
-      refuse("-simd: this processor has no {}", isa_names[static_cast<int>(settings.isa)]);
-    kinetic = std::make_unique<KineticOperator>(problem, grid, settings, profile);
-  });
+  together(grid.comm(),
+           [&] { kinetic = std::make_unique<KineticOperator>(problem, grid, settings, profile); });
   return kinetic;
 }
 
@@ -146,19 +143,18 @@ void Solver::adopt(const Envelope& envelope) {
   const bool shifts = tuning.model != tuning_.model;
   if (shifts) add_equilibrium(-1);
   tuning_ = tuning;
-  if (shifts) add_equilibrium(1);
   for (std::size_t field = 0; field < scales_.size(); ++field) {
     scales_[field] = std::max(scales_[field], envelope.core[field].width());
   }
   kinetic_->set({tuning_.model, method_.advection, method_.diffusion, scales_},
                 tuning_.parameters.epsilon);
+  if (shifts) add_equilibrium(1);
   for (const auto& [option, text] : tuner_.objections(envelope.core_rates)) warn_(option, text);
 }
 
 void Solver::add_equilibrium(double weight) {
   if (!has_kinetic_parts_ || method_.is_limit()) return;
-  pide::add_equilibrium(problem_, tuning_.model, grid_.patch(), moment_.time, weight,
-                        Entries<double>(state_.vector()).span());
+  kinetic_->add_equilibrium(moment_.time, weight, Entries<double>(state_.vector()).data());
 }
 
 }  // namespace pide

@@ -2,8 +2,8 @@
 
 #include <vector>
 
+#include "base/row_kernels.hpp"
 #include "grid/reduction.hpp"
-#include "kinetic/row_kernels.hpp"
 #include "problem/coupled_rates.hpp"
 
 namespace pide {

@@ -17,7 +17,10 @@ constexpr double default_rtol = 3e-5;
 
 TimeStepper::TimeStepper(const Grid& grid, const Settings& settings, KineticOperator& kinetic,
                          Reduction& reduction)
-    : settings_(settings), kinetic_(kinetic), reduction_(reduction) {
+    : settings_(settings),
+      kinetic_(kinetic),
+      reduction_(reduction),
+      kernels_(row_kernels(settings.kernel.isa)) {
   const TimeSettings& time = settings.time;
   check(TSCreate(grid.comm(), ts_.out()));
   check(TSSetDM(ts_, grid.dm()));
@@ -55,6 +58,11 @@ TimeStepper::TimeStepper(const Grid& grid, const Settings& settings, KineticOper
     set_burst(ts_, [this](double at, Vec state, Vec damped, Vec slope) {
       stage(at, state, damped, slope);
     });
+    if (settings.method.is_limit()) {
+      set_fused_stage(ts_, [this](double at, Vec state, std::span<const Combination> combinations) {
+        fused_stage(at, state, combinations);
+      });
+    }
     set_error_norm(ts_, [this](Vec error, Vec state) { return error_norm(error, state); });
   } else if (time.ts_type == ts_kinetic_imex) {
     set_imex_step(ts_, [this](double at, double dt, Vec state, Vec next) {
@@ -160,13 +168,26 @@ PetscErrorCode TimeStepper::post_step(TS ts) {
   return TSSetConvergedReason(ts, goes_on ? TS_CONVERGED_ITERATING : TS_CONVERGED_USER);
 }
 
+// Returns the time at which the stage takes its data.
+double TimeStepper::begin_stage(double time) {
+  ++counts_.stages;
+  return std::max(std::min(time, step_.smooth.hi - step_.k * step_.inner_dt), step_.smooth.lo);
+}
+
+void TimeStepper::fused_stage(double time, Vec state, std::span<const Combination> combinations) {
+  const RowCombinations rows(state, combinations, kernels_);
+  const Sweep::Sink sink = [&rows](std::ptrdiff_t offset, const double* slope, int n) {
+    rows.form(offset, slope, n);
+  };
+  kinetic_.evaluate(begin_stage(time), rows.stage(), {.slope_sink = &sink});
+}
+
 void TimeStepper::stage(double time, Vec state, Vec damped, Vec slope) {
   const Entries<const double> input(state);
   const Entries<double> output(slope);
-  ++counts_.stages;
-  time = std::max(std::min(time, step_.smooth.hi - step_.k * step_.inner_dt), step_.smooth.lo);
+  time = begin_stage(time);
   if (step_.inner_dt == 0) {
-    kinetic_.evaluate(time, input.data(), output.data());
+    kinetic_.evaluate(time, input.data(), {.slope = output.data()});
     counts_.inner_steps += settings_.method.is_limit() ? 0 : 1;
     return;
   }

@@ -11,6 +11,7 @@
 #include "grid/petsc.hpp"
 #include "grid/reduction.hpp"
 #include "io/output/layout.hpp"
+#include "time/fused.hpp"
 
 namespace pide {
 
@@ -59,6 +60,8 @@ class TimeStepper {
  private:
   static PetscErrorCode right_hand_side(TS ts, double time, Vec state, Vec slope, void* context);
   static PetscErrorCode post_step(TS ts);
+  [[nodiscard]] double begin_stage(double time);
+  void fused_stage(double time, Vec state, std::span<const Combination> combinations);
   void stage(double time, Vec state, Vec damped, Vec slope);
   [[nodiscard]] double error_norm(Vec error, Vec state);
 
@@ -66,6 +69,7 @@ class TimeStepper {
   KineticOperator& kinetic_;
   Reduction& reduction_;
   Owned<TS, TSDestroy> ts_;
+  RowKernels kernels_;
   bool adaptive_ = false;
   bool estimates_ = false;  ///< Whether the current step has an error estimate.
   Step step_;

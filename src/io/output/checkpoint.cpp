@@ -37,6 +37,8 @@ Checkpoint read_records(const hdf5::Reader& file) {
   Checkpoint checkpoint;
   checkpoint.moment = {.time = file.real_attribute("time").at(0),
                        .step = file.integer_attribute("step")};
+  const hdf5::Extents shape = file.shape("state");
+  checkpoint.components = shape.empty() ? 0 : static_cast<int>(shape[0]);
   for (const std::string& key : file.members("identity")) {
     checkpoint.identity[key] = file.text("identity/" + key);
   }
@@ -50,8 +52,7 @@ Checkpoint read_records(const hdf5::Reader& file) {
   return checkpoint;
 }
 
-/// Returns the number of components.
-int require_grid(const hdf5::Reader& file, const Layout& layout) {
+void require_grid(const hdf5::Reader& file, const Layout& layout) {
   const hdf5::Extents shape = file.shape("state");
   const hdf5::Extents stored(shape.begin() + (shape.empty() ? 0 : 1), shape.end());
   if (const hdf5::Extents grid = Slab::cells(layout.mesh, {}).shape; stored != grid) {
@@ -63,7 +64,6 @@ int require_grid(const hdf5::Reader& file, const Layout& layout) {
     refuse("it has another -domain, {}, not {}; use the same one, or {}", fmt::join(ends, ","),
            fmt::join(domain, ","), start_afresh);
   }
-  return static_cast<int>(shape[0]);
 }
 
 /// A value for a message. A long one is cut to the part around where it departs from `other`.
@@ -106,6 +106,13 @@ void write_checkpoint(const std::filesystem::path& path, const Layout& layout,
   });
 }
 
+Checkpoint read_checkpoint_records(const std::filesystem::path& path, MPI_Comm comm) {
+  Checkpoint checkpoint;
+  hdf5::read_file(comm, path, "restart from", start_afresh,
+                  [&](const hdf5::Reader& file) { checkpoint = read_records(file); });
+  return checkpoint;
+}
+
 Checkpoint read_checkpoint(const std::filesystem::path& path, const Layout& layout,
                            const Identity& identity, Vec state) {
   Checkpoint checkpoint;
@@ -113,7 +120,7 @@ Checkpoint read_checkpoint(const std::filesystem::path& path, const Layout& layo
   GridChecksum checksum(layout);
   hdf5::read_file(layout.comm, path, "restart from", start_afresh, [&](const hdf5::Reader& file) {
     checkpoint = read_records(file);
-    checkpoint.components = require_grid(file, layout);
+    require_grid(file, layout);
     require_identity(checkpoint.identity, identity);
     state_checksum = file.integer_attribute("state_checksum");
     const Slab patch = Slab::cells(layout.mesh, layout.patch);

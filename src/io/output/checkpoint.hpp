@@ -1,4 +1,4 @@
-// All that a run needs to go on, on any number of ranks. Both functions are collective.
+// All that a run needs to go on, on any number of ranks. The functions are collective.
 #pragma once
 
 #include <petscvec.h>
@@ -23,6 +23,9 @@ struct Checkpoint {
 
 void write_checkpoint(const std::filesystem::path& path, const Layout& layout,
                       const Checkpoint& checkpoint, Vec state, const Provenance& provenance);
+
+/// All but the state. Refuses a newer format, and damage.
+[[nodiscard]] Checkpoint read_checkpoint_records(const std::filesystem::path& path, MPI_Comm comm);
 
 /// Fills as many components of `state` as both have. Refuses another grid or identity, a newer
 /// format, and damage.

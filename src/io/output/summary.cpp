@@ -44,6 +44,7 @@ std::string summary_json(const Summary& summary, const Provenance& provenance) {
   json["epsilon"] = summary.epsilon;
   json["k"] = summary.k;
   json["dt"] = summary.dt;
+  json["kernel"] = summary.kernel;
   json["solve_seconds"] = summary.solve_seconds;
   json["fields"] = fields_json(summary.fields);
   json["warnings"] = summary.warnings;

@@ -41,6 +41,7 @@ struct Summary {
   double epsilon = 0;
   int k = 0;
   double dt = 0;
+  std::string kernel;  ///< compiled or interpreted
   double solve_seconds = 0;
   std::vector<FieldSummary> fields;
   std::vector<std::string> warnings;

@@ -1,0 +1,58 @@
+// The loops over rows that depend on no equation.
+#pragma once
+
+#include <cstddef>
+
+#include "base/isa.hpp"
+
+namespace pide {
+
+/// `count` rows, each `stride` after the one before.
+template <class Value>
+struct Rows {
+  Value* data = nullptr;
+  int count = 1;
+  std::ptrdiff_t stride = 0;
+};
+
+struct RowSummary {
+  double min;
+  double max;
+  double sum;
+};
+
+struct WeightedRow {
+  double weight = 0;
+  const double* values = nullptr;
+};
+
+struct RowKernels {
+  /// Of exactly n ≥ 1 values. A NaN shows in the sum.
+  RowSummary (*summarise)(const double* values, int n);
+  /// result = start + the sum of 1 to 3 terms, rounded alike for every entry. The result may be the
+  /// start.
+  void (*combine)(double* result, const double* start, const WeightedRow* terms, int count, int n);
+  /// See base/interleave.hpp.
+  void (*deinterleave)(const double* cells, int dof, Rows<double> rows, std::ptrdiff_t n);
+  void (*interleave)(Rows<const double> rows, double* cells, int dof, std::ptrdiff_t n);
+};
+
+template <Isa isa>
+[[nodiscard]] RowKernels row_kernels_for();
+template <>
+RowKernels row_kernels_for<Isa::baseline>();
+template <>
+RowKernels row_kernels_for<Isa::avx2>();
+template <>
+RowKernels row_kernels_for<Isa::avx512>();
+
+[[nodiscard]] inline RowKernels row_kernels(Isa isa) {
+  return for_isa(isa, [](auto tag) { return row_kernels_for<decltype(tag)::value>(); });
+}
+
+[[nodiscard]] inline const RowKernels& best_row_kernels() {
+  static const RowKernels kernels = row_kernels(best_isa());
+  return kernels;
+}
+
+}  // namespace pide

@@ -1,0 +1,8 @@
+pide_module(codegen SOURCES collect.cpp interpreter.cpp loop.cpp module.cpp program.cpp
+            LINK pide_formula)
+if(TARGET pide::LLVM)
+  target_sources(pide_codegen PRIVATE llvm/arithmetic.cpp llvm/compiler.cpp llvm/function.cpp)
+  target_link_libraries(pide_codegen PRIVATE pide::LLVM ${CMAKE_DL_LIBS})
+else()
+  target_sources(pide_codegen PRIVATE without_llvm.cpp)
+endif()

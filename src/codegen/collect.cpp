@@ -1,0 +1,156 @@
+#include "codegen/collect.hpp"
+
+#include <algorithm>
+
+namespace pide::codegen {
+namespace {
+
+class Collector {
+ public:
+  Collector(Graph& graph, std::span<const Expr> roots)
+      : graph_(graph),
+        uniform_(uniform_nodes(graph)),
+        parts_(graph.size()),
+        one_(graph.constant(1)) {
+    for (const Expr root : roots) parts_[root.id].is_root = true;
+    const auto is_wanted = [&](int id) {
+      return !uniform_[id] && (parts_[id].is_root || parts_[id].uses > 0);
+    };
+    for (int id = static_cast<int>(parts_.size()) - 1; id >= 0; --id) {
+      if (!is_wanted(id) || graph[{id}].op == Op::as_written) continue;
+      for (const Expr operand : graph[{id}].operands) ++parts_[operand.id].uses;
+    }
+    for (int id = 0; id < std::ssize(parts_); ++id) {
+      if (is_wanted(id)) parts_[id].terms = collect({id});
+    }
+  }
+
+  Expr value(Expr old) {
+    if (uniform_[old.id]) return old;
+    Part& part = parts_[old.id];
+    if (!part.value) part.value = graph_.apply(Op::as_written, sum(part.terms, {}));
+    return *part.value;
+  }
+
+ private:
+  struct Term {
+    Expr weight;
+    Expr factor;
+  };
+  using Terms = std::vector<Term>;
+  struct Part {
+    int uses = 0;
+    bool is_root = false;
+    Terms terms;
+    std::optional<Expr> value;
+  };
+
+  // A sum that several nodes use is computed once, and is one factor to them.
+  Terms terms_of(Expr old) {
+    const Part& part = parts_[old.id];
+    const bool opens = !part.is_root && (part.uses == 1 || part.terms.size() <= 1);
+    return opens ? part.terms : Terms{{one_, value(old)}};
+  }
+
+  Terms collect(Expr old) {
+    const Node node = graph_[old];
+    const bool is_operation = node.kind == Node::Kind::operation;
+    if (node.operands.empty() || (is_operation && node.op == Op::as_written)) return {{one_, old}};
+    const Expr a = node.operands.front();
+    const Expr b = node.operands.back();
+    if (is_operation && node.op == Op::multiply) return product(a, b);
+    if (is_operation && node.op == Op::add) return combination(a, 1, b);
+    if (is_operation && node.op == Op::subtract) return combination(a, -1, b);
+    std::vector<Expr> operands;
+    operands.reserve(node.operands.size());
+    for (const Expr operand : node.operands) operands.push_back(value(operand));
+    return {{one_, graph_.rebuild(node, operands)}};
+  }
+
+  Terms product(Expr a, Expr b) {
+    if (uniform_[a.id]) return scaled(terms_of(b), a);
+    if (uniform_[b.id]) return scaled(terms_of(a), b);
+    const auto single = [&](Expr old) {
+      const Terms terms = terms_of(old);
+      return terms.size() == 1 ? terms.front() : Term{one_, value(old)};
+    };
+    const Term left = single(a);
+    const Term right = single(b);
+    return {{times(left.weight, right.weight), times(left.factor, right.factor)}};
+  }
+
+  Terms combination(Expr a, double sign, Expr b) {
+    const Expr weight = graph_.constant(sign);
+    if (uniform_[a.id]) return {{one_, sum(scaled(terms_of(b), weight), a)}};
+    if (uniform_[b.id]) return {{one_, sum(terms_of(a), times(weight, b))}};
+    Terms terms = terms_of(a);
+    const Terms others = terms_of(b);
+    if (sign < 0 && terms.size() == 1 && others.size() == 1 && terms[0].weight == others[0].weight)
+      return {{terms[0].weight, graph_.apply(Op::subtract, terms[0].factor, others[0].factor)}};
+    for (const Term& term : scaled(others, weight)) {
+      const auto like = std::ranges::find(terms, term.factor, &Term::factor);
+      if (like == terms.end()) {
+        terms.push_back(term);
+      } else {
+        like->weight = graph_.apply(Op::add, like->weight, term.weight);
+      }
+    }
+    std::erase_if(terms,
+                  [&](const Term& term) { return graph_.constant_value(term.weight) == 0.0; });
+    return terms;
+  }
+
+  Terms scaled(Terms terms, Expr weight) {
+    for (Term& term : terms) term.weight = times(weight, term.weight);
+    return terms;
+  }
+
+  // Terms of weight 1 come last: a state to which small increments add is then rounded once.
+  Expr sum(Terms terms, std::optional<Expr> total) {
+    std::ranges::stable_partition(terms, [&](const Term& term) { return term.weight != one_; });
+    for (const Term& term : terms) {
+      const Expr next = times(term.weight, term.factor);
+      total = total ? plus(*total, next) : next;
+    }
+    return total.value_or(graph_.constant(0));
+  }
+
+  Expr plus(Expr a, Expr b) {
+    for (const auto& [product, other] : {std::pair{b, a}, std::pair{a, b}}) {
+      const Node& node = graph_[product];
+      const bool varies = product.id >= std::ssize(uniform_) || !uniform_[product.id];
+      if (varies && node.kind == Node::Kind::operation && node.op == Op::multiply)
+        return graph_.apply(Op::multiply_add, node.operands[0], node.operands[1], other);
+    }
+    return graph_.apply(Op::add, a, b);
+  }
+
+  Expr times(Expr a, Expr b) { return graph_.apply(Op::multiply, a, b); }
+
+  Graph& graph_;
+  std::vector<bool> uniform_;
+  std::vector<Part> parts_;  ///< By node, of those that were there at the start.
+  Expr one_;
+};
+
+}  // namespace
+
+std::vector<bool> uniform_nodes(const Graph& graph) {
+  std::vector<bool> uniform(graph.size());
+  for (int id = 0; id < graph.size(); ++id) {
+    const Node& node = graph[{id}];
+    uniform[id] =
+        node.kind != Node::Kind::read &&
+        std::ranges::all_of(node.operands, [&](Expr operand) { return uniform[operand.id]; });
+  }
+  return uniform;
+}
+
+std::vector<Expr> collect_terms(Graph& graph, std::span<const Expr> roots) {
+  Collector collector(graph, roots);
+  std::vector<Expr> values;
+  for (const Expr root : roots) values.push_back(collector.value(root));
+  return values;
+}
+
+}  // namespace pide::codegen

@@ -1,0 +1,54 @@
+// A kernel gives elements of arrays the values of expressions, for each cell of some rows.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "codegen/vocabulary.hpp"
+
+namespace pide::codegen {
+
+struct Assignment {
+  Access target;
+  Expr value;
+
+  bool operator==(const Assignment&) const = default;
+};
+
+/// It must not read what it writes. The variables of its expressions are run-time parameters.
+struct Kernel {
+  std::string name;
+  std::vector<Assignment> assignments;
+  /// Whether its rows have one cell. Longer ones are read and written to the end of a SIMD
+  /// register.
+  bool narrow = false;
+};
+
+/// How an array lies in memory. This is compiled into the kernels.
+struct ArrayShape {
+  std::array<std::ptrdiff_t, max_dimension> stride{};  ///< That of x is 1 or 0.
+  std::ptrdiff_t component_stride = 0;
+  /// If not 0, the array has a separate slab for each index on this axis.
+  int slab_axis = 0;
+};
+
+/// Where an array is: component 0 of a cell is at slabs[its slab − first_slab] + offset + its
+/// indices times the strides. An array without slabs counts as one.
+struct View {
+  double* const* slabs = nullptr;
+  std::int64_t first_slab = 0;
+  std::int64_t offset = 0;
+};
+
+/// `rows` rows of n cells, from the cell (x, y, z) on. If y has slabs, there is one row.
+struct Cells {
+  std::int64_t x = 0;
+  std::int64_t y = 0;
+  std::int64_t z = 0;
+  std::int64_t n = 1;
+  std::int64_t rows = 1;
+};
+
+}  // namespace pide::codegen

@@ -1,0 +1,212 @@
+// A function has three levels, and each value is computed in the outermost that it can be:
+//
+//   entry      the table, and where the arrays are
+//   row        what does not vary along x
+//   cells      the rest, for a register's worth of cells at a time
+#include "codegen/llvm/function.hpp"
+
+#include <algorithm>
+#include <map>
+#include <memory>
+
+#include "codegen/llvm/arithmetic.hpp"
+
+namespace pide::codegen {
+namespace {
+
+class FunctionWriter {
+ public:
+  FunctionWriter(LLVMModuleRef module, const Loop& loop, std::span<const ArrayShape> shapes,
+                 Isa isa)
+      : module_(module),
+        context_(LLVMGetModuleContext(module)),
+        builder_(LLVMCreateBuilderInContext(context_), LLVMDisposeBuilder),
+        loop_(loop),
+        shapes_(shapes),
+        lanes_(loop.narrow ? 1 : lanes_of(isa)),
+        arithmetic_(module, builder(), lanes_),
+        integer_(LLVMInt64TypeInContext(context_)),
+        double_(LLVMDoubleTypeInContext(context_)),
+        pointer_(LLVMPointerTypeInContext(context_, 0)),
+        values_(loop.graph.size()) {}
+
+  void write(const std::string& name) {
+    declare(name);
+    LLVMBasicBlockRef entry = begin_block("entry");
+    LLVMValueRef cells = LLVMGetParam(function_, 2);
+    const auto member = [&](std::size_t offset) { return load(integer_, cells, offset / 8); };
+    first_ = {member(offsetof(Cells, x)), member(offsetof(Cells, y)), member(offsetof(Cells, z))};
+    LLVMValueRef n = member(offsetof(Cells, n));
+    LLVMValueRef rows = member(offsetof(Cells, rows));
+    for (const Access& access : loop_.loads) locate(access);
+    for (const Assignment& store : loop_.stores) locate(store.target);
+    compute(Level::entry);
+
+    LLVMValueRef row = begin_loop("row", entry);
+    LLVMBasicBlockRef row_block = LLVMGetInsertBlock(builder());
+    for (auto& [slab, start] : starts_)
+      start = element(double_, start, times(row, shapes_[slab.first].stride[1]));
+    compute(Level::row);
+
+    LLVMValueRef i = begin_loop("cells", row_block);
+    for (auto& [slab, start] : starts_) {
+      if (shapes_[slab.first].stride[0] != 0) start = element(double_, start, i);
+    }
+    compute(Level::cells);
+    end_loop(i, lanes_, loop_.narrow ? integer(1) : n);
+    end_loop(row, 1, rows);
+    LLVMBuildRetVoid(builder());
+  }
+
+ private:
+  enum class Level { entry, row, cells };
+  using Slab = std::pair<int, int>;  ///< An array, and a shift along its slab axis.
+
+  [[nodiscard]] LLVMBuilderRef builder() const { return builder_.get(); }
+
+  void declare(const std::string& name) {
+    std::array arguments{pointer_, pointer_, pointer_};
+    function_ = LLVMAddFunction(
+        module_, name.c_str(),
+        LLVMFunctionType(LLVMVoidTypeInContext(context_), arguments.data(), arguments.size(), 0));
+    // Or LLVM would split 512 bits in two for the processors on which that is often better.
+    for (const char* key : {"min-legal-vector-width", "prefer-vector-width"})
+      LLVMAddTargetDependentFunctionAttr(function_, key, "512");
+  }
+
+  LLVMBasicBlockRef begin_block(const char* name) {
+    LLVMBasicBlockRef block = LLVMAppendBasicBlockInContext(context_, function_, name);
+    LLVMPositionBuilderAtEnd(builder(), block);
+    return block;
+  }
+
+  // Returns its counter, which starts at 0. The body runs at least once.
+  LLVMValueRef begin_loop(const char* name, LLVMBasicBlockRef before) {
+    LLVMBasicBlockRef body = begin_block(name);
+    LLVMPositionBuilderAtEnd(builder(), before);
+    LLVMBuildBr(builder(), body);
+    LLVMPositionBuilderAtEnd(builder(), body);
+    LLVMValueRef counter = LLVMBuildPhi(builder(), integer_, "");
+    LLVMValueRef zero = integer(0);
+    LLVMAddIncoming(counter, &zero, &before, 1);
+    return counter;
+  }
+
+  void end_loop(LLVMValueRef counter, int step, LLVMValueRef end) {
+    LLVMBasicBlockRef last = LLVMGetInsertBlock(builder());
+    LLVMValueRef next = LLVMBuildNSWAdd(builder(), counter, integer(step), "");
+    LLVMAddIncoming(counter, &next, &last, 1);
+    LLVMBasicBlockRef after = LLVMAppendBasicBlockInContext(context_, function_, "");
+    LLVMBuildCondBr(builder(), LLVMBuildICmp(builder(), LLVMIntSLT, next, end, ""),
+                    LLVMGetInstructionParent(counter), after);
+    LLVMPositionBuilderAtEnd(builder(), after);
+  }
+
+  [[nodiscard]] Slab slab_of(const Access& access) const {
+    const int axis = shapes_[access.array].slab_axis;
+    return {access.array, axis == 0 ? 0 : access.shift[axis]};
+  }
+
+  // Finds component 0 of the first cell in the slab of an access.
+  void locate(const Access& access) {
+    const Slab slab = slab_of(access);
+    if (starts_.contains(slab)) return;
+    const ArrayShape& shape = shapes_[access.array];
+    const auto member = [&](LLVMTypeRef type, std::size_t offset) {
+      return load(type, LLVMGetParam(function_, 0), (access.array * sizeof(View) + offset) / 8);
+    };
+    LLVMValueRef slabs = member(pointer_, offsetof(View, slabs));
+    if (shape.slab_axis != 0) {
+      LLVMValueRef first_slab = member(integer_, offsetof(View, first_slab));
+      slabs = element(pointer_, slabs,
+                      LLVMBuildSub(builder(), first_[shape.slab_axis], first_slab, ""));
+    }
+    LLVMValueRef offset = member(integer_, offsetof(View, offset));
+    for (int axis = 0; axis < max_dimension; ++axis)
+      offset = LLVMBuildAdd(builder(), offset, times(first_[axis], shape.stride[axis]), "");
+    starts_[slab] = element(double_, load(pointer_, slabs, slab.second), offset);
+  }
+
+  [[nodiscard]] LLVMValueRef address(const Access& access) const {
+    const ArrayShape& shape = shapes_[access.array];
+    std::ptrdiff_t offset = access.component * shape.component_stride;
+    for (int axis = 0; axis < max_dimension; ++axis)
+      offset += access.shift[axis] * shape.stride[axis];
+    return element(double_, starts_.at(slab_of(access)), integer(offset));
+  }
+
+  // In the graph's order, which finishes one store before it starts on the next.
+  void compute(Level level) {
+    std::multimap<Expr, Access> targets;
+    for (const auto& [target, value] : loop_.stores) targets.emplace(value, target);
+    for (int id = 0; id < loop_.graph.size(); ++id) {
+      if (values_[id] == nullptr) values_[id] = value_at(level, loop_.graph[{id}]);
+      const auto [first, end] = targets.equal_range({id});
+      for (auto store = first; level == Level::cells && store != end; ++store)
+        LLVMSetAlignment(LLVMBuildStore(builder(), values_[id], address(store->second)), 8);
+    }
+  }
+
+  // Null if it belongs to an inner level.
+  [[nodiscard]] LLVMValueRef value_at(Level level, const Node& node) const {
+    if (node.kind == Node::Kind::constant) return arithmetic_.constant(node.value);
+    if (node.kind == Node::Kind::operation) {
+      std::vector<LLVMValueRef> operands;
+      operands.reserve(node.operands.size());
+      for (const Expr operand : node.operands) operands.push_back(values_[operand.id]);
+      return std::ranges::count(operands, nullptr) > 0 ? nullptr
+                                                       : arithmetic_.apply(node.op, operands);
+    }
+    const auto index = node.slot - std::ssize(loop_.uniforms);
+    if (index < 0)
+      return arithmetic_.broadcast(
+          load(double_, LLVMGetParam(function_, 1), loop_.uniforms[node.slot]));
+    const Access& access = loop_.loads[index];
+    const bool varies = shapes_[access.array].stride[0] != 0;
+    if (level != (varies ? Level::cells : Level::row)) return nullptr;
+    return varies ? load(arithmetic_.type(), address(access), 0)
+                  : arithmetic_.broadcast(load(double_, address(access), 0));
+  }
+
+  [[nodiscard]] LLVMValueRef integer(std::int64_t value) const {
+    return LLVMConstInt(integer_, value, 1);
+  }
+  [[nodiscard]] LLVMValueRef times(LLVMValueRef value, std::int64_t factor) const {
+    return factor == 0 ? integer(0) : LLVMBuildMul(builder(), value, integer(factor), "");
+  }
+  [[nodiscard]] LLVMValueRef element(LLVMTypeRef type, LLVMValueRef array,
+                                     LLVMValueRef index) const {
+    return index == integer(0) ? array : LLVMBuildGEP2(builder(), type, array, &index, 1, "");
+  }
+  // Of something that lies a number of 8-byte words on.
+  [[nodiscard]] LLVMValueRef load(LLVMTypeRef type, LLVMValueRef array, std::int64_t words) const {
+    LLVMValueRef value =
+        LLVMBuildLoad2(builder(), type, element(double_, array, integer(words)), "");
+    LLVMSetAlignment(value, 8);
+    return value;
+  }
+
+  LLVMModuleRef module_;
+  LLVMContextRef context_;
+  std::unique_ptr<LLVMOpaqueBuilder, void (*)(LLVMBuilderRef)> builder_;
+  const Loop& loop_;
+  std::span<const ArrayShape> shapes_;
+  int lanes_;
+  Arithmetic arithmetic_;
+  LLVMTypeRef integer_;
+  LLVMTypeRef double_;
+  LLVMTypeRef pointer_;
+  LLVMValueRef function_ = nullptr;
+  std::array<LLVMValueRef, max_dimension> first_{};  ///< The first cell's indices.
+  std::map<Slab, LLVMValueRef> starts_;  ///< Component 0 of the present level's first cell.
+  std::vector<LLVMValueRef> values_;     ///< By node.
+};
+
+}  // namespace
+
+void add_function(LLVMModuleRef module, const std::string& name, const Loop& loop,
+                  std::span<const ArrayShape> shapes, Isa isa) {
+  FunctionWriter(module, loop, shapes, isa).write(name);
+}
+
+}  // namespace pide::codegen

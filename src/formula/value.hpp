@@ -1,0 +1,57 @@
+// Arithmetic on the nodes of a graph, so that code which builds a formula reads like the formula.
+#pragma once
+
+#include <initializer_list>
+
+#include "formula/graph.hpp"
+
+namespace pide::formula {
+
+/// A number, or an expression in a graph that outlives it.
+class Value {
+ public:
+  Value(double number = 0) : number_(number) {}
+  Value(Graph& graph, Expr expr) : graph_(&graph), expr_(expr) {}
+
+  [[nodiscard]] static Value of(Op op, std::initializer_list<Value> operands);
+
+  [[nodiscard]] Expr in(Graph& graph) const {
+    return graph_ != nullptr ? expr_ : graph.constant(number_);
+  }
+  [[nodiscard]] bool is_zero() const {
+    return graph_ != nullptr ? graph_->constant_value(expr_) == 0.0 : number_ == 0;
+  }
+  /// The same, some cells along an axis.
+  [[nodiscard]] Value at(int axis, int cells) const {
+    return graph_ != nullptr ? Value(*graph_, graph_->shifted(expr_, axis, cells)) : *this;
+  }
+
+  friend Value operator-(const Value& a) { return of(Op::multiply, {-1, a}); }
+  friend Value operator+(const Value& a, const Value& b) { return of(Op::add, {a, b}); }
+  friend Value operator-(const Value& a, const Value& b) { return of(Op::subtract, {a, b}); }
+  friend Value operator*(const Value& a, const Value& b) { return of(Op::multiply, {a, b}); }
+  friend Value operator/(const Value& a, const Value& b) { return of(Op::divide, {a, b}); }
+  friend Value operator<(const Value& a, const Value& b) { return of(Op::less, {a, b}); }
+  friend Value operator>(const Value& a, const Value& b) { return b < a; }
+  Value& operator+=(const Value& other) { return *this = *this + other; }
+  Value& operator-=(const Value& other) { return *this = *this - other; }
+
+  friend Value square(const Value& a) { return a * a; }
+  friend Value abs(const Value& a) { return of(Op::abs, {a}); }
+  friend Value min(const Value& a, const Value& b) { return of(Op::min, {a, b}); }
+  friend Value max(const Value& a, const Value& b) { return of(Op::max, {a, b}); }
+  friend Value where(const Value& condition, const Value& then, const Value& otherwise) {
+    return of(Op::select, {condition, then, otherwise});
+  }
+  /// The smaller slope if both have one sign, else 0.
+  friend Value minmod(const Value& a, const Value& b) {
+    return max(min(a, b), 0) + min(max(a, b), 0);
+  }
+
+ private:
+  Graph* graph_ = nullptr;
+  Expr expr_;
+  double number_ = 0;
+};
+
+}  // namespace pide::formula

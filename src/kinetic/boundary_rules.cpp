@@ -1,0 +1,156 @@
+#include "kinetic/boundary_rules.hpp"
+
+#include <algorithm>
+
+#include "problem/boundary_state.hpp"
+
+namespace pide {
+
+BoundaryRules::BoundaryRules(Symbols& symbols, Side side, Array state, Parameters::Slot time)
+    : symbols_(symbols),
+      problem_(symbols.problem),
+      side_(side),
+      state_(state),
+      spacing_(problem_.mesh.spacing(side.axis)),
+      wall_((side.upper ? problem_.mesh.upper : problem_.mesh.lower)[side.axis]),
+      on_side_(symbols.cell(state, time)) {
+  on_side_.known.clear();
+  on_side_.position[side.axis] = wall_;
+  std::vector<Inside> cells(problem_.field_count());
+  for (int field = 0; field < problem_.field_count(); ++field) {
+    for (int m = 0; m < boundary_depth; ++m) cells[field][m] = cell(state, Model::u, field, m);
+  }
+  on_side_ = state_on_side(problem_, side, cells, on_side_);
+  medium_ = inside(
+      1e-15 * Interval{problem_.mesh.lower[side.axis], problem_.mesh.upper[side.axis]}.magnitude());
+}
+
+// What enters is at equilibrium with the state on the side: a line through that Maxwellian. Only
+// what enters is prescribed, so where flow leaves and nothing diffuses, a Dirichlet value is
+// ignored.
+void BoundaryRules::fill_component(int l, int field, Assignments& rules) const {
+  const int inward = side_.inward() * symbols_.sign_of(Parameters::velocity(l, side_.axis));
+  if (inward == 0) return;
+  const auto f = [&](int m) { return cell(state_, Model::f(l), field, m); };
+  const bool prescribed = inward > 0 && kind(field) != BoundaryKind::flux;
+  const Value on_side = prescribed ? symbols_.maxwellian(l, field, medium_) : 0;
+  const Value slope =
+      symbols_.advection == Advection::upwind1 ? 0 : minmod(2 * (f(0) - on_side), f(1) - f(0));
+  for (int m = -stencil_reach; m < 0; ++m) {
+    const Value ghost =
+        prescribed ? on_side + (m + 0.5) * slope : extrapolated(Model::f(l), field, m);
+    rules.push_back(put(state_, Model::f(l), field, m, ghost));
+  }
+}
+
+// Along a line, with a slope that a front next to the side cannot steepen.
+Value BoundaryRules::extrapolated(int part, int field, int m) const {
+  const auto value = [&](int inward) { return cell(state_, part, field, inward); };
+  return value(0) + m * minmod(value(1) - value(0), value(2) - value(1));
+}
+
+void BoundaryRules::fill_parabolic_part(int field, Assignments& rules) const {
+  for (int m = -stencil_reach; m < 0; ++m)
+    rules.push_back(put(state_, symbols_.model.r(), field, m, parabolic_part(field, m)));
+}
+
+// r = B/θ² is odd about its value on a Dirichlet side, and otherwise even but for a given gradient.
+// Reflecting B rather than u lets a front start from a state where B' = 0.
+Value BoundaryRules::parabolic_part(int field, int m) const {
+  const int r = symbols_.model.r();
+  if (m >= 0) return cell(state_, r, field, m);
+  if (kind(field) == BoundaryKind::flux) return extrapolated(r, field, m);
+  const Value image = cell(state_, r, field, -1 - m);
+  const Value parabolic = symbols_.parameter(Parameters::parabolic);
+  return kind(field) == BoundaryKind::dirichlet
+             ? 2 * parabolic * medium_(problem_.diffusion, field) - image
+             : image - (2 * m + 1) * parabolic * rise_of_diffusion(field);
+}
+
+// B(ghost) − B(edge cell), which follows from the gradient of u.
+Value BoundaryRules::rise_of_diffusion(int field) const {
+  const auto outflows = std::ranges::count(problem_.boundaries[side_.number()],
+                                           BoundaryKind::outflow, &Boundary::kind);
+  if (!problem_.has_boundary(side_, BoundaryKind::neumann) &&
+      (outflows == 0 || outflows == problem_.field_count()))
+    return 0;
+  const Point edge = edge_cell(0);
+  Point ghost = edge;
+  for (int other = 0; other < problem_.field_count(); ++other)
+    ghost.fields[other] = 2 * on_side_.fields[other] - edge.fields[other];
+  return ghost(problem_.diffusion, field) - edge(problem_.diffusion, field);
+}
+
+// On the side j is at its relaxed value. Its ghosts mirror those of r: even where r is odd, and
+// otherwise odd about that value.
+void BoundaryRules::fill_fluxes(Array fluxes, int field, Assignments& rules) const {
+  const Model& model = symbols_.model;
+  const int part = model.j(side_.axis);
+  const auto r = [&](int m) { return parabolic_part(field, m); };
+  const auto carried = [&](const Point& point) {
+    return model.flux_on_j ? point(problem_.flux[side_.axis], field) : 0;
+  };
+  const double outer = symbols_.diffusion == Diffusion::staggered4 ? 1. / 24 : 0;
+  const Value gradient =
+      side_.inward() / spacing_ * ((1 + 3 * outer) * (r(0) - r(-1)) - outer * (r(1) - r(-2)));
+  const Value on_side = carried(medium_) - symbols_.parameter(Parameters::theta_squared) *
+                                               conductivity(field) * gradient;
+  const auto mirrored = [&](int m) {
+    const Value j = cell(fluxes, part, field, m);
+    if (kind(field) != BoundaryKind::dirichlet) return 2 * on_side - j;
+    // Of a j that carries A, only the rest is even. A is odd about its value on the side.
+    return model.flux_on_j ? j + 2 * (carried(medium_) - carried(edge_cell(m))) : j;
+  };
+
+  if (is_staggered(symbols_.diffusion)) {
+    const int face = side_.upper ? -1 : 0;  // A face has the index of the cell above it.
+    rules.push_back(put(fluxes, part, field, face, on_side));
+    rules.push_back(put(fluxes, part, field, face - 1, mirrored(face + 1)));
+    return;
+  }
+  for (int m = 0; m < 2; ++m) {
+    for (int axis = 0; axis < model.fluxes; ++axis) {
+      const Value ghost = axis == side_.axis ? mirrored(m) : cell(fluxes, model.j(axis), field, m);
+      rules.push_back(put(fluxes, model.j(axis), field, -1 - m, ghost));
+    }
+  }
+}
+
+// κ on the side, unless that is far from the edge cell's, which is all that the step knows of.
+Value BoundaryRules::conductivity(int field) const {
+  if (problem_.conductivity.empty()) return 1;
+  const Value in_cell = edge_cell(0)(problem_.conductivity[field]);
+  const Value on_side = medium_(problem_.conductivity[field]);
+  return where(abs(on_side - in_cell) < 0.25 * in_cell, on_side, in_cell);
+}
+
+void BoundaryRules::impose_flux(int field, Assignments& rules) const {
+  if (kind(field) != BoundaryKind::flux) return;
+  const Value inflow = on_side_(problem_.boundaries[side_.number()][field].data);
+  rules.push_back(put(along(Array::x_faces, side_.axis), Model::u, field, side_.upper ? -1 : 0,
+                      side_.inward() * inflow));
+}
+
+Value BoundaryRules::cell(Array array, int part, int field, int m) const {
+  return symbols_.read(array, part, field).at(side_.axis, m * side_.inward());
+}
+
+codegen::Assignment BoundaryRules::put(Array array, int part, int field, int m,
+                                       const Value& value) const {
+  return symbols_.write(array, part, field, value, side_.axis, m * side_.inward());
+}
+
+Point BoundaryRules::inside(double distance) const {
+  Point point = on_side_;
+  point.position[side_.axis] = wall_ + side_.inward() * distance;
+  return point;
+}
+
+Point BoundaryRules::edge_cell(int m) const {
+  Point point = inside((m + 0.5) * spacing_);
+  for (int field = 0; field < problem_.field_count(); ++field)
+    point.fields[field] = cell(state_, Model::u, field, m);
+  return point;
+}
+
+}  // namespace pide

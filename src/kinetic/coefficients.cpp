@@ -1,0 +1,113 @@
+#include "kinetic/coefficients.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+
+#include "base/fail.hpp"
+#include "problem/evaluator.hpp"
+
+namespace pide {
+
+Formulas media_of(const Problem& problem) {
+  using formula::Node;
+  const formula::Graph& graph = problem.graph;
+  Formulas roots = problem.source;
+  for (const Formulas& flux : problem.flux) roots.insert(roots.end(), flux.begin(), flux.end());
+
+  struct Traits {
+    bool changes = false;  ///< With the fields or with time.
+    bool has_position = false;
+    bool is_costly = false;
+  };
+  std::vector<Traits> traits(graph.size());
+  std::set<formula::Expr> media;
+  const auto consider = [&](formula::Expr expr) {
+    const auto [changes, has_position, is_costly] = traits[expr.id];
+    if (!changes && has_position && is_costly) media.insert(expr);
+  };
+  for (const formula::Expr expr : graph.reachable(roots)) {
+    const Node& node = graph[expr];
+    Traits& own = traits[expr.id];
+    if (node.kind == Node::Kind::variable) {
+      own.has_position = node.slot >= problem.position_slot(0) && node.slot < problem.time_slot();
+      own.changes = !own.has_position;
+    }
+    own.is_costly = node.kind == Node::Kind::call || is_elementary(node.op);
+    for (const formula::Expr operand : node.operands) {
+      own.changes |= traits[operand.id].changes;
+      own.has_position |= traits[operand.id].has_position;
+      own.is_costly |= traits[operand.id].is_costly;
+    }
+    if (own.changes) std::ranges::for_each(node.operands, consider);
+  }
+  std::ranges::for_each(roots, consider);
+  return {media.begin(), media.end()};
+}
+
+Coefficients::Coefficients(const Problem& problem, const Box& cells, bool on_faces)
+    : box_(cells.along(0, cells.lo[0] - line_doubles, cells.hi[0] + line_doubles)),
+      fields_(problem.field_count()),
+      media_(media_of(problem)) {
+  const Mesh& mesh = problem.mesh;
+  for (int axis = 0; axis < max_dimension; ++axis) {
+    for (int index = box_.lo[axis]; index < box_.hi[axis]; ++index)
+      positions_[axis].push_back(mesh.centre(axis, index));
+    starts_[axis] = positions_[axis].data();
+  }
+  values_.resize(conductivity(problem.conductivity.empty() ? 0 : mesh.dimension, 0) * box_.size());
+  starts_.back() = values_.data();
+
+  Evaluator media(problem, media_);
+  const Coordinates coordinates(mesh, cells);
+  cells.for_each_run(max_row, [&](const Index& first, int n) {
+    media.run({}, coordinates.centres(first, 0), n);
+    for (int part = 0; part < std::ssize(media_); ++part)
+      std::copy_n(media[part], n, &values_[part * box_.size() + box_.offset(first)]);
+  });
+  if (!problem.conductivity.empty()) tabulate_conductivity(problem, cells, on_faces);
+}
+
+void Coefficients::tabulate_conductivity(const Problem& problem, const Box& cells, bool on_faces) {
+  std::vector<double> centres(fields_ * cells.size());
+  tabulate(problem, problem.conductivity, cells, 0, centres);
+  const FieldValues kappa{.data = centres.data(), .box = cells};
+  range_ = {};
+  cells.for_each_run(1, [&](const Index& cell, int /*n*/) {
+    for (int field = 0; field < fields_; ++field) {
+      const double here = *kappa.row(field, cell);
+      if (!(here >= 0) || std::isinf(here)) {
+        refuse("-conductivity is {} at {}; it must be finite and not negative", here,
+               describe_cell(problem.mesh, cell));
+      }
+      range_.include(here);
+      for (int axis = 0; axis < problem.mesh.dimension; ++axis) {
+        const bool between = on_faces && cell[axis] > cells.lo[axis];
+        const double below = between ? *kappa.row(field, moved(cell, axis, -1)) : here;
+        values_[conductivity(axis, field) * box_.size() + box_.offset(cell)] =
+            here == below ? here : 2 * here * (below / (here + below));
+      }
+    }
+  });
+}
+
+codegen::ArrayShape Coefficients::shape() const {
+  const std::ptrdiff_t row = box_.extent(0);
+  return {.stride = {1, row, row * box_.extent(1)}, .component_stride = box_.size()};
+}
+
+codegen::View Coefficients::view() const {
+  return {.slabs = &starts_.back(), .offset = box_.offset({0, 0, 0})};
+}
+
+codegen::ArrayShape Coefficients::position_shape(int axis) {
+  codegen::ArrayShape shape;
+  shape.stride[axis] = 1;
+  return shape;
+}
+
+codegen::View Coefficients::position_view(int axis) const {
+  return {.slabs = &starts_[axis], .offset = -box_.lo[axis]};
+}
+
+}  // namespace pide

@@ -1,0 +1,79 @@
+// The numbers that kernels take at run time, so that a new step, speed or scale needs no new code.
+#pragma once
+
+#include <array>
+#include <span>
+#include <vector>
+
+#include "kinetic/model.hpp"
+#include "kinetic/stencils.hpp"
+
+namespace pide {
+
+/// All that fixes the semi-discrete operator of a problem.
+struct Discretisation {
+  Model model;
+  Advection advection = Advection::weno5;
+  Diffusion diffusion = Diffusion::staggered4;
+  std::vector<double> scales;  ///< Of each field's variations, which WENO measures against.
+
+  bool operator==(const Discretisation&) const = default;
+};
+
+/// One explicit update of the state. With Φ_l = λ_l·∇ upwinded and k = −Σ Φ_l f_l − ∇·j + S:
+///
+///   u'   = u   + dt k
+///   f_l' = f_l − dt Φ_l f_l + relax_f (M_l(u) − f_l)
+///   j'   = j                + relax_j (−θ_ε² κ ∇r − j)
+struct Update {
+  double dt = 0;
+  double relax_f = 0;
+  double relax_j = 0;
+
+  bool operator==(const Update&) const = default;
+};
+
+[[nodiscard]] inline Update euler_update(double dt, double epsilon) {
+  return {.dt = dt, .relax_f = dt / epsilon, .relax_j = dt / epsilon};
+}
+
+/// The first-order IMEX step: transport, then each relaxation implicitly.
+[[nodiscard]] inline std::array<Update, 3> imex_updates(double dt, double epsilon) {
+  const double relax = dt / (epsilon + dt);
+  return {{{.dt = dt}, {.relax_f = relax}, {.relax_j = relax}}};
+}
+
+class Parameters {
+ public:
+  /// `next_time` is that of the state which an update leaves.
+  enum Slot : int { time, next_time, dt, relax_f, relax_j, parabolic, theta_squared, first_skew };
+  [[nodiscard]] static int skew(int d, int e, int g) { return first_skew + 4 * d + 2 * e + g; }
+  [[nodiscard]] static int share(int l) { return first_component + per_component * l; }
+  [[nodiscard]] static int velocity(int l, int axis) { return share(l) + 1 + axis; }
+  [[nodiscard]] static int flux(int l, int axis) { return velocity(l, max_dimension) + axis; }
+  [[nodiscard]] static int scale(int field) { return share(most_components) + field; }
+
+  /// What a kernel may assume of a parameter. Terms of weight 0 are left out of it, and it upwinds
+  /// by the sign of a velocity.
+  enum class Kind { zero, one, above_zero, below_zero, any };
+
+  void set(const Discretisation& discretisation);
+  void set(const Update& update);
+  void set_times(double now, double next) {
+    values_[time] = now;
+    values_[next_time] = next;
+  }
+
+  [[nodiscard]] std::span<const double> values() const { return values_; }
+  /// For each slot. Parameters of the same kinds can share their kernels.
+  [[nodiscard]] std::vector<Kind> kinds() const;
+
+ private:
+  static constexpr int first_component = first_skew + 8;
+  static constexpr int per_component = 1 + 2 * max_dimension;
+  static constexpr int most_components = 2 * max_dimension + 1;
+
+  std::vector<double> values_;
+};
+
+}  // namespace pide

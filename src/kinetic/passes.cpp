@@ -1,0 +1,256 @@
+#include "kinetic/passes.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "kinetic/boundary_rules.hpp"
+#include "kinetic/scheme.hpp"
+
+namespace pide {
+namespace {
+
+bool has_imposed_flux(const Problem& problem, int axis) {
+  return problem.has_boundary({axis, false}, BoundaryKind::flux) ||
+         problem.has_boundary({axis, true}, BoundaryKind::flux);
+}
+
+// Calls fill(rules of a side, field, its assignments) for each side and field.
+template <class Fill>
+void add_rules(Symbols& symbols, Pass& pass, Array state, Parameters::Slot time, const Fill& fill) {
+  for (const Side side : symbols.problem.sides()) {
+    if (pass.faces_across && pass.faces_across != side.axis) continue;
+    const BoundaryRules rules(symbols, side, state, time);
+    Assignments assignments;
+    for (int field = 0; field < symbols.problem.field_count(); ++field)
+      fill(rules, field, assignments);
+    if (!assignments.empty()) pass.rules.emplace_back(side, std::move(assignments));
+  }
+}
+
+// A pass for the faces across each axis. Their part u is the total flux, which a side may impose.
+std::vector<Pass> face_passes(Symbols& symbols) {
+  std::vector<Pass> passes;
+  for (int axis = 0; axis < symbols.problem.mesh.dimension; ++axis) {
+    passes.push_back(
+        {fmt::format("{}_faces", axis_names[axis]), along(Array::x_faces, axis), axis});
+    if (!has_imposed_flux(symbols.problem, axis)) continue;
+    add_rules(symbols, passes.back(), Array::state, Parameters::time,
+              [](const BoundaryRules& rules, int field, Assignments& to) {
+                rules.impose_flux(field, to);
+              });
+  }
+  return passes;
+}
+
+// Adds a value to a pass, and returns what reads it back.
+Value stored(Symbols& symbols, Pass& pass, int part, int field, const Value& value) {
+  pass.cells.push_back(symbols.write(pass.target, part, field, value));
+  return symbols.read(pass.target, part, field);
+}
+
+std::vector<Pass> in_order(std::vector<Pass> before, const std::vector<Pass>& faces,
+                           const std::vector<Pass>& after) {
+  before.insert(before.end(), faces.begin(), faces.end());
+  before.insert(before.end(), after.begin(), after.end());
+  before.erase(std::remove_if(before.begin() + 1, before.end(),
+                              [](const Pass& pass) { return pass.cells.empty(); }),
+               before.end());
+  return before;
+}
+
+class LimitWriter {
+ public:
+  explicit LimitWriter(Symbols& symbols)
+      : symbols_(symbols),
+        problem_(symbols.problem),
+        model_(symbols.model),
+        cell_(symbols.cell(Array::state, Parameters::time)),
+        // A staggered j that the ghosts of r give is the one that its own boundary rule would.
+        stores_j_(model_.fluxes > 0 &&
+                  !(is_staggered(symbols.diffusion) && problem_.conductivity.empty())),
+        faces_(face_passes(symbols)) {}
+
+  std::vector<Pass> write() && {
+    for (int field = 0; field < problem_.field_count(); ++field) add_field(field);
+    add_rules(symbols_, equilibrium_, Array::state, Parameters::time,
+              [&](const BoundaryRules& rules, int field, Assignments& to) {
+                for (int l = 0; l < std::ssize(model_.components); ++l)
+                  rules.fill_component(l, field, to);
+                if (model_.fluxes > 0) rules.fill_parabolic_part(field, to);
+              });
+    if (stores_j_) {
+      add_rules(symbols_, fluxes_, Array::state, Parameters::time,
+                [](const BoundaryRules& rules, int field, Assignments& to) {
+                  rules.fill_fluxes(Array::fluxes, field, to);
+                });
+    }
+    return in_order({equilibrium_, fluxes_}, faces_, {slope_});
+  }
+
+ private:
+  void add_field(int field) {
+    const Scheme scheme(symbols_, field);
+    std::vector<Value> f;
+    for (int l = 0; l < std::ssize(model_.components); ++l) f.push_back(component(l, field));
+    const Value r = parabolic_part(field);
+
+    Value k = cell_(problem_.source, field);
+    for (int axis = 0; axis < problem_.mesh.dimension; ++axis) {
+      const Value j = stores_j_ ? stored(symbols_, fluxes_, model_.j(axis), field,
+                                         scheme.relaxed_flux(r, axis, cell_))
+                                : 0;
+      Value advective;
+      for (int l = 0; l < std::ssize(f); ++l) advective += scheme.advective_flux(l, f[l], axis);
+      const Value diffusive =
+          stores_j_ ? scheme.diffusive_flux(j, axis) : scheme.diffusive_flux_of(r, axis);
+      if (has_imposed_flux(problem_, axis) ||
+          !(is_linear(symbols_.advection) || advective.is_zero())) {
+        k -= scheme.across(stored(symbols_, faces_[axis], Model::u, field, diffusive + advective),
+                           axis);
+        continue;
+      }
+      k -= stores_j_ ? scheme.derivative(j, axis) : scheme.across(diffusive, axis);
+      for (int l = 0; l < std::ssize(f); ++l) k -= scheme.transport(l, f[l], axis);
+    }
+    stored(symbols_, slope_, Model::u, field, k);
+  }
+
+  // f_l = M_l(u), if it moves. A mere multiple of u needs no array unless it has ghosts.
+  Value component(int l, int field) {
+    bool moves = false;
+    bool needs_array = !is_proportional(problem_, problem_.diffusion, field);
+    for (int axis = 0; axis < problem_.mesh.dimension; ++axis) {
+      const bool moves_along = symbols_.sign_of(Parameters::velocity(l, axis)) != 0;
+      moves |= moves_along;
+      needs_array |= moves_along && !problem_.mesh.periodic[axis];
+      needs_array |= symbols_.sign_of(Parameters::flux(l, axis)) != 0 &&
+                     !is_proportional(problem_, problem_.flux[axis], field);
+    }
+    if (!moves) return 0;
+    const Value value = symbols_.maxwellian(l, field, cell_);
+    return needs_array ? stored(symbols_, equilibrium_, Model::f(l), field, value) : value;
+  }
+
+  // r = B/θ², likewise.
+  Value parabolic_part(int field) {
+    if (model_.fluxes == 0) return 0;
+    const Value value =
+        symbols_.parameter(Parameters::parabolic) * cell_(problem_.diffusion, field);
+    const bool needs_array =
+        !problem_.sides().empty() || !is_proportional(problem_, problem_.diffusion, field);
+    return needs_array ? stored(symbols_, equilibrium_, model_.r(), field, value) : value;
+  }
+
+  Symbols& symbols_;
+  const Problem& problem_;
+  const Model& model_;
+  Point cell_;
+  bool stores_j_;
+  Pass equilibrium_{"equilibrium", Array::state};
+  Pass fluxes_{"fluxes", Array::fluxes};
+  std::vector<Pass> faces_;
+  Pass slope_{"slope", Array::slope};
+};
+
+class UpdateWriter {
+ public:
+  explicit UpdateWriter(Symbols& symbols)
+      : symbols_(symbols),
+        problem_(symbols.problem),
+        model_(symbols.model),
+        faces_(face_passes(symbols)) {}
+
+  std::vector<Pass> write() && {
+    for (int field = 0; field < problem_.field_count(); ++field) add_field(field);
+    add_rules(symbols_, update_, Array::next, Parameters::next_time,
+              [&](const BoundaryRules& rules, int field, Assignments& to) {
+                for (int l = 0; l < std::ssize(model_.components); ++l)
+                  rules.fill_component(l, field, to);
+                if (model_.fluxes == 0) return;
+                rules.fill_parabolic_part(field, to);
+                rules.fill_fluxes(Array::next, field, to);
+              });
+    completion_.rules = update_.rules;
+    return in_order({completion_}, faces_, {update_, slope_});
+  }
+
+ private:
+  void add_field(int field) {
+    const Scheme scheme(symbols_, field);
+    const Value dt = symbols_.parameter(Parameters::dt);
+    std::vector<Value> transports(model_.components.size());
+    Value k = symbols_.cell(Array::state, Parameters::time)(problem_.source, field);
+    for (int axis = 0; !dt.is_zero() && axis < problem_.mesh.dimension; ++axis)
+      k -= divergence(field, axis, transports);
+
+    const std::vector<Value> after = scheme.updated(k, transports);
+    std::vector<Value> read_back;
+    for (int part = 0; part < model_.parts(); ++part) {
+      read_back.push_back(stored(symbols_, update_, part, field, after[part]));
+      // The slope of u is k itself: (u' − u)/dt would lose all its digits as dt falls.
+      const Value change = read_back.back() - symbols_.read(Array::state, part, field);
+      stored(symbols_, slope_, part, field, part == Model::u || dt.is_zero() ? k : 1 / dt * change);
+    }
+    if (model_.fluxes == 0) return;
+    stored(symbols_, update_, model_.r(), field, scheme.parabolic_part(after));
+    stored(symbols_, completion_, model_.r(), field, scheme.parabolic_part(read_back));
+  }
+
+  // The part of Σ Φ_l f_l + ∇·j along an axis. Adds that of each Φ_l f_l to `transports`.
+  Value divergence(int field, int axis, std::vector<Value>& transports) {
+    const Scheme scheme(symbols_, field);
+    const Value j = model_.fluxes > 0 ? symbols_.read(Array::state, model_.j(axis), field) : 0;
+    Value total_flux = scheme.diffusive_flux(j, axis);
+    Value sum = scheme.derivative(j, axis);
+    for (int l = 0; l < std::ssize(transports); ++l) {
+      const Value f = symbols_.read(Array::state, Model::f(l), field);
+      const Value flux = scheme.advective_flux(l, f, axis);
+      if (flux.is_zero()) continue;
+      const Value transport =
+          is_linear(symbols_.advection)
+              ? scheme.transport(l, f, axis)
+              : scheme.across(stored(symbols_, faces_[axis], Model::f(l), field, flux), axis);
+      transports[l] += transport;
+      total_flux += flux;
+      sum += transport;
+    }
+    if (!has_imposed_flux(problem_, axis)) return sum;
+    return scheme.across(stored(symbols_, faces_[axis], Model::u, field, total_flux), axis);
+  }
+
+  Symbols& symbols_;
+  const Problem& problem_;
+  const Model& model_;
+  Pass completion_{"completion", Array::next};
+  std::vector<Pass> faces_;
+  Pass update_{"update", Array::next};
+  Pass slope_{"slope", Array::slope};
+};
+
+}  // namespace
+
+std::vector<Pass> limit_passes(Symbols& symbols) { return LimitWriter(symbols).write(); }
+
+std::vector<Pass> update_passes(Symbols& symbols) { return UpdateWriter(symbols).write(); }
+
+std::vector<Pass> equilibrium_passes(Symbols& symbols) {
+  const Model& model = symbols.model;
+  const Point cell = symbols.cell(Array::state, Parameters::time);
+  Pass pass{"add_equilibrium", Array::slope};
+  for (int field = 0; field < symbols.problem.field_count(); ++field) {
+    std::vector<Value> equilibrium(model.parts());
+    for (int l = 0; l < std::ssize(model.components); ++l)
+      equilibrium[Model::f(l)] = symbols.maxwellian(l, field, cell);
+    for (int axis = 0; model.flux_on_j && axis < model.fluxes; ++axis)
+      equilibrium[model.j(axis)] = cell(symbols.problem.flux[axis], field);
+    for (int part = 0; part < model.parts(); ++part) {
+      stored(symbols, pass, part, field,
+             symbols.read(Array::state, part, field) +
+                 symbols.parameter(Parameters::dt) * equilibrium[part]);
+    }
+  }
+  return {{"load", Array::state}, pass};
+}
+
+}  // namespace pide

@@ -1,0 +1,85 @@
+#include "kinetic/scheme.hpp"
+
+#include "kinetic/reconstruction.hpp"
+
+namespace pide {
+
+Value Scheme::advective_flux(int l, const Value& f, int axis) const {
+  const int velocity = Parameters::velocity(l, axis);
+  if (symbols_.sign_of(velocity) == 0) return 0;
+  Value scale = symbols_.parameter(Parameters::scale(field_));
+  // It keeps its order at extrema only if the regularisation goes as h².
+  if (symbols_.advection == Advection::cweno3) scale = scale / symbols_.problem.mesh.cells[axis];
+  return symbols_.parameter(velocity) *
+         reconstruct(symbols_.advection, f, axis, symbols_.sign_of(velocity), scale);
+}
+
+Value Scheme::diffusive_flux(const Value& j, int axis) const {
+  return apply(diffusive_face(symbols_.diffusion), j, axis);
+}
+
+Value Scheme::diffusive_flux_of(const Value& r, int axis) const {
+  const Stencil face = diffusive_face(symbols_.diffusion);
+  return -symbols_.parameter(Parameters::theta_squared) *
+         apply(compose(face, face), across(r, axis).at(axis, -1), axis);
+}
+
+Value Scheme::across(const Value& face, int axis) const {
+  return 1 / symbols_.problem.mesh.spacing(axis) * (face.at(axis, 1) - face);
+}
+
+Value Scheme::transport(int l, const Value& f, int axis) const {
+  return advective_flux(l, across(f, axis), axis);
+}
+
+Value Scheme::derivative(const Value& j, int axis) const {
+  return diffusive_flux(across(j, axis), axis);
+}
+
+Value Scheme::relaxed_flux(const Value& r, int axis, const Point& cell) const {
+  // A staggered j is half a cell behind r.
+  const Value gradient = derivative(r, axis).at(axis, is_staggered(symbols_.diffusion) ? -1 : 0);
+  const Value carried = symbols_.model.flux_on_j ? cell(symbols_.problem.flux[axis], field_) : 0;
+  return carried - symbols_.parameter(Parameters::theta_squared) *
+                       symbols_.conductivity(axis, field_) * gradient;
+}
+
+std::vector<Value> Scheme::updated(const Value& k, const std::vector<Value>& transports) const {
+  const Model& model = symbols_.model;
+  const Point cell = symbols_.cell(Array::state, Parameters::time);
+  const auto old = [&](int part) { return symbols_.read(Array::state, part, field_); };
+  const Value dt = symbols_.parameter(Parameters::dt);
+  const Value relax_f = symbols_.parameter(Parameters::relax_f);
+  const Value relax_j = symbols_.parameter(Parameters::relax_j);
+
+  std::vector<Value> parts{old(Model::u) + dt * k};
+  for (int l = 0; l < std::ssize(model.components); ++l) {
+    parts.push_back(-dt * transports[l] + (1 - relax_f) * old(Model::f(l)) +
+                    relax_f * symbols_.maxwellian(l, field_, cell));
+  }
+  for (int axis = 0; axis < model.fluxes; ++axis) {
+    parts.push_back(-dt * skew(axis) + (1 - relax_j) * old(model.j(axis)) +
+                    relax_j * relaxed_flux(old(model.r()), axis, cell));
+  }
+  return parts;
+}
+
+Value Scheme::parabolic_part(const std::vector<Value>& parts) const {
+  Value r = parts[Model::u];
+  for (int l = 0; l < std::ssize(symbols_.model.components); ++l) r -= parts[Model::f(l)];
+  return r;
+}
+
+// Σ T_deg ∂_e j_g, with the third moment T of the simplex.
+Value Scheme::skew(int d) const {
+  Value sum;
+  for (int e = 0; symbols_.model.fluxes == 2 && e < 2; ++e) {
+    for (int g = 0; g < 2; ++g) {
+      sum += symbols_.parameter(Parameters::skew(d, e, g)) *
+             derivative(symbols_.read(Array::state, symbols_.model.j(g), field_), e);
+    }
+  }
+  return sum;
+}
+
+}  // namespace pide

@@ -1,0 +1,68 @@
+#include "kinetic/symbols.hpp"
+
+namespace pide {
+
+Symbols::Symbols(const Problem& equation, const Coefficients& coefficients,
+                 const Discretisation& discretisation, const Parameters& parameters)
+    : problem(equation),
+      model(discretisation.model),
+      advection(discretisation.advection),
+      diffusion(discretisation.diffusion),
+      graph(equation.graph),
+      coefficients_(coefficients),
+      kinds_(parameters.kinds()) {}
+
+Value Symbols::parameter(int slot) {
+  if (kinds_[slot] == Parameters::Kind::zero) return 0;
+  if (kinds_[slot] == Parameters::Kind::one) return 1;
+  return {graph, graph.variable(slot)};
+}
+
+int Symbols::sign_of(int slot) const {
+  if (kinds_[slot] == Parameters::Kind::zero) return 0;
+  return kinds_[slot] == Parameters::Kind::below_zero ? -1 : 1;
+}
+
+Value Symbols::read(Array array, int part, int field) {
+  return {graph, graph.read({static_cast<int>(array), part * problem.field_count() + field})};
+}
+
+codegen::Assignment Symbols::write(Array array, int part, int field, const Value& value, int axis,
+                                   int cells) {
+  return {graph[read(array, part, field).at(axis, cells).in(graph)].access, value.in(graph)};
+}
+
+Value Symbols::conductivity(int axis, int field) {
+  if (problem.conductivity.empty()) return 1;
+  return read(Array::coefficients, 0, coefficients_.conductivity(axis, field));
+}
+
+Point Symbols::cell(Array array, Parameters::Slot time) {
+  Point point{.graph = &graph, .fields = {}, .position = {}, .time = parameter(time)};
+  for (int field = 0; field < problem.field_count(); ++field)
+    point.fields.push_back(read(array, Model::u, field));
+  for (int axis = 0; axis < max_dimension; ++axis)
+    point.position[axis] = read(along(Array::x, axis), 0, 0);
+  for (int component = 0; const formula::Expr medium : coefficients_.media())
+    point.known[medium] = read(Array::coefficients, 0, component++);
+  return point;
+}
+
+Value Symbols::maxwellian(int l, int field, const Point& point) {
+  Value value =
+      parameter(Parameters::share(l)) *
+      (point.fields[field] - parameter(Parameters::parabolic) * point(problem.diffusion, field));
+  for (int axis = 0; axis < problem.mesh.dimension; ++axis) {
+    const Value weight = parameter(Parameters::flux(l, axis));
+    if (!weight.is_zero()) value += weight * point(problem.flux[axis], field);
+  }
+  return value;
+}
+
+Value apply(const Stencil& stencil, const Value& values, int axis) {
+  Value sum;
+  for (const auto [offset, weight] : stencil) sum += weight * values.at(axis, offset);
+  return sum;
+}
+
+}  // namespace pide

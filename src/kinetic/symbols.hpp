@@ -1,0 +1,65 @@
+// What the formulas of the scheme are written in: arrays, parameters and the problem's terms.
+#pragma once
+
+#include <vector>
+
+#include "codegen/kernel.hpp"
+#include "kinetic/coefficients.hpp"
+#include "kinetic/parameters.hpp"
+#include "problem/point.hpp"
+
+namespace pide {
+
+/// The arrays of a sweep. Those up to `slope` are windows, whose components are numbered as a
+/// state's.
+enum class Array { state, next, fluxes, x_faces, y_faces, z_faces, slope, coefficients, x, y, z };
+
+inline constexpr int window_count = static_cast<int>(Array::slope) + 1;
+inline constexpr int array_count = static_cast<int>(Array::z) + 1;
+
+[[nodiscard]] constexpr Array along(Array first, int axis) {
+  return static_cast<Array>(static_cast<int>(first) + axis);
+}
+
+using Assignments = std::vector<codegen::Assignment>;
+
+class Symbols {
+ public:
+  /// For parameters of the same kinds as these.
+  Symbols(const Problem& equation, const Coefficients& coefficients,
+          const Discretisation& discretisation, const Parameters& parameters);
+  Symbols(const Symbols&) = delete;
+  Symbols& operator=(const Symbols&) = delete;
+  ~Symbols() = default;
+
+  [[nodiscard]] Value parameter(int slot);
+  [[nodiscard]] int sign_of(int slot) const;
+
+  [[nodiscard]] Value read(Array array, int part, int field);
+  /// An assignment to the cell that lies `cells` along an axis.
+  [[nodiscard]] codegen::Assignment write(Array array, int part, int field, const Value& value,
+                                          int axis = 0, int cells = 0);
+
+  /// κ where j_axis lives.
+  [[nodiscard]] Value conductivity(int axis, int field);
+  /// The cell's centre, with the fields of an array, at the time in a slot.
+  [[nodiscard]] Point cell(Array array, Parameters::Slot time);
+
+  /// M_l = share · (u − B/θ²) + Σ_d flux_d A_d
+  [[nodiscard]] Value maxwellian(int l, int field, const Point& point);
+
+  const Problem& problem;
+  const Model& model;
+  const Advection advection;
+  const Diffusion diffusion;
+  formula::Graph graph;
+
+ private:
+  const Coefficients& coefficients_;
+  std::vector<Parameters::Kind> kinds_;
+};
+
+/// Σ weight · values[offset] along an axis.
+[[nodiscard]] Value apply(const Stencil& stencil, const Value& values, int axis);
+
+}  // namespace pide

@@ -1,0 +1,53 @@
+#include "problem/point.hpp"
+
+namespace pide {
+namespace {
+
+using formula::Expr;
+using formula::Node;
+using formula::Op;
+
+// Writes a formula as a constant times the rest. The sums that use it have weights anyway.
+std::pair<double, Expr> factored(const formula::Graph& graph, Expr rest) {
+  double factor = 1;
+  while (graph[rest].kind == Node::Kind::operation) {
+    const Node& node = graph[rest];
+    const auto first = graph.constant_value(node.operands.front());
+    const auto last = graph.constant_value(node.operands.back());
+    if (node.op == Op::negate) {
+      factor = -factor;
+    } else if (node.op == Op::multiply && (first || last)) {
+      factor *= first.value_or(last.value_or(1));
+    } else if (node.op == Op::divide && last) {
+      factor /= *last;
+    } else {
+      break;
+    }
+    rest = first ? node.operands.back() : node.operands.front();
+  }
+  return {factor, rest};
+}
+
+}  // namespace
+
+Value Point::operator()(Expr formula) const {
+  if (const auto found = known.find(formula); found != known.end()) return found->second;
+  const auto [factor, rest] = factored(*graph, formula);
+  const auto insert_values = [&](Expr old) -> std::optional<Expr> {
+    if (const auto found = known.find(old); found != known.end()) return found->second.in(*graph);
+    if ((*graph)[old].kind != Node::Kind::variable) return {};
+    const auto axis = (*graph)[old].slot - std::ssize(fields);
+    if (axis < 0) return fields[(*graph)[old].slot].in(*graph);
+    return (axis < max_dimension ? position[axis] : time).in(*graph);
+  };
+  const Expr value = graph->rewrite(*graph, {&rest, 1}, insert_values).front();
+  return factor * Value(*graph, graph->apply(Op::as_written, value));
+}
+
+bool is_proportional(const Problem& problem, const Formulas& term, int field) {
+  if (term.empty() || problem.graph.constant_value(term[field]) == 0.0) return true;
+  const Node& rest = problem.graph[factored(problem.graph, term[field]).second];
+  return rest.kind == Node::Kind::variable && rest.slot == field;
+}
+
+}  // namespace pide

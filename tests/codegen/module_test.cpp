@@ -1,0 +1,121 @@
+#include "codegen/module.hpp"
+
+#include <gtest/gtest.h>
+
+#include <bit>
+#include <cstdint>
+
+#include "codegen/random_formula.hpp"
+#include "formula/scope.hpp"
+#include "targets.hpp"
+
+namespace pide::codegen {
+namespace {
+
+/// Formulas of u, v and t over one row. Array 0 has u and v, and array 1 the results.
+class Row {
+ public:
+  static constexpr int length = 64;
+
+  Row(const std::vector<std::string>& texts, const Target& target, bool narrow = false)
+      : results_(stride * texts.size()) {
+    Graph graph;
+    formula::Scope scope(graph, {"u", "v", "t"});
+    scope.add_function("difference", 2, difference, "");
+    Kernel kernel{"formulas", {}, narrow};
+    for (int k = 0; const std::string& text : texts) {
+      Expr value = scope.parse({text, ""});
+      for (const int field : {0, 1}) value = graph.substitute(value, field, graph.read({0, field}));
+      kernel.assignments.push_back({{1, k++}, graph.apply(Op::as_written, value)});
+    }
+    const ArrayShape shape{.stride = {1, 0, 0}, .component_stride = stride};
+    module_ =
+        std::make_unique<Module>(graph, std::span(&kernel, 1), std::vector{shape, shape}, target);
+  }
+
+  double& u(int i) { return inputs_[i]; }
+  double& v(int i) { return inputs_[stride + i]; }
+  [[nodiscard]] double result(int k, int i) const { return results_[k * stride + i]; }
+
+  void run(double t, int first = 0, int n = length) {
+    const std::array arrays{inputs_.data(), results_.data()};
+    std::array views{View{&arrays[0]}, View{&arrays[1]}, View{}};
+    module_->update(table_, std::array{0.0, 0.0, t});
+    module_->run(0, views.data(), table_, {.x = first, .n = n});
+  }
+
+ private:
+  static constexpr int stride = length + line_doubles;
+  std::vector<double> inputs_ = std::vector<double>(2 * stride);
+  std::vector<double> results_;
+  std::unique_ptr<Module> module_;
+  Module::Table table_;
+};
+
+TEST(Modules, AgreeWithANaiveEvaluator) {
+  std::mt19937 random(7);
+  for (const Target& target : all_targets()) {
+    // One pattern of plain operands at a time, since a jump would magnify a last digit of exp.
+    std::vector<std::string> texts;
+    texts.reserve(patterns.size());
+    for (const Pattern& pattern : patterns)
+      texts.push_back(fmt::format(fmt::runtime(pattern.text), "u", "v", "t"));
+    for (const bool narrow : {false, true}) {
+      Row row(texts, target, narrow);
+      for (int i = 0; i < Row::length; ++i) {
+        row.u(i) = static_cast<double>(random() % 9) / 2 - 2;  // So that ties and zeros occur.
+        row.v(i) = static_cast<double>(random() % 9) / 2 - 2;
+      }
+      for (const double t : {0.0, 0.7}) {
+        for (int i = 0; i < Row::length; ++i) {
+          narrow ? row.run(t, i, 1) : row.run(t);
+          for (int k = 0; k < std::ssize(patterns); ++k)
+            ASSERT_NEAR(row.result(k, i), patterns[k].value(row.u(i), row.v(i), t), 4e-15)
+                << texts[k];
+        }
+      }
+    }
+  }
+}
+
+TEST(Modules, HandOnNanAndTakeTheEdgesOfPow) {
+  for (const Target& target : all_targets()) {
+    Row row({"min(u, v)", "max(v, u)", "min(u, 1)", "max(1, u)", "sign(u)", "pow(u, v)"}, target);
+    row.u(0) = std::nan("");
+    row.v(0) = 0.3;
+    const std::array<std::pair<double, double>, 5> edges{
+        {{0, 1.7}, {0, 0}, {0, -1.7}, {-2, 3}, {1e-300, 1.7}}};
+    for (int i = 0; i < std::ssize(edges); ++i) std::tie(row.u(i + 1), row.v(i + 1)) = edges[i];
+    row.run(0);
+    for (int k = 0; k < 6; ++k) EXPECT_TRUE(std::isnan(row.result(k, 0))) << k;
+    for (int i = 1; i <= std::ssize(edges); ++i)
+      EXPECT_DOUBLE_EQ(row.result(5, i), std::pow(row.u(i), row.v(i)));
+  }
+}
+
+TEST(Modules, GiveACellTheSameBitsInAnyLaneAndCompany) {
+  std::mt19937 random(11);
+  const auto bits = [](double x) { return std::isnan(x) ? 1 : std::bit_cast<std::uint64_t>(x); };
+  for (const Target& target : all_targets()) {
+    std::vector<std::string> texts{"exp(400*u)", "log(u)", "u^1.7", "sin(1e9*u)"};
+    while (texts.size() < 30) texts.push_back(random_formula(random, 3).text + "*u + v");
+    Row row(texts, target);
+    for (int i = 0; i < Row::length; ++i) {
+      row.u(i) = std::uniform_real_distribution(-2.0, 2.0)(random);
+      row.v(i) = i % 13 == 0 ? std::nan("") : std::uniform_real_distribution(-2.0, 2.0)(random);
+    }
+    const auto all_bits = [&](int first) {
+      row.run(0.3, first, Row::length - first);
+      std::vector<std::uint64_t> found;
+      for (int k = 0; k < std::ssize(texts); ++k) {
+        for (int i = 0; i < Row::length; ++i) found.push_back(bits(row.result(k, i)));
+      }
+      return found;
+    };
+    const std::vector<std::uint64_t> aligned = all_bits(0);
+    for (const int first : {1, 3, 6}) EXPECT_EQ(all_bits(first), aligned);
+  }
+}
+
+}  // namespace
+}  // namespace pide::codegen

@@ -1,0 +1,130 @@
+// Seeded random equations, boundaries, grids and methods.
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+#include <gtest/gtest.h>
+
+#include <random>
+
+#include "kinetic/whole_grid.hpp"
+#include "problems.hpp"
+
+namespace pide {
+namespace {
+
+class RandomCase {
+ public:
+  explicit RandomCase(unsigned seed)
+      : random_(seed), dimension_(1 + below(3)), fields_(1 + below(3)) {}
+
+  Problem problem() {
+    std::vector<int> cells(dimension_);
+    // Some rows and planes are long enough to be cut into tiles.
+    for (int& count : cells) count = 12 + below(below(4) == 0 ? 30 : 6);
+    if (dimension_ < 3 && below(3) == 0) cells[0] += 520;
+    Description description = on_grid(cells);
+    description.fields = text(std::string("u,v,w").substr(0, 2 * fields_ - 1));
+    description.functions.push_back({"callback", 1,
+                                     [](auto arguments, auto result) {
+                                       for (std::size_t i = 0; i < result.size(); ++i)
+                                         result[i] = std::atan(arguments[0][i]);
+                                     },
+                                     "test"});
+    description.initial =
+        per_field({"0.5 + 0.3*sin(9*x + 5*@)", "0.2 + 0.6*(x + @ > 0.9)", "0.1 + x*@"});
+    for (int axis = 0; axis < dimension_; ++axis) {
+      if (below(4) > 0)
+        description.flux[axis] =
+            per_field({"#", "-2*#", "#*#", "#^1.7*exp(-@)", "callback(#) + t*@", "#/(1 + #^2)"});
+      const bool periodic = below(3) == 0;
+      for (int side = 2 * axis; !periodic && side < 2 * axis + 2; ++side) {
+        description.boundaries[side] =
+            per_field({"wall", "outflow", "dirichlet: 0.4 + 0.1*sin(t + @)", "neumann: @ - 1",
+                       "neumann: 1 - #^2*#", "flux: 0.3*#"});
+      }
+    }
+    if (below(4) > 0) description.diffusion = per_field({"#/50", "#^2/50", "log(1 + #)/50 + #/99"});
+    if (description.diffusion && below(3) == 0)
+      description.conductivity = per_field({"1 + @", "1 + (x > 0.5)"});
+    if (below(2) == 0)
+      description.source = per_field({"-#", "sin(@ - t)", "tanh(3*@)*# - #*#", "callback(t)"});
+    return parse_problem(description);
+  }
+
+  Discretisation discretisation(const Problem& problem, double relaxation) {
+    ModelParameters parameters{.kind = below(4) == 0 ? ModelKind::ovm : ModelKind::drm2,
+                               .dimension = dimension_,
+                               .diffuses = !problem.diffusion.empty(),
+                               .theta = 0.7,
+                               .epsilon = relaxation};
+    for (Interval& speed : parameters.speed) speed = {.lo = -4.0 * below(2), .hi = 7};
+    if (dimension_ == 2 && below(4) == 0) parameters.kind = ModelKind::simplex;
+    const bool centred = parameters.kind != ModelKind::drm2;
+    return {make_model(parameters), static_cast<Advection>(below(advection_names.size())),
+            static_cast<Diffusion>(below(centred ? 2 : 4)), std::vector(fields_, 0.8)};
+  }
+
+ private:
+  int below(std::size_t count) { return static_cast<int>(random_() % count); }
+
+  // Each # becomes some field, and each @ some coordinate.
+  formula::Source per_field(const std::vector<std::string>& patterns) {
+    std::vector<std::string> formulas(fields_);
+    for (std::string& formula : formulas) {
+      formula = patterns[below(patterns.size())];
+      for (char& letter : formula) {
+        if (letter == '#') letter = "uvw"[below(fields_)];
+        if (letter == '@') letter = "xyz"[below(dimension_)];
+      }
+    }
+    return text(fmt::format("{}", fmt::join(formulas, "; ")));
+  }
+
+  std::mt19937 random_;
+  int dimension_;
+  int fields_;
+};
+
+TEST(RandomCases, AreTheSameCompiledAndInterpreted) {
+  if (const auto obstacle = codegen::obstacle_to_compiling()) GTEST_SKIP() << *obstacle;
+  constexpr double relaxation = 1e-6;
+  for (unsigned seed = 0; seed < 60; ++seed) {
+    RandomCase random(seed);
+    const Problem problem = random.problem();
+    const Discretisation discretisation = random.discretisation(problem, relaxation);
+    const auto isa = static_cast<Isa>(seed % (static_cast<int>(best_isa()) + 1));
+    WholeGrid compiled(problem, discretisation, fastest_target(isa));
+    WholeGrid interpreted(problem, discretisation, {.isa = isa});
+    const std::vector<double> state = interpreted.equilibrium();
+    const std::vector<double> fields = interpreted.fields(state);
+    const std::vector<Update> burst(
+        1 + seed % 4, euler_update(seed % 5 == 0 ? 0.7 * relaxation : relaxation, relaxation));
+    EXPECT_LT(
+        relative_distance(compiled.after(burst, state, 0.3), interpreted.after(burst, state, 0.3)),
+        1e-13)
+        << seed;
+    const std::vector<double> slope = interpreted.slope({}, fields, 0.3);
+    if (slope == std::vector<double>(slope.size())) continue;
+    EXPECT_LT(relative_distance(compiled.slope({}, fields, 0.3), slope), 1e-11) << seed;
+  }
+}
+
+// The limit scheme has passes and shortcuts of its own, and a burst's tasks overlap in time.
+TEST(RandomCases, HaveBurstsThatAreTheirStepsAndTendToTheLimit) {
+  constexpr double tiny = 1e-30;
+  for (unsigned seed = 100; seed < 200; ++seed) {
+    RandomCase random(seed);
+    const Problem problem = random.problem();
+    WholeGrid grid(problem, random.discretisation(problem, tiny), {});
+    const std::vector<Update> burst(4, euler_update(tiny, tiny));
+    const std::vector<double> start = grid.equilibrium();
+    std::vector<double> state = start;
+    for (const Update& update : burst) state = grid.after({&update, 1}, state);
+    EXPECT_EQ(grid.after(burst, start), state) << seed;
+    const std::vector<double> slope = grid.slope({}, grid.fields(start));
+    if (slope == std::vector<double>(slope.size())) continue;
+    EXPECT_LT(relative_distance(grid.fields(grid.slope(burst, start)), slope), 1e-9) << seed;
+  }
+}
+
+}  // namespace
+}  // namespace pide
