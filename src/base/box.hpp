@@ -39,6 +39,18 @@ struct Box {
            (cell[0] - lo[0]);
   }
 
+  /// The inverse of offset().
+  [[nodiscard]] Index cell(std::ptrdiff_t place) const {
+    const std::ptrdiff_t row = place / extent(0);
+    const std::ptrdiff_t plane = row / extent(1);
+    return {lo[0] + static_cast<int>(place - row * extent(0)),
+            lo[1] + static_cast<int>(row - plane * extent(1)), lo[2] + static_cast<int>(plane)};
+  }
+  /// What a step along an axis adds to offset().
+  [[nodiscard]] std::ptrdiff_t stride(int axis) const {
+    return std::ptrdiff_t{axis > 0 ? extent(0) : 1} * (axis > 1 ? extent(1) : 1);
+  }
+
   /// The same box with one axis replaced by [from, to).
   [[nodiscard]] Box along(int axis, int from, int to) const {
     Box box = *this;

@@ -6,12 +6,12 @@
 namespace pide {
 
 /// row c [i] = cells[i · dof + c], for i < n.
-inline void deinterleave(const double* cells, int dof, Rows<double> rows, std::ptrdiff_t n) {
+inline void deinterleave(const double* cells, int dof, const Rows<double>& rows, std::ptrdiff_t n) {
   best_row_kernels().deinterleave(cells, dof, rows, n);
 }
 
 /// The reverse. Components beyond the rows stay as they are.
-inline void interleave(Rows<const double> rows, double* cells, int dof, std::ptrdiff_t n) {
+inline void interleave(const Rows<const double>& rows, double* cells, int dof, std::ptrdiff_t n) {
   best_row_kernels().interleave(rows, cells, dof, n);
 }
 

@@ -4,7 +4,6 @@
 #include <array>
 
 #include "base/box.hpp"
-#include "base/interleave.hpp"
 
 namespace pide {
 
@@ -39,20 +38,17 @@ struct Neighbourhood {
     return data == nullptr ? nullptr : data + dof * box.offset(cell);
   }
 
-  /// Copies some rows of one plane, but for the cells in no block. `to` has the first row, and the
-  /// others follow it at a pitch.
-  void copy(const Box& rows, Rows<double> to, std::ptrdiff_t pitch) const {
-    const int first = block_of(rows.lo);
+  /// Calls visit(x, y, n, values) for the pieces of some rows of one plane that lie in a block.
+  template <class Visit>
+  void for_each_piece(const Box& rows, const Visit& visit) const {
     const int last = block_of({rows.hi[0] - 1, rows.hi[1] - 1, rows.lo[2]});
-    for (int block = first; block <= last; ++block) {
+    for (int block = block_of(rows.lo); block <= last; ++block) {
       const auto& [data, box] = blocks[block];
-      const Box part = intersection(rows, box);
-      if (data == nullptr || part.empty()) continue;
-      const double* from = data + dof * box.offset(part.lo);
-      double* row = to.data + (part.lo[0] - rows.lo[0]) + (part.lo[1] - rows.lo[1]) * pitch;
-      for (int y = 0; y < part.extent(1);
-           ++y, from += std::ptrdiff_t{dof} * box.extent(0), row += pitch)
-        deinterleave(from, dof, {row, to.count, to.stride}, part.extent(0));
+      const int x = std::max(rows.lo[0], box.lo[0]);
+      const int n = std::min(rows.hi[0], box.hi[0]) - x;
+      if (data == nullptr || n <= 0) continue;
+      for (int y = std::max(rows.lo[1], box.lo[1]); y < std::min(rows.hi[1], box.hi[1]); ++y)
+        visit(x, y, n, data + dof * box.offset({x, y, rows.lo[2]}));
     }
   }
 

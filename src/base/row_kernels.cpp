@@ -56,6 +56,25 @@ RowSummary summarise(const double* values, int n) {
   return summary;
 }
 
+int find_outside(const double* values, int n, double lo, double hi, int* places) {
+  constexpr int piece = 16;  // Most have none, and are passed over at once.
+  int count = 0;
+  for (int first = 0; first < n; first += piece) {
+    if (first + piece <= n) {
+      decltype(Pack<>{} < lo) outside{};
+      for (int i = first; i < first + piece; i += lanes)
+        outside |= (load(values + i) < lo) | (load(values + i) > hi);
+      if (const decltype(outside) none{}; __builtin_memcmp(&outside, &none, sizeof none) == 0)
+        continue;
+    }
+    for (int i = first; i < n && i < first + piece; ++i) {
+      places[count] = i;
+      count += static_cast<int>(values[i] < lo) | static_cast<int>(values[i] > hi);
+    }
+  }
+  return count;
+}
+
 // The terms are summed first, so that a state to which they add is rounded once.
 void combine(double* result, const double* start, const WeightedRow* terms, int count, int n) {
   const auto [p, x] = terms[0];
@@ -72,11 +91,22 @@ void combine(double* result, const double* start, const WeightedRow* terms, int 
     result[i] = start[i] + multiply_add(third, z[i], multiply_add(q, y[i], p * x[i]));
 }
 
+// These lanes of a followed by b.
+template <int... lane, class Value>
+Value shuffled(Value a, Value b) {
+#ifdef __clang__
+  return __builtin_shufflevector(a, b, lane...);
+#else
+  return __builtin_shuffle(a, b, decltype(a < b){lane...});
+#endif
+}
+
 // Exchanges the blocks of `span` lanes that lie off the diagonal of the two rows.
 template <int span, class Value, int... lane>
 void swap_blocks(Value& a, Value& b, std::integer_sequence<int, lane...> /*all*/) {
-  const Value upper{((lane & span) == 0 ? a[lane] : b[lane ^ span])...};
-  b = Value{((lane & span) == 0 ? a[lane ^ span] : b[lane])...};
+  constexpr int width = sizeof...(lane);
+  const Value upper = shuffled<((lane & span) == 0 ? lane : width + (lane ^ span))...>(a, b);
+  b = shuffled<((lane & span) == 0 ? lane ^ span : width + lane)...>(a, b);
   a = upper;
 }
 
@@ -98,12 +128,14 @@ template <int width, int span = 1>
 // exist.
 template <int width, class Move>
 std::ptrdiff_t for_squares(int count, std::ptrdiff_t n, const Move& move) {
-  std::ptrdiff_t i = 0;
-  for (; i + width + (count < width ? 1 : 0) <= n; i += width) {
+  const std::ptrdiff_t end = n - (count < width ? 1 : 0);
+  if (end < width) return 0;
+  for (std::ptrdiff_t next = 0; next < end; next += width) {
+    const std::ptrdiff_t i = next + width <= end ? next : end - width;
     for (int c = 0; c + width < count; c += width) move(i, c);
     move(i, count < width ? 0 : count - width);
   }
-  return i;
+  return end;
 }
 
 template <int width>
@@ -112,16 +144,19 @@ std::ptrdiff_t deinterleave_squares(const double* cells, int dof, Rows<double> r
   if constexpr (width > 2) {
     if (2 * rows.count <= width) return deinterleave_squares<width / 2>(cells, dof, rows, n);
   }
-  return for_squares<width>(rows.count, n, [=](std::ptrdiff_t i, int c) {
-    Pack<width> square[width];
+  return for_squares<width>(rows.count, n,
+                            [=](std::ptrdiff_t i, int c) __attribute__((always_inline)) {
+                              Pack<width> square[width];
 #pragma GCC unroll 8
-    for (int k = 0; k < width; ++k) square[k] = load<width>(cells + (i + k) * dof + c);
-    transpose<width>(square);
+                              for (int k = 0; k < width; ++k)
+                                square[k] = load<width>(cells + (i + k) * dof + c);
+                              transpose<width>(square);
 #pragma GCC unroll 8
-    for (int k = 0; k < width; ++k) {
-      if (k < rows.count) store(rows.data + (c + k) * rows.stride + i, square[k]);
-    }
-  });
+                              for (int k = 0; k < width; ++k) {
+                                if (k < rows.count)
+                                  store(rows.data + (c + k) * rows.stride + i, square[k]);
+                              }
+                            });
 }
 
 // What overhangs is overwritten, since the cells come in order.
@@ -130,15 +165,16 @@ std::ptrdiff_t interleave_squares(Rows<const double> rows, double* cells, std::p
   if constexpr (width > 2) {
     if (2 * rows.count <= width) return interleave_squares<width / 2>(rows, cells, n);
   }
-  return for_squares<width>(rows.count, n, [=](std::ptrdiff_t i, int c) {
-    Pack<width> square[width];
+  return for_squares<width>(
+      rows.count, n, [=](std::ptrdiff_t i, int c) __attribute__((always_inline)) {
+        Pack<width> square[width];
 #pragma GCC unroll 8
-    for (int k = 0; k < width; ++k)
-      square[k] = load<width>(rows.data + (k < rows.count ? c + k : 0) * rows.stride + i);
-    transpose<width>(square);
+        for (int k = 0; k < width; ++k)
+          square[k] = load<width>(rows.data + (k < rows.count ? c + k : 0) * rows.stride + i);
+        transpose<width>(square);
 #pragma GCC unroll 8
-    for (int k = 0; k < width; ++k) store(cells + (i + k) * rows.count + c, square[k]);
-  });
+        for (int k = 0; k < width; ++k) store(cells + (i + k) * rows.count + c, square[k]);
+      });
 }
 
 void copy(const double* from, double* to, std::ptrdiff_t n) {
@@ -150,14 +186,14 @@ void copy(const double* from, double* to, std::ptrdiff_t n) {
   store(to + n - lanes, load(from + n - lanes));
 }
 
-void deinterleave(const double* cells, int dof, Rows<double> rows, std::ptrdiff_t n) {
+void deinterleave(const double* cells, int dof, const Rows<double>& rows, std::ptrdiff_t n) {
   if (dof == 1) return copy(cells, rows.data, n);
   for (auto i = rows.count > 1 ? deinterleave_squares<lanes>(cells, dof, rows, n) : 0; i < n; ++i) {
     for (int c = 0; c < rows.count; ++c) rows.data[c * rows.stride + i] = cells[i * dof + c];
   }
 }
 
-void interleave(Rows<const double> rows, double* cells, int dof, std::ptrdiff_t n) {
+void interleave(const Rows<const double>& rows, double* cells, int dof, std::ptrdiff_t n) {
   if (dof == 1) return copy(rows.data, cells, n);
   for (auto i = rows.count == dof ? interleave_squares<lanes>(rows, cells, n) : 0; i < n; ++i) {
     for (int c = 0; c < rows.count; ++c) cells[i * dof + c] = rows.data[c * rows.stride + i];
@@ -169,6 +205,7 @@ void interleave(Rows<const double> rows, double* cells, int dof, std::ptrdiff_t 
 template <>
 RowKernels row_kernels_for<isa>() {
   return {.summarise = summarise,
+          .find_outside = find_outside,
           .combine = combine,
           .deinterleave = deinterleave,
           .interleave = interleave};

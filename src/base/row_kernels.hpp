@@ -29,12 +29,14 @@ struct WeightedRow {
 struct RowKernels {
   /// Of exactly n ≥ 1 values. A NaN shows in the sum.
   RowSummary (*summarise)(const double* values, int n);
+  /// Lists the places of the values below lo or above hi, and returns their count.
+  int (*find_outside)(const double* values, int n, double lo, double hi, int* places);
   /// result = start + the sum of 1 to 3 terms, rounded alike for every entry. The result may be the
   /// start.
   void (*combine)(double* result, const double* start, const WeightedRow* terms, int count, int n);
   /// See base/interleave.hpp.
-  void (*deinterleave)(const double* cells, int dof, Rows<double> rows, std::ptrdiff_t n);
-  void (*interleave)(Rows<const double> rows, double* cells, int dof, std::ptrdiff_t n);
+  void (*deinterleave)(const double* cells, int dof, const Rows<double>& rows, std::ptrdiff_t n);
+  void (*interleave)(const Rows<const double>& rows, double* cells, int dof, std::ptrdiff_t n);
 };
 
 template <Isa isa>

@@ -20,6 +20,7 @@ inline constexpr std::array<const char*, 2> back_end_names{"compiled", "interpre
 struct Target {
   BackEnd back_end = BackEnd::interpreted;
   Isa isa = best_isa();
+  bool prefetches = false;  ///< Whether to heed Cells::prefetch, which costs a little.
   std::function<void(const std::string&)> show_code{};  ///< If set, it is given what is generated.
 };
 

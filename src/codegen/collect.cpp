@@ -45,10 +45,12 @@ class Collector {
     std::optional<Expr> value;
   };
 
-  // A sum that several nodes use is computed once, and is one factor to them.
+  // A sum or a product that several nodes use is computed once, and is one factor to them.
   Terms terms_of(Expr old) {
     const Part& part = parts_[old.id];
-    const bool opens = !part.is_root && (part.uses == 1 || part.terms.size() <= 1);
+    const bool is_multiple =
+        part.terms.size() == 1 && graph_[part.terms[0].factor].op != Op::multiply;
+    const bool opens = !part.is_root && (part.uses == 1 || is_multiple);
     return opens ? part.terms : Terms{{one_, value(old)}};
   }
 
@@ -81,6 +83,7 @@ class Collector {
 
   Terms combination(Expr a, double sign, Expr b) {
     const Expr weight = graph_.constant(sign);
+    if (graph_.constant_value(a) == 0.0) return scaled(terms_of(b), weight);
     if (uniform_[a.id]) return {{one_, sum(scaled(terms_of(b), weight), a)}};
     if (uniform_[b.id]) return {{one_, sum(terms_of(a), times(weight, b))}};
     Terms terms = terms_of(a);
@@ -108,9 +111,13 @@ class Collector {
   // Terms of weight 1 come last: a state to which small increments add is then rounded once.
   Expr sum(Terms terms, std::optional<Expr> total) {
     std::ranges::stable_partition(terms, [&](const Term& term) { return term.weight != one_; });
-    for (const Term& term : terms) {
-      const Expr next = times(term.weight, term.factor);
-      total = total ? plus(*total, next) : next;
+    for (auto term = terms.begin(); term != terms.end();) {
+      const Expr weight = term->weight;
+      Expr factor = (term++)->factor;
+      // Many processors add in units of their own, beside those that multiply.
+      for (; weight != one_ && term != terms.end() && term->weight == weight; ++term)
+        factor = plus(factor, term->factor);
+      total = total ? plus(*total, times(weight, factor)) : times(weight, factor);
     }
     return total.value_or(graph_.constant(0));
   }

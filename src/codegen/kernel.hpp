@@ -21,7 +21,7 @@ struct Assignment {
 struct Kernel {
   std::string name;
   std::vector<Assignment> assignments;
-  /// Whether its rows have one cell. Longer ones are read and written to the end of a SIMD
+  /// Whether its rows have one cell. Longer ones are read and written in whole SIMD
   /// register.
   bool narrow = false;
 };
@@ -42,13 +42,17 @@ struct View {
   std::int64_t offset = 0;
 };
 
-/// `rows` rows of n cells, from the cell (x, y, z) on. If y has slabs, there is one row.
+/// `rows` rows of n cells, from the cell (x, y, z) on.
 struct Cells {
   std::int64_t x = 0;
   std::int64_t y = 0;
   std::int64_t z = 0;
   std::int64_t n = 1;
   std::int64_t rows = 1;
+  /// Rows of n doubles that will soon be wanted. A compiled kernel brings them into cache as it
+  /// goes, so that memory and arithmetic work at the same time. The addresses need not be valid.
+  std::array<std::uintptr_t, 4> prefetch{};
+  std::int64_t prefetch_pitch = 0;  ///< In doubles.
 };
 
 }  // namespace pide::codegen

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <numeric>
 #include <utility>
 
 #include "base/fail.hpp"
@@ -11,6 +12,8 @@ namespace pide::formula {
 namespace {
 
 using Limits = std::numeric_limits<double>;
+
+constexpr std::size_t buckets_per_piece = 4;
 
 struct Secant {
   double width;
@@ -64,38 +67,36 @@ Curve::Curve(std::span<const double> knots, std::vector<Cubic> pieces)
     : bounds_{-Limits::infinity()}, pieces_(std::move(pieces)) {
   bounds_.insert(bounds_.end(), knots.begin(), knots.end());
   bounds_.push_back(Limits::infinity());
+
+  const std::size_t buckets = buckets_per_piece * pieces_.size();
+  first_knot_ = knots.empty() ? 0 : knots.front();
+  const double density =
+      knots.empty() ? 0 : static_cast<double>(buckets) / (knots.back() - first_knot_);
+  density_ = std::isfinite(density) ? density : 0;
+  first_piece_.resize(buckets + 1);
+  for (const double knot : knots) ++first_piece_[bucket_of(knot) + 1];
+  std::partial_sum(first_piece_.begin(), first_piece_.end(), first_piece_.begin());
 }
 
-// Tries the piece `hint` for all the cells, then bisects for all in step, so that their loads
-// overlap. Returns the last cell's piece.
-template <std::size_t width>
-std::size_t Curve::evaluate_block(const double* x, double* result, std::size_t hint) const {
-  const bool hit = std::all_of(x, x + width, [&](double value) {
-    return bounds_[hint] <= value && value < bounds_[hint + 1];
-  });
-  std::array<std::size_t, width> piece{};
-  piece.fill(hit ? hint : 0);
-  for (std::size_t count = hit ? 1 : pieces_.size(); count > 1; count -= count / 2) {
-    for (std::size_t i = 0; i < width; ++i) {
-      const bool beyond = bounds_[piece[i] + count / 2] <= x[i];
-      piece[i] += count / 2 * static_cast<std::size_t>(beyond);  // no branch to mispredict
-    }
-  }
-  for (std::size_t i = 0; i < width; ++i) {
-    // A finite argument keeps the zero coefficients of the end pieces harmless.
-    result[i] = pieces_[piece[i]](std::clamp(x[i], Limits::lowest(), Limits::max()));
-  }
-  return piece.back();
+// It never falls as x rises, whatever the rounding. NaN goes to the first.
+std::size_t Curve::bucket_of(double x) const {
+  const double place =
+      std::min((x - first_knot_) * density_, static_cast<double>(std::ssize(first_piece_) - 2));
+  return place > 0 ? static_cast<std::ptrdiff_t>(place) : 0;
 }
 
 void Curve::operator()(std::span<const double* const> arguments, std::span<double> result) const {
-  constexpr std::size_t block = 8;
-  const double* const x = arguments[0];
-  std::size_t hint = 0;
-  std::size_t i = 0;
-  for (; i + block <= result.size(); i += block)
-    hint = evaluate_block<block>(x + i, &result[i], hint);
-  for (; i < result.size(); ++i) hint = evaluate_block<1>(x + i, &result[i], hint);
+  for (std::size_t i = 0; i < result.size(); ++i) {
+    const double x = arguments[0][i];
+    const std::size_t bucket = bucket_of(x);
+    std::size_t piece = first_piece_[bucket];
+    for (std::size_t count = first_piece_[bucket + 1] - piece + 1; count > 2; count -= count / 2)
+      piece += count / 2 * static_cast<std::size_t>(bounds_[piece + count / 2] <= x);
+    // A finite argument keeps the zero coefficients of the end pieces harmless.
+    const double finite = std::clamp(x, Limits::lowest(), Limits::max());
+    piece += static_cast<std::size_t>(bounds_[piece + 1] <= finite);  // no branch to mispredict
+    result[i] = pieces_[piece](finite);
+  }
 }
 
 RowFunction monotone_interpolant(std::vector<double> x, std::vector<double> y) {

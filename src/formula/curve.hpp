@@ -29,11 +29,14 @@ class Curve {
   void operator()(std::span<const double* const> arguments, std::span<double> result) const;
 
  private:
-  template <std::size_t width>
-  std::size_t evaluate_block(const double* x, double* result, std::size_t hint) const;
+  [[nodiscard]] std::size_t bucket_of(double x) const;
 
   std::vector<double> bounds_;  ///< the knots, between −inf and inf
   std::vector<Cubic> pieces_;
+  /// Equal buckets over the knots lead to a few pieces, among which a value is found by bisection.
+  std::vector<unsigned> first_piece_;
+  double first_knot_ = 0;
+  double density_ = 0;  ///< Buckets per unit of x.
 };
 
 /// The PCHIP interpolant: C¹, monotone between neighbouring points, and constant beyond the ends.

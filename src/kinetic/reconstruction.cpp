@@ -45,7 +45,7 @@ Value weno5(const std::vector<Value>& f, const Value& scale) {
   const Value w2 = 3 * (beta[2] + tau) * (beta[0] * beta[1]);
   // The middle parabola, and how the outer two differ from it.
   const Value shift = 2 * w0 * (s[0] - s[1]) + w2 * (s[1] - s[2]);
-  return f[2] + 1. / 6 * (d[1] + 2 * d[2] + shift / (w0 + w1 + w2));
+  return f[2] + 1. / 6 * ((d[1] + d[2]) + d[2] + shift / (w0 + w1 + w2));
 }
 
 }  // namespace

@@ -45,8 +45,11 @@ void schedule(std::span<Task> tasks, int dof, int march, int slabs_per_turn) {
     }
   }
 
-  for (Task& task : tasks)
-    task.window = {.components = task.pass->components, .slabs = task.lead + slabs_per_turn};
+  for (Task& task : tasks) {
+    task.window = {.components = task.pass->components,
+                   .slabs = task.lead + slabs_per_turn,
+                   .has_ghost_slabs = has_rule_across(task, march) && !task.pass->faces_across};
+  }
   tasks.front().window.components = std::max(tasks.front().window.components, dof);
   std::vector<int> behind(tasks.size());  // The least lead at which a task's window is still read.
   for (std::size_t i = 0; i < tasks.size(); ++i) behind[i] = tasks[i].lead;

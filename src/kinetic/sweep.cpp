@@ -8,6 +8,9 @@
 namespace pide {
 namespace {
 
+// A larger patch comes from main memory at every sweep.
+constexpr std::ptrdiff_t cells_in_cache = 100'000;
+
 // In 2D a pass takes a few rows at a time, so that most of what it reads is in the first-level
 // cache.
 int slabs_per_turn(const Mesh& mesh) { return mesh.dimension == 2 ? 4 : 1; }
@@ -49,7 +52,10 @@ Sweep::Sweep(const Problem& problem, const Box& patch, int halo, Diffusion diffu
       tiling_(problem.mesh, patch, halo),
       coefficients_(problem, tiling_.grown(patch, {-halo, -halo, -halo}, {halo, halo, halo}),
                     is_staggered(diffusion)),
-      target_(std::move(target)) {}
+      target_(std::move(target)),
+      kernels_(row_kernels(target_.isa)) {
+  target_.prefetches = patch.size() > cells_in_cache;
+}
 
 Sweep::~Sweep() = default;
 
@@ -169,85 +175,110 @@ void Sweep::run_tile(const Job& job) {
   const bool wants_slope = job.outputs.slope != nullptr || job.outputs.slope_sink != nullptr;
   const int last = static_cast<int>(tasks.size()) - 1;
   for (int turn = first_turn; turn < job.tile.hi[march]; turn += stride) {
+    if (target_.prefetches) list_wanted_rows(job, turn + stride);
     for (int task = 0; task <= last; ++task) {
       const int lead = tasks[task].lead;
+      const int first = std::max(turn + lead, work[task].cells.lo[march]);
       const int end = std::min(turn + lead + stride, work[task].cells.hi[march]);
-      for (int slab = std::max(turn + lead, work[task].cells.lo[march]); slab < end; ++slab) {
-        if (task < last || wants_slope) run_slab(job, task, slab);
-        if (task == last) store_slab(job, slab);
-      }
+      if (first >= end) continue;
+      if (task == 0) load_slabs(job, first, end);
+      if (task < last || wants_slope) run_slabs(job, task, first, end);
+      if (task == last) store_slabs(job, first, end);
     }
   }
 }
 
-void Sweep::run_slab(const Job& job, int task, int slab) {
-  const Task& own = job.schedule.tasks[task];
-  auto& [window, views, cells, first_x] = job.schedule.work[task];
-  const Box rows = cells.along(tiling_.march(), slab, slab + 1);
-  if (task == 0) {
-    const codegen::ArrayShape& shape = tiling_.shape();
-    double* const origin = window.slab(slab) + job.offset;
-    job.input.copy(rows,
-                   {origin + rows.lo[0] + rows.lo[1] * shape.stride[1], job.schedule.dof,
-                    shape.component_stride},
-                   shape.stride[1]);
-  }
-  auto& [module, table] = job.schedule.steps[own.step];
-  if (own.pass->kernel) {
-    module->run(*own.pass->kernel, views.data(), table,
-                {.x = first_x,
-                 .y = rows.lo[1],
-                 .z = rows.lo[2],
-                 .n = rows.hi[0] - first_x,
-                 .rows = rows.extent(1)});
-  }
-  if (own.applies_rules) apply_rules(job, task, slab);
+// What a turn will load and store. An interleaved row is as long as `dof` rows of a kernel.
+void Sweep::list_wanted_rows(const Job& job, int turn) {
+  const int march = tiling_.march();
+  const int dof = job.schedule.dof;
+  wanted_.clear();
+  const auto want = [&](const double* array, int slab) {
+    if (array == nullptr || !job.tile.spans(march, slab)) return;
+    const double* row =
+        array + dof * patch_.offset(moved(job.tile.lo, march, slab - job.tile.lo[march]));
+    for (int part = 0; part < dof; ++part)
+      wanted_.push_back(reinterpret_cast<std::uintptr_t>(row + part * job.tile.extent(0)));
+  };
+  for (const double* array : job.outputs.sink_arrays) want(array, turn);
+  want(job.outputs.next, turn);
+  want(job.outputs.slope, turn);
+  want(job.input.blocks[Neighbourhood::middle].data, turn + job.schedule.tasks.front().lead);
+}
+
+void Sweep::load_slabs(const Job& job, int first, int end) {
+  const Schedule::Work& work = job.schedule.work.front();
+  const codegen::ArrayShape& shape = tiling_.shape();
+  const bool planes = tiling_.march() == 2;
+  const Box rows{{work.cells.lo[0], planes ? work.cells.lo[1] : first, planes ? first : 0},
+                 {work.cells.hi[0], planes ? work.cells.hi[1] : end, planes ? end : 1}};
+  job.input.for_each_piece(rows, [&](int x, int y, int n, const double* values) {
+    double* row = work.window.slab(planes ? first : y) + job.offset + x + y * shape.stride[1];
+    kernels_.deinterleave(values, job.input.dof, {row, job.schedule.dof, shape.component_stride},
+                          n);
+  });
 }
 
 // A side across the march gets its ghosts as soon as the slabs that it looks at exist; the others
-// in every slab.
-void Sweep::apply_rules(const Job& job, int task, int slab) {
+// with every slab.
+void Sweep::run_slabs(const Job& job, int task, int first, int end) {
   const Task& own = job.schedule.tasks[task];
   auto& [window, views, cells, first_x] = job.schedule.work[task];
   auto& [module, table] = job.schedule.steps[own.step];
   const int march = tiling_.march();
+  const auto slabs = [&, &box = cells, x = first_x] {
+    codegen::Cells rows = march == 2
+                              ? codegen::Cells{x, box.lo[1], first, box.hi[0] - x, box.extent(1)}
+                              : codegen::Cells{x, first, 0, box.hi[0] - x, end - first};
+    rows.prefetch.fill(reinterpret_cast<std::uintptr_t>(interleaved_row_.data()));
+    return rows;
+  };
+  if (own.pass->kernel) {
+    codegen::Cells rows = slabs();
+    if (task > 0 && !wanted_.empty()) {
+      rows.prefetch_pitch = std::int64_t{job.schedule.dof} * patch_.extent(0);
+      for (std::uintptr_t& row : rows.prefetch) {
+        row = wanted_.back();
+        if (wanted_.size() > 1 || &row == &rows.prefetch.back()) wanted_.pop_back();
+      }
+    }
+    module->run(*own.pass->kernel, views.data(), table, rows);
+  }
+  if (!own.applies_rules) return;
+
   for (const auto& [side, kernel] : own.pass->rules) {
     const int edge = side.edge(problem_.mesh.cells);
-    if (!cells.spans(side.axis, edge)) continue;
-    if (side.axis == march && slab != (side.upper ? cells.hi[march] - 1 : boundary_depth - 1))
+    const int ready = side.upper ? cells.hi[march] - 1 : boundary_depth - 1;
+    if (!cells.spans(side.axis, edge) || (side.axis == march && (ready < first || ready >= end)))
       continue;
-    const Box layer = cells.along(0, first_x, cells.hi[0])
-                          .along(march, slab, slab + 1)
-                          .along(side.axis, edge, edge + 1);
-    module->run(kernel, views.data(), table,
-                {.x = layer.lo[0],
-                 .y = layer.lo[1],
-                 .z = layer.lo[2],
-                 .n = layer.extent(0),
-                 .rows = layer.extent(1)});
+    codegen::Cells layer = slabs();
+    (side.axis == 0 ? layer.x : (side.axis == 1 ? layer.y : layer.z)) = edge;
+    if (side.axis < 2) (side.axis == 0 ? layer.n : layer.rows) = 1;
+    module->run(kernel, views.data(), table, layer);
   }
 }
 
-void Sweep::store_slab(const Job& job, int slab) {
+void Sweep::store_slabs(const Job& job, int first, int end) {
   const int dof = job.schedule.dof;
   const int n = job.tile.extent(0);
   const codegen::ArrayShape& shape = tiling_.shape();
-  const Task& last = job.schedule.tasks.back();
-  job.tile.along(tiling_.march(), slab, slab + 1).for_each_row([&](const Index& first) {
+  const bool planes = tiling_.march() == 2;
+  const auto& [next, slope, slope_sink, sink_arrays] = job.outputs;
+  for (int y = planes ? job.tile.lo[1] : first; y < (planes ? job.tile.hi[1] : end); ++y) {
     const auto row_of = [&](Array array) {
-      const Window& window = job.schedule.work[last.sources[static_cast<int>(array)]].window;
+      const Window& window =
+          job.schedule.work[job.schedule.tasks.back().sources[static_cast<int>(array)]].window;
       return Rows<const double>{
-          window.slab(slab) + job.offset + first[0] + first[1] * shape.stride[1], dof,
+          window.slab(planes ? first : y) + job.offset + job.tile.lo[0] + y * shape.stride[1], dof,
           shape.component_stride};
     };
-    const std::ptrdiff_t offset = dof * patch_.offset(first);
-    const auto& [next, slope, slope_sink] = job.outputs;
-    if (next != nullptr) interleave(row_of(Array::next), next + offset, dof, n);
-    if (slope != nullptr) interleave(row_of(Array::slope), slope + offset, dof, n);
-    if (slope_sink == nullptr) return;
-    if (dof > 1) interleave(row_of(Array::slope), interleaved_row_.data(), dof, n);
+    const std::ptrdiff_t offset = dof * patch_.offset({job.tile.lo[0], y, planes ? first : 0});
+    if (next != nullptr) kernels_.interleave(row_of(Array::next), next + offset, dof, n);
+    if (slope != nullptr) kernels_.interleave(row_of(Array::slope), slope + offset, dof, n);
+    if (slope_sink == nullptr) continue;
+    if (dof > 1) kernels_.interleave(row_of(Array::slope), interleaved_row_.data(), dof, n);
     (*slope_sink)(offset, dof > 1 ? interleaved_row_.data() : row_of(Array::slope).data, dof * n);
-  });
+  }
 }
 
 }  // namespace pide

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "base/neighbourhood.hpp"
+#include "base/row_kernels.hpp"
 #include "kinetic/schedule.hpp"
 
 namespace pide {
@@ -24,6 +25,7 @@ class Sweep {
     double* next = nullptr;
     double* slope = nullptr;
     const Sink* slope_sink = nullptr;
+    std::span<const double* const> sink_arrays{};  ///< Those that the sink touches at its offsets.
   };
 
   /// For schedules that read up to `halo` cells around the patch.
@@ -54,20 +56,23 @@ class Sweep {
   CompiledPasses& passes_for(Writer writer, const Update& update);
   Schedule& chain(const std::vector<CompiledPasses*>& steps, int dof);
   void run_tile(const Job& job);
-  void run_slab(const Job& job, int task, int slab);
-  void apply_rules(const Job& job, int task, int slab);
-  void store_slab(const Job& job, int slab);
+  void list_wanted_rows(const Job& job, int turn);
+  void load_slabs(const Job& job, int first, int end);
+  void run_slabs(const Job& job, int task, int first, int end);
+  void store_slabs(const Job& job, int first, int end);
 
   const Problem& problem_;
   Box patch_;
   Tiling tiling_;
   Coefficients coefficients_;
   codegen::Target target_;
+  RowKernels kernels_;
   Discretisation discretisation_;
   Parameters parameters_;
   std::map<std::pair<std::intptr_t, std::vector<int>>, CompiledPasses> passes_;
   std::map<std::vector<CompiledPasses*>, std::unique_ptr<Schedule>> schedules_;
   AlignedArray interleaved_row_;
+  std::vector<std::uintptr_t> wanted_;  ///< Rows for the kernels to prefetch.
 };
 
 }  // namespace pide

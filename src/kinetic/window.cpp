@@ -8,7 +8,7 @@ namespace {
 
 // By dimension. The windows of a whole burst should fit in a core's second-level cache.
 constexpr std::array<int, max_dimension> longest_row{512, 512, 128};
-constexpr int most_rows_in_plane = 16;
+constexpr int most_rows_in_plane = 32;
 
 // Nearly equal parts, each but the last a multiple of `unit` long.
 std::vector<Box> split(const std::vector<Box>& boxes, int axis, int longest, int unit) {
@@ -63,7 +63,7 @@ Box Tiling::grown(const Box& box, const Index& below, const Index& above) const 
 Window::Window(const Tiling& tiling, Shape shape) : first_(tiling.extent().lo[tiling.march()]) {
   const Mesh& mesh = tiling.mesh();
   const int march = tiling.march();
-  const bool has_ends = mesh.dimension > 1 && !mesh.periodic[march];
+  const bool has_ends = shape.has_ghost_slabs;
   const int ring = mesh.dimension > 1 ? shape.slabs : 1;
   const std::size_t slab_size = shape.components * tiling.shape().component_stride;
   values_.resize(slab_size * (ring + (has_ends ? 2 * stencil_reach : 0)));

@@ -49,6 +49,7 @@ class Window {
   struct Shape {
     int components = 0;
     int slabs = 1;
+    bool has_ghost_slabs = false;
   };
 
   Window(const Tiling& tiling, Shape shape);

@@ -22,6 +22,21 @@ double difference_step(const Ranges& ranges, int field) {
   return 1e-6 * (own > 1e-20 * largest ? own : largest);
 }
 
+// `least` is the least real part. Only a state that `occurs` can show the system to be ill-posed.
+inline void include_spectrum(const Term& term, bool occurs, const EigenvalueSpread& spread,
+                             double least, double radius, Rates& rates) {
+  const auto [mean, reach, real] = spread;
+  if (term.kind == Term::Kind::source) {
+    rates.reaction =
+        std::max(rates.reaction, (real ? steps_per_reaction_time : steps_per_radian) * radius);
+  } else if (term.kind == Term::Kind::flux) {
+    rates.speed[term.axis].include({.lo = mean - reach, .hi = mean + reach});
+    if (occurs && !real) rates.complexity = std::max(rates.complexity, reach);
+  } else {
+    rates.diffusivity.include({.lo = occurs ? least : std::max(least, 0.0), .hi = radius});
+  }
+}
+
 }  // namespace
 
 CoupledRates::CoupledRates(const Problem& problem)
@@ -48,6 +63,10 @@ void CoupledRates::include(FieldRows states, const Place& place, int n, const Ra
     }
     for (std::size_t term = 0; term < terms_.size(); ++term) {
       differentiate(evaluators_[term], place, n, ranges);
+      if (fields_ == 2) {
+        include_pairs(terms_[term], point == 0, n, rates);
+        continue;
+      }
       matrix_.front() = infinity;  // Unlike any that load_matrix accepts.
       for (int i = 0; i < n; ++i) {
         if (!load_matrix(i)) continue;
@@ -95,29 +114,32 @@ bool CoupledRates::load_matrix(int cell) {
   return changed && std::isfinite(sum);
 }
 
-// Only a state that `occurs` can show the system to be ill-posed.
+// A 2 × 2 matrix has the eigenvalues mean ± √discriminant.
+void CoupledRates::include_pairs(const Term& term, bool occurs, int n, Rates& rates) const {
+  Rates found = rates;
+  for (int i = 0; i < n; ++i) {
+    const double mean = 0.5 * (jacobian_[0][i] + jacobian_[3][i]);
+    const double half_gap = 0.5 * (jacobian_[0][i] - jacobian_[3][i]);
+    const double discriminant = half_gap * half_gap + jacobian_[1][i] * jacobian_[2][i];
+    if (!std::isfinite(mean + discriminant)) continue;
+    const bool real = discriminant >= 0;
+    const double reach = std::sqrt(std::abs(discriminant));
+    const double radius = real ? std::abs(mean) + reach : std::sqrt(mean * mean - discriminant);
+    include_spectrum(term, occurs, {mean, reach, real}, real ? mean - reach : mean, radius, found);
+  }
+  rates = found;
+}
+
+// The least real part is known only as far as the trace shows it.
 void CoupledRates::include_matrix(const Term& term, bool occurs, Rates& rates) {
-  if (term.kind == Term::Kind::source) {
-    const double steps =
-        eigenvalue_spread(matrix_, fields_).real ? steps_per_reaction_time : steps_per_radian;
-    rates.reaction = std::max(rates.reaction, steps * spectral_radius(matrix_, fields_, work_));
-    return;
-  }
-  const auto [mean, reach, real] = eigenvalue_spread(matrix_, fields_);
-  if (term.kind == Term::Kind::flux) {
-    rates.speed[term.axis].include({.lo = mean - reach, .hi = mean + reach});
-    if (occurs && !real) rates.complexity = std::max(rates.complexity, reach);
-    return;
-  }
-  // The least real part: exact for two fields, and for more only as far as the trace shows it.
-  double least = std::min(mean, 0.0);
-  if (fields_ == 2) least = real ? mean - reach : mean;
-  rates.diffusivity.include({.lo = occurs ? least : std::max(least, 0.0),
-                             .hi = spectral_radius(matrix_, fields_, work_)});
+  const EigenvalueSpread spread = eigenvalue_spread(matrix_, fields_);
+  const double radius =
+      term.kind == Term::Kind::flux ? 0 : spectral_radius(matrix_, fields_, work_);
+  include_spectrum(term, occurs, spread, std::min(spread.mean, 0.0), radius, rates);
 }
 
 void CoupledRates::verify_matrix(const Term& term, Rates& rates) const {
-  if (fields_ == 2 || term.kind == Term::Kind::source) return;
+  if (term.kind == Term::Kind::source) return;
   for (const std::complex<double> value : eigenvalues(matrix_, fields_)) {
     if (term.kind == Term::Kind::flux) rates.complexity = std::max(rates.complexity, value.imag());
     if (term.kind == Term::Kind::diffusion) rates.diffusivity.include(value.real());

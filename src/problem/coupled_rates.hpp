@@ -29,6 +29,7 @@ class CoupledRates {
   void differentiate(Evaluator& formulas, const Place& place, int n, const Ranges& ranges);
   /// Moves a cell's Jacobian into matrix_. False if it is the last one again, or not finite.
   bool load_matrix(int cell);
+  void include_pairs(const Term& term, bool occurs, int n, Rates& rates) const;
   void include_matrix(const Term& term, bool occurs, Rates& rates);
   void verify_matrix(const Term& term, Rates& rates) const;
 

@@ -50,23 +50,19 @@ std::vector<std::complex<double>> eigenvalues(std::vector<double> matrix, int n)
 }
 
 EigenvalueSpread eigenvalue_spread(std::span<const double> matrix, int n) {
-  double mean = 0;
-  for (int i = 0; i < n; ++i) mean += matrix[i * n + i] / n;
-  double variance = 0;  // tr (J − mean I)² / n
+  double trace = 0;
+  for (int i = 0; i < n; ++i) trace += matrix[i * n + i];
+  const double mean = trace / n;
+  double sum = 0;  // tr (J − mean I)²
   for (int i = 0; i < n; ++i) {
-    for (int j = 0; j < n; ++j) {
-      const double shift = i == j ? mean : 0;
-      variance += (matrix[i * n + j] - shift) * (matrix[j * n + i] - shift) / n;
-    }
+    sum += (matrix[i * n + i] - mean) * (matrix[i * n + i] - mean);
+    for (int j = 0; j < i; ++j) sum += 2 * matrix[i * n + j] * matrix[j * n + i];
   }
+  const double variance = sum / n;
   return {.mean = mean, .reach = std::sqrt((n - 1) * std::abs(variance)), .real = variance >= 0};
 }
 
 double spectral_radius(std::span<const double> matrix, int n, std::span<double> work) {
-  if (n == 2) {
-    const auto [mean, reach, real] = eigenvalue_spread(matrix, n);
-    return real ? std::abs(mean) + reach : std::sqrt(mean * mean + reach * reach);
-  }
   // ρ ≤ ‖J^p‖^(1/p) for every p (Gelfand). Squaring five times leaves little of the norm's slack.
   constexpr int squarings = 5;
   std::span<double> power = work.first(matrix.size());

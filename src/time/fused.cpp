@@ -1,5 +1,7 @@
 #include "time/fused.hpp"
 
+#include <algorithm>
+
 namespace pide {
 
 RowCombinations::RowCombinations(Vec stage, std::span<const Combination> combinations,
@@ -18,11 +20,14 @@ RowCombinations::RowCombinations(Vec stage, std::span<const Combination> combina
 }
 
 double* RowCombinations::entries(Vec vector) {
-  std::size_t place = 0;
-  while (vectors_.at(place) != nullptr && vectors_[place] != vector) ++place;
-  vectors_[place] = vector;
-  std::optional<Entries<double>>& own = entries_[place];
-  return (own ? *own : own.emplace(vector)).data();
+  const std::size_t place = std::ranges::find(std::span(vectors_).first(opened_), vector) -
+                            std::span(vectors_).first(opened_).begin();
+  std::optional<Entries<double>>& own = entries_.at(place);
+  if (own) return own->data();
+  vectors_[opened_++] = vector;
+  double* data = own.emplace(vector).data();
+  arrays_[place] = data;
+  return data;
 }
 
 }  // namespace pide

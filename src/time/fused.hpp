@@ -32,6 +32,10 @@ class RowCombinations {
   RowCombinations(Vec stage, std::span<const Combination> combinations, const RowKernels& kernels);
 
   [[nodiscard]] const double* stage() const { return stage_; }
+  /// Those that form() touches, but for the stage.
+  [[nodiscard]] std::span<const double* const> arrays() const {
+    return std::span(arrays_).first(opened_).subspan(1);
+  }
   /// Forms the n entries from an offset on.
   void form(std::ptrdiff_t offset, const double* slope, int n) const {
     for (const Sum& sum : std::span(sums_).first(count_)) {
@@ -57,6 +61,8 @@ class RowCombinations {
   const RowKernels& kernels_;
   std::array<Vec, most_vectors> vectors_{};
   std::array<std::optional<Entries<double>>, most_vectors> entries_;
+  std::array<const double*, most_vectors> arrays_{};
+  std::size_t opened_ = 0;
   const double* stage_;
   std::array<Sum, 3> sums_;
   std::size_t count_ = 0;

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "base/interleave.hpp"
 #include "kinetic/sweep.hpp"
 #include "problem/evaluator.hpp"
 #include "targets.hpp"

@@ -141,7 +141,8 @@ void read_method(OptionReader& reader, Settings& settings) {
     settings.kernel.isa = static_cast<Isa>(*isa);
   }
   settings.burst_depth = reader.integer(
-      {"burst_depth", "n", "the most inner steps per ghost exchange", "up to 4; 1 in 3D"}, 1, 4);
+      {"burst_depth", "n", "the most inner steps per ghost exchange", "up to 4; up to 2 in 3D"}, 1,
+      4);
 }
 
 void read_time(OptionReader& reader, Settings& settings) {

@@ -4,9 +4,11 @@
 
 #include <algorithm>
 #include <array>
+#include <cstring>
 #include <utility>
 
 #include "app/setup/petsc_options.hpp"
+#include "base/aligned.hpp"
 #include "base/fail.hpp"
 #include "grid/collective.hpp"
 #include "grid/petsc.hpp"
@@ -28,6 +30,33 @@ bool was_read(const Option& option) {
   PetscBool used = PETSC_FALSE;
   check(PetscOptionsUsed(nullptr, option.key.c_str(), &used));
   return used == PETSC_TRUE || is_read_late(option);
+}
+
+// SIMD loops over Vecs are faster if these start on a cache line and lie on huge pages.
+void align_petscs_memory(const std::vector<Option>& options) {
+  const auto watches_memory = [](const Option& option) {
+    return option.key.starts_with("malloc") || option.key.find("memory") != std::string::npos;
+  };
+  if (PETSC_MEMALIGN > alignof(std::max_align_t) || std::ranges::any_of(options, watches_memory))
+    return;
+  check(PetscMallocSet(
+      [](std::size_t bytes, PetscBool clear, int, const char*, const char*, void** result) {
+        try {
+          *result = bytes == 0 ? nullptr : allocate_lines(bytes);
+        } catch (const std::bad_alloc&) {
+          return PetscErrorCode{PETSC_ERR_MEM};
+        }
+        if (clear == PETSC_TRUE && bytes > 0) std::memset(*result, 0, bytes);
+        return PetscErrorCode{};
+      },
+      [](void* memory, int, const char*, const char*) {
+        std::free(memory);
+        return PetscErrorCode{};
+      },
+      [](std::size_t bytes, int, const char*, const char*, void** result) {
+        *result = std::realloc(*result, bytes);
+        return *result != nullptr || bytes == 0 ? PetscErrorCode{} : PetscErrorCode{PETSC_ERR_MEM};
+      }));
 }
 
 // PETSc sees no command line, reads no petscrc, and leaves the signals to us.
@@ -74,6 +103,7 @@ Session::Session(MPI_Comm comm, const Settings& settings) : settings_(settings) 
     check(PetscOptionsPush(private_options_));
   } else {
     set_options(nullptr, settings.petsc);
+    align_petscs_memory(settings.petsc);
     start_petsc(comm);
     screen_environment();
   }

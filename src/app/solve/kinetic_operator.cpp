@@ -11,13 +11,12 @@ GhostLayer layer_of(int width) { return {.width = width, .corners = width >= 2 *
 }  // namespace
 
 // Deep ghosts save messages and passes over memory, but their cells are computed twice. That pays
-// unless they are a large part of the patch, as in 3D they always are of a tile.
+// unless they are a large part of the patch, as in 3D they soon are of a tile.
 GhostLayer ghost_layer(const Settings& settings, const Partition& partition) {
   if (settings.method.is_limit()) return layer_of(limit_reach(settings.method.diffusion));
-  constexpr int deepest = 4;
   const int possible = partition.thinnest / stencil_reach;
-  const int best =
-      settings.description.mesh.dimension == 3 ? 1 : std::clamp(possible / 2, 1, deepest);
+  const int best = settings.description.mesh.dimension == 3 ? std::clamp(possible / 4, 1, 2)
+                                                            : std::clamp(possible / 2, 1, 4);
   return layer_of(stencil_reach * std::min(settings.burst_depth.value_or(best), possible));
 }
 

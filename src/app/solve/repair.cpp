@@ -4,8 +4,6 @@
 #include <array>
 #include <cmath>
 
-#include "base/row_kernels.hpp"
-
 namespace pide {
 namespace {
 
@@ -23,10 +21,26 @@ double room(double u, const Interval& bounds, double sign) {
   return std::max(sign > 0 ? bounds.hi - u : u - bounds.lo, 0.0);
 }
 
+// The distance to the nearer bound is 0 on a plateau at either, which thus stays as it is.
+double depth(double u, const Interval& bounds) { return std::min(u - bounds.lo, bounds.hi - u); }
+
+void share_out(std::span<double> values, const Interval& bounds, double fraction) {
+  double owed = 0;  // Shares too small to change a cell add up until they do.
+  for (double& value : values) {
+    const double before = value;
+    const double most = depth(value, bounds);
+    if (most == 0) continue;
+    owed += fraction * most;
+    value = std::clamp(before + std::clamp(owed, -most, most), bounds.lo, bounds.hi);
+    owed -= value - before;
+  }
+}
+
 }  // namespace
 
 Repair::Repair(const Problem& problem, const Grid& grid, Reduction& reduction)
-    : problem_(problem),
+    : surplus(problem.field_count()),
+      problem_(problem),
       patch_(grid.patch()),
       reduction_(reduction),
       source_(problem, problem.source),
@@ -39,64 +53,50 @@ Repair::Repair(const Problem& problem, const Grid& grid, Reduction& reduction)
   }
 }
 
-Repair::Result Repair::operator()(double* fields, int field, const Interval& range, double scale,
-                                  const Interval& step) {
-  double* u = fields + field * patch_.size();
-  const Interval& bounds = problem_.bounds[field];
-  const double round_off = 1e-14 * range.magnitude();
-  if (range.overhang(bounds) > round_off) {
-    if (!problem_.source.empty()) stop_source(fields, field, round_off, step);
+Repair::Result Repair::operator()(double* fields, const Field& field, const Interval& step) {
+  double* u = fields + field.number * patch_.size();
+  const Interval& bounds = problem_.bounds[field.number];
+  const double round_off = 1e-14 * field.range.magnitude();
+  find_overshoots(u, bounds);
+  if (field.range.overhang(bounds) > round_off) {
+    if (!problem_.source.empty()) stop_source(fields, field.number, round_off, step);
+    candidates_ = overshoots_;
     for (const int distance : distances) hand_to_neighbours(u, bounds, distance, round_off);
   }
-  // When all is full, an overshoot that came through an open side leaves by it.
-  const auto is_open = [&](Side side) {
-    return problem_.boundaries[side.number()][field].kind != BoundaryKind::flux;
-  };
-  return share_out(u, bounds,
-                   problem_.source.empty() && std::ranges::any_of(problem_.sides(), is_open),
-                   round_off, scale);
+  return settle(u, field, round_off);
+}
+
+void Repair::find_overshoots(const double* u, const Interval& bounds) {
+  overshoots_.clear();
+  std::array<int, max_row> places{};
+  for (std::ptrdiff_t first = 0; first < patch_.size(); first += max_row) {
+    const int n = static_cast<int>(std::min<std::ptrdiff_t>(max_row, patch_.size() - first));
+    const int count =
+        best_row_kernels().find_outside(u + first, n, bounds.lo, bounds.hi, places.data());
+    for (int i = 0; i < count; ++i) overshoots_.push_back(first + places[i]);
+  }
 }
 
 // A sink stops at an empty cell, and a source at a full one. What it would have moved across the
 // bound came from no neighbour.
-void Repair::stop_source(double* fields, int field, double hair, const Interval& step) {
+void Repair::stop_source(double* fields, int field, double margin, const Interval& step) {
   const Interval& bounds = problem_.bounds[field];
   const FieldValues values{.data = fields, .box = patch_};
-  patch_.for_each_run(max_row, [&](const Index& first, int n) {
+  constexpr int piece = 64;
+  for (std::ptrdiff_t done = 0; const std::ptrdiff_t cell : overshoots_) {
+    if (cell < done) continue;
+    const Index first = patch_.cell(cell);
+    const int n = std::min(piece, patch_.hi[0] - first[0]);
+    done = cell + n;
     for (int other = 0; other < problem_.field_count(); ++other)
       std::copy_n(values.row(other, first), n, state_[other]);
-    double* u = fields + field * patch_.size() + patch_.offset(first);
+    double* u = fields + field * patch_.size() + cell;
     for (int i = 0; i < n; ++i)
-      state_[field][i] = std::min(std::max(u[i], bounds.lo + hair), bounds.hi - hair);
+      state_[field][i] = std::min(std::max(u[i], bounds.lo + margin), bounds.hi - margin);
     source_.run(state_.rows(), coordinates_.centres(first, step.middle()), n);
     for (int i = 0; i < n; ++i)
       u[i] -= minmod(excess(u[i], bounds), step.width() * source_[field][i]);
-  });
-}
-
-void Repair::offer(const Neighbourhood& values, const Interval& bounds, int distance,
-                   double least) {
-  const RowKernels kernels = row_kernels(best_isa());
-  constexpr int piece = 64;  // Most pieces have no overshoot, and are passed over at once.
-  patch_.for_each_run(piece, [&](const Index& first, int n) {
-    const double* u = values.find(first);
-    const RowSummary summary = kernels.summarise(u, n);
-    if (summary.min >= bounds.lo - least && summary.max <= bounds.hi + least) return;
-    for (int i = 0; i < n; ++i) {
-      const double over = excess(u[i], bounds);
-      if (std::abs(over) <= least) continue;
-      const Index cell = moved(first, 0, i);
-      double total = 0;
-      for_neighbours(cell, distance, [&](const Index& other) {
-        if (const double* value = values.find(other)) total += room(*value, bounds, over);
-      });
-      if (total == 0) continue;
-      const double given = std::clamp(over, -total, total);
-      offers_[patch_.offset(cell)] = given / total;
-      donors_.push_back(cell);
-      transfers_.push_back({.cell = patch_.offset(cell), .amount = -given});
-    }
-  });
+  }
 }
 
 // A cell may be overfilled by several donors; it passes that on in the next round.
@@ -105,55 +105,110 @@ void Repair::hand_to_neighbours(double* u, const Interval& bounds, int distance,
   transfers_.clear();
   offer(halo_->exchange(u), bounds, distance, least);
 
-  const Neighbourhood& offers = halo_->exchange(offers_.data());
-  const auto accept = [&](const Index& donor, int /*n*/ = 1) {
-    const double* fraction = offers.find(donor);
-    if (fraction == nullptr || *fraction == 0) return;
-    for_neighbours(donor, distance, [&](const Index& cell) {
-      if (!patch_.contains(cell)) return;
-      const std::ptrdiff_t at = patch_.offset(cell);
-      transfers_.push_back({.cell = at, .amount = *fraction * room(u[at], bounds, *fraction)});
-    });
-  };
-  for (const Index& donor : donors_) accept(donor);
-  for (const int axis : axes_) {
-    patch_.along(axis, patch_.lo[axis] - distance, patch_.lo[axis]).for_each_run(1, accept);
-    patch_.along(axis, patch_.hi[axis], patch_.hi[axis] + distance).for_each_run(1, accept);
+  accept_from_ghosts(halo_->exchange(offers_.data()), u, bounds, distance);
+  for (const std::ptrdiff_t donor : donors_) offers_[donor] = 0;
+
+  for (const auto [cell, amount] : transfers_) {
+    u[cell] += amount;
+    if (excess(u[cell], bounds) == 0) continue;
+    overshoots_.push_back(cell);
+    candidates_.push_back(cell);
   }
-  for (const auto [cell, amount] : transfers_) u[cell] += amount;
-  for (const Index& donor : donors_) offers_[patch_.offset(donor)] = 0;
 }
 
-Repair::Result Repair::share_out(double* u, const Interval& bounds, bool may_drain,
-                                 double round_off, double scale) {
-  const std::span values(u, patch_.size());
-  // The distance to the nearer bound is 0 on a plateau at either, which thus stays as it is.
-  const auto depth = [&](double value) {
-    return std::max(std::min(value - bounds.lo, bounds.hi - value), 0.0);
-  };
+void Repair::offer(const Neighbourhood& values, const Interval& bounds, int distance,
+                   double least) {
+  const double* u = values.blocks[Neighbourhood::middle].data;
+  std::erase_if(candidates_,
+                [&](std::ptrdiff_t at) { return std::abs(excess(u[at], bounds)) <= least; });
+  for (const std::ptrdiff_t at : candidates_) {
+    if (offers_[at] != 0) continue;  // It is listed twice.
+    const double over = excess(u[at], bounds);
+    const Index cell = patch_.cell(at);
+    std::array<Transfer, 2 * max_dimension> rooms;
+    int count = 0;
+    double total = 0;
+    for (const int axis : axes_) {
+      for (const int shift : {-distance, distance}) {
+        if (patch_.spans(axis, cell[axis] + shift)) {
+          const std::ptrdiff_t other = at + shift * patch_.stride(axis);
+          rooms[count] = {other, room(u[other], bounds, over)};
+          total += rooms[count].amount;
+          count += rooms[count].amount > 0 ? 1 : 0;
+        } else if (const double* ghost = values.find(moved(cell, axis, shift))) {
+          total += room(*ghost, bounds, over);
+        }
+      }
+    }
+    if (total == 0) continue;
+    const double given = std::clamp(over, -total, total);
+    offers_[at] = given / total;
+    donors_.push_back(at);
+    transfers_.emplace_back(at, -given);
+    for (int i = 0; i < count; ++i)
+      transfers_.emplace_back(rooms[i].cell, offers_[at] * rooms[i].amount);
+  }
+}
+
+void Repair::accept_from_ghosts(const Neighbourhood& offers, const double* u,
+                                const Interval& bounds, int distance) {
+  for (const int axis : axes_) {
+    for (const int inward : {distance, -distance}) {
+      const int first = inward > 0 ? patch_.lo[axis] - distance : patch_.hi[axis];
+      const Box ghosts = patch_.along(axis, first, first + distance);
+      if (offers.find(ghosts.lo) == nullptr) continue;
+      ghosts.for_each_row([&](const Index& row) {
+        const double* fractions = offers.find(row);
+        const std::ptrdiff_t at = patch_.offset(moved(row, axis, inward));
+        for (int i = 0; i < ghosts.extent(0); ++i) {
+          if (fractions[i] != 0)
+            transfers_.emplace_back(at + i, fractions[i] * room(u[at + i], bounds, fractions[i]));
+        }
+      });
+    }
+  }
+}
+
+Repair::Result Repair::settle(double* u, const Field& field, double round_off) {
+  const Interval& bounds = problem_.bounds[field.number];
   std::array<double, 1> largest{};
-  std::array<double, 2> sums{};
-  auto& [surplus, capacity] = sums;
-  for (const double value : values) {
-    surplus += excess(value, bounds);
-    capacity += depth(value);
-    largest[0] = std::max(largest[0], std::abs(excess(value, bounds)));
+  std::array<double, 1> sum{};
+  transfers_.clear();
+  for (const std::ptrdiff_t cell : overshoots_) {
+    const double over = excess(u[cell], bounds);
+    if (over == 0) continue;
+    transfers_.emplace_back(cell, u[cell]);
+    u[cell] = std::clamp(u[cell], bounds.lo, bounds.hi);
+    sum[0] += over;
+    largest[0] = std::max(largest[0], std::abs(over));
   }
-  reduction_(largest, sums);
-  const bool fits = std::abs(surplus) <= capacity;
-  if (!fits && !may_drain &&
-      std::abs(surplus) > round_off * static_cast<double>(problem_.mesh.box().size()))
+  reduction_(largest, sum);
+
+  const double total = surplus[field.number] + sum[0];
+  const bool is_round_off =
+      std::abs(total) * problem_.mesh.cell_volume() <= 1e-14 * std::abs(field.mass);
+  const double capacity = is_round_off ? infinity : capacity_of(u, bounds);
+  const bool fits = std::abs(total) <= capacity;
+  // When all is full, an overshoot that came through an open side leaves by it.
+  const auto is_open = [&](Side side) {
+    return problem_.boundaries[side.number()][field.number].kind != BoundaryKind::flux;
+  };
+  if (!fits && !(problem_.source.empty() && std::ranges::any_of(problem_.sides(), is_open)) &&
+      std::abs(total) > round_off * static_cast<double>(problem_.mesh.box().size())) {
+    for (const auto [cell, before] : transfers_) u[cell] = before;
     return Result::does_not_fit;
-  const double fraction = capacity > 0 ? std::clamp(surplus / capacity, -1.0, 1.0) : 0;
-  double owed = 0;  // Shares too small to change a cell add up until they do.
-  for (double& value : values) {
-    const double inside = std::clamp(value, bounds.lo, bounds.hi);
-    const double most = depth(value);
-    owed += fraction * most;
-    value = std::clamp(inside + std::clamp(owed, -most, most), bounds.lo, bounds.hi);
-    owed -= value - inside;
   }
-  return fits && largest[0] > 0.02 * scale ? Result::moved_far : Result::repaired;
+  surplus[field.number] = is_round_off ? total : 0;
+  if (!is_round_off && capacity > 0)
+    share_out({u, u + patch_.size()}, bounds, std::clamp(total / capacity, -1.0, 1.0));
+  return fits && largest[0] > 0.02 * field.scale ? Result::moved_far : Result::repaired;
+}
+
+double Repair::capacity_of(const double* u, const Interval& bounds) {
+  std::array<double, 1> sum{};
+  for (const double value : std::span(u, patch_.size())) sum[0] += depth(value, bounds);
+  reduction_({}, sum);
+  return sum[0];
 }
 
 }  // namespace pide

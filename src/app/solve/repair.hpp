@@ -1,14 +1,15 @@
-// Keeps fields within their bounds, and keeps their mass.
+// Bound-preserving redistribution: keeps fields within their bounds, and keeps their mass.
 //
 // An overshoot came out of the cells within the stencil's reach, so it goes back to them, nearest
 // first and in proportion to their room. The little that finds no room there is shared among all
-// the cells strictly inside the bounds. Only overshoots move, so the order on smooth solutions is
-// kept, and no limit on the step is needed.
+// the cells strictly inside the bounds, once it has added up to more than round-off. Only
+// overshoots move, so the order on smooth solutions is kept, and no limit on the step is needed.
 #pragma once
 
 #include <optional>
 #include <vector>
 
+#include "base/row_kernels.hpp"
 #include "grid/halo.hpp"
 #include "grid/reduction.hpp"
 #include "problem/evaluator.hpp"
@@ -22,34 +23,40 @@ class Repair {
     moved_far,     ///< A large overshoot found no room near by, so it was hardly the scheme's.
     does_not_fit,  ///< The mass is too much or too little, and what is left of the overshoot stays.
   };
+  /// A field over the whole grid after a step.
+  struct Field {
+    int number;
+    Interval range;
+    double mass;
+    double scale;  ///< The widest that its range has been.
+  };
 
   Repair(const Problem& problem, const Grid& grid, Reduction& reduction);
 
-  /// Collective. `range` is that of the field over the whole grid after a `step` in time, and
-  /// `scale` the widest that it has been.
-  Result operator()(double* fields, int field, const Interval& range, double scale,
-                    const Interval& step);
+  /// Collective. After one look at the field, the work is in proportion to the cells that
+  /// overshoot.
+  Result operator()(double* fields, const Field& field, const Interval& step);
+
+  /// For each field, the sum over all ranks that has been taken from cells and not yet shared out.
+  std::vector<double> surplus;
 
  private:
   struct Transfer {
-    std::ptrdiff_t cell;
-    double amount;
+    Transfer() = default;
+    Transfer(std::ptrdiff_t to, double how_much) : cell(to), amount(how_much) {}
+
+    std::ptrdiff_t cell = 0;
+    double amount = 0;
   };
 
-  void stop_source(double* fields, int field, double hair, const Interval& step);
+  void find_overshoots(const double* u, const Interval& bounds);
+  void stop_source(double* fields, int field, double margin, const Interval& step);
   void hand_to_neighbours(double* u, const Interval& bounds, int distance, double least);
   void offer(const Neighbourhood& values, const Interval& bounds, int distance, double least);
-  Result share_out(double* u, const Interval& bounds, bool may_drain, double round_off,
-                   double scale);
-
-  /// Calls visit(cell) for the cells at a distance along the axes on which mass moves.
-  template <class Visit>
-  void for_neighbours(const Index& cell, int distance, const Visit& visit) const {
-    for (const int axis : axes_) {
-      visit(moved(cell, axis, -distance));
-      visit(moved(cell, axis, distance));
-    }
-  }
+  void accept_from_ghosts(const Neighbourhood& offers, const double* u, const Interval& bounds,
+                          int distance);
+  Result settle(double* u, const Field& field, double round_off);
+  [[nodiscard]] double capacity_of(const double* u, const Interval& bounds);
 
   const Problem& problem_;
   Box patch_;
@@ -58,10 +65,12 @@ class Repair {
   Evaluator source_;
   Coordinates coordinates_;
   RowSet state_;
-  std::vector<int> axes_;
+  std::vector<int> axes_;                   ///< Those along which mass moves.
+  std::vector<std::ptrdiff_t> overshoots_;  ///< The cells that may be outside the bounds.
+  std::vector<std::ptrdiff_t> candidates_;  ///< Those that may be so by more than round-off.
   /// The fraction of its neighbours' room that each cell fills; negative if it takes from them.
   std::vector<double> offers_;
-  std::vector<Index> donors_;
+  std::vector<std::ptrdiff_t> donors_;
   std::vector<Transfer> transfers_;
 };
 

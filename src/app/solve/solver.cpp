@@ -96,6 +96,7 @@ void Solver::save(Checkpoint& checkpoint) const {
   checkpoint.records["envelope"] = envelope_.pack();
   checkpoint.records["initial_mass"] = initial_mass_;
   checkpoint.records["scales"] = scales_;
+  checkpoint.records["bounds_surplus"] = repair_.surplus;
   const auto [last, cap, suggested] = step_size_.memory;
   checkpoint.records["step_size"] = {last, cap, suggested, last_dt_, static_cast<double>(last_k_)};
   checkpoint.records["counts"] = {static_cast<double>(counts().stages),
@@ -107,6 +108,8 @@ void Solver::resume(const Checkpoint& checkpoint) {
   moment_ = checkpoint.moment;
   initial_mass_ = checkpoint.records.at("initial_mass");
   scales_ = checkpoint.records.at("scales");
+  if (checkpoint.records.contains("bounds_surplus"))
+    repair_.surplus = checkpoint.records.at("bounds_surplus");
   const std::vector<double>& size = checkpoint.records.at("step_size");
   step_size_.memory = {.last = size.at(0),
                        .cap = size.at(1),

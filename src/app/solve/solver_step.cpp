@@ -129,9 +129,9 @@ void Solver::keep_within_bounds() {
   for (int field = 0; field < std::ssize(problem_.bounds); ++field) {
     if (problem_.bounds[field].contains(observation_.ranges[field])) continue;
     repaired = true;
-    const Repair::Result result =
-        repair_(fields(), field, observation_.ranges[field], scales_[field],
-                {.lo = moment_.time - last_dt_, .hi = moment_.time});
+    const Repair::Result result = repair_(
+        fields(), {field, observation_.ranges[field], observation_.mass[field], scales_[field]},
+        {.lo = moment_.time - last_dt_, .hi = moment_.time});
     if (result == Repair::Result::repaired) continue;
     warn_("bounds", fmt::format("at t = {:g} the mass of {} does not fit within -bounds{}; check "
                                 "the bounds, fluxes and sources",

@@ -95,7 +95,7 @@ std::vector<Runner> compile(std::span<const Loop> loops, std::span<const ArraySh
   LLVMModuleRef module = LLVMModuleCreateWithNameInContext("pide", context);
   const auto name_of = [&](std::size_t i) { return fmt::format("{}_{}", loops[i].name, i); };
   for (std::size_t i = 0; i < loops.size(); ++i)
-    add_function(module, name_of(i), loops[i], shapes, target.isa);
+    add_function(module, name_of(i), loops[i], shapes, target);
   if (target.show_code) target.show_code(taken(LLVMPrintModuleToString(module)));
   LLVMOrcThreadSafeModuleRef finished = LLVMOrcCreateNewThreadSafeModule(module, owner);
   LLVMOrcDisposeThreadSafeContext(owner);

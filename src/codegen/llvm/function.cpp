@@ -1,7 +1,7 @@
 // A function has three levels, and each value is computed in the outermost that it can be:
 //
-//   entry      the table, and where the arrays are
-//   row        what does not vary along x
+//   entry      the table
+//   row        where the rows are, and what does not vary along x
 //   cells      the rest, for a register's worth of cells at a time
 #include "codegen/llvm/function.hpp"
 
@@ -17,13 +17,14 @@ namespace {
 class FunctionWriter {
  public:
   FunctionWriter(LLVMModuleRef module, const Loop& loop, std::span<const ArrayShape> shapes,
-                 Isa isa)
+                 const Target& target)
       : module_(module),
         context_(LLVMGetModuleContext(module)),
         builder_(LLVMCreateBuilderInContext(context_), LLVMDisposeBuilder),
         loop_(loop),
         shapes_(shapes),
-        lanes_(loop.narrow ? 1 : lanes_of(isa)),
+        lanes_(loop.narrow ? 1 : lanes_of(target.isa)),
+        prefetches_(target.prefetches && !loop.narrow),
         arithmetic_(module, builder(), lanes_),
         integer_(LLVMInt64TypeInContext(context_)),
         double_(LLVMDoubleTypeInContext(context_)),
@@ -38,20 +39,26 @@ class FunctionWriter {
     first_ = {member(offsetof(Cells, x)), member(offsetof(Cells, y)), member(offsetof(Cells, z))};
     LLVMValueRef n = member(offsetof(Cells, n));
     LLVMValueRef rows = member(offsetof(Cells, rows));
-    for (const Access& access : loop_.loads) locate(access);
-    for (const Assignment& store : loop_.stores) locate(store.target);
     compute(Level::entry);
 
     LLVMValueRef row = begin_loop("row", entry);
     LLVMBasicBlockRef row_block = LLVMGetInsertBlock(builder());
-    for (auto& [slab, start] : starts_)
-      start = element(double_, start, times(row, shapes_[slab.first].stride[1]));
+    first_[1] = LLVMBuildAdd(builder(), first_[1], row, "");
+    for (const Access& access : loop_.loads) locate(access);
+    for (const Assignment& store : loop_.stores) locate(store.target);
     compute(Level::row);
+    std::vector<LLVMValueRef> wanted;
+    for (std::size_t k = 0; prefetches_ && k < Cells().prefetch.size(); ++k) {
+      wanted.push_back(
+          element(double_, load(pointer_, cells, offsetof(Cells, prefetch) / 8 + k),
+                  LLVMBuildMul(builder(), row, member(offsetof(Cells, prefetch_pitch)), "")));
+    }
 
     LLVMValueRef i = begin_loop("cells", row_block);
     for (auto& [slab, start] : starts_) {
       if (shapes_[slab.first].stride[0] != 0) start = element(double_, start, i);
     }
+    for (LLVMValueRef start : wanted) prefetch(element(double_, start, i));
     compute(Level::cells);
     end_loop(i, lanes_, loop_.narrow ? integer(1) : n);
     end_loop(row, 1, rows);
@@ -102,6 +109,18 @@ class FunctionWriter {
     LLVMPositionBuilderAtEnd(builder(), after);
   }
 
+  // For reading, into the second-level cache, as data.
+  void prefetch(LLVMValueRef address) {
+    LLVMTypeRef flag = LLVMInt32TypeInContext(context_);
+    std::array arguments{address, LLVMConstInt(flag, 0, 0), LLVMConstInt(flag, 2, 0),
+                         LLVMConstInt(flag, 1, 0)};
+    const std::string_view name = "llvm.prefetch";
+    LLVMValueRef intrinsic = LLVMGetIntrinsicDeclaration(
+        module_, LLVMLookupIntrinsicID(name.data(), name.size()), &pointer_, 1);
+    LLVMBuildCall2(builder(), LLVMGlobalGetValueType(intrinsic), intrinsic, arguments.data(),
+                   arguments.size(), "");
+  }
+
   [[nodiscard]] Slab slab_of(const Access& access) const {
     const int axis = shapes_[access.array].slab_axis;
     return {access.array, axis == 0 ? 0 : access.shift[axis]};
@@ -115,15 +134,18 @@ class FunctionWriter {
     const auto member = [&](LLVMTypeRef type, std::size_t offset) {
       return load(type, LLVMGetParam(function_, 0), (access.array * sizeof(View) + offset) / 8);
     };
-    LLVMValueRef slabs = member(pointer_, offsetof(View, slabs));
-    if (shape.slab_axis != 0) {
-      LLVMValueRef first_slab = member(integer_, offsetof(View, first_slab));
-      slabs = element(pointer_, slabs,
-                      LLVMBuildSub(builder(), first_[shape.slab_axis], first_slab, ""));
+    auto& [slabs, offset] = origins_[access.array];
+    if (slabs == nullptr) {
+      slabs = member(pointer_, offsetof(View, slabs));
+      if (shape.slab_axis != 0) {
+        LLVMValueRef first_slab = member(integer_, offsetof(View, first_slab));
+        slabs = element(pointer_, slabs,
+                        LLVMBuildSub(builder(), first_[shape.slab_axis], first_slab, ""));
+      }
+      offset = member(integer_, offsetof(View, offset));
+      for (int axis = 0; axis < max_dimension; ++axis)
+        offset = LLVMBuildAdd(builder(), offset, times(first_[axis], shape.stride[axis]), "");
     }
-    LLVMValueRef offset = member(integer_, offsetof(View, offset));
-    for (int axis = 0; axis < max_dimension; ++axis)
-      offset = LLVMBuildAdd(builder(), offset, times(first_[axis], shape.stride[axis]), "");
     starts_[slab] = element(double_, load(pointer_, slabs, slab.second), offset);
   }
 
@@ -192,12 +214,15 @@ class FunctionWriter {
   const Loop& loop_;
   std::span<const ArrayShape> shapes_;
   int lanes_;
+  bool prefetches_;
   Arithmetic arithmetic_;
   LLVMTypeRef integer_;
   LLVMTypeRef double_;
   LLVMTypeRef pointer_;
   LLVMValueRef function_ = nullptr;
-  std::array<LLVMValueRef, max_dimension> first_{};  ///< The first cell's indices.
+  std::array<LLVMValueRef, max_dimension> first_{};  ///< The indices of a row's first cell.
+  /// By array: the pointer to the row's slab, and the row's offset in any slab.
+  std::map<int, std::pair<LLVMValueRef, LLVMValueRef>> origins_;
   std::map<Slab, LLVMValueRef> starts_;  ///< Component 0 of the present level's first cell.
   std::vector<LLVMValueRef> values_;     ///< By node.
 };
@@ -205,8 +230,8 @@ class FunctionWriter {
 }  // namespace
 
 void add_function(LLVMModuleRef module, const std::string& name, const Loop& loop,
-                  std::span<const ArrayShape> shapes, Isa isa) {
-  FunctionWriter(module, loop, shapes, isa).write(name);
+                  std::span<const ArrayShape> shapes, const Target& target) {
+  FunctionWriter(module, loop, shapes, target).write(name);
 }
 
 }  // namespace pide::codegen

@@ -5,14 +5,13 @@
 #include <span>
 #include <string>
 
-#include "base/isa.hpp"
-#include "codegen/loop.hpp"
+#include "codegen/back_end.hpp"
 
 namespace pide::codegen {
 
 /// Adds a loop to an LLVM module, as a function with the arguments of a Runner. It is vectorised as
 /// it stands, so it needs no optimisation pass.
 void add_function(LLVMModuleRef module, const std::string& name, const Loop& loop,
-                  std::span<const ArrayShape> shapes, Isa isa);
+                  std::span<const ArrayShape> shapes, const Target& target);
 
 }  // namespace pide::codegen
