@@ -54,9 +54,9 @@ def arguments(options: Options) -> list[str]:
     return words
 
 
-def command(options: Options, ranks: int = 1) -> list[str]:
+def command(options: Options, ranks: int = 1, build: Optional[Path] = None) -> list[str]:
     launcher = ["mpirun", "-n", str(ranks)] if ranks > 1 else []
-    return [*launcher, program(), *arguments(options)]
+    return [*launcher, str(build or program()), *arguments(options)]
 
 
 @dataclass
@@ -87,11 +87,11 @@ class Result:
 
 
 def solve(folder: Path, options: Options, ranks: int = 1, *, expect: Optional[int] = 0,
-          extra: Sequence[str] = (), timed: bool = False,
+          extra: Sequence[str] = (), timed: bool = False, build: Optional[Path] = None,
           timeout: Optional[float] = None) -> Result:
     """Runs into `folder`, with one frame after the first unless told otherwise."""
     frames = {} if "output_times" in options else {"output_frames": 1}
-    words = [*command({"output": folder, **frames, **options}, ranks), *extra]
+    words = [*command({"output": folder, **frames, **options}, ranks, build), *extra]
     done = subprocess.run(words, env=environment(timed), stdin=subprocess.DEVNULL,
                           capture_output=True, text=True, errors="replace", timeout=timeout)
     if expect is not None and done.returncode != expect:

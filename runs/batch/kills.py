@@ -29,7 +29,8 @@ def case(cells: int) -> solver.Options:
     return {"domain": "0,1,0,1", "da_grid_x": cells, "da_grid_y": cells, "initial": 0,
             "define_f": "u^2 / (u^2 + (1-u)^2)", "flux_x": "f", "flux_y": "f / 2",
             "diffusion": "0.004 * u^2", "bc": "outflow", "bc_left": "dirichlet: min(4*t, 1) * y",
-            "ts_max_time": 0.5, "output_frames": 10, "checkpoint_seconds": 0.02, "restart": True}
+            "ts_max_time": 0.5, "output_frames": 10, "checkpoint_seconds": 0.02, "restart": True,
+            "ts_projective_k": 3}
 
 
 def strike(job: Job, after: str, delay: float, during_write: bool, victims: int) -> Optional[Kill]:

@@ -40,6 +40,7 @@ class Bench:
     small: int = 256  # Cells per axis of a grid that fits in cache,
     large: int = 2048  # and of one that does not.
     hypar: Optional[Path] = None
+    earlier: Optional[Path] = None  # Another build of pide_mpi.
     timings: dict[str, Timing] = field(default_factory=dict)
 
     def attempts(self) -> Iterator[None]:
@@ -65,6 +66,16 @@ class Bench:
             error = problem.error(result.field(), best["time"]) if framed else nan
             self.timings[key] = Timing(best, error)
         return self.timings[key]
+
+    def race(self, *entrants: tuple[Optional[Path], solver.Options]) -> list[Timing]:
+        """The fastest run of each program and options. They take turns, and so share the noise."""
+        def run(program: Optional[Path], options: solver.Options) -> Timing:
+            options = {"output_frames": 0, "overwrite": True, **options}
+            result = solver.solve(self.folder / "run", options, timed=True, build=program)
+            return Timing(result.summary, nan)
+
+        rounds = [[run(*entrant) for entrant in entrants] for _ in self.attempts()]
+        return [min(runs, key=Timing.nanoseconds) for runs in zip(*rounds)]
 
     def sample(self, problem: Problem, n: int, scheme: str, ranks: int = 1,
                **options: object) -> Timing:

@@ -7,6 +7,7 @@ from typing import Callable, Iterator
 
 from benchmark import hypar, native
 from benchmark.bench import SCHEMES, Bench, Timing
+from benchmark.cases import BURSTS, CASES, LIMIT, many_fields
 from benchmark.figure import Figure
 from benchmark.problems import BURGERS, POROUS, WAVE, Problem
 from benchmark.report import text
@@ -33,6 +34,30 @@ def split(run: Timing) -> str:
                      for part in ("kernel", "exchange", "vector", "checks"))
 
 
+def earlier(bench: Bench) -> Figures:
+    """Speed per cell and stage over pide 0.1"""
+    for case in CASES if bench.earlier else ():
+        old, new = bench.race((bench.earlier, case.options), (None, case.options))
+        yield Figure(case.name, old.nanoseconds() / new.nanoseconds(), "×",
+                     f"{text(old.nanoseconds())} and {text(new.nanoseconds())} ns: {split(new)}",
+                     at_least=case.gain)
+
+
+def kernels(bench: Bench) -> Figures:
+    """What compiling costs, and what it gains"""
+    for (count, most), method in product({1: 0.2, 20: 2}.items(), (LIMIT, BURSTS)):
+        (run,) = bench.race((None, {**many_fields(count), **method}))
+        scheme = "ε = 0" if method is LIMIT else "projective"
+        yield Figure(f"{count} field(s) in 2D, {scheme}, time to compile",
+                     run.summary["profile"]["compile_seconds"], "s", at_most=most)
+    for case in CASES[:4]:
+        options = {**case.options, "ts_max_steps": 20}
+        slow, fast = bench.race((None, options | {"kernel": "interpreted"}), (None, options))
+        yield Figure(f"{case.name}, speed over the interpreter",
+                     slow.nanoseconds() / fast.nanoseconds(), "×",
+                     f"{text(slow.nanoseconds())} and {text(fast.nanoseconds())} ns")
+
+
 def checks(bench: Bench) -> Figures:
     """Share of speed bounds, checks and history"""
     for problem, scheme in product((WAVE, BURGERS), SCHEMES):
@@ -43,8 +68,8 @@ def checks(bench: Bench) -> Figures:
 
 def whole_run(bench: Bench, problem: Problem, scheme: str, outer: str = "") -> Timing:
     """With K left to the solver, since prkc raises it."""
-    options = SCHEMES[scheme] | {"ts_projective_k": None, "ts_projective_type": outer or None}
-    return bench.solve(problem, bench.small, options)
+    method = {"burst_depth": 4} if scheme == "projective" else LIMIT
+    return bench.solve(problem, bench.small, {**method, "ts_projective_type": outer or None})
 
 
 def prkc(bench: Bench) -> Figures:
@@ -126,4 +151,5 @@ def roofline(bench: Bench) -> Figures:
 
 
 PARTS: dict[str, Callable[[Bench], Figures]] = {
-    part.__name__: part for part in (speed, checks, prkc, size, ranks, simd, baseline, roofline)}
+    part.__name__: part
+    for part in (speed, earlier, kernels, checks, prkc, size, ranks, simd, baseline, roofline)}

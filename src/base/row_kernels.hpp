@@ -26,6 +26,13 @@ struct WeightedRow {
   const double* values = nullptr;
 };
 
+/// result = start + weight · slope, for a slope that is yet to be found.
+struct Advance {
+  double* result = nullptr;
+  const double* start = nullptr;
+  double weight = 0;
+};
+
 struct RowKernels {
   /// Of exactly n ≥ 1 values. A NaN shows in the sum.
   RowSummary (*summarise)(const double* values, int n);

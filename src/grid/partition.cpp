@@ -25,11 +25,12 @@ std::vector<Index> factorisations(int size, int dimension) {
   return found;
 }
 
-// A DMDA gives each rank cells/ranks along an axis, or one more.
+// A DMDA gives each rank cells/ranks along an axis, or one more. In 1D it wants room for its
+// stencil even where there are no ghosts.
 int thinnest_patch(const Mesh& mesh, const Index& ranks, bool only_with_ghosts) {
   int thinnest = std::numeric_limits<int>::max();
   for (int axis = 0; axis < mesh.dimension; ++axis) {
-    if (!only_with_ghosts || ranks[axis] > 1 || mesh.periodic[axis])
+    if (!only_with_ghosts || ranks[axis] > 1 || mesh.periodic[axis] || mesh.dimension == 1)
       thinnest = std::min(thinnest, mesh.cells[axis] / ranks[axis]);
   }
   return thinnest;

@@ -40,6 +40,7 @@ CompiledPasses compile_passes(const formula::Graph& graph, const std::vector<Pas
     own.target = pass.target;
     own.faces_across = pass.faces_across;
     if (!pass.cells.empty()) own.kernel = number_of({pass.name, pass.cells});
+    if (!pass.advances.empty()) own.advancing_kernel = number_of({"advance", pass.advances});
     for (const codegen::Assignment& assignment : pass.cells)
       own.components = std::max(own.components, assignment.target.component + 1);
     for (const formula::Access& read : reads_of_windows(graph, pass.cells)) {

@@ -32,6 +32,7 @@ struct CompiledPass {
   Array target = Array::slope;
   std::optional<int> faces_across;
   std::optional<int> kernel;
+  std::optional<int> advancing_kernel;
   std::vector<Rule> rules;
   int components = 0;  ///< Of the target, as far as they are written.
   std::array<std::optional<Reach>, window_count> reads;

@@ -45,8 +45,20 @@ struct Update {
 
 class Parameters {
  public:
-  /// `next_time` is that of the state which an update leaves.
-  enum Slot : int { time, next_time, dt, relax_f, relax_j, parabolic, theta_squared, first_skew };
+  /// `next_time` is that of the state which an update leaves. The weights are those of two
+  /// Advances.
+  enum Slot : int {
+    time,
+    next_time,
+    weight,
+    second_weight,
+    dt,
+    relax_f,
+    relax_j,
+    parabolic,
+    theta_squared,
+    first_skew
+  };
   [[nodiscard]] static int skew(int d, int e, int g) { return first_skew + 4 * d + 2 * e + g; }
   [[nodiscard]] static int share(int l) { return first_component + per_component * l; }
   [[nodiscard]] static int velocity(int l, int axis) { return share(l) + 1 + axis; }
@@ -62,6 +74,11 @@ class Parameters {
   void set_times(double now, double next) {
     values_[time] = now;
     values_[next_time] = next;
+  }
+
+  void set_weights(double first, double second) {
+    values_[weight] = first;
+    values_[second_weight] = second;
   }
 
   [[nodiscard]] std::span<const double> values() const { return values_; }

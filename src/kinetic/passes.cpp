@@ -114,6 +114,13 @@ class LimitWriter {
       for (int l = 0; l < std::ssize(f); ++l) k -= scheme.transport(l, f[l], axis);
     }
     stored(symbols_, slope_, Model::u, field, k);
+    if (problem_.field_count() > 1) return;  // The Vecs' entries are then not in rows.
+    for (const int which : {0, 1}) {
+      const Value advanced =
+          Value::of(formula::Op::multiply_add, {symbols_.parameter(Parameters::weight + which), k,
+                                                symbols_.read(along(Array::start, which), 0, 0)});
+      slope_.advances.push_back(symbols_.write(along(Array::result, which), 0, 0, advanced));
+    }
   }
 
   // f_l = M_l(u), if it moves. A mere multiple of u needs no array unless it has ghosts.

@@ -18,6 +18,8 @@ struct Pass {
   Assignments cells{};
   /// What then completes the target at each side that is not periodic.
   std::vector<std::pair<Side, Assignments>> rules{};
+  /// What may take the place of `cells`: two Advances by the slope, which is then not stored.
+  Assignments advances{};
 };
 
 /// The limit ε = 0. Array::state comes with u, and Array::slope ends with k at equilibrium.

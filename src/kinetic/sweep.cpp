@@ -43,6 +43,7 @@ struct Sweep::Job {
   const Outputs& outputs;
   const Box& tile;
   std::ptrdiff_t offset;  ///< Of the tile in the windows.
+  int advanced;  ///< The first cells of each row, whole registers of them, that a kernel advances.
 };
 
 Sweep::Sweep(const Problem& problem, const Box& patch, int halo, Diffusion diffusion,
@@ -75,6 +76,7 @@ CompiledPasses& Sweep::passes_for(Writer writer, const Update& update) {
   shapes.push_back(coefficients_.shape());
   for (int axis = 0; axis < max_dimension; ++axis)
     shapes.push_back(Coefficients::position_shape(axis));
+  shapes.resize(array_count, {.stride = {1, patch_.stride(1), patch_.stride(2)}});
   Symbols symbols(problem_, coefficients_, discretisation_, parameters_);
   const std::vector<Pass> passes = writer(symbols);
   // The equilibrium is wanted too seldom to repay compiling.
@@ -124,6 +126,14 @@ void Sweep::run(Schedule& schedule, std::span<const Update> updates, const Neigh
                 double time, const Outputs& outputs) {
   // The tail ahead of a front is full of denormal numbers, which are slow.
   [[maybe_unused]] const FlushToZero flush;
+  const bool advances = outputs.advances && schedule.tasks.back().pass->advancing_kernel;
+  if (outputs.advances) {
+    const auto& [first, second] = *outputs.advances;
+    parameters_.set_weights(first.weight, second.weight);
+    // The starts are only read.
+    advanced_ = {const_cast<double*>(first.start), const_cast<double*>(second.start), first.result,
+                 second.result};
+  }
   for (std::size_t i = 0; i < schedule.steps.size(); ++i) {
     const Update update = updates.empty() ? Update{} : updates[std::max<std::size_t>(i, 1) - 1];
     const double next_time = time + (i == 0 ? 0 : update.dt);
@@ -132,8 +142,10 @@ void Sweep::run(Schedule& schedule, std::span<const Update> updates, const Neigh
     schedule.steps[i].module->update(schedule.steps[i].table, parameters_.values());
     time = next_time;
   }
+  const int lanes = lanes_of(target_.isa);
   for (const Box& tile : tiling_.tiles())
-    run_tile({schedule, input, outputs, tile, tiling_.offset(tile)});
+    run_tile({schedule, input, outputs, tile, tiling_.offset(tile),
+              advances ? tile.extent(0) / lanes * lanes : 0});
 }
 
 void Sweep::add_equilibrium(double time, double weight, double* state) {
@@ -160,6 +172,10 @@ void Sweep::run_tile(const Job& job) {
     views[static_cast<int>(Array::coefficients)] = coefficients_.view();
     for (int axis = 0; axis < max_dimension; ++axis)
       views[static_cast<int>(along(Array::x, axis))] = coefficients_.position_view(axis);
+
+    for (int which = 0; which < std::ssize(advanced_); ++which)
+      views[static_cast<int>(along(Array::start, which))] = {.slabs = &advanced_[which],
+                                                             .offset = patch_.offset({0, 0, 0})};
 
     // There is one more face than cells.
     const std::optional<int> faces = tasks[i].pass->faces_across;
@@ -242,7 +258,14 @@ void Sweep::run_slabs(const Job& job, int task, int first, int end) {
         if (wanted_.size() > 1 || &row == &rows.prefetch.back()) wanted_.pop_back();
       }
     }
-    module->run(*own.pass->kernel, views.data(), table, rows);
+    if (job.advanced > 0 && own.pass->advancing_kernel) {
+      const std::int64_t rest = rows.n - job.advanced;
+      rows.n = job.advanced;
+      module->run(*own.pass->advancing_kernel, views.data(), table, rows);
+      rows.x += rows.n;
+      rows.n = rest;
+    }
+    if (rows.n > 0) module->run(*own.pass->kernel, views.data(), table, rows);
   }
   if (!own.applies_rules) return;
 
@@ -260,19 +283,21 @@ void Sweep::run_slabs(const Job& job, int task, int first, int end) {
 
 void Sweep::store_slabs(const Job& job, int first, int end) {
   const int dof = job.schedule.dof;
-  const int n = job.tile.extent(0);
+  const int x = job.tile.lo[0] + job.advanced;
+  const int n = job.tile.hi[0] - x;
+  if (n == 0) return;
   const codegen::ArrayShape& shape = tiling_.shape();
   const bool planes = tiling_.march() == 2;
-  const auto& [next, slope, slope_sink, sink_arrays] = job.outputs;
+  const auto& [next, slope, slope_sink, sink_arrays, advances] = job.outputs;
   for (int y = planes ? job.tile.lo[1] : first; y < (planes ? job.tile.hi[1] : end); ++y) {
     const auto row_of = [&](Array array) {
       const Window& window =
           job.schedule.work[job.schedule.tasks.back().sources[static_cast<int>(array)]].window;
       return Rows<const double>{
-          window.slab(planes ? first : y) + job.offset + job.tile.lo[0] + y * shape.stride[1], dof,
+          window.slab(planes ? first : y) + job.offset + x + y * shape.stride[1], dof,
           shape.component_stride};
     };
-    const std::ptrdiff_t offset = dof * patch_.offset({job.tile.lo[0], y, planes ? first : 0});
+    const std::ptrdiff_t offset = dof * patch_.offset({x, y, planes ? first : 0});
     if (next != nullptr) kernels_.interleave(row_of(Array::next), next + offset, dof, n);
     if (slope != nullptr) kernels_.interleave(row_of(Array::slope), slope + offset, dof, n);
     if (slope_sink == nullptr) continue;

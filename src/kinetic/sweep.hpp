@@ -3,6 +3,7 @@
 #include <functional>
 #include <map>
 #include <memory>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -26,6 +27,8 @@ class Sweep {
     double* slope = nullptr;
     const Sink* slope_sink = nullptr;
     std::span<const double* const> sink_arrays{};  ///< Those that the sink touches at its offsets.
+    /// If the sink does just these, a kernel may do them in its place for some of the cells.
+    std::optional<std::array<Advance, 2>> advances{};
   };
 
   /// For schedules that read up to `halo` cells around the patch.
@@ -71,6 +74,7 @@ class Sweep {
   Parameters parameters_;
   std::map<std::pair<std::intptr_t, std::vector<int>>, CompiledPasses> passes_;
   std::map<std::vector<CompiledPasses*>, std::unique_ptr<Schedule>> schedules_;
+  std::array<double*, 4> advanced_{};  ///< The arrays of the Advances.
   AlignedArray interleaved_row_;
   std::vector<std::uintptr_t> wanted_;  ///< Rows for the kernels to prefetch.
 };

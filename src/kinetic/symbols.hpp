@@ -11,11 +11,27 @@
 namespace pide {
 
 /// The arrays of a sweep. Those up to `slope` are windows, whose components are numbered as a
-/// state's.
-enum class Array { state, next, fluxes, x_faces, y_faces, z_faces, slope, coefficients, x, y, z };
+/// state's. The last four are those of two Advances, over the patch.
+enum class Array {
+  state,
+  next,
+  fluxes,
+  x_faces,
+  y_faces,
+  z_faces,
+  slope,
+  coefficients,
+  x,
+  y,
+  z,
+  start,
+  second_start,
+  result,
+  second_result
+};
 
 inline constexpr int window_count = static_cast<int>(Array::slope) + 1;
-inline constexpr int array_count = static_cast<int>(Array::z) + 1;
+inline constexpr int array_count = static_cast<int>(Array::second_result) + 1;
 
 [[nodiscard]] constexpr Array along(Array first, int axis) {
   return static_cast<Array>(static_cast<int>(first) + axis);

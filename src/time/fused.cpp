@@ -19,6 +19,18 @@ RowCombinations::RowCombinations(Vec stage, std::span<const Combination> combina
   }
 }
 
+// A single one is done twice, which is harmless unless it is in place.
+std::optional<std::array<Advance, 2>> RowCombinations::as_advances() const {
+  if (count_ == 0 || count_ > 2 || (count_ == 1 && sums_[0].result == sums_[0].start)) return {};
+  std::array<Advance, 2> advances;
+  for (std::size_t i = 0; i < advances.size(); ++i) {
+    const auto& [result, start, terms, count] = sums_[std::min(i, count_ - 1)];
+    if (count > 1 || terms[0].values != nullptr) return {};
+    advances[i] = {result, start, terms[0].weight};
+  }
+  return advances;
+}
+
 double* RowCombinations::entries(Vec vector) {
   const std::size_t place = std::ranges::find(std::span(vectors_).first(opened_), vector) -
                             std::span(vectors_).first(opened_).begin();

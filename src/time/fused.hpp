@@ -36,6 +36,8 @@ class RowCombinations {
   [[nodiscard]] std::span<const double* const> arrays() const {
     return std::span(arrays_).first(opened_).subspan(1);
   }
+  /// The same as two Advances, if that is possible.
+  [[nodiscard]] std::optional<std::array<Advance, 2>> as_advances() const;
   /// Forms the n entries from an offset on.
   void form(std::ptrdiff_t offset, const double* slope, int n) const {
     for (const Sum& sum : std::span(sums_).first(count_)) {

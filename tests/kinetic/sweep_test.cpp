@@ -83,6 +83,38 @@ TEST(Sweep, TendsToTheLimitScheme) {
   }
 }
 
+TEST(Sweep, AdvancesStagesInItsKernelExactlyAsItsSinkWould) {
+  for (const std::vector<int>& cells : grids) {
+    Description description = on_grid(cells, "wall");
+    description.flux[0] = description.diffusion = text("u^2/9");
+    description.source = text("exp(-u)");
+    description.initial = text("x^2");
+    const Problem problem = parse_problem(description);
+    WholeGrid grid(problem, {discretise(problem, Diffusion::staggered4, 0).model,
+                             Advection::weno5,
+                             Diffusion::staggered4,
+                             {1}});
+    const std::vector<double> u = grid.fields(grid.equilibrium());
+    const auto advanced = [&](bool in_kernel) {
+      std::array results{u, u};
+      const std::array<Advance, 2> advances{
+          {{results[0].data(), results[0].data(), 0.3}, {results[1].data(), u.data(), -0.7}}};
+      const Sweep::Sink sink = [&](std::ptrdiff_t offset, const double* slope, int n) {
+        for (const auto& [result, start, weight] : advances) {
+          const WeightedRow term{weight, slope};
+          best_row_kernels().combine(result + offset, start + offset, &term, 1, n);
+        }
+      };
+      grid.sweep().run(
+          grid.sweep().schedule_for({}), {}, grid.around(u), 0,
+          {.slope_sink = &sink, .advances = in_kernel ? std::optional(advances) : std::nullopt});
+      return results;
+    };
+    EXPECT_EQ(advanced(true), advanced(false));
+    EXPECT_NE(advanced(true)[1], u);
+  }
+}
+
 TEST(Sweep, GivesTheSameOnEveryTarget) {
   const Problem problem = busy_problem({77, 13});
   const auto result_on = [&](const codegen::Target& target) {

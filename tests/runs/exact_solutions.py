@@ -5,8 +5,8 @@ import pytest
 
 from solver import distance
 
-# Projective integration with its automatic epsilon, and the limit scheme.
-each_epsilon = pytest.mark.parametrize("epsilon", [None, 0], ids=["projective", "limit"])
+# Projective integration with its automatic epsilon (see conftest.py), and the limit scheme.
+each_epsilon = pytest.mark.parametrize("epsilon", ["tiny", 0], ids=["projective", "limit"])
 
 UNIT_LINE = {"domain": "0,1", "da_grid_x": 200}
 BUCKLEY_LEVERETT = "u^2 / (u^2 + (1-u)^2)"

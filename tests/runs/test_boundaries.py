@@ -40,7 +40,7 @@ INFLOW = {**UNIT_LINE, "diffusion": "u^2", "initial": "0.2 * (x < 0.5)", "bc_lef
           "bc_right": "wall", "ts_max_time": 0.2}
 
 
-@pytest.mark.parametrize("speed, epsilon", [(0, 0), (1, 0), (-1, None)])
+@pytest.mark.parametrize("speed, epsilon", [(0, 0), (1, 0), (-1, "tiny")])
 @pytest.mark.parametrize("kind", CONDITIONS)
 def test_second_order(solve, kind, speed, epsilon):
     assert order(solve, WAVE, bc=CONDITIONS[kind], define_a=speed,

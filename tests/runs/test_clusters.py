@@ -3,7 +3,6 @@
 import re
 import signal
 import subprocess
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -15,16 +14,6 @@ from batch.job import Job
 LINE = {"domain": "0,1", "da_grid_x": 400, "initial": "sin(2*pi*x)", "flux_x": "u",
         "bc": "periodic", "ts_max_time": 0.2}
 PLANE = LINE | {"domain": "0,1,0,1", "da_grid_x": 24, "da_grid_y": 20, "initial": "sin(2*pi*x) + y"}
-
-
-@pytest.fixture
-def disk(monkeypatch):
-    """disk(fault) applies one of faulty_disk.cpp to the runs that follow."""
-    library = Path(solver.program()).with_name("libfaulty_disk.so")
-    if not library.exists():
-        pytest.skip("the tests were not built")
-    monkeypatch.setenv("LD_PRELOAD", str(library))
-    return lambda fault: monkeypatch.setenv("FAULT", fault)
 
 
 @pytest.mark.parametrize("case", [LINE, PLANE], ids=["1D", "2D"])
@@ -40,27 +29,27 @@ def test_two_aggregators_spoil_no_frame(solve, monkeypatch, case):
 
 @pytest.mark.parametrize("name, ranks", [("frame_0002.h5", 1), ("frame_0002.h5", 4),
                                          ("checkpoint.h5", 2), ("history.csv", 2)])
-def test_a_file_that_reads_back_wrongly_gets_no_name(solve, disk, name, ranks):
+def test_a_file_that_reads_back_wrongly_gets_no_name(solve, fault, name, ranks):
     case = PLANE | {"output_frames": 4, "restart": True}
     unbroken = solve(case, ranks=ranks)
-    disk(f"flips:{name}")
+    fault(f"flips:{name}")
     failed = solve(case, ranks=ranks, expect=4)
     (message,) = re.findall("^pide: error: .*", failed.stderr, re.MULTILINE)
     assert f"{name}: it reads back differently" in message
     assert not list(failed.folder.glob(f"*{name}*"))
     assert_whole(failed.folder, unbroken)
-    disk("none")
+    fault("none")
     assert_same_run(solve(case, ranks=ranks, output=failed.folder), unbroken)
 
 
-def test_space_that_cannot_be_claimed_is_not_filled_with_zeros(solve, disk):
+def test_space_that_cannot_be_claimed_is_not_filled_with_zeros(solve, fault):
     usual = solve(PLANE, ranks=2)
-    disk("no_fallocate")
+    fault("no_fallocate")
     assert_same_run(solve(PLANE, ranks=2), usual)
 
 
-def test_a_second_job_is_turned_away_where_locks_do_not_hold(solve, disk, tmp_path):
-    disk("local_locks")
+def test_a_second_job_is_turned_away_where_locks_do_not_hold(solve, fault, tmp_path):
+    fault("local_locks")
     with Job(tmp_path, PLANE | {"ts_max_time": 1e5}) as first:
         assert first.wait_until(lambda: first.has("frame_0000.h5"))
         second = solve(PLANE, output=tmp_path, overwrite=True, expect=4)
@@ -70,8 +59,8 @@ def test_a_second_job_is_turned_away_where_locks_do_not_hold(solve, disk, tmp_pa
     assert (paused.code, paused.summary["status"], len(paused.frames)) == (0, "paused", 1)
 
 
-def test_a_suspended_job_does_not_write_over_its_successor(solve, disk, tmp_path):
-    disk("local_locks")
+def test_a_suspended_job_does_not_write_over_its_successor(solve, fault, tmp_path):
+    fault("local_locks")
     with Job(tmp_path, PLANE | {"ts_max_time": 1e5}) as first:
         assert first.wait_until(lambda: first.has("solution.xdmf"))
         first.process.send_signal(signal.SIGSTOP)

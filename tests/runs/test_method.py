@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import solver
+from exact_solutions import each_epsilon
 
 ADVECTION = {"upwind1": 1, "upwind2": 2, "upwind3": 3, "upwind4": 4, "upwind5": 5, "cweno3": 3,
              "weno5": 5}
@@ -35,13 +36,14 @@ def test_order_of_nonlinear_diffusion(solve, scheme):
     assert observed == pytest.approx(DIFFUSION[scheme], abs=0.1)
 
 
+@each_epsilon
 @pytest.mark.parametrize("method, expected",
                          [("pfe", 1), ("prk2", 2), ("prk3", 3), ("prk4", 4), ("prkc", 2)])
-def test_order_in_time(solve, method, expected):
+def test_order_in_time(solve, method, expected, epsilon):
     # On 8 cells a sine is an eigenvector of the three-point Laplacian.
     case = SINE | {"da_grid_x": 8, "diffusion": "u/50", "scheme_diffusion": "staggered2",
                    "exact": "exp(-t*(16*sin(pi/8))^2/50) * sin(2*pi*x)", "ts_max_time": 1,
-                   "ts_projective_type": method}
+                   "ts_projective_type": method, "kinetic_epsilon": epsilon}
     observed = order(solve(case, ts_dt=0.04), solve(case, ts_dt=0.02))
     assert observed == pytest.approx(expected, abs=0.05)
 
@@ -65,6 +67,32 @@ def test_automatic_epsilon_gives_the_limit(solve):
     assert np.abs(run.field() - limit.field()).max() < 1e-11
 
 
+@pytest.mark.parametrize("option", [{"ts_projective_k": 3}, {"ts_projective_inner_dt": 1e-14},
+                                    {"burst_depth": 2}], ids=str)
+def test_the_limit_is_taken_unless_an_option_asks_for_bursts(solve, option):
+    case = FRONT | {"scheme_advection": "upwind5"}  # On flat data WENO's weights feel any epsilon.
+    limit, bursts = solve(case), solve(case | option)
+    assert (limit.summary["epsilon"], limit.summary["inner_steps"]) == (0, 0)
+    assert bursts.summary["epsilon"] > 0 and bursts.summary["inner_steps"] > 0
+    assert np.abs(bursts.field() - limit.field()).max() < 1e-10
+
+
+@each_epsilon
+@pytest.mark.parametrize("cells", [(3,), (7,), (3, 40), (40, 3), (3, 4, 30)], ids=str)
+@pytest.mark.parametrize("sides", ["wall", "periodic"])
+def test_the_thinnest_grids(solve, cells, sides, epsilon):
+    grid = {f"da_grid_{axis}": count for axis, count in zip("xyz", cells)}
+    run = solve(grid, domain=",".join(["0,1"] * len(cells)), bc=sides, diffusion="u", initial="x",
+                ts_max_time=0.01, kinetic_epsilon=epsilon)
+    assert run.stat("mass") == pytest.approx(0.5, abs=1e-14)
+    assert run.stat("max") < 1 - 0.5 / cells[0]
+
+
+def test_patches_too_thin_for_the_limit_take_bursts(solve):
+    thin = solve(FRONT, scheme_diffusion="centered4", da_grid_y=3)
+    assert thin.summary["status"] == "completed" and thin.summary["epsilon"] > 0
+
+
 FRONT = {"domain": "0,1,0,1", "da_grid_x": 37, "da_grid_y": 23, "flux_x": "u^2/2",
          "flux_y": "-u^3", "diffusion": "0.01*u^2", "initial": "(x - 0.4)^2 + (y - 0.5)^2 < 0.1",
          "bc": "periodic", "bc_left": "dirichlet: y", "bc_right": "outflow", "ts_max_time": 0.05}
@@ -82,9 +110,18 @@ METHODS = [
 
 @pytest.mark.parametrize("method", METHODS, ids=lambda method: method["scheme_advection"])
 def test_rank_count(solve, method):
-    alone = solve(FRONT | method).field()
+    case = FRONT | {"kinetic_epsilon": "tiny"} | method
+    alone = solve(case).field()
     for ranks in 2, 3, 4, 6:
-        assert np.abs(solve(FRONT | method, ranks=ranks).field() - alone).max() <= 1e-12
+        assert np.abs(solve(case, ranks=ranks).field() - alone).max() <= 1e-12
+
+
+@each_epsilon
+def test_every_bit_is_the_same_on_any_rank_count(solve, epsilon):
+    case = FRONT | {"source": "0.1*exp(-u)*abs(u)^1.3", "kinetic_epsilon": epsilon}
+    alone = solve(case).field()
+    for ranks in 2, 3, 6:
+        np.testing.assert_array_equal(solve(case, ranks=ranks).field(), alone)
 
 
 def test_instruction_sets(solve):
@@ -108,7 +145,8 @@ def random_problem(seed):
             "diffusion": f"{number(0, 0.05)} * max(u - {number(0, 0.2)}, 0)^{rng.randint(1, 3)}",
             "scheme_advection": rng.choice(list(ADVECTION)),
             "scheme_diffusion": rng.choice(list(DIFFUSION)),
-            "kinetic_epsilon": rng.choice([None, 0, 1e-8]), "bounds": rng.choice([None, "0,inf"])}
+            "kinetic_epsilon": rng.choice(["tiny", 0, 1e-8]),
+            "bounds": rng.choice([None, "0,inf"])}
     for axis, sides in zip(axes, [("left", "right"), ("bottom", "top"), ("back", "front")]):
         case[f"da_grid_{axis}"] = rng.randint(12, (90, 40, 15)[dimension - 1])
         case[f"flux_{axis}"] = f"{number(-2, 2)}*u^2 + {number(-1, 1)}*u*cos({rng.choice(axes)})"

@@ -32,7 +32,11 @@ CASES = {
     "system": WAVES,
     "imex": PLANE | {"ts_type": "kinetic_imex", "kinetic_epsilon": 1e-3,
                      "scheme_advection": "upwind1"},
-    "epsilon 0": INFLOW | {"kinetic_epsilon": 0},
+    "bursts": PLANE | {"ts_projective_k": 3},
+    "bursts, growing range": INFLOW | {"ts_projective_k": 3},
+    "bursts, prkc and bounds": POROUS | {"burst_depth": 4, "ts_projective_type": "prkc",
+                                         "bounds": "0,inf"},
+    "interpreted": INFLOW | {"kernel": "interpreted"},
     "PETSc's rk": PLANE | {"kinetic_epsilon": 0, "ts_type": "rk"},
 }
 
@@ -150,3 +154,14 @@ def test_a_checkpoint_of_format_1_resumes(solve, tmp_path):
 def test_a_frame_of_format_1_opens(solve):
     run = solve(options_file=FORMAT_1 / "case.opts", initial_file=FORMAT_1 / "frame_0000.h5")
     assert_same_frame(run.frames[0], FORMAT_1 / "frame_0000.h5")
+
+
+def test_a_stored_kinetic_state_keeps_its_bursts(solve):
+    folder = solve(PLANE, ts_projective_k=3, ts_max_steps=3).folder
+    assert_same_run(solve(PLANE, output=folder, restart=True), solve(PLANE, ts_projective_k=3))
+
+
+@pytest.mark.parametrize("before, after", [(None, 0), (0, None)])
+def test_an_epsilon_of_zero_is_the_same_given_or_chosen(solve, before, after):
+    folder = solve(PLANE, kinetic_epsilon=before, ts_max_steps=3).folder
+    assert_same_run(solve(PLANE, kinetic_epsilon=after, output=folder, restart=True), solve(PLANE))

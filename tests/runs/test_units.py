@@ -32,7 +32,7 @@ def in_units(problem, size, length, duration):
 
 @pytest.mark.parametrize("name, method", [
     *((name, {}) for name in PROBLEMS),
-    ("flood", {"kinetic_epsilon": 0}), ("inflow", {"kinetic_epsilon": 0}),
+    *((name, {"kinetic_epsilon": "tiny"}) for name in PROBLEMS),
     ("flood", {"scheme_advection": "cweno3"}), ("porous", {"bounds": "0,inf"}),
     ("inflow", {"ts_projective_type": "prkc"})], ids=str)
 def test_the_same_solution_scaled(solve, name, method):

@@ -18,7 +18,8 @@ double excess(double u, const Interval& bounds) { return u - std::clamp(u, bound
 // How much a cell can take of an excess of this sign, or give for it. Nothing exceeds an infinite
 // bound, so this is finite.
 double room(double u, const Interval& bounds, double sign) {
-  return std::max(sign > 0 ? bounds.hi - u : u - bounds.lo, 0.0);
+  const double gap = sign > 0 ? bounds.hi - u : u - bounds.lo;
+  return 0.5 * (gap + std::abs(gap));  // A comparison would be a branch, and hard to predict.
 }
 
 // The distance to the nearer bound is 0 on a plateau at either, which thus stays as it is.

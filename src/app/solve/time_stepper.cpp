@@ -179,8 +179,9 @@ void TimeStepper::fused_stage(double time, Vec state, std::span<const Combinatio
   const Sweep::Sink sink = [&rows](std::ptrdiff_t offset, const double* slope, int n) {
     rows.form(offset, slope, n);
   };
-  kinetic_.evaluate(begin_stage(time), rows.stage(),
-                    {.slope_sink = &sink, .sink_arrays = rows.arrays()});
+  kinetic_.evaluate(
+      begin_stage(time), rows.stage(),
+      {.slope_sink = &sink, .sink_arrays = rows.arrays(), .advances = rows.as_advances()});
 }
 
 void TimeStepper::stage(double time, Vec state, Vec damped, Vec slope) {

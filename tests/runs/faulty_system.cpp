@@ -1,10 +1,12 @@
-// Preloaded, it makes the file system behave as some clusters' do. $FAULT says how:
+// Preloaded, it makes the system behave as some clusters' do. $FAULT says how:
 //   local_locks    every lock is granted, as if each process ran on a node of its own
 //   no_fallocate   space cannot be claimed, and to emulate that is fatal
+//   no_exec        memory cannot be made executable
 //   flips:NAME     the longer writes to a file whose name contains NAME have a wrong bit
 #include <dlfcn.h>
 #include <fcntl.h>
 #include <sys/file.h>
+#include <sys/mman.h>
 #include <unistd.h>
 
 #include <cerrno>
@@ -75,6 +77,13 @@ int posix_fallocate(int descriptor, off_t offset, off_t length) {
   if (fault() == "no_fallocate" && name_of(descriptor).find(".h5") != std::string::npos)
     std::abort();
   return original<decltype(posix_fallocate)>("posix_fallocate")(descriptor, offset, length);
+}
+
+int mprotect(void* address, size_t size, int protection) noexcept {
+  if (fault() != "no_exec" || (protection & PROT_EXEC) == 0)
+    return original<int(void*, size_t, int)>("mprotect")(address, size, protection);
+  errno = EACCES;
+  return -1;
 }
 
 ssize_t write(int descriptor, const void* data, size_t size) {

@@ -1,0 +1,54 @@
+"""Whole cases, with their boundaries and bounds, on which two builds or two back ends compete."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import solver
+from benchmark.problems import FOLDER
+
+EXAMPLES = solver.ROOT / "examples"
+LIMIT: dict[str, object] = {"kinetic_epsilon": 0}
+BURSTS: dict[str, object] = {"ts_projective_k": 3}
+
+
+@dataclass(frozen=True)
+class Case:
+    file: Path
+    method: solver.Options
+    gain: float  # The least that is asked for, over pide 0.1.
+
+    @property
+    def name(self) -> str:
+        limit = self.method.get("kinetic_epsilon") == 0
+        return f"`{self.file.stem}`, {'ε = 0' if limit else 'projective'}"
+
+    @property
+    def options(self) -> solver.Options:
+        return {"options_file": self.file, **self.method}
+
+
+CASES = [
+    Case(FOLDER / "wave.opts", LIMIT | {"ts_max_steps": 300}, 4),
+    Case(FOLDER / "wave.opts", BURSTS | {"ts_max_steps": 50}, 1.8),
+    Case(EXAMPLES / "paper/buckley_leverett_2d.opts", LIMIT, 1.8),
+    Case(EXAMPLES / "paper/buckley_leverett_2d.opts", {}, 1.6),
+    Case(EXAMPLES / "applications/porous_medium_2d.opts", LIMIT, 4),
+    Case(EXAMPLES / "applications/porous_medium_3d.opts", LIMIT, 6),
+    Case(EXAMPLES / "applications/porous_medium_3d.opts", BURSTS, 3),
+    Case(EXAMPLES / "applications/sedimentation.opts", LIMIT, 2),
+    Case(FOLDER / "powers.opts", LIMIT, 2),
+    Case(FOLDER / "reaction.opts", LIMIT, 2),
+]
+
+
+def many_fields(count: int) -> solver.Options:
+    """A ring of fields in 2D, each carried both ways, diffusing, and feeding the next."""
+    names = [f"u{index}" for index in range(count)]
+
+    def each(formula: str) -> str:
+        return "; ".join(formula.format(u=u, v=names[index - 1]) for index, u in enumerate(names))
+
+    return {"domain": "0,1,0,1", "da_grid_x": 32, "da_grid_y": 32, "fields": ",".join(names),
+            "flux_x": each("{u}^2/2"), "flux_y": each("{u}^3 - {u}"), "diffusion": each("{u}/100"),
+            "source": each("{v}^2 - {u}"), "initial": each("x - y"), "bc": "outflow",
+            "bc_left": "dirichlet: y", "bc_top": "wall", "ts_max_time": 0.01}
