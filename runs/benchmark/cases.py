@@ -14,7 +14,7 @@ BURSTS: dict[str, object] = {"ts_projective_k": 3}
 @dataclass(frozen=True)
 class Case:
     file: Path
-    method: solver.Options
+    method: dict[str, object]
     gain: float  # The least that is asked for, over pide 0.1.
 
     @property
@@ -23,7 +23,7 @@ class Case:
         return f"`{self.file.stem}`, {'ε = 0' if limit else 'projective'}"
 
     @property
-    def options(self) -> solver.Options:
+    def options(self) -> dict[str, object]:
         return {"options_file": self.file, **self.method}
 
 
@@ -41,7 +41,7 @@ CASES = [
 ]
 
 
-def many_fields(count: int) -> solver.Options:
+def many_fields(count: int) -> dict[str, object]:
     """A ring of fields in 2D, each carried both ways, diffusing, and feeding the next."""
     names = [f"u{index}" for index in range(count)]
 

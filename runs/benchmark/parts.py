@@ -46,12 +46,12 @@ def earlier(bench: Bench) -> Figures:
 def kernels(bench: Bench) -> Figures:
     """What compiling costs, and what it gains"""
     for (count, most), method in product({1: 0.2, 20: 2}.items(), (LIMIT, BURSTS)):
-        (run,) = bench.race((None, {**many_fields(count), **method}))
+        (run,) = bench.race((None, many_fields(count) | method))
         scheme = "ε = 0" if method is LIMIT else "projective"
         yield Figure(f"{count} field(s) in 2D, {scheme}, time to compile",
                      run.summary["profile"]["compile_seconds"], "s", at_most=most)
     for case in CASES[:4]:
-        options = {**case.options, "ts_max_steps": 20}
+        options = case.options | {"ts_max_steps": 20}
         slow, fast = bench.race((None, options | {"kernel": "interpreted"}), (None, options))
         yield Figure(f"{case.name}, speed over the interpreter",
                      slow.nanoseconds() / fast.nanoseconds(), "×",
@@ -68,7 +68,7 @@ def checks(bench: Bench) -> Figures:
 
 def whole_run(bench: Bench, problem: Problem, scheme: str, outer: str = "") -> Timing:
     """With K left to the solver, since prkc raises it."""
-    method = {"burst_depth": 4} if scheme == "projective" else LIMIT
+    method: dict[str, object] = {"burst_depth": 4} if scheme == "projective" else LIMIT
     return bench.solve(problem, bench.small, {**method, "ts_projective_type": outer or None})
 
 

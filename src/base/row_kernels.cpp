@@ -77,18 +77,19 @@ int find_outside(const double* values, int n, double lo, double hi, int* places)
 
 // The terms are summed first, so that a state to which they add is rounded once.
 void combine(double* result, const double* start, const WeightedRow* terms, int count, int n) {
-  const auto [p, x] = terms[0];
-  const auto [q, y] = terms[count > 1 ? 1 : 0];
-  const auto [r, z] = terms[count - 1];
+  const WeightedRow a = terms[0];
   if (count == 1) {
 #pragma omp simd
-    for (int i = 0; i < n; ++i) result[i] = multiply_add(p, x[i], start[i]);
+    for (int i = 0; i < n; ++i) result[i] = multiply_add(a.weight, a.values[i], start[i]);
     return;
   }
-  const double third = count > 2 ? r : 0;
+  const WeightedRow b = terms[1];
+  const WeightedRow c = count > 2 ? terms[2] : WeightedRow{0, b.values};
 #pragma omp simd
-  for (int i = 0; i < n; ++i)
-    result[i] = start[i] + multiply_add(third, z[i], multiply_add(q, y[i], p * x[i]));
+  for (int i = 0; i < n; ++i) {
+    const double two = multiply_add(b.weight, b.values[i], a.weight * a.values[i]);
+    result[i] = start[i] + multiply_add(c.weight, c.values[i], two);
+  }
 }
 
 // These lanes of a followed by b.

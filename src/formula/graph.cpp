@@ -189,7 +189,7 @@ std::vector<Expr> Graph::rewrite(const Graph& source, std::span<const Expr> root
   };
   std::vector<Visit> stack;
   const auto push = [&](std::span<const Expr> olds) {
-    for (auto old = olds.rbegin(); old != olds.rend(); ++old) stack.push_back({*old, false});
+    for (std::size_t left = olds.size(); left > 0; --left) stack.push_back({olds[left - 1], false});
   };
   for (push(roots); !stack.empty();) {
     const auto [old, operands_are_done] = stack.back();

@@ -26,7 +26,7 @@ CompiledPasses compile_passes(const formula::Graph& graph, const std::vector<Pas
                               const std::vector<codegen::ArrayShape>& shapes,
                               const codegen::Target& target) {
   std::vector<codegen::Kernel> kernels;
-  const auto number_of = [&](codegen::Kernel kernel) {
+  const auto place_of = [&](codegen::Kernel kernel) {
     const auto place =
         std::ranges::find(kernels, kernel.assignments, &codegen::Kernel::assignments) -
         kernels.begin();
@@ -39,8 +39,8 @@ CompiledPasses compile_passes(const formula::Graph& graph, const std::vector<Pas
     CompiledPass& own = compiled.emplace_back();
     own.target = pass.target;
     own.faces_across = pass.faces_across;
-    if (!pass.cells.empty()) own.kernel = number_of({pass.name, pass.cells});
-    if (!pass.advances.empty()) own.advancing_kernel = number_of({"advance", pass.advances});
+    if (!pass.cells.empty()) own.kernel = place_of({pass.name, pass.cells});
+    if (!pass.advances.empty()) own.advancing_kernel = place_of({"advance", pass.advances});
     for (const codegen::Assignment& assignment : pass.cells)
       own.components = std::max(own.components, assignment.target.component + 1);
     for (const formula::Access& read : reads_of_windows(graph, pass.cells)) {
@@ -49,7 +49,7 @@ CompiledPasses compile_passes(const formula::Graph& graph, const std::vector<Pas
     }
     for (const auto& [side, assignments] : pass.rules) {
       const std::string name = fmt::format("{}_{}", pass.name, side_names[side.number()]);
-      own.rules.push_back({side, number_of({name, assignments, side.axis == 0})});
+      own.rules.push_back({side, place_of({name, assignments, side.axis == 0})});
       for (const formula::Access& read : reads_of_windows(graph, assignments))
         own.rules_read[read.array] = true;
     }

@@ -91,8 +91,8 @@ class LimitWriter {
  private:
   void add_field(int field) {
     const Scheme scheme(symbols_, field);
-    std::vector<Value> f;
-    for (int l = 0; l < std::ssize(model_.components); ++l) f.push_back(component(l, field));
+    std::vector<Value> f(model_.components.size());
+    for (int l = 0; l < std::ssize(f); ++l) f[l] = component(l, field);
     const Value r = parabolic_part(field);
 
     Value k = cell_(problem_.source, field);

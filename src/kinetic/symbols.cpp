@@ -24,7 +24,7 @@ int Symbols::sign_of(int slot) const {
 }
 
 Value Symbols::read(Array array, int part, int field) {
-  return {graph, graph.read({static_cast<int>(array), part * problem.field_count() + field})};
+  return {graph, graph.read({number_of(array), part * problem.field_count() + field})};
 }
 
 codegen::Assignment Symbols::write(Array array, int part, int field, const Value& value, int axis,

@@ -30,11 +30,13 @@ enum class Array {
   second_result
 };
 
-inline constexpr int window_count = static_cast<int>(Array::slope) + 1;
-inline constexpr int array_count = static_cast<int>(Array::second_result) + 1;
+[[nodiscard]] constexpr int number_of(Array array) { return static_cast<int>(array); }
+
+inline constexpr int window_count = number_of(Array::slope) + 1;
+inline constexpr int array_count = number_of(Array::second_result) + 1;
 
 [[nodiscard]] constexpr Array along(Array first, int axis) {
-  return static_cast<Array>(static_cast<int>(first) + axis);
+  return static_cast<Array>(number_of(first) + axis);
 }
 
 using Assignments = std::vector<codegen::Assignment>;

@@ -29,6 +29,7 @@ std::vector<Box> split(const std::vector<Box>& boxes, int axis, int longest, int
 
 Tiling::Tiling(const Mesh& mesh, const Box& patch, int margin)
     : mesh_(mesh),
+      patch_(patch),
       tiles_(split({patch}, 0, longest_row[mesh.dimension - 1], line_doubles)),
       border_{whole_lines(std::max(margin, stencil_reach)), std::max(margin, stencil_reach)},
       extent_(patch.along(march(), patch.lo[march()] - border_[1] - stencil_reach,

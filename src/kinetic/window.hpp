@@ -19,6 +19,7 @@ class Tiling {
   Tiling(const Mesh& mesh, const Box& patch, int margin);
 
   [[nodiscard]] const Mesh& mesh() const { return mesh_; }
+  [[nodiscard]] const Box& patch() const { return patch_; }
   [[nodiscard]] const std::vector<Box>& tiles() const { return tiles_; }
   /// The patch, and as many slabs around it as a sweep can touch.
   [[nodiscard]] const Box& extent() const { return extent_; }
@@ -36,6 +37,7 @@ class Tiling {
 
  private:
   Mesh mesh_;
+  Box patch_;
   std::vector<Box> tiles_;
   std::array<int, 2> border_;
   Box extent_;

@@ -99,14 +99,14 @@ TEST(Sweep, AdvancesStagesInItsKernelExactlyAsItsSinkWould) {
       std::array results{u, u};
       const std::array<Advance, 2> advances{
           {{results[0].data(), results[0].data(), 0.3}, {results[1].data(), u.data(), -0.7}}};
-      const Sweep::Sink sink = [&](std::ptrdiff_t offset, const double* slope, int n) {
+      const Outputs::Sink sink = [&](std::ptrdiff_t offset, const double* slope, int n) {
         for (const auto& [result, start, weight] : advances) {
           const WeightedRow term{weight, slope};
           best_row_kernels().combine(result + offset, start + offset, &term, 1, n);
         }
       };
       grid.sweep().run(
-          grid.sweep().schedule_for({}), {}, grid.around(u), 0,
+          grid.sweep().wavefront_for({}), {}, grid.around(u), 0,
           {.slope_sink = &sink, .advances = in_kernel ? std::optional(advances) : std::nullopt});
       return results;
     };
@@ -131,12 +131,12 @@ TEST(Sweep, AllocatesNothingAfterItsFirstRun) {
   for (const codegen::Target& target : {codegen::Target{}, fastest_target()}) {
     WholeGrid grid(problem, discretise(problem, Diffusion::staggered4, inner_dt), target);
     const std::vector<Update> burst(4, euler_update(inner_dt, inner_dt));
-    Sweep::Schedule& schedule = grid.sweep().schedule_for(burst);
+    Wavefront& wavefront = grid.sweep().wavefront_for(burst);
     const std::vector<double> state = grid.equilibrium();
     std::vector<double> slope(state.size());
-    grid.sweep().run(schedule, burst, grid.around(state), 0, {.slope = slope.data()});
+    grid.sweep().run(wavefront, burst, grid.around(state), 0, {.slope = slope.data()});
     const long before = allocations;
-    grid.sweep().run(schedule, burst, grid.around(state), 1, {.slope = slope.data()});
+    grid.sweep().run(wavefront, burst, grid.around(state), 1, {.slope = slope.data()});
     EXPECT_GT(before, 0);
     EXPECT_EQ(allocations, before);
   }

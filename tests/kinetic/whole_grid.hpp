@@ -63,7 +63,7 @@ class WholeGrid {
   [[nodiscard]] std::vector<double> after(std::span<const Update> updates,
                                           const std::vector<double>& state, double time = 0) {
     std::vector<double> next(state.size());
-    sweep_.run(sweep_.schedule_for(updates), updates, around(state), time, {.next = next.data()});
+    sweep_.run(sweep_.wavefront_for(updates), updates, around(state), time, {.next = next.data()});
     return next;
   }
 
@@ -72,7 +72,7 @@ class WholeGrid {
   [[nodiscard]] std::vector<double> slope(std::span<const Update> updates,
                                           const std::vector<double>& state, double time = 0) {
     std::vector<double> result(state.size());
-    sweep_.run(sweep_.schedule_for(updates), updates, around(state), time,
+    sweep_.run(sweep_.wavefront_for(updates), updates, around(state), time,
                {.slope = result.data()});
     return result;
   }

@@ -133,6 +133,7 @@ void Session::screen_environment() {
   char** values = nullptr;
   check(PetscOptionsLeftGet(nullptr, &count, &names, &values));
   std::vector<Option> unread;
+  unread.reserve(count);
   for (PetscInt i = 0; i < count; ++i) {
     unread.push_back({.key = names[i],
                       .value = values[i] != nullptr ? std::optional(values[i]) : std::nullopt,

@@ -42,10 +42,10 @@ void KineticOperator::set(const Discretisation& discretisation, double epsilon) 
   epsilon_ = epsilon;
   if (discretisation == sweep_.discretisation()) return;
   sweep_.set(discretisation);
-  schedules_.clear();
+  wavefronts_.clear();
 }
 
-void KineticOperator::evaluate(double time, const double* state, const Sweep::Outputs& outputs) {
+void KineticOperator::evaluate(double time, const double* state, const Outputs& outputs) {
   updates_.clear();
   if (epsilon_ > 0) updates_.push_back(euler_update(epsilon_, epsilon_));
   take_updates(time, state, outputs);
@@ -64,34 +64,33 @@ void KineticOperator::imex_step(double time, double dt, const double* state, dou
 }
 
 // States in between alternate between a spare array and an output, which is free until the end.
-void KineticOperator::take_updates(double time, const double* state,
-                                   const Sweep::Outputs& outputs) {
-  if (schedules_.empty() || scheduled_ != updates_) find_schedules();
+void KineticOperator::take_updates(double time, const double* state, const Outputs& outputs) {
+  if (wavefronts_.empty() || taken_ != updates_) find_wavefronts();
   std::span<const Update> rest = updates_;
-  for (std::size_t left = schedules_.size(); Sweep::Schedule * schedule : schedules_) {
+  for (std::size_t left = wavefronts_.size(); Wavefront * wavefront : wavefronts_) {
     const std::span<const Update> updates = rest.first(std::min(depth_, rest.size()));
     const Neighbourhood& input = exchange(state, updates.size());
     const Profile::Timer timer(profile_, Activity::kernel);
-    if (--left == 0) return sweep_.run(*schedule, updates, input, time, outputs);
+    if (--left == 0) return sweep_.run(*wavefront, updates, input, time, outputs);
     double* output = outputs.slope != nullptr ? outputs.slope : outputs.next;
     double* between = left % 2 == 1 ? between_.data() : output;
-    sweep_.run(*schedule, updates, input, time, {.next = between});
+    sweep_.run(*wavefront, updates, input, time, {.next = between});
     state = between;
     for (const Update& update : updates) time += update.dt;
     rest = rest.subspan(updates.size());
   }
 }
 
-void KineticOperator::find_schedules() {
+void KineticOperator::find_wavefronts() {
   const Profile::Timer timer(profile_, Activity::compile);
-  scheduled_ = updates_;
-  schedules_.clear();
-  for (std::span<const Update> rest = updates_; schedules_.empty() || !rest.empty();) {
+  taken_ = updates_;
+  wavefronts_.clear();
+  for (std::span<const Update> rest = updates_; wavefronts_.empty() || !rest.empty();) {
     const std::size_t count = std::min(depth_, rest.size());
-    schedules_.push_back(&sweep_.schedule_for(rest.first(count)));
+    wavefronts_.push_back(&sweep_.wavefront_for(rest.first(count)));
     rest = rest.subspan(count);
   }
-  if (schedules_.size() > 1)
+  if (wavefronts_.size() > 1)
     between_.resize(grid_.patch().size() * fields_ * discretisation().model.parts());
 }
 

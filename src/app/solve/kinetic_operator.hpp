@@ -24,7 +24,7 @@ class KineticOperator {
   void set(const Discretisation& discretisation, double epsilon);
 
   /// The right-hand side of the semi-discrete system, or of its limit if ε = 0.
-  void evaluate(double time, const double* state, const Sweep::Outputs& outputs);
+  void evaluate(double time, const double* state, const Outputs& outputs);
   /// Takes Euler steps, and gives the last one's slope. `damped` may be null.
   void burst(double time, int steps, double dt, const double* state, double* damped, double* slope);
   void imex_step(double time, double dt, const double* state, double* next);
@@ -38,8 +38,8 @@ class KineticOperator {
   [[nodiscard]] Halo::Traffic traffic() const;
 
  private:
-  void take_updates(double time, const double* state, const Sweep::Outputs& outputs);
-  void find_schedules();
+  void take_updates(double time, const double* state, const Outputs& outputs);
+  void find_wavefronts();
   const Neighbourhood& exchange(const double* state, std::size_t steps);
 
   const Grid& grid_;
@@ -49,9 +49,9 @@ class KineticOperator {
   std::map<int, Halo> halos_;  ///< By width.
   Sweep sweep_;
   double epsilon_ = 0;
-  std::vector<Update> updates_;    ///< To take next; none for the limit scheme.
-  std::vector<Update> scheduled_;  ///< Those that the schedules are for, at most depth_ for each.
-  std::vector<Sweep::Schedule*> schedules_;
+  std::vector<Update> updates_;  ///< To take next; none for the limit scheme.
+  std::vector<Update> taken_;    ///< Those that the wavefronts are for, at most depth_ for each.
+  std::vector<Wavefront*> wavefronts_;
   AlignedArray between_;  ///< A state between two sweeps.
 };
 

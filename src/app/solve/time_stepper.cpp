@@ -176,7 +176,7 @@ double TimeStepper::begin_stage(double time) {
 
 void TimeStepper::fused_stage(double time, Vec state, std::span<const Combination> combinations) {
   const RowCombinations rows(state, combinations, kernels_);
-  const Sweep::Sink sink = [&rows](std::ptrdiff_t offset, const double* slope, int n) {
+  const Outputs::Sink sink = [&rows](std::ptrdiff_t offset, const double* slope, int n) {
     rows.form(offset, slope, n);
   };
   kinetic_.evaluate(
