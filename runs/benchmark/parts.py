@@ -131,7 +131,8 @@ def baseline(bench: Bench) -> Figures:
             yield Figure(f"`{problem.name}` {bench.small}², {scheme} {outer}".strip(),
                          matched / run.seconds, "×",
                          f"error {text(run.error)} in {text(run.seconds)} s; "
-                         f"baseline {text(error)} in {text(seconds)} s")
+                         f"baseline {text(error)} in {text(seconds)} s",
+                         at_least=3 if problem is WAVE and scheme != "projective" else None)
 
 
 def roofline(bench: Bench) -> Figures:

@@ -1,7 +1,7 @@
 // Compiled once per instruction set, on the compiler's vector types.
 #include "base/row_kernels.hpp"
 
-#include <utility>
+#include <type_traits>
 
 #include "base/multiply_add.hpp"
 
@@ -92,90 +92,92 @@ void combine(double* result, const double* start, const WeightedRow* terms, int 
   }
 }
 
-// These lanes of a followed by b.
-template <int... lane, class Value>
-Value shuffled(Value a, Value b) {
-#ifdef __clang__
-  return __builtin_shufflevector(a, b, lane...);
-#else
-  return __builtin_shuffle(a, b, decltype(a < b){lane...});
-#endif
-}
+// Rows and cells are transposed two components at a time, for a few cells: 128 bits then move as
+// they are, and no shuffle crosses a register.
+constexpr int cells_at_once = lanes < 4 ? lanes : 4;
+using Cells = Pack<cells_at_once>;
 
-// Exchanges the blocks of `span` lanes that lie off the diagonal of the two rows.
-template <int span, class Value, int... lane>
-void swap_blocks(Value& a, Value& b, std::integer_sequence<int, lane...> /*all*/) {
-  constexpr int width = sizeof...(lane);
-  const Value upper = shuffled<((lane & span) == 0 ? lane : width + (lane ^ span))...>(a, b);
-  b = shuffled<((lane & span) == 0 ? lane ^ span : width + lane)...>(a, b);
-  a = upper;
-}
-
-template <int width, int span = 1>
-[[gnu::always_inline]] inline void transpose(Pack<width> (&square)[width]) {
-  if constexpr (span < width) {
-#pragma GCC unroll 8
-    for (int row = 0; row < width; ++row) {
-      if ((row & span) == 0)
-        swap_blocks<span>(square[row], square[row + span],
-                          std::make_integer_sequence<int, width>{});
-    }
-    transpose<width, 2 * span>(square);
+// Pairs at `from`, and in a wider register also `apart` further on.
+template <class Value = Cells>
+Value load_pairs(const double* from, std::ptrdiff_t apart) {
+  const Pack<2> low = load<2>(from);
+  if constexpr (cells_at_once == 2) {
+    return low;
+  } else {
+    const Pack<2> high = load<2>(from + apart);
+    return Value{low[0], low[1], high[0], high[1]};
   }
 }
 
-// Calls move(i, c) for squares of `width` cells from i and components from c, and returns the cells
-// that it has covered. A square of too few components overhangs into the next cell, which must
-// exist.
-template <int width, class Move>
-std::ptrdiff_t for_squares(int count, std::ptrdiff_t n, const Move& move) {
-  const std::ptrdiff_t end = n - (count < width ? 1 : 0);
-  if (end < width) return 0;
-  for (std::ptrdiff_t next = 0; next < end; next += width) {
-    const std::ptrdiff_t i = next + width <= end ? next : end - width;
-    for (int c = 0; c + width < count; c += width) move(i, c);
-    move(i, count < width ? 0 : count - width);
-  }
-  return end;
+void store_pairs(double* to, std::ptrdiff_t apart, Cells pairs) {
+  store(to, Pack<2>{pairs[0], pairs[1]});
+  if (cells_at_once > 2)
+    store(to + apart, Pack<2>{pairs[cells_at_once - 2], pairs[cells_at_once - 1]});
 }
 
-template <int width>
-std::ptrdiff_t deinterleave_squares(const double* cells, int dof, Rows<double> rows,
-                                    std::ptrdiff_t n) {
-  if constexpr (width > 2) {
-    if (2 * rows.count <= width) return deinterleave_squares<width / 2>(cells, dof, rows, n);
+// Of each pair of lanes, this one of a and this one of b.
+template <int which, class Value>
+Value zipped(Value a, Value b) {
+  if constexpr (cells_at_once == 2) {
+    return Value{a[which], b[which]};
+  } else {
+    return Value{a[which], b[which], a[2 + which], b[2 + which]};
   }
-  return for_squares<width>(rows.count, n,
-                            [=](std::ptrdiff_t i, int c) __attribute__((always_inline)) {
-                              Pack<width> square[width];
-#pragma GCC unroll 8
-                              for (int k = 0; k < width; ++k)
-                                square[k] = load<width>(cells + (i + k) * dof + c);
-                              transpose<width>(square);
-#pragma GCC unroll 8
-                              for (int k = 0; k < width; ++k) {
-                                if (k < rows.count)
-                                  store(rows.data + (c + k) * rows.stride + i, square[k]);
-                              }
-                            });
 }
 
-// What overhangs is overwritten, since the cells come in order.
-template <int width>
-std::ptrdiff_t interleave_squares(Rows<const double> rows, double* cells, std::ptrdiff_t n) {
-  if constexpr (width > 2) {
-    if (2 * rows.count <= width) return interleave_squares<width / 2>(rows, cells, n);
+// Calls move(i, c) for the cells from i and the components c and c + 1, and returns the cells that
+// it has covered. The last of an odd count of components is paired with the one before.
+template <class Move>
+[[gnu::always_inline]] inline std::ptrdiff_t for_pairs(int count, std::ptrdiff_t n,
+                                                       const Move& move) {
+  std::ptrdiff_t i = 0;
+  for (; count > 1 && i + cells_at_once <= n; i += cells_at_once) {
+#pragma GCC unroll 8
+    for (int c = 0; c < count - 2; c += 2) move(i, c);
+    move(i, count - 2);
   }
-  return for_squares<width>(
-      rows.count, n, [=](std::ptrdiff_t i, int c) __attribute__((always_inline)) {
-        Pack<width> square[width];
-#pragma GCC unroll 8
-        for (int k = 0; k < width; ++k)
-          square[k] = load<width>(rows.data + (k < rows.count ? c + k : 0) * rows.stride + i);
-        transpose<width>(square);
-#pragma GCC unroll 8
-        for (int k = 0; k < width; ++k) store(cells + (i + k) * rows.count + c, square[k]);
-      });
+  return i;
+}
+
+// `Count` is int, or a std::integral_constant.
+template <class Count>
+void to_rows(const double* cells, Count dof, double* rows, Count count, std::ptrdiff_t stride,
+             std::ptrdiff_t n) {
+  const auto move = [&](std::ptrdiff_t i, int c) {
+    const Cells even = load_pairs(cells + i * dof + c, 2 * dof);
+    const Cells odd = load_pairs(cells + (i + 1) * dof + c, 2 * dof);
+    store(rows + c * stride + i, zipped<0>(even, odd));
+    store(rows + (c + 1) * stride + i, zipped<1>(even, odd));
+  };
+  for (std::ptrdiff_t i = for_pairs(count, n, move); i < n; ++i) {
+    for (int c = 0; c < count; ++c) rows[c * stride + i] = cells[i * dof + c];
+  }
+}
+
+template <class Count>
+void to_cells(const double* rows, Count count, std::ptrdiff_t stride, double* cells, Count dof,
+              std::ptrdiff_t n) {
+  const auto move = [&](std::ptrdiff_t i, int c) {
+    const Cells first = load<cells_at_once>(rows + c * stride + i);
+    const Cells second = load<cells_at_once>(rows + (c + 1) * stride + i);
+    store_pairs(cells + i * dof + c, 2 * dof, zipped<0>(first, second));
+    store_pairs(cells + (i + 1) * dof + c, 2 * dof, zipped<1>(first, second));
+  };
+  for (std::ptrdiff_t i = for_pairs(count, n, move); i < n; ++i) {
+    for (int c = 0; c < count; ++c) cells[i * dof + c] = rows[c * stride + i];
+  }
+}
+
+// Calls run(count, dof), with constants for the cells of a scalar model. That halves the time.
+template <int tried = 12, class Run>
+void with_counts(int count, int dof, const Run& run) {
+  if constexpr (tried < 2) {
+    run(count, dof);
+  } else if (constexpr std::integral_constant<int, tried> known; count == tried && dof == tried) {
+    run(known, known);
+  } else {
+    with_counts<tried - 1>(count, dof, run);
+  }
 }
 
 void copy(const double* from, double* to, std::ptrdiff_t n) {
@@ -189,16 +191,15 @@ void copy(const double* from, double* to, std::ptrdiff_t n) {
 
 void deinterleave(const double* cells, int dof, const Rows<double>& rows, std::ptrdiff_t n) {
   if (dof == 1) return copy(cells, rows.data, n);
-  for (auto i = rows.count > 1 ? deinterleave_squares<lanes>(cells, dof, rows, n) : 0; i < n; ++i) {
-    for (int c = 0; c < rows.count; ++c) rows.data[c * rows.stride + i] = cells[i * dof + c];
-  }
+  with_counts(rows.count, dof,
+              [&](auto count, auto all) { to_rows(cells, all, rows.data, count, rows.stride, n); });
 }
 
 void interleave(const Rows<const double>& rows, double* cells, int dof, std::ptrdiff_t n) {
   if (dof == 1) return copy(rows.data, cells, n);
-  for (auto i = rows.count == dof ? interleave_squares<lanes>(rows, cells, n) : 0; i < n; ++i) {
-    for (int c = 0; c < rows.count; ++c) cells[i * dof + c] = rows.data[c * rows.stride + i];
-  }
+  with_counts(rows.count, dof, [&](auto count, auto all) {
+    to_cells(rows.data, count, rows.stride, cells, all, n);
+  });
 }
 
 }  // namespace

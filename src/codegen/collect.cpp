@@ -110,24 +110,65 @@ class Collector {
 
   // Terms of weight 1 come last: a state to which small increments add is then rounded once.
   Expr sum(Terms terms, std::optional<Expr> total) {
-    std::ranges::stable_partition(terms, [&](const Term& term) { return term.weight != one_; });
+    const auto plain =
+        std::ranges::stable_partition(terms, [&](const Term& term) { return term.weight != one_; });
+    std::vector<Expr> products = products_of({terms.begin(), plain.begin()});
+    if (total) products.push_back(*total);
+    // A processor looks only so far ahead. So sums are short chains, with late factors at the end.
+    constexpr std::size_t longest_chain = 4;
+    std::ranges::stable_sort(products, {}, [&](Expr product) { return depth(product); });
+    const std::size_t chains = (products.size() + longest_chain - 1) / longest_chain;
+    std::vector<Expr> parts;
+    for (std::size_t k = 0; k < chains; ++k) {
+      parts.push_back(chain({products.begin() + k * products.size() / chains,
+                             products.begin() + (k + 1) * products.size() / chains}));
+    }
+    for (const Term& term : plain) parts.push_back(term.factor);
+    return parts.empty() ? graph_.constant(0) : chain(parts);
+  }
+
+  // Terms of one weight are added first, which many processors do beside their multiplications.
+  std::vector<Expr> products_of(std::span<const Term> terms) {
+    std::vector<Expr> products;
     for (auto term = terms.begin(); term != terms.end();) {
       const Expr weight = term->weight;
       Expr factor = (term++)->factor;
-      // Many processors add in units of their own, beside those that multiply.
-      for (; weight != one_ && term != terms.end() && term->weight == weight; ++term)
+      for (; term != terms.end() && term->weight == weight; ++term)
         factor = plus(factor, term->factor);
-      total = total ? plus(*total, times(weight, factor)) : times(weight, factor);
+      products.push_back(graph_.constant_value(weight) == -1.0 ? graph_.apply(Op::negate, factor)
+                                                               : times(weight, factor));
     }
-    return total.value_or(graph_.constant(0));
+    return products;
+  }
+
+  Expr chain(std::span<const Expr> parts) {
+    Expr total = parts.front();
+    for (const Expr part : parts.subspan(1)) total = plus(total, part);
+    return total;
+  }
+
+  // The most operations between a read and this node, the read included; 0 if it is uniform.
+  int depth(Expr expr) {
+    for (Expr next{static_cast<int>(depths_.size())}; next.id <= expr.id; ++next.id) {
+      const Node& node = graph_[next];
+      int most = 0;
+      for (const Expr operand : node.operands) most = std::max(most, depths_[operand.id]);
+      const bool counts = node.kind == Node::Kind::read || (most > 0 && node.op != Op::as_written);
+      depths_.push_back(most + (counts ? 1 : 0));
+    }
+    return depths_[expr.id];
   }
 
   Expr plus(Expr a, Expr b) {
     for (const auto& [product, other] : {std::pair{b, a}, std::pair{a, b}}) {
       const Node& node = graph_[product];
-      const bool varies = product.id >= std::ssize(uniform_) || !uniform_[product.id];
-      if (varies && node.kind == Node::Kind::operation && node.op == Op::multiply)
+      if (depth(product) > 0 && node.kind == Node::Kind::operation && node.op == Op::multiply)
         return graph_.apply(Op::multiply_add, node.operands[0], node.operands[1], other);
+    }
+    for (const auto& [negation, other] : {std::pair{b, a}, std::pair{a, b}}) {
+      const Node& node = graph_[negation];
+      if (node.kind == Node::Kind::operation && node.op == Op::negate)
+        return graph_.apply(Op::subtract, other, node.operands[0]);
     }
     return graph_.apply(Op::add, a, b);
   }
@@ -137,6 +178,7 @@ class Collector {
   Graph& graph_;
   std::vector<bool> uniform_;
   std::vector<Part> parts_;  ///< By node, of those that were there at the start.
+  std::vector<int> depths_;  ///< By node.
   Expr one_;
 };
 

@@ -195,8 +195,10 @@ class UpdateWriter {
     std::vector<Value> read_back;
     for (int part = 0; part < model_.parts(); ++part) {
       read_back.push_back(stored(symbols_, update_, part, field, after[part]));
-      // The slope of u is k itself: (u' − u)/dt would lose all its digits as dt falls.
-      const Value change = read_back.back() - symbols_.read(Array::state, part, field);
+      // The slope of u is k itself: (u' − u)/dt would lose all its digits as dt falls. The others
+      // are of the part as it is rounded, and so exactly 0 in a steady state.
+      const Value change = Value::of(formula::Op::multiply_add,
+                                     {-1, symbols_.read(Array::state, part, field), after[part]});
       stored(symbols_, slope_, part, field, part == Model::u || dt.is_zero() ? k : 1 / dt * change);
     }
     if (model_.fluxes == 0) return;

@@ -26,7 +26,8 @@ struct Pass {
 [[nodiscard]] std::vector<Pass> limit_passes(Symbols& symbols);
 
 /// An Update. The first pass completes a state that has come into Array::next. Those in the middle
-/// take Array::state to Array::next. The last puts the slope between the two into Array::slope.
+/// take Array::state to Array::next. The last puts the slope between the two into Array::slope, and
+/// does not need Array::next for that.
 [[nodiscard]] std::vector<Pass> update_passes(Symbols& symbols);
 
 /// Array::slope = Array::state + dt times the Maxwellian of its u, in all parts but u.

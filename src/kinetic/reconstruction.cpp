@@ -40,12 +40,13 @@ Value weno5(const std::vector<Value>& f, const Value& scale) {
   const std::array beta{indicator(s[0], 3 * d[1] - d[0]), indicator(s[1], d[1] + d[2]),
                         indicator(s[2], 3 * d[2] - d[3])};
   const Value tau = abs(beta[0] - beta[2]);
-  const Value w0 = (beta[0] + tau) * (beta[1] * beta[2]);
-  const Value w1 = 6 * (beta[1] + tau) * (beta[0] * beta[2]);
-  const Value w2 = 3 * (beta[2] + tau) * (beta[0] * beta[1]);
+  const Value outer = beta[0] * beta[2];
+  const Value w0 = outer + tau * beta[2];  // The outer two weights, without their factor c_k β_1.
+  const Value w2 = outer + tau * beta[0];
+  const Value total = beta[1] * (w0 + 3 * w2) + 6 * outer * (beta[1] + tau);
   // The middle parabola, and how the outer two differ from it.
-  const Value shift = 2 * w0 * (s[0] - s[1]) + w2 * (s[1] - s[2]);
-  return f[2] + 1. / 6 * ((d[1] + d[2]) + d[2] + shift / (w0 + w1 + w2));
+  const Value shift = beta[1] * (w0 * (s[0] - s[1]) + 1.5 * w2 * (s[1] - s[2]));
+  return f[2] + 1. / 6 * ((d[1] + d[2]) + d[2]) + 1. / 3 * (shift / total);
 }
 
 }  // namespace

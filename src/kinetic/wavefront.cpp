@@ -38,8 +38,10 @@ Wavefront::Wavefront(const Tiling& tiling, const Coefficients& coefficients,
   }
   add(steps.back()->passes.back());
   // Nothing reads the ghosts of the last state.
-  if (const int last_update = latest[number_of(Array::next)]; last_update > 0)
-    tasks_[last_update].applies_rules = false;
+  if (const int task = latest[number_of(Array::next)]; task > 0) {
+    last_update_ = task;
+    tasks_[task].applies_rules = false;
+  }
   schedule(tasks_, dof, march_, slabs_per_turn(tiling.mesh()));
 
   for (const Task& task : tasks_) work_.push_back({Window(tiling, task.window)});
@@ -87,8 +89,11 @@ void Wavefront::enter(const Box& tile, const Outputs& outputs) {
 
 void Wavefront::march(const Neighbourhood& input, const Outputs& outputs) {
   const int stride = slabs_per_turn(tiling_.mesh());
-  const bool wants_slope = outputs.slope != nullptr || outputs.slope_sink != nullptr;
   const int last = static_cast<int>(tasks_.size()) - 1;
+  const auto is_wanted = [&](int task) {
+    if (task == last) return outputs.slope != nullptr || outputs.slope_sink != nullptr;
+    return task != last_update_ || outputs.next != nullptr;
+  };
   int turn = tile_.lo[march_];
   for (int task = 0; task <= last; ++task)
     turn = std::min(turn, work_[task].cells.lo[march_] - tasks_[task].lead);
@@ -99,7 +104,7 @@ void Wavefront::march(const Neighbourhood& input, const Outputs& outputs) {
       const int end = std::min(turn + tasks_[task].lead + stride, work_[task].cells.hi[march_]);
       if (first >= end) continue;
       if (task == 0) load(input, first, end);
-      if (task < last || wants_slope) compute(task, first, end);
+      if (is_wanted(task)) compute(task, first, end);
       if (tasks_[task].applies_rules) apply_rules(task, first, end);
       if (task == last) store(outputs, first, end);
     }

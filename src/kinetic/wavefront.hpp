@@ -80,6 +80,7 @@ class Wavefront {
   RowKernels kernels_;
   std::vector<Step> steps_;
   std::vector<Task> tasks_;
+  std::optional<int> last_update_;  ///< The task that leaves the last state.
   std::vector<Work> work_;
   AlignedArray interleaved_row_;
   std::array<double*, 4> advanced_arrays_{};
@@ -87,8 +88,8 @@ class Wavefront {
 
   Box tile_;
   std::ptrdiff_t offset_ = 0;  ///< Of the tile in the windows.
-  int advanced_ =
-      0;  ///< The first cells of each row, whole registers of them, that a kernel advances.
+  /// The first cells of each row, whole registers of them, that a kernel advances.
+  int advanced_ = 0;
 };
 
 }  // namespace pide

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <utility>
 
 namespace pide {
 namespace {
@@ -15,11 +16,14 @@ double minmod(double a, double b) {
 
 double excess(double u, const Interval& bounds) { return u - std::clamp(u, bounds.lo, bounds.hi); }
 
-// How much a cell can take of an excess of this sign, or give for it. Nothing exceeds an infinite
-// bound, so this is finite.
-double room(double u, const Interval& bounds, double sign) {
-  const double gap = sign > 0 ? bounds.hi - u : u - bounds.lo;
-  return 0.5 * (gap + std::abs(gap));  // A comparison would be a branch, and hard to predict.
+// How much a cell can take of an excess, or give for it. Nothing exceeds an infinite bound, so this
+// is finite.
+auto room_for(double excess, const Interval& bounds) {
+  const auto [sign, bound] = excess > 0 ? std::pair{1.0, bounds.hi} : std::pair{-1.0, bounds.lo};
+  return [sign = sign, bound = bound](double u) {
+    const double gap = sign * (bound - u);
+    return 0.5 * (gap + std::abs(gap));  // A comparison would be a branch, and hard to predict.
+  };
 }
 
 // The distance to the nearer bound is 0 on a plateau at either, which thus stays as it is.
@@ -122,24 +126,30 @@ void Repair::offer(const Neighbourhood& values, const Interval& bounds, int dist
   const double* u = values.blocks[Neighbourhood::middle].data;
   std::erase_if(candidates_,
                 [&](std::ptrdiff_t at) { return std::abs(excess(u[at], bounds)) <= least; });
+  const Box patch = patch_;  // A copy, which no store below can change, stays in registers.
+  const std::array strides{patch.stride(0), patch.stride(1), patch.stride(2)};
+  std::array<Transfer, 2 * max_dimension> rooms;
   for (const std::ptrdiff_t at : candidates_) {
     if (offers_[at] != 0) continue;  // It is listed twice.
     const double over = excess(u[at], bounds);
-    const Index cell = patch_.cell(at);
-    std::array<Transfer, 2 * max_dimension> rooms;
+    const auto room = room_for(over, bounds);
+    const Index cell = patch.cell(at);
     int count = 0;
     double total = 0;
     for (const int axis : axes_) {
-      for (const int shift : {-distance, distance}) {
-        if (patch_.spans(axis, cell[axis] + shift)) {
-          const std::ptrdiff_t other = at + shift * patch_.stride(axis);
-          rooms[count] = {other, room(u[other], bounds, over)};
-          total += rooms[count].amount;
-          count += rooms[count].amount > 0 ? 1 : 0;
+      const auto look = [&](int shift) {
+        if (patch.spans(axis, cell[axis] + shift)) {
+          const std::ptrdiff_t other = at + shift * strides[axis];
+          const double amount = room(u[other]);
+          rooms[count] = {other, amount};
+          total += amount;
+          count += amount > 0 ? 1 : 0;
         } else if (const double* ghost = values.find(moved(cell, axis, shift))) {
-          total += room(*ghost, bounds, over);
+          total += room(*ghost);
         }
-      }
+      };
+      look(-distance);
+      look(distance);
     }
     if (total == 0) continue;
     const double given = std::clamp(over, -total, total);
@@ -163,7 +173,8 @@ void Repair::accept_from_ghosts(const Neighbourhood& offers, const double* u,
         const std::ptrdiff_t at = patch_.offset(moved(row, axis, inward));
         for (int i = 0; i < ghosts.extent(0); ++i) {
           if (fractions[i] != 0)
-            transfers_.emplace_back(at + i, fractions[i] * room(u[at + i], bounds, fractions[i]));
+            transfers_.emplace_back(at + i,
+                                    fractions[i] * room_for(fractions[i], bounds)(u[at + i]));
         }
       });
     }
