@@ -67,9 +67,7 @@ Simulation::Simulation(MPI_Comm comm, Settings settings, Console& console)
 void Simulation::make_grid() {
   const Method& method = settings_.method;
   const Model stored = stored_model(problem_, method, settings_.time.span.scale());
-  const Partition partition =
-      partition_of(session_.comm(), problem_.mesh,
-                   method.is_limit() ? limit_reach(method.diffusion) : stencil_reach);
+  const Partition partition = partition_of(session_.comm(), problem_.mesh, stencil_reach);
   if (settings_.spectrum) require_small_spectrum(problem_, stored.parts());
   if (const auto lack =
           check_capacity(session_.comm(), settings_, problem_, partition, stored.parts()))

@@ -2,16 +2,15 @@
 
 #include <petscdmda.h>
 
-#include <array>
+#include <algorithm>
 
 namespace pide {
 namespace {
 
-// `corners` is DMDAGetCorners or DMDAGetGhostCorners.
-Box box_of(DM dm, decltype(DMDAGetCorners)* corners) {
+Box patch_of(DM dm) {
   std::array<PetscInt, max_dimension> first{};
   std::array<PetscInt, max_dimension> count{};
-  check(corners(dm, &first[0], &first[1], &first[2], &count[0], &count[1], &count[2]));
+  check(DMDAGetCorners(dm, &first[0], &first[1], &first[2], &count[0], &count[1], &count[2]));
   Box box;
   for (int axis = 0; axis < max_dimension; ++axis) {
     box.lo[axis] = static_cast<int>(first[axis]);
@@ -38,13 +37,39 @@ Grid::Grid(MPI_Comm comm, const Mesh& mesh, const Partition& partition, GhostLay
   check(DMDASetBoundaryType(dm_, boundary(0), boundary(1), boundary(2)));
   check(DMDASetDof(dm_, static_cast<PetscInt>(components.size())));
   check(DMDASetStencilType(dm_, ghosts.corners ? DMDA_STENCIL_BOX : DMDA_STENCIL_STAR));
-  check(DMDASetStencilWidth(dm_, ghosts.width));
+  // A DMDA's own ghosts cannot reach past a neighbour. Those of a Halo can.
+  check(DMDASetStencilWidth(dm_, std::min(ghosts.width, partition.thinnest)));
   check(DMSetApplicationContext(dm_, &layout_));
   check(DMSetUp(dm_));
   for (PetscInt index = 0; const std::string& name : components)
     check(DMDASetFieldName(dm_, index++, name.c_str()));
-  layout_.patch = box_of(dm_, DMDAGetCorners);
-  ghosted_patch_ = box_of(dm_, DMDAGetGhostCorners);
+  layout_.patch = patch_of(dm_);
+
+  std::array<const PetscInt*, max_dimension> widths{};
+  check(DMDAGetOwnershipRanges(dm_, &widths[0], &widths[1], &widths[2]));
+  for (int axis = 0; axis < max_dimension; ++axis) {
+    cuts_[axis] = {0};
+    for (int rank = 0; rank + 1 < partition.ranks[axis]; ++rank)
+      cuts_[axis].push_back(cuts_[axis].back() + static_cast<int>(widths[axis][rank]));
+    cuts_[axis].push_back(mesh.cells[axis]);
+  }
+}
+
+// Patches follow each other as the cells in them do, with x running fastest.
+PetscInt Grid::number_of(Index cell) const {
+  const Index& cells = mesh().cells;
+  Box owner;
+  for (int axis = 0; axis < max_dimension; ++axis) {
+    cell[axis] = (cell[axis] % cells[axis] + cells[axis]) % cells[axis];
+    const auto above = std::ranges::upper_bound(cuts_[axis], cell[axis]);
+    owner.lo[axis] = *std::prev(above);
+    owner.hi[axis] = *above;
+  }
+  const Box earlier_planes = mesh().box().along(2, 0, owner.lo[2]);
+  const Box earlier_rows = owner.along(0, 0, cells[0]).along(1, 0, owner.lo[1]);
+  const Box earlier_in_row = owner.along(0, 0, owner.lo[0]);
+  return static_cast<PetscInt>(earlier_planes.size() + earlier_rows.size() + earlier_in_row.size() +
+                               owner.offset(cell));
 }
 
 OwnedVec Grid::make_vector() const {

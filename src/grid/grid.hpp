@@ -2,8 +2,10 @@
 
 #include <petscdm.h>
 
+#include <array>
 #include <span>
 #include <string>
+#include <vector>
 
 #include "grid/layout.hpp"
 #include "grid/partition.hpp"
@@ -34,10 +36,11 @@ class Grid {
   [[nodiscard]] MPI_Comm comm() const { return layout_.comm; }
   [[nodiscard]] const Mesh& mesh() const { return layout_.mesh; }
   [[nodiscard]] const Box& patch() const { return layout_.patch; }
-  /// The patch with its ghost layer, which on a periodic axis reaches beyond the domain.
-  [[nodiscard]] const Box& ghosted_patch() const { return ghosted_patch_; }
   [[nodiscard]] const Partition& partition() const { return partition_; }
   [[nodiscard]] GhostLayer ghosts() const { return ghosts_; }
+
+  /// A cell's number in the global Vecs. Beyond the domain it is that of its periodic image.
+  [[nodiscard]] PetscInt number_of(Index cell) const;
 
   /// Collective. A global Vec of zeros.
   [[nodiscard]] OwnedVec make_vector() const;
@@ -45,7 +48,7 @@ class Grid {
  private:
   Owned<DM, DMDestroy> dm_;
   Layout layout_;
-  Box ghosted_patch_;
+  std::array<std::vector<int>, max_dimension> cuts_;  ///< Between patches, and at both ends.
   Partition partition_;
   GhostLayer ghosts_;
 };

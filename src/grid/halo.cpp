@@ -14,11 +14,23 @@ Box beyond(Box box, const Index& direction, const Index& depth) {
   return box;
 }
 
-bool crosses_ranks(const Grid& grid, const Index& direction) {
+// A box without the cells beyond the sides that are not periodic.
+Box existing(Box box, const Mesh& mesh) {
   for (int axis = 0; axis < max_dimension; ++axis) {
-    if (direction[axis] != 0 && grid.partition().ranks[axis] > 1) return true;
+    if (axis < mesh.dimension && mesh.periodic[axis]) continue;
+    box = box.along(axis, std::max(box.lo[axis], 0), std::min(box.hi[axis], mesh.cells[axis]));
   }
-  return false;
+  return box;
+}
+
+// Whether the ghosts in a direction all lie in a periodic image of the patch itself.
+bool is_own_image(const Grid& grid, const Index& direction, int width) {
+  for (int axis = 0; axis < max_dimension; ++axis) {
+    if (direction[axis] != 0 &&
+        (grid.partition().ranks[axis] > 1 || grid.patch().extent(axis) < width))
+      return false;
+  }
+  return true;
 }
 
 // The ranks that own the leaves' roots. PETSc gives their count as an int or as a PetscInt.
@@ -35,28 +47,24 @@ Halo::Halo(const Grid& grid, GhostLayer layer, int dof) {
   const Box& patch = grid.patch();
   const Index period{patch.extent(0), patch.extent(1), patch.extent(2)};
   std::vector<int> received_blocks;
-  std::vector<PetscInt> points;  // Of the ghosted patch.
+  std::vector<PetscInt> points;
   for (int block = 0; block < Neighbourhood::block_count; ++block) {
     const Index direction = Neighbourhood::direction(block);
-    const Box ghosts = beyond(patch, direction, {layer.width, layer.width, layer.width});
+    const Box ghosts =
+        existing(beyond(patch, direction, {layer.width, layer.width, layer.width}), grid.mesh());
     const bool is_corner = std::ranges::count(direction, 0) < max_dimension - 1;
-    if (intersection(ghosts, grid.ghosted_patch()).empty()) continue;
-    if (!crosses_ranks(grid, direction)) {
+    if (ghosts.empty()) continue;
+    if (is_own_image(grid, direction, layer.width)) {
       own_blocks_.push_back(block);
       neighbourhood_.blocks[block].box = beyond(patch, direction, period);
     } else if (layer.corners || !is_corner) {
       received_blocks.push_back(block);
       neighbourhood_.blocks[block].box = ghosts;
-      ghosts.for_each_run(1, [&](const Index& cell, int /*n*/) {
-        points.push_back(static_cast<PetscInt>(grid.ghosted_patch().offset(cell)));
-      });
+      ghosts.for_each_run(
+          1, [&](const Index& cell, int /*n*/) { points.push_back(grid.number_of(cell)); });
     }
   }
 
-  ISLocalToGlobalMapping numbering = nullptr;
-  check(DMGetLocalToGlobalMapping(grid.dm(), &numbering));
-  check(ISLocalToGlobalMappingApplyBlock(numbering, static_cast<PetscInt>(points.size()),
-                                         points.data(), points.data()));
   forest_ = make_star_forest(grid.comm(), patch.size(), points);
   neighbours_ = count_ranks(PetscSFGetRootRanks, forest_);
 
@@ -77,7 +85,7 @@ Halo::~Halo() {
 
 const Neighbourhood& Halo::exchange(const double* values) {
   for (const int block : own_blocks_) neighbourhood_.blocks[block].data = values;
-  if (neighbours_ == 0) return neighbourhood_;  // There is only one rank.
+  if (neighbours_ == 0) return neighbourhood_;  // One rank has it all.
   check(PetscSFBcastBegin(forest_, cell_type_, values, ghosts_.data(), MPI_REPLACE));
   check(PetscSFBcastEnd(forest_, cell_type_, values, ghosts_.data(), MPI_REPLACE));
   ++exchanges_;

@@ -19,7 +19,7 @@ class Halo {
     std::int64_t bytes = 0;
   };
 
-  /// Collective. For a layer within the grid's, and `dof` values in each cell.
+  /// Collective. For `dof` values in each cell.
   Halo(const Grid& grid, GhostLayer layer, int dof);
   Halo(const Halo&) = delete;
   Halo& operator=(const Halo&) = delete;

@@ -48,6 +48,12 @@ def test_bounds_that_the_solution_itself_passes_draw_a_warning(solve):
     assert "far away" in run.stderr
 
 
+def test_leaving_the_bounds_draws_its_own_warning(solve):
+    run = solve(domain="0,1", da_grid_x=37, bc="wall", flux_x="u", bounds="0,1", initial=0.5,
+                ts_max_time=0.6)
+    assert run.stat("max") > 1 and "far away" in run.stderr and "leaves them" in run.stderr
+
+
 def test_a_domain_that_fills_up_draws_none(solve):
     run = solve(RING, bc="outflow", bc_left="dirichlet: 1", flux_x="u", initial="x < 0.3",
                 bounds="0,1", scheme_advection="upwind5", ts_max_time=2)

@@ -88,9 +88,24 @@ def test_the_thinnest_grids(solve, cells, sides, epsilon):
     assert run.stat("max") < 1 - 0.5 / cells[0]
 
 
-def test_patches_too_thin_for_the_limit_take_bursts(solve):
-    thin = solve(FRONT, scheme_diffusion="centered4", da_grid_y=3)
-    assert thin.summary["status"] == "completed" and thin.summary["epsilon"] > 0
+@pytest.mark.parametrize("cells, ranks", [
+    ((9,), (3,)), ((7, 9), (1, 3)), ((10, 7), (3, 2)), ((9, 3, 6), (3, 1, 2)),
+    ((4, 5, 9), (1, 1, 3)),
+], ids=str)
+@pytest.mark.parametrize("sides", ["dirichlet: x + t", "periodic"])
+def test_a_stencil_may_reach_past_the_next_patch(solve, cells, ranks, sides):
+    """With centered4 the limit scheme reads 4 cells, and a burst, which never does, agrees."""
+    axes = "xyz"[:len(cells)]
+    case = {"domain": ",".join(["0,1"] * len(cells)), "bc": sides, "flux_x": "u^2",
+            "diffusion": "0.1*u^2", "initial": f"1 + sin(3*{'*'.join(axes)} + {axes[-1]})",
+            "scheme_advection": "upwind5", "scheme_diffusion": "centered4", "ts_dt": 1e-3,
+            "ts_max_time": 0.01} | {f"da_grid_{axis}": n for axis, n in zip(axes, cells)}
+    whole = solve(case)
+    parted = solve(case | {f"da_processors_{axis}": n for axis, n in zip(axes, ranks)},
+                   ranks=int(np.prod(ranks)))
+    assert parted.summary["epsilon"] == 0
+    np.testing.assert_array_equal(parted.field(), whole.field())
+    assert np.abs(solve(case, ts_projective_k=3).field() - whole.field()).max() < 1e-9
 
 
 FRONT = {"domain": "0,1,0,1", "da_grid_x": 37, "da_grid_y": 23, "flux_x": "u^2/2",

@@ -2,7 +2,6 @@
 
 #include "base/fail.hpp"
 #include "grid/collective.hpp"
-#include "grid/partition.hpp"
 #include "io/output/checkpoint.hpp"
 #include "io/output/names.hpp"
 
@@ -28,19 +27,8 @@ void choose_back_end(MPI_Comm comm, Settings& settings, Console& console) {
   }
 }
 
-// With centered4 it reads further than an inner step does.
-bool limit_fits(MPI_Comm comm, const Mesh& mesh, const Method& method) {
-  try {
-    static_cast<void>(partition_of(comm, mesh, limit_reach(method.diffusion)));
-    return true;
-  } catch (const Error&) {
-    return false;
-  }
-}
-
 void choose_epsilon(MPI_Comm comm, const Problem& problem, Settings& settings) {
   Method& method = settings.method;
-  if (settings.chooses_limit && !limit_fits(comm, problem.mesh, method)) method.epsilon.reset();
   const auto path = checkpoint_to_resume(comm, settings);
   if (!path || !method.is_limit()) return;
   const Checkpoint stored = read_checkpoint_records(*path, comm);

@@ -133,12 +133,13 @@ void Solver::keep_within_bounds() {
         fields(), {field, observation_.ranges[field], observation_.mass[field], scales_[field]},
         {.lo = moment_.time - last_dt_, .hi = moment_.time});
     if (result == Repair::Result::repaired) continue;
-    warn_("bounds", fmt::format("at t = {:g} the mass of {} does not fit within -bounds{}; check "
-                                "the bounds, fluxes and sources",
-                                moment_.time, problem_.fields[field],
-                                result == Repair::Result::moved_far
-                                    ? " where it is, and moves to cells far away"
-                                    : ", so it leaves them"));
+    const bool moved_far = result == Repair::Result::moved_far;
+    warn_(moved_far ? "bounds moved" : "bounds left",
+          fmt::format(
+              "at t = {:g} the mass of {} does not fit within -bounds{}; check "
+              "the bounds, fluxes and sources",
+              moment_.time, problem_.fields[field],
+              moved_far ? " where it is, and moves to cells far away" : ", so it leaves them"));
   }
   if (!repaired) return;
   state_.store_fields();
