@@ -79,6 +79,8 @@ def test_the_log_shows_the_ghost_exchanges(solve):
     ({"ts_monitor_solution_vtk": "missing/u-%d.vts"}, "missing"),
     ({"ts_monitor_solution_vtk": "u-%d.txt"}, ".vts"),
     ({"ts_monitor_solution_vtk": "u.vts"}, "-ts_monitor_solution_vtk"),
+    ({"ts_monitor_solution_vtk": "u-%d-%s.vts"}, "one %d"),
+    ({"log_view": "hdf5:log.h5"}, "text"),
     ({"ts_type": "rk", "ts_rk_dtratio": 2}, "-ts_rk_dtratio"),
     ({"ts_rhs_jacobian_test_mult": True}, "Jacobian"),
     ({"memory_view": "perhaps"}, "perhaps"),
@@ -92,12 +94,33 @@ def test_misuse_is_one_message_and_exit_2(solve, tmp_path, monkeypatch, options,
     assert not run.folder.exists()
 
 
+@pytest.mark.parametrize("key, viewer, file", [
+    ("ts_view_solution", "hdf5:{}", "checkpoint.h5"), ("ts_monitor", ":{}", "history.csv"),
+    ("ts_view_solution", "hdf5:{}::append", "notes.h5"),
+])
+def test_a_viewer_spares_files_that_are_not_its_own(solve, tmp_path, key, viewer, file):
+    folder = solve(LINE, ts_max_steps=1).folder
+    (folder / "notes.h5").write_text("notes")
+    (tmp_path / "link").symlink_to(folder)
+    before = (folder / file).read_bytes()
+    run = solve(LINE | {key: viewer.format(tmp_path / "link" / file)}, output=folder, expect=2)
+    assert file in run.stderr and (folder / file).read_bytes() == before
+
+
+def test_a_dry_run_spares_a_monitors_file(solve, tmp_path):
+    (tmp_path / "steps.txt").write_text("earlier")
+    solve(LINE, dry_run=True, ts_monitor=f":{tmp_path}/steps.txt")
+    assert (tmp_path / "steps.txt").read_text() == "earlier"
+
+
 @pytest.mark.parametrize("option", [
+    {"ts_view": "hdf5:ts.h5"}, {"ts_monitor_solution": "vtk:u.vts"},
     {"ts_adapt_type": "basic"}, {"ts_adapt_dt_max": 1e-4}, {"ts_exact_final_time": "interpolate"},
     {"ksp_type": "cg"}, {"snes_rtol": 1e-3}, {"da_overlap": 2},
     {"ts_projective_spectral_radius": 5}, {"da_processors_x": True},
 ], ids=str)
-def test_an_option_without_effect_says_so(solve, option):
+def test_an_option_without_effect_says_so(solve, tmp_path, monkeypatch, option):
+    monkeypatch.chdir(tmp_path)
     run = solve(PLANE | option)
     (warning,) = run.summary["warnings"]
     assert f"-{next(iter(option))} has no effect" in warning

@@ -5,17 +5,21 @@
 
 #include <algorithm>
 #include <array>
+#include <regex>
 #include <sstream>
 
 #include "base/fail.hpp"
 #include "base/spelling.hpp"
 #include "io/input/strings.hpp"
+#include "io/output/hdf5_reader.hpp"
+#include "io/output/names.hpp"
 
 namespace pide {
 namespace {
 
 namespace fs = std::filesystem;
 
+constexpr const char* vtk_monitor = "ts_monitor_solution_vtk";
 constexpr std::array late_viewers{"ts_view", "ts_view_pre", "ts_view_solution", "log_view"};
 constexpr std::array other_late_keys{"options_left", "options_view", "log_view_memory",
                                      "memory_view",  "malloc_dump",  "malloc_view",
@@ -23,7 +27,7 @@ constexpr std::array other_late_keys{"options_left", "options_view", "log_view_m
 constexpr std::array adaptor_flags{"ts_adapt_always_accept", "ts_adapt_glee_use_local"};
 constexpr std::array common_keys{"options_file",    "ts_monitor",      "ts_rk_type",
                                  "ts_ssp_type",     "ts_adapt_type",   "da_processors_x",
-                                 "da_processors_y", "da_processors_z", "ts_monitor_solution_vtk"};
+                                 "da_processors_y", "da_processors_z", vtk_monitor};
 
 bool starts_with_any(std::string_view key, std::initializer_list<std::string_view> prefixes) {
   return std::ranges::any_of(prefixes, [&](auto prefix) { return key.starts_with(prefix); });
@@ -33,15 +37,40 @@ bool is_for_implicit_solvers(std::string_view key) {
   return starts_with_any(key, {"snes_", "ksp_", "pc_", "mat_"});
 }
 
+// An option's value, [type][:file[:format[:mode]]].
+struct Viewer {
+  explicit Viewer(const Option& option) {
+    std::istringstream value(option.value.value_or(""));
+    for (std::string* part : {&type, &file, &format, &mode}) std::getline(value, *part, ':');
+  }
+
+  [[nodiscard]] bool has_file() const {
+    return !is_among(type, std::array{PETSCVIEWERDRAW, PETSCVIEWERSOCKET}) &&
+           !is_among(file, std::array{"", "stdout", "stderr"});
+  }
+
+  std::string type, file, format, mode;
+};
+
+bool takes_viewer(std::string_view key) {
+  return key != vtk_monitor && (is_among(key, late_viewers) || key.ends_with("_view") ||
+                                key.find("_monitor") != std::string::npos);
+}
+
 // The output folder is made after the monitors open their files, and before the `late` viewers do.
 void check_file(const Option& option, const fs::path& file, bool late, const Settings& settings) {
-  const auto normal = [](const fs::path& folder) {
-    return fs::absolute(folder / "").lexically_normal();
+  const auto normal = [](const fs::path& path) {
+    std::error_code ignored;
+    return fs::weakly_canonical(fs::absolute(path), ignored) / "";
   };
   const fs::path folder = file.has_parent_path() ? file.parent_path() : ".";
+  const bool in_output =
+      settings.output.folder && normal(folder) == normal(*settings.output.folder);
+  if (in_output && is_result_name(file.filename().string()))
+    refuse("{}: pide writes {} itself; choose another name", option.origin, file.string());
   std::error_code error;
   if (!fs::is_directory(folder, error)) {
-    if (late && settings.output.folder && normal(folder) == normal(*settings.output.folder)) return;
+    if (late && in_output) return;
     refuse("{}: there is no folder {}; make it first", option.origin, folder.string());
   }
   if (fs::is_directory(file, error) ||
@@ -53,6 +82,20 @@ void check_file(const Option& option, const fs::path& file, bool late, const Set
 void check_vtk_name(const Option& option, const fs::path& file) {
   if (!is_among(file.extension().string(), std::array{".vts", ".vtr"}))
     refuse("{}: the name of a VTK file of this grid must end in .vts or .vtr", option.origin);
+}
+
+// PETSc hands the name to printf, with the step as the one argument.
+void check_step_pattern(const Option& option, const std::string& name) {
+  if (!std::regex_match(name, std::regex("([^%]|%%)*%[0-9]*[dD]([^%]|%%)*")))
+    refuse("{}: the name needs one %d for the step, as in step-%03d.vts", option.origin);
+}
+
+void check_hdf5_file(const Option& option, const fs::path& file) {
+  try {
+    if (std::error_code error; fs::exists(file, error)) hdf5::Reader{file};
+  } catch (const std::exception&) {
+    refuse("{}: {} is no HDF5 file to add to; choose another", option.origin, file.string());
+  }
 }
 
 bool is_viewer_format(const std::string& name) {
@@ -71,12 +114,12 @@ bool is_viewer_type(const std::string& name) {
                                    PETSCVIEWERSAWS, PETSCVIEWERGLVIS, PETSCVIEWERADIOS});
 }
 
-// The value is [type][:file[:format[:mode]]].
-void check_viewer(const Option& option, bool late, const Settings& settings) {
-  std::array<std::string, 4> parts;
-  std::istringstream value(option.value.value_or(""));
-  for (std::string& part : parts) std::getline(value, part, ':');
-  const auto& [type, file, format, mode] = parts;
+void check_viewer(const Option& option, const Settings& settings) {
+  const Viewer viewer(option);
+  const auto& [type, file, format, mode] = viewer;
+  const bool late = is_among(option.key, late_viewers);
+  if (option.key == "log_view" && !is_among(type, std::array{"", PETSCVIEWERASCII}))
+    refuse("{}: the log is text; give :file, as in :log.txt", option.origin);
   if (late && !is_viewer_type(type)) {
     refuse("{}: this PETSc has no viewer {}; give type:file, as in ascii:view.txt", option.origin,
            type);
@@ -87,9 +130,18 @@ void check_viewer(const Option& option, bool late, const Settings& settings) {
       !is_among(lower_case(mode), std::array{"write", "append", "update", "append_update"}))
     refuse("{}: {} is no way to write a file; use write or append", option.origin, mode);
   if (type == PETSCVIEWERVTK) check_vtk_name(option, file);
-  const bool has_file = !is_among(type, std::array{PETSCVIEWERDRAW, PETSCVIEWERSOCKET}) &&
-                        !is_among(file, std::array{"", "stdout", "stderr"});
-  if (has_file) check_file(option, file, late, settings);
+  if (viewer.has_file()) check_file(option, file, late, settings);
+  if (type == "hdf5" && !mode.empty() && lower_case(mode) != "write") check_hdf5_file(option, file);
+}
+
+// HDF5 and VTK viewers take a Vec and nothing else, and their file has room for one.
+std::optional<std::string> reason_for_no_output(const Option& option) {
+  const std::string type = Viewer(option).type;
+  if (!is_among(type, std::array{"hdf5", PETSCVIEWERVTK}) || option.key == "ts_view_solution" ||
+      option.key.ends_with("vec_view"))
+    return {};
+  if (option.key != "ts_monitor_solution") return fmt::format("with a {} viewer; use ascii", type);
+  return fmt::format("beyond one state in a {} file; use -{} or -output_frames", type, vtk_monitor);
 }
 
 }  // namespace
@@ -114,14 +166,19 @@ void check_petsc_option(const Option& option, const Settings& settings) {
   const std::string value = option.value.value_or("");
   if (const auto remedy = remedy_if_unsupported(option, settings))
     refuse("{}: {}is not supported; {}", option.origin, value.empty() ? "" : value + " ", *remedy);
-  if (option.key == "ts_monitor_solution_vtk") {
+  if (option.key == vtk_monitor) {
     check_vtk_name(option, value);
+    check_step_pattern(option, value);
     check_file(option, value, true, settings);
-  } else if (is_among(option.key, late_viewers)) {
-    check_viewer(option, true, settings);
-  } else if (option.key.ends_with("_view") || option.key.find("_monitor") != std::string::npos) {
-    check_viewer(option, false, settings);
+  } else if (takes_viewer(option.key)) {
+    check_viewer(option, settings);
   }
+}
+
+std::optional<std::string> value_for_petsc(const Option& option, const Settings& settings) {
+  const bool is_monitor =
+      takes_viewer(option.key) && option.key.find("_monitor") != std::string::npos;
+  return settings.dry_run && is_monitor && Viewer(option).has_file() ? "ascii" : option.value;
 }
 
 bool is_read_late(const Option& option) {
@@ -132,6 +189,7 @@ std::optional<std::string> reason_for_no_effect(const Option& option, const Sett
                                                 bool adaptive) {
   const std::string& key = option.key;
   if (is_for_implicit_solvers(key)) return "on an explicit method";
+  if (auto reason = takes_viewer(key) ? reason_for_no_output(option) : std::nullopt) return reason;
   if (!starts_with_any(key, {"ts_", "da_", "dm_", "vec_"})) return {};
   if (starts_with_any(key, {"dm_view", "vec_view"})) return {};
   if (starts_with_any(key, {"ts_monitor_error", "ts_monitor_envelope"}))

@@ -16,6 +16,10 @@ namespace pide {
 /// Refuses such an option, and a viewer that could not be opened.
 void check_petsc_option(const Option& option, const Settings& settings);
 
+/// The option's value, but without the file of a monitor in a dry run: opening it would empty it.
+[[nodiscard]] std::optional<std::string> value_for_petsc(const Option& option,
+                                                         const Settings& settings);
+
 /// Whether PETSc reads it only during the solve or after it.
 [[nodiscard]] bool is_read_late(const Option& option);
 

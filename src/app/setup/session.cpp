@@ -19,10 +19,11 @@ namespace {
 
 constexpr double roll_call_seconds = 5;
 
-void set_options(PetscOptions database, const std::vector<Option>& options) {
-  for (const Option& option : options) {
-    const char* value = option.value ? option.value->c_str() : nullptr;
-    check(PetscOptionsSetValue(database, ("-" + option.key).c_str(), value));
+void set_options(PetscOptions database, const Settings& settings) {
+  for (const Option& option : settings.petsc) {
+    const std::optional<std::string> value = value_for_petsc(option, settings);
+    check(PetscOptionsSetValue(database, ("-" + option.key).c_str(),
+                               value ? value->c_str() : nullptr));
   }
 }
 
@@ -99,10 +100,10 @@ Session::Session(MPI_Comm comm, const Settings& settings) : settings_(settings) 
   check(PetscInitialized(&running));
   if (running) {
     check(PetscOptionsCreate(&private_options_));
-    set_options(private_options_, settings.petsc);
+    set_options(private_options_, settings);
     check(PetscOptionsPush(private_options_));
   } else {
-    set_options(nullptr, settings.petsc);
+    set_options(nullptr, settings);
     align_petscs_memory(settings.petsc);
     start_petsc(comm);
     screen_environment();
