@@ -4,8 +4,10 @@ if(NOT PIDE_LLVM OR (CMAKE_CROSSCOMPILING AND NOT LLVM_CONFIG))
   return()
 endif()
 
-find_program(LLVM_CONFIG NAMES llvm-config-19 llvm-config-21 llvm-config-20 llvm-config-18
-                               llvm-config-17 llvm-config-16 llvm-config-15 llvm-config)
+# Folder by folder, so that a loaded module wins over the system's numbered versions.
+find_program(LLVM_CONFIG NAMES llvm-config-19 llvm-config-22 llvm-config-21 llvm-config-20
+                               llvm-config-18 llvm-config-17 llvm-config-16 llvm-config-15 llvm-config
+             NAMES_PER_DIR)
 function(ask_llvm answer)
   execute_process(COMMAND ${LLVM_CONFIG} ${ARGN} OUTPUT_VARIABLE output ERROR_QUIET
                   OUTPUT_STRIP_TRAILING_WHITESPACE)

@@ -16,6 +16,7 @@ endmacro()
 
 find_small(LAPACK liblapack-dev openblas "any implementation, such as OpenBLAS or MKL")
 find_small(fmt libfmt-dev fmt "8 or later, github.com/fmtlib/fmt" 8)
+find_small(Iconv libc6-dev libiconv "part of most C libraries, or gnu.org/software/libiconv")
 find_small(nlohmann_json nlohmann-json3-dev nlohmann-json "github.com/nlohmann/json")
 find_small(pegtl tao-pegtl-dev pegtl@3 "version 3, github.com/taocpp/PEGTL" 3)
 find_small(yaml-cpp libyaml-cpp-dev yaml-cpp "0.7 or later, github.com/jbeder/yaml-cpp")

@@ -95,5 +95,11 @@ ssize_t pwrite(int descriptor, const void* data, size_t size, off_t offset) {
   return original<decltype(pwrite)>("pwrite")(descriptor, as_stored(descriptor, data, size).data(),
                                               size, offset);
 }
+
+// What a program calls if it is built with _FILE_OFFSET_BITS=64, as HDF5 2 demands.
+[[gnu::alias("fcntl")]] decltype(fcntl) fcntl64;
+[[gnu::alias("fallocate")]] decltype(fallocate) fallocate64;
+[[gnu::alias("posix_fallocate")]] decltype(posix_fallocate) posix_fallocate64;
+[[gnu::alias("pwrite")]] decltype(pwrite) pwrite64;
 }
 // NOLINTEND(readability-inconsistent-declaration-parameter-name)

@@ -38,8 +38,11 @@ def test_both_back_ends_solve_the_gallery_alike(solve, compiled, name):
 
 
 @each_epsilon
-def test_without_executable_memory_the_interpreter_takes_over(solve, compiled, fault, epsilon):
+def test_without_executable_memory_the_interpreter_takes_over(solve, compiled, fault, epsilon,
+                                                              monkeypatch):
     fast = compiled(CASE, kinetic_epsilon=epsilon)
+    monkeypatch.setenv("OMPI_MCA_memory", "^patcher")  # Both rewrite the code of the C library.
+    monkeypatch.setenv("UCX_MEM_EVENTS", "no")
     fault("no_exec")
     slow = solve(CASE, ranks=2, kinetic_epsilon=epsilon)
     assert slow.summary["kernel"] == "interpreted" and "forbids executable memory" in slow.stdout
