@@ -119,6 +119,7 @@ class Collector {
     std::ranges::stable_sort(products, {}, [&](Expr product) { return depth(product); });
     const std::size_t chains = (products.size() + longest_chain - 1) / longest_chain;
     std::vector<Expr> parts;
+    parts.reserve(chains + plain.size());
     for (std::size_t k = 0; k < chains; ++k) {
       parts.push_back(chain({products.begin() + k * products.size() / chains,
                              products.begin() + (k + 1) * products.size() / chains}));
