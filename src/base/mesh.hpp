@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <string>
 
@@ -21,11 +22,25 @@ struct Mesh {
   [[nodiscard]] double spacing(int axis) const { return (upper[axis] - lower[axis]) / cells[axis]; }
   [[nodiscard]] double cell_volume() const { return spacing(0) * spacing(1) * spacing(2); }
 
-  /// The centre of a cell; on a periodic axis, of its image inside the domain.
-  [[nodiscard]] double centre(int axis, int index) const {
+  /// On a periodic axis, the index of a cell's image inside the domain; else the index itself.
+  [[nodiscard]] int image(int axis, int index) const {
     const int n = cells[axis];
-    if (periodic[axis] && (index < 0 || index >= n)) index = (index % n + n) % n;
-    return lower[axis] + (index + 0.5) * spacing(axis);
+    return periodic[axis] && (index < 0 || index >= n) ? (index % n + n) % n : index;
+  }
+
+  /// The centre of a cell's image.
+  [[nodiscard]] double centre(int axis, int index) const {
+    return lower[axis] + (image(axis, index) + 0.5) * spacing(axis);
+  }
+
+  /// Without the cells beyond the sides that are not periodic.
+  [[nodiscard]] Box clipped(Box region) const {
+    for (int axis = 0; axis < max_dimension; ++axis) {
+      if (periodic[axis]) continue;
+      region.lo[axis] = std::max(region.lo[axis], 0);
+      region.hi[axis] = std::min(region.hi[axis], cells[axis]);
+    }
+    return region;
   }
 };
 

@@ -8,13 +8,10 @@ namespace {
 class Collector {
  public:
   Collector(Graph& graph, std::span<const Expr> roots)
-      : graph_(graph),
-        uniform_(uniform_nodes(graph)),
-        parts_(graph.size()),
-        one_(graph.constant(1)) {
+      : graph_(graph), parts_(graph.size()), one_(graph.constant(1)) {
     for (const Expr root : roots) parts_[root.id].is_root = true;
     const auto is_wanted = [&](int id) {
-      return !uniform_[id] && (parts_[id].is_root || parts_[id].uses > 0);
+      return !is_uniform({id}) && (parts_[id].is_root || parts_[id].uses > 0);
     };
     for (int id = static_cast<int>(parts_.size()) - 1; id >= 0; --id) {
       if (!is_wanted(id) || graph[{id}].op == Op::as_written) continue;
@@ -26,7 +23,7 @@ class Collector {
   }
 
   Expr value(Expr old) {
-    if (uniform_[old.id]) return old;
+    if (is_uniform(old)) return old;
     Part& part = parts_[old.id];
     if (!part.value) part.value = graph_.apply(Op::as_written, sum(part.terms, {}));
     return *part.value;
@@ -70,8 +67,8 @@ class Collector {
   }
 
   Terms product(Expr a, Expr b) {
-    if (uniform_[a.id]) return scaled(terms_of(b), a);
-    if (uniform_[b.id]) return scaled(terms_of(a), b);
+    if (is_uniform(a)) return scaled(terms_of(b), a);
+    if (is_uniform(b)) return scaled(terms_of(a), b);
     const auto single = [&](Expr old) {
       const Terms terms = terms_of(old);
       return terms.size() == 1 ? terms.front() : Term{one_, value(old)};
@@ -84,8 +81,8 @@ class Collector {
   Terms combination(Expr a, double sign, Expr b) {
     const Expr weight = graph_.constant(sign);
     if (graph_.constant_value(a) == 0.0) return scaled(terms_of(b), weight);
-    if (uniform_[a.id]) return {{one_, sum(scaled(terms_of(b), weight), a)}};
-    if (uniform_[b.id]) return {{one_, sum(terms_of(a), times(weight, b))}};
+    if (is_uniform(a)) return {{one_, sum(scaled(terms_of(b), weight), a)}};
+    if (is_uniform(b)) return {{one_, sum(terms_of(a), times(weight, b))}};
     Terms terms = terms_of(a);
     const Terms others = terms_of(b);
     if (sign < 0 && terms.size() == 1 && others.size() == 1 && terms[0].weight == others[0].weight)
@@ -160,10 +157,12 @@ class Collector {
     return depths_[expr.id];
   }
 
+  bool is_uniform(Expr expr) { return depth(expr) == 0; }
+
   Expr plus(Expr a, Expr b) {
     for (const auto& [product, other] : {std::pair{b, a}, std::pair{a, b}}) {
       const Node& node = graph_[product];
-      if (depth(product) > 0 && node.kind == Node::Kind::operation && node.op == Op::multiply)
+      if (!is_uniform(product) && node.kind == Node::Kind::operation && node.op == Op::multiply)
         return graph_.apply(Op::multiply_add, node.operands[0], node.operands[1], other);
     }
     for (const auto& [negation, other] : {std::pair{b, a}, std::pair{a, b}}) {
@@ -177,7 +176,6 @@ class Collector {
   Expr times(Expr a, Expr b) { return graph_.apply(Op::multiply, a, b); }
 
   Graph& graph_;
-  std::vector<bool> uniform_;
   std::vector<Part> parts_;  ///< By node, of those that were there at the start.
   std::vector<int> depths_;  ///< By node.
   Expr one_;

@@ -57,16 +57,15 @@ Grid::Grid(MPI_Comm comm, const Mesh& mesh, const Partition& partition, GhostLay
 
 // Patches follow each other as the cells in them do, with x running fastest.
 PetscInt Grid::number_of(Index cell) const {
-  const Index& cells = mesh().cells;
   Box owner;
   for (int axis = 0; axis < max_dimension; ++axis) {
-    cell[axis] = (cell[axis] % cells[axis] + cells[axis]) % cells[axis];
+    cell[axis] = mesh().image(axis, cell[axis]);
     const auto above = std::ranges::upper_bound(cuts_[axis], cell[axis]);
     owner.lo[axis] = *std::prev(above);
     owner.hi[axis] = *above;
   }
   const Box earlier_planes = mesh().box().along(2, 0, owner.lo[2]);
-  const Box earlier_rows = owner.along(0, 0, cells[0]).along(1, 0, owner.lo[1]);
+  const Box earlier_rows = owner.along(0, 0, mesh().cells[0]).along(1, 0, owner.lo[1]);
   const Box earlier_in_row = owner.along(0, 0, owner.lo[0]);
   return static_cast<PetscInt>(earlier_planes.size() + earlier_rows.size() + earlier_in_row.size() +
                                owner.offset(cell));

@@ -14,15 +14,6 @@ Box beyond(Box box, const Index& direction, const Index& depth) {
   return box;
 }
 
-// A box without the cells beyond the sides that are not periodic.
-Box existing(Box box, const Mesh& mesh) {
-  for (int axis = 0; axis < max_dimension; ++axis) {
-    if (axis < mesh.dimension && mesh.periodic[axis]) continue;
-    box = box.along(axis, std::max(box.lo[axis], 0), std::min(box.hi[axis], mesh.cells[axis]));
-  }
-  return box;
-}
-
 // Whether the ghosts in a direction all lie in a periodic image of the patch itself.
 bool is_own_image(const Grid& grid, const Index& direction, int width) {
   for (int axis = 0; axis < max_dimension; ++axis) {
@@ -51,7 +42,7 @@ Halo::Halo(const Grid& grid, GhostLayer layer, int dof) {
   for (int block = 0; block < Neighbourhood::block_count; ++block) {
     const Index direction = Neighbourhood::direction(block);
     const Box ghosts =
-        existing(beyond(patch, direction, {layer.width, layer.width, layer.width}), grid.mesh());
+        grid.mesh().clipped(beyond(patch, direction, {layer.width, layer.width, layer.width}));
     const bool is_corner = std::ranges::count(direction, 0) < max_dimension - 1;
     if (ghosts.empty()) continue;
     if (is_own_image(grid, direction, layer.width)) {

@@ -38,10 +38,8 @@ Wavefront::Wavefront(const Tiling& tiling, const Coefficients& coefficients,
   }
   add(steps.back()->passes.back());
   // Nothing reads the ghosts of the last state.
-  if (const int task = latest[number_of(Array::next)]; task > 0) {
-    last_update_ = task;
-    tasks_[task].applies_rules = false;
-  }
+  if (const int last_update = latest[number_of(Array::next)]; last_update > 0)
+    tasks_[last_update].applies_rules = false;
   schedule(tasks_, dof, march_, slabs_per_turn(tiling.mesh()));
 
   for (const Task& task : tasks_) work_.push_back({Window(tiling, task.window)});
@@ -90,9 +88,10 @@ void Wavefront::enter(const Box& tile, const Outputs& outputs) {
 void Wavefront::march(const Neighbourhood& input, const Outputs& outputs) {
   const int stride = slabs_per_turn(tiling_.mesh());
   const int last = static_cast<int>(tasks_.size()) - 1;
+  const int last_update = tasks_.back().sources[number_of(Array::next)];
   const auto is_wanted = [&](int task) {
     if (task == last) return outputs.slope != nullptr || outputs.slope_sink != nullptr;
-    return task != last_update_ || outputs.next != nullptr;
+    return task == 0 || task != last_update || outputs.next != nullptr;
   };
   int turn = tile_.lo[march_];
   for (int task = 0; task <= last; ++task)

@@ -80,7 +80,6 @@ class Wavefront {
   RowKernels kernels_;
   std::vector<Step> steps_;
   std::vector<Task> tasks_;
-  std::optional<int> last_update_;  ///< The task that leaves the last state.
   std::vector<Work> work_;
   AlignedArray interleaved_row_;
   std::array<double*, 4> advanced_arrays_{};

@@ -54,11 +54,8 @@ Box Tiling::grown(const Box& box, const Index& below, const Index& above) const 
   for (int axis = 0; axis < mesh_.dimension; ++axis) {
     result.lo[axis] += below[axis];
     result.hi[axis] += above[axis];
-    if (mesh_.periodic[axis]) continue;
-    result.lo[axis] = std::max(result.lo[axis], 0);
-    result.hi[axis] = std::min(result.hi[axis], mesh_.cells[axis]);
   }
-  return result;
+  return mesh_.clipped(result);
 }
 
 Window::Window(const Tiling& tiling, Shape shape) : first_(tiling.extent().lo[tiling.march()]) {

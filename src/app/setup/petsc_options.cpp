@@ -52,9 +52,12 @@ struct Viewer {
   std::string type, file, format, mode;
 };
 
+bool is_monitor(std::string_view key) {
+  return key != vtk_monitor && key.find("_monitor") != std::string::npos;
+}
+
 bool takes_viewer(std::string_view key) {
-  return key != vtk_monitor && (is_among(key, late_viewers) || key.ends_with("_view") ||
-                                key.find("_monitor") != std::string::npos);
+  return is_monitor(key) || is_among(key, late_viewers) || key.ends_with("_view");
 }
 
 // The output folder is made after the monitors open their files, and before the `late` viewers do.
@@ -91,11 +94,9 @@ void check_step_pattern(const Option& option, const std::string& name) {
 }
 
 void check_hdf5_file(const Option& option, const fs::path& file) {
-  try {
-    if (std::error_code error; fs::exists(file, error)) hdf5::Reader{file};
-  } catch (const std::exception&) {
-    refuse("{}: {} is no HDF5 file to add to; choose another", option.origin, file.string());
-  }
+  if (std::error_code error; !fs::exists(file, error)) return;
+  hdf5::read_file(MPI_COMM_SELF, file, "add to", fmt::format("choose another for -{}", option.key),
+                  [](const hdf5::Reader& /*opened*/) {});
 }
 
 bool is_viewer_format(const std::string& name) {
@@ -176,9 +177,8 @@ void check_petsc_option(const Option& option, const Settings& settings) {
 }
 
 std::optional<std::string> value_for_petsc(const Option& option, const Settings& settings) {
-  const bool is_monitor =
-      takes_viewer(option.key) && option.key.find("_monitor") != std::string::npos;
-  return settings.dry_run && is_monitor && Viewer(option).has_file() ? "ascii" : option.value;
+  const bool spares_file = settings.dry_run && is_monitor(option.key) && Viewer(option).has_file();
+  return spares_file ? "ascii" : option.value;
 }
 
 bool is_read_late(const Option& option) {
