@@ -25,7 +25,7 @@ if(PIDE_FUZZ)
 endif()
 
 # Each folder includes only those before it.
-set(PIDE_FOLDERS base formula codegen problem kinetic io/input)
+set(PIDE_FOLDERS base formula codegen problem kinetic control io/input)
 if(NOT PIDE_SERIAL_PARTS_ONLY)
   list(APPEND PIDE_FOLDERS grid time io/output app)
 endif()

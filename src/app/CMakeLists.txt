@@ -1,16 +1,16 @@
 add_library(pide SHARED
   setup/capacity.cpp setup/choices.cpp setup/initial.cpp setup/method_options.cpp setup/output_options.cpp
   setup/petsc_options.cpp setup/problem_options.cpp setup/session.cpp setup/settings.cpp
-  solve/diagnosis.cpp solve/envelope.cpp solve/kinetic_operator.cpp
-  solve/repair.cpp solve/solver.cpp solve/solver_step.cpp solve/state.cpp solve/step_size.cpp
-  solve/survey.cpp solve/time_stepper.cpp
+  solve/diagnosis.cpp solve/kinetic_operator.cpp
+  solve/plausibility.cpp solve/repair.cpp solve/solver.cpp solve/state.cpp
+  solve/time_stepper.cpp
   report/console.cpp report/header.cpp report/recorder.cpp report/spectrum.cpp report/summarise.cpp
   interruption.cpp library.cpp program.cpp simulation.cpp)
 add_library(pide::pide ALIAS pide)
 pide_defaults(pide)
 target_include_directories(pide PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
 target_link_libraries(pide PUBLIC PkgConfig::PETSC MPI::MPI_CXX
-                           PRIVATE pide_kinetic pide_time pide_input pide_output)
+                           PRIVATE pide_control pide_time pide_input pide_output)
 target_compile_definitions(pide INTERFACE ${PIDE_PETSC_DEFINITIONS})
 # Calls inside the library need not go through the dynamic linker.
 target_link_options(pide PRIVATE LINKER:-Bsymbolic-functions)

@@ -3,7 +3,7 @@
 
 #include "app/setup/settings.hpp"
 #include "app/solve/profile.hpp"
-#include "app/solve/survey.hpp"
+#include "control/statistics.hpp"
 
 namespace pide {
 

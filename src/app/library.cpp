@@ -100,7 +100,7 @@ Solution solve(const Case& problem, MPI_Comm comm) {
     settings.description.functions.push_back(
         {.name = name,
          .arity = function.first,
-         .evaluate = without_exceptions(function.second, name, complaint),
+         .evaluate = formula::callback(without_exceptions(function.second, name, complaint)),
          .origin = "Case::define"});
   }
   try {

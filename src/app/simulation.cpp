@@ -21,12 +21,12 @@ constexpr int steps_between_forecasts = 50'000;
 
 std::string describe_effort(const Settings& settings, const Solver& solver) {
   return fmt::format("from t = {:g} this run would take {:.2g} steps of {:.2g}; {}",
-                     solver.moment().time, steps_left(settings, solver), solver.usual_dt(),
-                     advice_on_steps(settings, solver));
+                     solver.moment().time, steps_left(settings, solver),
+                     solver.control().usual_dt(), advice_on_steps(settings, solver));
 }
 
 std::string reason_to_pause(const Settings& settings, const Solver& solver) {
-  const Request request = solver.observation().request;
+  const Request request = solver.statistics().request;
   if (request == Request::pause_for_sigusr1) return "SIGUSR1 came";
   if (request == Request::pause_for_sigint) return "SIGINT came";
   if (request == Request::pause_for_sigterm) return "SIGTERM came";
@@ -56,7 +56,7 @@ Simulation::Simulation(MPI_Comm comm, Settings settings, Console& console)
   for (const std::string& warning : session_.review_options(solver_->adaptive()))
     console.warn(warning, warning);
   for (const std::string& warning : settings_.warnings) console.warn(warning, warning);
-  if (settings_.method.model == ModelKind::ovm && problem_.dams_a_flux()) {
+  if (settings_.method.model == ModelKind::ovm && problem_.flux_meets_a_wall()) {
     console.warn("ovm",
                  "ovm does not damp the checkerboard that a flux against a wall excites; use drm2");
   }
@@ -132,8 +132,8 @@ Summary Simulation::write_spectrum() {
   Recorder recorder(settings_, problem_, layout(), &*folder_, {}, profile_);
   folder_->write_text(spectrum_name, spectrum_csv(grid_->comm(), *solver_));
   Summary summary = summarise(settings_, problem_, layout(), *solver_, profile_, 0);
-  summary.dt =
-      settings_.method.dt.value_or(std::min(solver_->usual_dt(), settings_.time.span.width()));
+  summary.dt = settings_.method.dt.value_or(
+      std::min(solver_->control().usual_dt(), settings_.time.span.width()));
   recorder.write_summary(summary);
   console_.say(fmt::format("wrote {}", spectrum_name));
   return summary;
@@ -179,10 +179,10 @@ Summary Simulation::advance(const Stopwatch& job) {
       result = completed ? save(RunStatus::completed, {}) : save(RunStatus::paused, reason);
       return {};
     }
-    if (solver.observation().request == Request::checkpoint)
+    if (solver.statistics().request == Request::checkpoint)
       save(RunStatus::paused, "the job was still running when it wrote this");
     if (solver.moment().step % steps_between_forecasts == 0) warn_of_many_steps();
-    console_.show_progress(solver.moment(), solver.last_dt(), times, loop.seconds());
+    console_.show_progress(solver.moment(), solver.control().last_dt(), times, loop.seconds());
     return recorder.next_stop(solver.moment().time);
   };
 

@@ -27,6 +27,8 @@ struct Interval {
     hi = std::max(hi, other.hi);
   }
 
+  [[nodiscard]] bool empty() const { return lo > hi; }
+  [[nodiscard]] bool contains(double value) const { return lo <= value && value <= hi; }
   [[nodiscard]] bool contains(const Interval& other) const {
     return lo <= other.lo && other.hi <= hi;
   }
@@ -54,5 +56,11 @@ struct Interval {
 }
 
 inline constexpr Interval whole_line{.lo = -infinity, .hi = infinity};
+
+/// (after − before)/step; 0 if round-off could account for it.
+[[nodiscard]] inline double secant(double before, double after, double step) {
+  const double change = after - before;
+  return std::abs(change) <= 0x1p-51 * std::abs(before) ? 0 : change / step;
+}
 
 }  // namespace pide

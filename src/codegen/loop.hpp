@@ -25,7 +25,7 @@ struct Loop {
 
 /// A table or a callback, which takes whole rows: components of a scratch array.
 struct Call {
-  std::shared_ptr<const RowFunction> function;
+  std::shared_ptr<const Function> function;
   std::vector<int> arguments;
   int result = 0;
 };

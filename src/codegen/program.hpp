@@ -44,7 +44,7 @@ class Program {
     int place;
   };
   struct Call {
-    std::shared_ptr<const RowFunction> function;
+    std::shared_ptr<const Function> function;
     std::vector<int> places;
     std::vector<const double*> arguments;
   };

@@ -1,5 +1,6 @@
 pide_module(formula
-            SOURCES antiderivative.cpp builtins.cpp curve.cpp graph.cpp half_line.cpp scope.cpp
+            SOURCES antiderivative.cpp builtins.cpp callback.cpp curve.cpp derivative.cpp graph.cpp
+                    half_line.cpp interval_arithmetic.cpp interval_program.cpp scope.cpp
                     source.cpp syntax.cpp value.cpp
             SIMD kernels.cpp
             LINK pide_base)

@@ -7,8 +7,10 @@
 
 namespace pide::formula {
 
-Antiderivative::Antiderivative(RowFunction integrand, double anchor, double scale)
+Antiderivative::Antiderivative(RowFunction integrand, Integrand expression, double anchor,
+                               double scale)
     : integrand_(std::move(integrand)),
+      expression_(std::move(expression)),
       below_(integrand_, anchor, -scale),
       above_(integrand_, anchor, scale),
       curve_(join_sides()) {

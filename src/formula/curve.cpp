@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "base/fail.hpp"
+#include "formula/value.hpp"
 
 namespace pide::formula {
 namespace {
@@ -99,7 +100,40 @@ void Curve::operator()(std::span<const double* const> arguments, std::span<doubl
   }
 }
 
-RowFunction monotone_interpolant(std::vector<double> x, std::vector<double> y) {
+Enclosure Curve::enclose(std::span<const Interval> arguments) const {
+  const Interval x{std::clamp(arguments[0].lo, Limits::lowest(), Limits::max()),
+                   std::clamp(arguments[0].hi, Limits::lowest(), Limits::max())};
+  Enclosure found;
+  for (auto i = std::ranges::upper_bound(bounds_, x.lo) - bounds_.begin() - 1;
+       i < std::ssize(pieces_) && bounds_[i] <= x.hi; ++i) {
+    const Cubic& piece = pieces_[i];
+    const Interval part = intersection(x, {bounds_[i], bounds_[i + 1]});
+    // It turns where c1 + 2 c2 s + 3 c3 s² = 0.
+    const auto [c0, c1, c2, c3] = piece.c;
+    const double q = -(c2 + std::copysign(std::sqrt(c2 * c2 - 3 * c1 * c3), c2));
+    for (const double at : {part.lo, part.hi, piece.origin + q / (3 * c3) / piece.inverse_width,
+                            piece.origin + c1 / q / piece.inverse_width}) {
+      if (part.contains(at)) found.values.include(piece(at));
+    }
+    found.partial |= std::isnan(c0);
+  }
+  return found;
+}
+
+// The comparisons change no value. They show where the kinks are.
+Expr Curve::derivative(Graph& graph, std::span<const Expr> arguments, int /*k*/) const {
+  const std::span knots(bounds_.begin() + 1, bounds_.end() - 1);
+  if (!slope_) {
+    std::vector<Cubic> slopes(pieces_.size());
+    std::ranges::transform(pieces_, slopes.begin(), &Cubic::slope);
+    slope_ = std::make_shared<Curve>(knots, std::move(slopes));
+  }
+  const Value x(graph, arguments[0]);
+  const Value slope(graph, graph.call(slope_, arguments));
+  return where(x < knots.front(), 0, where(x < knots.back(), slope, 0)).in(graph);
+}
+
+std::shared_ptr<const Function> monotone_interpolant(std::vector<double> x, std::vector<double> y) {
   check_points(x, y);
   const std::vector<double> slopes = monotone_slopes(x, y);
   std::vector<Cubic> pieces{{.c = {y.front()}}};
@@ -112,7 +146,7 @@ RowFunction monotone_interpolant(std::vector<double> x, std::vector<double> y) {
         {x[i], 1 / width, {y[i], left, 3 * rise - 2 * left - right, left + right - 2 * rise}});
   }
   pieces.push_back({.c = {y.back()}});
-  return Curve(x, std::move(pieces));
+  return std::make_shared<Curve>(x, std::move(pieces));
 }
 
 }  // namespace pide::formula

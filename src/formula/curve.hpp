@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "formula/row_function.hpp"
+#include "formula/function.hpp"
 
 namespace pide::formula {
 
@@ -18,15 +18,25 @@ struct Cubic {
     const double s = (x - origin) * inverse_width;
     return c[0] + s * (c[1] + s * (c[2] + s * c[3]));
   }
+  [[nodiscard]] Cubic slope() const {
+    return {origin,
+            inverse_width,
+            {inverse_width * c[1], 2 * inverse_width * c[2], 3 * inverse_width * c[3]}};
+  }
 };
 
-/// A piecewise cubic on the whole line, usable as a RowFunction of one argument. NaN gives NaN.
-class Curve {
+/// A piecewise cubic on the whole line, whose first and last pieces are straight. NaN gives NaN.
+class Curve final : public Function {
  public:
   /// Piece i holds on [knots[i − 1], knots[i]); the first and the last reach to infinity.
   Curve(std::span<const double> knots, std::vector<Cubic> pieces);
 
-  void operator()(std::span<const double* const> arguments, std::span<double> result) const;
+  void operator()(std::span<const double* const> arguments,
+                  std::span<double> result) const override;
+  [[nodiscard]] Enclosure enclose(std::span<const Interval> arguments) const override;
+  /// For a curve that is level beyond its knots, and has no kink but at the first and the last.
+  [[nodiscard]] Expr derivative(Graph& graph, std::span<const Expr> arguments,
+                                int k) const override;
 
  private:
   [[nodiscard]] std::size_t bucket_of(double x) const;
@@ -37,10 +47,12 @@ class Curve {
   std::vector<unsigned> first_piece_;
   double first_knot_ = 0;
   double density_ = 0;  ///< Buckets per unit of x.
+  mutable std::shared_ptr<const Curve> slope_;
 };
 
 /// The PCHIP interpolant: C¹, monotone between neighbouring points, and constant beyond the ends.
 /// It needs two points or more, finite, with x strictly ascending.
-[[nodiscard]] RowFunction monotone_interpolant(std::vector<double> x, std::vector<double> y);
+[[nodiscard]] std::shared_ptr<const Function> monotone_interpolant(std::vector<double> x,
+                                                                   std::vector<double> y);
 
 }  // namespace pide::formula

@@ -83,7 +83,7 @@ Expr Graph::apply(Op op, std::span<const Expr> operands) {
   return intern(std::move(node));
 }
 
-Expr Graph::call(std::shared_ptr<const RowFunction> function, std::span<const Expr> arguments) {
+Expr Graph::call(std::shared_ptr<const Function> function, std::span<const Expr> arguments) {
   Node node = make_node(Node::Kind::call, arguments);
   node.function = std::move(function);
   return intern(std::move(node));
@@ -148,6 +148,7 @@ std::optional<Expr> Graph::simplify(Op op, std::span<const Expr> operands) {
       break;
     case Op::select:
       if (left) return operands[*left != 0 ? 1 : 2];
+      if (operands[1] == b) return b;
       break;
     default: break;
   }

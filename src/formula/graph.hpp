@@ -11,9 +11,10 @@
 
 #include "base/box.hpp"
 #include "formula/op.hpp"
-#include "formula/row_function.hpp"
 
 namespace pide::formula {
+
+class Function;
 
 /// A node of a Graph, and of its copies. Operands have smaller ids than their users.
 struct Expr {
@@ -34,11 +35,11 @@ struct Node {
   enum class Kind { constant, variable, read, operation, call };
 
   Kind kind = Kind::constant;
-  double value = 0;                             ///< of a constant
-  int slot = 0;                                 ///< of a variable
-  Access access;                                ///< of a read
-  Op op = Op::copy;                             ///< of an operation
-  std::shared_ptr<const RowFunction> function;  ///< of a call
+  double value = 0;                          ///< of a constant
+  int slot = 0;                              ///< of a variable
+  Access access;                             ///< of a read
+  Op op = Op::copy;                          ///< of an operation
+  std::shared_ptr<const Function> function;  ///< of a call
   std::vector<Expr> operands;
 };
 
@@ -53,7 +54,7 @@ class Graph {
   Expr apply(Op op, Expr a, Expr b, Expr c);
   Expr apply(Op op, std::span<const Expr> operands);
   /// A call is never folded, even if its arguments are constant.
-  Expr call(std::shared_ptr<const RowFunction> function, std::span<const Expr> arguments);
+  Expr call(std::shared_ptr<const Function> function, std::span<const Expr> arguments);
 
   /// Gives a node's replacement, or nothing to rebuild it from its operands.
   using Rule = std::function<std::optional<Expr>(Expr)>;

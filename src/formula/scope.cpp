@@ -72,11 +72,11 @@ void Scope::define(const std::string& name, Source source) {
   declare(name, std::move(symbol));
 }
 
-void Scope::add_function(const std::string& name, int arity, RowFunction function,
-                         const std::string& origin) {
+void Scope::add_function(const std::string& name, int arity,
+                         std::shared_ptr<const Function> function, const std::string& origin) {
   Symbol symbol;
   symbol.source.origin = origin;
-  symbol.function = std::make_shared<const RowFunction>(std::move(function));
+  symbol.function = std::move(function);
   symbol.arity = arity;
   declare(name, std::move(symbol));
 }

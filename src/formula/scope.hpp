@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "formula/graph.hpp"
+#include "formula/function.hpp"
 #include "formula/source.hpp"
 #include "formula/syntax.hpp"
 
@@ -21,7 +21,7 @@ class Scope {
 
   /// Definitions may use each other, in any order; each is parsed when it is first needed.
   void define(const std::string& name, Source source);
-  void add_function(const std::string& name, int arity, RowFunction function,
+  void add_function(const std::string& name, int arity, std::shared_ptr<const Function> function,
                     const std::string& origin);
 
   Expr parse(const Source& source);
@@ -30,9 +30,9 @@ class Scope {
 
  private:
   struct Symbol {
-    Source source;                                ///< a definition has text, all have an origin
-    std::optional<Expr> value;                    ///< of a variable or a parsed definition
-    std::shared_ptr<const RowFunction> function;  ///< of a function
+    Source source;                             ///< a definition has text, all have an origin
+    std::optional<Expr> value;                 ///< of a variable or a parsed definition
+    std::shared_ptr<const Function> function;  ///< of a function
     int arity = 0;
   };
 

@@ -34,6 +34,9 @@ Stability::Stability(int order, const Stencil& face, Diffusion diffusion) : orde
 
 double Stability::real_limit() const { return std::array{2.0, 2.0, 2.51, 2.78}.at(order_ - 1); }
 
+// Beyond 1, Euler's method changes the sign of what decays.
+double Stability::radius() const { return std::array{1.0, 2.0, 1.73, 2.61}.at(order_ - 1); }
+
 double Stability::step_rate(const SlowModes& modes, double duration) const {
   const double diffusive = diffusion_peak_ * modes.diffusion.hi / real_limit();
   if (modes.advection == 0) return diffusive;

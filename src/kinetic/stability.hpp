@@ -22,6 +22,8 @@ class Stability {
   [[nodiscard]] double courant_limit() const { return courant_limit_; }
   /// C_d, how far the method reaches along the negative axis.
   [[nodiscard]] double real_limit() const;
+  /// How far it reaches in any direction of the left half-plane that it can follow at all.
+  [[nodiscard]] double radius() const;
   /// The peaks of the two symbols' sizes; the second is g².
   [[nodiscard]] double advection_peak() const { return advection_peak_; }
   [[nodiscard]] double diffusion_peak() const { return diffusion_peak_; }

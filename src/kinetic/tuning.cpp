@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "problem/range_rates.hpp"
+#include "problem/rate_bounds.hpp"
 
 namespace pide {
 namespace {
@@ -50,7 +50,7 @@ double least_speed(const Mesh& mesh, int axis, double duration) {
 Interval possible_speeds(const Problem& problem, int axis, double duration) {
   if (problem.flux[axis].empty() || !has_fixed_speeds(problem, axis)) return whole_line;
   const Ranges any_ranges(problem.field_count(), {.lo = 0, .hi = 1});
-  const Interval speeds = RangeRates(problem, Box{}).over(any_ranges, std::array{0.0}).speed[axis];
+  const Interval speeds = RateBounds(problem).over(any_ranges, {0, 0}).speed[axis];
   if (speeds.width() < least_speed(problem.mesh, axis, duration)) return whole_line;
   return {.lo = speeds.lo < 0 ? -infinity : 0, .hi = speeds.hi > 0 ? infinity : 0};
 }
@@ -153,7 +153,8 @@ Tuning Tuner::tune(const Rates& rates, double theta) const {
   ModelParameters& parameters = tuning.parameters = choose_speeds(rates, theta);
   SlowModes slow = slow_modes(rates, parameters);
   const auto step_rate = [&](const SlowModes& modes) {
-    return stability_.step_rate(modes, duration_) + rates.reaction + rates.exchange;
+    return stability_.step_rate(modes, duration_) + rates.reaction / stability_.radius() +
+           rates.exchange;
   };
   const double epsilon = parameters.epsilon =
       method_.epsilon.value_or(epsilon_per_step / std::max(step_rate(slow), 1 / duration_));

@@ -1,5 +1,5 @@
 pide_module(problem
-  SOURCES boundary.cpp boundary_state.cpp coupled_rates.cpp description.cpp
-          eigenvalues.cpp evaluator.cpp point.cpp
-          problem.cpp range_rates.cpp rates.cpp switches.cpp time_scale.cpp validity.cpp
+  SOURCES boundary.cpp boundary_state.cpp bounded_formula.cpp description.cpp eigenvalues.cpp
+          evaluator.cpp point.cpp problem.cpp rate_bounds.cpp rates.cpp robin.cpp
+          sampled_rates.cpp search.cpp validity.cpp
   LINK pide_codegen LAPACK::LAPACK)

@@ -189,10 +189,7 @@ void parse_diffusivity(Problem& problem, const Description& description, Parser&
   }
 }
 
-void apply_bounds(Problem& problem) {
-  for (Formulas& flux : problem.flux) problem.confine(flux);
-  problem.confine(problem.diffusion);
-  problem.confine(problem.source);
+void confine_boundary_data(Problem& problem) {
   for (const Side side : problem.sides()) {
     Formulas data = problem.boundary_data(side);
     problem.confine(data);
@@ -231,7 +228,7 @@ Problem parse_problem(const Description& description) {
   problem.bounds = description.bounds;
   parser.repeat_single(problem.bounds);
   if (!problem.bounds.empty()) parser.check_count(problem.bounds.size(), "-bounds");
-  apply_bounds(problem);
+  confine_boundary_data(problem);
   return problem;
 }
 

@@ -22,7 +22,7 @@ struct Description {
   struct Function {
     std::string name;
     int arity = 1;
-    formula::RowFunction evaluate;
+    std::shared_ptr<const formula::Function> evaluate;
     std::string origin;
   };
   using Text = std::optional<formula::Source>;

@@ -1,5 +1,7 @@
 #include "problem/point.hpp"
 
+#include <algorithm>
+
 namespace pide {
 namespace {
 
@@ -29,6 +31,14 @@ std::pair<double, Expr> factored(const formula::Graph& graph, Expr rest) {
 }
 
 }  // namespace
+
+Point Point::of_variables(formula::Graph& graph, int field_count) {
+  int slot = 0;
+  const auto next = [&] { return Value(graph, graph.variable(slot++)); };
+  std::vector<Value> fields(field_count);
+  std::ranges::generate(fields, next);
+  return {.graph = &graph, .fields = fields, .position = {next(), next(), next()}, .time = next()};
+}
 
 Value Point::operator()(Expr formula) const {
   if (const auto found = known.find(formula); found != known.end()) return found->second;

@@ -19,6 +19,9 @@ struct Point {
   Value time;
   std::map<formula::Expr, Value> known{};  ///< Parts of formulas whose values here are at hand.
 
+  /// The variables of the formulas themselves.
+  [[nodiscard]] static Point of_variables(formula::Graph& graph, int field_count);
+
   /// One of the problem's formulas here. It is rounded as it was written, but for a constant
   /// factor.
   [[nodiscard]] Value operator()(formula::Expr formula) const;

@@ -36,17 +36,6 @@ bool Problem::uses_position(std::span<const Expr> formulas) const {
          uses(formulas, position_slot(2));
 }
 
-Formulas Problem::jumps_in(std::span<const Expr> formulas) const {
-  Formulas found = graph.reachable(formulas);
-  std::erase_if(found, [&](Expr expr) {
-    const Op op = graph[expr].op;
-    const bool jumps =
-        op == Op::sign || op == Op::floor || (op >= Op::less && op <= Op::greater_equal);
-    return graph[expr].kind != formula::Node::Kind::operation || !jumps;
-  });
-  return found;
-}
-
 std::vector<Side> Problem::sides() const {
   std::vector<Side> result;
   for (int number = 0; number < std::ssize(boundaries); ++number) {
@@ -59,7 +48,7 @@ bool Problem::has_boundary(Side side, BoundaryKind kind) const {
   return std::ranges::count(boundaries[side.number()], kind, &Boundary::kind) > 0;
 }
 
-bool Problem::dams_a_flux() const {
+bool Problem::flux_meets_a_wall() const {
   return std::ranges::any_of(sides(), [&](Side side) {
     return !flux[side.axis].empty() && has_boundary(side, BoundaryKind::flux);
   });
@@ -69,6 +58,33 @@ Formulas Problem::boundary_data(Side side) const {
   Formulas data;
   for (const Boundary& boundary : boundaries[side.number()]) data.push_back(boundary.data);
   return data;
+}
+
+std::vector<std::pair<Expr, std::optional<Side>>> Problem::data_in_time() const {
+  std::vector<std::pair<Expr, std::optional<Side>>> data;
+  const auto add = [&](const Formulas& formulas, std::optional<Side> side) {
+    for (const Expr formula : formulas) {
+      if (graph.depends_on(formula, time_slot())) data.emplace_back(formula, side);
+    }
+  };
+  for (const Formulas& term : flux) add(term, {});
+  add(source, {});
+  for (const Side side : sides()) add(boundary_data(side), side);
+  return data;
+}
+
+bool Problem::is_driven() const {
+  const auto feeds = [&](const Boundary& boundary) {
+    return boundary.kind != BoundaryKind::dirichlet && graph.constant_value(boundary.data) != 0.0;
+  };
+  const auto has_feed = [&](const auto& side) { return std::ranges::any_of(side, feeds); };
+  const auto varies = [&](const Formulas& term) { return uses_position(term); };
+  return !source.empty() || !data_in_time().empty() || std::ranges::any_of(boundaries, has_feed) ||
+         std::ranges::any_of(flux, varies);
+}
+
+bool Problem::has_maximum_principle() const {
+  return field_count() == 1 && !is_driven() && !flux_meets_a_wall();
 }
 
 Expr Problem::clamped(Expr value, const Interval& range) {
@@ -100,6 +116,19 @@ void Problem::confine(Formulas& formulas) {
     }
     part = reflected(at_image, at_bound);
   }
+}
+
+Ranges Problem::seen_by_formulas(Ranges ranges) const {
+  for (std::size_t field = 0; field < bounds.size(); ++field) {
+    const auto clamp = [&](double u) { return std::clamp(u, bounds[field].lo, bounds[field].hi); };
+    Interval seen;
+    for (const double u : {ranges[field].lo, ranges[field].hi}) {
+      seen.include(clamp(u));
+      seen.include(clamp(2 * clamp(u) - u));
+    }
+    ranges[field] = seen;
+  }
+  return ranges;
 }
 
 }  // namespace pide

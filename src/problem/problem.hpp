@@ -46,22 +46,29 @@ struct Problem {
   [[nodiscard]] bool uses_fields(std::span<const formula::Expr> formulas) const;
   [[nodiscard]] bool uses_position(std::span<const formula::Expr> formulas) const;
 
-  /// The comparisons, signs and floors inside formulas: the places where they can jump.
-  [[nodiscard]] Formulas jumps_in(std::span<const formula::Expr> formulas) const;
-
   /// The sides that are not periodic.
   [[nodiscard]] std::vector<Side> sides() const;
   [[nodiscard]] bool has_boundary(Side side, BoundaryKind kind) const;
   /// Whether a flux A runs against a wall, or against another side whose total flux is given.
-  [[nodiscard]] bool dams_a_flux() const;
+  [[nodiscard]] bool flux_meets_a_wall() const;
   /// The data g of every field at a side.
   [[nodiscard]] Formulas boundary_data(Side side) const;
+
+  /// The fluxes, the source and the boundary data that depend on t, and the side of each, if any.
+  [[nodiscard]] std::vector<std::pair<formula::Expr, std::optional<Side>>> data_in_time() const;
+  /// Whether anything but the fields' own motion drives the problem: a source, an inflow, or data
+  /// that change in time. Stability alone then does not make a step accurate.
+  [[nodiscard]] bool is_driven() const;
+  /// Whether the solution stays within the range of its data.
+  [[nodiscard]] bool has_maximum_principle() const;
 
   [[nodiscard]] formula::Expr clamped(formula::Expr value, const Interval& range);
   /// Makes `formulas` see a field's value clamped to `range`.
   void clamp(Formulas& formulas, int field, const Interval& range);
   /// Makes `formulas` see only values within the bounds.
   void confine(Formulas& formulas);
+  /// The values that they then see while the fields are within `ranges`.
+  [[nodiscard]] Ranges seen_by_formulas(Ranges ranges) const;
 };
 
 }  // namespace pide

@@ -25,8 +25,8 @@ bool is_triangular(const Problem& problem, const Formulas& formulas) {
 }  // namespace
 
 Rates::Packed Rates::pack() const {
-  return {-speed[0].lo,    speed[0].hi,    -speed[1].lo, speed[1].hi, -speed[2].lo, speed[2].hi,
-          -diffusivity.lo, diffusivity.hi, reaction,     exchange,    complexity};
+  return {-speed[0].lo,    speed[0].hi,    -speed[1].lo, speed[1].hi, -speed[2].lo,   speed[2].hi,
+          -diffusivity.lo, diffusivity.hi, reaction,     exchange,    imaginary_speed};
 }
 
 Rates Rates::unpack(std::span<const double> packed) {
@@ -37,7 +37,7 @@ Rates Rates::unpack(std::span<const double> packed) {
           .diffusivity = interval(6),
           .reaction = packed[8],
           .exchange = packed[9],
-          .complexity = packed[10]};
+          .imaginary_speed = packed[10]};
 }
 
 void Rates::include(const Rates& other) {

@@ -12,12 +12,17 @@ namespace pide {
 struct Rates {
   /// The eigenvalues of A_d', and 0.
   std::array<Interval, max_dimension> speed{{{0, 0}, {0, 0}, {0, 0}}};
-  Interval diffusivity;   ///< The eigenvalues of B'.
-  double reaction = 0;    ///< Steps per unit time that the source needs.
-  double exchange = 0;    ///< The same for flux boundaries that depend on the fields.
-  double complexity = 0;  ///< The imaginary part of a wave speed.
+  Interval diffusivity;        ///< The eigenvalues of B'.
+  double reaction = 0;         ///< The spectral radius of S', with growth weighted as below.
+  double exchange = 0;         ///< The like for flux boundaries that depend on the fields.
+  double imaginary_speed = 0;  ///< The imaginary part of an eigenvalue of A_d'.
 
   [[nodiscard]] double max_diffusivity() const { return std::max(diffusivity.hi, 0.0); }
+
+  /// A step need only damp what decays, but must follow what grows, however small that still is.
+  void include_reaction(double radius, double growth) {
+    reaction = std::max({reaction, radius, 10 * growth});
+  }
 
   /// As numbers whose elementwise maximum, over ranks for instance, is the union of the bounds.
   using Packed = std::array<double, 2 * max_dimension + 5>;
@@ -41,12 +46,5 @@ struct Term {
 /// The terms whose Jacobian is full (`coupled`), or those where some order of the fields makes it
 /// triangular, so that its eigenvalues are its diagonal.
 [[nodiscard]] std::vector<Term> terms_of(const Problem& problem, bool coupled);
-
-/// (after − before)/step, less what round-off could account for.
-[[nodiscard]] inline double secant(double before, double after, double step) {
-  const double change = after - before;
-  const double noise = 0x1p-51 * std::abs(before);
-  return std::abs(change) <= noise ? 0 : change / step;
-}
 
 }  // namespace pide

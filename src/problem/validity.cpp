@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "formula/derivative.hpp"
+#include "problem/bounded_formula.hpp"
 #include "problem/evaluator.hpp"
 #include "problem/rates.hpp"
 
@@ -24,82 +26,69 @@ formula::RowFunction integrand_of(const Problem& problem, int field, const Inter
 }
 
 /// Finds where a term stops holding as one field moves away from the middle of its data: where it
-/// is NaN, or, if it `must_rise`, falls, whatever the other fields and the position are.
-class Probe {
+/// is NaN, or, if it `must_rise`, falls, with all else at the start, middle and end of its range.
+class Domain {
  public:
-  Probe(const Problem& problem, const Formulas& term, const Ranges& data, const Interval& span,
-        int field, bool must_rise)
-      : evaluator_(problem, term),
-        mesh_(problem.mesh),
-        data_(data),
-        span_(span),
-        field_(field),
-        must_rise_(must_rise),
-        state_(data.size()) {
-    for (const double& value : state_) rows_.push_back(&value);
+  Domain(const Problem& problem, const Formulas& term, const Region& data, int field,
+         bool must_rise)
+      : field_(field),
+        range_(data[field]),
+        bounds_(problem.bounds.empty() ? whole_line : problem.bounds[field]) {
+    formula::Graph graph = problem.graph;
+    for (const formula::Expr part : term) parts_.emplace_back(problem, graph, part);
+    for (const double fraction : {0.0, 0.5, 1.0})
+      lines_.push_back(point_in(problem, data, fraction));
+    if (!must_rise) return;
+    slope_.emplace(problem, graph, formula::derivative(graph, term[field], field));
+    Region wide = data;
+    wide[field].hi = range_.lo + range_.scale();
+    const Interval slopes = BoundedSlope(problem, term[field], field).over(wide).attained;
+    round_off_ = slopes.empty() ? 0 : 1e-9 * slopes.magnitude();
   }
 
   /// The limit on one side, if it is near that end of the data, or up to `reach` scales past it.
   double limit(bool upper, double reach) {
-    const Interval& range = data_[field_];
-    const double end = upper ? range.hi : range.lo;
-    const double outward = (upper ? 1 : -1) * range.scale();
+    const double outward = (upper ? 1 : -1) * range_.scale();
     // Noise in measured data, or an earlier run's overshoot, may lie past the limit already.
-    double good = range.at(upper ? 0.95 : 0.05);
-    if (range.width() > 0 && fails(good, 1e-7 * outward)) return outward * infinity;
-    for (int power = -40; std::ldexp(1, power) <= reach; ++power) {
-      double bad = end + std::ldexp(outward, power);
-      const double step = 1e-7 * std::ldexp(outward, std::max(power, 0));
-      if (!fails(bad, step)) {
-        good = bad;
-        continue;
-      }
-      for (int halving = 0; halving < 60; ++halving) {
-        const double middle = 0.5 * (good + bad);
-        (fails(middle, step) ? bad : good) = middle;
-      }
-      for (const double round : {end, 0.0}) {
-        if (std::abs(good - round) <= std::abs(step) && !fails(round, 0)) return round;
-      }
-      return good;
-    }
-    return outward * infinity;
+    const double from = range_.at(upper ? 0.95 : 0.05);
+    const double to =
+        std::clamp((upper ? range_.hi : range_.lo) + reach * outward, bounds_.lo, bounds_.hi);
+    const double resolution = 1e-19 * range_.scale();
+    // A lone point, where a formula is 0/0, is no end.
+    const auto fails_from = [&](double /*near*/, double u) {
+      const double next = std::clamp(u + 1e-12 * outward, bounds_.lo, bounds_.hi);
+      return may_fail({u, u}, round_off_) && may_fail({next, next}, round_off_);
+    };
+    if (range_.width() > 0 && fails_from(from, from)) return outward * infinity;
+    const auto failure =
+        first_change(from, to, resolution,
+                     {[&](const Interval& u) { return may_fail(u, round_off_); }, fails_from});
+    if (!failure) return outward * infinity;
+    // Back to where it holds without the allowance for round-off.
+    const auto holds = [&](double u) { return !may_fail({u, u}, 0); };
+    const auto last = first_change(failure->second, from, resolution,
+                                   {[&](const Interval& u) { return holds(upper ? u.lo : u.hi); },
+                                    [&](double /*near*/, double u) { return holds(u); }});
+    return last ? last->second : from;
   }
 
  private:
-  bool fails(double u, double step) {
-    return std::ranges::all_of(std::array{0.0, 0.3, 0.5, 0.7, 1.0}, [&](double fraction) {
-      const double here = value_at(u, fraction);
-      if (std::isnan(here) || !must_rise_) return std::isnan(here);
-      const double change = value_at(u + step, fraction) - here;
-      return change * step < 0 && std::abs(change) > 1e-14 * std::abs(here);
+  bool may_fail(const Interval& u, double round_off) {
+    return std::ranges::all_of(lines_, [&](Region& line) {
+      line[field_] = u;
+      const auto is_partial = [&](BoundedFormula& part) { return part.enclose(line).partial; };
+      return std::ranges::any_of(parts_, is_partial) ||
+             (slope_ && slope_->enclose(line).values.lo < -round_off);
     });
   }
 
-  // The field's own part, or NaN if any part is, with all else a fraction along its range.
-  double value_at(double u, double fraction) {
-    for (std::size_t other = 0; other < state_.size(); ++other)
-      state_[other] = data_[other].at(fraction);
-    state_[field_] = u;
-    const auto along = [&](int axis) {
-      return mesh_.centre(axis, static_cast<int>(fraction * (mesh_.cells[axis] - 1)));
-    };
-    const double x = along(0);
-    evaluator_.run(rows_, {.x = &x, .y = along(1), .z = along(2), .time = span_.at(fraction)}, 1);
-    for (int part = 0; part < std::ssize(state_); ++part) {
-      if (std::isnan(*evaluator_[part])) return NAN;
-    }
-    return *evaluator_[field_];
-  }
-
-  Evaluator evaluator_;
-  const Mesh& mesh_;
-  const Ranges& data_;
-  Interval span_;
   int field_;
-  bool must_rise_;
-  std::vector<double> state_;
-  std::vector<const double*> rows_;
+  Interval range_;
+  Interval bounds_;
+  std::vector<BoundedFormula> parts_;
+  std::optional<BoundedFormula> slope_;
+  std::vector<Region> lines_;
+  double round_off_ = 0;  ///< Of the slope.
 };
 
 }  // namespace
@@ -113,34 +102,38 @@ Validity::Validity(Problem& problem, const Ranges& data, const Interval& span)
   const bool cross_diffusion =
       std::ranges::count(terms_of(problem, true), Term::Kind::diffusion, &Term::kind) > 0;
   auto& [flux_x, flux_y, flux_z] = problem.flux;
-  for (Formulas* term : {&flux_x, &flux_y, &flux_z, &problem.diffusion, &problem.source}) {
+  const std::array terms{&flux_x, &flux_y, &flux_z, &problem.diffusion, &problem.source};
+  for (Formulas* term : terms) {
     // A source that drives its own field to where it fails is no overshoot.
     const bool only_near = term == &problem.source || problem.uses(*term, problem.time_slot());
     const double reach = only_near ? 1e-3 : 1e6;
     for (int field = 0; field < problem.field_count(); ++field) {
       if (!problem.uses(*term, field)) continue;
-      Probe probe(problem, *term, data, span, field,
-                  term == &problem.diffusion && !cross_diffusion);
-      const Interval valid{.lo = probe.limit(false, reach), .hi = probe.limit(true, reach)};
+      Domain domain(problem, *term, region_of(problem, data, span), field,
+                    term == &problem.diffusion && !cross_diffusion);
+      const Interval valid{.lo = domain.limit(false, reach), .hi = domain.limit(true, reach)};
       if (valid.width() <= 0) continue;  // It holds nowhere, which is found out soon enough.
       limits_[field] = {.lo = std::max(limits_[field].lo, valid.lo),
                         .hi = std::min(limits_[field].hi, valid.hi)};
       problem.clamp(*term, field, valid);
     }
   }
+  unconfined_ = problem;
+  for (Formulas* term : terms) problem.confine(*term);
 }
 
 void Validity::integrate_diffusivity(Problem& problem, const Ranges& data) {
   for (int field = 0; field < std::ssize(problem.diffusivity); ++field) {
     const auto integral = std::make_shared<formula::Antiderivative>(
-        integrand_of(problem, field, data[field]), data[field].middle(), data[field].scale());
-    const auto lookup = std::make_shared<const formula::RowFunction>(
-        [integral](auto arguments, auto result) { (*integral)(arguments, result); });
+        integrand_of(problem, field, data[field]),
+        [field, d = problem.diffusivity[field]](formula::Graph& graph, formula::Expr u) {
+          return graph.substitute(d, field, u);
+        },
+        data[field].middle(), data[field].scale());
     const formula::Expr u = problem.graph.variable(field);
-    problem.diffusion.push_back(problem.graph.call(lookup, {&u, 1}));
+    problem.diffusion.push_back(problem.graph.call(integral, {&u, 1}));
     integrals_.push_back(integral);
   }
-  if (!integrals_.empty()) problem.confine(problem.diffusion);
 }
 
 void Validity::cover(const Ranges& ranges) {

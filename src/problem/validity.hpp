@@ -14,7 +14,8 @@ namespace pide {
 /// Completes a problem once the ranges of its data are known, and follows them as they grow.
 class Validity {
  public:
-  /// Integrates the diffusivity, if any, and clamps the terms that fail outside `data`.
+  /// Integrates the diffusivity, if any, clamps the terms that fail outside `data`, and confines
+  /// all to the bounds.
   Validity(Problem& problem, const Ranges& data, const Interval& span);
 
   /// Makes the integrated diffusivity accurate well beyond `ranges`.
@@ -22,12 +23,15 @@ class Validity {
 
   /// Where all of a field's terms hold.
   [[nodiscard]] const Interval& limits(int field) const { return limits_[field]; }
+  /// The problem before its terms were confined. They are the same within the bounds, and simpler.
+  [[nodiscard]] const Problem& unconfined() const { return unconfined_; }
 
  private:
   void integrate_diffusivity(Problem& problem, const Ranges& data);
 
   std::vector<std::shared_ptr<formula::Antiderivative>> integrals_;
   Ranges limits_;
+  Problem unconfined_;
 };
 
 }  // namespace pide

@@ -56,7 +56,7 @@ TEST_F(Lowered, AUsersFormulaStaysAsWritten) {
 }
 
 TEST_F(Lowered, CallsComeInRoundsBetweenLoops) {
-  const auto function = std::make_shared<const RowFunction>();
+  const auto function = formula::callback({});
   const auto call = [&](const Value& a) {
     return Value(graph, graph.call(function, std::array{a.in(graph)}));
   };

@@ -21,7 +21,7 @@ class Row {
       : results_(stride * texts.size()) {
     Graph graph;
     formula::Scope scope(graph, {"u", "v", "t"});
-    scope.add_function("difference", 2, difference, "");
+    scope.add_function("difference", 2, formula::callback(difference), "");
     Kernel kernel{"formulas", {}, narrow};
     for (int k = 0; const std::string& text : texts) {
       Expr value = scope.parse({text, ""});

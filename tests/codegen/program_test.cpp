@@ -34,7 +34,7 @@ using formula::Scope;
 class Programs : public testing::TestWithParam<Isa> {
  protected:
   Programs() {
-    scope.add_function("difference", 2, difference, "");
+    scope.add_function("difference", 2, formula::callback(difference), "");
     // Eighths in [-2, 2], so that ties and zeros occur.
     for (double& value : u) value = static_cast<double>(random() % 33) / 8 - 2;
     for (double& value : v) value = std::uniform_real_distribution(-2.0, 2.0)(random);
@@ -110,13 +110,11 @@ TEST_P(Programs, RunWithoutAllocating) {
 
 TEST_P(Programs, ComputeUniformPartsOnce) {
   std::size_t cells = 0;
-  scope.add_function(
-      "probe", 1,
-      [&](auto arguments, auto result) {
-        cells += result.size();
-        result[0] = arguments[0][0];
-      },
-      "");
+  scope.add_function("probe", 1, formula::callback([&](auto arguments, auto result) {
+                       cells += result.size();
+                       result[0] = arguments[0][0];
+                     }),
+                     "");
   Program program = compile({"u * probe(2*t)", "probe(t*2)"});
   run(program, max_row);
   EXPECT_EQ(cells, 1);

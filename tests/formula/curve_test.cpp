@@ -28,7 +28,7 @@ Antiderivative integrate(const Scalar& d, double lo, double hi, double anchor = 
     EXPECT_LE(result.size(), max_row);
     for (std::size_t i = 0; i < result.size(); ++i) result[i] = d(u[0][i]);
   };
-  Antiderivative b(integrand, anchor, 1);
+  Antiderivative b(integrand, nullptr, anchor, 1);
   b.cover(lo, hi);
   return b;
 }
@@ -50,29 +50,29 @@ void expect_integral(const Scalar& d, const Scalar& exact, double lo, double hi,
 
 TEST(Table, MatchesSciPy) {
   // scipy.interpolate.PchipInterpolator([0, 1, 3, 3.5, 6], [0, 2, 2.5, 5, 1])
-  const RowFunction table = monotone_interpolant({0, 1, 3, 3.5, 6}, {0, 2, 2.5, 5, 1});
-  EXPECT_NEAR(at(table, 0.3), 0.7811013513513513, 1e-14);
-  EXPECT_NEAR(at(table, 1.7), 2.1921661690760526, 1e-14);
-  EXPECT_NEAR(at(table, 3.2), 3.4218604651162803, 1e-14);
-  EXPECT_NEAR(at(table, 5.1), 3.951424000000001, 1e-14);
+  const auto table = monotone_interpolant({0, 1, 3, 3.5, 6}, {0, 2, 2.5, 5, 1});
+  EXPECT_NEAR(at(*table, 0.3), 0.7811013513513513, 1e-14);
+  EXPECT_NEAR(at(*table, 1.7), 2.1921661690760526, 1e-14);
+  EXPECT_NEAR(at(*table, 3.2), 3.4218604651162803, 1e-14);
+  EXPECT_NEAR(at(*table, 5.1), 3.951424000000001, 1e-14);
 }
 
 TEST(Table, IsConstantBeyondItsEnds) {
-  const RowFunction table = monotone_interpolant({1, 3}, {10, 20});
+  const auto table = monotone_interpolant({1, 3}, {10, 20});
   const std::array x{2.0, -HUGE_VAL, 3.0, 0.0, HUGE_VAL, 1.0};
   std::array<double, x.size()> y{};
-  table(std::array{x.data()}, y);
+  (*table)(std::array{x.data()}, y);
   EXPECT_EQ(y, (std::array<double, x.size()>{15, 10, 20, 10, 20, 10}));
-  EXPECT_TRUE(std::isnan(at(table, std::nan(""))));
+  EXPECT_TRUE(std::isnan(at(*table, std::nan(""))));
 }
 
 TEST(Table, GivesARowTheValuesOfItsCells) {
-  const RowFunction table = monotone_interpolant({0, 1, 3, 3.5, 6}, {0, 2, 2.5, 5, 1});
+  const auto table = monotone_interpolant({0, 1, 3, 3.5, 6}, {0, 2, 2.5, 5, 1});
   std::array<double, 301> x{};
   for (int i = 0; i < std::ssize(x); ++i) x[i] = 3 + 4 * std::sin(1e-3 * i * i);
   std::array<double, x.size()> y{};
-  table(std::array<const double*, 1>{x.data()}, y);
-  for (std::size_t i = 0; i < x.size(); ++i) ASSERT_EQ(y[i], at(table, x[i]));
+  (*table)(std::array<const double*, 1>{x.data()}, y);
+  for (std::size_t i = 0; i < x.size(); ++i) ASSERT_EQ(y[i], at(*table, x[i]));
 }
 
 TEST(Table, KeepsMonotoneDataMonotone) {
@@ -84,12 +84,12 @@ TEST(Table, KeepsMonotoneDataMonotone) {
     x.push_back(x.back() + step(random));
     y.push_back(y.back() + (i % 5 == 0 ? 0 : step(random)));
   }
-  const RowFunction table = monotone_interpolant(x, y);
+  const auto table = monotone_interpolant(x, y);
   for (std::size_t i = 0; i + 1 < x.size(); ++i) {
-    double previous = at(table, x[i]);
+    double previous = at(*table, x[i]);
     ASSERT_EQ(previous, y[i]);
     for (int k = 1; k <= 16; ++k) {
-      const double value = at(table, std::lerp(x[i], x[i + 1], k / 16.0));
+      const double value = at(*table, std::lerp(x[i], x[i + 1], k / 16.0));
       ASSERT_GE(value, previous);
       previous = value;
     }

@@ -157,7 +157,8 @@ TEST_F(Formulas, BadNamesAreRefused) {
 TEST_F(Formulas, CallFunctionsAtEachRun) {
   double factor = 2;
   scope.add_function(
-      "scaled", 1, [&](auto arguments, auto result) { result[0] = factor * arguments[0][0]; }, "");
+      "scaled", 1,
+      callback([&](auto arguments, auto result) { result[0] = factor * arguments[0][0]; }), "");
   EXPECT_EQ(value("scaled(u) + scaled(1)"), 8);
   factor = 3;
   EXPECT_EQ(value("scaled(u) + scaled(1)"), 12);

@@ -24,10 +24,10 @@ class RandomCase {
     Description description = on_grid(cells);
     description.fields = text(std::string("u,v,w").substr(0, 2 * fields_ - 1));
     description.functions.push_back({"callback", 1,
-                                     [](auto arguments, auto result) {
+                                     formula::callback([](auto arguments, auto result) {
                                        for (std::size_t i = 0; i < result.size(); ++i)
                                          result[i] = std::atan(arguments[0][i]);
-                                     },
+                                     }),
                                      "test"});
     description.initial =
         per_field({"0.5 + 0.3*sin(9*x + 5*@)", "0.2 + 0.6*(x + @ > 0.9)", "0.1 + x*@"});

@@ -6,10 +6,9 @@
 
 #include "pide/error.hpp"
 #include "problem/boundary_state.hpp"
-#include "problem/coupled_rates.hpp"
 #include "problem/eigenvalues.hpp"
-#include "problem/range_rates.hpp"
-#include "problem/time_scale.hpp"
+#include "problem/rate_bounds.hpp"
+#include "problem/sampled_rates.hpp"
 #include "problem/validity.hpp"
 #include "problems.hpp"
 
@@ -19,10 +18,8 @@ namespace {
 using testing::HasSubstr;
 using testing::ThrowsMessage;
 
-constexpr std::array<double, 1> at_start{0};
-
 Rates rates_over(const Problem& problem, const Ranges& ranges) {
-  return RangeRates(problem, problem.mesh.box()).over(ranges, at_start);
+  return RateBounds(problem).over(ranges, {0, 0});
 }
 
 TEST(Description, RefusesWhatMakesNoSense) {
@@ -43,13 +40,15 @@ TEST(Description, RefusesWhatMakesNoSense) {
           [](Description& d) { d.boundaries.fill(text("dirichlett: 1")); });
 }
 
-TEST(RangeRates, FindTheSpeedBetweenTwoStatesAtRest) {
+TEST(RateBounds, FindTheSpeedBetweenTwoStatesAtRest) {
   Description description = on_grid({10});
   description.flux[0] = text("u^2 / (u^2 + (1-u)^2)");
-  EXPECT_NEAR(rates_over(parse_problem(description), {{0, 1}}).speed[0].hi, 2, 1e-4);
+  const Interval speeds = rates_over(parse_problem(description), {{0, 1}}).speed[0];
+  EXPECT_EQ(speeds.lo, 0);
+  EXPECT_THAT(speeds.hi, testing::AllOf(testing::Ge(2), testing::Le(2 * (1 + 1. / 256))));
 }
 
-TEST(RangeRates, FollowPositionAndOtherFields) {
+TEST(RateBounds, FollowPositionAndOtherFields) {
   Description description = on_grid({100});
   description.fields = text("u,v");
   description.flux[0] = text("if(x > 0.98, -5, 1) * u; 3*u*v");
@@ -66,21 +65,21 @@ Rates coupled_rates_at(const std::string& flux, double first, double second) {
   description.flux[0] = text(flux);
   const std::array<const double*, 2> state{&first, &second};
   Rates rates;
-  CoupledRates(parse_problem(description))
-      .include(state, {}, 1, {{first, first}, {second, second}}, CoupledRates::Scan::verified,
+  SampledRates(parse_problem(description))
+      .include(state, {}, 1, {{first, first}, {second, second}}, SampledRates::Scan::verified,
                rates);
   return rates;
 }
 
-TEST(CoupledRates, GiveTheSpeedsOfShallowWater) {
+TEST(SampledRates, GiveTheSpeedsOfShallowWater) {
   const Rates rates = coupled_rates_at("q; q^2/h + h^2/2", 4, 2);
   EXPECT_NEAR(rates.speed[0].lo, 0.5 - 2, 1e-5);
   EXPECT_NEAR(rates.speed[0].hi, 0.5 + 2, 1e-5);
-  EXPECT_EQ(rates.complexity, 0);
+  EXPECT_EQ(rates.imaginary_speed, 0);
 }
 
-TEST(CoupledRates, ShowComplexSpeeds) {
-  EXPECT_NEAR(coupled_rates_at("q; -9*h", 1, 1).complexity, 3, 1e-6);
+TEST(SampledRates, ShowComplexSpeeds) {
+  EXPECT_NEAR(coupled_rates_at("q; -9*h", 1, 1).imaginary_speed, 3, 1e-6);
 }
 
 TEST(Eigenvalues, AreBoundedByTheSpectralRadius) {
@@ -101,6 +100,19 @@ TEST(Validity, HoldsATermWhereItWouldDiffuseBackward) {
   EXPECT_EQ(rates_over(problem, {{-1, 1}}).diffusivity.lo, 0);
 }
 
+TEST(Validity, FindsWhereAFormulaEnds) {
+  const auto limits = [](const std::string& flux) {
+    Description description = on_grid({10});
+    description.flux[0] = text(flux);
+    Problem problem = parse_problem(description);
+    return Validity(problem, {{0.25, 0.5}}, {0, 1}).limits(0);
+  };
+  EXPECT_EQ(limits("u^1.5 * sqrt(1 - u)"), (Interval{0, 1}));
+  EXPECT_EQ(limits("sin(u)/u + if(u > 0, log(u), 0)"), whole_line);
+  // A gap a millionth of its distance wide.
+  EXPECT_NEAR(limits("sqrt(abs(u - 700) - 1e-4)").hi, 700 - 1e-4, 1e-12);
+}
+
 // u = u0 + (h/2) g(u), with g = 1000 (1 − u) and h = 0.1.
 TEST(BoundaryState, SolvesARobinCondition) {
   const Problem problem = parse_problem(on_grid({10}, "neumann: 1000*(1 - u)"));
@@ -110,17 +122,35 @@ TEST(BoundaryState, SolvesARobinCondition) {
   EXPECT_NEAR(state.values()[0][0], 50.25 / 51, 1e-14);
 }
 
-TEST(TimeScale, CountsTheSwingsOfTheData) {
-  const auto steps = [](const std::string& source) {
-    Description description = on_grid({10});
-    description.source = text(source);
-    const Problem problem = parse_problem(description);
-    return steps_to_follow_data(problem, {{0, 1}}, {0, 1}, Switches(problem, {0, 1}));
-  };
-  EXPECT_EQ(steps("u"), 0);
-  // At its steepest it would cross its range in 2/(100π).
-  EXPECT_NEAR(steps("sin(100*pi*t)"), 32 * 50 * std::numbers::pi, 1);
-  EXPECT_EQ(steps("t > 0.5"), 32);
+double on_side(const std::string& law, double inside) {
+  BoundaryState state(parse_problem(on_grid({10}, "neumann: " + law)), {});
+  state.update([&](int /*field*/, int /*m*/) { return &inside; }, {}, 1);
+  return state.values()[0][0];
+}
+
+TEST(BoundaryState, IteratesANonlinearLawToItsRoot) {
+  const double hot = on_side("1e-2 * (1500^4 - u^4)", 300);
+  EXPECT_NEAR(hot, std::pow(std::pow(1500, 4) - (hot - 300) / 5e-4, 0.25), 1e-10);
+  const double steep = on_side("1e4 * (1e6 - exp(40*u))", 0);
+  EXPECT_NEAR(steep, std::log(1e6 - steep / 500) / 40, 1e-14);
+  EXPECT_NEAR(on_side("20 * (2 - sqrt(u))", 0), 1, 1e-14);
+  EXPECT_NEAR(on_side("if(u > 1, -100, 5)", 0.9), 1, 1e-13);
+}
+
+TEST(BoundaryState, IsNanWhereALawHasNoRoot) {
+  EXPECT_TRUE(std::isnan(on_side("100 * exp(u)", 0)));
+  EXPECT_TRUE(std::isnan(on_side("100 * u", 1)));
+}
+
+TEST(BoundaryState, SolvesCoupledLaws) {
+  Description description = on_grid({10}, "neumann: -2000*u*v; neumann: -4000*u*v");
+  description.fields = text("u,v");
+  BoundaryState state(parse_problem(description), {});
+  const std::array inside{1.0, 3.0};
+  state.update([&](int field, int /*m*/) { return &inside.at(field); }, {}, 1);
+  const double u = state.values()[0][0];  // v = 1 + 2u, and u = 1 − 100 u v.
+  EXPECT_NEAR(u, (std::sqrt(101.0 * 101 + 800) - 101) / 400, 1e-14);
+  EXPECT_NEAR(state.values()[1][0], 1 + 2 * u, 1e-13);
 }
 
 }  // namespace

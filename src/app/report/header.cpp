@@ -50,14 +50,16 @@ double chebyshev_saving(const Settings& settings, const Solver& solver) {
   if (method.integrator != Integrator::projective || method.dt || !limits) return 0;
   const double dt = std::min(settings.time.span.width() / 100, method.cfl * tuning.advective_dt);
   const double stages = std::ceil(std::sqrt(1 + dt * tuning.spectral_radius / 0.65)) + 1;
-  return (method.order / solver.usual_dt()) / (stages / dt);
+  return (method.order / solver.control().usual_dt()) / (stages / dt);
 }
 
 }  // namespace
 
 double steps_left(const Settings& settings, const Solver& solver) {
   const double remaining = settings.time.span.hi - solver.moment().time;
-  return remaining > 0 ? std::max(std::ceil((1 - 1e-9) * remaining / solver.usual_dt()), 1.0) : 0;
+  return remaining > 0
+             ? std::max(std::ceil((1 - 1e-9) * remaining / solver.control().usual_dt()), 1.0)
+             : 0;
 }
 
 std::string describe_run(const Settings& settings, const Problem& problem, const Grid& grid,
@@ -67,10 +69,11 @@ std::string describe_run(const Settings& settings, const Problem& problem, const
   const int ranks = size_of(grid.comm());
   const double memory = bytes_needed(settings, problem, grid.partition(), solver.parts());
   const std::string steps =
-      solver.adaptive() ? "steps chosen by the error estimate"
-                        : fmt::format("dt = {:.3g}, about {:.6g} steps",
-                                      std::min(solver.usual_dt(), settings.time.span.width()),
-                                      steps_left(settings, solver));
+      solver.adaptive()
+          ? "steps chosen by the error estimate"
+          : fmt::format("dt = {:.3g}, about {:.6g} steps",
+                        std::min(solver.control().usual_dt(), settings.time.span.width()),
+                        steps_left(settings, solver));
   std::string text =
       fmt::format("pide {}: {} on {} cells, t from {:g} to {:g}\n", PIDE_VERSION,
                   fmt::join(problem.fields, ", "), by_axis(mesh.cells, mesh.dimension),

@@ -32,13 +32,13 @@ Recorder::Recorder(const Settings& settings, const Problem& problem, const Layou
 void Recorder::record(const Solver& solver) {
   if (folder_ == nullptr) return;
   const Moment moment = solver.moment();
-  const Observation& observation = solver.observation();
+  const Statistics& observation = solver.statistics();
   row_.clear();
   for (std::size_t field = 0; field < observation.mass.size(); ++field) {
     row_.insert(row_.end(), {observation.ranges[field].lo, observation.ranges[field].hi,
                              observation.mass[field]});
   }
-  history_.record(moment, solver.last_dt(), row_);
+  history_.record(moment, solver.control().last_dt(), row_);
 
   const bool written = !frame_times_.empty() && frame_times_.back() == moment.time;
   if (written || !std::ranges::binary_search(settings_.output.frame_times, moment.time)) return;

@@ -69,12 +69,12 @@ Summary summarise(const Settings& settings, const Problem& problem, const Layout
   summary.ranks = size_of(layout.comm);
   summary.cells.assign(mesh.cells.begin(), mesh.cells.begin() + mesh.dimension);
   summary.epsilon = solver.tuning().parameters.epsilon;
-  summary.k = solver.last_k();
-  summary.dt = settings.method.dt.value_or(solver.last_dt());
+  summary.k = solver.control().last_k();
+  summary.dt = settings.method.dt.value_or(solver.control().last_dt());
   summary.kernel = codegen::back_end_names[static_cast<int>(settings.kernel.back_end)];
   summary.solve_seconds = seconds;
   summary.profile = profile_of(solver, profile, seconds, reduction);
-  const Observation& observation = solver.observation();
+  const Statistics& observation = solver.statistics();
   for (int field = 0; field < problem.field_count(); ++field) {
     summary.fields.push_back({.name = problem.fields[field],
                               .min = observation.ranges[field].lo,

@@ -105,7 +105,7 @@ std::optional<std::string> ill_posedness(const Problem& problem, const Rates& ra
   double fastest = 0;
   for (const Interval& speed : rates.speed) fastest = std::max(fastest, speed.magnitude());
   // A double eigenvalue splits by the square root of the error in the Jacobian.
-  const bool complex = rates.complexity > std::max(tolerance, 1e-2) * fastest;
+  const bool complex = rates.imaginary_speed > std::max(tolerance, 1e-2) * fastest;
   if (!backward && !complex) return {};
   std::string states;
   for (int field = 0; field < problem.field_count(); ++field) {
@@ -121,7 +121,7 @@ std::optional<std::string> ill_posedness(const Problem& problem, const Rates& ra
   return fmt::format(
       "the problem is ill-posed: the fluxes have complex wave speeds (imaginary part {:.3g}) for "
       "{}; check their signs, since the system must be hyperbolic",
-      rates.complexity, states);
+      rates.imaginary_speed, states);
 }
 
 std::string describe_excursion(MPI_Comm comm, const Problem& problem, const FieldValues& values,

@@ -1,4 +1,3 @@
-// The solver's state: how it starts, is saved and resumed, and changes its model.
 #include "app/solve/solver.hpp"
 
 #include <algorithm>
@@ -8,7 +7,6 @@
 #include "app/solve/diagnosis.hpp"
 #include "base/fail.hpp"
 #include "grid/collective.hpp"
-#include "problem/time_scale.hpp"
 
 namespace pide {
 namespace {
@@ -47,17 +45,17 @@ Solver::Solver(Problem& problem, const Grid& grid, const Settings& settings, Sta
       validity_(problem, data_, settings.time.span),
       kinetic_(make_operator(problem, grid, settings, profile)),
       stepper_(grid, settings, *kinetic_, reduction_),
-      method_(with_order(settings.method, stepper_.order())),
-      tuner_(problem, method_, over_all_ranks(kinetic_->conductivity(), reduction_),
-             settings.time.span.scale()),
-      switches_(problem, settings.time.span),
-      pace_(pace_of(problem, method_, data_, settings.time.span, switches_)),
-      keeps_its_range_(keeps_its_range(problem)),
-      scales_(problem.field_count()),
-      step_size_(method_, tuner_, pace_),
-      survey_(problem, grid.patch(), reduction_),
-      fitter_(problem, grid.patch(), validity_, reduction_, settings.time.span, pace_, switches_,
-              scales_),
+      moment_(checkpoint ? checkpoint->moment : Moment{.time = settings.time.span.lo, .step = 0}),
+      control_(problem, grid.patch(), validity_,
+               {.method = with_order(settings.method, stepper_.order()),
+                .span = settings.time.span,
+                .start = moment_.time,
+                .data = data_,
+                .conductivity = over_all_ranks(kinetic_->conductivity(), reduction_),
+                .tolerances = {settings.time.rtol, settings.time.atol},
+                .embedding = stepper_.embedding()},
+               reduce_),
+      collect_(problem, grid.patch(), reduce_),
       repair_(problem, grid, reduction_) {
   checkpoint ? resume(*checkpoint) : start();
 }
@@ -65,69 +63,50 @@ Solver::Solver(Problem& problem, const Grid& grid, const Settings& settings, Sta
 Ranges Solver::data_ranges(const std::optional<Checkpoint>& checkpoint) {
   if (checkpoint) return unpack_ranges(checkpoint->records.at("data_ranges"));
   const Interval& span = settings_.time.span;
-  std::vector<double> times;
-  for (int i = 0; i <= 16; ++i) times.push_back(span.at(i / 16.0));
   const Box& patch = grid_.patch();
-  Ranges data = boundary_ranges(problem_, {.data = fields(), .box = patch}, times, reduction_);
-  const Ranges initial = Survey(problem_, patch, reduction_)(fields(), span.lo, {}).ranges;
+  Ranges data = boundary_ranges(problem_, {.data = fields(), .box = patch}, span, reduce_);
+  const Ranges initial =
+      StatisticsCollector(problem_, patch, reduce_)(fields(), span.lo, {}).ranges;
   for (std::size_t field = 0; field < data.size(); ++field) data[field].include(initial[field]);
   return data;
 }
 
 void Solver::start() {
-  moment_ = {.time = settings_.time.span.lo, .step = 0};
-  observation_ = survey_(fields(), moment_.time, data_);
-  initial_mass_ = observation_.mass;
-  const Envelope envelope = fitter_.fit(fields(), moment_.time, observation_, observation_.ranges,
-                                        CoupledRates::Scan::verified);
-  if (const auto reason = ill_posedness(problem_, envelope.core_rates, envelope.core, 1e-6))
+  statistics_ = collect_(fields(), moment_.time, data_);
+  initial_mass_ = statistics_.mass;
+  control_.start(fields(), statistics_);
+  const StateBounds& bounds = control_.bounds();
+  if (const auto reason = ill_posedness(problem_, bounds.core_rates, bounds.core, 1e-6))
     refuse("{}", *reason);
-  adopt(envelope);
-  last_k_ = tuning_.k;
-  if (stepper_.adaptive()) {
-    step_size_.memory.suggested =
-        std::min(1 / tuning_.spectral_radius, 1e-3 * settings_.time.span.scale());
-  }
+  retune();
 }
 
 void Solver::save(Checkpoint& checkpoint) const {
   checkpoint.moment = moment_;
+  control_.save(checkpoint.records);
   checkpoint.records["data_ranges"] = pack_ranges(data_);
-  checkpoint.records["envelope"] = envelope_.pack();
   checkpoint.records["initial_mass"] = initial_mass_;
-  checkpoint.records["scales"] = scales_;
   checkpoint.records["bounds_surplus"] = repair_.surplus;
-  const auto [last, cap, suggested] = step_size_.memory;
-  checkpoint.records["step_size"] = {last, cap, suggested, last_dt_, static_cast<double>(last_k_)};
   checkpoint.records["counts"] = {static_cast<double>(counts().stages),
                                   static_cast<double>(counts().inner_steps),
                                   static_cast<double>(rejected_steps_)};
 }
 
 void Solver::resume(const Checkpoint& checkpoint) {
-  moment_ = checkpoint.moment;
   initial_mass_ = checkpoint.records.at("initial_mass");
-  scales_ = checkpoint.records.at("scales");
   if (checkpoint.records.contains("bounds_surplus"))
     repair_.surplus = checkpoint.records.at("bounds_surplus");
-  const std::vector<double>& size = checkpoint.records.at("step_size");
-  step_size_.memory = {.last = size.at(0),
-                       .cap = size.at(1),
-                       .suggested = stepper_.adaptive() ? size.at(2) : infinity};
-  last_dt_ = size.at(3);
-  last_k_ = static_cast<int>(size.at(4));
   const std::vector<double>& counts = checkpoint.records.at("counts");
   stepper_.set_counts(
       {.stages = std::llround(counts.at(0)), .inner_steps = std::llround(counts.at(1))});
   rejected_steps_ = std::llround(counts.at(2));
-  adopt(Envelope::unpack(checkpoint.records.at("envelope"), problem_.field_count()));
-  observation_ = survey_(fields(), moment_.time, envelope_.ranges);
+  control_.restore(checkpoint.records);
+  retune();
+  statistics_ = collect_(fields(), moment_.time, control_.bounds().ranges);
   has_kinetic_parts_ = checkpoint.components == parts() * problem_.field_count() &&
                        checkpoint.components == dof_of(state_.vector());
-  if (moment_.time >= envelope_.until &&
-      moment_.time < settings_.time.span.hi) {  // It is extended.
-    adopt(fitter_.fit(fields(), moment_.time, observation_, observation_.ranges));
-  }
+  control_.resume(fields(), statistics_);
+  retune();
 }
 
 void Solver::set_up() {
@@ -135,29 +114,115 @@ void Solver::set_up() {
     state_.store_fields_alone();
     add_equilibrium(1);
   }
+  if (control_.estimates_error())
+    together(grid_.comm(), [&] { kept_stage_.resize(state_.fields().size()); });
   stepper_.set_up(state_.vector());
 }
 
 // A new model has new Maxwellians. The components keep their distance from equilibrium.
-void Solver::adopt(const Envelope& envelope) {
-  envelope_ = envelope;
-  validity_.cover(envelope.ranges);
-  const Tuning tuning = tuner_.tune(envelope.rates);
-  const bool shifts = tuning.model != tuning_.model;
+bool Solver::retune() {
+  if (!control_.take_change()) return false;
+  const Method& method = settings_.method;
+  const bool shifts = tuning().model != kinetic_->discretisation().model;
   if (shifts) add_equilibrium(-1);
-  tuning_ = tuning;
-  for (std::size_t field = 0; field < scales_.size(); ++field) {
-    scales_[field] = std::max(scales_[field], envelope.core[field].width());
-  }
-  kinetic_->set({tuning_.model, method_.advection, method_.diffusion, scales_},
-                tuning_.parameters.epsilon);
+  kinetic_->set({tuning().model, method.advection, method.diffusion, control_.scales()},
+                tuning().parameters.epsilon);
   if (shifts) add_equilibrium(1);
-  for (const auto& [option, text] : tuner_.objections(envelope.core_rates)) warn_(option, text);
+  for (const auto& [option, text] : control_.tuner().objections(control_.bounds().core_rates))
+    warn_(option, text);
+  return true;
 }
 
 void Solver::add_equilibrium(double weight) {
-  if (!has_kinetic_parts_ || method_.is_limit()) return;
+  if (!has_kinetic_parts_ || settings_.method.is_limit()) return;
   kinetic_->add_equilibrium(moment_.time, weight, Entries<double>(state_.vector()).data());
+}
+
+void Solver::advance(std::optional<double> target, const Hooks& hooks) {
+  if (!target) return stepper_.view(moment_);
+  prepare_step(*target);
+  stepper_.solve([&](const TimeStepper::Outcome& outcome) {
+    std::optional<double> next = target_;
+    if (conclude_step(outcome, hooks.request())) next = hooks.on_step();
+    next ? prepare_step(*next) : stepper_.set_moment(moment_);
+    return next.has_value();
+  });
+}
+
+void Solver::prepare_step(double target) {
+  const Profile::Timer timer(profile_, Activity::checks);
+  const Step& step = control_.next(target_ = target);
+  dt_ = step.dt;
+  state_.begin_step(step.inner_dt > 0);
+  stepper_.prepare(moment_, step, kept_stage_);
+}
+
+// Returns whether the step is accepted.
+bool Solver::conclude_step(const TimeStepper::Outcome& outcome, Request request) {
+  const Profile::Timer timer(profile_, Activity::checks);
+  state_.end_step();
+  const double time = control_.time_after(outcome.time);
+  const Statistics& now = collect_(fields(), time, control_.bounds().ranges, request);
+  const StepControl::Verdict verdict = control_.review(
+      {outcome.time, outcome.failed, outcome.suggested_dt, fields(), kept_stage_.data()}, now);
+  if (verdict != StepControl::Verdict::accept) {
+    roll_back(verdict == StepControl::Verdict::give_up);
+    return false;
+  }
+  moment_ = {.time = time, .step = moment_.step + 1};
+  statistics_ = now;
+  keep_within_bounds();
+  control_.follow(fields(), statistics_);
+  if (retune()) {
+    check_plausibility(grid_.comm(), problem_,
+                       {{.data = fields(), .box = grid_.patch()},
+                        statistics_.ranges,
+                        data_,
+                        {settings_.time.span.lo, time}},
+                       control_, validity_, warn_);
+  }
+  return true;
+}
+
+void Solver::roll_back(bool gives_up) {
+  ++rejected_steps_;
+  std::optional<std::string> breakdown;
+  if (gives_up) {
+    const Box& patch = grid_.patch();
+    breakdown =
+        explain_breakdown(grid_.comm(), problem_,
+                          {.before = {.data = state_.fields_before_step().data(), .box = patch},
+                           .after = {.data = fields(), .box = patch},
+                           .ranges = statistics_.ranges,
+                           .times = {.lo = moment_.time, .hi = moment_.time + dt_},
+                           .fixed_dt = settings_.method.dt.has_value()});
+  }
+  if (!state_.roll_back()) add_equilibrium(1);
+  if (breakdown) fail(Failure::breakdown, "{}", *breakdown);
+  retune();
+}
+
+void Solver::keep_within_bounds() {
+  bool repaired = false;
+  for (int field = 0; field < std::ssize(problem_.bounds); ++field) {
+    if (problem_.bounds[field].contains(statistics_.ranges[field])) continue;
+    repaired = true;
+    const Repair::Result result = repair_(
+        fields(),
+        {field, statistics_.ranges[field], statistics_.mass[field], control_.scales()[field]},
+        {.lo = moment_.time - control_.last_dt(), .hi = moment_.time});
+    if (result == Repair::Result::repaired) continue;
+    const bool moved_far = result == Repair::Result::moved_far;
+    warn_(moved_far ? "bounds moved" : "bounds left",
+          fmt::format(
+              "at t = {:g} the mass of {} does not fit within -bounds{}; check "
+              "the bounds, fluxes and sources",
+              moment_.time, problem_.fields[field],
+              moved_far ? " where it is, and moves to cells far away" : ", so it leaves them"));
+  }
+  if (!repaired) return;
+  state_.store_fields();
+  statistics_ = collect_(fields(), moment_.time, control_.bounds().ranges, statistics_.request);
 }
 
 }  // namespace pide

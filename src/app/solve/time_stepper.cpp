@@ -5,8 +5,8 @@
 #include <limits>
 #include <optional>
 
-#include "app/solve/envelope.hpp"
 #include "base/fail.hpp"
+#include "base/interleave.hpp"
 
 namespace pide {
 namespace {
@@ -66,9 +66,8 @@ TimeStepper::TimeStepper(const Grid& grid, const Settings& settings, KineticOper
     set_error_norm(ts_, [this](Vec error, Vec state) { return error_norm(error, state); });
   } else if (time.ts_type == ts_kinetic_imex) {
     set_imex_step(ts_, [this](double at, double dt, Vec state, Vec next) {
-      kinetic_.imex_step(std::max(at, step_.smooth.lo), dt, Entries<const double>(state).data(),
+      kinetic_.imex_step(begin_stage(at, state), dt, Entries<const double>(state).data(),
                          Entries<double>(next).data());
-      ++counts_.stages;
       ++counts_.inner_steps;
     });
   }
@@ -88,6 +87,11 @@ int TimeStepper::order() const {
   return settings_.method.order;
 }
 
+std::optional<Embedding> TimeStepper::embedding() const {
+  if (adaptive_) return {};
+  return Embedding::of_order(settings_.method.integrator == Integrator::projective ? order() : 1);
+}
+
 void TimeStepper::set_up(Vec state) {
   if (settings_.time.ts_type == ts_projective)
     set_projective(ts_, {.method = settings_.time.outer});
@@ -100,9 +104,11 @@ void TimeStepper::set_moment(Moment moment) {
   check(TSSetStepNumber(ts_, static_cast<PetscInt>(moment.step % PETSC_MAX_INT)));
 }
 
-void TimeStepper::prepare(Moment start, const Step& step) {
+void TimeStepper::prepare(Moment start, const Step& step, std::span<double> kept) {
   flush_.emplace();
   step_ = step;
+  stage_ = 0;
+  kept_ = kept;
   estimates_ = adaptive_;
   set_moment(start);
   check(TSSetTimeStep(ts_, step.dt));
@@ -169,25 +175,32 @@ PetscErrorCode TimeStepper::post_step(TS ts) {
 }
 
 // Returns the time at which the stage takes its data.
-double TimeStepper::begin_stage(double time) {
+double TimeStepper::begin_stage(double time, Vec state) {
+  if (stage_++ == step_.kept_stage) {
+    const auto fields = static_cast<int>(kinetic_.discretisation().scales.size());
+    const std::ptrdiff_t cells = std::ssize(kept_) / fields;
+    deinterleave(Entries<const double>(state).data(), dof_of(state), {kept_.data(), fields, cells},
+                 cells);
+  }
   ++counts_.stages;
   return std::max(std::min(time, step_.smooth.hi - step_.k * step_.inner_dt), step_.smooth.lo);
 }
 
 void TimeStepper::fused_stage(double time, Vec state, std::span<const Combination> combinations) {
+  time = begin_stage(time, state);
   const RowCombinations rows(state, combinations, kernels_);
   const Outputs::Sink sink = [&rows](std::ptrdiff_t offset, const double* slope, int n) {
     rows.form(offset, slope, n);
   };
   kinetic_.evaluate(
-      begin_stage(time), rows.stage(),
+      time, rows.stage(),
       {.slope_sink = &sink, .sink_arrays = rows.arrays(), .advances = rows.as_advances()});
 }
 
 void TimeStepper::stage(double time, Vec state, Vec damped, Vec slope) {
+  time = begin_stage(time, state);
   const Entries<const double> input(state);
   const Entries<double> output(slope);
-  time = begin_stage(time);
   if (step_.inner_dt == 0) {
     kinetic_.evaluate(time, input.data(), {.slope = output.data()});
     counts_.inner_steps += settings_.method.is_limit() ? 0 : 1;
@@ -236,8 +249,7 @@ double TimeStepper::error_norm(Vec error, Vec state) {
     // A field that starts from nothing has no size yet by which its first step could be wrong.
     if (atol || scale > least_width) sum += squares_[field] / (tolerance * tolerance);
   }
-  // Rounded up to a power of 2^(1/8), so that the order of the sum does not reach the step.
-  return std::exp2(std::ceil(4 * std::log2(sum / squares_.back())) / 8);
+  return rounded_norm(std::sqrt(sum / squares_.back()));
 }
 
 }  // namespace pide

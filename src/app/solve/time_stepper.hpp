@@ -8,21 +8,14 @@
 
 #include "app/solve/kinetic_operator.hpp"
 #include "base/flush_to_zero.hpp"
+#include "control/source_error.hpp"
+#include "control/step_size.hpp"
 #include "grid/petsc.hpp"
 #include "grid/reduction.hpp"
 #include "io/output/layout.hpp"
 #include "time/fused.hpp"
 
 namespace pide {
-
-/// What the TS is to do next.
-struct Step {
-  double dt = 0;
-  int k = 0;
-  double inner_dt = 0;  ///< 0 for a step without bursts.
-  double spectral_radius = 0;
-  Interval smooth = whole_line;  ///< The times at which its stages may take their data.
-};
 
 /// A PETSc TS that advances the kinetic operator.
 class TimeStepper {
@@ -45,6 +38,8 @@ class TimeStepper {
 
   /// The Runge-Kutta method, of order 1 to 4, whose stability region the TS's method covers.
   [[nodiscard]] int order() const;
+  /// How a source's error can be estimated from its stages; absent if it estimates all errors.
+  [[nodiscard]] std::optional<Embedding> embedding() const;
   [[nodiscard]] bool adaptive() const { return adaptive_; }
   [[nodiscard]] Counts counts() const { return counts_; }
   void set_counts(Counts counts) { counts_ = counts; }
@@ -52,7 +47,8 @@ class TimeStepper {
   /// Allocates the work vectors.
   void set_up(Vec state);
   void set_moment(Moment moment);
-  void prepare(Moment start, const Step& step);
+  /// The stage that the step wants kept goes to `kept`, as one array for each field.
+  void prepare(Moment start, const Step& step, std::span<double> kept);
   void solve(const AfterStep& after_step);
   /// Takes no step, and shows the state to PETSc's monitors and viewers.
   void view(Moment moment);
@@ -60,7 +56,7 @@ class TimeStepper {
  private:
   static PetscErrorCode right_hand_side(TS ts, double time, Vec state, Vec slope, void* context);
   static PetscErrorCode post_step(TS ts);
-  [[nodiscard]] double begin_stage(double time);
+  [[nodiscard]] double begin_stage(double time, Vec state);
   void fused_stage(double time, Vec state, std::span<const Combination> combinations);
   void stage(double time, Vec state, Vec damped, Vec slope);
   [[nodiscard]] double error_norm(Vec error, Vec state);
@@ -73,6 +69,8 @@ class TimeStepper {
   bool adaptive_ = false;
   bool estimates_ = false;  ///< Whether the current step has an error estimate.
   Step step_;
+  int stage_ = 0;
+  std::span<double> kept_;
   Counts counts_;
   std::vector<double> ends_;
   std::vector<double> squares_;

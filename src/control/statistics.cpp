@@ -1,29 +1,29 @@
-#include "app/solve/survey.hpp"
+#include "control/statistics.hpp"
 
 #include <cmath>
 
 namespace pide {
 
-Survey::Survey(const Problem& problem, const Box& patch, Reduction& reduction)
+StatisticsCollector::StatisticsCollector(const Problem& problem, const Box& patch, Reduce reduce)
     : patch_(patch),
       cell_volume_(problem.mesh.cell_volume()),
-      reduction_(reduction),
-      coupled_(problem),
+      reduce_(std::move(reduce)),
+      sampled_(problem),
       coordinates_(problem.mesh, patch),
       rows_(problem.field_count()) {
-  observation_.ranges.resize(problem.field_count());
-  observation_.mass.resize(problem.field_count());
+  statistics_.ranges.resize(problem.field_count());
+  statistics_.mass.resize(problem.field_count());
 }
 
-const Observation& Survey::operator()(const double* fields, double time, const Ranges& expected,
-                                      Request request) {
+const Statistics& StatisticsCollector::operator()(const double* fields, double time,
+                                                  const Ranges& expected, Request request) {
   const FieldValues values{.data = fields, .box = patch_};
   Rates rates;
-  if (!coupled_.empty() && !expected.empty()) {
+  if (!sampled_.empty() && !expected.empty()) {
     patch_.for_each_run(max_row, [&](const Index& first, int n) {
       values.point(rows_, first);
-      coupled_.include(rows_, coordinates_.centres(first, time), n, expected,
-                       CoupledRates::Scan::states, rates);
+      sampled_.include(rows_, coordinates_.centres(first, time), n, expected,
+                       SampledRates::Scan::states, rates);
     });
   }
   const Rates::Packed packed = rates.pack();
@@ -43,19 +43,19 @@ const Observation& Survey::operator()(const double* fields, double time, const R
       total += sum;
     }
     maxima_.insert(maxima_.end(), {-range.lo, range.hi});
-    observation_.mass[field] = static_cast<double>(total * cell_volume_);
+    statistics_.mass[field] = static_cast<double>(total * cell_volume_);
   }
 
-  reduction_(maxima_, observation_.mass);
-  observation_.coupled = Rates::unpack(maxima_);
-  observation_.request = static_cast<Request>(static_cast<int>(maxima_[packed.size()]));
-  observation_.finite = true;
+  reduce_(maxima_, statistics_.mass);
+  statistics_.sampled = Rates::unpack(maxima_);
+  statistics_.request = static_cast<Request>(static_cast<int>(maxima_[packed.size()]));
+  statistics_.finite = true;
   for (int field = 0; field < field_count; ++field) {
     const double* ends = &maxima_[packed.size() + 1 + 2 * field];
-    observation_.ranges[field] = {.lo = -ends[0], .hi = ends[1]};
-    observation_.finite = observation_.finite && std::isfinite(observation_.mass[field]);
+    statistics_.ranges[field] = {.lo = -ends[0], .hi = ends[1]};
+    statistics_.finite = statistics_.finite && std::isfinite(statistics_.mass[field]);
   }
-  return observation_;
+  return statistics_;
 }
 
 }  // namespace pide

@@ -7,9 +7,10 @@
 
 namespace pide {
 
-/// Bounds the rates of terms with a full Jacobian, at states that occur and between them. Whole
-/// ranges would not do: their corners pair the least depth with the greatest discharge.
-class CoupledRates {
+/// Finds rates at states that occur and between them, for the terms that intervals cannot bound.
+/// With a full Jacobian, the corners of the ranges would pair the least depth with the greatest
+/// discharge. And a callback may differ in any one cell.
+class SampledRates {
  public:
   enum class Scan {
     states,    ///< At the given states only.
@@ -17,7 +18,7 @@ class CoupledRates {
     verified,  ///< As paths, with the states' exact eigenvalues to tell if the system is ill-posed.
   };
 
-  explicit CoupledRates(const Problem& problem);
+  explicit SampledRates(const Problem& problem);
 
   [[nodiscard]] bool empty() const { return terms_.empty(); }
 
@@ -26,20 +27,17 @@ class CoupledRates {
                Rates& rates);
 
  private:
-  void differentiate(Evaluator& formulas, const Place& place, int n, const Ranges& ranges);
   /// Moves a cell's Jacobian into matrix_. False if it is the last one again, or not finite.
-  bool load_matrix(int cell);
-  void include_pairs(const Term& term, bool occurs, int n, Rates& rates) const;
+  bool load_matrix(const Evaluator& jacobian, int cell);
+  static void include_pairs(const Term& term, const Evaluator& jacobian, bool occurs, int n,
+                            Rates& rates);
   void include_matrix(const Term& term, bool occurs, Rates& rates);
   void verify_matrix(const Term& term, Rates& rates) const;
 
   int fields_;
   std::vector<Term> terms_;
-  std::vector<Evaluator> evaluators_;
+  std::vector<Evaluator> jacobians_;  ///< Row by row.
   RowSet state_;
-  RowSet base_;
-  RowSet jacobian_;
-  RowSet steps_{2};
   std::vector<double> matrix_;
   std::vector<double> work_;
 };

@@ -1,0 +1,89 @@
+#include "control/source_error.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "formula/derivative.hpp"
+#include "problem/point.hpp"
+
+namespace pide {
+
+Embedding Embedding::of_order(int order) {
+  constexpr std::array<Embedding, 4> embeddings{{{0, 1. / 2, 2, 1. / 2},
+                                                 {1, 1. / 2, 3, 1. / 4},
+                                                 {1, 1. / 6, 3, 1. / 12},
+                                                 {3, 1. / 6, 4, 1. / 72}}};
+  return embeddings.at(order - 1);
+}
+
+double Embedding::default_tolerance() const { return std::pow(10, -1.5 * order); }
+
+SourceError::SourceError(const Problem& problem, const Box& patch, Embedding embedding,
+                         Tolerances tolerances, Reduce reduce)
+    : patch_(patch),
+      cells_(static_cast<double>(problem.mesh.cells[0]) * problem.mesh.cells[1] *
+             problem.mesh.cells[2]),
+      embedding_(embedding),
+      relative_(tolerances.relative.value_or(embedding.default_tolerance())),
+      absolute_(tolerances.absolute),
+      reduce_(std::move(reduce)),
+      coordinates_(problem.mesh, patch),
+      inputs_(problem.time_slot() + 1 + problem.field_count()),
+      sums_(problem.field_count()) {
+  // The variables are those of a formula, with y for the fields, and then Y.
+  formula::Graph graph = problem.graph;
+  Point middle = Point::of_variables(graph, problem.field_count());
+  std::vector<Value> differences;
+  for (int slot = problem.time_slot(); Value & u : middle.fields) {
+    differences.push_back(Value(graph, graph.variable(++slot)) - u);
+    u += 0.5 * differences.back();
+  }
+  Formulas outputs;
+  for (const formula::Expr source : problem.source) {
+    Value change;
+    for (int field = 0; field < problem.field_count(); ++field)
+      change += middle(formula::derivative(graph, source, field)) * differences[field];
+    outputs.push_back(abs(change).in(graph));
+  }
+  std::vector<bool> uniform(problem.position_slot(1), false);
+  uniform.resize(problem.time_slot() + 1, true);
+  program_ = codegen::Program(graph, outputs, uniform);
+}
+
+double SourceError::safe_step(double reaction) const {
+  return std::pow(relative_ / embedding_.constant, 1.0 / embedding_.order) / reaction;
+}
+
+double SourceError::operator()(const double* stage, const double* result, const Interval& step,
+                               std::span<const double> scales) {
+  const std::size_t fields = sums_.size();
+  std::ranges::fill(sums_, 0);
+  patch_.for_each_run(max_row, [&](const Index& first, int n) {
+    const Place place = coordinates_.centres(first, step.middle());
+    FieldValues{result, patch_}.point(std::span(inputs_).first(fields), first);
+    std::ranges::copy(std::array{place.x, &place.y, &place.z, &place.time}, &inputs_[fields]);
+    FieldValues{stage, patch_}.point(std::span(inputs_).last(fields), first);
+    program_.run(inputs_, n);
+    for (int field = 0; field < std::ssize(sums_); ++field) {
+      const double* change = program_.output(field);
+      const double* u = inputs_[field];
+      const double floor = absolute_.value_or(relative_ * scales[field]) + least_width;
+      const double share = (absolute_ ? relative_ : 0) + 1e-15;
+      double sum = 0;
+      for (int i = 0; i < n; ++i) {
+        const double ratio = change[i] / (floor + share * std::abs(u[i]));
+        sum += ratio > 0 ? ratio : 0;  // NaN, where a formula has no slope, says nothing.
+      }
+      sums_[field] += sum;
+    }
+  });
+  reduce_({}, sums_);
+  return rounded_norm(embedding_.weight * step.width() * std::ranges::max(sums_) / cells_);
+}
+
+double SourceError::growth(double error) const {
+  return std::clamp(0.9 * std::pow(error, -1.0 / embedding_.order), 0.1, 4.0);
+}
+
+}  // namespace pide

@@ -1,0 +1,73 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "control/statistics.hpp"
+#include "problem/rate_bounds.hpp"
+#include "problem/validity.hpp"
+
+namespace pide {
+
+/// The states and times for which a bound on the rates holds. A step must not leave them.
+struct StateBounds {
+  Ranges core;      ///< The fields and their boundary values when these were fitted.
+  Ranges boundary;  ///< The boundary values alone.
+  Ranges ranges;    ///< The core, and room to grow.
+  double until = infinity;
+  Rates core_rates;
+  Rates rates;
+  double sampled_stiffness = 0;  ///< Of the statistics that they were fitted to.
+
+  [[nodiscard]] bool hold(const Statistics& now) const;
+  /// Whether another step like the last would leave them.
+  [[nodiscard]] bool are_tight(const Ranges& now, const Ranges& before) const;
+
+  /// For a checkpoint.
+  [[nodiscard]] std::vector<double> pack() const;
+  [[nodiscard]] static StateBounds unpack(std::span<const double> packed, int fields);
+};
+
+/// Collective. The values on the sides over some times, but for those of flux conditions.
+[[nodiscard]] Ranges boundary_ranges(const Problem& problem, const FieldValues& fields,
+                                     const Interval& times, const Reduce& reduce);
+
+class BoundsFitter {
+ public:
+  /// The fields, and what is known of their past.
+  struct Situation {
+    const double* fields;
+    const Statistics& now;
+    const Ranges& before;            ///< The ranges a step ago.
+    std::span<const double> scales;  ///< The widest that each has been.
+  };
+
+  /// No rate matters that is slow against `longest_step`.
+  BoundsFitter(const Problem& problem, const Box& patch, Validity& validity, Reduce reduce,
+               double longest_step);
+
+  /// Collective. Bounds that hold over some times, with no end set.
+  [[nodiscard]] StateBounds fit(const Situation& situation, const Interval& times,
+                                SampledRates::Scan scan);
+
+  /// Whether new bounds would be much narrower, and so allow longer steps.
+  [[nodiscard]] bool are_loose(const StateBounds& bounds, const Situation& situation) const;
+
+ private:
+  [[nodiscard]] Rates sample(const FieldValues& fields, const Interval& times, const Ranges& ranges,
+                             SampledRates::Scan scan);
+  /// Roughly the steps per unit time.
+  [[nodiscard]] double stiffness(const Rates& rates) const;
+
+  const Problem& problem_;
+  Box patch_;
+  Validity& validity_;
+  Reduce reduce_;
+  RateBounds rate_bounds_;
+  SampledRates sampled_;
+  double longest_step_;
+  /// Each change of the speeds would shed a wave from a jump in a flux, so then they only grow.
+  bool may_shrink_ = true;
+};
+
+}  // namespace pide

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <functional>
+#include <span>
+#include <vector>
+
+#include "base/row_kernels.hpp"
+#include "problem/sampled_rates.hpp"
+
+namespace pide {
+
+/// Takes maxima and sums over all ranks, in place.
+using Reduce = std::function<void(std::span<double> maxima, std::span<double> sums)>;
+
+/// The width given to a field that is 0 everywhere.
+inline constexpr double least_width = 1e-30;
+
+/// What some rank wants of all. The last one here that any rank makes is heard.
+enum class Request {
+  none,
+  checkpoint,
+  pause_for_wall_limit,
+  pause_for_sigusr1,
+  pause_for_sigint,
+  pause_for_sigterm
+};
+
+/// The fields over the whole grid.
+struct Statistics {
+  bool finite = true;
+  Ranges ranges;
+  std::vector<double> mass;
+  Rates sampled;  ///< Of the terms that intervals cannot bound, at the states that occur.
+  Request request = Request::none;
+};
+
+/// Looks at the fields after a step, with a single reduction.
+class StatisticsCollector {
+ public:
+  StatisticsCollector(const Problem& problem, const Box& patch, Reduce reduce);
+
+  /// Collective. `expected` are the ranges within which to sample the rates; none skips that.
+  const Statistics& operator()(const double* fields, double time, const Ranges& expected,
+                               Request request = Request::none);
+
+ private:
+  Box patch_;
+  double cell_volume_;
+  Reduce reduce_;
+  RowKernels kernels_ = row_kernels(best_isa());
+  SampledRates sampled_;
+  Coordinates coordinates_;
+  std::vector<const double*> rows_;
+  std::vector<double> maxima_;
+  Statistics statistics_;
+};
+
+}  // namespace pide

@@ -1,0 +1,209 @@
+#include "control/step_control.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace pide {
+namespace {
+
+constexpr double rate_slack = 1.1;        // Within the safety factor of the step.
+constexpr double steps_per_window = 8.5;  // Not whole, or round-off would decide when it ends.
+constexpr double cut_after_failure = 4;
+constexpr int retries_before_cut = 3;
+
+// A problem that starts at rest has no rates yet by which a first step could be too long. prkc has
+// an error estimate for all but the data.
+double longest_step(const Problem& problem, const Method& method, double duration) {
+  if (method.dt) return *method.dt;
+  if (method.integrator == Integrator::chebyshev)
+    return problem.data_in_time().empty() ? infinity : duration / 32;
+  return problem.is_driven() ? duration / 100 : infinity;
+}
+
+}  // namespace
+
+StepControl::StepControl(const Problem& problem, const Box& patch, Validity& validity,
+                         Setting setting, const Reduce& reduce)
+    : setting_(std::move(setting)),
+      validity_(validity),
+      varies_in_time_(!problem.data_in_time().empty()),
+      longest_(longest_step(problem, setting_.method, setting_.span.width())),
+      tuner_(validity.unconfined(), setting_.method, setting_.conductivity, setting_.span.scale()),
+      events_(problem, {setting_.start, setting_.span.hi}),
+      fitter_(problem, patch, validity, reduce, std::min(longest_, setting_.span.width())),
+      time_(setting_.start),
+      scales_(problem.field_count()) {
+  if (setting_.method.dt) return;
+  const Embedding embedding = setting_.embedding.value_or(Embedding::of_order(2));
+  const double strictness =
+      setting_.tolerances.relative.value_or(0) / embedding.default_tolerance();
+  data_steps_.emplace(
+      validity.unconfined(), setting_.data, setting_.span,
+      strictness > 0 ? std::min(std::pow(strictness, 1.0 / embedding.order), 4.0) : 1);
+  if (setting_.embedding && problem.uses_fields(problem.source))
+    source_error_.emplace(problem, patch, embedding, setting_.tolerances, reduce);
+}
+
+void StepControl::start(const double* fields, const Statistics& now) {
+  before_ = now.ranges;
+  adopt(fit(fields, now, SampledRates::Scan::verified));
+  last_k_ = tuning_.k;
+  if (!setting_.embedding)
+    suggested_ = std::min(1 / tuning_.spectral_radius, 1e-3 * setting_.span.scale());
+}
+
+void StepControl::save(Records& records) const {
+  records["envelope"] = bounds_.pack();
+  records["scales"] = scales_;
+  records["step_size"] = {step_.dt, cap_, suggested_, last_dt_, static_cast<double>(last_k_)};
+}
+
+void StepControl::restore(const Records& records) {
+  scales_ = records.at("scales");
+  const std::vector<double>& size = records.at("step_size");
+  step_.dt = size.at(0);
+  cap_ = size.at(1);
+  if (!setting_.embedding || source_error_) suggested_ = size.at(2);
+  last_dt_ = size.at(3);
+  last_k_ = static_cast<int>(size.at(4));
+  adopt(StateBounds::unpack(records.at("envelope"), static_cast<int>(scales_.size())));
+}
+
+// The bounds have run out if the run has been extended.
+void StepControl::resume(const double* fields, const Statistics& now) {
+  before_ = now.ranges;
+  if (expire(bounds_)) adopt(fit(fields, now));
+}
+
+double StepControl::step_for_data() {
+  return data_steps_ ? (*data_steps_)(time_, longest_) : longest_;
+}
+
+StateBounds StepControl::fit(const double* fields, const Statistics& now, SampledRates::Scan scan) {
+  const double until = varies_in_time_ ? std::min({time_ + steps_per_window * step_for_data(),
+                                                   events_.around(time_).hi, setting_.span.hi})
+                                       : infinity;
+  const Interval smooth = events_.between(time_);
+  const double from = std::max(time_, smooth.lo);
+  const Interval window{from, varies_in_time_ ? std::max(from, std::min(until, smooth.hi)) : from};
+  StateBounds bounds = fitter_.fit({fields, now, before_, scales_}, window, scan);
+  bounds.until = until;
+  return bounds;
+}
+
+void StepControl::adopt(StateBounds bounds) {
+  bounds_ = std::move(bounds);
+  validity_.cover(bounds_.ranges);
+  tuning_ = tuner_.tune(bounds_.rates);
+  for (std::size_t field = 0; field < scales_.size(); ++field)
+    scales_[field] = std::max(scales_[field], bounds_.core[field].width());
+  has_changed_ = true;
+}
+
+const Step& StepControl::next(double target) {
+  stop_ = events_.first_stop(time_, target);
+  const double safe = source_error_ ? source_error_->safe_step(bounds_.rates.reaction) : 0;
+  const double allowed = std::min({usual_dt(), step_for_data(), cap_});
+  step_ = plan_step(setting_.method, tuner_, tuning_, {time_, stop_},
+                    std::min(allowed, std::max(suggested_, safe)), step_.dt);
+  step_.smooth = events_.between(time_);
+  if (source_error_ && allowed > safe) step_.kept_stage = setting_.embedding->stage;
+  return step_;
+}
+
+double StepControl::time_after(double end) const {
+  const bool lands = step_.dt == stop_ - time_ && end - time_ > (1 - 1e-6) * step_.dt;
+  return lands ? stop_ : end;
+}
+
+StepControl::Verdict StepControl::review(const Trial& trial, const Statistics& now) {
+  const double end = time_after(trial.end);
+  const double dt = trial.end - time_;
+  const bool stalls = end != stop_ && !setting_.method.dt && is_negligible(dt);
+  wider_.reset();
+  if (trial.failed || !now.finite || stalls || end == time_) return reject();
+
+  double suggested = trial.suggested_dt;
+  if (step_.kept_stage) {
+    const double error = error_of(trial);
+    suggested = dt * source_error_->growth(error);
+    if (error > 1 && dt > 1.01 * source_error_->safe_step(bounds_.rates.reaction)) {
+      suggested_ = suggested;
+      return is_negligible(suggested) ? Verdict::give_up : Verdict::reject;
+    }
+  }
+  if (!bounds_.hold(now)) {
+    wider_ = fit(trial.fields, now);
+    if (!suffice(wider_->core_rates, dt)) return reject();
+  }
+
+  // A step that was cut short to land says little about the next.
+  if (end != stop_ || step_.dt > 0.1 * suggested_ || std::isinf(suggested_)) suggested_ = suggested;
+  cap_ *= 2;
+  retries_ = 0;
+  last_dt_ = end - std::exchange(time_, end);
+  last_k_ = step_.inner_dt > 0 ? step_.k : tuning_.k;
+  return Verdict::accept;
+}
+
+// A field that is the same in all cells has the scale of how far it has come.
+double StepControl::error_of(const Trial& trial) {
+  sizes_ = scales_;
+  for (std::size_t field = 0; field < sizes_.size(); ++field) {
+    Interval travelled = setting_.data[field];
+    travelled.include(before_[field]);
+    sizes_[field] = std::max(sizes_[field], travelled.width());
+  }
+  return (*source_error_)(trial.kept_stage, trial.fields, {time_, trial.end}, sizes_);
+}
+
+// Whether a step that left the bounds was nonetheless taken with rates that are high enough.
+bool StepControl::suffice(const Rates& needed, double dt) const {
+  const Rates& had = bounds_.rates;
+  const double reaction = needed.reaction + needed.exchange;
+  return had.covers(needed, rate_slack) &&
+         (setting_.method.dt || reaction <= rate_slack * (had.reaction + had.exchange) + 0.5 / dt);
+}
+
+// Wider bounds are adopted only if they are not far stiffer: a step that was much too long leaves
+// values that mean nothing. Then the step is cut instead.
+StepControl::Verdict StepControl::reject() {
+  const Method& method = setting_.method;
+  const double shorter = step_.dt / cut_after_failure;
+  ++retries_;
+  if (wider_ && (method.dt ? retries_ <= 10 * retries_before_cut
+                           : retries_ <= retries_before_cut &&
+                                 stable_step(method, tuner_.tune(wider_->rates)) >= shorter)) {
+    adopt(*wider_);
+    return Verdict::reject;
+  }
+  validity_.cover(bounds_.ranges);
+  cap_ = shorter;
+  retries_ = 0;
+  return method.dt || is_negligible(shorter) ? Verdict::give_up : Verdict::reject;
+}
+
+// Against the time covered so far, or at the very start against the step first tried.
+bool StepControl::is_negligible(double dt) const {
+  const double first = std::min(usual_dt(), setting_.span.width());
+  return dt < 1e-13 * std::max(time_ - setting_.span.lo, 1e-30 * first) || time_ + dt == time_;
+}
+
+// A fixed step gains nothing from narrower bounds, and keeps its order better without changes.
+void StepControl::follow(const double* fields, const Statistics& now) {
+  const StateBounds& current = wider_ ? *wider_ : bounds_;
+  if (expire(current) || current.are_tight(now.ranges, before_) ||
+      (!setting_.method.dt && fitter_.are_loose(current, {fields, now, before_, scales_})))
+    wider_ = fit(fields, now);
+  if (wider_) adopt(*wider_);
+  before_ = now.ranges;
+}
+
+// Whether the next step may end after the time for which they hold.
+bool StepControl::expire(const StateBounds& bounds) {
+  return varies_in_time_ && std::min({time_ + step_for_data(), setting_.span.hi,
+                                      events_.around(time_).hi}) > bounds.until;
+}
+
+}  // namespace pide

@@ -1,0 +1,50 @@
+#include "control/step_size.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace pide {
+namespace {
+
+constexpr double same_within = 1e-9;
+
+// The longest of equal steps that cover `remaining`.
+double even_step(double remaining, double longest) {
+  return remaining / std::max(std::ceil((1 - same_within) * remaining / longest), 1.0);
+}
+
+}  // namespace
+
+double stable_step(const Method& method, const Tuning& tuning) {
+  if (method.dt) return *method.dt;
+  const double stable = method.cfl * tuning.stable_dt;
+  const bool steps_of_epsilon =
+      method.integrator == Integrator::direct && method.order == 1 && !method.is_limit();
+  return steps_of_epsilon ? std::min(stable, tuning.parameters.epsilon) : stable;
+}
+
+Step plan_step(const Method& method, const Tuner& tuner, const Tuning& tuning,
+               const Interval& times, double longest, double last) {
+  const double remaining = times.width();
+  Step step{.k = tuning.k, .spectral_radius = tuning.spectral_radius};
+  if (method.dt) {
+    step.dt = remaining <= (1 + 1e-6) * *method.dt ? remaining : *method.dt;
+  } else {
+    step.dt = even_step(remaining, longest);
+    if (step.dt < remaining && std::abs(step.dt - last) <= same_within * step.dt) step.dt = last;
+  }
+
+  if (tuning.bursts) {
+    if (method.integrator == Integrator::chebyshev) step.k = tuner.k_for(tuning, step.dt);
+    if (step.dt > (1 + same_within) * (step.k + 1) * tuning.inner_dt) {
+      step.inner_dt = tuning.inner_dt;
+    } else {
+      step.dt = even_step(step.dt, method.cfl * tuning.plain_dt);
+    }
+  }
+  // The clock must advance by exactly what the state does, or inflows would drift over many steps.
+  if (step.dt < remaining) step.dt = (times.lo + step.dt) - times.lo;
+  return step;
+}
+
+}  // namespace pide

@@ -1,0 +1,109 @@
+#include "formula/derivative.hpp"
+
+#include <algorithm>
+#include <numbers>
+
+#include "formula/function.hpp"
+#include "formula/value.hpp"
+
+namespace pide::formula {
+namespace {
+
+constexpr double steepest = 1e150;
+
+Value of(Op op, const Value& a) { return Value::of(op, {a}); }
+
+Value reciprocal(const Value& not_negative) { return 1 / max(not_negative, 1 / steepest); }
+
+// f'(a), where f is the value of the operation at a.
+Value unary_slope(Op op, const Value& a, const Value& f) {
+  switch (op) {
+    case Op::copy:
+    case Op::as_written: return 1;
+    case Op::negate: return -1;
+    case Op::abs: return of(Op::sign, a);
+    case Op::sqrt: return reciprocal(2 * f);
+    case Op::cbrt: return reciprocal(3 * square(f));
+    case Op::exp: return f;
+    case Op::log: return 1 / a;
+    case Op::log10: return std::numbers::log10e / a;
+    case Op::erf: return 2 * std::numbers::inv_sqrtpi * of(Op::exp, -square(a));
+    case Op::erfc: return -unary_slope(Op::erf, a, f);
+    case Op::sin: return of(Op::cos, a);
+    case Op::cos: return -of(Op::sin, a);
+    case Op::tan: return 1 + square(f);
+    case Op::asin: return reciprocal(of(Op::sqrt, 1 - square(a)));
+    case Op::acos: return -unary_slope(Op::asin, a, f);
+    case Op::atan: return 1 / (1 + square(a));
+    case Op::sinh: return of(Op::cosh, a);
+    case Op::cosh: return of(Op::sinh, a);
+    case Op::tanh: return 1 - square(f);
+    case Op::asinh: return 1 / of(Op::sqrt, square(a) + 1);
+    case Op::acosh: return reciprocal(of(Op::sqrt, square(a) - 1));
+    case Op::atanh: return 1 / (1 - square(a));
+    default: return 0;
+  }
+}
+
+// The chain rule for f = op(x), given the derivatives d of its operands.
+Value chain(Op op, std::span<const Value> x, std::span<const Value> d, const Value& f) {
+  const auto finite = [](const Value& value) { return max(min(value, steepest), -steepest); };
+  switch (op) {
+    case Op::add: return d[0] + d[1];
+    case Op::subtract: return d[0] - d[1];
+    case Op::multiply: return d[0] * x[1] + x[0] * d[1];
+    case Op::multiply_add: return d[0] * x[1] + x[0] * d[1] + d[2];
+    case Op::divide: return (d[0] - f * d[1]) / x[1];
+    case Op::power:
+      return d[0] * x[1] * finite(Value::of(Op::power, {x[0], x[1] - 1})) +
+             d[1] * f * finite(of(Op::log, x[0]));
+    case Op::min: return where(x[1] < x[0], d[1], d[0]);
+    case Op::max: return where(x[0] < x[1], d[1], d[0]);
+    case Op::atan2: return (d[0] * x[1] - x[0] * d[1]) / (square(x[0]) + square(x[1]));
+    case Op::select: return where(x[0], d[1], d[2]);
+    default: return x.size() == 1 ? unary_slope(op, x[0], f) * d[0] : 0;
+  }
+}
+
+}  // namespace
+
+Expr derivative(Graph& graph, Expr expr, int slot) {
+  std::vector<Value> slopes(graph.size());
+  for (const Expr part : graph.reachable({&expr, 1})) {
+    const Node node = graph[part];
+    Value& slope = slopes[part.id];
+    if (node.kind == Node::Kind::variable && node.slot == slot) slope = 1;
+    std::vector<Value> x;
+    std::vector<Value> d;
+    for (const Expr operand : node.operands) {
+      x.emplace_back(graph, operand);
+      d.push_back(slopes[operand.id]);
+    }
+    if (std::ranges::all_of(d, &Value::is_zero)) continue;
+    if (node.kind == Node::Kind::operation) slope = chain(node.op, x, d, {graph, part});
+    for (int k = 0; node.kind == Node::Kind::call && k < std::ssize(d); ++k) {
+      if (!d[k].is_zero())
+        slope += Value(graph, node.function->derivative(graph, node.operands, k)) * d[k];
+    }
+  }
+  return slopes[expr.id].in(graph);
+}
+
+std::vector<Expr> jumps_in(const Graph& graph, std::span<const Expr> exprs) {
+  std::vector<Expr> found = graph.reachable(exprs);
+  std::erase_if(found, [&](Expr expr) {
+    const Op op = graph[expr].op;
+    const bool jumps =
+        op == Op::sign || op == Op::floor || (op >= Op::less && op <= Op::greater_equal);
+    return graph[expr].kind != Node::Kind::operation || !jumps;
+  });
+  return found;
+}
+
+std::vector<Expr> jumps_in(const Graph& graph, std::span<const Expr> exprs, int slot) {
+  std::vector<Expr> found = jumps_in(graph, exprs);
+  std::erase_if(found, [&](Expr jump) { return !graph.depends_on(jump, slot); });
+  return found;
+}
+
+}  // namespace pide::formula

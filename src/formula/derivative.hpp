@@ -1,0 +1,21 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "formula/graph.hpp"
+
+namespace pide::formula {
+
+/// The partial derivative by a variable, between the jumps. Where it is infinite, as that of a root
+/// at 0, it is 10¹⁵⁰, so that a factor of 0 still gives 0.
+[[nodiscard]] Expr derivative(Graph& graph, Expr expr, int slot);
+
+/// The comparisons, signs and floors inside expressions: the only nodes that can jump, poles aside.
+/// Those of a derivative mark the kinks of the original too.
+[[nodiscard]] std::vector<Expr> jumps_in(const Graph& graph, std::span<const Expr> exprs);
+
+/// Those that depend on a variable.
+[[nodiscard]] std::vector<Expr> jumps_in(const Graph& graph, std::span<const Expr> exprs, int slot);
+
+}  // namespace pide::formula

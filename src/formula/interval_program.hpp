@@ -1,0 +1,37 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "formula/function.hpp"
+
+namespace pide::formula {
+
+/// Evaluates expressions with an interval for each variable. On single points it is exact. On wider
+/// intervals it overestimates where a variable occurs twice, by less the narrower they are.
+class IntervalProgram {
+ public:
+  /// It keeps no reference to the graph.
+  IntervalProgram(const Graph& graph, std::span<const Expr> outputs);
+
+  /// With an interval for each slot.
+  void run(std::span<const Interval> variables);
+
+  [[nodiscard]] const Enclosure& operator[](int output) const { return values_[outputs_[output]]; }
+  /// Whether any output from `first` up to `end` may take several values.
+  [[nodiscard]] bool any_varies(int first, int end) const;
+  [[nodiscard]] int size() const { return static_cast<int>(outputs_.size()); }
+  /// The slots of the variables that it reads.
+  [[nodiscard]] const std::vector<int>& slots() const { return slots_; }
+
+ private:
+  [[nodiscard]] Enclosure call(const Node& node);
+
+  std::vector<Node> nodes_;  ///< Their operands are places in this list.
+  std::vector<Enclosure> values_;
+  std::vector<int> outputs_;
+  std::vector<int> slots_;
+  std::vector<Interval> arguments_;
+};
+
+}  // namespace pide::formula

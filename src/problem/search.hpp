@@ -1,0 +1,59 @@
+// Searches that rule out whole intervals at a time, and so cannot step over a narrow feature.
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "problem/problem.hpp"
+
+namespace pide {
+
+/// An interval for each variable of a problem's formulas. That of a coordinate stands for the cell
+/// centres in it.
+using Region = std::vector<Interval>;
+
+/// All the cells, or their faces on a side.
+[[nodiscard]] Region region_of(const Problem& problem, const Ranges& ranges, const Interval& times,
+                               std::optional<Side> side = {});
+/// The point a fraction of the way along each interval.
+[[nodiscard]] Region point_in(const Problem& problem, Region region, double fraction = 0.5);
+
+/// What is known of the values that something takes in a region.
+struct Bound {
+  Interval attained;      ///< It takes these,
+  Interval outer;         ///< and no others than these,
+  bool singular = false;  ///< except near poles or jumps, if this is set.
+};
+
+/// When the two intervals of a Bound are close enough.
+struct Precision {
+  double of_magnitude = 0;
+  double of_width = 0;
+  double of_sign = infinity;  ///< Of the magnitude, while only the outer one reaches past 0.
+  int most_splits = 0;        ///< For each end.
+};
+
+/// Gives an enclosure over a part of the region, and adds a value from that part to `attained`.
+using Examine = std::function<Interval(const Region& part, Interval& attained)>;
+
+/// The algorithm of Moore and Skelboe: splits the part whose enclosure reaches furthest, across one
+/// of the `slots`.
+[[nodiscard]] Bound branch_and_bound(const Problem& problem, const Region& region,
+                                     std::span<const int> slots, const Precision& precision,
+                                     const Examine& examine);
+
+/// A change to look for along a line.
+struct Change {
+  std::function<bool(const Interval&)> is_possible;
+  std::function<bool(double near, double far)> is_seen;
+};
+
+/// The ends of the first piece, no wider than `resolution`, over which a change is seen on the way
+/// between two points.
+[[nodiscard]] std::optional<std::pair<double, double>> first_change(double from, double to,
+                                                                    double resolution,
+                                                                    const Change& change);
+
+}  // namespace pide

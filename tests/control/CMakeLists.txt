@@ -1,0 +1,1 @@
+pide_unit_test(control SOURCES data_test.cpp step_control_test.cpp LINK pide_control)

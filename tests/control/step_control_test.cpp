@@ -1,0 +1,140 @@
+// StepControl in charge of classical Runge-Kutta steps on fields that are the same in all cells.
+#include "control/step_control.hpp"
+
+#include <gtest/gtest.h>
+
+#include "problems.hpp"
+
+namespace pide {
+namespace {
+
+using State = std::array<double, 2>;
+
+class Reactor {
+ public:
+  Reactor(const std::string& source, State start, double end, Tolerances tolerances = {})
+      : u(start),
+        problem_(problem_of(source)),
+        data_{{u[0], u[0]}, {u[1], u[1]}},
+        validity_(problem_, data_, {0, end}),
+        source_(problem_, problem_.source),
+        collect_(problem_, problem_.mesh.box(), alone),
+        control_(problem_, problem_.mesh.box(), validity_,
+                 {limit_scheme(), {0, end}, 0, data_, {1, 1}, tolerances, Embedding::of_order(4)},
+                 alone),
+        end_(end) {
+    control_.start(u.data(), collect_(u.data(), 0, data_));
+  }
+
+  /// Returns false if the control gives up.
+  bool run() {
+    while (time < end_) {
+      const StepControl::Verdict verdict = step();
+      if (verdict == StepControl::Verdict::give_up) return false;
+      ++(verdict == StepControl::Verdict::accept ? steps : rejections);
+    }
+    return true;
+  }
+
+  State u;
+  double time = 0;
+  int steps = 0;
+  int rejections = 0;
+
+ private:
+  static void alone(std::span<double> /*maxima*/, std::span<double> /*sums*/) {}
+
+  static Method limit_scheme() {
+    Method method;
+    method.epsilon = 0;
+    return method;
+  }
+
+  static Problem problem_of(const std::string& source) {
+    Description description = on_grid({1});
+    description.fields = text("u,v");
+    description.source = text(source);
+    return parse_problem(description);
+  }
+
+  StepControl::Verdict step() {
+    const Step plan = control_.next(end_);
+    State stage = u;
+    State last{};
+    State result = u;
+    constexpr std::array c{0.0, 0.5, 0.5, 1.0, 0.0};
+    for (int s = 0; s < 4; ++s) {
+      last = stage;
+      const double at = std::clamp(time + c[s] * plan.dt, plan.smooth.lo, plan.smooth.hi);
+      source_.run(std::array<const double*, 2>{last.data(), &last[1]}, {.time = at}, 1);
+      for (const int k : {0, 1}) {
+        result[k] += plan.dt * (s % 3 == 0 ? 1. / 6 : 1. / 3) * *source_[k];
+        stage[k] = u[k] + c[s + 1] * plan.dt * *source_[k];
+      }
+    }
+    const double end = control_.time_after(time + plan.dt);
+    const Statistics& now = collect_(result.data(), end, control_.bounds().ranges);
+    const auto verdict =
+        control_.review({time + plan.dt, false, infinity, result.data(), last.data()}, now);
+    if (verdict != StepControl::Verdict::accept) return verdict;
+    u = result;
+    time = end;
+    control_.follow(u.data(), now);
+    return verdict;
+  }
+
+  Problem problem_;
+  Ranges data_;
+  Validity validity_;
+  Evaluator source_;
+  StatisticsCollector collect_;
+  StepControl control_;
+  double end_;
+};
+
+TEST(StepControl, MakesTheErrorProportionalToTheTolerance) {
+  for (const double tolerance : {1e-4, 1e-6, 1e-8}) {
+    Reactor oscillator("v; -u", {1, 0}, 200, {.relative = tolerance});
+    ASSERT_TRUE(oscillator.run());
+    const double error =
+        std::hypot(oscillator.u[0] - std::cos(200), oscillator.u[1] + std::sin(200));
+    EXPECT_GT(error, 30 * tolerance);
+    EXPECT_LT(error, 300 * tolerance);
+  }
+}
+
+TEST(StepControl, StepsNearTheStabilityLimitOnceATransientHasGone) {
+  Reactor exchange("2000*v - 1000*u; 1000*u - 2000*v", {3, 0}, 1);
+  ASSERT_TRUE(exchange.run());
+  EXPECT_NEAR(exchange.u[0], 2, 1e-12);
+  EXPECT_LT(exchange.steps, 1.4 * 3000 / 2.78);
+}
+
+TEST(StepControl, FollowsGrowthFromASeed) {
+  Reactor logistic("u*(1 - u); 0", {1e-12, 0}, 28);
+  ASSERT_TRUE(logistic.run());
+  EXPECT_NEAR(logistic.u[0], 1 / (1 + 1e12 * std::exp(-28)), 1e-4);
+}
+
+TEST(StepControl, RejectsAStepIntoRatesThatItDidNotExpect) {
+  Reactor fed("1e4*v - u^3; 0", {0, 1}, 10);
+  ASSERT_TRUE(fed.run());
+  EXPECT_NEAR(fed.u[0], std::cbrt(1e4), 1e-9);
+  EXPECT_GT(fed.rejections, 0);
+}
+
+TEST(StepControl, GivesUpWhereTheSolutionBlowsUp) {
+  Reactor explosion("u^2; 0", {1, 0}, 2);
+  EXPECT_FALSE(explosion.run());
+  EXPECT_NEAR(explosion.time, 1, 1e-5);
+}
+
+TEST(StepControl, LandsOnEvents) {
+  Reactor pump("(t > 0.123) * (t < 0.1231); 0", {0, 0}, 1);
+  ASSERT_TRUE(pump.run());
+  EXPECT_NEAR(pump.u[0], 1e-4, 1e-16);
+  EXPECT_LT(pump.steps, 110);
+}
+
+}  // namespace
+}  // namespace pide
