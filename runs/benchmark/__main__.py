@@ -17,6 +17,8 @@ def parse() -> argparse.Namespace:
     parser.add_argument("parts", nargs="*", metavar="PART", help="\n".join(
         ["all of these by default:", *(f"{key:9} {part.__doc__}" for key, part in PARTS.items())]))
     parser.add_argument("--hypar", type=Path, help="a serial HyPar executable to measure beside us")
+    parser.add_argument("--clawpack", type=Path, metavar="LIBRARY",
+                        help="a shared library of Clawpack's classic solver, likewise")
     parser.add_argument("--earlier", type=Path, help="the pide_mpi of version 0.1, likewise")
     parser.add_argument("--repeats", type=int, default=3, help="the fastest counts (default 3)")
     parser.add_argument("--quick", action="store_true", help="tiny grids: only tries the tool")
@@ -26,7 +28,7 @@ def parse() -> argparse.Namespace:
         parser.error(f"there is no part {name}; choose from {', '.join(PARTS)}")
     if args.repeats < 1:
         parser.error("--repeats must be at least 1")
-    for program in args.hypar, args.earlier:
+    for program in args.hypar, args.clawpack, args.earlier:
         if program and not program.is_file():
             parser.error(f"there is no file {program}")
     return args
@@ -35,6 +37,7 @@ def parse() -> argparse.Namespace:
 def main() -> None:
     args = parse()
     bench = Bench(args.output.resolve(), args.repeats, hypar=args.hypar and args.hypar.resolve(),
+                  clawpack=args.clawpack and args.clawpack.resolve(),
                   earlier=args.earlier and args.earlier.resolve())
     if args.quick:
         bench = replace(bench, repeats=1, small=32, large=64)

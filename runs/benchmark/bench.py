@@ -40,6 +40,7 @@ class Bench:
     small: int = 256  # Cells per axis of a grid that fits in cache,
     large: int = 2048  # and of one that does not.
     hypar: Optional[Path] = None
+    clawpack: Optional[Path] = None
     earlier: Optional[Path] = None  # Another build of pide_mpi.
     timings: dict[str, Timing] = field(default_factory=dict)
 

@@ -12,6 +12,7 @@ from benchmark.figure import Figure
 from benchmark.problems import BURGERS, POROUS, WAVE, Problem
 from benchmark.report import text
 from benchmark.roofline import WORK
+from benchmark.shocks import shocks
 
 Figures = Iterator[Figure]
 
@@ -153,4 +154,5 @@ def roofline(bench: Bench) -> Figures:
 
 PARTS: dict[str, Callable[[Bench], Figures]] = {
     part.__name__: part
-    for part in (speed, earlier, kernels, checks, prkc, size, ranks, simd, baseline, roofline)}
+    for part in (speed, earlier, kernels, checks, prkc, size, ranks, simd, baseline, shocks,
+                 roofline)}

@@ -27,6 +27,18 @@ def burgers(x: Array, y: Array, t: float) -> Array:
     return u
 
 
+def shocks(x: Array, y: Array, t: float) -> Array:
+    """On a diagonal, u = a + w, where w starts as sin(4 pi s) / 2 in a frame of speed a. By
+    symmetry its shocks stand at s = ±1/4, and between them w = sin(4 pi (s - w t)) / 2."""
+    a = 0.5 + np.cos(2 * np.pi * (x - y)) / 2
+    s = ((x + y) / 2 - a * t + 1 / 8) % 0.5 - 1 / 4
+    foot, step = np.zeros_like(s), 1 / 4
+    for _ in range(50):  # Bisection for the characteristic's foot, which lies between 0 and |s|.
+        step /= 2
+        foot += step * (foot + step + t * np.sin(4 * np.pi * (foot + step)) / 2 < np.abs(s))
+    return a + np.sign(s) * np.sin(4 * np.pi * foot) / 2
+
+
 def barenblatt(x: Array, y: Array, t: float) -> Array:
     return np.maximum(0, 1 - (x**2 + y**2) / (16 * np.sqrt(t))) / np.sqrt(t)
 
@@ -37,6 +49,7 @@ class Problem:
     side: tuple[float, float]
     end: float
     formula: Callable[[Array, Array, float], Array]
+    power: int = 2  # Of the norm.
 
     @property
     def options_file(self) -> Path:
@@ -51,10 +64,11 @@ class Problem:
         return self.formula(x, y, time)
 
     def error(self, u: Array, time: float) -> float:
-        """The root mean square."""
-        return float(np.sqrt(np.mean((u - self.exact(len(u), time))**2)))
+        """The root mean square, or with shocks the mean."""
+        return float(np.mean(np.abs(u - self.exact(len(u), time))**self.power)**(1 / self.power))
 
 
 WAVE = Problem("wave", (0, 1), 0.25, wave)
 BURGERS = Problem("burgers", (0, 1), 0.1, burgers)
+SHOCKS = Problem("shocks", (0, 1), 0.3, shocks, power=1)
 POROUS = Problem("porous", (-6, 6), 2, barenblatt)

@@ -4,7 +4,8 @@ add_library(pide SHARED
   solve/diagnosis.cpp solve/kinetic_operator.cpp
   solve/plausibility.cpp solve/repair.cpp solve/solver.cpp solve/state.cpp
   solve/time_stepper.cpp
-  report/console.cpp report/header.cpp report/recorder.cpp report/spectrum.cpp report/summarise.cpp
+  report/advice.cpp report/console.cpp report/header.cpp report/recorder.cpp
+  report/spectrum.cpp report/summarise.cpp
   interruption.cpp library.cpp program.cpp simulation.cpp)
 add_library(pide::pide ALIAS pide)
 pide_defaults(pide)

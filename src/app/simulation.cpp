@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "app/interruption.hpp"
+#include "app/report/advice.hpp"
 #include "app/report/header.hpp"
 #include "app/report/spectrum.hpp"
 #include "app/report/summarise.hpp"
@@ -18,12 +19,6 @@ namespace {
 constexpr double many_steps = 2e7;
 constexpr double too_many_steps = 2e9;
 constexpr int steps_between_forecasts = 50'000;
-
-std::string describe_effort(const Settings& settings, const Solver& solver) {
-  return fmt::format("from t = {:g} this run would take {:.2g} steps of {:.2g}; {}",
-                     solver.moment().time, steps_left(settings, solver),
-                     solver.control().usual_dt(), advice_on_steps(settings, solver));
-}
 
 std::string reason_to_pause(const Settings& settings, const Solver& solver) {
   const Request request = solver.statistics().request;
@@ -56,6 +51,13 @@ Simulation::Simulation(MPI_Comm comm, Settings settings, Console& console)
   for (const std::string& warning : session_.review_options(solver_->adaptive()))
     console.warn(warning, warning);
   for (const std::string& warning : settings_.warnings) console.warn(warning, warning);
+  const bool has_tolerance = settings_.time.rtol || settings_.time.atol;
+  if (has_tolerance && !settings_.method.dt && !solver_->adaptive() &&
+      !solver_->control().controls_error()) {
+    console.warn("tolerance", fmt::format("-ts_{}tol has no effect here: with no reaction and no "
+                                          "data in time, stability alone sets the step",
+                                          settings_.time.rtol ? 'r' : 'a'));
+  }
   if (settings_.method.model == ModelKind::ovm && problem_.flux_meets_a_wall()) {
     console.warn("ovm",
                  "ovm does not damp the checkerboard that a flux against a wall excites; use drm2");
@@ -95,13 +97,13 @@ void Simulation::fill_state() {
 void Simulation::check_effort() {
   const bool endless = !(steps_left(settings_, *solver_) < too_many_steps);
   if (endless && !settings_.time.max_steps && !settings_.dry_run)
-    refuse("{}", describe_effort(settings_, *solver_));
+    refuse("{}", describe_effort(settings_, problem_, *solver_));
   warn_of_many_steps();
 }
 
 void Simulation::warn_of_many_steps() {
   if (steps_left(settings_, *solver_) >= many_steps)
-    console_.warn("steps", describe_effort(settings_, *solver_));
+    console_.warn("steps", describe_effort(settings_, problem_, *solver_));
 }
 
 void Simulation::open_folder() {

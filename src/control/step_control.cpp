@@ -32,6 +32,7 @@ StepControl::StepControl(const Problem& problem, const Box& patch, Validity& val
       tuner_(validity.unconfined(), setting_.method, setting_.conductivity, setting_.span.scale()),
       events_(problem, {setting_.start, setting_.span.hi}),
       fitter_(problem, patch, validity, reduce, std::min(longest_, setting_.span.width())),
+      flux_analysis_(validity.unconfined(), setting_.span, setting_.method.model == ModelKind::fdm),
       time_(setting_.start),
       scales_(problem.field_count()) {
   if (setting_.method.dt) return;
@@ -77,7 +78,7 @@ void StepControl::resume(const double* fields, const Statistics& now) {
 }
 
 double StepControl::step_for_data() {
-  return data_steps_ ? (*data_steps_)(time_, longest_) : longest_;
+  return data_dt_ = data_steps_ ? (*data_steps_)(time_, longest_) : longest_;
 }
 
 StateBounds StepControl::fit(const double* fields, const Statistics& now, SampledRates::Scan scan) {
@@ -96,9 +97,18 @@ void StepControl::adopt(StateBounds bounds) {
   bounds_ = std::move(bounds);
   validity_.cover(bounds_.ranges);
   tuning_ = tuner_.tune(bounds_.rates);
+  shapes_ = flux_analysis_.over(bounds_.ranges);
   for (std::size_t field = 0; field < scales_.size(); ++field)
     scales_[field] = std::max(scales_[field], bounds_.core[field].width());
   has_changed_ = true;
+}
+
+Discretisation StepControl::discretisation() const {
+  return {tuning_.model, setting_.method.advection, setting_.method.diffusion, scales_, shapes_};
+}
+
+std::map<std::string, std::string> StepControl::objections() const {
+  return tuner_.objections(bounds_.core_rates, shapes_, bounds_.core);
 }
 
 const Step& StepControl::next(double target) {

@@ -9,6 +9,7 @@
 #include "control/state_bounds.hpp"
 #include "control/step_size.hpp"
 #include "control/time_events.hpp"
+#include "kinetic/parameters.hpp"
 
 namespace pide {
 
@@ -62,14 +63,20 @@ class StepControl {
   [[nodiscard]] bool take_change() { return std::exchange(has_changed_, false); }
   [[nodiscard]] const StateBounds& bounds() const { return bounds_; }
   [[nodiscard]] const Tuning& tuning() const { return tuning_; }
-  [[nodiscard]] const Tuner& tuner() const { return tuner_; }
+  [[nodiscard]] Discretisation discretisation() const;
+  /// What the user set that is unsafe within the bounds, as a warning for each option.
+  [[nodiscard]] std::map<std::string, std::string> objections() const;
   [[nodiscard]] const std::vector<double>& scales() const { return scales_; }
   /// The step where neither the data in time nor an error estimate shortens it.
   [[nodiscard]] double usual_dt() const {
     return std::min(stable_step(setting_.method, tuning_), longest_);
   }
-  [[nodiscard]] bool follows_data() const { return data_steps_ && varies_in_time_; }
+  /// The longest that the data in time allow at present.
+  [[nodiscard]] double data_dt() const { return data_dt_; }
   [[nodiscard]] bool estimates_error() const { return source_error_.has_value(); }
+  [[nodiscard]] bool controls_error() const {
+    return (data_steps_ && varies_in_time_) || estimates_error();
+  }
   /// Of the last step that was accepted.
   [[nodiscard]] double last_dt() const { return last_dt_; }
   [[nodiscard]] int last_k() const { return last_k_; }
@@ -94,6 +101,7 @@ class StepControl {
   std::optional<DataSteps> data_steps_;
   std::optional<SourceError> source_error_;
   BoundsFitter fitter_;
+  FluxAnalysis flux_analysis_;
 
   double time_;
   Ranges before_;               ///< The ranges of the fields at that time.
@@ -102,12 +110,14 @@ class StepControl {
   StateBounds bounds_;
   std::optional<StateBounds> wider_;  ///< Around a step that left them.
   Tuning tuning_;
+  FluxShapes shapes_;
   bool has_changed_ = false;
 
   Step step_;
   double stop_ = 0;              ///< Its target, or an event before that.
   double cap_ = infinity;        ///< After a failed step; it doubles with each good one.
   double suggested_ = infinity;  ///< By the error estimate.
+  double data_dt_ = infinity;
   int retries_ = 0;
   double last_dt_ = 0;
   int last_k_ = 0;

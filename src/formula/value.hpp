@@ -43,6 +43,9 @@ class Value {
   friend Value where(const Value& condition, const Value& then, const Value& otherwise) {
     return of(Op::select, {condition, then, otherwise});
   }
+  /// Unlike min and max, these are one instruction each, and may drop a NaN.
+  friend Value lesser(const Value& a, const Value& b) { return where(a < b, a, b); }
+  friend Value greater(const Value& a, const Value& b) { return where(b < a, a, b); }
   /// The smaller slope if both have one sign, else 0.
   friend Value minmod(const Value& a, const Value& b) {
     return max(min(a, b), 0) + min(max(a, b), 0);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "kinetic/entropy_switch.hpp"
 #include "problem/boundary_state.hpp"
 
 namespace pide {
@@ -23,6 +24,14 @@ BoundaryRules::BoundaryRules(Symbols& symbols, Side side, Array state, Parameter
   on_side_ = state_on_side(problem_, side, cells, on_side_);
   medium_ = inside(
       1e-15 * Interval{problem_.mesh.lower[side.axis], problem_.mesh.upper[side.axis]}.magnitude());
+}
+
+void BoundaryRules::fill_components(int field, Assignments& rules) const {
+  for (int l = 0; l < std::ssize(symbols_.model.components); ++l) fill_component(l, field, rules);
+  for (int m = -stencil_reach; m < 0 && has_entropy_switch(symbols_, field, side_.axis); ++m) {
+    const Value image = cell(state_, Model::u, field, -1 - m);
+    rules.push_back(put(state_, Model::u, field, m, 2 * on_side_.fields[field] - image));
+  }
 }
 
 // What enters is at equilibrium with the state on the side: a line through that Maxwellian. Only

@@ -16,7 +16,8 @@ class BoundaryRules {
   /// For the u, f and r in the array `state`, at the time in a slot.
   BoundaryRules(Symbols& symbols, Side side, Array state, Parameters::Slot time);
 
-  void fill_component(int l, int field, Assignments& rules) const;
+  /// The ghosts of the f_l, and those of u if the entropy switch reads them.
+  void fill_components(int field, Assignments& rules) const;
   void fill_parabolic_part(int field, Assignments& rules) const;
   /// The ghosts of the j that lie in an array.
   void fill_fluxes(Array fluxes, int field, Assignments& rules) const;
@@ -24,6 +25,7 @@ class BoundaryRules {
   void impose_flux(int field, Assignments& rules) const;
 
  private:
+  void fill_component(int l, int field, Assignments& rules) const;
   [[nodiscard]] BoundaryKind kind(int field) const {
     return problem_.boundaries[side_.number()][field].kind;
   }

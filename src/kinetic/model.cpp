@@ -34,6 +34,28 @@ std::vector<Component> diagonal(const ModelParameters& parameters) {
   return components;
 }
 
+// Aregba-Driollet and Natalini's model of Engquist-Osher splitting, A± = (A ± V)/2: the velocity b
+// has M = A⁺/b, the velocity a has M = A⁻/a, and the rest of w is at rest.
+std::vector<Component> flux_decomposition(const ModelParameters& parameters) {
+  std::vector<Component> components;
+  Component resting{.share = 1};
+  for (int axis = 0; axis < parameters.dimension; ++axis) {
+    const auto [a, b] = parameters.speed[axis];
+    for (const auto& [own, other] : {std::pair{a, b}, std::pair{b, a}}) {
+      if (a == b || (own == 0 && parameters.fixed[axis])) continue;
+      Component& component = components.emplace_back();
+      if (own == 0) continue;
+      component.velocity[axis] = own;
+      component.flux[axis] = (other == 0 ? 1 : 0.5) / own;
+      component.variation[axis] = other == 0 ? 0 : 0.5 / std::abs(own);
+      resting.flux[axis] -= component.flux[axis];
+      resting.variation[axis] -= component.variation[axis];
+    }
+  }
+  if (parameters.diffuses) components.push_back(resting);
+  return components;
+}
+
 std::vector<Component> simplex(double lambda_x, double lambda_y) {
   const double p = 1 / (3 * lambda_x);
   const double q = 1 / (3 * lambda_y);
@@ -67,6 +89,7 @@ Model make_model(const ModelParameters& parameters) {
   switch (kind) {
     case ModelKind::drm2:
     case ModelKind::drm1: model.components = diagonal(parameters); break;
+    case ModelKind::fdm: model.components = flux_decomposition(parameters); break;
     case ModelKind::simplex:
       model.components = simplex(speed[0].hi, speed[1].hi);
       if (diffuses && epsilon > 0) add_third_moment(model, mu + theta * std::sqrt(3 / epsilon));
@@ -95,7 +118,7 @@ std::vector<std::string> component_names(const Model& model, std::span<const std
 }
 
 Interval monotone_speeds(ModelKind kind, int dimension, const Interval& slope) {
-  if (kind == ModelKind::drm2) return {.lo = dimension * slope.lo, .hi = dimension * slope.hi};
+  if (has_uneven_speeds(kind)) return {.lo = dimension * slope.lo, .hi = dimension * slope.hi};
   // In the simplex, w' − 2p' + q' ≥ 0 holds whatever the signs if |p'| and |q'| are below w'/3.
   const int factor = kind == ModelKind::simplex ? 3 : dimension;
   return {.lo = -factor * slope.magnitude(), .hi = factor * slope.magnitude()};

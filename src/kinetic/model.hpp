@@ -12,17 +12,19 @@
 
 namespace pide {
 
-enum class ModelKind { drm2, drm1, simplex, ovm };
+enum class ModelKind { drm2, drm1, simplex, ovm, fdm };
 
-inline constexpr std::array<const char*, 4> model_names{"drm2", "drm1", "simplex", "ovm"};
+inline constexpr std::array<const char*, 5> model_names{"drm2", "drm1", "simplex", "ovm", "fdm"};
 
 using Vector = std::array<double, max_dimension>;
 
-/// A hyperbolic component f_l. Its Maxwellian is share · (u − B/θ²) + Σ_d flux_d A_d.
+/// A hyperbolic component f_l. Its Maxwellian is
+/// share · (u − B/θ²) + Σ_d (flux_d A_d + variation_d V_d), where V_d = ∫ |A_d'| du.
 struct Component {
   Vector velocity{};
   double share = 0;
   Vector flux{};
+  Vector variation{};
 
   bool operator==(const Component&) const = default;
 };
@@ -31,7 +33,7 @@ struct ModelParameters {
   ModelKind kind = ModelKind::drm2;
   int dimension = 1;
   bool diffuses = true;
-  /// [a_d, b_d] on each axis; [−λ_d, λ_d] in every model but drm2.
+  /// [a_d, b_d] on each axis; [−λ_d, λ_d] in every model but drm2 and fdm.
   std::array<Interval, max_dimension> speed{};
   /// The axes on which one of the two speeds stays 0. Their components at rest become one.
   std::array<bool, max_dimension> fixed{};
@@ -65,6 +67,11 @@ struct Model {
 /// "u.jx".
 [[nodiscard]] std::vector<std::string> component_names(const Model& model,
                                                        std::span<const std::string> fields);
+
+/// Whether its velocities may differ in size on the two sides of 0.
+[[nodiscard]] constexpr bool has_uneven_speeds(ModelKind kind) {
+  return kind == ModelKind::drm2 || kind == ModelKind::fdm;
+}
 
 /// The least speeds at which the Maxwellians rise with u, where A_d'/(1 − B'/θ²) lies in `slope`.
 [[nodiscard]] Interval monotone_speeds(ModelKind kind, int dimension, const Interval& slope);

@@ -6,7 +6,14 @@ namespace pide {
 
 void Parameters::set(const Discretisation& discretisation) {
   const Model& model = discretisation.model;
-  values_.assign(scale(0) + discretisation.scales.size(), 0);
+  const auto fields = static_cast<int>(discretisation.scales.size());
+  first_flux_ = scale(fields);
+  turns_ = 0;
+  for (const auto& shapes : discretisation.shapes) {
+    for (const FluxShape& shape : shapes)
+      turns_ = std::max(turns_, static_cast<int>(shape.sonic.points.size()));
+  }
+  values_.assign(of_flux(fields, 0), 0);
   values_[parabolic] = model.parabolic;
   values_[theta_squared] = model.theta_epsilon * model.theta_epsilon;
   for (int d = 0; d < 2; ++d) {
@@ -15,9 +22,32 @@ void Parameters::set(const Discretisation& discretisation) {
   for (int l = 0; const Component& component : model.components) {
     values_[share(l)] = component.share;
     std::ranges::copy(component.velocity, &values_[velocity(l, 0)]);
+    std::ranges::copy(component.variation, &values_[variation(l, 0)]);
     std::ranges::copy(component.flux, &values_[flux(l++, 0)]);
   }
   std::ranges::copy(discretisation.scales, &values_[scale(0)]);
+  for (int field = 0; field < std::ssize(discretisation.shapes); ++field) {
+    for (int axis = 0; axis < max_dimension; ++axis)
+      set(discretisation.shapes[field][axis], of_flux(field, axis));
+  }
+}
+
+void Parameters::set(const FluxShape& shape, int first_slot) {
+  double sign = shape.sonic.rises_first ? 1 : -1;
+  double* next = &values_[first_slot];
+  const auto put_hull = [&](double factor, const Interval& hull) {
+    if (hull.lo <= hull.hi) std::ranges::copy(std::array{factor, hull.lo, hull.hi}, next);
+    next += 3;
+  };
+  put_hull(1, shape.inflections);
+  put_hull(1, shape.kinks);
+  for (const auto& [hull, least_width] : {shape.falling, shape.rising})
+    put_hull(1 / least_width, hull);
+  *next++ = sign;
+  for (const auto& [u, value] : shape.sonic.points) {
+    sign = -sign;
+    next = std::ranges::copy(std::array{2 * sign, u, value}, next).out;
+  }
 }
 
 void Parameters::set(const Update& update) {
@@ -32,6 +62,15 @@ std::vector<Parameters::Kind> Parameters::kinds() const {
     const double value = values_[slot];
     found[slot] = value == 0 ? Kind::zero : (value > 0 ? Kind::above_zero : Kind::below_zero);
     if (value == 1 && (slot == relax_f || slot == relax_j)) found[slot] = Kind::one;
+  }
+  for (int first = first_flux_; first < std::ssize(values_); first += first_turn + 3 * turns_) {
+    for (const int hull : {inflections, kinks, falling, rising}) {
+      if (values_[first + hull] == 0) found[first + hull] = Kind::zero;
+    }
+    for (int weight_slot = first + first_turn; weight_slot < first + first_turn + 3 * turns_;
+         weight_slot += 3) {
+      if (values_[weight_slot] == 0) found[weight_slot] = Kind::zero;
+    }
   }
   return found;
 }

@@ -7,6 +7,7 @@
 
 #include "kinetic/model.hpp"
 #include "kinetic/stencils.hpp"
+#include "problem/flux_shape.hpp"
 
 namespace pide {
 
@@ -16,6 +17,7 @@ struct Discretisation {
   Advection advection = Advection::weno5;
   Diffusion diffusion = Diffusion::staggered4;
   std::vector<double> scales;  ///< Of each field's variations, which WENO measures against.
+  FluxShapes shapes{};  ///< May be left out if all fluxes are convex, and the model is not fdm.
 
   bool operator==(const Discretisation&) const = default;
 };
@@ -63,7 +65,24 @@ class Parameters {
   [[nodiscard]] static int share(int l) { return first_component + per_component * l; }
   [[nodiscard]] static int velocity(int l, int axis) { return share(l) + 1 + axis; }
   [[nodiscard]] static int flux(int l, int axis) { return velocity(l, max_dimension) + axis; }
+  [[nodiscard]] static int variation(int l, int axis) { return flux(l, max_dimension) + axis; }
   [[nodiscard]] static int scale(int field) { return share(most_components) + field; }
+
+  /// What follows the first slot of a flux. Each of the first four is a hull of states: a weight,
+  /// which is 0 if it is empty, and its two ends. V = first_sign · F + Σ over the turns below u of
+  /// weight · (F − value), where a turn's three slots are weight, u and value.
+  enum FluxSlot : int {
+    inflections,
+    kinks = 3,
+    falling = 6,
+    rising = 9,
+    first_sign = 12,
+    first_turn
+  };
+  [[nodiscard]] int of_flux(int field, int axis) const {
+    return first_flux_ + (field * max_dimension + axis) * (first_turn + 3 * turns_);
+  }
+  [[nodiscard]] int turns() const { return turns_; }
 
   /// What a kernel may assume of a parameter. Terms of weight 0 are left out of it, and it upwinds
   /// by the sign of a velocity.
@@ -86,11 +105,15 @@ class Parameters {
   [[nodiscard]] std::vector<Kind> kinds() const;
 
  private:
+  void set(const FluxShape& shape, int first_slot);
+
   static constexpr int first_component = first_skew + 8;
-  static constexpr int per_component = 1 + 2 * max_dimension;
+  static constexpr int per_component = 1 + 3 * max_dimension;
   static constexpr int most_components = 2 * max_dimension + 1;
 
   std::vector<double> values_;
+  int first_flux_ = 0;
+  int turns_ = 0;  ///< The most of any flux.
 };
 
 }  // namespace pide

@@ -75,8 +75,7 @@ class LimitWriter {
     for (int field = 0; field < problem_.field_count(); ++field) add_field(field);
     add_rules(symbols_, equilibrium_, Array::state, Parameters::time,
               [&](const BoundaryRules& rules, int field, Assignments& to) {
-                for (int l = 0; l < std::ssize(model_.components); ++l)
-                  rules.fill_component(l, field, to);
+                rules.fill_components(field, to);
                 if (model_.fluxes > 0) rules.fill_parabolic_part(field, to);
               });
     if (stores_j_) {
@@ -172,8 +171,7 @@ class UpdateWriter {
     for (int field = 0; field < problem_.field_count(); ++field) add_field(field);
     add_rules(symbols_, update_, Array::next, Parameters::next_time,
               [&](const BoundaryRules& rules, int field, Assignments& to) {
-                for (int l = 0; l < std::ssize(model_.components); ++l)
-                  rules.fill_component(l, field, to);
+                rules.fill_components(field, to);
                 if (model_.fluxes == 0) return;
                 rules.fill_parabolic_part(field, to);
                 rules.fill_fluxes(Array::next, field, to);

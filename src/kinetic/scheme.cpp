@@ -1,5 +1,6 @@
 #include "kinetic/scheme.hpp"
 
+#include "kinetic/entropy_switch.hpp"
 #include "kinetic/reconstruction.hpp"
 
 namespace pide {
@@ -10,8 +11,9 @@ Value Scheme::advective_flux(int l, const Value& f, int axis) const {
   Value scale = symbols_.parameter(Parameters::scale(field_));
   // It keeps its order at extrema only if the regularisation goes as h².
   if (symbols_.advection == Advection::cweno3) scale = scale / symbols_.problem.mesh.cells[axis];
-  return symbols_.parameter(velocity) *
-         reconstruct(symbols_.advection, f, axis, symbols_.sign_of(velocity), scale);
+  const int wind = symbols_.sign_of(velocity);
+  const Value face = reconstruct(symbols_.advection, f, axis, wind, scale);
+  return symbols_.parameter(velocity) * with_entropy_switch(symbols_, field_, face, f, axis, wind);
 }
 
 Value Scheme::diffusive_flux(const Value& j, int axis) const {

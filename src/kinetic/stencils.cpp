@@ -11,13 +11,12 @@ Stencil upwind_face(Advection scheme) {
     case Advection::upwind3:
     case Advection::cweno3: return {{-2, -1. / 6}, {-1, 5. / 6}, {0, 2. / 6}};
     case Advection::upwind4: return {{-3, 1. / 12}, {-2, -5. / 12}, {-1, 13. / 12}, {0, 3. / 12}};
+    case Advection::muscl: return {{-2, -1. / 4}, {-1, 1}, {0, 1. / 4}};
     case Advection::upwind5:
     case Advection::weno5: break;
   }
   return {{-3, 2. / 60}, {-2, -13. / 60}, {-1, 47. / 60}, {0, 27. / 60}, {1, -3. / 60}};
 }
-
-int order_of(Advection scheme) { return static_cast<int>(upwind_face(scheme).size()); }
 
 Stencil diffusive_face(Diffusion scheme) {
   switch (scheme) {

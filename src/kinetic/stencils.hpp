@@ -10,11 +10,11 @@
 
 namespace pide {
 
-enum class Advection { upwind1, upwind2, upwind3, upwind4, upwind5, cweno3, weno5 };
+enum class Advection { upwind1, upwind2, upwind3, upwind4, upwind5, cweno3, weno5, muscl };
 enum class Diffusion { centered2, centered4, staggered2, staggered4 };
 
-inline constexpr std::array<const char*, 7> advection_names{
-    "upwind1", "upwind2", "upwind3", "upwind4", "upwind5", "cweno3", "weno5"};
+inline constexpr std::array<const char*, 8> advection_names{
+    "upwind1", "upwind2", "upwind3", "upwind4", "upwind5", "cweno3", "weno5", "muscl"};
 inline constexpr std::array<const char*, 4> diffusion_names{"centered2", "centered4", "staggered2",
                                                             "staggered4"};
 
@@ -32,18 +32,16 @@ using Stencil = std::vector<Tap>;
   return scheme == Diffusion::staggered2 || scheme == Diffusion::staggered4;
 }
 
-[[nodiscard]] constexpr bool is_linear(Advection scheme) {
-  return scheme != Advection::cweno3 && scheme != Advection::weno5;
-}
+[[nodiscard]] constexpr bool is_linear(Advection scheme) { return scheme <= Advection::upwind5; }
 
 /// The cells around a patch that the limit scheme reads.
 [[nodiscard]] constexpr int limit_reach(Diffusion scheme) {
   return scheme == Diffusion::centered4 ? 4 : stencil_reach;
 }
 
-/// The value on face 0 for a positive velocity. For WENO, what it tends to on smooth data.
+/// The value on face 0 for a positive velocity. For a nonlinear scheme, what it tends to on smooth
+/// data.
 [[nodiscard]] Stencil upwind_face(Advection scheme);
-[[nodiscard]] int order_of(Advection scheme);
 
 /// The flux of j through face 0. Applied to the differences of neighbours, it gives a derivative.
 [[nodiscard]] Stencil diffusive_face(Diffusion scheme);

@@ -1,5 +1,7 @@
 #include "kinetic/symbols.hpp"
 
+#include "problem/separation.hpp"
+
 namespace pide {
 
 Symbols::Symbols(const Problem& equation, const Coefficients& coefficients,
@@ -10,6 +12,7 @@ Symbols::Symbols(const Problem& equation, const Coefficients& coefficients,
       diffusion(discretisation.diffusion),
       graph(equation.graph),
       coefficients_(coefficients),
+      parameters_(parameters),
       kinds_(parameters.kinds()) {}
 
 Value Symbols::parameter(int slot) {
@@ -55,8 +58,25 @@ Value Symbols::maxwellian(int l, int field, const Point& point) {
   for (int axis = 0; axis < problem.mesh.dimension; ++axis) {
     const Value weight = parameter(Parameters::flux(l, axis));
     if (!weight.is_zero()) value += weight * point(problem.flux[axis], field);
+    const Value of_variation = parameter(Parameters::variation(l, axis));
+    if (!of_variation.is_zero()) value += of_variation * variation(field, axis, point);
   }
   return value;
+}
+
+// V = ∫ |A'| du. With A = g F(u), it is |g| times ±F, and a constant between two turns of F.
+Value Symbols::variation(int field, int axis, const Point& point) {
+  if (problem.flux[axis].empty()) return 0;
+  const auto [factor, shape] = separate(graph, problem.flux[axis][field], field).value();
+  const Value f = point(shape);
+  Value sum = of_flux(field, axis, Parameters::first_sign) * f;
+  for (int turn = 0; turn < parameters_.turns(); ++turn) {
+    const auto part = [&](int k) {
+      return of_flux(field, axis, Parameters::first_turn + 3 * turn + k);
+    };
+    sum += part(0) * where(point.fields[field] > part(1), f - part(2), 0);
+  }
+  return abs(point(factor)) * sum;
 }
 
 Value apply(const Stencil& stencil, const Value& values, int axis) {

@@ -63,7 +63,12 @@ class Symbols {
   /// The cell's centre, with the fields of an array, at the time in a slot.
   [[nodiscard]] Point cell(Array array, Parameters::Slot time);
 
-  /// M_l = share · (u − B/θ²) + Σ_d flux_d A_d
+  /// One of the parameters of a field's flux along an axis.
+  [[nodiscard]] Value of_flux(int field, int axis, int slot) {
+    return parameter(parameters_.of_flux(field, axis) + slot);
+  }
+
+  /// M_l = share · (u − B/θ²) + Σ_d (flux_d A_d + variation_d V_d)
   [[nodiscard]] Value maxwellian(int l, int field, const Point& point);
 
   const Problem& problem;
@@ -73,7 +78,10 @@ class Symbols {
   formula::Graph graph;
 
  private:
+  [[nodiscard]] Value variation(int field, int axis, const Point& point);
+
   const Coefficients& coefficients_;
+  const Parameters& parameters_;
   std::vector<Parameters::Kind> kinds_;
 };
 

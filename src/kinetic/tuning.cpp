@@ -71,7 +71,7 @@ Tuner::Tuner(const Problem& problem, const Method& method, Interval conductivity
   for (int axis = 0; axis < mesh_.dimension; ++axis) {
     inverse_squares_ += std::pow(mesh_.spacing(axis), -2);
     advects_[axis] = !problem.flux[axis].empty();
-    if (method.model == ModelKind::drm2) possible_[axis] = possible_speeds(problem, axis, duration);
+    if (has_uneven_speeds(method.model)) possible_[axis] = possible_speeds(problem, axis, duration);
   }
   // One field can diffuse another though all eigenvalues of B' are 0. That too needs a θ.
   for (int field = 0; field < std::ssize(problem.diffusion); ++field) {
@@ -131,9 +131,8 @@ ModelParameters Tuner::choose_speeds(const Rates& rates, double theta) const {
 }
 
 SlowModes Tuner::slow_modes(const Rates& rates, const ModelParameters& parameters) const {
-  const double least = std::clamp(rates.diffusivity.lo, 0.0, rates.max_diffusivity());
   SlowModes modes{
-      .diffusion = {.lo = conductivity_.lo * least * inverse_squares_,
+      .diffusion = {.lo = conductivity_.lo * rates.min_diffusivity() * inverse_squares_,
                     .hi = conductivity_.hi * rates.max_diffusivity() * inverse_squares_}};
   for (int axis = 0; axis < mesh_.dimension; ++axis) {
     // In a diagonal model each axis carries a share 1/D of u.
@@ -250,7 +249,26 @@ int Tuner::k_for(const Tuning& tuning, double dt) const {
   return k;
 }
 
-std::map<std::string, std::string> Tuner::objections(const Rates& rates) const {
+// Unless the scheme is monotone or has the entropy switch, or diffusion resolves every front.
+bool Tuner::may_miss_entropy_solution(const Rates& rates, const FluxShapes& shapes,
+                                      const Ranges& ranges) const {
+  const bool is_safe = !is_linear(method_.advection) || method_.advection == Advection::upwind1;
+  if (is_safe && method_.model != ModelKind::ovm) return false;
+  for (std::size_t field = 0; field < shapes.size(); ++field) {
+    for (int axis = 0; axis < mesh_.dimension; ++axis) {
+      const Interval& inflections = shapes[field][axis].inflections;
+      const bool is_resolved = rates.speed[axis].magnitude() * mesh_.spacing(axis) <=
+                               2 * conductivity_.lo * rates.min_diffusivity();
+      if (inflections.lo < ranges[field].at(0.99) && inflections.hi > ranges[field].at(0.01) &&
+          !is_resolved)
+        return true;
+    }
+  }
+  return false;
+}
+
+std::map<std::string, std::string> Tuner::objections(const Rates& rates, const FluxShapes& shapes,
+                                                     const Ranges& ranges) const {
   constexpr double slack = 1.001;
   constexpr double tiny_step = 0.05;
   std::map<std::string, std::string> objections;
@@ -272,6 +290,16 @@ std::map<std::string, std::string> Tuner::objections(const Rates& rates) const {
         fmt::format(
             "-kinetic_lambda {:g} leaves the Maxwellian not monotone along {}; {:.4g} is safe",
             method_.lambda[axis], axis_names[axis], needed));
+  }
+  if (may_miss_entropy_solution(rates, shapes, ranges)) {
+    const bool centred = method_.model == ModelKind::ovm;
+    objections.emplace(
+        "entropy",
+        fmt::format(
+            "the flux is not convex, so {} can converge to a shock that violates the entropy "
+            "condition, unless diffusion resolves it; use {}",
+            centred ? "the ovm model" : advection_names[static_cast<int>(method_.advection)],
+            centred ? "drm2" : "weno5, cweno3 or muscl"));
   }
   if (method_.dt && *method_.dt > slack * tuning.stable_dt) {
     objections.emplace(

@@ -6,7 +6,7 @@
 
 #include "kinetic/method.hpp"
 #include "kinetic/stability.hpp"
-#include "problem/problem.hpp"
+#include "problem/flux_shape.hpp"
 #include "problem/rates.hpp"
 
 namespace pide {
@@ -39,13 +39,17 @@ class Tuner {
   [[nodiscard]] int k_for(const Tuning& tuning, double dt) const;
 
   /// What the user set that is unsafe at these rates, as a warning for each option.
-  [[nodiscard]] std::map<std::string, std::string> objections(const Rates& rates) const;
+  [[nodiscard]] std::map<std::string, std::string> objections(const Rates& rates,
+                                                              const FluxShapes& shapes = {},
+                                                              const Ranges& ranges = {}) const;
 
  private:
   [[nodiscard]] Tuning tune(const Rates& rates, double theta) const;
   [[nodiscard]] Interval needed_speeds(const Rates& rates, double theta, int axis) const;
   [[nodiscard]] ModelParameters choose_speeds(const Rates& rates, double theta) const;
   [[nodiscard]] SlowModes slow_modes(const Rates& rates, const ModelParameters& parameters) const;
+  [[nodiscard]] bool may_miss_entropy_solution(const Rates& rates, const FluxShapes& shapes,
+                                               const Ranges& ranges) const;
   void choose_burst(Tuning& tuning, double slow_dt) const;
 
   Mesh mesh_;

@@ -1,5 +1,5 @@
 pide_module(problem
   SOURCES boundary.cpp boundary_state.cpp bounded_formula.cpp description.cpp eigenvalues.cpp
-          evaluator.cpp point.cpp problem.cpp rate_bounds.cpp rates.cpp robin.cpp
-          sampled_rates.cpp search.cpp validity.cpp
+          evaluator.cpp flux_shape.cpp point.cpp problem.cpp rate_bounds.cpp rates.cpp robin.cpp
+          sampled_rates.cpp search.cpp separation.cpp validity.cpp
   LINK pide_codegen LAPACK::LAPACK)

@@ -1,6 +1,7 @@
 // How fast a problem can change: the bounds from which its kinetic model and step are chosen.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <span>
 #include <vector>
@@ -18,6 +19,9 @@ struct Rates {
   double imaginary_speed = 0;  ///< The imaginary part of an eigenvalue of A_d'.
 
   [[nodiscard]] double max_diffusivity() const { return std::max(diffusivity.hi, 0.0); }
+  [[nodiscard]] double min_diffusivity() const {
+    return std::clamp(diffusivity.lo, 0.0, max_diffusivity());
+  }
 
   /// A step need only damp what decays, but must follow what grows, however small that still is.
   void include_reaction(double radius, double growth) {

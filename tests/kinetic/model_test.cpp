@@ -14,7 +14,7 @@ constexpr Interval flux_slope{.lo = -0.4, .hi = 1.5};
 template <class Check>
 void for_models(const Check& check) {
   for (const ModelKind kind :
-       {ModelKind::drm2, ModelKind::drm1, ModelKind::simplex, ModelKind::ovm}) {
+       {ModelKind::drm2, ModelKind::drm1, ModelKind::simplex, ModelKind::ovm, ModelKind::fdm}) {
     for (int dimension = 1; dimension <= max_dimension; ++dimension) {
       if (kind == ModelKind::simplex && dimension != 2) continue;
       ModelParameters parameters{.kind = kind, .dimension = dimension, .theta = 2};
@@ -37,6 +37,8 @@ TEST(Model, MeetsTheMomentConditions) {
     EXPECT_NEAR(moment([](auto& c) { return c.share; }), 1, 1e-15);
     for (int d = 0; d < dimension; ++d) {
       EXPECT_NEAR(moment([&](auto& c) { return c.flux[d]; }), 0, 1e-15);
+      EXPECT_NEAR(moment([&](auto& c) { return c.variation[d]; }), 0, 1e-15);
+      EXPECT_NEAR(moment([&](auto& c) { return c.velocity[d] * c.variation[d]; }), 0, 1e-15);
       EXPECT_NEAR(moment([&](auto& c) { return c.velocity[d] * c.share; }), 0, 1e-15);
       for (int e = 0; e < dimension; ++e) {
         EXPECT_NEAR(moment([&](auto& c) { return c.velocity[d] * c.flux[e]; }),
@@ -51,8 +53,12 @@ TEST(Model, IsMonotoneAtTheAutomaticSpeeds) {
   for_models([](const Model& model, int dimension) {
     for (const Component& component : model.components) {
       double least = component.share;
-      for (int d = 0; d < dimension; ++d)
-        least += std::min(component.flux[d] * flux_slope.lo, component.flux[d] * flux_slope.hi);
+      for (int d = 0; d < dimension; ++d) {
+        const auto gain = [&](double slope) {
+          return component.flux[d] * slope + component.variation[d] * std::abs(slope);
+        };
+        least += std::min({gain(flux_slope.lo), gain(flux_slope.hi), 0.0});
+      }
       EXPECT_GE(least, -1e-15);
     }
   });

@@ -2,6 +2,7 @@
 // cell by cell, in long double. It shares no formula with the solver.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <functional>
@@ -46,6 +47,11 @@ inline Real upwind(Advection scheme, const Line& f, int cells) {
                     weight(0.5, 13 * square(bend) / 3 + square(f(1) - f(-1)) / 4)},
                    {f(0) + (f(0) - f(-1)) / 2, f(0) + (f(1) - f(0)) / 2,
                     f(0) - bend / 12 + (f(1) - f(-1)) / 4 + bend / 4});
+    }
+    case Advection::muscl: {
+      const Values slopes{2 * (f(0) - f(-1)), (f(1) - f(-1)) / 2, 2 * (f(1) - f(0))};
+      if (slopes[0] * slopes[2] <= 0) return f(0);
+      return f(0) + std::ranges::min(slopes, {}, [](Real slope) { return std::abs(slope); }) / 2;
     }
     case Advection::weno5: break;
   }

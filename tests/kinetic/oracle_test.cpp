@@ -63,8 +63,10 @@ void add_parabolic(oracle::System& system, const std::vector<std::array<Real, 2>
 
 // Eight steps from equilibrium, in two sweeps; then the same for IMEX.
 void expect_agreement(const Problem& problem, const ModelParameters& parameters,
-                      oracle::System system, double dt, bool imex = false) {
-  WholeGrid grid(problem, {make_model(parameters), system.advection, system.diffusion, {1}});
+                      oracle::System system, double dt, bool imex = false,
+                      const FluxShapes& shapes = {}) {
+  WholeGrid grid(problem,
+                 {make_model(parameters), system.advection, system.diffusion, {1}, shapes});
   std::vector<double> state = grid.equilibrium();
   const std::vector<double> initial = grid.fields(state);
   const oracle::Values start(initial.begin(), initial.end());
@@ -118,6 +120,33 @@ TEST(Oracle, DiagonalModelsIn1D) {
       expect_agreement(problem, parameters, system, epsilon);
       expect_agreement(problem, parameters, system, 0.6 * epsilon);
     });
+  }
+}
+
+// A = (u − 0.4)²/2 + 1 is split at its sonic point; A_y = −u/3 runs one way.
+TEST(Oracle, FluxDecomposition) {
+  Description description = on_grid({13, 12});
+  description.flux = {text("(u - 0.4)^2/2 + 1"), text("-u/3")};
+  description.diffusion = text("u^2/20");
+  description.initial = text("0.5 + 0.3*sin(2*pi*(x + 2*y)) + 0.2*(x*y > 0.3)");
+  const Problem problem = parse_problem(description);
+  FluxShapes shapes(1);
+  shapes[0][0].sonic = {.rises_first = false, .points = {{0.4, 1}}};
+  shapes[0][1].sonic.rises_first = false;
+  ModelParameters parameters = parameters_for(ModelKind::fdm, 2, {{{-2, 3}, {-1, 0}}});
+  parameters.mu = 0;
+  const auto right = [](Real u) { return oracle::square(std::max(u - 0.4L, 0.0L)) / 2 / 3; };
+  const auto left = [](Real u) { return -oracle::square(std::min(u - 0.4L, 0.0L)) / 2 / 2; };
+  const auto down = [](Real u) { return u / 3; };
+  for (const Advection advection : {Advection::upwind1, Advection::muscl, Advection::weno5}) {
+    oracle::System system{problem.mesh, advection, Diffusion::staggered4, epsilon};
+    system.distributions = {{{3, 0, 0}, right},
+                            {{-2, 0, 0}, left},
+                            {{0, -1, 0}, down},
+                            {{}, [=](Real u) { return w(u) - right(u) - left(u) - down(u); }},
+                            {{}, [](Real u) { return u - w(u); }}};
+    system.staggered_theta = theta;
+    expect_agreement(problem, parameters, system, epsilon, false, shapes);
   }
 }
 

@@ -59,8 +59,13 @@ class RandomCase {
     for (Interval& speed : parameters.speed) speed = {.lo = -4.0 * below(2), .hi = 7};
     if (dimension_ == 2 && below(4) == 0) parameters.kind = ModelKind::simplex;
     const bool centred = parameters.kind != ModelKind::drm2;
+    FluxShapes shapes(fields_);
+    // The entropy switch need not fit the flux to be compared.
+    if (below(3) == 0)
+      shapes[below(fields_)].fill(
+          {.inflections = {0.3, 0.6}, .kinks = {0.7, 0.7}, .rising = {{0.3, 0.6}, 0.3}});
     return {make_model(parameters), static_cast<Advection>(below(advection_names.size())),
-            static_cast<Diffusion>(below(centred ? 2 : 4)), std::vector(fields_, 0.8)};
+            static_cast<Diffusion>(below(centred ? 2 : 4)), std::vector(fields_, 0.8), shapes};
   }
 
  private:

@@ -80,7 +80,7 @@ def test_a_source_speeds_up_a_shock(solve, epsilon):
     assert relative_error(solve(case, kinetic_epsilon=epsilon)) < 1e-2
 
 
-@pytest.mark.parametrize("scheme", ["weno5", "cweno3"])
+@pytest.mark.parametrize("scheme", ["weno5", "cweno3", "muscl"])
 def test_a_shock_hardly_overshoots(solve, scheme):
     case = {**UNIT_LINE, "flux_x": "u^2/2", **known("1 + (x < 0.2 + 1.5*t)"), "bc": "outflow",
             "ts_max_time": 0.4}

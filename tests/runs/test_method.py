@@ -9,7 +9,7 @@ import solver
 from exact_solutions import each_epsilon
 
 ADVECTION = {"upwind1": 1, "upwind2": 2, "upwind3": 3, "upwind4": 4, "upwind5": 5, "cweno3": 3,
-             "weno5": 5}
+             "weno5": 5, "muscl": 2}
 DIFFUSION = {"centered2": 2, "centered4": 4, "staggered2": 2, "staggered4": 4}
 SINE = {"domain": "0,1", "bc": "periodic", "initial": "sin(2*pi*x)", "ts_max_time": 0.1}
 WAVE = {"options_file": solver.ROOT / "runs" / "benchmark" / "wave.opts"}
@@ -120,6 +120,7 @@ METHODS = [
     {"scheme_advection": "upwind5", "bounds": "0,1"},
     {"scheme_advection": "cweno3", "kinetic_model": "drm1"},
     {"scheme_advection": "weno5"},
+    {"scheme_advection": "muscl", "kinetic_model": "fdm", "flux_x": "sin(9*u)"},
 ]
 
 

@@ -36,6 +36,9 @@ CASES = {
     "bursts, growing range": INFLOW | {"ts_projective_k": 3},
     "bursts, prkc and bounds": POROUS | {"burst_depth": 4, "ts_projective_type": "prkc",
                                          "bounds": "0,inf"},
+    "error control": POROUS | {"source": "-30*u^2 + exp(-((t - 0.25)/0.003)^2) * 300"},
+    "fdm, bursts": INFLOW | {"kinetic_model": "fdm", "scheme_advection": "muscl",
+                             "flux_x": "sin(6*u)", "ts_projective_k": 3},
     "interpreted": INFLOW | {"kernel": "interpreted"},
     "PETSc's rk": PLANE | {"kinetic_epsilon": 0, "ts_type": "rk"},
 }
@@ -70,7 +73,8 @@ def test_a_resumed_run_is_the_unbroken_one_bit_for_bit(solve, tmp_path, name):
 
 
 @pytest.mark.parametrize("name, before, after", [
-    ("prk4", 2, 3), ("prkc", 1, 2), ("bounds", 2, 1), ("growing range", 1, 3)])
+    ("prk4", 2, 3), ("prkc", 1, 2), ("bounds", 2, 1), ("growing range", 1, 3),
+    ("error control", 2, 3)])
 def test_a_run_resumes_on_another_rank_count(solve, name, before, after):
     unbroken = solve(CASES[name])
     first = solve(CASES[name], ranks=before, ts_max_steps=unbroken.summary["steps"] // 2)

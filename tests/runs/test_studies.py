@@ -8,7 +8,7 @@ import subprocess
 import pytest
 
 import solver
-from benchmark.problems import BURGERS, POROUS, WAVE
+from benchmark.problems import BURGERS, POROUS, SHOCKS, WAVE
 from scaling.layout import balanced
 
 SMALL = ["--", "-da_grid_x", "24", "-da_grid_y", "16"]
@@ -26,15 +26,16 @@ def column(path, name):
         return [row[name] for row in csv.DictReader(file)]
 
 
-@pytest.mark.parametrize("problem, limit", [(WAVE, 2e-7), (BURGERS, 5e-4), (POROUS, 1e-3)],
-                         ids=["wave", "burgers", "porous"])
+@pytest.mark.parametrize("problem, limit", [
+    (WAVE, 2e-7), (BURGERS, 5e-4), (POROUS, 1e-3), (SHOCKS, 2e-2)
+], ids=["wave", "burgers", "porous", "shocks"])
 def test_case_files_match_the_solutions_that_judge_the_peers(solve, problem, limit):
     result = solve(options_file=problem.options_file, da_grid_x=64, da_grid_y=64)
     assert problem.error(result.field(), problem.end) < limit
 
 
 def test_benchmark_reports_alike_in_every_format(tmp_path):
-    parts = ["speed", "checks", "prkc"]
+    parts = ["speed", "checks", "prkc", "shocks"]
     done = study("benchmark", *parts, "--quick", "--output", tmp_path)
     figures = json.loads((tmp_path / "benchmark.json").read_text())["figures"]
     assert {figure["part"] for figure in figures} == set(parts)

@@ -3,8 +3,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include <cmath>
-
+#include "app/report/advice.hpp"
 #include "app/report/console.hpp"
 #include "app/setup/capacity.hpp"
 #include "grid/collective.hpp"
@@ -41,26 +40,15 @@ std::string describe_integrator(const Settings& settings, const Tuning& tuning) 
   return fmt::format("{}, K = {}", name, tuning.k);
 }
 
-// A model: prkc covers 0.65 s² with s stages, and takes some 100 steps where advection allows.
-double chebyshev_saving(const Settings& settings, const Solver& solver) {
-  const Tuning& tuning = solver.tuning();
-  const Method& method = settings.method;
-  const bool limits = tuning.parameters.theta > 0 && tuning.stable_dt > 0.5 * tuning.slow_dt &&
-                      tuning.slow_dt * tuning.spectral_radius > 1;
-  if (method.integrator != Integrator::projective || method.dt || !limits) return 0;
-  const double dt = std::min(settings.time.span.width() / 100, method.cfl * tuning.advective_dt);
-  const double stages = std::ceil(std::sqrt(1 + dt * tuning.spectral_radius / 0.65)) + 1;
-  return (method.order / solver.control().usual_dt()) / (stages / dt);
+std::string describe_steps(const Settings& settings, const Solver& solver) {
+  if (solver.adaptive()) return "steps chosen by the error estimate";
+  const StepControl& control = solver.control();
+  const double dt = std::min(control.usual_dt(), settings.time.span.width());
+  return fmt::format("dt = {:.3g}, about {:.6g} steps{}", dt, steps_left(settings, solver),
+                     control.controls_error() ? ", or more where the error needs them" : "");
 }
 
 }  // namespace
-
-double steps_left(const Settings& settings, const Solver& solver) {
-  const double remaining = settings.time.span.hi - solver.moment().time;
-  return remaining > 0
-             ? std::max(std::ceil((1 - 1e-9) * remaining / solver.control().usual_dt()), 1.0)
-             : 0;
-}
 
 std::string describe_run(const Settings& settings, const Problem& problem, const Grid& grid,
                          const Solver& solver) {
@@ -68,12 +56,6 @@ std::string describe_run(const Settings& settings, const Problem& problem, const
   const Method& method = settings.method;
   const int ranks = size_of(grid.comm());
   const double memory = bytes_needed(settings, problem, grid.partition(), solver.parts());
-  const std::string steps =
-      solver.adaptive()
-          ? "steps chosen by the error estimate"
-          : fmt::format("dt = {:.3g}, about {:.6g} steps",
-                        std::min(solver.control().usual_dt(), settings.time.span.width()),
-                        steps_left(settings, solver));
   std::string text =
       fmt::format("pide {}: {} on {} cells, t from {:g} to {:g}\n", PIDE_VERSION,
                   fmt::join(problem.fields, ", "), by_axis(mesh.cells, mesh.dimension),
@@ -81,7 +63,8 @@ std::string describe_run(const Settings& settings, const Problem& problem, const
   text += fmt::format("  model    {}\n", describe_model(method, solver.tuning()));
   text += fmt::format("  space    {}, {}\n", advection_names[static_cast<int>(method.advection)],
                       diffusion_names[static_cast<int>(method.diffusion)]);
-  text += fmt::format("  time     {}; {}\n", describe_integrator(settings, solver.tuning()), steps);
+  text += fmt::format("  time     {}; {}\n", describe_integrator(settings, solver.tuning()),
+                      describe_steps(settings, solver));
   text += fmt::format("  kernel   {} for {}{}{}\n",
                       codegen::back_end_names[static_cast<int>(settings.kernel.back_end)],
                       isa_names[static_cast<int>(settings.kernel.isa)],
@@ -90,29 +73,8 @@ std::string describe_run(const Settings& settings, const Problem& problem, const
   text += fmt::format("  machine  {} rank(s), about {} of memory for the grid",
                       by_axis(grid.partition().ranks, ranks > 1 ? mesh.dimension : 1),
                       describe_bytes(memory));
-  if (const double saving = chebyshev_saving(settings, solver); saving >= 2) {
-    text += fmt::format(
-        "\n  note     diffusion limits the step; -ts_projective_type prkc would take about {:.0f} "
-        "times fewer stages",
-        saving);
-  }
+  if (const auto note = faster_method(settings, problem, solver)) text += "\n  note     " + *note;
   return text;
-}
-
-std::string advice_on_steps(const Settings& settings, const Solver& solver) {
-  const Method& method = settings.method;
-  const Tuning& tuning = solver.tuning();
-  if (method.dt) return "raise -ts_dt, or leave it out";
-  if (method.integrator == Integrator::direct && !method.is_limit()) {
-    return "direct steps are as short as epsilon, so raise -kinetic_epsilon, or use -ts_type "
-           "projective";
-  }
-  if (tuning.stable_dt < 0.1 / tuning.spectral_radius) {
-    return "use prk4, and leave -ts_projective_k, its inner step and -kinetic_epsilon open";
-  }
-  if (chebyshev_saving(settings, solver) >= 2)
-    return "use -ts_projective_type prkc or a coarser grid, and check the units";
-  return "check the units of the formulas and of -ts_max_time, or use a coarser grid";
 }
 
 std::string describe_result(const Summary& summary) {

@@ -12,12 +12,6 @@ namespace pide {
 [[nodiscard]] std::string describe_run(const Settings& settings, const Problem& problem,
                                        const Grid& grid, const Solver& solver);
 
-/// About how many steps are left, at the present rates.
-[[nodiscard]] double steps_left(const Settings& settings, const Solver& solver);
-
-/// What makes the steps short, and what to change.
-[[nodiscard]] std::string advice_on_steps(const Settings& settings, const Solver& solver);
-
 [[nodiscard]] std::string describe_result(const Summary& summary);
 
 }  // namespace pide

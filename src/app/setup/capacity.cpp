@@ -86,8 +86,10 @@ double bytes_needed(const Settings& settings, const Problem& problem, const Part
   const int kept_by_ts = PETSC_VERSION_GE(3, 21, 0) ? 1 : 0;  // TSStep's copy of the state.
   // A burst of several sweeps needs a state between them; a step without bursts, one to go back to.
   const int spare = parts > 1 ? 1 : 0;
+  const int kept_stage = problem.uses_fields(problem.source) ? 1 : 0;  // For the error estimate.
   const int per_field = parts * (1 + work_vectors(settings.time) + kept_by_ts + spare) +
-                        field_copies + (problem.conductivity.empty() ? 0 : problem.mesh.dimension);
+                        field_copies + kept_stage +
+                        (problem.conductivity.empty() ? 0 : problem.mesh.dimension);
   const int values = per_field * problem.field_count() + (problem.bounds.empty() ? 0 : 1) +
                      static_cast<int>(media_of(problem).size()) +
                      (problem.mesh.dimension == 1 ? lists_of_x : 0);

@@ -39,6 +39,13 @@ void reconcile_model(const Options& options, Settings& settings) {
     method.diffusion = Diffusion::staggered2;
   }
 
+  if (settings.spectrum && method.advection == Advection::muscl) {
+    refuse(
+        "{}: a limiter has no spectrum; use a linear scheme, or weno5 or cweno3 for their linear "
+        "forms",
+        options.find("scheme_advection")->origin);
+  }
+
   if (method.lambda.size() == 1) method.lambda.resize(dimension, method.lambda.front());
   const auto is_speed = [](double lambda) { return lambda > 0 && std::isfinite(lambda); };
   if (!method.lambda.empty() &&
@@ -96,9 +103,7 @@ void warn_of_idle_options(const Options& options, Settings& settings) {
   unless(projective && !method.is_limit(), {"ts_projective_k", "ts_projective_inner_dt"},
          "without bursts");
   unless(!method.is_limit(), {"burst_depth"}, "in the limit scheme");
-  unless(
-      (method.integrator == Integrator::chebyshev || settings.time.ts_type == TSRK) && !method.dt,
-      {"ts_rtol", "ts_atol"}, "unless prkc or rk chooses the step");
+  unless(!method.dt, {"ts_rtol", "ts_atol"}, "with a fixed step");
   unless(method.model != ModelKind::ovm || method.mu == 0, {"kinetic_mu"}, "in the ovm model");
   unless(method.model != ModelKind::ovm, {"scheme_advection"},
          "in the ovm model, which upwinds nothing");
@@ -168,9 +173,9 @@ void read_time(OptionReader& reader, Settings& settings) {
   method.cfl =
       reader.real({"cfl", "c", "instead, this fraction of the stable step", "0.9"}, positive)
           .value_or(method.cfl);
-  time.rtol = reader.real(
-      {"ts_rtol", "tol", "the error allowed in a step of prkc, over the field's range", "3e-5"},
-      non_negative);
+  time.rtol = reader.real({"ts_rtol", "tol", "the error allowed in a step, over the field's range",
+                           "1e-6 for prk4; 3e-5 for prk2, prk3 and prkc"},
+                          non_negative);
   time.atol = reader.real({"ts_atol", "tol", "if given, the error allowed is atol + rtol |u|"},
                           non_negative);
 }

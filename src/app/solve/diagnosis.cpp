@@ -2,9 +2,12 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "grid/collective.hpp"
+#include "problem/boundary_state.hpp"
+#include "problem/robin.hpp"
 
 namespace pide {
 namespace {
@@ -25,7 +28,7 @@ std::string describe_state(const Problem& problem, const FieldValues& values, co
 }
 
 // A NaN spreads over many cells within a step. Its origin is where a formula fails at the last good
-// state, or a hair from it.
+// state, or close to it.
 std::optional<Index> find_failure(const Problem& problem, const FailedStep& step,
                                   const Formulas& term, std::optional<Side> side) {
   const Box cells = side ? side->layer(step.before.box, problem.mesh.cells) : step.before.box;
@@ -74,6 +77,34 @@ std::optional<Suspect> failing_formula(const Problem& problem, const FailedStep&
     examine(fmt::format("the condition on the {} side", side_names[side.number()]),
             problem.boundary_data(side), side);
   }
+  return suspect;
+}
+
+// A Robin law that has no solution at the last good state, or close to it.
+std::optional<Suspect> failing_law(const Problem& problem, const FailedStep& step, Side side) {
+  const Coordinates coordinates(problem.mesh, step.before.box);
+  BoundaryState state(problem, side);
+  std::vector<std::array<double, boundary_depth>> inside(problem.field_count());
+  std::optional<Suspect> suspect;
+  side.layer(step.before.box, problem.mesh.cells)
+      .for_each_run(1, [&](const Index& cell, int /*n*/) {
+        for (const double nudge : {0.0, -1e-6, 1e-6}) {
+          const auto nudged = [&](int field, int m) {
+            return &(inside[field][m] =
+                         *step.before.row(field, moved(cell, side.axis, m * side.inward())) +
+                         nudge * step.ranges[field].scale());
+          };
+          state.update(nudged, coordinates.faces(side, cell, step.times.hi), 1);
+          if (suspect ||
+              std::ranges::none_of(state.values(), [](const double* u) { return std::isnan(*u); }))
+            continue;
+          suspect = {
+              infinity,
+              fmt::format("the neumann law on the {} side did not converge next to {}; it may have "
+                          "no solution on this grid, so check its sign, or refine",
+                          side_names[side.number()], describe_state(problem, step.before, cell))};
+        }
+      });
   return suspect;
 }
 
@@ -139,8 +170,11 @@ std::string describe_excursion(MPI_Comm comm, const Problem& problem, const Fiel
 }
 
 std::string explain_breakdown(MPI_Comm comm, const Problem& problem, const FailedStep& step) {
-  const std::optional<Suspect> formula = failing_formula(problem, step);
-  const Suspect suspect = formula ? *formula : largest_value(problem, step);
+  std::optional<Suspect> cause = failing_formula(problem, step);
+  for (const Side side : problem.sides()) {
+    if (!cause && !robin_fields(problem, side).empty()) cause = failing_law(problem, step, side);
+  }
+  const Suspect suspect = cause ? *cause : largest_value(problem, step);
   return fmt::format("the solution broke down at t = {:g}: {}", step.times.lo,
                      from_heaviest(comm, suspect.weight, suspect.text));
 }

@@ -122,14 +122,14 @@ void Solver::set_up() {
 // A new model has new Maxwellians. The components keep their distance from equilibrium.
 bool Solver::retune() {
   if (!control_.take_change()) return false;
-  const Method& method = settings_.method;
-  const bool shifts = tuning().model != kinetic_->discretisation().model;
+  const Discretisation next = control_.discretisation();
+  const Discretisation& last = kinetic_->discretisation();
+  const bool shifts = next.model != last.model ||
+                      (settings_.method.model == ModelKind::fdm && next.shapes != last.shapes);
   if (shifts) add_equilibrium(-1);
-  kinetic_->set({tuning().model, method.advection, method.diffusion, control_.scales()},
-                tuning().parameters.epsilon);
+  kinetic_->set(next, tuning().parameters.epsilon);
   if (shifts) add_equilibrium(1);
-  for (const auto& [option, text] : control_.tuner().objections(control_.bounds().core_rates))
-    warn_(option, text);
+  for (const auto& [option, text] : control_.objections()) warn_(option, text);
   return true;
 }
 

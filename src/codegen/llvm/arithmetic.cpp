@@ -46,7 +46,6 @@ LLVMValueRef Arithmetic::apply(Op op, std::vector<LLVMValueRef> operands) const 
   LLVMValueRef a = operands.front();
   LLVMValueRef b = operands.back();
   LLVMValueRef zero = constant(0);
-  const auto is_true = [&](LLVMValueRef value) { return compare(LLVMRealUNE, value, zero); };
   switch (op) {
     case Op::copy:
     case Op::as_written: return a;
@@ -90,6 +89,14 @@ LLVMValueRef Arithmetic::choose(LLVMValueRef condition, LLVMValueRef a, LLVMValu
 
 LLVMValueRef Arithmetic::truth(LLVMValueRef condition) const {
   return choose(condition, constant(1), constant(0));
+}
+
+// No optimiser runs, so a truth() is undone here.
+LLVMValueRef Arithmetic::is_true(LLVMValueRef value) const {
+  const bool is_truth = LLVMIsASelectInst(value) != nullptr &&
+                        LLVMGetOperand(value, 1) == constant(1) &&
+                        LLVMGetOperand(value, 2) == constant(0);
+  return is_truth ? LLVMGetOperand(value, 0) : compare(LLVMRealUNE, value, constant(0));
 }
 
 // A NaN in either place is handed on. Against a constant that is a single instruction.

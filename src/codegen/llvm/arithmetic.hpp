@@ -27,6 +27,7 @@ class Arithmetic {
                                      LLVMValueRef b) const;
   [[nodiscard]] LLVMValueRef choose(LLVMValueRef condition, LLVMValueRef a, LLVMValueRef b) const;
   [[nodiscard]] LLVMValueRef truth(LLVMValueRef condition) const;
+  [[nodiscard]] LLVMValueRef is_true(LLVMValueRef value) const;
   [[nodiscard]] LLVMValueRef extreme(LLVMRealPredicate beyond, LLVMValueRef a,
                                      LLVMValueRef b) const;
   [[nodiscard]] LLVMValueRef power(LLVMValueRef base, LLVMValueRef exponent) const;

@@ -1,0 +1,77 @@
+#include "kinetic/entropy_switch.hpp"
+
+#include <cmath>
+#include <vector>
+
+#include "kinetic/reconstruction.hpp"
+
+namespace pide {
+namespace {
+
+// Σ|δ⁴u| / Σ|δu| over six cells is O(h³) on smooth data. A wave of 10 cells begins to be rough.
+constexpr Interval roughness_ramp{0.1, 0.2};
+
+// The part of a stretch that one face leaps. Any fixed part lets two shocks of nearly one speed
+// stay merged, so it shrinks under refinement, toward a monotone scheme inside such shocks.
+Interval leap_ramp(int cells) {
+  const double least = 0.3 * std::pow(200.0 / cells, 0.25);
+  return {least, 2 * least};
+}
+
+// Of minmod. The monotonised central limiter is far more compressive than WENO.
+double minmod_share(Advection scheme) { return scheme == Advection::muscl ? 1 : 0.25; }
+
+Value ramp(const Value& x, const Interval& range) {
+  return max(min(1 / range.width() * (x - range.lo), 1), 0);
+}
+
+std::vector<Value> differences(const std::vector<Value>& values) {
+  std::vector<Value> found;
+  for (std::size_t k = 1; k < values.size(); ++k) found.push_back(values[k] - values[k - 1]);
+  return found;
+}
+
+Value sum_of_sizes(const std::vector<Value>& values) {
+  Value sum;
+  for (const Value& value : values) sum += abs(value);
+  return sum;
+}
+
+}  // namespace
+
+bool has_entropy_switch(Symbols& symbols, int field, int axis) {
+  return !is_linear(symbols.advection) &&
+         !symbols.of_flux(field, axis, Parameters::inflections).is_zero();
+}
+
+Value with_entropy_switch(Symbols& symbols, int field, const Value& sharp, const Value& f, int axis,
+                          int wind) {
+  if (!has_entropy_switch(symbols, field, axis)) return sharp;
+  // Of [from, to] with a hull, weighted; below 0 if they are apart.
+  const auto overlap = [&](const Value& from, const Value& to, int hull) {
+    const auto part = [&](int k) { return symbols.of_flux(field, axis, hull + k); };
+    return part(0) * (lesser(to, part(2)) - greater(from, part(1)));
+  };
+  std::vector<Value> u;
+  for (int k = -3; k < 3; ++k) u.push_back(symbols.read(Array::state, Model::u, field).at(axis, k));
+  const std::vector<Value> first = differences(u);
+  const Value per_variation = 1 / (1e-300 + sum_of_sizes(first));
+  const Value is_rough = ramp(
+      per_variation * sum_of_sizes(differences(differences(differences(first)))), roughness_ramp);
+
+  const auto is_near = [&](int hull) -> Value {
+    if (symbols.of_flux(field, axis, hull).is_zero()) return 0;
+    return ramp(per_variation * overlap(lesser(u[0], u[5]), greater(u[0], u[5]), hull), {-0.1, 0});
+  };
+
+  const Value first_order = reconstruct(Advection::upwind1, f, axis, wind, 1);
+  const Value limited = first_order + 0.5 * minmod_slope(f, axis, wind);
+  const Value face = sharp + minmod_share(symbols.advection) * is_rough *
+                                 is_near(Parameters::inflections) * (limited - sharp);
+  const Value leap =
+      greater(overlap(u[3], u[2], Parameters::falling), overlap(u[2], u[3], Parameters::rising));
+  const Value leaps = ramp(leap, leap_ramp(symbols.problem.mesh.cells[axis]));
+  return face + is_rough * greater(leaps, is_near(Parameters::kinks)) * (first_order - face);
+}
+
+}  // namespace pide

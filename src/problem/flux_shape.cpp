@@ -1,0 +1,167 @@
+#include "problem/flux_shape.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/fail.hpp"
+#include "formula/derivative.hpp"
+#include "problem/rates.hpp"
+#include "problem/separation.hpp"
+
+namespace pide {
+namespace {
+
+using formula::Expr;
+
+// The F of A = g F(u) + c, where g and c depend on no field.
+std::optional<Expr> shape_to_split(Problem& problem, int axis, int field) {
+  const Expr flux = problem.flux[axis][field];
+  for (int other = 0; other < problem.field_count(); ++other) {
+    if (other != field && problem.graph.depends_on(flux, other)) return {};
+  }
+  const auto separated = separate(problem.graph, flux, field);
+  return separated ? std::optional(separated->shape) : std::nullopt;
+}
+
+}  // namespace
+
+bool can_split_fluxes(Problem problem) {
+  for (int axis = 0; axis < max_dimension; ++axis) {
+    for (int field = 0; field < std::ssize(problem.flux[axis]); ++field) {
+      if (!shape_to_split(problem, axis, field)) return false;
+    }
+  }
+  return true;
+}
+
+FluxAnalysis::Curve::Curve(Problem& problem, Expr value, int field)
+    : field_(field),
+      value_(problem, problem.graph, value),
+      slope_(problem, problem.graph, formula::derivative(problem.graph, value, field)),
+      jumps_(problem.graph, formula::jumps_in(problem.graph, {&value, 1})) {}
+
+void FluxAnalysis::Curve::look_over(const Region& region) {
+  region_ = region;
+  range_ = region[field_];
+}
+
+double FluxAnalysis::Curve::at(double u) {
+  region_[field_] = {u, u};
+  return value_.at(region_);
+}
+
+// In turn the first place where it falls and the first where it rises again, by more than
+// round-off.
+Turns FluxAnalysis::Curve::turns() {
+  Interval size{0, 0};
+  for (const double fraction : {0.0, 0.3, 0.7, 1.0}) {
+    if (const double value = at(range_.at(fraction)); std::isfinite(value)) size.include(value);
+  }
+  const double noise = 1e-13 * size.magnitude();
+  const double resolution = 1e-6 * range_.width();
+  const auto next_move = [&](double from, double sense) {
+    const auto is_possible = [&](const Interval& u) {
+      region_[field_] = u;
+      jumps_.run(region_);
+      if (jumps_.any_varies(0, jumps_.size())) return true;
+      const Interval slope = slope_.enclose(region_).values;
+      return (sense > 0 ? slope.hi : -slope.lo) * resolution > noise;
+    };
+    const auto is_seen = [&](double near, double far) {
+      return sense * (at(far) - at(near)) > noise;
+    };
+    const auto piece = first_change(from, range_.hi, resolution, {is_possible, is_seen});
+    return piece ? piece->first : infinity;
+  };
+  const double rise = next_move(range_.lo, 1);
+  const double fall = next_move(range_.lo, -1);
+  Turns found{.rises_first = rise <= fall};
+  double sense = found.rises_first ? 1 : -1;
+  for (double u = std::max(rise, fall); u < infinity; sense = -sense) {
+    found.points.push_back({u, at(u)});
+    u = next_move(std::min(u + resolution / 2, range_.hi), sense);
+  }
+  return found;
+}
+
+// Samples cannot miss a step. Its third difference stands out, even if it is a little rounded.
+Interval FluxAnalysis::Curve::steps() {
+  constexpr int pieces = 128;
+  constexpr double least_step = 0.02;
+  std::array<double, pieces + 1> f{};
+  Interval values;
+  for (int k = 0; k <= pieces; ++k) {
+    if (std::isfinite(f[k] = at(range_.at(1.0 * k / pieces)))) values.include(f[k]);
+  }
+  Interval found;
+  for (int k = 1; k + 2 <= pieces; ++k) {
+    if (std::abs(f[k + 2] - 3 * f[k + 1] + 3 * f[k] - f[k - 1]) > least_step * values.width())
+      found.include({range_.at(1.0 * k / pieces), range_.at((k + 1.0) / pieces)});
+  }
+  return found;
+}
+
+FluxAnalysis::FluxAnalysis(const Problem& problem, const Interval& span, bool splits)
+    : problem_(problem), span_(span) {
+  formula::Graph& graph = problem_.graph;
+  for (int axis = 0; splits && axis < max_dimension; ++axis) {
+    for (int field = 0; field < std::ssize(problem.flux[axis]); ++field) {
+      const auto shape = shape_to_split(problem_, axis, field);
+      if (!shape) {
+        refuse(
+            "-kinetic_model fdm: the flux of {0} along {1} is not a formula of {0} alone, times "
+            "one of "
+            "place and time; write it so, or use drm2",
+            problem.fields[field], axis_names[axis]);
+      }
+      shapes_.push_back({field, axis, Curve(problem_, *shape, field)});
+    }
+  }
+  for (const auto& [kind, axis, formulas] : terms_of(problem, false)) {
+    for (int field = 0; kind == Term::Kind::flux && field < problem.field_count(); ++field) {
+      const Expr slope = formula::derivative(graph, formulas[field], field);
+      if (const auto separated = separate(graph, slope, field)) {
+        slopes_.push_back({{field, axis, Curve(problem_, separated->shape, field)},
+                           separated->factor != graph.constant(1)});
+      } else {
+        curvatures_.push_back({field, axis, BoundedSlope(problem_, slope, field)});
+      }
+    }
+  }
+}
+
+// A rising jump is expansive where the slope rises, and a falling one where it falls.
+void FluxAnalysis::add_inflections(Slope& slope, FluxShape& shape) {
+  const auto [rises_first, points] = slope.part.turns();
+  if (points.empty()) return;
+  shape.inflections = {points.front().u, points.back().u};
+  shape.kinks = slope.part.steps();
+  for (std::size_t k = 1; k < points.size(); ++k) {
+    const Interval stretch{points[k - 1].u, points[k].u};
+    const bool rises = rises_first == (k % 2 == 0);
+    if (!rises || slope.has_factor) shape.falling.include(stretch);
+    if (rises || slope.has_factor) shape.rising.include(stretch);
+  }
+}
+
+FluxShapes FluxAnalysis::over(const Ranges& ranges) {
+  const Region region = region_of(problem_, problem_.seen_by_formulas(ranges), span_);
+  FluxShapes shapes(ranges.size());
+  for (auto& [field, axis, curve] : shapes_) {
+    curve.look_over(region);
+    shapes[field][axis].sonic = curve.turns();
+  }
+  for (Slope& slope : slopes_) {
+    slope.part.look_over(region);
+    add_inflections(slope, shapes[slope.field][slope.axis]);
+  }
+  for (auto& [field, axis, curvature] : curvatures_) {
+    const Interval& seen = curvature.over(region).attained;
+    if (std::min(-seen.lo, seen.hi) <= 1e-6 * seen.magnitude()) continue;
+    // The inflection points move with place or time, so the worst may be at any state.
+    shapes[field][axis].inflections = shapes[field][axis].kinks = region[field];
+  }
+  return shapes;
+}
+
+}  // namespace pide

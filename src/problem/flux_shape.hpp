@@ -1,0 +1,107 @@
+// Where a scalar flux turns and where it bends, which is what decides its waves.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <vector>
+
+#include "problem/bounded_formula.hpp"
+
+namespace pide {
+
+/// The maxima and minima of a function of u, in order.
+struct Turns {
+  struct Point {
+    double u;
+    double value;
+    bool operator==(const Point&) const = default;
+  };
+
+  bool rises_first = true;
+  std::vector<Point> points{};
+
+  bool operator==(const Turns&) const = default;
+};
+
+/// The states in which the characteristics of a jump diverge, between two inflection points.
+struct ExpansiveStretches {
+  Interval hull{};
+  double least_width = infinity;
+
+  void include(const Interval& stretch) {
+    hull.include(stretch);
+    least_width = std::min(least_width, stretch.width());
+  }
+  bool operator==(const ExpansiveStretches&) const = default;
+};
+
+/// Of one field's flux along one axis, over a range of that field.
+struct FluxShape {
+  Turns sonic{};                 ///< Of the F in A = g F(u).
+  Interval inflections{};        ///< From the first to the last; empty if it is convex or concave.
+  Interval kinks{};              ///< Likewise.
+  ExpansiveStretches falling{};  ///< For a jump that falls along the axis.
+  ExpansiveStretches rising{};
+
+  bool operator==(const FluxShape&) const = default;
+};
+
+/// By field, and by axis.
+using FluxShapes = std::vector<std::array<FluxShape, max_dimension>>;
+
+/// Whether each is g F(u) + c, for its own field u, and with g and c free of all fields.
+[[nodiscard]] bool can_split_fluxes(Problem problem);
+
+class FluxAnalysis {
+ public:
+  /// The problem's terms must not be confined yet. Sonic points are found only if the model
+  /// `splits` the fluxes at them; then a flux that cannot be split is refused.
+  FluxAnalysis(const Problem& problem, const Interval& span, bool splits);
+  FluxAnalysis(const FluxAnalysis&) = delete;
+  FluxAnalysis& operator=(const FluxAnalysis&) = delete;
+  ~FluxAnalysis() = default;
+
+  /// Those of a coupled system are left empty.
+  [[nodiscard]] FluxShapes over(const Ranges& ranges);
+
+ private:
+  /// A function of u alone.
+  class Curve {
+   public:
+    Curve(Problem& problem, formula::Expr value, int field);
+    /// Sets the range for the next two.
+    void look_over(const Region& region);
+    [[nodiscard]] Turns turns();
+    /// The hull of the states at which it jumps, or nearly.
+    [[nodiscard]] Interval steps();
+
+   private:
+    [[nodiscard]] double at(double u);
+
+    int field_;
+    BoundedFormula value_;
+    BoundedFormula slope_;
+    formula::IntervalProgram jumps_;
+    Region region_;
+    Interval range_;
+  };
+  template <class Part>
+  struct OfFlux {
+    int field;
+    int axis;
+    Part part;
+  };
+  struct Slope : OfFlux<Curve> {
+    bool has_factor;  ///< Which may be of either sign.
+  };
+
+  static void add_inflections(Slope& slope, FluxShape& shape);
+
+  Problem problem_;
+  Interval span_;
+  std::vector<OfFlux<Curve>> shapes_;
+  std::vector<Slope> slopes_;
+  std::vector<OfFlux<BoundedSlope>> curvatures_;  ///< Where the slope does not separate.
+};
+
+}  // namespace pide

@@ -1,0 +1,93 @@
+"""Steps that accuracy sets, not stability: pulses, reactions, and laws on the sides."""
+
+import numpy as np
+import pytest
+
+from exact_solutions import UNIT_LINE, each_epsilon, mass_gain
+
+DAY = {"domain": "0,1", "da_grid_x": 20, "diffusion": "1e-9 * u", "initial": 0, "bc": "wall",
+       "ts_max_time": 86400}
+PULSE = "exp(-((t - 43210.7) / 0.05)^2)"
+OSCILLATOR = {"domain": "0,1", "da_grid_x": 10, "fields": "u,v", "source": "v; -u",
+              "initial": "1; 0", "exact": "cos(t); -sin(t)", "bc": "periodic", "ts_max_time": 200}
+
+
+@pytest.mark.parametrize("options, mass", [
+    ({"source": PULSE}, 0.05 * np.sqrt(np.pi)),
+    ({"source": PULSE, "kinetic_epsilon": "tiny"}, 0.05 * np.sqrt(np.pi)),
+    ({"bc_left": f"flux: {PULSE}"}, 0.05 * np.sqrt(np.pi)),
+    ({"source": "2*x * max(0, 1 - abs(t - 777.7) / 0.01)"}, 0.01),
+    ({"source": "1 / cosh((t - 86000) / 0.2)^2"}, 0.4),
+    ({"source": "abs(t - 5e4) < 1e-3"}, 2e-3),
+], ids=str)
+def test_a_pulse_of_a_moment_in_a_day(solve, options, mass):
+    run = solve(DAY | options)
+    assert run.stat("mass") == pytest.approx(mass, rel=1e-4)
+    assert run.summary["steps"] < 2000
+    assert "diffusion limits" not in run.stdout
+
+
+def test_a_pulse_in_a_table(solve, tmp_path):
+    table = tmp_path / "rain.csv"
+    table.write_text("0,0\n43210,0\n43210.1,3\n43210.2,0\n86400,0\n")
+    run = solve(DAY, table_rain=table, source="rain(t)")
+    assert run.stat("mass") == pytest.approx(0.3, rel=1e-4)
+    assert run.summary["steps"] < 2000
+
+
+@each_epsilon
+def test_an_oscillator_keeps_its_phase(solve, epsilon):
+    run = solve(OSCILLATOR, kinetic_epsilon=epsilon)
+    assert max(run.stat("error_linf", name) for name in "uv") <= 3e-4
+
+
+@pytest.mark.parametrize("integrator, order", [("prk3", 3), ("prk4", 4)])
+def test_the_tolerance_sets_the_error(solve, integrator, order):
+    loose, tight = (solve(OSCILLATOR, ts_max_time=20, ts_projective_type=integrator, ts_rtol=rtol)
+                    for rtol in (1e-6, 1e-8))
+    assert tight.stat("error_linf") < loose.stat("error_linf") / 30
+    assert tight.summary["steps"] < 1.3 * 100**(1 / order) * loose.summary["steps"]
+    assert tight.stderr == ""
+
+
+def test_shocks_pay_nothing_for_it(solve):
+    case = {**UNIT_LINE, "flux_x": "u^2/2", "initial": "sin(2*pi*x)", "bc": "periodic",
+            "ts_max_time": 1}
+    plain, strict, damped = solve(case), solve(case, ts_rtol=1e-10), solve(case, source="-0.1*u")
+    np.testing.assert_array_equal(strict.field(), plain.field())
+    assert "-ts_rtol has no effect" in strict.stderr
+    assert damped.summary["stages"] <= 1.05 * plain.summary["stages"]
+
+
+def test_a_fast_exchange_is_stepped_near_the_limit_of_rk4(solve):
+    """The eigenvalues of S' are 0 and -3e6, and RK4 is stable to 2.785 on the real axis.
+
+    -cfl, and the margin on a coupled system's rates, leave three quarters of that.
+    """
+    run = solve(UNIT_LINE, da_grid_x=20, fields="u,v", flux_x="u; 0", bc="periodic",
+                source="2e6*v - 1e6*u; 1e6*u - 2e6*v", define_w="2 + sin(2*pi*x)",
+                initial="w; w/2", ts_max_time=2e-3)
+    assert run.summary["steps"] < 2e-3 / (0.75 * 2.785 / 3e6)
+    np.testing.assert_allclose(run.field("u"), 2 * run.field("v"), rtol=1e-5)
+
+
+@pytest.mark.parametrize("coefficient", [1e-2, 1e4])
+def test_a_steep_law_on_a_side_is_solved(solve, coefficient):
+    """The steady state is a line from 10 to the root w of w - 10 = c (1 - w^8)."""
+    run = solve(UNIT_LINE, da_grid_x=8, diffusion="u", initial=10, bc_left="dirichlet: 10",
+                bc_right=f"neumann: {coefficient} * (1 - u^8)", ts_max_time=3)
+    w = np.roots([coefficient, *[0] * 6, 1, -10 - coefficient]).real.max()
+    np.testing.assert_allclose(run.field(), 10 + (w - 10) * run.dataset("x"), rtol=1e-6)
+
+
+def test_a_law_without_a_solution_is_named(solve):
+    run = solve(UNIT_LINE, da_grid_x=10, diffusion="u", initial=0, bc="wall",
+                bc_right="neumann: exp(u)", ts_max_time=10, expect=3)
+    assert "law on the right side did not converge" in run.stderr
+
+
+@pytest.mark.parametrize("supply", [{"source": "1e22"}, {"bc_left": "flux: 1e22"}], ids=str)
+def test_a_field_may_grow_from_nothing_in_any_units(solve, supply):
+    run = solve(DAY | supply, diffusion="1e-3*u", ts_max_time=1)
+    assert mass_gain(run) == pytest.approx(1e22, rel=1e-12)
+    assert run.stderr == ""
