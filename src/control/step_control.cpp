@@ -97,7 +97,7 @@ void StepControl::adopt(StateBounds bounds) {
   bounds_ = std::move(bounds);
   validity_.cover(bounds_.ranges);
   tuning_ = tuner_.tune(bounds_.rates);
-  shapes_ = flux_analysis_.over(bounds_.ranges);
+  shapes_ = tuner_.unresolved(flux_analysis_.over(bounds_.ranges), bounds_.rates);
   for (std::size_t field = 0; field < scales_.size(); ++field)
     scales_[field] = std::max(scales_[field], bounds_.core[field].width());
   has_changed_ = true;

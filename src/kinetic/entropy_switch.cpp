@@ -1,5 +1,7 @@
 #include "kinetic/entropy_switch.hpp"
 
+#include <algorithm>
+#include <array>
 #include <cmath>
 #include <vector>
 
@@ -17,9 +19,6 @@ Interval leap_ramp(int cells) {
   const double least = 0.3 * std::pow(200.0 / cells, 0.25);
   return {least, 2 * least};
 }
-
-// Of minmod. The monotonised central limiter is far more compressive than WENO.
-double minmod_share(Advection scheme) { return scheme == Advection::muscl ? 1 : 0.25; }
 
 Value ramp(const Value& x, const Interval& range) {
   return max(min(1 / range.width() * (x - range.lo), 1), 0);
@@ -39,14 +38,23 @@ Value sum_of_sizes(const std::vector<Value>& values) {
 
 }  // namespace
 
+double viscosity_for_sonic_shocks(Advection scheme) {
+  if (is_linear(scheme)) return 1;
+  return scheme == Advection::muscl ? 0.35 : 0.1;
+}
+
 bool has_entropy_switch(Symbols& symbols, int field, int axis) {
-  return !is_linear(symbols.advection) &&
-         !symbols.of_flux(field, axis, Parameters::inflections).is_zero();
+  const std::array hulls{Parameters::inflections, Parameters::kinks, Parameters::falling,
+                         Parameters::rising};
+  return !is_linear(symbols.advection) && std::ranges::any_of(hulls, [&](int hull) {
+    return !symbols.of_flux(field, axis, hull).is_zero();
+  });
 }
 
 Value with_entropy_switch(Symbols& symbols, int field, const Value& sharp, const Value& f, int axis,
                           int wind) {
   if (!has_entropy_switch(symbols, field, axis)) return sharp;
+  const auto has = [&](int hull) { return !symbols.of_flux(field, axis, hull).is_zero(); };
   // Of [from, to] with a hull, weighted; below 0 if they are apart.
   const auto overlap = [&](const Value& from, const Value& to, int hull) {
     const auto part = [&](int k) { return symbols.of_flux(field, axis, hull + k); };
@@ -59,19 +67,21 @@ Value with_entropy_switch(Symbols& symbols, int field, const Value& sharp, const
   const Value is_rough = ramp(
       per_variation * sum_of_sizes(differences(differences(differences(first)))), roughness_ramp);
 
-  const auto is_near = [&](int hull) -> Value {
-    if (symbols.of_flux(field, axis, hull).is_zero()) return 0;
+  const auto is_near = [&](int hull) {
     return ramp(per_variation * overlap(lesser(u[0], u[5]), greater(u[0], u[5]), hull), {-0.1, 0});
   };
 
-  const Value first_order = reconstruct(Advection::upwind1, f, axis, wind, 1);
-  const Value limited = first_order + 0.5 * minmod_slope(f, axis, wind);
-  const Value face = sharp + minmod_share(symbols.advection) * is_rough *
-                                 is_near(Parameters::inflections) * (limited - sharp);
-  const Value leap =
-      greater(overlap(u[3], u[2], Parameters::falling), overlap(u[2], u[3], Parameters::rising));
-  const Value leaps = ramp(leap, leap_ramp(symbols.problem.mesh.cells[axis]));
-  return face + is_rough * greater(leaps, is_near(Parameters::kinks)) * (first_order - face);
+  Value share;
+  const auto include = [&](const Value& other) {
+    share = share.is_zero() ? other : greater(share, other);
+  };
+  if (has(Parameters::inflections))
+    include(viscosity_for_sonic_shocks(symbols.advection) * is_near(Parameters::inflections));
+  if (has(Parameters::kinks)) include(is_near(Parameters::kinks));
+  const Interval leaps = leap_ramp(symbols.problem.mesh.cells[axis]);
+  if (has(Parameters::falling)) include(ramp(overlap(u[3], u[2], Parameters::falling), leaps));
+  if (has(Parameters::rising)) include(ramp(overlap(u[2], u[3], Parameters::rising), leaps));
+  return sharp + is_rough * share * (reconstruct(Advection::upwind1, f, axis, wind, 1) - sharp);
 }
 
 }  // namespace pide

@@ -5,11 +5,15 @@
 
 namespace pide {
 
+/// The share of the viscosity of first order that keeps a shock from overshooting its sonic end.
+[[nodiscard]] double viscosity_for_sonic_shocks(Advection scheme);
+
 /// The value of f on the face below its cell, given the `sharp` one of the scheme. Where the field
-/// is rough, the face turns, continuously:
-/// - toward minmod around an inflection point, or a shock would overshoot its sonic end;
-/// - to first order if it leaps much of a stretch in which characteristics diverge, which no
-///   limiter can see, and around a kink.
+/// is rough, the face turns to first order, continuously:
+/// - by that share around an inflection point;
+/// - fully if it leaps much of a stretch in which characteristics diverge, which no limiter can
+/// see;
+/// - fully around a kink.
 [[nodiscard]] Value with_entropy_switch(Symbols& symbols, int field, const Value& sharp,
                                         const Value& f, int axis, int wind);
 

@@ -49,23 +49,13 @@ Value weno5(const std::vector<Value>& f, const Value& scale) {
   return f[2] + 1. / 6 * ((d[1] + d[2]) + d[2]) + 1. / 3 * (shift / total);
 }
 
-// Of two differences, the one nearer to 0: as the first if both are below 0, else as the second.
-std::pair<Value, Value> monotone_slopes(const std::vector<Value>& f) {
-  const Value left = f[1] - f[0];
-  const Value right = f[2] - f[1];
-  return {min(greater(left, right), 0), max(lesser(left, right), 0)};
-}
-
 // Van Leer's monotonised central limiter.
 Value muscl(const std::vector<Value>& f) {
-  const auto [lo, hi] = monotone_slopes(f);
-  return f[1] + greater(lesser(0.25 * (f[2] - f[0]), hi), lo);
-}
-
-std::vector<Value> downwind(const Stencil& stencil, const Value& f, int axis) {
-  std::vector<Value> values;
-  for (const Tap& tap : stencil) values.push_back(f.at(axis, tap.offset));
-  return values;
+  const Value left = f[1] - f[0];
+  const Value right = f[2] - f[1];
+  const Value least = min(greater(left, right), 0);
+  const Value most = max(lesser(left, right), 0);
+  return f[1] + greater(lesser(0.25 * (left + right), most), least);
 }
 
 }  // namespace
@@ -79,14 +69,10 @@ Stencil upwind_stencil(Advection scheme, int wind) {
 Value reconstruct(Advection scheme, const Value& f, int axis, int wind, const Value& scale) {
   const Stencil stencil = upwind_stencil(scheme, wind);
   if (is_linear(scheme)) return apply(stencil, f, axis);
-  const std::vector<Value> values = downwind(stencil, f, axis);
+  std::vector<Value> values;
+  for (const Tap& tap : stencil) values.push_back(f.at(axis, tap.offset));
   if (scheme == Advection::muscl) return muscl(values);
   return scheme == Advection::weno5 ? weno5(values, scale) : cweno3(values, scale);
-}
-
-Value minmod_slope(const Value& f, int axis, int wind) {
-  const auto [lo, hi] = monotone_slopes(downwind(upwind_stencil(Advection::muscl, wind), f, axis));
-  return lo + hi;
 }
 
 }  // namespace pide

@@ -13,7 +13,4 @@ namespace pide {
 [[nodiscard]] formula::Value reconstruct(Advection scheme, const formula::Value& f, int axis,
                                          int wind, const formula::Value& scale);
 
-/// The change of f across the cell upwind of that face, by the least compressive limiter.
-[[nodiscard]] formula::Value minmod_slope(const formula::Value& f, int axis, int wind);
-
 }  // namespace pide

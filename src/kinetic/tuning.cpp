@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "kinetic/entropy_switch.hpp"
 #include "problem/rate_bounds.hpp"
 
 namespace pide {
@@ -249,18 +250,30 @@ int Tuner::k_for(const Tuning& tuning, double dt) const {
   return k;
 }
 
-// Unless the scheme is monotone or has the entropy switch, or diffusion resolves every front.
-bool Tuner::may_miss_entropy_solution(const Rates& rates, const FluxShapes& shapes,
-                                      const Ranges& ranges) const {
+// First order has the viscosity |A'| h/2. What diffusion supplies of that, the switch need not.
+FluxShapes Tuner::unresolved(FluxShapes shapes, const Rates& rates) const {
+  const double for_sonic_shocks =
+      method_.model == ModelKind::ovm ? 1 : viscosity_for_sonic_shocks(method_.advection);
+  const double diffusion = conductivity_.lo * rates.min_diffusivity();
+  for (auto& of_field : shapes) {
+    for (int axis = 0; axis < mesh_.dimension; ++axis) {
+      const double first_order = rates.speed[axis].magnitude() * mesh_.spacing(axis) / 2;
+      FluxShape& shape = of_field[axis];
+      if (diffusion > for_sonic_shocks * first_order) shape.inflections = {};
+      if (diffusion > first_order) shape = {.sonic = shape.sonic};
+    }
+  }
+  return shapes;
+}
+
+// Unless the scheme is monotone, or has the entropy switch.
+bool Tuner::may_miss_entropy_solution(const FluxShapes& shapes, const Ranges& ranges) const {
   const bool is_safe = !is_linear(method_.advection) || method_.advection == Advection::upwind1;
   if (is_safe && method_.model != ModelKind::ovm) return false;
   for (std::size_t field = 0; field < shapes.size(); ++field) {
-    for (int axis = 0; axis < mesh_.dimension; ++axis) {
-      const Interval& inflections = shapes[field][axis].inflections;
-      const bool is_resolved = rates.speed[axis].magnitude() * mesh_.spacing(axis) <=
-                               2 * conductivity_.lo * rates.min_diffusivity();
-      if (inflections.lo < ranges[field].at(0.99) && inflections.hi > ranges[field].at(0.01) &&
-          !is_resolved)
+    for (const FluxShape& shape : shapes[field]) {
+      if (shape.inflections.lo < ranges[field].at(0.99) &&
+          shape.inflections.hi > ranges[field].at(0.01))
         return true;
     }
   }
@@ -291,7 +304,7 @@ std::map<std::string, std::string> Tuner::objections(const Rates& rates, const F
             "-kinetic_lambda {:g} leaves the Maxwellian not monotone along {}; {:.4g} is safe",
             method_.lambda[axis], axis_names[axis], needed));
   }
-  if (may_miss_entropy_solution(rates, shapes, ranges)) {
+  if (may_miss_entropy_solution(shapes, ranges)) {
     const bool centred = method_.model == ModelKind::ovm;
     objections.emplace(
         "entropy",

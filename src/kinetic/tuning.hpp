@@ -38,6 +38,9 @@ class Tuner {
   /// The K for a step of prkc, which may be far longer than the tuned K allows.
   [[nodiscard]] int k_for(const Tuning& tuning, double dt) const;
 
+  /// Without the features whose shocks diffusion resolves at these rates.
+  [[nodiscard]] FluxShapes unresolved(FluxShapes shapes, const Rates& rates) const;
+
   /// What the user set that is unsafe at these rates, as a warning for each option.
   [[nodiscard]] std::map<std::string, std::string> objections(const Rates& rates,
                                                               const FluxShapes& shapes = {},
@@ -48,7 +51,7 @@ class Tuner {
   [[nodiscard]] Interval needed_speeds(const Rates& rates, double theta, int axis) const;
   [[nodiscard]] ModelParameters choose_speeds(const Rates& rates, double theta) const;
   [[nodiscard]] SlowModes slow_modes(const Rates& rates, const ModelParameters& parameters) const;
-  [[nodiscard]] bool may_miss_entropy_solution(const Rates& rates, const FluxShapes& shapes,
+  [[nodiscard]] bool may_miss_entropy_solution(const FluxShapes& shapes,
                                                const Ranges& ranges) const;
   void choose_burst(Tuning& tuning, double slow_dt) const;
 

@@ -117,6 +117,13 @@ def test_a_shock_that_leaps_a_bump_of_the_flux_needs_more_than_minmod(solve):
     problem.assert_converges(solve)
 
 
+@pytest.mark.parametrize("peclet", [1.9, 19])
+def test_diffusion_may_stand_in_for_the_switch(solve, peclet):
+    """At these cell Péclet numbers all of it, or its first rule, is left out."""
+    run = solve(KPP_LINE, da_grid_x=1600, diffusion=f"{4 / 1600 / peclet} * u")
+    assert distance_to(run, lambda x: entropy_solution(np.cos, 3.5 * np.pi, np.pi / 4, x)) < 5e-3
+
+
 def test_a_small_wave_beside_a_large_one(solve):
     """A few periods of the flux, beside a range of thirty times as many."""
     run = solve(KPP_LINE, domain="-2,6", da_grid_x=1600,
