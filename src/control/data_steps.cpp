@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 #include <set>
 
 #include "control/time_events.hpp"
@@ -17,11 +16,12 @@ using formula::Op;
 constexpr double steps_per_piece = 32;
 constexpr double least_pieces_per_run = 32;
 constexpr double smooth_step = 0.1;   // Of √(amplitude/|D_tt|).
-constexpr double kinked_step = 0.01;  // Of amplitude/|D_t|.
+constexpr double kinked_step = 0.01;  // Of amplitude/|D_t|, or of the time between two jumps.
 
 }  // namespace
 
-void Signal::split(Problem& problem, Expr sum, const Region& region, std::vector<Signal>& signals) {
+void Signal::split(Problem& problem, Expr datum, Expr sum, const Region& region,
+                   std::vector<Signal>& signals) {
   const auto varies = [&](Expr expr) {
     return problem.graph.depends_on(expr, problem.time_slot());
   };
@@ -38,13 +38,14 @@ void Signal::split(Problem& problem, Expr sum, const Region& region, std::vector
     if (is_linear) {
       parts.insert(node.operands.begin(), node.operands.end());
     } else {
-      signals.push_back(Signal(problem, part, region));
+      signals.push_back(Signal(problem, datum, part, region));
     }
   }
 }
 
-Signal::Signal(Problem& problem, Expr term, const Region& region)
+Signal::Signal(Problem& problem, Expr datum, Expr term, const Region& region)
     : problem_(&problem),
+      datum_(datum),
       term_(term),
       region_(region),
       most_splits_(depends_on_time_alone(problem, term, region) ? 0 : 200),
@@ -59,6 +60,7 @@ Signal::Signal(Problem& problem, Expr term, const Region& region)
              depends_on_time_alone(problem, jump, region);
     });
     jumps_.emplace_back(graph, jumps);
+    if (order == 0 && !jumps.empty()) moving_.emplace(problem, datum, jumps, region);
     term = formula::derivative(graph, term, problem.time_slot());
   }
   derivatives_.emplace_back(problem, graph, term);
@@ -92,7 +94,10 @@ void Signal::examine_next(double time) {
     double step = is_dormant ? step_of_operands(times) : step_within(times);
     if (step == 0 && std::ranges::all_of(std::array{0.0, 0.75, 0.25, 0.5}, is_singular))
       step = std::min(width / steps_per_piece, step_of_operands(times));
-    if (step * steps_per_piece >= width) return pieces_.push_back({times, step});
+    if (step * steps_per_piece >= width) {
+      if (moving_) step = std::min(step, kinked_step * moving_->dwell(times));
+      return pieces_.push_back({times, step});
+    }
   }
   unexamined_.push_back({times.middle(), times.hi});
   unexamined_.push_back({times.lo, times.middle()});
@@ -119,13 +124,8 @@ double Signal::step_within(const Interval& times) {
 }
 
 double Signal::step_of_operands(const Interval& times) {
-  formula::Graph& graph = problem_->graph;
-  for (Expr operand : operands_.empty() ? graph[term_].operands : Formulas{}) {
-    if (graph[term_].op == Op::floor)  // It jumps as often as this swings.
-      operand = graph.apply(
-          Op::sin, graph.apply(Op::multiply, graph.constant(2 * std::numbers::pi), operand));
-    split(*problem_, operand, region_, operands_);
-  }
+  for (const Expr operand : operands_.empty() ? problem_->graph[term_].operands : Formulas{})
+    split(*problem_, datum_, operand, region_, operands_);
   double step = infinity;
   for (Signal& operand : operands_) {
     for (std::size_t i = 0;
@@ -140,7 +140,7 @@ DataSteps::DataSteps(Problem problem, Ranges ranges, const Interval& span, doubl
     : problem_(std::move(problem)), refinement_(refinement) {
   for (Interval& range : ranges) range.hi = range.lo + range.scale();
   for (const auto& [datum, side] : problem_.data_in_time())
-    Signal::split(problem_, datum, region_of(problem_, ranges, span, side), signals_);
+    Signal::split(problem_, datum, datum, region_of(problem_, ranges, span, side), signals_);
 }
 
 double DataSteps::operator()(double time, double longest) {

@@ -5,6 +5,7 @@
 #include <deque>
 #include <vector>
 
+#include "control/moving_jumps.hpp"
 #include "problem/bounded_formula.hpp"
 
 namespace pide {
@@ -18,15 +19,15 @@ class Signal {
     double step;
   };
 
-  /// One for each term of a sum, so that a large one hides no small one.
-  static void split(Problem& problem, formula::Expr sum, const Region& region,
+  /// One for each term of a sum within a datum, so that a large one hides no small one.
+  static void split(Problem& problem, formula::Expr datum, formula::Expr sum, const Region& region,
                     std::vector<Signal>& signals);
 
   /// The i-th piece from the one that holds `time`. Those after the run have no end.
   [[nodiscard]] const Piece& piece(double time, std::size_t i);
 
  private:
-  Signal(Problem& problem, formula::Expr term, const Region& region);
+  Signal(Problem& problem, formula::Expr datum, formula::Expr term, const Region& region);
 
   void examine_next(double time);
   /// 0 if the term may jump there, or have no finite slope.
@@ -34,10 +35,12 @@ class Signal {
   [[nodiscard]] double step_of_operands(const Interval& times);
 
   Problem* problem_;
+  formula::Expr datum_;
   formula::Expr term_;
   Region region_;
   std::vector<BoundedFormula> derivatives_;      ///< Of the orders 0, 1 and 2.
   std::vector<formula::IntervalProgram> jumps_;  ///< Of the first two, but for time events.
+  std::optional<MovingJumps> moving_;
   int most_splits_;
   double amplitude_;
   std::vector<Signal> operands_;

@@ -4,8 +4,8 @@
 #include <cmath>
 #include <utility>
 
+#include "control/side_states.hpp"
 #include "formula/derivative.hpp"
-#include "problem/boundary_state.hpp"
 
 namespace pide {
 namespace {
@@ -44,24 +44,13 @@ std::vector<double> sample_times(const Interval& times) {
 template <class Visit>
 void for_boundary_states(const Problem& problem, const FieldValues& fields, const Interval& window,
                          const Visit& visit) {
-  const std::vector<double> times = sample_times(window);
-  const Coordinates coordinates(problem.mesh, fields.box);
   for (const Side side : problem.sides()) {
     if (!problem.has_boundary(side, BoundaryKind::dirichlet) &&
         !problem.has_boundary(side, BoundaryKind::neumann))
       continue;
-    BoundaryState state(problem, side);
-    side.layer(fields.box, problem.mesh.cells)
-        .for_each_run(max_row, [&](const Index& first, int n) {
-          const auto cell = [&](int field, int m) {
-            return fields.row(field, moved(first, side.axis, m * side.inward()));
-          };
-          for (const double time : times) {
-            const Place place = coordinates.faces(side, first, time);
-            state.update(cell, place, n);
-            visit(side, state.values(), place, n);
-          }
-        });
+    SideStates states(problem, fields.box, side);
+    for (const double time : sample_times(window))
+      states.for_each_row(fields, time, std::bind_front(visit, side));
   }
 }
 
@@ -71,7 +60,7 @@ bool StateBounds::hold(const Statistics& now) const {
   const auto contains = [](const Interval& bound, const Interval& range) {
     return bound.contains(range);
   };
-  return std::ranges::equal(ranges, now.ranges, contains) && rates.covers(now.sampled, 1) &&
+  return std::ranges::equal(ranges, now.reached, contains) && rates.covers(now.sampled, 1) &&
          now.sampled.reaction <= rates.reaction;
 }
 
@@ -155,7 +144,7 @@ StateBounds BoundsFitter::fit(const Situation& situation, const Interval& times,
   bounds.core = bounds.boundary = boundary_ranges(problem_, values, times, reduce_);
   for (int field = 0; field < problem_.field_count(); ++field) {
     Interval& core = bounds.core[field];
-    core.include(now.ranges[field]);
+    core.include(now.reached[field]);
     core.include(before[field]);
     core = with_width(core, scales[field]);
   }
@@ -171,7 +160,7 @@ StateBounds BoundsFitter::fit(const Situation& situation, const Interval& times,
     for (int field = 0; field < problem_.field_count(); ++field) {
       Interval& range = bounds.ranges[field];
       const double margin = room * room_per_width * range.width();
-      range.include(extrapolated(now.ranges[field], before[field], room * room_per_growth));
+      range.include(extrapolated(now.reached[field], before[field], room * room_per_growth));
       range = {.lo = range.lo - margin, .hi = range.hi + margin};
     }
     bounds.rates = rate_bounds_.over(bounds.ranges, times, scales);
@@ -186,7 +175,7 @@ bool BoundsFitter::are_loose(const StateBounds& bounds, const Situation& situati
   if (!may_shrink_) return false;
   for (std::size_t field = 0; field < bounds.core.size(); ++field) {
     Interval core = bounds.boundary[field];
-    core.include(situation.now.ranges[field]);
+    core.include(situation.now.reached[field]);
     if (with_width(core, situation.scales[field]).width() <
         loose_below * bounds.core[field].width())
       return true;

@@ -1,5 +1,6 @@
 #include "control/statistics.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 namespace pide {
@@ -12,7 +13,15 @@ StatisticsCollector::StatisticsCollector(const Problem& problem, const Box& patc
       coordinates_(problem.mesh, patch),
       rows_(problem.field_count()) {
   statistics_.ranges.resize(problem.field_count());
+  statistics_.reached.resize(problem.field_count());
   statistics_.mass.resize(problem.field_count());
+  const auto is_law = [&](const Boundary& boundary) {
+    return boundary.kind == BoundaryKind::flux && problem.uses_fields({&boundary.data, 1});
+  };
+  for (const Side side : problem.sides()) {
+    if (std::ranges::any_of(problem.boundaries[side.number()], is_law))
+      laws_.emplace_back(problem, patch, side);
+  }
 }
 
 const Statistics& StatisticsCollector::operator()(const double* fields, double time,
@@ -31,6 +40,16 @@ const Statistics& StatisticsCollector::operator()(const double* fields, double t
   maxima_.push_back(static_cast<double>(request));
 
   const int field_count = static_cast<int>(rows_.size());
+  Ranges& reached = statistics_.reached;
+  std::ranges::fill(reached, Interval{});
+  for (SideStates& side : laws_) {
+    side.for_each_row(values, time, [&](FieldRows states, const Place& /*place*/, int n) {
+      for (int field = 0; field < field_count; ++field) {
+        const auto [min, max, sum] = kernels_.summarise(states[field], n);
+        if (std::isfinite(sum)) reached[field].include({.lo = min, .hi = max});
+      }
+    });
+  }
   for (int field = 0; field < field_count; ++field) {
     constexpr std::ptrdiff_t piece = 1024;  // Short sums in double, and their total in long double.
     const double* u = values.row(field, patch_.lo);
@@ -42,7 +61,8 @@ const Statistics& StatisticsCollector::operator()(const double* fields, double t
       range.include({.lo = min, .hi = max});
       total += sum;
     }
-    maxima_.insert(maxima_.end(), {-range.lo, range.hi});
+    reached[field].include(range);
+    maxima_.insert(maxima_.end(), {-range.lo, range.hi, -reached[field].lo, reached[field].hi});
     statistics_.mass[field] = static_cast<double>(total * cell_volume_);
   }
 
@@ -51,8 +71,9 @@ const Statistics& StatisticsCollector::operator()(const double* fields, double t
   statistics_.request = static_cast<Request>(static_cast<int>(maxima_[packed.size()]));
   statistics_.finite = true;
   for (int field = 0; field < field_count; ++field) {
-    const double* ends = &maxima_[packed.size() + 1 + 2 * field];
+    const double* ends = &maxima_[packed.size() + 1 + 4 * field];
     statistics_.ranges[field] = {.lo = -ends[0], .hi = ends[1]};
+    reached[field] = {.lo = -ends[2], .hi = ends[3]};
     statistics_.finite = statistics_.finite && std::isfinite(statistics_.mass[field]);
   }
   return statistics_;

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "base/row_kernels.hpp"
+#include "control/side_states.hpp"
 #include "problem/sampled_rates.hpp"
 
 namespace pide {
@@ -29,6 +30,7 @@ enum class Request {
 struct Statistics {
   bool finite = true;
   Ranges ranges;
+  Ranges reached;  ///< With the values, extrapolated to a side, that the law of a flux sees.
   std::vector<double> mass;
   Rates sampled;  ///< Of the terms that intervals cannot bound, at the states that occur.
   Request request = Request::none;
@@ -50,6 +52,7 @@ class StatisticsCollector {
   RowKernels kernels_ = row_kernels(best_isa());
   SampledRates sampled_;
   Coordinates coordinates_;
+  std::vector<SideStates> laws_;
   std::vector<const double*> rows_;
   std::vector<double> maxima_;
   Statistics statistics_;

@@ -10,6 +10,7 @@ namespace {
 constexpr double rate_slack = 1.1;        // Within the safety factor of the step.
 constexpr double steps_per_window = 8.5;  // Not whole, or round-off would decide when it ends.
 constexpr double cut_after_failure = 4;
+constexpr double safety = 0.9;
 constexpr int retries_before_cut = 3;
 
 // A problem that starts at rest has no rates yet by which a first step could be too long. prkc has
@@ -37,17 +38,18 @@ StepControl::StepControl(const Problem& problem, const Box& patch, Validity& val
       scales_(problem.field_count()) {
   if (setting_.method.dt) return;
   const Embedding embedding = setting_.embedding.value_or(Embedding::of_order(2));
-  const double strictness =
-      setting_.tolerances.relative.value_or(0) / embedding.default_tolerance();
+  relative_tolerance_ = setting_.tolerances.relative.value_or(embedding.default_tolerance());
+  const double strictness = relative_tolerance_ / embedding.default_tolerance();
   data_steps_.emplace(
       validity.unconfined(), setting_.data, setting_.span,
       strictness > 0 ? std::min(std::pow(strictness, 1.0 / embedding.order), 4.0) : 1);
   if (setting_.embedding && problem.uses_fields(problem.source))
     source_error_.emplace(problem, patch, embedding, setting_.tolerances, reduce);
+  crossing_error_.emplace(validity.unconfined(), patch, setting_.span, reduce);
 }
 
 void StepControl::start(const double* fields, const Statistics& now) {
-  before_ = now.ranges;
+  before_ = now.reached;
   adopt(fit(fields, now, SampledRates::Scan::verified));
   last_k_ = tuning_.k;
   if (!setting_.embedding)
@@ -73,7 +75,7 @@ void StepControl::restore(const Records& records) {
 
 // The bounds have run out if the run has been extended.
 void StepControl::resume(const double* fields, const Statistics& now) {
-  before_ = now.ranges;
+  before_ = now.reached;
   if (expire(bounds_)) adopt(fit(fields, now));
 }
 
@@ -136,7 +138,8 @@ StepControl::Verdict StepControl::review(const Trial& trial, const Statistics& n
 
   double suggested = trial.suggested_dt;
   if (step_.kept_stage) {
-    const double error = error_of(trial);
+    const double error =
+        (*source_error_)(trial.kept_stage, trial.fields, {time_, trial.end}, sizes());
     suggested = dt * source_error_->growth(error);
     if (error > 1 && dt > 1.01 * source_error_->safe_step(bounds_.rates.reaction)) {
       suggested_ = suggested;
@@ -147,25 +150,50 @@ StepControl::Verdict StepControl::review(const Trial& trial, const Statistics& n
     wider_ = fit(trial.fields, now);
     if (!suffice(wider_->core_rates, dt)) return reject();
   }
+  const double cap = step_for_crossings(trial);
+  if (cap < safety * dt) {
+    cap_ = cap;
+    validity_.cover(bounds_.ranges);
+    return Verdict::reject;
+  }
 
   // A step that was cut short to land says little about the next.
   if (end != stop_ || step_.dt > 0.1 * suggested_ || std::isinf(suggested_)) suggested_ = suggested;
-  cap_ *= 2;
+  cap_ = std::min(2 * cap_, cap);
   retries_ = 0;
   last_dt_ = end - std::exchange(time_, end);
   last_k_ = step_.inner_dt > 0 ? step_.k : tuning_.k;
   return Verdict::accept;
 }
 
-// A field that is the same in all cells has the scale of how far it has come.
-double StepControl::error_of(const Trial& trial) {
-  sizes_ = scales_;
-  for (std::size_t field = 0; field < sizes_.size(); ++field) {
+// What errors are measured against. For a field that is the same in all cells, how far it has come.
+std::vector<double> StepControl::sizes() const {
+  std::vector<double> sizes = scales_;
+  for (std::size_t field = 0; field < sizes.size(); ++field) {
     Interval travelled = setting_.data[field];
     travelled.include(before_[field]);
-    sizes_[field] = std::max(sizes_[field], travelled.width());
+    sizes[field] = std::max(sizes[field], travelled.width());
   }
-  return (*source_error_)(trial.kept_stage, trial.fields, {time_, trial.end}, sizes_);
+  return sizes;
+}
+
+// A field that a jump starts from nothing has no size, so some step must count as short enough.
+double StepControl::step_for_crossings(const Trial& trial) {
+  if (!crossing_error_) return infinity;
+  Ranges reached = wider_ ? wider_->ranges : bounds_.ranges;
+  for (std::size_t field = 0; Interval & range : reached) range.include(setting_.data[field++]);
+  crossing_error_->look_over(reached);
+  if (!crossing_error_->is_needed()) return infinity;
+  const std::optional<double> absolute = setting_.tolerances.absolute;
+  std::vector<double> tolerances = sizes();
+  for (std::size_t field = 0; double& tolerance : tolerances) {
+    const double size = absolute ? before_[field++].magnitude() : tolerance;
+    tolerance = absolute.value_or(0) + relative_tolerance_ * size + least_width;
+  }
+  const Interval step{time_, trial.end};
+  const double error = (*crossing_error_)(trial.fields_before, trial.fields, step, tolerances);
+  return std::max(step.width() * std::max(safety / std::cbrt(error), 0.1),
+                  1e-10 * setting_.span.magnitude());
 }
 
 // Whether a step that left the bounds was nonetheless taken with rates that are high enough.
@@ -203,11 +231,11 @@ bool StepControl::is_negligible(double dt) const {
 // A fixed step gains nothing from narrower bounds, and keeps its order better without changes.
 void StepControl::follow(const double* fields, const Statistics& now) {
   const StateBounds& current = wider_ ? *wider_ : bounds_;
-  if (expire(current) || current.are_tight(now.ranges, before_) ||
+  if (expire(current) || current.are_tight(now.reached, before_) ||
       (!setting_.method.dt && fitter_.are_loose(current, {fields, now, before_, scales_})))
     wider_ = fit(fields, now);
   if (wider_) adopt(*wider_);
-  before_ = now.ranges;
+  before_ = now.reached;
 }
 
 // Whether the next step may end after the time for which they hold.

@@ -4,6 +4,7 @@
 #include <string>
 #include <utility>
 
+#include "control/crossing_error.hpp"
 #include "control/data_steps.hpp"
 #include "control/source_error.hpp"
 #include "control/state_bounds.hpp"
@@ -32,6 +33,7 @@ class StepControl {
     double end;           ///< By the integrator's clock.
     bool failed;          ///< It found no step that passed its own error test.
     double suggested_dt;  ///< Infinite unless it estimated the error.
+    const double* fields_before;
     const double* fields;
     const double* kept_stage;
   };
@@ -75,7 +77,8 @@ class StepControl {
   [[nodiscard]] double data_dt() const { return data_dt_; }
   [[nodiscard]] bool estimates_error() const { return source_error_.has_value(); }
   [[nodiscard]] bool controls_error() const {
-    return (data_steps_ && varies_in_time_) || estimates_error();
+    return (data_steps_ && varies_in_time_) || estimates_error() ||
+           (crossing_error_ && crossing_error_->is_needed());
   }
   /// Of the last step that was accepted.
   [[nodiscard]] double last_dt() const { return last_dt_; }
@@ -88,7 +91,8 @@ class StepControl {
   [[nodiscard]] bool expire(const StateBounds& bounds);
   void adopt(StateBounds bounds);
   [[nodiscard]] bool suffice(const Rates& needed, double dt) const;
-  [[nodiscard]] double error_of(const Trial& trial);
+  [[nodiscard]] std::vector<double> sizes() const;
+  [[nodiscard]] double step_for_crossings(const Trial& trial);
   [[nodiscard]] Verdict reject();
   [[nodiscard]] bool is_negligible(double dt) const;
 
@@ -96,17 +100,18 @@ class StepControl {
   Validity& validity_;
   bool varies_in_time_;
   double longest_;
+  double relative_tolerance_ = 0;
   Tuner tuner_;
   TimeEvents events_;
   std::optional<DataSteps> data_steps_;
   std::optional<SourceError> source_error_;
+  std::optional<CrossingError> crossing_error_;
   BoundsFitter fitter_;
   FluxAnalysis flux_analysis_;
 
   double time_;
   Ranges before_;               ///< The ranges of the fields at that time.
   std::vector<double> scales_;  ///< The widest range of each field so far.
-  std::vector<double> sizes_;   ///< What their errors are measured against.
   StateBounds bounds_;
   std::optional<StateBounds> wider_;  ///< Around a step that left them.
   Tuning tuning_;

@@ -76,7 +76,18 @@ Value Symbols::variation(int field, int axis, const Point& point) {
     };
     sum += part(0) * where(point.fields[field] > part(1), f - part(2), 0);
   }
-  return abs(point(factor)) * sum;
+  return magnitude(factor, axis, point) * sum;
+}
+
+// Where g changes sign along the axis, |g| has a kink that no grid resolves. Its chord between the
+// extremes of g has none, and keeps the Maxwellians monotone, being a mean of those two cases.
+Value Symbols::magnitude(formula::Expr factor, int axis, const Point& point) {
+  const Value g = point(factor);
+  if (!graph.depends_on(factor, problem.position_slot(axis)) ||
+      graph.depends_on(factor, problem.time_slot()))
+    return abs(g);
+  const auto [lo, hi] = range_of(problem, graph, factor, {0, 0});
+  return lo < 0 && hi > 0 ? (hi + lo) / (hi - lo) * g - 2 * lo * hi / (hi - lo) : abs(g);
 }
 
 Value apply(const Stencil& stencil, const Value& values, int axis) {

@@ -79,6 +79,7 @@ class Symbols {
 
  private:
   [[nodiscard]] Value variation(int field, int axis, const Point& point);
+  [[nodiscard]] Value magnitude(formula::Expr factor, int axis, const Point& point);
 
   const Coefficients& coefficients_;
   const Parameters& parameters_;

@@ -13,14 +13,22 @@ namespace {
 
 using formula::Expr;
 
-// The F of A = g F(u) + c, where g and c depend on no field.
-std::optional<Expr> shape_to_split(Problem& problem, int axis, int field) {
+// The g and F of A = g F(u) + c, where g and c depend on no field.
+std::optional<Separated> parts_of_flux(Problem& problem, int axis, int field) {
   const Expr flux = problem.flux[axis][field];
   for (int other = 0; other < problem.field_count(); ++other) {
     if (other != field && problem.graph.depends_on(flux, other)) return {};
   }
-  const auto separated = separate(problem.graph, flux, field);
-  return separated ? std::optional(separated->shape) : std::nullopt;
+  return separate(problem.graph, flux, field);
+}
+
+// Whether g may pass through 0 along the axis, at places or with extremes that move.
+bool reverses_unsteadily(const Problem& problem, Expr factor, int axis, const Interval& span) {
+  if (!problem.graph.depends_on(factor, problem.position_slot(axis)) ||
+      !problem.graph.depends_on(factor, problem.time_slot()))
+    return false;
+  const Interval values = range_of(problem, problem.graph, factor, span);
+  return values.lo < 0 && values.hi > 0;
 }
 
 }  // namespace
@@ -28,7 +36,7 @@ std::optional<Expr> shape_to_split(Problem& problem, int axis, int field) {
 bool can_split_fluxes(Problem problem) {
   for (int axis = 0; axis < max_dimension; ++axis) {
     for (int field = 0; field < std::ssize(problem.flux[axis]); ++field) {
-      if (!shape_to_split(problem, axis, field)) return false;
+      if (!parts_of_flux(problem, axis, field)) return false;
     }
   }
   return true;
@@ -91,7 +99,8 @@ Interval FluxAnalysis::Curve::steps() {
   std::array<double, pieces + 1> f{};
   Interval values;
   for (int k = 0; k <= pieces; ++k) {
-    if (std::isfinite(f[k] = at(range_.at(1.0 * k / pieces)))) values.include(f[k]);
+    f[k] = at(range_.at(1.0 * k / pieces));
+    if (std::isfinite(f[k])) values.include(f[k]);
   }
   Interval found;
   for (int k = 1; k + 2 <= pieces; ++k) {
@@ -106,15 +115,20 @@ FluxAnalysis::FluxAnalysis(const Problem& problem, const Interval& span, bool sp
   formula::Graph& graph = problem_.graph;
   for (int axis = 0; splits && axis < max_dimension; ++axis) {
     for (int field = 0; field < std::ssize(problem.flux[axis]); ++field) {
-      const auto shape = shape_to_split(problem_, axis, field);
-      if (!shape) {
+      const auto parts = parts_of_flux(problem_, axis, field);
+      const std::string subject = fmt::format("-kinetic_model fdm: the flux of {} along {}",
+                                              problem.fields[field], axis_names[axis]);
+      if (!parts) {
         refuse(
-            "-kinetic_model fdm: the flux of {0} along {1} is not a formula of {0} alone, times "
-            "one of "
-            "place and time; write it so, or use drm2",
-            problem.fields[field], axis_names[axis]);
+            "{} is not a formula of {} alone, times one of place and time; write it so, or use "
+            "drm2",
+            subject, problem.fields[field]);
       }
-      shapes_.push_back({field, axis, Curve(problem_, *shape, field)});
+      if (reverses_unsteadily(problem_, parts->factor, axis, span)) {
+        refuse("{} has a factor of both {} and t that changes sign; use drm2", subject,
+               axis_names[axis]);
+      }
+      shapes_.push_back({field, axis, Curve(problem_, parts->shape, field)});
     }
   }
   for (const auto& [kind, axis, formulas] : terms_of(problem, false)) {

@@ -6,6 +6,7 @@
 
 #include "codegen/program.hpp"
 #include "formula/derivative.hpp"
+#include "formula/interval_program.hpp"
 
 namespace pide {
 namespace {
@@ -46,7 +47,10 @@ std::vector<Value> newton_step(const Problem& problem, Side side, const std::vec
 /// Newton's method with a backtracking line search, for one face at a time.
 class Iteration {
  public:
-  Iteration(const Problem& problem, Side side) : fields_(robin_fields(problem, side)) {
+  Iteration(const Problem& problem, Side side)
+      : fields_(robin_fields(problem, side)),
+        laws_(problem.graph, problem.boundary_data(side)),
+        path_(problem.time_slot() + 1, {-1e15, 1e15}) {
     formula::Graph graph = problem.graph;
     Point state = Point::of_variables(graph, problem.field_count());
     const std::vector<Value> u0 = state.fields;
@@ -57,6 +61,7 @@ class Iteration {
       outputs.push_back(value.in(graph));
     program_ = codegen::Program(graph, outputs, {});
     inputs_.resize(slot + 1);
+    has_poles_ = is_unbounded();
     for (std::vector<double>* values : {&u_, &trial_, &step_, &residual_})
       values->resize(fields_.size());
   }
@@ -88,6 +93,22 @@ class Iteration {
     });
   }
 
+  [[nodiscard]] bool is_unbounded() {
+    laws_.run(path_);
+    return std::ranges::any_of(
+        fields_, [&](int field) { return std::isinf(laws_[field].values.magnitude()); });
+  }
+
+  // Beyond a pole lie roots that have nothing to do with the problem.
+  [[nodiscard]] bool meets_a_pole() {
+    if (!has_poles_) return false;
+    for (std::size_t slot = 0; slot < path_.size(); ++slot)
+      path_[slot] = {*inputs_[slot], *inputs_[slot]};
+    for (std::size_t k = 0; k < u_.size(); ++k)
+      path_[fields_[k]] = {std::min(u_[k], trial_[k]), std::max(u_[k], trial_[k])};
+    return is_unbounded();
+  }
+
   // With the program last run at u_. A law that jumps may have no root; the residual then changes
   // its sign within round-off, and the jump is the solution.
   Progress advance() {
@@ -103,6 +124,7 @@ class Iteration {
     bool reverses = false;
     for (double fraction = 1; fraction > 1e-30 && !is_negligible(fraction); fraction /= 2) {
       for (int k = 0; k < m; ++k) trial_[k] = u_[k] - fraction * step_[k];
+      if (fraction > 1e-12 && meets_a_pole()) continue;  // A short step may pass a 0/0.
       program_.run(inputs_, 1);
       double after = 0;
       double along = 0;
@@ -119,6 +141,9 @@ class Iteration {
   }
 
   std::vector<int> fields_;
+  formula::IntervalProgram laws_;
+  std::vector<Interval> path_;
+  bool has_poles_;
   codegen::Program program_;
   std::vector<const double*> inputs_;
   std::vector<double> u_, trial_, step_, residual_;

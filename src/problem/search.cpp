@@ -4,6 +4,7 @@
 #include <cmath>
 #include <map>
 #include <numeric>
+#include <random>
 
 namespace pide {
 namespace {
@@ -135,6 +136,32 @@ Bound branch_and_bound(const Problem& problem, const Region& region, std::span<c
     Search(problem, region, slots, examine, found, sense).run(enclosure, precision);
   found.outer.include(found.attained);
   return found;
+}
+
+// Depth first, across each slot in turn.
+std::optional<Region> find_point(const Problem& problem, const Region& region,
+                                 std::span<const int> slots, unsigned seed,
+                                 const std::function<bool(const Region&)>& may_hold) {
+  constexpr int most_parts = 2000;
+  std::mt19937 random(seed);
+  std::vector<std::pair<Region, std::size_t>> open{{region, 0}};
+  for (int parts = 0; parts < most_parts && !open.empty(); ++parts) {
+    auto [part, depth] = std::move(open.back());
+    open.pop_back();
+    if (!may_hold(part)) continue;
+    Region point = point_in(problem, part, std::ldexp(random(), -32));
+    point.back() = part.back();
+    if (may_hold(point)) return point;
+    if (std::ranges::all_of(slots, [&](int slot) { return part[slot].width() == 0; })) continue;
+    const int slot = slots[depth % slots.size()];
+    std::array halves = cut(problem, slot, part[slot], 0.5);
+    if (random() % 2 == 0) std::swap(halves[0], halves[1]);
+    for (const Interval& half : std::span(halves).first(halves[0] == halves[1] ? 1 : 2)) {
+      part[slot] = half;
+      open.emplace_back(part, depth + 1);
+    }
+  }
+  return {};
 }
 
 // Bisection, nearer half first. Where enclosures keep raising false alarms, as those of t − t do,

@@ -44,6 +44,12 @@ using Examine = std::function<Interval(const Region& part, Interval& attained)>;
                                      std::span<const int> slots, const Precision& precision,
                                      const Examine& examine);
 
+/// A place and a state at which something `may_hold` over the region's times, found by splitting
+/// the `slots`. Other seeds find other points.
+[[nodiscard]] std::optional<Region> find_point(const Problem& problem, const Region& region,
+                                               std::span<const int> slots, unsigned seed,
+                                               const std::function<bool(const Region&)>& may_hold);
+
 /// A change to look for along a line.
 struct Change {
   std::function<bool(const Interval&)> is_possible;

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <map>
 
+#include "problem/bounded_formula.hpp"
+
 namespace pide {
 namespace {
 
@@ -68,6 +70,13 @@ std::optional<Separated> separate(Graph& graph, Expr formula, int field) {
   }
   if (!parts[formula].has_field) return Separated{graph.constant(0), one};
   return parts[formula].product;
+}
+
+Interval range_of(const Problem& problem, const Graph& graph, Expr factor, const Interval& times) {
+  const Region cells = region_of(problem, Ranges(problem.field_count(), {0, 0}), times);
+  return BoundedFormula(problem, graph, factor)
+      .over(cells, {.of_width = 1e-3, .most_splits = 600})
+      .attained;
 }
 
 }  // namespace pide

@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "formula/graph.hpp"
+#include "problem/problem.hpp"
 
 namespace pide {
 
@@ -15,5 +15,9 @@ struct Separated {
 /// If a formula has that form.
 [[nodiscard]] std::optional<Separated> separate(formula::Graph& graph, formula::Expr formula,
                                                 int field);
+
+/// The values that such a factor takes in the cells, over some times.
+[[nodiscard]] Interval range_of(const Problem& problem, const formula::Graph& graph,
+                                formula::Expr factor, const Interval& times);
 
 }  // namespace pide

@@ -103,23 +103,34 @@ Validity::Validity(Problem& problem, const Ranges& data, const Interval& span)
       std::ranges::count(terms_of(problem, true), Term::Kind::diffusion, &Term::kind) > 0;
   auto& [flux_x, flux_y, flux_z] = problem.flux;
   const std::array terms{&flux_x, &flux_y, &flux_z, &problem.diffusion, &problem.source};
+  // A source or a law that drives its own field to where it fails is no overshoot.
+  constexpr double near = 1e-3;
   for (Formulas* term : terms) {
-    // A source that drives its own field to where it fails is no overshoot.
     const bool only_near = term == &problem.source || problem.uses(*term, problem.time_slot());
-    const double reach = only_near ? 1e-3 : 1e6;
-    for (int field = 0; field < problem.field_count(); ++field) {
-      if (!problem.uses(*term, field)) continue;
-      Domain domain(problem, *term, region_of(problem, data, span), field,
-                    term == &problem.diffusion && !cross_diffusion);
-      const Interval valid{.lo = domain.limit(false, reach), .hi = domain.limit(true, reach)};
-      if (valid.width() <= 0) continue;  // It holds nowhere, which is found out soon enough.
-      limits_[field] = {.lo = std::max(limits_[field].lo, valid.lo),
-                        .hi = std::min(limits_[field].hi, valid.hi)};
-      problem.clamp(*term, field, valid);
-    }
+    hold_past_failures(problem, *term, region_of(problem, data, span), only_near ? near : 1e6,
+                       term == &problem.diffusion && !cross_diffusion);
+  }
+  for (const Side side : problem.sides()) {
+    Formulas laws = problem.boundary_data(side);
+    hold_past_failures(problem, laws, region_of(problem, data, span, side), near, false);
+    problem.confine(laws);
+    for (int field = 0; Boundary & boundary : problem.boundaries[side.number()])
+      boundary.data = laws[field++];
   }
   unconfined_ = problem;
   for (Formulas* term : terms) problem.confine(*term);
+}
+
+void Validity::hold_past_failures(Problem& problem, Formulas& term, const Region& data,
+                                  double reach, bool must_rise) {
+  for (int field = 0; field < problem.field_count(); ++field) {
+    if (!problem.uses(term, field)) continue;
+    Domain domain(problem, term, data, field, must_rise);
+    const Interval valid{.lo = domain.limit(false, reach), .hi = domain.limit(true, reach)};
+    if (valid.width() <= 0) continue;  // It holds nowhere, which is found out soon enough.
+    limits_[field] = intersection(limits_[field], valid);
+    problem.clamp(term, field, valid);
+  }
 }
 
 void Validity::integrate_diffusivity(Problem& problem, const Ranges& data) {

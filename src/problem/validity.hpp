@@ -27,6 +27,8 @@ class Validity {
   [[nodiscard]] const Problem& unconfined() const { return unconfined_; }
 
  private:
+  void hold_past_failures(Problem& problem, Formulas& term, const Region& data, double reach,
+                          bool must_rise);
   void integrate_diffusivity(Problem& problem, const Ranges& data);
 
   std::vector<std::shared_ptr<formula::Antiderivative>> integrals_;

@@ -3,6 +3,8 @@
 
 #include <gtest/gtest.h>
 
+#include <numbers>
+
 #include "problems.hpp"
 
 namespace pide {
@@ -74,8 +76,8 @@ class Reactor {
     }
     const double end = control_.time_after(time + plan.dt);
     const Statistics& now = collect_(result.data(), end, control_.bounds().ranges);
-    const auto verdict =
-        control_.review({time + plan.dt, false, infinity, result.data(), last.data()}, now);
+    const auto verdict = control_.review(
+        {time + plan.dt, false, infinity, u.data(), result.data(), last.data()}, now);
     if (verdict != StepControl::Verdict::accept) return verdict;
     u = result;
     time = end;
@@ -127,6 +129,36 @@ TEST(StepControl, GivesUpWhereTheSolutionBlowsUp) {
   Reactor explosion("u^2; 0", {1, 0}, 2);
   EXPECT_FALSE(explosion.run());
   EXPECT_NEAR(explosion.time, 1, 1e-5);
+}
+
+// v = t is a clock, so u gains the area of the feature.
+TEST(StepControl, MissesNoNarrowFeatureThatAFieldCrosses) {
+  const std::vector<std::pair<std::string, double>> features{
+      {"1e3*(abs(0.375 - v) < 1e-3)", 2},
+      {"1e3*(v > 0.61)*(v < 0.612)", 2},
+      {"1e4*max(0, 1 - abs(v - 0.123)/1e-4)", 1},
+      {"1e3*exp(-((v - 0.777)/1e-3)^2)", std::sqrt(std::numbers::pi)},
+      {"1e4/cosh((v - 0.3141)/1e-4)^2", 2},
+      {"v > 0.7071", 0.2929}};
+  for (const auto& [feature, area] : features) {
+    Reactor reactor(feature + "; 1", {0, 0}, 1);
+    ASSERT_TRUE(reactor.run()) << feature;
+    EXPECT_NEAR(reactor.u[0], area, 1e-4 * area) << feature;
+    EXPECT_LT(reactor.steps, 1000) << feature;
+  }
+}
+
+TEST(StepControl, TimesAThresholdOfAnotherField) {
+  Reactor timer("v > 0.5; -50*v", {0, 1}, 1);
+  ASSERT_TRUE(timer.run());
+  EXPECT_NEAR(timer.u[0], std::numbers::ln2 / 50, 1e-6);
+}
+
+TEST(StepControl, LetsAFieldRestAtAThresholdOfItsOwnSource) {
+  Reactor thermostat("(u < 0.5) - (u > 0.5); 0", {0, 0}, 2);
+  ASSERT_TRUE(thermostat.run());
+  EXPECT_NEAR(thermostat.u[0], 0.5, 5e-3);
+  EXPECT_LT(thermostat.steps, 10'000);
 }
 
 TEST(StepControl, LandsOnEvents) {

@@ -50,6 +50,7 @@ def test_it_is_not_suggested_elsewhere(solve, case):
 
 @pytest.mark.parametrize("options, words", [
     ({"kinetic_model": "fdm", "flux_y": "sin(u*x)"}, "the flux of u along y"),
-    ({"scheme_advection": "muscl", "spectrum": True}, "has no spectrum")], ids=["fdm", "muscl"])
+    ({"kinetic_model": "fdm", "flux_x": "sin(9*x - t)*u"}, "both x and t that changes sign"),
+    ({"scheme_advection": "muscl", "spectrum": True}, "has no spectrum")], ids=str)
 def test_what_cannot_work_is_refused_with_the_reason(solve, options, words):
     assert words in solve(options_file=SHOCKS.options_file, expect=2, **options).stderr

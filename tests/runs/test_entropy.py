@@ -150,6 +150,13 @@ def test_fdm_with_a_factor_that_changes_sign(solve, epsilon):
     assert fine < min(5e-3, coarse / 2)  # Kuznetsov's order of 1/2 is all that is assured.
 
 
+@each_epsilon
+def test_fdm_where_the_flow_parts(solve, epsilon):
+    run = solve(domain="0,1", da_grid_x=50, flux_x="(x - 0.5)*u", **known("exp(-t)"), bc="outflow",
+                ts_max_time=0.5, kinetic_model="fdm", kinetic_epsilon=epsilon)
+    assert run.stat("error_linf") < 1e-6
+
+
 def test_a_wave_that_enters_through_a_side(solve):
     run = solve(KPP_LINE, domain="0,4", da_grid_x=1600, flux_x="cos(u) + 2*u", initial="pi/4",
                 bc_left="dirichlet: 3.5*pi")

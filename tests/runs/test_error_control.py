@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.optimize import brentq
 
 from exact_solutions import UNIT_LINE, each_epsilon, mass_gain
 
@@ -33,6 +34,29 @@ def test_a_pulse_in_a_table(solve, tmp_path):
     run = solve(DAY, table_rain=table, source="rain(t)")
     assert run.stat("mass") == pytest.approx(0.3, rel=1e-4)
     assert run.summary["steps"] < 2000
+
+
+@pytest.mark.parametrize("integrator", ["prk4", "prkc"])
+@pytest.mark.parametrize("spot", [
+    "abs(t - 0.2 - 0.5*x) < 1e-3", "(t > 0.2 + 0.5*x) - (t > 0.202 + 0.5*x)",
+    "(x - 2*t + 0.4)^2 < 4e-6"])
+def test_a_narrow_spot_that_sweeps_over_the_cells(solve, spot, integrator):
+    """It dwells on each for 0.002."""
+    run = solve(DAY, source=f"1e3 * ({spot})", ts_max_time=1, ts_projective_type=integrator)
+    np.testing.assert_allclose(run.field(), 2, rtol=0.015)
+
+
+@pytest.mark.parametrize("integrator", ["prk4", "prkc"])
+@pytest.mark.parametrize("window, area", [
+    ("abs(v - 0.375) < 1e-3", 2), ("exp(-((v - 0.375)/1e-3)^2)", np.sqrt(np.pi))], ids=str)
+def test_a_narrow_window_of_a_source_is_not_leapt(solve, window, area, integrator):
+    """Each cell's v passes it at a time of its own."""
+    case = DAY | {"fields": "u,v", "diffusion": None, "source": f"1e3 * ({window}); 1",
+                  "initial": "0; -x/2", "ts_max_time": 1, "ts_projective_type": integrator,
+                  "ts_rtol": 1e-6}
+    run = solve(case)
+    np.testing.assert_allclose(run.field("u"), area, rtol=1e-3)
+    np.testing.assert_allclose(solve(case, ranks=2).field("u"), run.field("u"), rtol=1e-12)
 
 
 @each_epsilon
@@ -78,6 +102,23 @@ def test_a_steep_law_on_a_side_is_solved(solve, coefficient):
                 bc_right=f"neumann: {coefficient} * (1 - u^8)", ts_max_time=3)
     w = np.roots([coefficient, *[0] * 6, 1, -10 - coefficient]).real.max()
     np.testing.assert_allclose(run.field(), 10 + (w - 10) * run.dataset("x"), rtol=1e-6)
+
+
+@pytest.mark.parametrize("law", ["5*u/(1e-3 + u)", "u^1.5", "u^0.5", "1e3*u^0.5"])
+def test_an_uptake_with_a_pole_or_a_root_at_a_side(solve, law):
+    """The steady state is a line from 1 to the positive w at which the uptake is 1 - w."""
+    run = solve(UNIT_LINE, da_grid_x=8, diffusion="u", initial=1, bc_left="dirichlet: 1",
+                bc_right=f"neumann: -{law}", ts_max_time=8)
+    w = brentq(lambda u: eval(law.replace("^", "**")) + u - 1, 0, 1, xtol=1e-15)
+    np.testing.assert_allclose(run.field(), 1 + (w - 1) * run.dataset("x"), rtol=1e-6)
+
+
+@pytest.mark.parametrize("inside, ranks", [("1", 2), ("if(x < 0.5, 0.2, 1)", 1)])
+def test_a_flux_law_that_is_steep_only_beyond_the_values_in_the_cells(solve, inside, ranks):
+    run = solve(UNIT_LINE, da_grid_x=8, diffusion="u", initial=inside, bc_left="dirichlet: 1",
+                bc_right="flux: -3*u/(0.005 + u)", ts_max_time=2, ranks=ranks)
+    w = brentq(lambda u: 3*u/(0.005 + u) + u - 1, 0, 1, xtol=1e-15)
+    np.testing.assert_allclose(run.field(), 1 + (w - 1) * run.dataset("x"), rtol=1e-6)
 
 
 def test_a_law_without_a_solution_is_named(solve):

@@ -37,6 +37,7 @@ CASES = {
     "bursts, prkc and bounds": POROUS | {"burst_depth": 4, "ts_projective_type": "prkc",
                                          "bounds": "0,inf"},
     "error control": POROUS | {"source": "-30*u^2 + exp(-((t - 0.25)/0.003)^2) * 300"},
+    "a narrow source": POROUS | {"source": "-30 * (abs(u - 0.4) < 0.01)"},
     "fdm, bursts": INFLOW | {"kinetic_model": "fdm", "scheme_advection": "muscl",
                              "flux_x": "sin(6*u)", "ts_projective_k": 3},
     "interpreted": INFLOW | {"kernel": "interpreted"},

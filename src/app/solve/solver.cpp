@@ -163,8 +163,10 @@ bool Solver::conclude_step(const TimeStepper::Outcome& outcome, Request request)
   state_.end_step();
   const double time = control_.time_after(outcome.time);
   const Statistics& now = collect_(fields(), time, control_.bounds().ranges, request);
-  const StepControl::Verdict verdict = control_.review(
-      {outcome.time, outcome.failed, outcome.suggested_dt, fields(), kept_stage_.data()}, now);
+  const StepControl::Verdict verdict =
+      control_.review({outcome.time, outcome.failed, outcome.suggested_dt,
+                       state_.fields_before_step().data(), fields(), kept_stage_.data()},
+                      now);
   if (verdict != StepControl::Verdict::accept) {
     roll_back(verdict == StepControl::Verdict::give_up);
     return false;

@@ -1,0 +1,133 @@
+#include "control/crossing_error.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "control/source_error.hpp"
+
+namespace pide {
+namespace {
+
+// Of the tolerance. Smaller errors count as 0, so most cells are passed over a row at a time.
+constexpr double least_error = 0.1;
+
+}  // namespace
+
+CrossingError::CrossingError(const Problem& problem, const Box& patch, const Interval& span,
+                             Reduce reduce)
+    : problem_(problem),
+      span_(span),
+      reduce_(std::move(reduce)),
+      values_(problem.graph, problem.source),
+      start_{.box = patch},
+      end_{.box = patch},
+      region_(problem.time_slot() + 1),
+      distances_(problem.field_count()) {
+  formula::Graph graph = problem.graph;
+  for (int source = 0; source < std::ssize(problem.source); ++source) {
+    std::vector<NarrowFeatures> arguments;
+    Formulas outputs{problem.source[source]};
+    for (int field = 0; field < problem.field_count(); ++field) {
+      if (!graph.depends_on(outputs[0], field)) continue;
+      NarrowFeatures features(problem, graph, source, field);
+      if (!features.are_possible()) continue;
+      outputs.push_back(features.curvature);
+      arguments.push_back(std::move(features));
+    }
+    for (const NarrowFeatures& features : arguments)
+      std::ranges::copy(features.breaks, std::back_inserter(outputs));
+    if (!arguments.empty()) sources_.push_back({source, std::move(arguments), {graph, outputs}});
+  }
+}
+
+void CrossingError::look_over(const Ranges& ranges) {
+  if (sources_.empty() || ranges == ranges_) return;
+  ranges_ = ranges;
+  const Region region = region_of(problem_, problem_.seen_by_formulas(ranges), span_);
+  for (Source& source : sources_) {
+    source.is_narrow = std::ranges::any_of(
+        source.arguments, [&](NarrowFeatures& features) { return features.are_within(region); });
+  }
+}
+
+bool CrossingError::is_needed() const { return std::ranges::any_of(sources_, &Source::is_narrow); }
+
+double CrossingError::operator()(const double* start, const double* end, const Interval& step,
+                                 std::span<const double> tolerances) {
+  start_.data = start;
+  end_.data = end;
+  dt_ = step.width();
+  region_.back() = {step.middle(), step.middle()};
+  std::vector<double> sums;
+  for (Source& source : sources_) {
+    if (!source.is_narrow) continue;
+    double& sum = sums.emplace_back();
+    end_.box.for_each_run(max_row, [&](const Index& first, int n) {
+      sum += sum_over(source, first, n, tolerances[source.field]);
+    });
+  }
+  reduce_({}, sums);
+  return rounded_norm(std::ranges::max(sums) / static_cast<double>(problem_.mesh.box().size()));
+}
+
+// A bound over a run holds for each of its cells, so the sum does not depend on the partition.
+double CrossingError::sum_over(Source& source, const Index& first, int n, double tolerance) {
+  const double error = bound_over(source, first, n) / tolerance;
+  if (!(error > least_error)) return 0;
+  if (n > 1) {
+    return sum_over(source, first, n / 2, tolerance) +
+           sum_over(source, moved(first, 0, n / 2), n - n / 2, tolerance);
+  }
+  const auto is_caught = [&](const NarrowFeatures& features) {
+    return chatters(features.field, first);
+  };
+  return std::ranges::any_of(source.arguments, is_caught) ? 0 : error;
+}
+
+double CrossingError::bound_over(Source& source, const Index& first, int n) {
+  for (int field = 0; field < problem_.field_count(); ++field) {
+    const double* from = start_.row(field, first);
+    const double* to = end_.row(field, first);
+    Interval range;
+    double distance = 0;
+    for (int i = 0; i < n; ++i) {
+      range.include({std::min(from[i], to[i]), std::max(from[i], to[i])});
+      distance = std::max(distance, std::abs(to[i] - from[i]));
+    }
+    const auto [least, most] = problem_.bounds.empty() ? whole_line : problem_.bounds[field];
+    region_[field] = {std::clamp(range.lo, least, most), std::clamp(range.hi, least, most)};
+    distances_[field] = distance;
+  }
+  const Mesh& mesh = problem_.mesh;
+  for (int axis = 0; axis < max_dimension; ++axis) {
+    region_[problem_.position_slot(axis)] = {
+        mesh.centre(axis, first[axis]), mesh.centre(axis, first[axis] + (axis == 0 ? n - 1 : 0))};
+  }
+  formula::IntervalProgram& program = source.program;
+  program.run(region_);
+  int output = 0;
+  double remainder = 0;
+  for (const NarrowFeatures& features : source.arguments) {
+    const double distance = distances_[features.field];
+    const double curvature = program[++output].values.magnitude();
+    if (distance > 0) remainder += distance * distance * curvature / 2880;
+  }
+  if (program.any_varies(output + 1, program.size())) remainder = infinity;
+  return dt_ * std::min(program[0].values.width() / 3, remainder);
+}
+
+// Whether its own source draws a field to where it is, within about a step, as a sink that stops at
+// 0 does. It then crosses that place in every step, and stability keeps it near.
+bool CrossingError::chatters(int field, const Index& cell) {
+  const auto source_at = [&](const FieldValues& state) {
+    for (int other = 0; other < problem_.field_count(); ++other)
+      region_[other] = {*state.row(other, cell), *state.row(other, cell)};
+    values_.run(region_);
+    return values_[field].values.lo;
+  };
+  const double change = *end_.row(field, cell) - *start_.row(field, cell);
+  return dt_ * (source_at(start_) - source_at(end_)) / change > 0.5;
+}
+
+}  // namespace pide
