@@ -116,7 +116,7 @@ double Signal::step_within(const Interval& times) {
     if (jumps_[order - 1].any_varies(0, jumps_[order - 1].size())) break;
     const Bound found =
         derivatives_[order].over(region, {.of_magnitude = 0.5, .most_splits = most_splits_});
-    if (found.singular || found.outer.magnitude() > 1e100) break;
+    if (found.extreme.magnitude() > 1e100) break;
     const double ratio = scale / found.outer.magnitude();
     step = std::max(step, order == 1 ? kinked_step * ratio : smooth_step * std::sqrt(ratio));
   }

@@ -41,8 +41,7 @@ NarrowFeatures::NarrowFeatures(const Problem& problem, formula::Graph& graph, in
 bool NarrowFeatures::are_within(const Region& region) {
   if (has_breaks_) return true;
   const Precision rough{.of_magnitude = 0.5, .of_sign = 0.01, .most_splits = 100};
-  const Bound found = curvatures_.over(region, rough);
-  const Interval bends = found.singular ? whole_line : found.outer;
+  const Interval bends = curvatures_.over(region, rough).extreme;
   const double width = region[field].width();
   const double weaker = std::min(-bends.lo, bends.hi) * width * width;
   return weaker > 0 &&

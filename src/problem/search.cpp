@@ -46,7 +46,7 @@ class Search {
       const bool stops = end <= end_of(attained) + slack || splits >= precision.most_splits;
       if (!stops && split(next.mapped(), end)) continue;
       if (end == infinity) {
-        found_.singular = true;
+        found_.extreme.include(sense_ * end);
         continue;
       }
       found_.outer.include(sense_ * end);
@@ -135,6 +135,7 @@ Bound branch_and_bound(const Problem& problem, const Region& region, std::span<c
   for (const double sense : {1, -1})
     Search(problem, region, slots, examine, found, sense).run(enclosure, precision);
   found.outer.include(found.attained);
+  found.extreme.include(found.outer);
   return found;
 }
 

@@ -22,9 +22,9 @@ using Region = std::vector<Interval>;
 
 /// What is known of the values that something takes in a region.
 struct Bound {
-  Interval attained;      ///< It takes these,
-  Interval outer;         ///< and no others than these,
-  bool singular = false;  ///< except near poles or jumps, if this is set.
+  Interval attained;  ///< It takes these,
+  Interval outer;     ///< and no others than these,
+  Interval extreme;   ///< except near poles or jumps, toward which this one is unbounded.
 };
 
 /// When the two intervals of a Bound are close enough.

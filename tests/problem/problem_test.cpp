@@ -118,13 +118,15 @@ TEST(BoundaryState, SolvesARobinCondition) {
   const Problem problem = parse_problem(on_grid({10}, "neumann: 1000*(1 - u)"));
   BoundaryState state(problem, {});
   const double inside = 0.25;
-  state.update([&](int /*field*/, int /*m*/) { return &inside; }, {}, 1);
+  const double wall = 0;
+  state.update([&](int /*field*/, int /*m*/) { return &inside; }, {.x = &wall}, 1);
   EXPECT_NEAR(state.values()[0][0], 50.25 / 51, 1e-14);
 }
 
 double on_side(const std::string& law, double inside) {
   BoundaryState state(parse_problem(on_grid({10}, "neumann: " + law)), {});
-  state.update([&](int /*field*/, int /*m*/) { return &inside; }, {}, 1);
+  const double wall = 0;
+  state.update([&](int /*field*/, int /*m*/) { return &inside; }, {.x = &wall}, 1);
   return state.values()[0][0];
 }
 
