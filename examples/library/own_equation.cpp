@@ -33,7 +33,7 @@ int main() {
   porous.define("pressure", 1, pressure).set("diffusion", "pressure(u)");
   porous.define("profile", 2, profile).set("initial", "profile(x, t)");
   porous.set("domain", "-6,6").set("da_grid_x", 400).set("bc", "wall").set("bounds", "0,inf");
-  porous.set("ts_init_time", 1).set("ts_max_time", 2).set("ts_projective_type", "prkc");
+  porous.set("ts_init_time", 1).set("ts_max_time", 2);
 
   try {
     const pide::Solution solution = pide::solve(porous);

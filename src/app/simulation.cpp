@@ -39,6 +39,8 @@ Simulation::Simulation(MPI_Comm comm, Settings settings, Console& console)
       session_(comm, settings_),
       problem_(parse_problem(settings_.description)) {
   session_.blaming_options([&] {
+    if (settings_.time.steady && !problem_.data_in_time().empty())
+      refuse("-steady: a flux, source or boundary depends on t; give its final value instead");
     settle_choices(session_.comm(), problem_, settings_, console);
     make_grid();
     fill_state();
@@ -53,7 +55,7 @@ Simulation::Simulation(MPI_Comm comm, Settings settings, Console& console)
   for (const std::string& warning : settings_.warnings) console.warn(warning, warning);
   const bool has_tolerance = settings_.time.rtol || settings_.time.atol;
   if (has_tolerance && !settings_.method.dt && !solver_->adaptive() &&
-      !solver_->control().controls_error()) {
+      !solver_->control().controls_error() && !solver_->control().foresees_change()) {
     console.warn("tolerance", fmt::format("-ts_{}tol has no effect here: with no reaction and no "
                                           "data in time, stability alone sets the step",
                                           settings_.time.rtol ? 'r' : 'a'));
@@ -74,6 +76,9 @@ void Simulation::make_grid() {
   if (const auto lack =
           check_capacity(session_.comm(), settings_, problem_, partition, stored.parts()))
     console_.warn("capacity", *lack);
+  if (method.may_change && method.may_be_implicit && !settings_.time.steady)
+    settings_.method.may_be_implicit =
+        fits_implicit_steps(session_.comm(), settings_, problem_, partition);
   grid_ = std::make_unique<Grid>(
       session_.comm(), problem_.mesh, partition, ghost_layer(settings_, partition),
       component_names(settings_.dry_run ? Model{} : stored, problem_.fields));
@@ -88,7 +93,7 @@ void Simulation::fill_state() {
                     OutputFolder::Mode::resume);
   resumed_ = read_checkpoint(*checkpoint, layout(), settings_.identity, state_->vector());
   state_->load_fields();
-  if (resumed_->moment.time > settings_.time.span.hi) {
+  if (resumed_->moment.time > settings_.time.end()) {
     refuse("{} is at t = {}, past -ts_max_time; raise that, or leave out -restart",
            checkpoint->string(), resumed_->moment.time);
   }
@@ -148,7 +153,8 @@ Summary Simulation::advance(const Stopwatch& job) {
   const double bytes =
       sizeof(double) * cell_count(problem_.mesh) * solver.parts() * problem_.field_count();
   Interruption interruption(settings_.output, job, bytes);
-  const Interval times{.lo = solver.moment().time, .hi = settings_.time.span.hi};
+  const Interval times{.lo = solver.moment().time,
+                       .hi = settings_.time.steady ? infinity : settings_.time.end()};
   const Stopwatch loop;
   const auto solving = [&] {
     return loop.seconds() - profile_.seconds(Activity::output) -
@@ -172,9 +178,16 @@ Summary Simulation::advance(const Stopwatch& job) {
     return summary;
   };
   Summary result;
+  MethodAnnouncer announcer(solver);
+  bool has_reviewed = false;
   const auto next_target = [&]() -> std::optional<double> {
     recorder.record(solver);
-    const bool completed = solver.moment().time >= times.hi;
+    if (solver.has_solved() && !std::exchange(has_reviewed, true)) {
+      for (const std::string& warning : session_.review_solver_options())
+        console_.warn(warning, warning);
+    }
+    if (const auto change = announcer.change_of_method(solver)) console_.say(*change);
+    const bool completed = solver.moment().time >= times.hi || solver.is_steady();
     if (const std::string reason = reason_to_pause(settings_, solver);
         completed || !reason.empty()) {
       // Here, since PETSc's viewers come next, and may fail or take long.
@@ -191,17 +204,20 @@ Summary Simulation::advance(const Stopwatch& job) {
   try {
     solver.advance(next_target(),
                    {.request = [&] { return interruption.poll(); }, .on_step = next_target});
-    console_.say(describe_result(result));
+    console_.say(describe_result(settings_, result));
     return result;
-  } catch (const Error& error) {
-    if (error.failure() == Failure::internal) throw;  // The other ranks may not know of it.
+  } catch (const Error& caught) {
+    if (caught.failure() == Failure::internal) throw;  // The other ranks may not know of it.
+    const bool is_unsteady = settings_.time.steady && caught.failure() == Failure::breakdown;
+    const Error error(caught.failure(), (is_unsteady ? "no steady state was found: " : "") +
+                                            std::string(caught.what()));
     try {
       recorder.write_summary(conclude(RunStatus::failed, error.what()));
       if (error.failure() == Failure::breakdown) recorder.write_last_good(solver);
     } catch (const Error& second) {
       if (error.failure() != Failure::cannot_write) console_.warn("failure", second.what());
     }
-    throw;
+    throw Error(error);
   }
 }
 

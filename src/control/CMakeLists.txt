@@ -1,4 +1,5 @@
 pide_module(control
-  SOURCES crossing_error.cpp data_steps.cpp moving_jumps.cpp narrow_features.cpp source_error.cpp
-          state_bounds.cpp statistics.cpp step_control.cpp step_size.cpp time_events.cpp
+  SOURCES crossing_error.cpp data_steps.cpp long_steps.cpp method_choice.cpp moving_jumps.cpp
+          narrow_features.cpp source_error.cpp state_bounds.cpp statistics.cpp steady_search.cpp
+          step_control.cpp step_size.cpp time_events.cpp work_model.cpp
   LINK pide_kinetic)

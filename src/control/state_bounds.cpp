@@ -15,6 +15,9 @@ constexpr double room_per_growth = 4;
 constexpr double sampled_margin = 1.1;
 constexpr double loose_below = 0.8;
 
+// A checkpoint has the rates of growth last, or leaves them out.
+constexpr int rates_before_growth = 11;
+
 // A range does not follow a field into extinction, where a slope such as that of √u has no bound.
 Interval with_width(Interval range, double scale) {
   range.hi = std::max(range.hi,
@@ -74,9 +77,10 @@ bool StateBounds::are_tight(const Ranges& now, const Ranges& before) const {
 std::vector<double> StateBounds::pack() const {
   std::vector<double> packed{until, sampled_stiffness};
   for (const Rates* own : {&core_rates, &rates})
-    std::ranges::copy(own->pack(), std::back_inserter(packed));
+    std::ranges::copy_n(own->pack().data(), rates_before_growth, std::back_inserter(packed));
   for (const Ranges* own : {&core, &boundary, &ranges})
     std::ranges::copy(pack_ranges(*own), std::back_inserter(packed));
+  packed.insert(packed.end(), {core_rates.growth, rates.growth});
   return packed;
 }
 
@@ -87,10 +91,15 @@ StateBounds StateBounds::unpack(std::span<const double> packed, int fields) {
   StateBounds bounds;
   bounds.until = take(1)[0];
   bounds.sampled_stiffness = take(1)[0];
-  for (Rates* own : {&bounds.core_rates, &bounds.rates})
-    *own = Rates::unpack(take(Rates::Packed{}.size()));
+  for (Rates* own : {&bounds.core_rates, &bounds.rates}) {
+    Rates::Packed rates{};
+    std::ranges::copy(take(rates_before_growth), rates.begin());
+    *own = Rates::unpack(rates);
+  }
   for (Ranges* own : {&bounds.core, &bounds.boundary, &bounds.ranges})
     *own = unpack_ranges(take(2 * fields));
+  for (Rates* own : {&bounds.core_rates, &bounds.rates})
+    own->growth = packed.empty() ? own->reaction / 10 : take(1)[0];
   return bounds;
 }
 
@@ -194,6 +203,7 @@ Rates BoundsFitter::sample(const FieldValues& fields, const Interval& times, con
       fields.point(rows, first);
       sampled_.include(rows, coordinates.centres(first, time), n, ranges, scan, rates);
     });
+    if (!sampled_.varies_in_time()) break;
     scan = SampledRates::Scan::states;
   }
   for_boundary_states(

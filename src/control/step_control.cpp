@@ -12,28 +12,28 @@ constexpr double steps_per_window = 8.5;  // Not whole, or round-off would decid
 constexpr double cut_after_failure = 4;
 constexpr double safety = 0.9;
 constexpr int retries_before_cut = 3;
-
-// A problem that starts at rest has no rates yet by which a first step could be too long. prkc has
-// an error estimate for all but the data.
-double longest_step(const Problem& problem, const Method& method, double duration) {
-  if (method.dt) return *method.dt;
-  if (method.integrator == Integrator::chebyshev)
-    return problem.data_in_time().empty() ? infinity : duration / 32;
-  return problem.is_driven() ? duration / 100 : infinity;
-}
+constexpr int most_short_failures = 100;
+constexpr double overdraft_per_tolerance = 10;
+constexpr double leap_to_steady_state = 1000;
+constexpr double steady_path_tolerance = 1e-4;
+constexpr double finest_error = 1e-10;        // Of the size that a field has had.
+constexpr double chebyshev_tolerance = 3e-5;  // For a user who asks for prkc, or for rk.
 
 }  // namespace
 
 StepControl::StepControl(const Problem& problem, const Box& patch, Validity& validity,
                          Setting setting, const Reduce& reduce)
-    : setting_(std::move(setting)),
+    : problem_(problem),
+      setting_(std::move(setting)),
       validity_(validity),
       varies_in_time_(!problem.data_in_time().empty()),
-      longest_(longest_step(problem, setting_.method, setting_.span.width())),
+      longest_(longest_step()),
       tuner_(validity.unconfined(), setting_.method, setting_.conductivity, setting_.span.scale()),
       events_(problem, {setting_.start, setting_.span.hi}),
       fitter_(problem, patch, validity, reduce, std::min(longest_, setting_.span.width())),
       flux_analysis_(validity.unconfined(), setting_.span, setting_.method.model == ModelKind::fdm),
+      growth_limit_(setting_.seeks_steady_state),
+      sinks_(validity.unconfined()),
       time_(setting_.start),
       scales_(problem.field_count()) {
   if (setting_.method.dt) return;
@@ -46,31 +46,109 @@ StepControl::StepControl(const Problem& problem, const Box& patch, Validity& val
   if (setting_.embedding && problem.uses_fields(problem.source))
     source_error_.emplace(problem, patch, embedding, setting_.tolerances, reduce);
   crossing_error_.emplace(validity.unconfined(), patch, setting_.span, reduce);
+  if (setting_.seeks_steady_state) steady_.emplace(validity.unconfined(), patch, reduce);
+  if (!setting_.method.may_change) return;
+  choice_.emplace(MethodChoice::Setting{
+      .work = {problem, setting_.method},
+      .tolerance = steady_ ? setting_.tolerances.relative.value_or(steady_path_tolerance)
+                           : setting_.tolerances.relative,
+      .allows_implicit = setting_.method.may_be_implicit,
+      .rates_are_fixed = has_fixed_rates(problem)});
 }
 
 void StepControl::start(const double* fields, const Statistics& now) {
   before_ = now.reached;
   adopt(fit(fields, now, SampledRates::Scan::verified));
   last_k_ = tuning_.k;
-  if (!setting_.embedding)
-    suggested_ = std::min(1 / tuning_.spectral_radius, 1e-3 * setting_.span.scale());
+  skips_path_ = steady_ && choice_ && steady_->is_contraction(bounds_);
+  if (is_adaptive()) suggested_ = first_step();
+  if (choice_) {
+    static_cast<void>(step_for_data());
+    use(steady_ ? choice_->start_with(Integrator::implicit) : choice_->start(outlook()));
+  }
+}
+
+// A problem that starts at rest has no rates yet by which a first step could be too long. prkc and
+// the implicit methods have an error estimate for all but the data.
+double StepControl::longest_step() const {
+  const double duration = setting_.span.width();
+  if (setting_.method.dt) return *setting_.method.dt;
+  if (integrator() == Integrator::chebyshev || is_implicit() || setting_.seeks_steady_state)
+    return varies_in_time_ ? duration / 32 : infinity;
+  return problem_.is_driven() ? duration / 100 : infinity;
+}
+
+// One that no error estimate need vouch for. If the path is skipped, the time to diffuse across.
+double StepControl::first_step() const {
+  const double fastest = 1 / tuning_.spectral_radius;
+  if (skips_path_) return 100 * std::pow(std::ranges::max(problem_.mesh.cells), 2) * fastest;
+  return std::max(std::min(fastest, 1e-3 * setting_.span.scale()),
+                  1e-10 * (time_ - setting_.span.lo));
+}
+
+MethodChoice::Outlook StepControl::outlook() const {
+  const Method& method = setting_.method;
+  const bool may_project = method.is_limit() || tuning_.bursts;
+  const double stable_dt =
+      method.cfl * (integrator() == Integrator::projective ? tuning_.stable_dt : tuning_.slow_dt);
+  const double for_growth = step_for_growth(bounds_.core_rates.growth);
+  // A search may take far longer than it has so far.
+  const double duration =
+      steady_ ? 100 * (time_ - setting_.span.lo + stable_dt) : setting_.span.width();
+  return {.duration = duration,
+          .remaining = setting_.span.lo + duration - time_,
+          .stable_dt = stable_dt,
+          .advective_dt = may_project ? method.cfl * tuning_.advective_dt : stable_dt,
+          .longest_dt = std::min({varies_in_time_ ? data_dt_ : infinity, for_growth, duration}),
+          .accurate_dt = suggested_,
+          .spectral_radius = tuning_.spectral_radius,
+          .growth = bounds_.core_rates.growth * duration,
+          .sweeps = tuning_.bursts ? std::max(last_k_, tuning_.k) + 1 : 1,
+          .is_source_stiff = 2 * bounds_.rates.reaction > tuning_.spectral_radius};
+}
+
+bool StepControl::use(Integrator integrator) {
+  const Integrator before = std::exchange(setting_.method.integrator, integrator);
+  if (integrator == before) return false;
+  longest_ = longest_step();
+  tuner_.use(integrator);
+  tuning_ = tuner_.tune(bounds_.rates);
+  has_changed_ = true;
+  cap_ = infinity;
+  short_failures_ = 0;
+  if (before == Integrator::projective) suggested_ = first_step();
+  if (integrator == Integrator::projective) suggested_ = infinity;
+  return true;
 }
 
 void StepControl::save(Records& records) const {
   records["envelope"] = bounds_.pack();
   records["scales"] = scales_;
   records["step_size"] = {step_.dt, cap_, suggested_, last_dt_, static_cast<double>(last_k_)};
+  records["growth"] = growth_limit_.pack();
+  if (choice_) records["method_choice"] = choice_->pack();
+  if (steady_) (records["steady_search"] = steady_->pack()).push_back(skips_path_ ? 1 : 0);
 }
 
 void StepControl::restore(const Records& records) {
   scales_ = records.at("scales");
+  adopt(StateBounds::unpack(records.at("envelope"), static_cast<int>(scales_.size())));
+  if (records.contains("growth")) growth_limit_.unpack(records.at("growth"));
+  if (choice_ && records.contains("method_choice")) {
+    choice_->unpack(records.at("method_choice"));
+    use(choice_->current());
+  }
+  if (steady_ && records.contains("steady_search")) {
+    steady_->unpack(records.at("steady_search"));
+    skips_path_ = choice_ && records.at("steady_search").back() == 1;
+  }
   const std::vector<double>& size = records.at("step_size");
   step_.dt = size.at(0);
   cap_ = size.at(1);
-  if (!setting_.embedding || source_error_) suggested_ = size.at(2);
+  if (is_adaptive() || source_error_) suggested_ = size.at(2);
+  if (is_implicit() && is_adaptive() && std::isinf(suggested_)) suggested_ = first_step();
   last_dt_ = size.at(3);
   last_k_ = static_cast<int>(size.at(4));
-  adopt(StateBounds::unpack(records.at("envelope"), static_cast<int>(scales_.size())));
 }
 
 // The bounds have run out if the run has been extended.
@@ -81,6 +159,18 @@ void StepControl::resume(const double* fields, const Statistics& now) {
 
 double StepControl::step_for_data() {
   return data_dt_ = data_steps_ ? (*data_steps_)(time_, longest_) : longest_;
+}
+
+double StepControl::step_for_growth(double growth) const {
+  return choice_ || is_implicit() ? growth_limit_.longest_step(growth, time_) : infinity;
+}
+
+// An explicit step would overdraw as well, so none need be shorter than that.
+double StepControl::step_for_sinks(const Interval& step, const Statistics& now) {
+  if (!is_implicit() && !(choice_ && is_adaptive())) return infinity;
+  const double overdraft = sinks_.overdraft(now.ranges, sizes_, step);
+  return std::max(step.width() * overdraft_per_tolerance * step_.tolerance / overdraft,
+                  tuning_.slow_dt);
 }
 
 StateBounds StepControl::fit(const double* fields, const Statistics& now, SampledRates::Scan scan) {
@@ -99,6 +189,7 @@ void StepControl::adopt(StateBounds bounds) {
   bounds_ = std::move(bounds);
   validity_.cover(bounds_.ranges);
   tuning_ = tuner_.tune(bounds_.rates);
+  growth_limit_.follow(bounds_.core_rates.growth, time_);
   shapes_ = tuner_.unresolved(flux_analysis_.over(bounds_.ranges), bounds_.rates);
   for (std::size_t field = 0; field < scales_.size(); ++field)
     scales_[field] = std::max(scales_[field], bounds_.core[field].width());
@@ -115,13 +206,37 @@ std::map<std::string, std::string> StepControl::objections() const {
 
 const Step& StepControl::next(double target) {
   stop_ = events_.first_stop(time_, target);
-  const double safe = source_error_ ? source_error_->safe_step(bounds_.rates.reaction) : 0;
-  const double allowed = std::min({usual_dt(), step_for_data(), cap_});
+  const bool checks_source = source_error_ && !is_adaptive();
+  const double safe = checks_source ? source_error_->safe_step(bounds_.rates.reaction) : 0;
+  const double for_growth = is_adaptive() ? step_for_growth(bounds_.core_rates.growth) : infinity;
+  const double allowed = std::min({usual_dt(), step_for_data(), for_growth, cap_});
   step_ = plan_step(setting_.method, tuner_, tuning_, {time_, stop_},
                     std::min(allowed, std::max(suggested_, safe)), step_.dt);
   step_.smooth = events_.between(time_);
-  if (source_error_ && allowed > safe) step_.kept_stage = setting_.embedding->stage;
+  if (checks_source && allowed > safe) step_.kept_stage = setting_.embedding->stage;
+  measure_sizes();
+  set_tolerance();
+  step_.continues = continues_;
+  step_.skips_path = skips_path_;
   return step_;
+}
+
+// An implicit step can be far longer than the life of what is left of a field. An error that
+// changed the sign of that rest could set off a reaction.
+void StepControl::set_tolerance() {
+  const bool is_as_asked = !choice_ && !is_implicit();
+  const double usual = steady_ ? steady_path_tolerance
+                               : matched_tolerance(Integrator::implicit, {}, outlook().growth);
+  step_.tolerance =
+      choice_ ? choice_->tolerance_of(integrator(), outlook())
+              : setting_.tolerances.relative.value_or(is_as_asked ? chebyshev_tolerance : usual);
+  present_sizes_ = is_as_asked ? scales_ : sizes_;
+  const double least_part = std::min(finest_error / step_.tolerance, 1.0);
+  for (std::size_t field = 0; is_implicit() && field < sizes_.size(); ++field) {
+    present_sizes_[field] =
+        std::clamp(before_[field].magnitude(), least_part * sizes_[field], sizes_[field]);
+  }
+  step_.sizes = present_sizes_;
 }
 
 double StepControl::time_after(double end) const {
@@ -130,27 +245,52 @@ double StepControl::time_after(double end) const {
 }
 
 StepControl::Verdict StepControl::review(const Trial& trial, const Statistics& now) {
+  const Verdict verdict = examine(trial, now);
+  const bool is_accepted = verdict == Verdict::accept;
+  continues_ = is_accepted && time_ <= step_.smooth.hi;
+  if (is_accepted && !continues_ && is_adaptive()) {
+    // After an event a multistep method has no estimate, nor has any for a field that starts then.
+    if (is_implicit() || std::ranges::min(sizes_) <= least_width)
+      suggested_ = std::min(suggested_, first_step());
+  }
+  if (!choice_ || skips_path_) return verdict;
+  choice_->record({is_accepted ? last_dt_ : step_.dt, is_accepted, trial.stages}, outlook());
+  if (verdict == Verdict::reject) use(choice_->choose(outlook()));
+  return verdict == Verdict::give_up && use(choice_->abandon(outlook())) ? Verdict::reject
+                                                                         : verdict;
+}
+
+StepControl::Verdict StepControl::examine(const Trial& trial, const Statistics& now) {
   const double end = time_after(trial.end);
   const double dt = trial.end - time_;
   const bool stalls = end != stop_ && !setting_.method.dt && is_negligible(dt);
   wider_.reset();
+  double suggested = skips_path_ ? leap_to_steady_state * dt : trial.suggested_dt;
+  if (trial.is_inaccurate) {
+    suggested_ = suggested;
+    return is_negligible(suggested) ? Verdict::give_up : Verdict::reject;
+  }
   if (trial.failed || !now.finite || stalls || end == time_) return reject();
 
-  double suggested = trial.suggested_dt;
   if (step_.kept_stage) {
     const double error =
-        (*source_error_)(trial.kept_stage, trial.fields, {time_, trial.end}, sizes());
+        (*source_error_)(trial.kept_stage, trial.fields, {time_, trial.end}, sizes_);
     suggested = dt * source_error_->growth(error);
     if (error > 1 && dt > 1.01 * source_error_->safe_step(bounds_.rates.reaction)) {
       suggested_ = suggested;
       return is_negligible(suggested) ? Verdict::give_up : Verdict::reject;
     }
   }
-  if (!bounds_.hold(now)) {
-    wider_ = fit(trial.fields, now);
-    if (!suffice(wider_->core_rates, dt)) return reject();
+  if (!bounds_.hold(now)) wider_ = fit(trial.fields, now);
+  const double for_sinks = step_for_sinks({time_, trial.end}, now);
+  overdraws_ = for_sinks < safety * dt;
+  if (skips_path_ && (overdraws_ || (wider_ && !steady_->is_contraction(*wider_)))) {
+    follow_path();
+    validity_.cover(bounds_.ranges);
+    return Verdict::reject;
   }
-  const double cap = step_for_crossings(trial);
+  if (wider_ && !suffice(wider_->core_rates, dt)) return reject();
+  const double cap = setting_.method.dt ? infinity : std::min(step_for_crossings(trial), for_sinks);
   if (cap < safety * dt) {
     cap_ = cap;
     validity_.cover(bounds_.ranges);
@@ -161,31 +301,31 @@ StepControl::Verdict StepControl::review(const Trial& trial, const Statistics& n
   if (end != stop_ || step_.dt > 0.1 * suggested_ || std::isinf(suggested_)) suggested_ = suggested;
   cap_ = std::min(2 * cap_, cap);
   retries_ = 0;
+  if (dt > tuning_.slow_dt / 10) short_failures_ = 0;
   last_dt_ = end - std::exchange(time_, end);
   last_k_ = step_.inner_dt > 0 ? step_.k : tuning_.k;
   return Verdict::accept;
 }
 
-// What errors are measured against. For a field that is the same in all cells, how far it has come.
-std::vector<double> StepControl::sizes() const {
-  std::vector<double> sizes = scales_;
-  for (std::size_t field = 0; field < sizes.size(); ++field) {
+// For a field that is the same in all cells, how far it has come.
+void StepControl::measure_sizes() {
+  sizes_ = scales_;
+  for (std::size_t field = 0; field < sizes_.size(); ++field) {
     Interval travelled = setting_.data[field];
     travelled.include(before_[field]);
-    sizes[field] = std::max(sizes[field], travelled.width());
+    sizes_[field] = std::max(sizes_[field], travelled.width());
   }
-  return sizes;
 }
 
 // A field that a jump starts from nothing has no size, so some step must count as short enough.
 double StepControl::step_for_crossings(const Trial& trial) {
-  if (!crossing_error_) return infinity;
+  if (!crossing_error_ || skips_path_) return infinity;
   Ranges reached = wider_ ? wider_->ranges : bounds_.ranges;
   for (std::size_t field = 0; Interval & range : reached) range.include(setting_.data[field++]);
   crossing_error_->look_over(reached);
   if (!crossing_error_->is_needed()) return infinity;
   const std::optional<double> absolute = setting_.tolerances.absolute;
-  std::vector<double> tolerances = sizes();
+  std::vector<double> tolerances = sizes_;
   for (std::size_t field = 0; double& tolerance : tolerances) {
     const double size = absolute ? before_[field++].magnitude() : tolerance;
     tolerance = absolute.value_or(0) + relative_tolerance_ * size + least_width;
@@ -199,9 +339,11 @@ double StepControl::step_for_crossings(const Trial& trial) {
 // Whether a step that left the bounds was nonetheless taken with rates that are high enough.
 bool StepControl::suffice(const Rates& needed, double dt) const {
   const Rates& had = bounds_.rates;
+  if (!had.covers(needed, rate_slack) || (is_adaptive() && dt > 2 * step_for_growth(needed.growth)))
+    return false;
   const double reaction = needed.reaction + needed.exchange;
-  return had.covers(needed, rate_slack) &&
-         (setting_.method.dt || reaction <= rate_slack * (had.reaction + had.exchange) + 0.5 / dt);
+  return setting_.method.dt || is_implicit() ||
+         reaction <= rate_slack * (had.reaction + had.exchange) + 0.5 / dt;
 }
 
 // Wider bounds are adopted only if they are not far stiffer: a step that was much too long leaves
@@ -219,23 +361,39 @@ StepControl::Verdict StepControl::reject() {
   validity_.cover(bounds_.ranges);
   cap_ = shorter;
   retries_ = 0;
-  return method.dt || is_negligible(shorter) ? Verdict::give_up : Verdict::reject;
+  if (skips_path_ && shorter < 100 * tuning_.slow_dt) follow_path();
+  // Where a formula jumps with the fields, an implicit step may have no solution at any length.
+  if (is_implicit() && shorter < tuning_.slow_dt / 100) ++short_failures_;
+  const bool is_hopeless =
+      is_implicit() ? short_failures_ > most_short_failures : method.dt.has_value();
+  return is_hopeless || is_negligible(shorter) ? Verdict::give_up : Verdict::reject;
+}
+
+void StepControl::follow_path() {
+  skips_path_ = false;
+  suggested_ = first_step();
 }
 
 // Against the time covered so far, or at the very start against the step first tried.
 bool StepControl::is_negligible(double dt) const {
-  const double first = std::min(usual_dt(), setting_.span.width());
+  const double first = std::min(is_implicit() ? first_step() : usual_dt(), setting_.span.width());
   return dt < 1e-13 * std::max(time_ - setting_.span.lo, 1e-30 * first) || time_ + dt == time_;
 }
 
 // A fixed step gains nothing from narrower bounds, and keeps its order better without changes.
-void StepControl::follow(const double* fields, const Statistics& now) {
+void StepControl::follow(const double* fields_before, const double* fields, const Statistics& now) {
+  if (steady_) {
+    steady_->record({fields_before, fields, last_dt_, time_ - setting_.span.lo,
+                     tuning_.spectral_radius, sizes_, is_implicit(),
+                     is_implicit() && last_dt_ > cap_ / 4});
+  }
   const StateBounds& current = wider_ ? *wider_ : bounds_;
   if (expire(current) || current.are_tight(now.reached, before_) ||
       (!setting_.method.dt && fitter_.are_loose(current, {fields, now, before_, scales_})))
     wider_ = fit(fields, now);
   if (wider_) adopt(*wider_);
   before_ = now.reached;
+  if (choice_) use(choice_->choose(outlook()));
 }
 
 // Whether the next step may end after the time for which they hold.

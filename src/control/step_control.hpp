@@ -6,8 +6,11 @@
 
 #include "control/crossing_error.hpp"
 #include "control/data_steps.hpp"
+#include "control/long_steps.hpp"
+#include "control/method_choice.hpp"
 #include "control/source_error.hpp"
 #include "control/state_bounds.hpp"
+#include "control/steady_search.hpp"
 #include "control/step_size.hpp"
 #include "control/time_events.hpp"
 #include "kinetic/parameters.hpp"
@@ -27,6 +30,7 @@ class StepControl {
     Tolerances tolerances{};
     /// Absent if the integrator has an error estimate of its own.
     std::optional<Embedding> embedding{};
+    bool seeks_steady_state = false;  ///< Then the span's end is none.
   };
   /// How a step went.
   struct Trial {
@@ -36,6 +40,8 @@ class StepControl {
     const double* fields_before;
     const double* fields;
     const double* kept_stage;
+    bool is_inaccurate = false;  ///< Whether it failed by that test alone, and at its only attempt.
+    int stages = 0;
   };
   enum class Verdict { accept, reject, give_up };
   using Records = std::map<std::string, std::vector<double>>;
@@ -59,7 +65,7 @@ class StepControl {
   [[nodiscard]] double time_after(double end) const;
   [[nodiscard]] Verdict review(const Trial& trial, const Statistics& now);
   /// Takes note of the fields that an accepted step has left.
-  void follow(const double* fields, const Statistics& now);
+  void follow(const double* fields_before, const double* fields, const Statistics& now);
 
   /// Whether the bounds and the tuning are new since this was last asked.
   [[nodiscard]] bool take_change() { return std::exchange(has_changed_, false); }
@@ -75,27 +81,53 @@ class StepControl {
   }
   /// The longest that the data in time allow at present.
   [[nodiscard]] double data_dt() const { return data_dt_; }
+  [[nodiscard]] Integrator integrator() const { return setting_.method.integrator; }
+  /// Whether the integrator's own error estimate sets the step.
+  [[nodiscard]] bool is_adaptive() const {
+    return !setting_.embedding || (choice_ && integrator() != Integrator::projective);
+  }
+  [[nodiscard]] bool skips_path() const { return skips_path_; }
+  [[nodiscard]] const std::optional<MethodChoice>& choice() const { return choice_; }
+  [[nodiscard]] MethodChoice::Outlook outlook() const;
+  [[nodiscard]] bool foresees_change() const {
+    return choice_ && choice_->foreseen(outlook()) != integrator();
+  }
+  [[nodiscard]] const std::optional<SteadySearch>& steady() const { return steady_; }
   [[nodiscard]] bool estimates_error() const { return source_error_.has_value(); }
   [[nodiscard]] bool controls_error() const {
     return (data_steps_ && varies_in_time_) || estimates_error() ||
            (crossing_error_ && crossing_error_->is_needed());
   }
+  /// Whether the last step was too long for a sink that -bounds stops.
+  [[nodiscard]] bool overdraws() const { return overdraws_; }
   /// Of the last step that was accepted.
   [[nodiscard]] double last_dt() const { return last_dt_; }
   [[nodiscard]] int last_k() const { return last_k_; }
 
  private:
+  /// Returns whether that is a change.
+  bool use(Integrator integrator);
+  [[nodiscard]] double longest_step() const;
+  [[nodiscard]] double first_step() const;
   [[nodiscard]] double step_for_data();
+  [[nodiscard]] double step_for_growth(double growth) const;
+  [[nodiscard]] double step_for_sinks(const Interval& step, const Statistics& now);
+  [[nodiscard]] Verdict examine(const Trial& trial, const Statistics& now);
   [[nodiscard]] StateBounds fit(const double* fields, const Statistics& now,
                                 SampledRates::Scan scan = SampledRates::Scan::paths);
   [[nodiscard]] bool expire(const StateBounds& bounds);
   void adopt(StateBounds bounds);
   [[nodiscard]] bool suffice(const Rates& needed, double dt) const;
-  [[nodiscard]] std::vector<double> sizes() const;
+  void measure_sizes();
+  void set_tolerance();
   [[nodiscard]] double step_for_crossings(const Trial& trial);
   [[nodiscard]] Verdict reject();
+  void follow_path();
   [[nodiscard]] bool is_negligible(double dt) const;
 
+  [[nodiscard]] bool is_implicit() const { return integrator() == Integrator::implicit; }
+
+  const Problem& problem_;
   Setting setting_;
   Validity& validity_;
   bool varies_in_time_;
@@ -106,12 +138,18 @@ class StepControl {
   std::optional<DataSteps> data_steps_;
   std::optional<SourceError> source_error_;
   std::optional<CrossingError> crossing_error_;
+  std::optional<MethodChoice> choice_;
+  std::optional<SteadySearch> steady_;
   BoundsFitter fitter_;
   FluxAnalysis flux_analysis_;
+  GrowthLimit growth_limit_;
+  BoundedSinks sinks_;
 
   double time_;
-  Ranges before_;               ///< The ranges of the fields at that time.
-  std::vector<double> scales_;  ///< The widest range of each field so far.
+  Ranges before_;                      ///< The ranges of the fields at that time.
+  std::vector<double> scales_;         ///< The widest range of each field so far.
+  std::vector<double> sizes_;          ///< What its errors are measured against.
+  std::vector<double> present_sizes_;  ///< The same, but less for a field that has died down.
   StateBounds bounds_;
   std::optional<StateBounds> wider_;  ///< Around a step that left them.
   Tuning tuning_;
@@ -124,6 +162,10 @@ class StepControl {
   double suggested_ = infinity;  ///< By the error estimate.
   double data_dt_ = infinity;
   int retries_ = 0;
+  int short_failures_ = 0;  ///< Of implicit steps far shorter than an explicit one.
+  bool overdraws_ = false;
+  bool continues_ = false;
+  bool skips_path_ = false;
   double last_dt_ = 0;
   int last_k_ = 0;
 };

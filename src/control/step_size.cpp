@@ -26,8 +26,10 @@ double stable_step(const Method& method, const Tuning& tuning) {
 Step plan_step(const Method& method, const Tuner& tuner, const Tuning& tuning,
                const Interval& times, double longest, double last) {
   const double remaining = times.width();
-  Step step{.k = tuning.k, .spectral_radius = tuning.spectral_radius};
-  if (method.dt) {
+  Step step{
+      .integrator = method.integrator, .k = tuning.k, .spectral_radius = tuning.spectral_radius};
+  // Where Newton's method fails, even a fixed step is cut.
+  if (method.dt && !(method.integrator == Integrator::implicit && longest < *method.dt)) {
     step.dt = remaining <= (1 + 1e-6) * *method.dt ? remaining : *method.dt;
   } else {
     step.dt = even_step(remaining, longest);

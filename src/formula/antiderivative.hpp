@@ -15,7 +15,7 @@ namespace pide::formula {
 /// restart repeats them bit for bit.
 class Antiderivative final : public Function {
  public:
-  /// Gives D(u) as an expression.
+  /// Gives D(u) as an expression in any graph.
   using Integrand = std::function<Expr(Graph& graph, Expr u)>;
 
   /// The table has panels that double in width outward from the anchor; the first is `scale` wide.

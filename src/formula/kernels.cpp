@@ -73,6 +73,7 @@ Kernel kernel_for<Isa::PIDE_ISA>(Op op, unsigned scalars) {
   const auto choose = [](double a, double b, double c) { return a != 0 ? b : c; };
   switch (op) {
     case Op::copy: return scalars == 0 ? unary(same) : loop<1, decltype(same), 1>;
+    case Op::frozen:
     case Op::as_written: return unary(same);
     case Op::negate: return unary([](double a) { return -a; });
     case Op::logical_not: return unary([](double a) { return truth(a == 0); });

@@ -8,8 +8,9 @@ namespace pide::formula {
 // clang-format off
 enum class Op {
   // One operand. as_written(a) is a, and keeps the code generator from rearranging it.
-  copy, as_written, negate, logical_not, abs, sign, floor, sqrt, cbrt, exp, log, log10, erf, erfc,
-  sin, cos, tan, asin, acos, atan, sinh, cosh, tanh, asinh, acosh, atanh,
+  // frozen(a) is a too, but counts as a constant in derivatives.
+  copy, as_written, frozen, negate, logical_not, abs, sign, floor, sqrt, cbrt, exp, log, log10, erf,
+  erfc, sin, cos, tan, asin, acos, atan, sinh, cosh, tanh, asinh, acosh, atanh,
   // Two
   add, subtract, multiply, divide, power, min, max, atan2,
   less, less_equal, greater, greater_equal, equal, not_equal, logical_and, logical_or,
@@ -19,10 +20,10 @@ enum class Op {
 
 /// In that order. An elementary function has its name in C.
 inline constexpr std::array op_names{
-  "copy", "as_written", "negate", "not", "abs", "sign", "floor", "sqrt", "cbrt", "exp", "log",
-  "log10", "erf", "erfc", "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh",
-  "asinh", "acosh", "atanh", "add", "subtract", "multiply", "divide", "pow", "min", "max", "atan2",
-  "less", "less_equal", "greater", "greater_equal", "equal", "not_equal", "and", "or",
+  "copy", "as_written", "frozen", "negate", "not", "abs", "sign", "floor", "sqrt", "cbrt", "exp",
+  "log", "log10", "erf", "erfc", "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh",
+  "tanh", "asinh", "acosh", "atanh", "add", "subtract", "multiply", "divide", "pow", "min", "max",
+  "atan2", "less", "less_equal", "greater", "greater_equal", "equal", "not_equal", "and", "or",
   "select", "multiply_add",
 };
 // clang-format on

@@ -30,6 +30,14 @@ class Coefficients {
   /// The least and the greatest κ.
   [[nodiscard]] Interval conductivity_range() const { return range_; }
 
+  /// A component from a cell on, and a coordinate from an index on.
+  [[nodiscard]] const double* row(int component, const Index& first) const {
+    return &values_[component * box_.size() + box_.offset(first)];
+  }
+  [[nodiscard]] const double* positions(int axis, int first) const {
+    return &positions_[axis][first - box_.lo[axis]];
+  }
+
   [[nodiscard]] codegen::ArrayShape shape() const;
   [[nodiscard]] codegen::View view() const;
   /// Of the array that has the cells' coordinate on an axis.

@@ -81,7 +81,9 @@ Value with_entropy_switch(Symbols& symbols, int field, const Value& sharp, const
   const Interval leaps = leap_ramp(symbols.problem.mesh.cells[axis]);
   if (has(Parameters::falling)) include(ramp(overlap(u[3], u[2], Parameters::falling), leaps));
   if (has(Parameters::rising)) include(ramp(overlap(u[2], u[3], Parameters::rising), leaps));
-  return sharp + is_rough * share * (reconstruct(Advection::upwind1, f, axis, wind, 1) - sharp);
+  // It is the same for data of any size, so it has no slope where they are constant.
+  const Value weight = Value::of(formula::Op::frozen, {is_rough * share});
+  return sharp + weight * (reconstruct(Advection::upwind1, f, axis, wind, 1) - sharp);
 }
 
 }  // namespace pide

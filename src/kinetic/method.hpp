@@ -12,7 +12,8 @@ enum class Integrator {
   projective,  ///< bursts inside a Runge-Kutta method
   chebyshev,   ///< bursts inside Runge-Kutta-Chebyshev
   imex,
-  direct,  ///< an explicit method on the kinetic system as it stands, or on its limit
+  direct,    ///< an explicit method on the kinetic system as it stands, or on its limit
+  implicit,  ///< one of PETSc's methods on the limit
 };
 
 /// How the user wants a problem solved. What is absent is chosen from the problem's rates.
@@ -26,6 +27,8 @@ struct Method {
   double mu = 0;
 
   Integrator integrator = Integrator::projective;
+  bool may_change = false;       ///< Whether prk4 is only the first choice.
+  bool may_be_implicit = false;  ///< Whether implicit steps are asked for, or may be chosen.
   int order = 4;  ///< Of the Runge-Kutta method whose stability region the outer one has.
   std::optional<int> k;
   std::optional<double> inner_dt;

@@ -61,7 +61,7 @@ std::vector<Pass> in_order(std::vector<Pass> before, const std::vector<Pass>& fa
 
 class LimitWriter {
  public:
-  explicit LimitWriter(Symbols& symbols)
+  LimitWriter(Symbols& symbols, bool stores_faces)
       : symbols_(symbols),
         problem_(symbols.problem),
         model_(symbols.model),
@@ -69,6 +69,7 @@ class LimitWriter {
         // A staggered j that the ghosts of r give is the one that its own boundary rule would.
         stores_j_(model_.fluxes > 0 &&
                   !(is_staggered(symbols.diffusion) && problem_.conductivity.empty())),
+        stores_faces_(stores_faces),
         faces_(face_passes(symbols)) {}
 
   std::vector<Pass> write() && {
@@ -103,7 +104,7 @@ class LimitWriter {
       for (int l = 0; l < std::ssize(f); ++l) advective += scheme.advective_flux(l, f[l], axis);
       const Value diffusive =
           stores_j_ ? scheme.diffusive_flux(j, axis) : scheme.diffusive_flux_of(r, axis);
-      if (has_imposed_flux(problem_, axis) ||
+      if (stores_faces_ || has_imposed_flux(problem_, axis) ||
           !(is_linear(symbols_.advection) || advective.is_zero())) {
         k -= scheme.across(stored(symbols_, faces_[axis], Model::u, field, diffusive + advective),
                            axis);
@@ -153,6 +154,7 @@ class LimitWriter {
   const Model& model_;
   Point cell_;
   bool stores_j_;
+  bool stores_faces_;
   Pass equilibrium_{"equilibrium", Array::state};
   Pass fluxes_{"fluxes", Array::fluxes};
   std::vector<Pass> faces_;
@@ -237,7 +239,11 @@ class UpdateWriter {
 
 }  // namespace
 
-std::vector<Pass> limit_passes(Symbols& symbols) { return LimitWriter(symbols).write(); }
+std::vector<Pass> limit_passes(Symbols& symbols) { return LimitWriter(symbols, false).write(); }
+
+std::vector<Pass> conservative_passes(Symbols& symbols) {
+  return LimitWriter(symbols, true).write();
+}
 
 std::vector<Pass> update_passes(Symbols& symbols) { return UpdateWriter(symbols).write(); }
 

@@ -25,6 +25,9 @@ struct Pass {
 /// The limit ε = 0. Array::state comes with u, and Array::slope ends with k at equilibrium.
 [[nodiscard]] std::vector<Pass> limit_passes(Symbols& symbols);
 
+/// The same, but with the total flux stored on all faces.
+[[nodiscard]] std::vector<Pass> conservative_passes(Symbols& symbols);
+
 /// An Update. The first pass completes a state that has come into Array::next. Those in the middle
 /// take Array::state to Array::next. The last puts the slope between the two into Array::slope, and
 /// does not need Array::next for that.

@@ -17,7 +17,7 @@ class Sweep {
   Sweep(const Problem& problem, const Box& patch, int halo, Diffusion diffusion,
         codegen::Target target);
 
-  [[nodiscard]] Interval conductivity() const { return coefficients_.conductivity_range(); }
+  [[nodiscard]] const Coefficients& coefficients() const { return coefficients_; }
   [[nodiscard]] const Discretisation& discretisation() const { return discretisation_; }
   void set(const Discretisation& discretisation);
 

@@ -170,6 +170,8 @@ Tuning Tuner::tune(const Rates& rates, double theta) const {
   if (method_.is_limit()) {
     if (method_.integrator == Integrator::chebyshev)
       tuning.stable_dt = tuning.plain_dt = tuning.advective_dt;
+    if (method_.integrator == Integrator::implicit)
+      tuning.stable_dt = tuning.plain_dt = implicit_reach / tuning.spectral_radius;
     return tuning;
   }
 
@@ -314,7 +316,19 @@ std::map<std::string, std::string> Tuner::objections(const Rates& rates, const F
             centred ? "the ovm model" : advection_names[static_cast<int>(method_.advection)],
             centred ? "drm2" : "weno5, cweno3 or muscl"));
   }
-  if (method_.dt && *method_.dt > slack * tuning.stable_dt) {
+  if (method_.integrator == Integrator::implicit) {
+    if (method_.dt.value_or(0) * rates.growth > 1) {
+      objections.emplace(
+          "step", fmt::format("-ts_dt {:g} may damp what should grow, at rates up to {:.3g}; lower "
+                              "it, or leave it out",
+                              *method_.dt, rates.growth));
+    } else if (method_.dt > tuning.stable_dt) {
+      objections.emplace(
+          "step", fmt::format("-ts_dt {:g} may lose the slowest modes in round-off; keep it below "
+                              "{:.3g}, or use -steady",
+                              *method_.dt, tuning.stable_dt));
+    }
+  } else if (method_.dt && *method_.dt > slack * tuning.stable_dt) {
     objections.emplace(
         "step",
         fmt::format(

@@ -11,6 +11,10 @@
 
 namespace pide {
 
+/// The longest implicit step, times the spectral radius. Beyond it round-off takes the identity out
+/// of I − Δt J, and with it whatever J conserves.
+inline constexpr double implicit_reach = 1e13;
+
 struct Tuning {
   ModelParameters parameters;
   Model model;
@@ -32,6 +36,9 @@ class Tuner {
  public:
   /// `conductivity` is the range of κ over the domain, and `duration` the length of the run.
   Tuner(const Problem& problem, const Method& method, Interval conductivity, double duration);
+
+  /// For another integrator of the same order.
+  void use(Integrator integrator) { method_.integrator = integrator; }
 
   [[nodiscard]] Tuning tune(const Rates& rates) const;
 

@@ -59,6 +59,7 @@ Rates RateBounds::over(const Ranges& ranges, const Interval& times,
       rates.diffusivity.include({.lo = found.attained.lo, .hi = found.outer.hi});
     } else {
       rates.include_reaction(found.outer.magnitude(), found.outer.hi);
+      rates.growth = std::max(rates.growth, found.attained.hi);
     }
   }
   const auto magnitude = [](const Bound& found) {

@@ -25,8 +25,8 @@ bool is_triangular(const Problem& problem, const Formulas& formulas) {
 }  // namespace
 
 Rates::Packed Rates::pack() const {
-  return {-speed[0].lo,    speed[0].hi,    -speed[1].lo, speed[1].hi, -speed[2].lo,   speed[2].hi,
-          -diffusivity.lo, diffusivity.hi, reaction,     exchange,    imaginary_speed};
+  return {-speed[0].lo,    speed[0].hi,    -speed[1].lo, speed[1].hi, -speed[2].lo,    speed[2].hi,
+          -diffusivity.lo, diffusivity.hi, reaction,     exchange,    imaginary_speed, growth};
 }
 
 Rates Rates::unpack(std::span<const double> packed) {
@@ -37,7 +37,8 @@ Rates Rates::unpack(std::span<const double> packed) {
           .diffusivity = interval(6),
           .reaction = packed[8],
           .exchange = packed[9],
-          .imaginary_speed = packed[10]};
+          .imaginary_speed = packed[10],
+          .growth = packed[11]};
 }
 
 void Rates::include(const Rates& other) {
@@ -67,6 +68,20 @@ std::vector<Term> terms_of(const Problem& problem, bool coupled) {
     return term.formulas.empty() || is_triangular(problem, term.formulas) == coupled;
   });
   return terms;
+}
+
+bool has_fixed_rates(const Problem& problem) {
+  const auto is_affine = [&](formula::Expr part) {
+    return problem.graph.is_affine(part, 0, problem.field_count()) &&
+           !problem.graph.depends_on(part, problem.time_slot());
+  };
+  const auto is_fixed = [&](const Term& term) {
+    return std::ranges::all_of(term.formulas, [&](formula::Expr part) {
+      return is_affine(part) || !problem.uses_fields({&part, 1});
+    });
+  };
+  return std::ranges::all_of(terms_of(problem, true), is_fixed) &&
+         std::ranges::all_of(terms_of(problem, false), is_fixed);
 }
 
 }  // namespace pide

@@ -17,6 +17,7 @@ struct Rates {
   double reaction = 0;         ///< The spectral radius of S', with growth weighted as below.
   double exchange = 0;         ///< The like for flux boundaries that depend on the fields.
   double imaginary_speed = 0;  ///< The imaginary part of an eigenvalue of A_d'.
+  double growth = 0;           ///< The greatest real part that an eigenvalue of S' attains.
 
   [[nodiscard]] double max_diffusivity() const { return std::max(diffusivity.hi, 0.0); }
   [[nodiscard]] double min_diffusivity() const {
@@ -24,12 +25,12 @@ struct Rates {
   }
 
   /// A step need only damp what decays, but must follow what grows, however small that still is.
-  void include_reaction(double radius, double growth) {
-    reaction = std::max({reaction, radius, 10 * growth});
+  void include_reaction(double radius, double real_part) {
+    reaction = std::max({reaction, radius, 10 * real_part});
   }
 
   /// As numbers whose elementwise maximum, over ranks for instance, is the union of the bounds.
-  using Packed = std::array<double, 2 * max_dimension + 5>;
+  using Packed = std::array<double, 2 * max_dimension + 6>;
   [[nodiscard]] Packed pack() const;
   [[nodiscard]] static Rates unpack(std::span<const double> packed);
   void include(const Rates& other);
@@ -50,5 +51,8 @@ struct Term {
 /// The terms whose Jacobian is full (`coupled`), or those where some order of the fields makes it
 /// triangular, so that its eigenvalues are its diagonal.
 [[nodiscard]] std::vector<Term> terms_of(const Problem& problem, bool coupled);
+
+/// Whether they depend neither on the fields nor on time.
+[[nodiscard]] bool has_fixed_rates(const Problem& problem);
 
 }  // namespace pide

@@ -27,6 +27,8 @@ inline void include_spectrum(const Term& term, bool occurs, const EigenvalueSpre
   const auto [mean, reach, real] = spread;
   if (term.kind == Term::Kind::source) {
     rates.include_reaction(radius, growth);
+    // An eigenvalue of 0, as that of an exchange, comes out as round-off.
+    if (growth > 1e-12 * radius) rates.growth = std::max(rates.growth, growth);
   } else if (term.kind == Term::Kind::flux) {
     rates.speed[term.axis].include({.lo = mean - reach, .hi = mean + reach});
     if (occurs && !real) rates.imaginary_speed = std::max(rates.imaginary_speed, reach);
@@ -61,11 +63,15 @@ SampledRates::SampledRates(const Problem& problem)
         jacobian.push_back(formula::derivative(differentiated.graph, part, field));
     }
     jacobians_.emplace_back(differentiated, jacobian);
+    varies_in_time_ = varies_in_time_ || differentiated.uses(jacobian, problem.time_slot());
   }
 }
 
 void SampledRates::include(FieldRows states, const Place& place, int n, const Ranges& ranges,
                            Scan scan, Rates& rates) {
+  // Between cells a flux meets the states in between, and a source does not.
+  const auto is_source = [](const Term& term) { return term.kind == Term::Kind::source; };
+  if (scan == Scan::paths && std::ranges::all_of(terms_, is_source)) scan = Scan::states;
   const int last_point = scan == Scan::states ? 0 : path_points;
   for (int point = 0; point <= last_point; ++point) {
     const double fraction = static_cast<double>(point) / path_points;

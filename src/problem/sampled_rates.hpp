@@ -21,6 +21,7 @@ class SampledRates {
   explicit SampledRates(const Problem& problem);
 
   [[nodiscard]] bool empty() const { return terms_.empty(); }
+  [[nodiscard]] bool varies_in_time() const { return varies_in_time_; }
 
   /// Widens `rates` to cover a row of n states, which lie within `ranges`.
   void include(FieldRows states, const Place& place, int n, const Ranges& ranges, Scan scan,
@@ -37,6 +38,7 @@ class SampledRates {
   int fields_;
   std::vector<Term> terms_;
   std::vector<Evaluator> jacobians_;  ///< Row by row.
+  bool varies_in_time_ = false;
   RowSet state_;
   std::vector<double> matrix_;
   std::vector<double> work_;

@@ -137,8 +137,13 @@ void Validity::integrate_diffusivity(Problem& problem, const Ranges& data) {
   for (int field = 0; field < std::ssize(problem.diffusivity); ++field) {
     const auto integral = std::make_shared<formula::Antiderivative>(
         integrand_of(problem, field, data[field]),
-        [field, d = problem.diffusivity[field]](formula::Graph& graph, formula::Expr u) {
-          return graph.substitute(d, field, u);
+        [field, own = problem.graph, d = problem.diffusivity[field]](formula::Graph& graph,
+                                                                     formula::Expr u) {
+          return graph.rewrite(own, {&d, 1}, [&](formula::Expr part) {
+            const bool is_u =
+                own[part].kind == formula::Node::Kind::variable && own[part].slot == field;
+            return is_u ? std::optional(u) : std::nullopt;
+          })[0];
         },
         data[field].middle(), data[field].scale());
     const formula::Expr u = problem.graph.variable(field);

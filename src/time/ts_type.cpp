@@ -8,6 +8,7 @@
 #include "base/fail.hpp"
 #include "grid/petsc.hpp"
 #include "pide/projective.hpp"
+#include "time/step_history.hpp"
 #include "time/stepper.hpp"
 
 namespace pide {
@@ -98,6 +99,8 @@ void register_integrators() {
   check(TSRegister(ts_projective, create<make_projective_stepper>));
   check(TSRegister(ts_kinetic_imex, create<make_imex_stepper>));
 }
+
+void keep_step_history(TS ts) { ts->steprestart = PETSC_FALSE; }
 
 Stepper& stepper_of(TS ts, const char* type) {
   if (!has_type(ts, type)) refuse("this TS is not of type {0}; call TSSetType(ts, \"{0}\")", type);

@@ -1,1 +1,2 @@
-pide_unit_test(control SOURCES data_test.cpp step_control_test.cpp LINK pide_control)
+pide_unit_test(control SOURCES choice_test.cpp data_test.cpp step_control_test.cpp
+               LINK pide_control)

@@ -81,7 +81,7 @@ class Reactor {
     if (verdict != StepControl::Verdict::accept) return verdict;
     u = result;
     time = end;
-    control_.follow(u.data(), now);
+    control_.follow(u.data(), u.data(), now);
     return verdict;
   }
 

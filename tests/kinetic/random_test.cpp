@@ -5,6 +5,7 @@
 
 #include <random>
 
+#include "kinetic/jacobian.hpp"
 #include "kinetic/whole_grid.hpp"
 #include "problems.hpp"
 
@@ -128,6 +129,65 @@ TEST(RandomCases, HaveBurstsThatAreTheirStepsAndTendToTheLimit) {
     const std::vector<double> slope = grid.slope({}, grid.fields(start));
     if (slope == std::vector<double>(slope.size())) continue;
     EXPECT_LT(relative_distance(grid.fields(grid.slope(burst, start)), slope), 1e-9) << seed;
+  }
+}
+
+// ∂k/∂u times a change of the fields.
+std::vector<double> linearised(const Problem& problem, WholeGrid& grid,
+                               const std::vector<double>& u, const std::vector<double>& change,
+                               double time) {
+  const Mesh& mesh = problem.mesh;
+  const int fields = problem.field_count();
+  Parameters parameters;
+  parameters.set(grid.sweep().discretisation());
+  parameters.set_times(time, time);
+  Jacobian jacobian(problem, mesh.box(), grid.sweep().coefficients(), grid.sweep().discretisation(),
+                    parameters);
+  const std::vector<bool> pattern = jacobian.pattern();
+  std::vector<double> values(pattern.size());
+  jacobian.evaluate({grid.around(u), parameters.values(), Ranges(fields, {0, 1})}, values);
+
+  std::vector<double> product(u.size());
+  std::size_t place = 0;
+  mesh.box().for_each_run(1, [&](const Index& cell, int /*n*/) {
+    for (const Jacobian::Coupling& coupling : jacobian.couplings()) {
+      if (!pattern[place++]) continue;
+      Index other = coupling.seen_from(cell);
+      for (int axis = 0; axis < max_dimension; ++axis) {
+        if (mesh.periodic[axis]) other[axis] = (other[axis] + mesh.cells[axis]) % mesh.cells[axis];
+      }
+      product[mesh.box().offset(cell) * fields + coupling.row] +=
+          values[place - 1] * change.at(mesh.box().offset(other) * fields + coupling.column);
+    }
+  });
+  return product;
+}
+
+// The state is rough, so that no limiter sits on a tie. The Jacobian freezes the entropy switch.
+TEST(RandomCases, HaveJacobiansThatMatchDifferences) {
+  constexpr double step = 1e-8;
+  for (unsigned seed = 200; seed < 280; ++seed) {
+    RandomCase random(seed);
+    const Problem problem = random.problem();
+    Discretisation discretisation = random.discretisation(problem, 0);
+    discretisation.shapes.assign(problem.field_count(), {});
+    WholeGrid grid(problem, discretisation, {});
+    std::mt19937 noise(seed);
+    std::vector<double> u = grid.fields(grid.equilibrium());
+    std::vector<double> change(u.size());
+    for (double& value : change) value = std::uniform_real_distribution(-1.0, 1.0)(noise);
+    for (double& value : u) value += std::uniform_real_distribution(0.0, 0.1)(noise);
+    const auto slope_at = [&](double distance) {
+      std::vector<double> moved = u;
+      for (std::size_t i = 0; i < u.size(); ++i) moved[i] += distance * change[i];
+      return grid.slope({}, moved, 0.3);
+    };
+    std::vector<double> difference = slope_at(step);
+    std::ranges::transform(difference, slope_at(-step), difference.begin(),
+                           [](double above, double below) { return (above - below) / (2 * step); });
+    if (difference == std::vector<double>(u.size())) continue;
+    EXPECT_LT(relative_distance(linearised(problem, grid, u, change, 0.3), difference), 1e-5)
+        << seed;
   }
 }
 

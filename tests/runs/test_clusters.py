@@ -97,3 +97,20 @@ def test_the_estimate_of_memory_is_close(solve, options):
             - small.summary["profile"]["peak_memory_bytes"])
     estimate = 1e6 * float(re.search(r"about ([\d.]+) MB", large.stdout)[1]) / ranks
     assert 0.95 * used < estimate < 1.25 * used
+
+
+@pytest.mark.parametrize("cells, options", [
+    ((200_000,), {}), ((500, 500), {}), ((50, 50, 50), {}),
+    ((500, 500), {"diffusion": None, "source": "-u"}),
+    ((100_000,), {"fields": "u,v", "source": "v - u; u - v", "flux_x": "u; v", "initial": "x; 1",
+                  "diffusion": "u; v"})], ids=str)
+def test_the_estimate_of_memory_is_close_for_implicit_steps(solve, cells, options):
+    case = {"domain": ",".join(["0,1"] * len(cells)), "flux_x": "u", "diffusion": "1e-3*u",
+            "initial": "sin(x)", "bc": "outflow", "ts_max_time": 1, "ts_type": "arkimex",
+            "ts_dt": 1e-3, "ts_max_steps": 1} | options
+    small, large = (solve(case, **dict(zip(("da_grid_x", "da_grid_y", "da_grid_z"), counts)))
+                    for counts in ([8] * len(cells), cells))
+    used = (large.summary["profile"]["peak_memory_bytes"]
+            - small.summary["profile"]["peak_memory_bytes"])
+    estimate = 1e6 * float(re.search(r"about ([\d.]+) MB", large.stdout)[1])
+    assert 0.95 * used < estimate < 1.4 * used

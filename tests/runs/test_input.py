@@ -133,10 +133,11 @@ def test_a_mistake_that_one_rank_sees(refusal):
 
 
 def test_an_absurd_number_of_steps_is_announced_with_a_remedy(solve, refusal):
-    assert "prkc" in refusal(CASE | {"diffusion": "1e12 * u"})
-    run = solve(CASE, diffusion="1e12 * u", ts_max_steps=1)
+    stiff = CASE | {"diffusion": "1e12 * u", "ts_projective_type": "prk4"}
+    assert "arkimex" in refusal(stiff)
+    run = solve(stiff, ts_max_steps=1)
     (warning,) = run.summary["warnings"]
-    assert "steps" in warning and "prkc" in warning and warning in run.stderr
+    assert "steps" in warning and "arkimex" in warning and warning in run.stderr
 
 
 def test_petscs_own_options_work(solve):

@@ -35,6 +35,10 @@ def test_bounds_remove_the_undershoot(out):
     assert solver.Result(out / "colony_bounded").stat("min") >= 0
 
 
+def test_the_dish_fills(out):
+    assert solver.Result(out / "full_dish").field() == pytest.approx(1, abs=1e-6)
+
+
 @pytest.mark.parametrize("name", ["colony", "dish"])
 def test_pictures(out, name):
     assert (out / name / "solution.png").read_bytes().startswith(b"\x89PNG")

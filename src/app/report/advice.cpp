@@ -15,7 +15,9 @@ double expected_dt(const Settings& settings, const Solver& solver) {
   constexpr int steps_for_a_mean = 10'000;
   const StepControl& control = solver.control();
   const auto [time, step] = solver.moment();
-  if (!control.controls_error() || step < steps_for_a_mean) return control.usual_dt();
+  if (control.foresees_change()) return infinity;
+  if (!(control.controls_error() || control.is_adaptive()) || step < steps_for_a_mean)
+    return control.usual_dt();
   const double mean = (time - settings.time.span.lo) / static_cast<double>(step);
   return std::min(control.usual_dt(), std::max(mean, control.last_dt()));
 }
@@ -38,7 +40,9 @@ double chebyshev_saving(const Settings& settings, const Problem& problem, const 
                       tuning.slow_dt * tuning.spectral_radius > 1 &&
                       2 * (rates.reaction + 2 * rates.exchange) < tuning.spectral_radius;
   const bool may_speed_up = has_nonlinear_flux(problem) && problem.is_driven();
-  if (method.integrator != Integrator::projective || method.dt || !limits || may_speed_up) return 0;
+  if (method.integrator != Integrator::projective || solver.adaptive() || method.dt || !limits ||
+      may_speed_up)
+    return 0;
   const double dt = std::min({settings.time.span.width() / 100, method.cfl * tuning.advective_dt,
                               solver.control().data_dt()});
   const double stages = std::ceil(std::sqrt(1 + dt * tuning.spectral_radius / 0.65)) + 1;
@@ -65,6 +69,8 @@ std::string advice_on_steps(const Settings& settings, const Problem& problem,
   const Method& method = settings.method;
   const Tuning& tuning = solver.tuning();
   if (method.dt) return "raise -ts_dt, or leave it out";
+  if (solver.control().integrator() == Integrator::implicit && !solver.control().controls_error())
+    return "longer steps would be lost in round-off, so use -steady, or check the units";
   if (expected_dt(settings, solver) < 0.5 * solver.control().usual_dt())
     return "the source or the data in time need them for their accuracy, so raise -ts_rtol";
   if (method.integrator == Integrator::direct && !method.is_limit()) {
@@ -74,6 +80,9 @@ std::string advice_on_steps(const Settings& settings, const Problem& problem,
   if (tuning.stable_dt < 0.1 / tuning.spectral_radius) {
     return "use prk4, and leave -ts_projective_k, its inner step and -kinetic_epsilon open";
   }
+  if (method.is_limit() && !method.may_change && method.integrator != Integrator::implicit &&
+      tuning.advective_dt > 100 * tuning.slow_dt)
+    return "leave the integrator and -cfl open, or use -ts_type arkimex, and check the units";
   if (chebyshev_saving(settings, problem, solver) >= 2)
     return "use -ts_projective_type prkc or a coarser grid, and check the units";
   return "check the units of the formulas and of -ts_max_time, or use a coarser grid";
@@ -97,6 +106,7 @@ std::string describe_effort(const Settings& settings, const Problem& problem,
 
 std::optional<std::string> faster_method(const Settings& settings, const Problem& problem,
                                          const Solver& solver) {
+  if (solver.control().foresees_change()) return {};
   if (const double saving = chebyshev_saving(settings, problem, solver); saving >= 2) {
     return fmt::format(
         "diffusion limits the step; -ts_projective_type prkc would take up to {:.0f} times fewer "

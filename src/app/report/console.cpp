@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <cmath>
 #include <cstdio>
 #include <cstdlib>
 #include <filesystem>
@@ -72,9 +73,10 @@ void Console::show_progress(Moment moment, double dt, const Interval& times, dou
   next_progress_ = seconds + (on_terminal_ ? terminal_interval
                                            : std::clamp(seconds, log_interval.lo, log_interval.hi));
   const double done = (moment.time - times.lo) / times.width();
-  const std::string line =
-      fmt::format("{:3.0f}%  t = {:.5g}  step {}  dt = {:.3g}  {} left", 100 * done, moment.time,
-                  moment.step, dt, describe_seconds(seconds * (1 - done) / done));
+  std::string line = fmt::format("t = {:.5g}  step {}  dt = {:.3g}", moment.time, moment.step, dt);
+  if (std::isfinite(times.hi))
+    line = fmt::format("{:3.0f}%  {}  {} left", 100 * done, line,
+                       describe_seconds(seconds * (1 - done) / done));
   put(stdout, on_terminal_ ? "\r" + line + "\x1b[K" : line + "\n");
   shows_progress_ = on_terminal_;
 }

@@ -12,6 +12,17 @@ namespace pide {
 [[nodiscard]] std::string describe_run(const Settings& settings, const Problem& problem,
                                        const Grid& grid, const Solver& solver);
 
-[[nodiscard]] std::string describe_result(const Summary& summary);
+[[nodiscard]] std::string describe_result(const Settings& settings, const Summary& summary);
+
+/// Tells when the method changes during a run.
+class MethodAnnouncer {
+ public:
+  explicit MethodAnnouncer(const Solver& solver) : integrator_(solver.control().integrator()) {}
+
+  [[nodiscard]] std::optional<std::string> change_of_method(const Solver& solver);
+
+ private:
+  Integrator integrator_;
+};
 
 }  // namespace pide

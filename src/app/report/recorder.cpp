@@ -40,8 +40,11 @@ void Recorder::record(const Solver& solver) {
   }
   history_.record(moment, solver.control().last_dt(), row_);
 
+  const std::vector<double>& times = settings_.output.frame_times;
   const bool written = !frame_times_.empty() && frame_times_.back() == moment.time;
-  if (written || !std::ranges::binary_search(settings_.output.frame_times, moment.time)) return;
+  const bool is_due =
+      std::ranges::binary_search(times, moment.time) || (solver.is_steady() && !times.empty());
+  if (written || !is_due) return;
   const Profile::Timer timer(profile_, Activity::output);
   const int index = static_cast<int>(frame_times_.size());
   folder_->confirm_claim();
@@ -57,7 +60,7 @@ double Recorder::next_stop(double time) const {
   const double reached = time + (time == settings_.time.span.lo ? 0 : 4e-16 * std::abs(time));
   const std::vector<double>& times = settings_.output.frame_times;
   const auto next = std::ranges::upper_bound(times, reached);
-  return folder_ == nullptr || next == times.end() ? settings_.time.span.hi : *next;
+  return folder_ == nullptr || next == times.end() ? settings_.time.end() : *next;
 }
 
 void Recorder::write_checkpoint(const Solver& solver, double solve_seconds) {

@@ -42,10 +42,12 @@ std::map<std::string, double> profile_of(const Solver& solver, const Profile& pr
   const double kernel = profile.seconds(Activity::kernel);
   const double exchange = profile.seconds(Activity::exchange);
   const double checks = profile.seconds(Activity::checks);
+  const double jacobian = profile.seconds(Activity::jacobian);
   return {{"kernel_seconds", kernel},
           {"exchange_seconds", exchange},
           {"checks_seconds", checks},
-          {"vector_seconds", std::max(seconds - kernel - exchange - checks, 0.0)},
+          {"jacobian_seconds", jacobian},
+          {"vector_seconds", std::max(seconds - kernel - exchange - checks - jacobian, 0.0)},
           {"output_seconds", profile.seconds(Activity::output)},
           {"compile_seconds", profile.seconds(Activity::compile)},
           {"messages", largest[0]},
@@ -66,6 +68,9 @@ Summary summarise(const Settings& settings, const Problem& problem, const Layout
   summary.steps = solver.moment().step;
   summary.stages = solver.counts().stages;
   summary.inner_steps = solver.counts().inner_steps;
+  for (const auto& [name, steps] : solver.methods()) {
+    if (steps > 0) summary.methods[name] = steps;
+  }
   summary.ranks = size_of(layout.comm);
   summary.cells.assign(mesh.cells.begin(), mesh.cells.begin() + mesh.dimension);
   summary.epsilon = solver.tuning().parameters.epsilon;

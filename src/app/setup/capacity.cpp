@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <array>
 
+#include "app/solve/linear_solver.hpp"
 #include "base/fail.hpp"
 #include "base/memory_limits.hpp"
 #include "grid/collective.hpp"
@@ -22,8 +23,9 @@ namespace {
 constexpr double dmda_bytes = 7 * sizeof(PetscInt);
 constexpr double dmda_set_up_bytes = 11 * sizeof(PetscInt);
 constexpr double reordering_bytes = 5 * sizeof(PetscInt) + 2 * sizeof(double);
-constexpr int field_copies = 2;  // In State.
-constexpr int lists_of_x = 5;    // Of the cell centres; in 1D each is as long as a field.
+constexpr int field_copies = 2;       // In State.
+constexpr int implicit_vectors = 40;  // Of arkimex, Newton's method and the tolerances.
+constexpr int lists_of_x = 5;         // Of the cell centres; in 1D each is as long as a field.
 
 // The least over the ranks of a share of the node, a share of each control group, and ulimit.
 double memory_per_rank(MPI_Comm comm) {
@@ -62,13 +64,14 @@ int runge_kutta_stages() {
   return static_cast<int>(stages);
 }
 
-int work_vectors(const TimeSettings& time) {
+int work_vectors(const TimeSettings& time, Integrator integrator) {
+  if (integrator == Integrator::implicit) return implicit_vectors;
+  if (integrator == Integrator::chebyshev) return chebyshev_work_vectors;
   // Each stage of PETSc's keeps a state and a slope, and its adaptor one more state.
   if (time.ts_type == TSRK) return 2 * runge_kutta_stages() + 1;
   if (time.ts_type == TSSSP) return 3;
   if (time.ts_type != ts_projective) return 1;
-  return time.outer == OuterMethod::prkc ? chebyshev_work_vectors
-                                         : runge_kutta_work_vectors(time.outer);
+  return runge_kutta_work_vectors(time.outer);
 }
 
 std::optional<std::string> lack_of_indices(double cells, int components) {
@@ -82,20 +85,23 @@ std::optional<std::string> lack_of_indices(double cells, int components) {
 }  // namespace
 
 double bytes_needed(const Settings& settings, const Problem& problem, const Partition& partition,
-                    int parts) {
+                    int parts, Integrator integrator) {
   const int kept_by_ts = PETSC_VERSION_GE(3, 21, 0) ? 1 : 0;  // TSStep's copy of the state.
   // A burst of several sweeps needs a state between them; a step without bursts, one to go back to.
   const int spare = parts > 1 ? 1 : 0;
   const int kept_stage = problem.uses_fields(problem.source) ? 1 : 0;  // For the error estimate.
-  const int per_field = parts * (1 + work_vectors(settings.time) + kept_by_ts + spare) +
+  const int per_field = parts * (1 + work_vectors(settings.time, integrator) + kept_by_ts + spare) +
                         field_copies + kept_stage +
                         (problem.conductivity.empty() ? 0 : problem.mesh.dimension);
   const int values = per_field * problem.field_count() + (problem.bounds.empty() ? 0 : 1) +
                      static_cast<int>(media_of(problem).size()) +
                      (problem.mesh.dimension == 1 ? lists_of_x : 0);
   const double writing = 2 * sizeof(double) + (partition.contiguous ? 0 : reordering_bytes);
-  return cell_count(problem.mesh) * (static_cast<double>(sizeof(double)) * values + dmda_bytes +
-                                     (settings.output.folder ? writing : 0));
+  const int ranks = partition.ranks[0] * partition.ranks[1] * partition.ranks[2];
+  const double matrices =
+      integrator == Integrator::implicit ? linear_solver_bytes(problem, ranks) : 0;
+  return cell_count(problem.mesh) * (matrices + static_cast<double>(sizeof(double)) * values +
+                                     dmda_bytes + (settings.output.folder ? writing : 0));
 }
 
 std::optional<std::string> check_capacity(MPI_Comm comm, const Settings& settings,
@@ -113,10 +119,19 @@ std::optional<std::string> check_capacity(MPI_Comm comm, const Settings& setting
         parts > 1 ? ", a coarser grid, or -kinetic_epsilon 0" : " or a coarser grid");
   };
   const int fields = problem.field_count();
-  auto lacking = lack(parts * fields, bytes_needed(settings, problem, partition, parts));
+  auto lacking =
+      lack(parts * fields,
+           bytes_needed(settings, problem, partition, parts,
+                        settings.time.steady ? Integrator::implicit : settings.method.integrator));
   const double dry_bytes = dmda_set_up_bytes + (1.0 + field_copies) * sizeof(double) * fields;
   if (lacking && (!settings.dry_run || lack(fields, cells * dry_bytes))) refuse("{}", *lacking);
   return lacking;
+}
+
+bool fits_implicit_steps(MPI_Comm comm, const Settings& settings, const Problem& problem,
+                         const Partition& partition) {
+  return bytes_needed(settings, problem, partition, 1, Integrator::implicit) <=
+         size_of(comm) * memory_per_rank(comm);
 }
 
 double cell_count(const Mesh& mesh) {

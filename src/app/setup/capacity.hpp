@@ -11,15 +11,20 @@
 
 namespace pide {
 
-/// An estimate of a run's peak memory over all ranks, for a state of `parts` values per field.
+/// An estimate of a run's peak memory over all ranks, for a state of `parts` values per field,
+/// while it takes the steps of an integrator.
 [[nodiscard]] double bytes_needed(const Settings& settings, const Problem& problem,
-                                  const Partition& partition, int parts);
+                                  const Partition& partition, int parts, Integrator integrator);
 
 /// Collective. Refuses a grid that this job cannot hold. A dry run holds less, and the real job may
 /// have more nodes, so there it returns what a real one would lack.
 [[nodiscard]] std::optional<std::string> check_capacity(MPI_Comm comm, const Settings& settings,
                                                         const Problem& problem,
                                                         const Partition& partition, int parts);
+
+/// Collective. Whether this job would have room for implicit steps too.
+[[nodiscard]] bool fits_implicit_steps(MPI_Comm comm, const Settings& settings,
+                                       const Problem& problem, const Partition& partition);
 
 [[nodiscard]] double cell_count(const Mesh& mesh);
 

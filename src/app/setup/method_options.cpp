@@ -6,11 +6,14 @@
 
 #include "app/setup/settings.hpp"
 #include "base/fail.hpp"
+#include "io/input/strings.hpp"
 
 namespace pide {
 namespace {
 
-constexpr std::array<const char*, 5> ts_types{ts_projective, ts_kinetic_imex, TSEULER, TSRK, TSSSP};
+constexpr std::array<const char*, 10> ts_types{
+    ts_projective, ts_kinetic_imex, TSEULER, TSRK, TSSSP, TSARKIMEX, TSROSW, TSBDF, TSCN, TSBEULER};
+constexpr auto implicit_types = std::span(ts_types).last<5>();
 
 template <class Enum>
 void choose(OptionReader& reader, const OptionReader::Help& help,
@@ -55,9 +58,50 @@ void reconcile_model(const Options& options, Settings& settings) {
   }
 }
 
+void reconcile_steady(const Options& options, Settings& settings) {
+  const TimeSettings& time = settings.time;
+  const Option* type = options.find("ts_type");
+  if (type == nullptr) type = options.find("ts_projective_type");
+  if (type != nullptr && (!is_among(time.ts_type, implicit_types) || time.ts_type == TSCN)) {
+    refuse(
+        "{}: -steady needs steps of any length that damp all modes; leave it out, or give "
+        "-ts_type arkimex",
+        type->origin);
+  }
+  settings.method.dt.reset();
+}
+
+void require_limit(const Options& options, Settings& settings) {
+  Method& method = settings.method;
+  if (method.epsilon.value_or(0) > 0) {
+    refuse("{}: {} acts on the limit scheme; leave it out, or make it 0",
+           options.find("kinetic_epsilon")->origin,
+           settings.time.steady ? "-steady" : "-ts_type " + settings.time.ts_type);
+  }
+  method.epsilon = 0;
+}
+
+// Whatever the user says of the integrator or its step holds for the whole run.
+bool is_choice_open(const Options& options, const Settings& settings) {
+  const auto is_given = [&](const char* key) { return options.find(key) != nullptr; };
+  constexpr std::array keys{"ts_type",
+                            "ts_projective_type",
+                            "ts_projective_k",
+                            "ts_projective_inner_dt",
+                            "burst_depth",
+                            "ts_adapt_type",
+                            "cfl"};
+  if (settings.time.steady) return !is_given("ts_type");
+  return !settings.method.dt && !settings.spectrum && std::ranges::none_of(keys, is_given);
+}
+
 void reconcile_integrator(const Options& options, Settings& settings) {
   Method& method = settings.method;
   const TimeSettings& time = settings.time;
+  if (time.steady) reconcile_steady(options, settings);
+  const bool is_implicit = is_among(time.ts_type, implicit_types);
+  if (is_implicit) method.integrator = Integrator::implicit;
+  if (is_implicit || time.steady) return require_limit(options, settings);
   if (time.ts_type == ts_projective) {
     const bool chebyshev = time.outer == OuterMethod::prkc;
     method.integrator = chebyshev ? Integrator::chebyshev : Integrator::projective;
@@ -103,6 +147,8 @@ void warn_of_idle_options(const Options& options, Settings& settings) {
   unless(projective && !method.is_limit(), {"ts_projective_k", "ts_projective_inner_dt"},
          "without bursts");
   unless(!method.is_limit(), {"burst_depth"}, "in the limit scheme");
+  unless(method.integrator != Integrator::implicit, {"cfl"}, "on an implicit method");
+  unless(!settings.time.steady, {"ts_max_time", "ts_dt", "output_times"}, "with -steady");
   unless(!method.dt, {"ts_rtol", "ts_atol"}, "with a fixed step");
   unless(method.model != ModelKind::ovm || method.mu == 0, {"kinetic_mu"}, "in the ovm model");
   unless(method.model != ModelKind::ovm, {"scheme_advection"},
@@ -157,13 +203,20 @@ void read_time(OptionReader& reader, Settings& settings) {
   time.span.lo = reader.real({"ts_init_time", "t", "the start", "0"}).value_or(0);
   time.span.hi = reader.real({"ts_max_time", "t", "the end, on which the run lands exactly"})
                      .value_or(infinity);
+  time.steady =
+      reader.flag({"steady", "", "instead, find the steady state that -initial leads to"});
+  if (time.steady) time.span.hi = time.span.lo + std::max(1.0, std::abs(time.span.lo));
   time.max_steps = reader.integer(
       {"ts_max_steps", "n", "pause when the run has taken this many steps"}, 0, INT64_MAX);
-  time.ts_type = ts_types.at(
-      reader.choice({"ts_type", "name", "an explicit integrator", ts_projective}, ts_types)
-          .value_or(0));
-  choose(reader, {"ts_projective_type", "name", "the outer method", "prk4"}, outer_method_names,
-         time.outer);
+  time.ts_type = ts_types.at(reader
+                                 .choice({"ts_type", "name", "the integrator",
+                                          "projective; arkimex where that is far less work"},
+                                         ts_types)
+                                 .value_or(0));
+  choose(
+      reader,
+      {"ts_projective_type", "name", "the outer method", "prk4; prkc where that is far less work"},
+      outer_method_names, time.outer);
   method.k = reader.integer({"ts_projective_k", "K", "a burst is K + 1 inner steps",
                              "3, or the cheapest for a given epsilon"},
                             0, 1000);
@@ -174,7 +227,7 @@ void read_time(OptionReader& reader, Settings& settings) {
       reader.real({"cfl", "c", "instead, this fraction of the stable step", "0.9"}, positive)
           .value_or(method.cfl);
   time.rtol = reader.real({"ts_rtol", "tol", "the error allowed in a step, over the field's range",
-                           "1e-6 for prk4; 3e-5 for prk2, prk3 and prkc"},
+                           "1e-6; 3e-5 if prk2, prk3 or prkc is given"},
                           non_negative);
   time.atol = reader.real({"ts_atol", "tol", "if given, the error allowed is atol + rtol |u|"},
                           non_negative);
@@ -201,6 +254,9 @@ void reconcile_method(const Options& options, Settings& settings) {
   settings.chooses_limit = !method.epsilon && !method.k && !settings.burst_depth &&
                            !settings.spectrum && method.integrator != Integrator::imex;
   if (settings.chooses_limit) settings.method.epsilon = 0;
+  settings.method.may_change = is_choice_open(options, settings);
+  settings.method.may_be_implicit =
+      method.is_limit() && (method.may_change || method.integrator == Integrator::implicit);
   warn_of_idle_options(options, settings);
 }
 

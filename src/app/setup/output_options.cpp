@@ -31,7 +31,9 @@ void read_output(OptionReader& reader, Settings& settings) {
       max_frames);
   output.frame_times = even_times(span, frames.value_or(default_frames));
   const OptionReader::Help help{"output_times", "a,b", "instead, write the start and these times"};
-  if (const auto times = reader.reals(help)) {
+  if (const auto times = reader.reals(help); settings.time.steady) {
+    output.frame_times.resize(std::min<std::size_t>(output.frame_times.size(), 1));
+  } else if (times) {
     output.frame_times = {span.lo};
     for (const double time : *times) {
       if (time < span.lo || time > span.hi) {

@@ -33,8 +33,13 @@ bool starts_with_any(std::string_view key, std::initializer_list<std::string_vie
   return std::ranges::any_of(prefixes, [&](auto prefix) { return key.starts_with(prefix); });
 }
 
-bool is_for_implicit_solvers(std::string_view key) {
-  return starts_with_any(key, {"snes_", "ksp_", "pc_", "mat_"});
+// PETSc makes these solvers, and reads their options, when it first needs them.
+bool is_for_inner_solvers(std::string_view key) {
+  return starts_with_any(key, {"sub_", "mg_", "redundant_", "fieldsplit_", "mat_"});
+}
+
+bool is_for_implicit_types(std::string_view key) {
+  return starts_with_any(key, {"ts_arkimex_", "ts_rosw_", "ts_bdf_", "ts_theta_"});
 }
 
 // An option's value, [type][:file[:format[:mode]]].
@@ -147,13 +152,24 @@ std::optional<std::string> reason_for_no_output(const Option& option) {
 
 }  // namespace
 
+bool is_for_implicit_solvers(std::string_view key) {
+  return starts_with_any(key, {"snes_", "ksp_", "pc_"}) || is_for_inner_solvers(key);
+}
+
+bool is_read_by_solve(std::string_view key) {
+  return is_for_inner_solvers(key) ||
+         starts_with_any(key, {"snes_view", "snes_test_jacobian", "snes_converged_reason",
+                               "ksp_view", "ksp_converged_r", "pc_mg_", "pc_gamg_esteig_"});
+}
+
 std::optional<std::string> remedy_if_unsupported(const Option& option, const Settings& settings) {
   const std::string& key = option.key;
   if (key.starts_with("da_refine_")) return "use -da_refine, or -da_grid_x and its kin";
   if (key == "ts_time_span" || key == "ts_eval_times") return "use -output_times";
   if (key == "ts_run_steps") return "use -ts_max_steps";
   if (key == "ts_convergence_estimate") return "use -exact, and runs with -da_refine";
-  if (key.starts_with("ts_rhs_jacobian_test")) return "there is no Jacobian, so leave it out";
+  if (key.starts_with("ts_rhs_jacobian_test"))
+    return "test the Jacobian of an implicit method with -snes_test_jacobian";
   if (key == "ts_rk_multirate" || key == "ts_rk_dtratio")
     return "the equation is not split by rates, so leave it out";
   if (key != "ts_adapt_type") return {};
@@ -181,14 +197,18 @@ std::optional<std::string> value_for_petsc(const Option& option, const Settings&
   return spares_file ? "ascii" : option.value;
 }
 
-bool is_read_late(const Option& option) {
-  return is_among(option.key, late_viewers) || is_among(option.key, other_late_keys);
+bool is_read_late(const Option& option, const Settings& settings) {
+  return (is_read_by_solve(option.key) && settings.method.may_be_implicit) ||
+         is_among(option.key, late_viewers) || is_among(option.key, other_late_keys);
 }
 
 std::optional<std::string> reason_for_no_effect(const Option& option, const Settings& settings,
                                                 bool adaptive) {
   const std::string& key = option.key;
-  if (is_for_implicit_solvers(key)) return "on an explicit method";
+  const bool is_implicit = settings.method.integrator == Integrator::implicit;
+  if (is_for_implicit_solvers(key))
+    return settings.method.may_be_implicit ? std::nullopt : std::optional("on an explicit method");
+  if (is_for_implicit_types(key) && key != "ts_arkimex_fully_implicit") return {};
   if (auto reason = takes_viewer(key) ? reason_for_no_output(option) : std::nullopt) return reason;
   if (!starts_with_any(key, {"ts_", "da_", "dm_", "vec_"})) return {};
   if (starts_with_any(key, {"dm_view", "vec_view"})) return {};
@@ -205,9 +225,11 @@ std::optional<std::string> reason_for_no_effect(const Option& option, const Sett
   if (!is_setting && !is_for_adaptor) return "in pide";
   if (!option.value && !is_among(key, adaptor_flags)) return "without a value";
   if (starts_with_any(key, {"ts_adapt_wnormtype", "ts_adapt_max_ignore", "ts_adapt_glee"})) {
-    const bool applies = adaptive && settings.time.ts_type == TSRK;
+    const bool applies = adaptive && (is_implicit || settings.time.ts_type == TSRK);
     return applies ? std::nullopt : std::optional("unless rk chooses the step");
   }
+  if (is_implicit && (key.starts_with("ts_max_") || key == "ts_adapt_scale_solve_failed"))
+    return "in pide, which retries a failed step itself";
   if (key == "ts_adapt_scale_solve_failed" || key == "ts_adapt_time_step_increase_delay")
     return "on an explicit method";
   if (is_setting || adaptive || option.value == TSADAPTNONE) return {};
@@ -220,7 +242,8 @@ void refuse_unread(const Option& option, const Settings& settings) {
   known.insert(known.end(), other_late_keys.begin(), other_late_keys.end());
   known.insert(known.end(), common_keys.begin(), common_keys.end());
   const auto nearest = nearest_name(option.key, known);
-  if (nearest == option.key || is_for_implicit_solvers(option.key))
+  if (nearest == option.key || is_for_implicit_solvers(option.key) ||
+      is_for_implicit_types(option.key))
     refuse("{}: does not apply to this run; remove it", option.origin);
   refuse("{}: unknown option; {}", option.origin,
          nearest ? fmt::format("did you mean -{}?", *nearest) : "see -help");

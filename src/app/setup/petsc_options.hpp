@@ -9,6 +9,12 @@
 
 namespace pide {
 
+/// Whether it is one of SNES, KSP, PC or Mat.
+[[nodiscard]] bool is_for_implicit_solvers(std::string_view key);
+
+/// Whether it is one of those that only the first implicit step reads.
+[[nodiscard]] bool is_read_by_solve(std::string_view key);
+
 /// What to do instead, if a run cannot honour this option.
 [[nodiscard]] std::optional<std::string> remedy_if_unsupported(const Option& option,
                                                                const Settings& settings);
@@ -21,7 +27,7 @@ void check_petsc_option(const Option& option, const Settings& settings);
                                                          const Settings& settings);
 
 /// Whether PETSc reads it only during the solve or after it.
-[[nodiscard]] bool is_read_late(const Option& option);
+[[nodiscard]] bool is_read_late(const Option& option, const Settings& settings);
 
 /// Why an option that PETSc has read changes nothing, if so.
 [[nodiscard]] std::optional<std::string> reason_for_no_effect(const Option& option,

@@ -27,10 +27,14 @@ void set_options(PetscOptions database, const Settings& settings) {
   }
 }
 
-bool was_read(const Option& option) {
+bool is_used(const Option& option) {
   PetscBool used = PETSC_FALSE;
   check(PetscOptionsUsed(nullptr, option.key.c_str(), &used));
-  return used == PETSC_TRUE || is_read_late(option);
+  return used == PETSC_TRUE;
+}
+
+bool was_read(const Option& option, const Settings& settings) {
+  return is_used(option) || is_read_late(option, settings);
 }
 
 // SIMD loops over Vecs are faster if these start on a cache line and lie on huge pages.
@@ -176,16 +180,26 @@ void Session::blaming_options(const std::function<void()>& work) const {
 std::vector<std::string> Session::review_options(bool adaptive) const {
   together(comm_, [&] {
     for (const Option& option : settings_.petsc) {
-      if (!was_read(option)) refuse_unread(option, settings_);
+      if (!was_read(option, settings_)) refuse_unread(option, settings_);
     }
   });
   std::vector<std::string> warnings = warnings_;
   for (const auto* options : {&settings_.petsc, &from_environment_}) {
     for (const Option& option : *options) {
       const auto reason = reason_for_no_effect(option, settings_, adaptive);
-      if (reason && was_read(option))
+      if (reason && was_read(option, settings_))
         warnings.push_back(fmt::format("{} has no effect {}", option.origin, *reason));
     }
+  }
+  return warnings;
+}
+
+std::vector<std::string> Session::review_solver_options() const {
+  std::vector<std::string> warnings;
+  for (const Option& option : settings_.petsc) {
+    if (is_read_by_solve(option.key) && !is_used(option))
+      warnings.push_back(option.origin +
+                         " has no effect on these solvers; see them with -snes_view");
   }
   return warnings;
 }

@@ -39,6 +39,8 @@ class Session {
   /// Call it once all PETSc objects have read their options. Refuses those that nobody has read,
   /// and returns a warning for each that has no effect.
   [[nodiscard]] std::vector<std::string> review_options(bool adaptive) const;
+  /// The same warnings for the options that an implicit step should have read by now.
+  [[nodiscard]] std::vector<std::string> review_solver_options() const;
 
  private:
   void screen_environment();

@@ -58,7 +58,7 @@ void require_essentials(const Options& options, const std::vector<std::string>& 
   }
   if (options.find("initial_file") == nullptr) require("initial", "\"exp(-x^2)\"");
   if (options.find("bc_left") == nullptr) require("bc", "outflow");
-  require("ts_max_time", "1");
+  if (!OptionReader(options).flag({"steady", "", ""})) require("ts_max_time", "1");
 }
 
 // The options as given and the defaults that apply, with paths that hold from any folder.
@@ -80,11 +80,15 @@ std::string resolve(Options options, const Settings& settings) {
     add("scheme_advection", advection_names[static_cast<int>(method.advection)]);
   add("scheme_diffusion", diffusion_names[static_cast<int>(method.diffusion)]);
   add("ts_init_time", "0");
-  add("ts_type", settings.time.ts_type);
-  if (settings.time.ts_type == ts_projective)
-    add("ts_projective_type", outer_method_names[static_cast<int>(settings.time.outer)]);
-  if (!method.dt) add("cfl", fmt::format("{}", method.cfl));
-  if (options.find("output_times") == nullptr) add("output_frames", "10");
+  const TimeSettings& time = settings.time;
+  if (!method.may_change) {
+    add("ts_type", time.ts_type);
+    if (time.ts_type == ts_projective)
+      add("ts_projective_type", outer_method_names[static_cast<int>(time.outer)]);
+    if (!method.dt && method.integrator != Integrator::implicit)
+      add("cfl", fmt::format("{}", method.cfl));
+  }
+  if (options.find("output_times") == nullptr && !time.steady) add("output_frames", "10");
   return fmt::format("# Written by pide {}. What is not here is chosen as the run goes.\n{}",
                      PIDE_VERSION, format_options(options.all()));
 }

@@ -23,6 +23,10 @@ struct TimeSettings {
   OuterMethod outer = OuterMethod::prk4;
   std::optional<double> rtol;
   std::optional<double> atol;
+  /// Whether the run goes on until nothing changes. The span is then one unit long.
+  bool steady = false;
+
+  [[nodiscard]] double end() const { return steady ? span.lo + 1e60 : span.hi; }
 };
 
 struct OutputSettings {

@@ -128,6 +128,23 @@ Suspect largest_value(const Problem& problem, const FailedStep& step) {
                                     : "check the formulas, set -bounds, or end the run earlier")};
 }
 
+Suspect largest_residual(const Problem& problem, const FailedStep& step) {
+  std::pair<double, Index> worst{-1, step.before.box.lo};
+  step.before.box.for_each_run(1, [&](const Index& cell, int /*n*/) {
+    for (int field = 0; field < problem.field_count(); ++field) {
+      const double size = std::abs(*step.after.row(field, cell)) / step.ranges[field].scale();
+      const double weight = size < 1e300 ? size : 1e300;
+      if (weight > worst.first) worst = {weight, cell};
+    }
+  });
+  return {worst.first,
+          fmt::format("Newton's method fails however short the step, most of all in {}; unless the "
+                      "solution blows up there, check the "
+                      "formulas and any -snes_, -ksp_ or -pc_ option, set -bounds, or try "
+                      "-ts_type projective",
+                      describe_state(problem, step.before, worst.second))};
+}
+
 }  // namespace
 
 std::optional<std::string> ill_posedness(const Problem& problem, const Rates& rates,
@@ -174,6 +191,7 @@ std::string explain_breakdown(MPI_Comm comm, const Problem& problem, const Faile
   for (const Side side : problem.sides()) {
     if (!cause && !robin_fields(problem, side).empty()) cause = failing_law(problem, step, side);
   }
+  if (!cause && step.is_unsolved) cause = largest_residual(problem, step);
   const Suspect suspect = cause ? *cause : largest_value(problem, step);
   return fmt::format("the solution broke down at t = {:g}: {}", step.times.lo,
                      from_heaviest(comm, suspect.weight, suspect.text));

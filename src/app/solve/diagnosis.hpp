@@ -27,6 +27,7 @@ struct FailedStep {
   Ranges ranges;  ///< Before.
   Interval times;
   bool fixed_dt;
+  bool is_unsolved;  ///< Whether Newton's method failed. Then `after` is its residual.
 };
 
 /// Collective. The time, cell and likely cause of a breakdown, and a remedy.

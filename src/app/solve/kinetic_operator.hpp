@@ -33,8 +33,9 @@ class KineticOperator {
   }
 
   [[nodiscard]] const Discretisation& discretisation() const { return sweep_.discretisation(); }
-  /// The range of κ on this rank.
-  [[nodiscard]] Interval conductivity() const { return sweep_.conductivity(); }
+  [[nodiscard]] const Coefficients& coefficients() const { return sweep_.coefficients(); }
+  /// Collective. A state with the ghosts that the limit scheme reads, until the next call.
+  [[nodiscard]] const Neighbourhood& with_ghosts(const double* state) { return exchange(state, 0); }
   [[nodiscard]] Halo::Traffic traffic() const;
 
  private:

@@ -19,7 +19,7 @@ class Stopwatch {
   Clock::time_point start_ = Clock::now();
 };
 
-enum class Activity { kernel, exchange, checks, output, compile };
+enum class Activity { kernel, exchange, checks, output, compile, jacobian };
 
 /// Where the time goes. Each activity is also an event in PETSc's -log_view.
 class Profile {
@@ -45,10 +45,10 @@ class Profile {
   }
 
  private:
-  std::array<LogEvent, 5> events_{LogEvent("PideKernel"), LogEvent("PideExchange"),
-                                  LogEvent("PideChecks"), LogEvent("PideOutput"),
-                                  LogEvent("PideCompile")};
-  std::array<double, 5> seconds_{};
+  std::array<LogEvent, 6> events_{LogEvent("PideKernel"),  LogEvent("PideExchange"),
+                                  LogEvent("PideChecks"),  LogEvent("PideOutput"),
+                                  LogEvent("PideCompile"), LogEvent("PideJacobian")};
+  std::array<double, 6> seconds_{};
 };
 
 }  // namespace pide

@@ -11,6 +11,8 @@
 namespace pide {
 namespace {
 
+constexpr std::string_view steps_record = "steps_of_";
+
 std::unique_ptr<KineticOperator> make_operator(const Problem& problem, const Grid& grid,
                                                const Settings& settings, Profile& profile) {
   std::unique_ptr<KineticOperator> kinetic;
@@ -44,16 +46,18 @@ Solver::Solver(Problem& problem, const Grid& grid, const Settings& settings, Sta
       data_(data_ranges(checkpoint)),
       validity_(problem, data_, settings.time.span),
       kinetic_(make_operator(problem, grid, settings, profile)),
-      stepper_(grid, settings, *kinetic_, reduction_),
+      stepper_(problem, grid, settings, *kinetic_, reduction_, profile),
       moment_(checkpoint ? checkpoint->moment : Moment{.time = settings.time.span.lo, .step = 0}),
       control_(problem, grid.patch(), validity_,
                {.method = with_order(settings.method, stepper_.order()),
                 .span = settings.time.span,
                 .start = moment_.time,
                 .data = data_,
-                .conductivity = over_all_ranks(kinetic_->conductivity(), reduction_),
+                .conductivity =
+                    over_all_ranks(kinetic_->coefficients().conductivity_range(), reduction_),
                 .tolerances = {settings.time.rtol, settings.time.atol},
-                .embedding = stepper_.embedding()},
+                .embedding = stepper_.embedding(),
+                .seeks_steady_state = settings.time.steady},
                reduce_),
       collect_(problem, grid.patch(), reduce_),
       repair_(problem, grid, reduction_) {
@@ -90,6 +94,8 @@ void Solver::save(Checkpoint& checkpoint) const {
   checkpoint.records["counts"] = {static_cast<double>(counts().stages),
                                   static_cast<double>(counts().inner_steps),
                                   static_cast<double>(rejected_steps_)};
+  for (const auto& [name, steps] : methods_)
+    checkpoint.records[std::string(steps_record) + name] = {static_cast<double>(steps)};
 }
 
 void Solver::resume(const Checkpoint& checkpoint) {
@@ -100,7 +106,12 @@ void Solver::resume(const Checkpoint& checkpoint) {
   stepper_.set_counts(
       {.stages = std::llround(counts.at(0)), .inner_steps = std::llround(counts.at(1))});
   rejected_steps_ = std::llround(counts.at(2));
+  for (const auto& [name, steps] : checkpoint.records) {
+    if (name.starts_with(steps_record))
+      methods_[name.substr(steps_record.size())] = std::llround(steps.at(0));
+  }
   control_.restore(checkpoint.records);
+  if (methods_.empty()) methods_[method_name()] = moment_.step;
   retune();
   statistics_ = collect_(fields(), moment_.time, control_.bounds().ranges);
   has_kinetic_parts_ = checkpoint.components == parts() * problem_.field_count() &&
@@ -150,11 +161,13 @@ void Solver::advance(std::optional<double> target, const Hooks& hooks) {
 }
 
 void Solver::prepare_step(double target) {
-  const Profile::Timer timer(profile_, Activity::checks);
+  std::optional<Profile::Timer> timer(std::in_place, profile_, Activity::checks);
   const Step& step = control_.next(target_ = target);
   dt_ = step.dt;
   state_.begin_step(step.inner_dt > 0);
-  stepper_.prepare(moment_, step, kept_stage_);
+  steps_of_method_ = &methods_[method_name()];
+  timer.reset();
+  stepper_.prepare(moment_, step, control_.bounds().core, kept_stage_);
 }
 
 // Returns whether the step is accepted.
@@ -163,18 +176,24 @@ bool Solver::conclude_step(const TimeStepper::Outcome& outcome, Request request)
   state_.end_step();
   const double time = control_.time_after(outcome.time);
   const Statistics& now = collect_(fields(), time, control_.bounds().ranges, request);
-  const StepControl::Verdict verdict =
-      control_.review({outcome.time, outcome.failed, outcome.suggested_dt,
-                       state_.fields_before_step().data(), fields(), kept_stage_.data()},
-                      now);
+  const StepControl::Verdict verdict = control_.review(
+      {outcome.time, outcome.failed, outcome.suggested_dt, state_.fields_before_step().data(),
+       fields(), kept_stage_.data(), outcome.is_inaccurate, outcome.stages},
+      now);
   if (verdict != StepControl::Verdict::accept) {
     roll_back(verdict == StepControl::Verdict::give_up);
     return false;
   }
   moment_ = {.time = time, .step = moment_.step + 1};
+  ++*steps_of_method_;
   statistics_ = now;
   keep_within_bounds();
-  control_.follow(fields(), statistics_);
+  if (control_.overdraws()) {
+    warn_("sink", fmt::format("at t = {:g} -bounds stops a sink, but only after each step, so "
+                              "-ts_dt misplaces the edge of the empty region; leave it out",
+                              time));
+  }
+  control_.follow(state_.fields_before_step().data(), fields(), statistics_);
   if (retune()) {
     check_plausibility(grid_.comm(), problem_,
                        {{.data = fields(), .box = grid_.patch()},
@@ -183,7 +202,24 @@ bool Solver::conclude_step(const TimeStepper::Outcome& outcome, Request request)
                         {settings_.time.span.lo, time}},
                        control_, validity_, warn_);
   }
+  if (control_.steady()) report(*control_.steady());
   return true;
+}
+
+void Solver::report(const SteadySearch& search) {
+  const auto [field, rate] = search.fastest();
+  if (search.progress() == SteadySearch::Progress::hopeless) {
+    fail(Failure::breakdown,
+         "at t = {:g}, after {} steps, {} still changes by {:.3g} per unit time, and does not "
+         "settle; it may oscillate or grow for ever, so run to a -ts_max_time and look",
+         moment_.time, moment_.step, problem_.fields[field], rate);
+  }
+  if (search.jitter() > 0) {
+    warn_("jitter",
+          fmt::format("the state is steady only to {:.1g} of its range, by which it keeps "
+                      "wandering, as it may at a standing shock or where a source jumps",
+                      search.jitter()));
+  }
 }
 
 void Solver::roll_back(bool gives_up) {
@@ -191,13 +227,22 @@ void Solver::roll_back(bool gives_up) {
   std::optional<std::string> breakdown;
   if (gives_up) {
     const Box& patch = grid_.patch();
+    const ImplicitSolver* unsolved = stepper_.failed_solver();
+    if (unsolved != nullptr) unsolved->copy_residual(state_.fields());
     breakdown =
         explain_breakdown(grid_.comm(), problem_,
                           {.before = {.data = state_.fields_before_step().data(), .box = patch},
                            .after = {.data = fields(), .box = patch},
                            .ranges = statistics_.ranges,
                            .times = {.lo = moment_.time, .hi = moment_.time + dt_},
-                           .fixed_dt = settings_.method.dt.has_value()});
+                           .fixed_dt = settings_.method.dt.has_value(),
+                           .is_unsolved = unsolved != nullptr});
+  }
+  if (!gives_up && settings_.method.dt && stepper_.failed_solver() != nullptr) {
+    warn_(
+        "cut",
+        fmt::format("at t = {:g} Newton's method failed with -ts_dt {:g}; such steps are cut short",
+                    moment_.time, *settings_.method.dt));
   }
   if (!state_.roll_back()) add_equilibrium(1);
   if (breakdown) fail(Failure::breakdown, "{}", *breakdown);

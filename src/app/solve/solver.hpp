@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <map>
 #include <optional>
 #include <span>
 #include <vector>
@@ -46,7 +47,18 @@ class Solver {
   [[nodiscard]] int parts() const {
     return settings_.method.is_limit() ? 1 : tuning().model.parts();
   }
-  [[nodiscard]] bool adaptive() const { return stepper_.adaptive(); }
+  [[nodiscard]] bool adaptive() const { return control_.is_adaptive(); }
+  [[nodiscard]] bool is_steady() const {
+    return control_.steady() && control_.steady()->progress() == SteadySearch::Progress::found;
+  }
+  /// Whether it has solved a linear system.
+  [[nodiscard]] bool has_solved() const { return stepper_.has_solved(); }
+  /// That of the next step.
+  [[nodiscard]] std::string method_name() const {
+    return integrator_name(settings_, control_.integrator(), control_.skips_path());
+  }
+  /// Each integrator that has taken a step, with its steps.
+  [[nodiscard]] const std::map<std::string, std::int64_t>& methods() const { return methods_; }
   [[nodiscard]] TimeStepper::Counts counts() const { return stepper_.counts(); }
   [[nodiscard]] std::int64_t rejected_steps() const { return rejected_steps_; }
   [[nodiscard]] std::int64_t reductions() const { return reduction_.count(); }
@@ -64,6 +76,7 @@ class Solver {
 
   void prepare_step(double target);
   bool conclude_step(const TimeStepper::Outcome& outcome, Request request);
+  void report(const SteadySearch& search);
   void roll_back(bool gives_up);
   void keep_within_bounds();
 
@@ -90,6 +103,8 @@ class Solver {
   double target_ = 0;
   double dt_ = 0;  ///< Of the step under way.
   std::int64_t rejected_steps_ = 0;
+  std::map<std::string, std::int64_t> methods_;
+  std::int64_t* steps_of_method_ = nullptr;  ///< That takes the step under way.
   bool has_kinetic_parts_ = false;
 };
 

@@ -5,46 +5,79 @@
 #include <limits>
 #include <optional>
 
+#include "app/setup/petsc_options.hpp"
 #include "base/fail.hpp"
 #include "base/interleave.hpp"
+#include "time/step_history.hpp"
 
 namespace pide {
 namespace {
 
-constexpr double default_rtol = 3e-5;
+constexpr double rk_tolerance = 3e-5;
+constexpr int chebyshev_retries = 10;
+
+bool has_solver_options(const Settings& settings) {
+  return std::ranges::any_of(
+      settings.petsc, [](const Option& option) { return is_for_implicit_solvers(option.key); });
+}
 
 }  // namespace
 
-TimeStepper::TimeStepper(const Grid& grid, const Settings& settings, KineticOperator& kinetic,
-                         Reduction& reduction)
-    : settings_(settings),
+std::string integrator_name(const Settings& settings, Integrator integrator, bool skips_path) {
+  const TimeSettings& time = settings.time;
+  if (skips_path) return TSBEULER;
+  if (time.ts_type != ts_projective) return time.ts_type;
+  if (integrator == Integrator::implicit) return TSARKIMEX;
+  const bool is_chebyshev = integrator == Integrator::chebyshev;
+  return outer_method_names[static_cast<int>(is_chebyshev ? OuterMethod::prkc : time.outer)];
+}
+
+TimeStepper::TimeStepper(const Problem& problem, const Grid& grid, const Settings& settings,
+                         KineticOperator& kinetic, Reduction& reduction, Profile& profile)
+    : problem_(problem),
+      grid_(grid),
+      settings_(settings),
       kinetic_(kinetic),
       reduction_(reduction),
+      profile_(profile),
+      norm_(settings.time.atol, reduction),
       kernels_(row_kernels(settings.kernel.isa)) {
   const TimeSettings& time = settings.time;
+  const Method& method = settings.method;
+  const bool is_implicit = method.integrator == Integrator::implicit;
   check(TSCreate(grid.comm(), ts_.out()));
   check(TSSetDM(ts_, grid.dm()));
-  check(TSSetType(ts_, time.ts_type.c_str()));
   check(TSSetApplicationContext(ts_, this));
   check(TSSetRHSFunction(ts_, nullptr, right_hand_side, this));
+  check(TSSetPreStep(ts_, pre_step));
   check(TSSetPostStep(ts_, post_step));
-  const double rtol = time.rtol.value_or(default_rtol);
+  const double rtol = time.rtol.value_or(rk_tolerance);
   check(TSSetTolerances(ts_, time.atol.value_or(rtol), nullptr, rtol, nullptr));
+  set_type(time.ts_type);
+  if (is_implicit || (method.may_be_implicit && has_solver_options(settings)))
+    implicit_.emplace(ts_, problem, grid, settings, kinetic, reduction, profile);
 
-  const bool chebyshev = settings.method.integrator == Integrator::chebyshev;
+  const bool may_adapt = is_implicit || method.integrator == Integrator::chebyshev;
   const bool wants_accuracy = time.ts_type == TSRK && (time.rtol || time.atol);
+  set_adaptive((may_adapt || wants_accuracy) && !method.dt);
   TSAdapt adapt = nullptr;
   check(TSGetAdapt(ts_, &adapt));
-  check(TSAdaptSetType(
-      adapt, (chebyshev || wants_accuracy) && !settings.method.dt ? TSADAPTBASIC : TSADAPTNONE));
   check(TSAdaptSetStepLimits(adapt, 0, PETSC_MAX_REAL));
+  // These take a retry on trust, so it must be as short as the estimate asks.
+  if (time.ts_type == TSBEULER || time.ts_type == TSCN) check(TSAdaptSetClip(adapt, 1e-6, 2));
   check(TSSetFromOptions(ts_));
   // These must hold whatever the options say. Our own steps land on the end.
-  check(TSSetMaxTime(ts_, time.span.hi));
+  check(TSSetMaxTime(ts_, time.end()));
   check(TSSetExactFinalTime(ts_, TS_EXACTFINALTIME_STEPOVER));
   check(TSSetErrorIfStepFails(ts_, PETSC_FALSE));
-  adaptive_ = !has_type(adapt, TSADAPTNONE) && (chebyshev || time.ts_type == TSRK);
-  if (!adaptive_) check(TSAdaptSetType(adapt, TSADAPTNONE));
+  // The TS would undo a failed implicit step only to round-off, so StepControl retries it.
+  if (is_implicit) check(TSSetMaxStepRejections(ts_, 0));
+  if (time.ts_type == TSARKIMEX) check(TSARKIMEXSetFullyImplicit(ts_, PETSC_TRUE));
+  adaptive_ = !has_type(adapt, TSADAPTNONE) && (may_adapt || time.ts_type == TSRK) &&
+              !(is_implicit && method.dt);
+  if (!adaptive_) set_adaptive(false);
+  if (is_implicit && !adaptive_ && !method.dt)
+    refuse("-ts_adapt_type none leaves an implicit method no step; give -ts_dt, or leave it out");
 
   if (time.ts_type == TSRK && adaptive_) {
     const double* embedded = nullptr;
@@ -53,24 +86,64 @@ TimeStepper::TimeStepper(const Grid& grid, const Settings& settings, KineticOper
     if (embedded == nullptr)
       refuse("this -ts_rk_type has no error estimate to adapt its step by; use 3bs or 5dp");
   }
+}
 
-  if (time.ts_type == ts_projective) {
+void TimeStepper::set_type(const std::string& type) {
+  if (has_type<TS>(ts_, type.c_str())) return;
+  check(TSSetType(ts_, type.c_str()));
+  if (type == ts_projective) {
     set_burst(ts_, [this](double at, Vec state, Vec damped, Vec slope) {
       stage(at, state, damped, slope);
     });
-    if (settings.method.is_limit()) {
+    if (settings_.method.is_limit()) {
       set_fused_stage(ts_, [this](double at, Vec state, std::span<const Combination> combinations) {
         fused_stage(at, state, combinations);
       });
     }
-    set_error_norm(ts_, [this](Vec error, Vec state) { return error_norm(error, state); });
-  } else if (time.ts_type == ts_kinetic_imex) {
+    set_error_norm(ts_, [this](Vec error, Vec state) { return norm_(step_, error, state); });
+  } else if (type == ts_kinetic_imex) {
     set_imex_step(ts_, [this](double at, double dt, Vec state, Vec next) {
       kinetic_.imex_step(begin_stage(at, state), dt, Entries<const double>(state).data(),
                          Entries<double>(next).data());
       ++counts_.inner_steps;
     });
+  } else if (type == TSARKIMEX) {
+    check(TSARKIMEXSetType(ts_, TSARKIMEX4));
+    check(TSARKIMEXSetFullyImplicit(ts_, PETSC_TRUE));
+  } else if (type == TSROSW) {
+    // Its own lag would outlast a step that fails.
+    check(TSRosWSetRecomputeJacobian(ts_, PETSC_TRUE));
   }
+}
+
+void TimeStepper::set_adaptive(bool adaptive) {
+  TSAdapt adapt = nullptr;
+  check(TSGetAdapt(ts_, &adapt));
+  check(TSAdaptSetType(adapt, adaptive ? TSADAPTBASIC : TSADAPTNONE));
+  adaptive_ = adaptive;
+}
+
+// The TS changes its type between two steps of one solve, so its monitors and viewers see one run.
+void TimeStepper::follow_choice(const Step& step) {
+  const bool is_implicit = step.integrator == Integrator::implicit;
+  check(TSSetMaxStepRejections(ts_, is_implicit ? 0 : chebyshev_retries));
+  set_type(is_implicit ? integrator_name(settings_, step.integrator, step.skips_path)
+                       : ts_projective);
+  const bool adaptive = step.integrator != Integrator::projective && !step.skips_path;
+  if (adaptive != adaptive_) set_adaptive(adaptive);
+  if (is_implicit && !implicit_)
+    implicit_.emplace(ts_, problem_, grid_, settings_, kinetic_, reduction_, profile_);
+}
+
+const ImplicitSolver* TimeStepper::failed_solver() const {
+  const bool failed = step_.integrator == Integrator::implicit && !implicit_->has_converged();
+  return failed ? &*implicit_ : nullptr;
+}
+
+bool TimeStepper::has_solved() const {
+  PetscInt iterations = 0;
+  check(TSGetKSPIterations(ts_, &iterations));
+  return iterations > 0;
 }
 
 int TimeStepper::order() const {
@@ -104,7 +177,9 @@ void TimeStepper::set_moment(Moment moment) {
   check(TSSetStepNumber(ts_, static_cast<PetscInt>(moment.step % PETSC_MAX_INT)));
 }
 
-void TimeStepper::prepare(Moment start, const Step& step, std::span<double> kept) {
+void TimeStepper::prepare(Moment start, const Step& step, const Ranges& ranges,
+                          std::span<double> kept) {
+  if (settings_.method.may_change) follow_choice(step);
   flush_.emplace();
   step_ = step;
   stage_ = 0;
@@ -113,9 +188,16 @@ void TimeStepper::prepare(Moment start, const Step& step, std::span<double> kept
   set_moment(start);
   check(TSSetTimeStep(ts_, step.dt));
   check(TSRestartStep(ts_));  // The operator may have changed, so no slope carries over.
-  if (settings_.time.ts_type != ts_projective) return;
+  if (step.integrator == Integrator::implicit) {
+    implicit_->prepare(step, ranges);
+  } else if (settings_.time.ts_type == ts_projective) {
+    prepare_projective(step);
+  }
+}
 
-  OuterMethod method = settings_.time.outer;
+void TimeStepper::prepare_projective(const Step& step) {
+  OuterMethod method =
+      step.integrator == Integrator::chebyshev ? OuterMethod::prkc : settings_.time.outer;
   // Without bursts the kinetic system has modes far from the real axis, where Chebyshev fails.
   if (method == OuterMethod::prkc && step.inner_dt == 0 && !settings_.method.is_limit()) {
     method = OuterMethod::prk4;
@@ -155,6 +237,15 @@ PetscErrorCode TimeStepper::right_hand_side(TS /*ts*/, double time, Vec state, V
   }
 }
 
+PetscErrorCode TimeStepper::pre_step(TS ts) {
+  TimeStepper* self = nullptr;
+  PetscCall(TSGetApplicationContext(ts, &self));
+  const std::string& type = self->settings_.time.ts_type;
+  if (self->step_.continues && (type == TSBDF || type == TSBEULER || type == TSCN))
+    keep_step_history(ts);
+  return PetscErrorCode{};
+}
+
 PetscErrorCode TimeStepper::post_step(TS ts) {
   TimeStepper* self = nullptr;
   PetscCall(TSGetApplicationContext(ts, &self));
@@ -165,8 +256,13 @@ PetscErrorCode TimeStepper::post_step(TS ts) {
   PetscCall(TSGetTime(ts, &outcome.time));
   if (self->estimates_) PetscCall(TSGetTimeStep(ts, &outcome.suggested_dt));
   outcome.failed = reason < 0;
+  outcome.stages = self->stage_;
   bool goes_on = false;
   try {
+    if (self->step_.integrator == Integrator::implicit) {
+      outcome.is_inaccurate = outcome.failed && self->failed_solver() == nullptr;
+      outcome.suggested_dt = 1 / rounded_norm(1 / outcome.suggested_dt);
+    }
     goes_on = (*self->after_step_)(outcome);
   } catch (...) {
     self->exception_ = std::current_exception();
@@ -211,45 +307,6 @@ void TimeStepper::stage(double time, Vec state, Vec damped, Vec slope) {
   kinetic_.burst(time, step_.k + 1, step_.inner_dt, input.data(), after ? after->data() : nullptr,
                  output.data());
   counts_.inner_steps += step_.k + 1;
-}
-
-// Over the fields alone, since the next burst resets the other variables anyway. Without -ts_atol
-// each is measured against its range, which neither its units nor an offset can change.
-double TimeStepper::error_norm(Vec error, Vec state) {
-  const Entries<const double> errors(error);
-  const Entries<const double> values(state);
-  const Discretisation& discretisation = kinetic_.discretisation();
-  const std::size_t fields = discretisation.scales.size();
-  const std::size_t dof = dof_of(state);
-  const std::size_t cells = values.span().size() / dof;
-  const double rtol = settings_.time.rtol.value_or(default_rtol);
-  const std::optional<double> atol = settings_.time.atol;
-
-  ends_.clear();
-  squares_.assign(fields + 1, 0);
-  squares_.back() = static_cast<double>(cells * fields);
-  for (std::size_t field = 0; field < fields; ++field) {
-    Interval range;
-    for (std::size_t i = field; i < cells * dof; i += dof) {
-      const double u = values.data()[i];
-      const double ratio =
-          atol ? errors.data()[i] / (*atol + rtol * std::abs(u) + least_width) : errors.data()[i];
-      squares_[field] += ratio * ratio;
-      range.include(u);
-    }
-    ends_.insert(ends_.end(), {-range.lo, range.hi});
-  }
-  reduction_(ends_, squares_);
-
-  double sum = 0;
-  for (std::size_t field = 0; field < fields; ++field) {
-    const double scale = discretisation.scales[field];
-    const double tolerance =
-        atol ? 1 : rtol * std::max(scale, ends_[2 * field] + ends_[2 * field + 1]);
-    // A field that starts from nothing has no size yet by which its first step could be wrong.
-    if (atol || scale > least_width) sum += squares_[field] / (tolerance * tolerance);
-  }
-  return rounded_norm(std::sqrt(sum / squares_.back()));
 }
 
 }  // namespace pide

@@ -5,8 +5,10 @@
 #include <exception>
 #include <functional>
 #include <optional>
+#include <string>
 
-#include "app/solve/kinetic_operator.hpp"
+#include "app/solve/field_norm.hpp"
+#include "app/solve/implicit_solver.hpp"
 #include "base/flush_to_zero.hpp"
 #include "control/source_error.hpp"
 #include "control/step_size.hpp"
@@ -16,6 +18,10 @@
 #include "time/fused.hpp"
 
 namespace pide {
+
+/// The name under which a step's integrator is reported.
+[[nodiscard]] std::string integrator_name(const Settings& settings, Integrator integrator,
+                                          bool skips_path);
 
 /// A PETSc TS that advances the kinetic operator.
 class TimeStepper {
@@ -28,19 +34,23 @@ class TimeStepper {
   struct Outcome {
     bool failed;  ///< The TS found no step that passed its error test.
     double time;
-    double suggested_dt;  ///< Infinite unless the TS estimated the error.
+    double suggested_dt;         ///< Infinite unless the TS estimated the error.
+    bool is_inaccurate = false;  ///< Whether an implicit step was solved, and failed that test.
+    int stages = 0;
   };
   /// Returns whether to go on, after calling prepare() if so.
   using AfterStep = std::function<bool(const Outcome&)>;
 
-  TimeStepper(const Grid& grid, const Settings& settings, KineticOperator& kinetic,
-              Reduction& reduction);
+  TimeStepper(const Problem& problem, const Grid& grid, const Settings& settings,
+              KineticOperator& kinetic, Reduction& reduction, Profile& profile);
 
   /// The Runge-Kutta method, of order 1 to 4, whose stability region the TS's method covers.
   [[nodiscard]] int order() const;
   /// How a source's error can be estimated from its stages; absent if it estimates all errors.
   [[nodiscard]] std::optional<Embedding> embedding() const;
-  [[nodiscard]] bool adaptive() const { return adaptive_; }
+  /// The solver of the last step, if that was implicit and could not be solved.
+  [[nodiscard]] const ImplicitSolver* failed_solver() const;
+  [[nodiscard]] bool has_solved() const;
   [[nodiscard]] Counts counts() const { return counts_; }
   void set_counts(Counts counts) { counts_ = counts; }
 
@@ -48,23 +58,32 @@ class TimeStepper {
   void set_up(Vec state);
   void set_moment(Moment moment);
   /// The stage that the step wants kept goes to `kept`, as one array for each field.
-  void prepare(Moment start, const Step& step, std::span<double> kept);
+  void prepare(Moment start, const Step& step, const Ranges& ranges, std::span<double> kept);
   void solve(const AfterStep& after_step);
   /// Takes no step, and shows the state to PETSc's monitors and viewers.
   void view(Moment moment);
 
  private:
   static PetscErrorCode right_hand_side(TS ts, double time, Vec state, Vec slope, void* context);
+  static PetscErrorCode pre_step(TS ts);
   static PetscErrorCode post_step(TS ts);
+  void set_type(const std::string& type);
+  void set_adaptive(bool adaptive);
+  void follow_choice(const Step& step);
+  void prepare_projective(const Step& step);
   [[nodiscard]] double begin_stage(double time, Vec state);
   void fused_stage(double time, Vec state, std::span<const Combination> combinations);
   void stage(double time, Vec state, Vec damped, Vec slope);
-  [[nodiscard]] double error_norm(Vec error, Vec state);
 
+  const Problem& problem_;
+  const Grid& grid_;
   const Settings& settings_;
   KineticOperator& kinetic_;
   Reduction& reduction_;
+  Profile& profile_;
+  std::optional<ImplicitSolver> implicit_;
   Owned<TS, TSDestroy> ts_;
+  FieldNorm norm_;
   RowKernels kernels_;
   bool adaptive_ = false;
   bool estimates_ = false;  ///< Whether the current step has an error estimate.
@@ -72,8 +91,6 @@ class TimeStepper {
   int stage_ = 0;
   std::span<double> kept_;
   Counts counts_;
-  std::vector<double> ends_;
-  std::vector<double> squares_;
   std::optional<FlushToZero> flush_;  ///< During a step, since denormal numbers are slow.
   const AfterStep* after_step_ = nullptr;
   std::exception_ptr exception_;

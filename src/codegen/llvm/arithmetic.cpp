@@ -48,6 +48,7 @@ LLVMValueRef Arithmetic::apply(Op op, std::vector<LLVMValueRef> operands) const 
   LLVMValueRef zero = constant(0);
   switch (op) {
     case Op::copy:
+    case Op::frozen:
     case Op::as_written: return a;
     case Op::negate: return LLVMBuildFNeg(builder_, a, "");
     case Op::logical_not: return truth(compare(LLVMRealOEQ, a, zero));

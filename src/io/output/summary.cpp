@@ -39,6 +39,7 @@ std::string summary_json(const Summary& summary, const Provenance& provenance) {
   json["steps"] = summary.steps;
   json["stages"] = summary.stages;
   json["inner_steps"] = summary.inner_steps;
+  json["methods"] = summary.methods;
   json["ranks"] = summary.ranks;
   json["cells"] = summary.cells;
   json["epsilon"] = summary.epsilon;

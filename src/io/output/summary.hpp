@@ -36,6 +36,7 @@ struct Summary {
   std::int64_t steps = 0;
   std::int64_t stages = 0;
   std::int64_t inner_steps = 0;
+  std::map<std::string, std::int64_t> methods;  ///< the steps of each integrator
   int ranks = 1;
   std::vector<int> cells;  ///< one count per dimension, x first
   double epsilon = 0;

@@ -1,0 +1,106 @@
+// Chooses among prk4, prkc and implicit steps, from counts and bounds.
+//
+// Stability tells what prk4 costs. The other two take the steps that their error allows, which only
+// a trial shows. So each step adds up what the rivals would have saved by a hopeful guess, and one
+// takes over when its savings would have paid for a trial. Trials that fail make the next ones
+// rarer.
+#pragma once
+
+#include <array>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "control/work_model.hpp"
+
+namespace pide {
+
+/// The tolerance with which a method ends within about ten times `tolerance`, by default 10⁻⁶.
+/// `growth` is the exponent by which a source could amplify an error over the run.
+[[nodiscard]] double matched_tolerance(Integrator integrator, std::optional<double> tolerance,
+                                       double growth);
+
+class MethodChoice {
+ public:
+  struct Setting {
+    WorkModel work;
+    std::optional<double> tolerance;  ///< Relative, if the user gave any.
+    bool allows_implicit;
+    bool rates_are_fixed;  ///< Whether a forecast at the start holds for the whole run.
+  };
+  /// What the bounds say at present.
+  struct Outlook {
+    double duration;
+    double remaining;
+    double stable_dt;     ///< Of prk4.
+    double advective_dt;  ///< The longest step of prkc.
+    double longest_dt;    ///< That data in time and growth allow any method.
+    double accurate_dt;   ///< By the error estimate, which says little if it is far above the last
+                          ///< step.
+    double spectral_radius;
+    double growth;                 ///< As for matched_tolerance().
+    int sweeps;                    ///< In a stage.
+    bool is_source_stiff = false;  ///< Whether it makes most of the spectral radius.
+  };
+
+  struct Attempt {
+    double dt;
+    bool is_accepted;
+    int stages;
+  };
+
+  explicit MethodChoice(Setting setting) : setting_(setting) {}
+
+  /// The method for the first step.
+  Integrator start(const Outlook& outlook);
+  Integrator start_with(Integrator integrator);
+  void record(const Attempt& attempt, const Outlook& outlook);
+  /// The method for the next step.
+  Integrator choose(const Outlook& outlook);
+  /// The same after the present method has failed for good. That one if no other may do better.
+  Integrator abandon(const Outlook& outlook);
+  /// What would be chosen if the outlook lasted.
+  [[nodiscard]] Integrator foreseen(const Outlook& outlook) const;
+
+  [[nodiscard]] Integrator current() const { return methods[current_]; }
+  [[nodiscard]] double tolerance_of(Integrator integrator, const Outlook& outlook) const {
+    return matched_tolerance(integrator, setting_.tolerance, outlook.growth);
+  }
+  /// The forecast for the whole run.
+  [[nodiscard]] double prk4_steps(const Outlook& outlook) const;
+  /// Whether the run is long, or has a tolerance.
+  [[nodiscard]] bool may_leave_prk4(const Outlook& outlook) const;
+
+  /// For a checkpoint.
+  [[nodiscard]] std::vector<double> pack() const;
+  void unpack(std::span<const double> packed);
+
+ private:
+  static constexpr std::array methods{Integrator::projective, Integrator::chebyshev,
+                                      Integrator::implicit};
+  static constexpr int prk4 = 0;
+
+  struct Account {
+    double savings = 0;  ///< That it would have made. Below 0, the present method has credit.
+    double caution = 1;  ///< How many trials they must pay for.
+    double work = 0;     ///< In its latest turn,
+    double time = 0;     ///< and how far that got.
+  };
+
+  [[nodiscard]] double step_work(int method, double dt, const Outlook& outlook) const;
+  [[nodiscard]] double hoped_dt(int method, const Outlook& outlook) const;
+  [[nodiscard]] double hoped_rate(int method, const Outlook& outlook) const;
+  [[nodiscard]] double trial_work(int method, const Outlook& outlook) const;
+  [[nodiscard]] bool may_take_over(int method, const Outlook& outlook) const;
+  [[nodiscard]] int best_after_prk4(const Outlook& outlook) const;
+  void change_to(int method, const Outlook& outlook);
+
+  Setting setting_;
+  int current_ = prk4;
+  std::array<Account, methods.size()> accounts_{};
+  double dt_ = 0;  ///< Of the last attempt.
+  double steps_ = 0;
+  double spent_ = 0;
+};
+
+}  // namespace pide

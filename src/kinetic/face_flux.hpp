@@ -1,0 +1,23 @@
+// The limit scheme in conservation form, k = S − Σ_d (F_d(i + 1) − F_d(i))/h_d, with each F_d as
+// one formula of the fields. No array lies in between, so it can be differentiated.
+#pragma once
+
+#include <vector>
+
+#include "kinetic/passes.hpp"
+
+namespace pide {
+
+/// How many cells lie between a face and the two sides of its axis.
+struct FacePlace {
+  int axis;
+  int below;
+  int above;
+};
+
+/// The total flux of each field through the face below a cell, boundary rules included.
+/// `passes` are those of conservative_passes().
+[[nodiscard]] Formulas face_flux(Symbols& symbols, const std::vector<Pass>& passes,
+                                 const FacePlace& place);
+
+}  // namespace pide

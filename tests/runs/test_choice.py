@@ -1,0 +1,120 @@
+"""The integrator that is chosen for the user, and the cases in examples/stiff."""
+
+import numpy as np
+import pytest
+
+from batch.checks import assert_same_run
+from exact_solutions import barenblatt, grid
+
+ROD = {"domain": "0,1", "da_grid_x": 300, "diffusion": "u", "initial": 0,
+       "bc_left": "dirichlet: 1", "bc_right": "wall", "ts_max_time": 0.2}
+SHORT = ROD | {"da_grid_x": 100}
+# A wave, and a fast exchange that is on for a while.
+PASSING = {"domain": "0,1", "da_grid_x": 100, "fields": "u,v", "flux_x": "u^2/2; v^2/2",
+           "define_k": "1e7 * (abs(t - 0.06) < 0.02)", "source": "k*(v - u); k*(u - v)",
+           "initial": "1 + 0.5*sin(2*pi*x); 1", "bc": "periodic", "ts_max_time": 6}
+
+
+def means(run, *names):
+    return [run.field(name).mean() for name in names]
+
+
+@pytest.mark.parametrize("name, most_stages, holds", [
+    ("fine_heat", 3000, lambda run: run.stat("error_linf") <= 1e-5),
+    ("robertson", 5000, lambda run: np.allclose(means(run, "a", "b"), [0.4505187, 3.22290e-6],
+                                                rtol=1e-4, atol=0)),
+    ("exchange", 20_000, lambda run: run.stat("error_l1") <= 1.5e-3),
+    ("brusselator", 100_000, lambda run: np.allclose(means(run, "u", "v"), [4.102, 0.9444],
+                                                     rtol=0, atol=3e-3)),
+    ("settler", 100_000, lambda run: abs(run.field(frame=1)[-1] - 9253) <= 15
+     and abs(run.field()[-1] - 9919) <= 25),
+    ("runoff", 50_000, lambda run: run.stat("error_l1", "h") <= 1e-5),
+    ("laplace", 100, lambda run: run.stat("error_linf") <= 5e-5)])
+def test_a_stiff_example(solve, name, most_stages, holds):
+    run = solve(f"stiff/{name}", output_frames=None)
+    assert holds(run)
+    assert run.summary["stages"] <= most_stages
+    assert run.stderr == ""
+
+
+def test_a_short_run_keeps_prk4_unless_it_has_a_tolerance(solve):
+    for case in SHORT | {"diffusion": "1e-4*u", "source": "500*u*(1 - u)", "initial": 0.1}, SHORT:
+        run = solve(case)
+        assert "prk4, since the run is short" in run.stdout
+        np.testing.assert_array_equal(run.field(), solve(case, ts_projective_type="prk4").field())
+    loose = solve(SHORT, ts_rtol=1e-5)
+    assert loose.summary["stages"] < run.summary["stages"] / 5 and loose.stderr == ""
+    np.testing.assert_allclose(loose.field(), run.field(), atol=2e-4)
+
+
+@pytest.mark.parametrize("case", [
+    ROD, barenblatt(2, cells=900),
+    ROD | {"flux_x": "20*u^2", "bc_left": "dirichlet: sin(40*t)"},
+    ROD | {"domain": "0,100", "da_grid_x": 2000, "source": "u*(1 - u)", "ts_max_time": 30},
+    ROD | grid(150, 1) | {"domain": "0,1,0,1", "da_grid_y": 20, "bc": "wall", "ts_max_time": 0.5,
+                          "bc_left": "dirichlet: y"},
+], ids=["rod", "front", "driven", "Fisher", "plate"])
+def test_a_long_run_stays_close_to_prk4_for_far_less_work(solve, case):
+    run, plain = solve(case), solve(case, ts_projective_type="prk4")
+    assert np.abs(run.field() - plain.field()).mean() < 1e-5 * plain.stat("max")
+    assert run.summary["stages"] < plain.summary["stages"] / 3
+    assert sum(run.summary["methods"].values()) == run.summary["steps"]
+    assert "diffusion is stiff, and prk4 would take" in run.stdout
+
+
+def test_the_default_tolerance_may_be_given(solve):
+    np.testing.assert_array_equal(solve(ROD, ts_rtol=1e-6).field(), solve(ROD).field())
+
+
+@pytest.mark.parametrize("options, method", [
+    ({"ts_projective_type": "prk4"}, "prk4"), ({"ts_type": "projective"}, "prk4"),
+    ({"cfl": 0.8}, "prk4"), ({"ts_dt": 1e-6}, "prk4"), ({"ts_projective_k": 3}, "prk4"),
+    ({"ts_projective_type": "prkc"}, "prkc"), ({"ts_type": "bdf"}, "bdf")], ids=str)
+def test_what_the_user_sets_is_honoured(solve, options, method):
+    assert list(solve(ROD, ts_max_steps=500, **options).summary["methods"]) == [method]
+
+
+def test_an_epsilon_rules_out_implicit_steps(solve):
+    run = solve(ROD, kinetic_epsilon=1e-12)
+    assert "prkc" in run.summary["methods"] and "arkimex" not in run.summary["methods"]
+    assert np.abs(run.field() - solve(ROD).field()).max() < 1e-5
+
+
+def test_stiffness_that_comes_and_goes(solve):
+    run = solve(PASSING)
+    changes = [line for line in run.stdout.splitlines() if "takes over" in line]
+    assert "the source is stiff" in changes[0] and "prk4 takes over" in changes[-1]
+    assert run.summary["stages"] < 20_000
+    assert means(run, "u", "v") == pytest.approx([1, 1], abs=1e-9)
+    np.testing.assert_allclose(run.field("u"), run.field("v"), atol=1e-4)
+
+
+def test_trials_that_fail_cost_little(solve):
+    case = {"domain": "0,1", "da_grid_x": 100, "flux_x": "u", "initial": "abs(x - 0.5) < 0.2",
+            "bc": "periodic", "ts_max_time": 600}
+    run, plain = solve(case), solve(case, ts_projective_type="prk4")
+    assert run.summary["stages"] < 1.2 * plain.summary["stages"]
+
+
+@pytest.mark.parametrize("case", ["stiff/robertson", "stiff/brusselator",
+                                  "applications/infiltration"])
+def test_the_choice_is_the_same_on_two_ranks(solve, case):
+    one, two = solve(case), solve(case, ranks=2)
+    assert one.summary["methods"] == two.summary["methods"]
+
+
+def test_a_resumed_run_makes_the_same_choices(solve, tmp_path):
+    case = {"case": "stiff/robertson", "output_frames": 3}
+    unbroken = solve(**case)
+    assert len(unbroken.summary["methods"]) > 1
+    for step in range(60, unbroken.summary["steps"], 50):
+        solve(**case, output=tmp_path / "run", restart=True, ts_max_steps=step)
+    resumed = solve(**case, output=tmp_path / "run", restart=True)
+    assert_same_run(resumed, unbroken)
+    assert resumed.summary["methods"] == unbroken.summary["methods"]
+
+
+def test_the_resolved_options_repeat_the_run(solve):
+    run = solve(ROD)
+    again = solve(options_file=run.folder / "resolved.opts")
+    np.testing.assert_array_equal(again.field(), run.field())
