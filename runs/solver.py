@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 ROOT = Path(__file__).resolve().parent.parent
+ONE_METHOD = ["-options_file", str(ROOT / "runs" / "one_method.opts")]
 
 # Open MPI jobs that share a session folder delete it under each other.
 SESSIONS = tempfile.TemporaryDirectory(prefix="pide-", ignore_cleanup_errors=True)

@@ -40,7 +40,7 @@ def main() -> None:
                   clawpack=args.clawpack and args.clawpack.resolve(),
                   earlier=args.earlier and args.earlier.resolve())
     if args.quick:
-        bench = replace(bench, repeats=1, small=32, large=64)
+        bench = replace(bench, repeats=1, small=32, large=64, quick=True)
     bench.folder.mkdir(parents=True, exist_ok=True)
 
     page = [f"{hardware()}; the fastest of up to {bench.repeats} runs."]

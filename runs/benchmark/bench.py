@@ -39,6 +39,7 @@ class Bench:
     repeats: int
     small: int = 256  # Cells per axis of a grid that fits in cache,
     large: int = 2048  # and of one that does not.
+    quick: bool = False  # Whether parts with grids of their own take tiny ones.
     hypar: Optional[Path] = None
     clawpack: Optional[Path] = None
     earlier: Optional[Path] = None  # Another build of pide_mpi.
@@ -82,7 +83,8 @@ class Bench:
                **options: object) -> Timing:
         """Enough steps to time, and no frames."""
         steps = 100 if n == self.small else 8 if scheme == "projective" else 24
-        defaults: dict[str, object] = {"ts_max_steps": steps, "output_frames": 0}
+        defaults: dict[str, object] = {"ts_projective_type": problem.outer, "ts_max_steps": steps,
+                                       "output_frames": 0}
         return self.solve(problem, n, SCHEMES[scheme] | defaults | options, ranks)
 
     def accepts(self, problem: Problem, **options: object) -> bool:

@@ -7,7 +7,8 @@ import solver
 from benchmark.problems import FOLDER
 
 EXAMPLES = solver.ROOT / "examples"
-LIMIT: dict[str, object] = {"kinetic_epsilon": 0}
+PRK4: dict[str, object] = {"ts_projective_type": "prk4"}  # Or a long run might leave it.
+LIMIT = PRK4 | {"kinetic_epsilon": 0}
 BURSTS: dict[str, object] = {"ts_projective_k": 3}
 
 
@@ -31,11 +32,11 @@ CASES = [
     Case(FOLDER / "wave.opts", LIMIT | {"ts_max_steps": 300}, 4),
     Case(FOLDER / "wave.opts", BURSTS | {"ts_max_steps": 50}, 1.8),
     Case(EXAMPLES / "paper/buckley_leverett_2d.opts", LIMIT, 1.8),
-    Case(EXAMPLES / "paper/buckley_leverett_2d.opts", {}, 1.6),
+    Case(EXAMPLES / "paper/buckley_leverett_2d.opts", PRK4, 1.6),
     Case(EXAMPLES / "applications/porous_medium_2d.opts", LIMIT, 4),
     Case(EXAMPLES / "applications/porous_medium_3d.opts", LIMIT, 6),
     Case(EXAMPLES / "applications/porous_medium_3d.opts", BURSTS, 3),
-    Case(EXAMPLES / "applications/sedimentation.opts", LIMIT, 2),
+    Case(EXAMPLES / "applications/sedimentation.opts", LIMIT | {"ts_projective_type": "prkc"}, 2),
     Case(FOLDER / "powers.opts", LIMIT, 2),
     Case(FOLDER / "reaction.opts", LIMIT, 2),
 ]

@@ -8,11 +8,15 @@ from typing import Callable, Iterator
 from benchmark import hypar, native
 from benchmark.bench import SCHEMES, Bench, Timing
 from benchmark.cases import BURSTS, CASES, LIMIT, many_fields
+from benchmark.choice import choice
+from benchmark.crossover import crossover
 from benchmark.figure import Figure
+from benchmark.growth import growth
 from benchmark.problems import BURGERS, POROUS, WAVE, Problem
 from benchmark.report import text
 from benchmark.roofline import WORK
 from benchmark.shocks import shocks
+from benchmark.stiff import stiff
 
 Figures = Iterator[Figure]
 
@@ -70,7 +74,8 @@ def checks(bench: Bench) -> Figures:
 def whole_run(bench: Bench, problem: Problem, scheme: str, outer: str = "") -> Timing:
     """With K left to the solver, since prkc raises it."""
     method: dict[str, object] = {"burst_depth": 4} if scheme == "projective" else LIMIT
-    return bench.solve(problem, bench.small, {**method, "ts_projective_type": outer or None})
+    return bench.solve(problem, bench.small,
+                       {**method, "ts_projective_type": outer or problem.outer})
 
 
 def prkc(bench: Bench) -> Figures:
@@ -155,4 +160,4 @@ def roofline(bench: Bench) -> Figures:
 PARTS: dict[str, Callable[[Bench], Figures]] = {
     part.__name__: part
     for part in (speed, earlier, kernels, checks, prkc, size, ranks, simd, baseline, shocks,
-                 roofline)}
+                 roofline, stiff, growth, choice, crossover)}

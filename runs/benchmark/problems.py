@@ -50,6 +50,7 @@ class Problem:
     end: float
     formula: Callable[[Array, Array, float], Array]
     power: int = 2  # Of the norm.
+    outer: str = "prk4"  # Named when timing, or a long run might change its integrator.
 
     @property
     def options_file(self) -> Path:
@@ -69,6 +70,6 @@ class Problem:
 
 
 WAVE = Problem("wave", (0, 1), 0.25, wave)
-BURGERS = Problem("burgers", (0, 1), 0.1, burgers)
+BURGERS = Problem("burgers", (0, 1), 0.1, burgers, outer="prk3")
 SHOCKS = Problem("shocks", (0, 1), 0.3, shocks, power=1)
 POROUS = Problem("porous", (-6, 6), 2, barenblatt)

@@ -54,7 +54,7 @@ def main() -> None:
 
     def solve(level: Options) -> solver.Result:
         return study.solve(level, ranks=options.ranks,
-                           base=["-options_file", str(options.case), *rest])
+                           base=[*solver.ONE_METHOD, "-options_file", str(options.case), *rest])
 
     if options.time:
         series = in_time(solve, options.levels, *longest_even_step(solve))

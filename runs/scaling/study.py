@@ -39,7 +39,8 @@ class Study:
 
     def words(self, options: solver.Options) -> list[str]:
         """Our options come last, so that they win over the user's grid."""
-        return ["-options_file", self.case, *self.extra, *solver.arguments(options)]
+        return [*solver.ONE_METHOD, "-options_file", self.case, *self.extra,
+                *solver.arguments(options)]
 
     def patch(self) -> tuple[int, ...]:
         """The case's grid, as the solver reads it."""

@@ -8,7 +8,9 @@ import subprocess
 import pytest
 
 import solver
+from benchmark import ivp
 from benchmark.problems import BURGERS, POROUS, SHOCKS, WAVE
+from benchmark.stiff import CONTESTS
 from scaling.layout import balanced
 
 SMALL = ["--", "-da_grid_x", "24", "-da_grid_y", "16"]
@@ -43,6 +45,18 @@ def test_benchmark_reports_alike_in_every_format(tmp_path):
     assert done.stdout == (tmp_path / "benchmark.md").read_text()
     # So coarse a grid cannot reach the error that is asked of 256².
     assert {figure["verdict"] for figure in figures if "error" in figure["name"]} == {"missed"}
+
+
+def test_benchmark_compares_integrators(tmp_path):
+    parts = ["stiff", "growth", "choice", "crossover"]
+    study("benchmark", *parts, "--quick", "--output", tmp_path)
+    assert set(column(tmp_path / "benchmark.csv", "part")) == set(parts)
+
+
+@pytest.mark.parametrize("contest", CONTESTS, ids=lambda contest: contest.name)
+def test_scipy_is_given_the_problems_that_pide_solves(contest):
+    solution = ivp.solve(contest.system(contest.cells[0]), "BDF", 1e-5)
+    assert contest.share(solution.frames) <= 1
 
 
 def test_ranks_form_the_most_even_box():
