@@ -107,10 +107,10 @@ def race(bench: Bench, contest: Contest) -> Iterator[Figure]:
     converged = ivp.solve(system, peer.method, TIGHT)
     assert converged
     judged = slice(-contest.frames, None)
-    peer = best_of_scipy(
-        lambda theirs: distance(theirs[judged], converged.frames[judged]) <= error)
+    goal = converged.frames[judged]
+    peer = best_of_scipy(lambda theirs: distance(theirs[judged], goal) <= error)
     yield figure("no options, at an equal error in time", run, [error], peer,
-                 [distance(peer.frames[judged], converged.frames[judged])], contest.gain)
+                 [distance(peer.frames[judged], goal)], contest.gain)
 
 
 def stiff(bench: Bench) -> Iterator[Figure]:
