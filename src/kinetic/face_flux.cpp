@@ -1,6 +1,7 @@
 #include "kinetic/face_flux.hpp"
 
 #include <optional>
+#include <ranges>
 
 namespace pide {
 namespace {
@@ -32,12 +33,12 @@ Formulas face_flux(Symbols& symbols, const std::vector<Pass>& passes, const Face
   Formulas flux;
   for (int field = 0; field < symbols.problem.field_count(); ++field)
     flux.push_back(symbols.read(along(Array::x_faces, axis), Model::u, field).in(symbols.graph));
-  for (auto pass = passes.rbegin(); pass != passes.rend(); ++pass) {
-    for (const auto& [side, rules] : pass->rules) {
+  for (const Pass& pass : std::views::reverse(passes)) {
+    for (const auto& [side, rules] : pass.rules) {
       if (side.axis == axis)
         flux = substituted(symbols.graph, flux, rules, axis, side.upper ? above - 1 : -below);
     }
-    flux = substituted(symbols.graph, flux, pass->cells, axis, {});
+    flux = substituted(symbols.graph, flux, pass.cells, axis, {});
   }
   return flux;
 }

@@ -113,7 +113,7 @@ std::vector<bool> Jacobian::pattern() const {
     present[place] = row == column && shift == Index{};
   }
   for (const Term& term : terms_) {
-    term.box.for_each_run(max_row, [&](const Index& first, int n) {
+    term.box.for_each_run(codegen::max_row, [&](const Index& first, int n) {
       for_each_share(term, first, n, [&](const Share& /*share*/, int /*i*/, std::ptrdiff_t place) {
         present[place] = true;
       });
@@ -126,7 +126,7 @@ void Jacobian::gather(const Argument& argument) {
   const int fields = problem_.field_count();
   for (const Neighbourhood::Block& block : argument.state.blocks) {
     if (block.data == nullptr) continue;
-    intersection(block.box, padded_).for_each_run(max_row, [&](const Index& first, int n) {
+    intersection(block.box, padded_).for_each_run(codegen::max_row, [&](const Index& first, int n) {
       const double* state = block.data + block.box.offset(first) * fields;
       for (int field = 0; field < fields; ++field) {
         const double nudge = 1e-10 * argument.ranges[field].width();
@@ -155,7 +155,7 @@ void Jacobian::evaluate(const Argument& argument, std::span<double> values) {
   std::ranges::fill(values, 0);
   for (int slot = 0; slot < parameter_count_; ++slot) inputs_[slot] = &argument.parameters[slot];
   for (Term& term : terms_) {
-    term.box.for_each_run(max_row, [&](const Index& first, int n) {
+    term.box.for_each_run(codegen::max_row, [&](const Index& first, int n) {
       for (int slot = parameter_count_; const formula::Access& read : term.reads)
         inputs_[slot++] = row_of(read, first);
       term.program.run(inputs_, n);

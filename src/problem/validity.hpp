@@ -8,6 +8,7 @@
 
 #include "formula/antiderivative.hpp"
 #include "problem/problem.hpp"
+#include "problem/search.hpp"
 
 namespace pide {
 
