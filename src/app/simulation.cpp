@@ -9,6 +9,7 @@
 #include "app/report/summarise.hpp"
 #include "app/setup/capacity.hpp"
 #include "app/setup/choices.hpp"
+#include "app/setup/data_files.hpp"
 #include "app/setup/initial.hpp"
 #include "base/fail.hpp"
 #include "grid/collective.hpp"
@@ -80,8 +81,9 @@ void Simulation::make_grid() {
     settings_.method.may_be_implicit =
         fits_implicit_steps(session_.comm(), settings_, problem_, partition);
   grid_ = std::make_unique<Grid>(
-      session_.comm(), problem_.mesh, partition, ghost_layer(settings_, partition),
+      session_.comm(), problem_.mesh, partition, ghost_layer(settings_, problem_, partition),
       component_names(settings_.dry_run ? Model{} : stored, problem_.fields));
+  load_data(*grid_, settings_);
   state_ = std::make_unique<State>(*grid_, problem_.field_count());
 }
 
@@ -156,10 +158,10 @@ Summary Simulation::advance(const Stopwatch& job) {
   const Interval times{.lo = solver.moment().time,
                        .hi = settings_.time.steady ? infinity : settings_.time.end()};
   const Stopwatch loop;
-  const auto solving = [&] {
-    return loop.seconds() - profile_.seconds(Activity::output) -
-           profile_.seconds(Activity::compile);
+  const auto aside = [&] {
+    return profile_.seconds(Activity::output) + profile_.seconds(Activity::compile);
   };
+  const auto solving = [&, before = aside()] { return loop.seconds() - (aside() - before); };
   const auto conclude = [&](RunStatus status, const std::string& message) {
     Summary summary = summarise(settings_, problem_, layout(), solver, profile_, solving());
     summary.status = status;

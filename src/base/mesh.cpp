@@ -2,7 +2,70 @@
 
 #include <fmt/format.h>
 
+#include <cmath>
+#include <numbers>
+
 namespace pide {
+
+void Mesh::set_faces(int axis, std::vector<double> faces) {
+  const auto own = std::make_shared<UnevenAxis>();
+  own->faces = std::move(faces);
+  uneven[axis] = own;
+  double fastest = 0;
+  for (int i = 0; i < cells[axis]; ++i) {
+    const double below = area(axis, i) / measure(axis, i);
+    const double above = area(axis, i + 1) / measure(axis, i);
+    fastest = std::max({fastest, below, above});
+    own->widest = std::max(own->widest, width(axis, i));
+    // Gershgorin's bound.
+    own->inverse_square = std::max(own->inverse_square,
+                                   (below / distance(axis, i) + above / distance(axis, i + 1)) / 2);
+  }
+  own->spacing = 1 / fastest;
+}
+
+double Mesh::inverse_square(int axis) const {
+  return uneven[axis] ? uneven[axis]->inverse_square : std::pow(spacing(axis), -2);
+}
+
+double Mesh::uneven_centre(int axis, int index) const {
+  const int inside = nearest(axis, index);
+  return face(axis, inside) + (index - inside + 0.5) * width(axis, inside);
+}
+
+double Mesh::width(int axis, int index) const {
+  if (!uneven[axis]) return spacing(axis);
+  const int inside = nearest(axis, index);
+  return face(axis, inside + 1) - face(axis, inside);
+}
+
+double Mesh::face(int axis, int index) const {
+  if (uneven[axis]) return uneven[axis]->faces[index];
+  return index == cells[axis] ? upper[axis] : lower[axis] + index * spacing(axis);
+}
+
+int Mesh::cell_at(int axis, double coordinate) const {
+  if (!uneven[axis])
+    return static_cast<int>(
+        std::clamp((coordinate - lower[axis]) / spacing(axis), 0.0, cells[axis] - 1.0));
+  const std::vector<double>& faces = uneven[axis]->faces;
+  return static_cast<int>(std::upper_bound(faces.begin() + 1, faces.end() - 1, coordinate) -
+                          faces.begin()) -
+         1;
+}
+
+double Mesh::area(int axis, int face) const {
+  if (axis > 0 || geometry == Geometry::cartesian) return 1;
+  const double r = this->face(axis, std::clamp(face, 0, cells[axis]));
+  return std::numbers::pi * (geometry == Geometry::cylindrical ? 2 * r : 4 * r * r);
+}
+
+double Mesh::measure(int axis, int index) const {
+  const double h = width(axis, index);
+  if (axis > 0 || geometry == Geometry::cartesian) return h;
+  const double r = centre(axis, nearest(axis, index));
+  return std::numbers::pi * h * (geometry == Geometry::cylindrical ? 2 * r : 4 * r * r + h * h / 3);
+}
 
 std::string describe_cell(const Mesh& mesh, const Index& cell) {
   std::string indices;

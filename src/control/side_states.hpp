@@ -16,13 +16,20 @@ class SideStates {
   /// Calls visit(states, place, n) for each row of n faces.
   template <class Visit>
   void for_each_row(const FieldValues& fields, double time, const Visit& visit) {
+    for_each_run(fields, time, [&](FieldRows states, const Index& first, int n) {
+      visit(states, coordinates_.faces(side_, first, time), n);
+    });
+  }
+
+  /// The same with the first edge cell for the place.
+  template <class Visit>
+  void for_each_run(const FieldValues& fields, double time, const Visit& visit) {
     layer_.for_each_run(max_row, [&](const Index& first, int n) {
       const auto cell = [&](int field, int m) {
         return fields.row(field, moved(first, side_.axis, m * side_.inward()));
       };
-      const Place place = coordinates_.faces(side_, first, time);
-      state_.update(cell, place, n);
-      visit(state_.values(), place, n);
+      state_.update(cell, coordinates_.faces(side_, first, time), n);
+      visit(state_.values(), first, n);
     });
   }
 

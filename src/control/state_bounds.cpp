@@ -15,8 +15,8 @@ constexpr double room_per_growth = 4;
 constexpr double sampled_margin = 1.1;
 constexpr double loose_below = 0.8;
 
-// A checkpoint has the rates of growth last, or leaves them out.
-constexpr int rates_before_growth = 11;
+// A checkpoint has the later rates last, or leaves them out.
+constexpr int first_rates = 11;
 
 // A range does not follow a field into extinction, where a slope such as that of √u has no bound.
 Interval with_width(Interval range, double scale) {
@@ -64,7 +64,7 @@ bool StateBounds::hold(const Statistics& now) const {
     return bound.contains(range);
   };
   return std::ranges::equal(ranges, now.reached, contains) && rates.covers(now.sampled, 1) &&
-         now.sampled.reaction <= rates.reaction;
+         rates.covers_step(now.sampled) && now.sampled.reaction <= rates.reaction;
 }
 
 bool StateBounds::are_tight(const Ranges& now, const Ranges& before) const {
@@ -77,10 +77,13 @@ bool StateBounds::are_tight(const Ranges& now, const Ranges& before) const {
 std::vector<double> StateBounds::pack() const {
   std::vector<double> packed{until, sampled_stiffness};
   for (const Rates* own : {&core_rates, &rates})
-    std::ranges::copy_n(own->pack().data(), rates_before_growth, std::back_inserter(packed));
+    std::ranges::copy_n(own->pack().data(), first_rates, std::back_inserter(packed));
   for (const Ranges* own : {&core, &boundary, &ranges})
     std::ranges::copy(pack_ranges(*own), std::back_inserter(packed));
-  packed.insert(packed.end(), {core_rates.growth, rates.growth});
+  for (const Rates* own : {&core_rates, &rates}) {
+    const Rates::Packed all = own->pack();
+    packed.insert(packed.end(), all.begin() + first_rates, all.end());
+  }
   return packed;
 }
 
@@ -91,15 +94,17 @@ StateBounds StateBounds::unpack(std::span<const double> packed, int fields) {
   StateBounds bounds;
   bounds.until = take(1)[0];
   bounds.sampled_stiffness = take(1)[0];
-  for (Rates* own : {&bounds.core_rates, &bounds.rates}) {
-    Rates::Packed rates{};
-    std::ranges::copy(take(rates_before_growth), rates.begin());
-    *own = Rates::unpack(rates);
-  }
+  std::array rates{Rates{}.pack(), Rates{}.pack()};
+  for (Rates::Packed& own : rates) std::ranges::copy(take(first_rates), own.begin());
   for (Ranges* own : {&bounds.core, &bounds.boundary, &bounds.ranges})
     *own = unpack_ranges(take(2 * fields));
-  for (Rates* own : {&bounds.core_rates, &bounds.rates})
-    own->growth = packed.empty() ? own->reaction / 10 : take(1)[0];
+  const bool is_whole = !packed.empty();
+  for (int which = 0; Rates * own : {&bounds.core_rates, &bounds.rates}) {
+    Rates::Packed& all = rates[which++];
+    if (is_whole) std::ranges::copy(take(all.size() - first_rates), all.begin() + first_rates);
+    *own = Rates::unpack(all);
+    if (!is_whole) own->growth = own->reaction / 10;
+  }
   return bounds;
 }
 
@@ -158,7 +163,8 @@ StateBounds BoundsFitter::fit(const Situation& situation, const Interval& times,
     core = with_width(core, scales[field]);
   }
   validity_.cover(bounds.core);
-  const Rates sampled = sample(values, times, bounds.core, scan);
+  Rates sampled = sample(values, times, bounds.core, scan);
+  if (problem_.has_parabolic_flux()) sampled.include(now.sampled);
   bounds.sampled_stiffness = stiffness(now.sampled);
   bounds.core_rates = rate_bounds_.over(bounds.core, times, scales);
   bounds.core_rates.include(sampled);
@@ -173,6 +179,8 @@ StateBounds BoundsFitter::fit(const Situation& situation, const Interval& times,
       range = {.lo = range.lo - margin, .hi = range.hi + margin};
     }
     bounds.rates = rate_bounds_.over(bounds.ranges, times, scales);
+    bounds.rates.parabolic = sampled.parabolic;
+    bounds.rates.drift = sampled.drift;
     if (stiffness(bounds.rates) <= 2 * stiffness(bounds.core_rates) + 1 / longest_step_) break;
   }
   bounds.rates.include(bounds.core_rates);
@@ -216,12 +224,12 @@ Rates BoundsFitter::sample(const FieldValues& fields, const Interval& times, con
 }
 
 double BoundsFitter::stiffness(const Rates& rates) const {
-  double sum = rates.reaction + rates.exchange;
+  double sum = rates.reaction + rates.exchange + rates.parabolic / 2 + rates.drift;
   for (int axis = 0; axis < problem_.mesh.dimension; ++axis) {
-    const double h = problem_.mesh.spacing(axis);
-    sum += rates.speed[axis].magnitude() / h + 2 * rates.max_diffusivity() / (h * h);
+    sum += rates.speed[axis].magnitude() / problem_.mesh.spacing(axis) +
+           2 * rates.max_diffusivity() * problem_.mesh.inverse_square(axis);
   }
-  return sum;
+  return sum * rates.most_pace();
 }
 
 }  // namespace pide

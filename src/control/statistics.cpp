@@ -5,9 +5,12 @@
 
 namespace pide {
 
-StatisticsCollector::StatisticsCollector(const Problem& problem, const Box& patch, Reduce reduce)
-    : patch_(patch),
-      cell_volume_(problem.mesh.cell_volume()),
+StatisticsCollector::StatisticsCollector(const Problem& problem, const Box& patch, Reduce reduce,
+                                         GradientRates* gradient_rates)
+    : problem_(problem),
+      patch_(patch),
+      gradient_rates_(gradient_rates),
+      storage_(problem, patch),
       reduce_(std::move(reduce)),
       sampled_(problem),
       coordinates_(problem.mesh, patch),
@@ -22,6 +25,17 @@ StatisticsCollector::StatisticsCollector(const Problem& problem, const Box& patc
     if (std::ranges::any_of(problem.boundaries[side.number()], is_law))
       laws_.emplace_back(problem, patch, side);
   }
+}
+
+// NaN if the field has one, though M may not show it.
+double StatisticsCollector::stored_mass(int field, const FieldValues& values) {
+  long double total = 0;
+  patch_.for_each_run(max_row, [&](const Index& first, int n) {
+    values.point(rows_, first);
+    total += coordinates_.integral(storage_.row(field, rows_, first, n), first, n);
+    if (!std::isfinite(kernels_.summarise(rows_[field], n).sum)) total = NAN;
+  });
+  return problem_.capacity_unit(field) * static_cast<double>(total);
 }
 
 const Statistics& StatisticsCollector::operator()(const double* fields, double time,
@@ -63,11 +77,17 @@ const Statistics& StatisticsCollector::operator()(const double* fields, double t
     }
     reached[field].include(range);
     maxima_.insert(maxima_.end(), {-range.lo, range.hi, -reached[field].lo, reached[field].hi});
-    statistics_.mass[field] = static_cast<double>(total * cell_volume_);
+    statistics_.mass[field] = problem_.mesh.is_uniform() && !problem_.has_storage()
+                                  ? static_cast<double>(total * problem_.mesh.volume({}))
+                                  : stored_mass(field, values);
   }
+  const std::size_t first_of_gradients = maxima_.size();
+  if (gradient_rates_ != nullptr) gradient_rates_->sample(fields, time, maxima_);
 
   reduce_(maxima_, statistics_.mass);
   statistics_.sampled = Rates::unpack(maxima_);
+  if (gradient_rates_ != nullptr)
+    gradient_rates_->conclude(std::span(maxima_).subspan(first_of_gradients), statistics_.sampled);
   statistics_.request = static_cast<Request>(static_cast<int>(maxima_[packed.size()]));
   statistics_.finite = true;
   for (int field = 0; field < field_count; ++field) {

@@ -5,8 +5,9 @@
 #include <vector>
 
 #include "base/row_kernels.hpp"
-#include "control/side_states.hpp"
+#include "control/gradient_rates.hpp"
 #include "problem/sampled_rates.hpp"
+#include "problem/storage.hpp"
 
 namespace pide {
 
@@ -31,7 +32,7 @@ struct Statistics {
   bool finite = true;
   Ranges ranges;
   Ranges reached;  ///< With the values, extrapolated to a side, that the law of a flux sees.
-  std::vector<double> mass;
+  std::vector<double> mass;  ///< The integrals of M.
   Rates sampled;  ///< Of the terms that intervals cannot bound, at the states that occur.
   Request request = Request::none;
 };
@@ -39,15 +40,21 @@ struct Statistics {
 /// Looks at the fields after a step, with a single reduction.
 class StatisticsCollector {
  public:
-  StatisticsCollector(const Problem& problem, const Box& patch, Reduce reduce);
+  /// `gradient_rates` may be null if there is no parabolic flux, or its rates are not wanted.
+  StatisticsCollector(const Problem& problem, const Box& patch, Reduce reduce,
+                      GradientRates* gradient_rates = nullptr);
 
   /// Collective. `expected` are the ranges within which to sample the rates; none skips that.
   const Statistics& operator()(const double* fields, double time, const Ranges& expected,
                                Request request = Request::none);
 
  private:
+  [[nodiscard]] double stored_mass(int field, const FieldValues& values);
+
+  const Problem& problem_;
   Box patch_;
-  double cell_volume_;
+  GradientRates* gradient_rates_;
+  Storage storage_;
   Reduce reduce_;
   RowKernels kernels_ = row_kernels(best_isa());
   SampledRates sampled_;

@@ -36,7 +36,8 @@ bool may_contract(const Problem& problem) {
            std::ranges::any_of(problem.flux,
                                [&](const Formulas& flux) { return problem.uses_position(flux); });
   };
-  return problem.field_count() == 1 && std::ranges::all_of(problem.flux, is_passive) &&
+  return problem.field_count() == 1 && !problem.has_parabolic_flux() &&
+         std::ranges::all_of(problem.flux, is_passive) &&
          std::ranges::none_of(problem.sides(), may_feed);
 }
 

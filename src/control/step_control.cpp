@@ -16,6 +16,8 @@ constexpr int most_short_failures = 100;
 constexpr double overdraft_per_tolerance = 10;
 constexpr double leap_to_steady_state = 1000;
 constexpr double steady_path_tolerance = 1e-4;
+// Where implicit steps must carry a front by upwind(), its error in space is far larger.
+constexpr double front_tolerance = 1e-4;
 constexpr double finest_error = 1e-10;        // Of the size that a field has had.
 constexpr double chebyshev_tolerance = 3e-5;  // For a user who asks for prkc, or for rk.
 
@@ -64,7 +66,9 @@ void StepControl::start(const double* fields, const Statistics& now) {
   if (is_adaptive()) suggested_ = first_step();
   if (choice_) {
     static_cast<void>(step_for_data());
-    use(steady_ ? choice_->start_with(Integrator::implicit) : choice_->start(outlook()));
+    use(steady_ || (needs_implicit_steps() && setting_.method.may_be_implicit)
+            ? choice_->start_with(Integrator::implicit)
+            : choice_->start(outlook()));
   }
 }
 
@@ -80,7 +84,7 @@ double StepControl::longest_step() const {
 
 // One that no error estimate need vouch for. If the path is skipped, the time to diffuse across.
 double StepControl::first_step() const {
-  const double fastest = 1 / tuning_.spectral_radius;
+  const double fastest = 1 / tuning_.mildest_radius;
   if (skips_path_) return 100 * std::pow(std::ranges::max(problem_.mesh.cells), 2) * fastest;
   return std::max(std::min(fastest, 1e-3 * setting_.span.scale()),
                   1e-10 * (time_ - setting_.span.lo));
@@ -91,7 +95,7 @@ MethodChoice::Outlook StepControl::outlook() const {
   const bool may_project = method.is_limit() || tuning_.bursts;
   const double stable_dt =
       method.cfl * (integrator() == Integrator::projective ? tuning_.stable_dt : tuning_.slow_dt);
-  const double for_growth = step_for_growth(bounds_.core_rates.growth);
+  const double for_growth = step_for_growth(bounds_.core_rates.growth_rate());
   // A search may take far longer than it has so far.
   const double duration =
       steady_ ? 100 * (time_ - setting_.span.lo + stable_dt) : setting_.span.width();
@@ -102,9 +106,9 @@ MethodChoice::Outlook StepControl::outlook() const {
           .longest_dt = std::min({varies_in_time_ ? data_dt_ : infinity, for_growth, duration}),
           .accurate_dt = suggested_,
           .spectral_radius = tuning_.spectral_radius,
-          .growth = bounds_.core_rates.growth * duration,
+          .growth = bounds_.core_rates.growth_rate() * duration,
           .sweeps = tuning_.bursts ? std::max(last_k_, tuning_.k) + 1 : 1,
-          .is_source_stiff = 2 * bounds_.rates.reaction > tuning_.spectral_radius};
+          .is_source_stiff = 2 * reaction() > tuning_.spectral_radius};
 }
 
 bool StepControl::use(Integrator integrator) {
@@ -189,7 +193,7 @@ void StepControl::adopt(StateBounds bounds) {
   bounds_ = std::move(bounds);
   validity_.cover(bounds_.ranges);
   tuning_ = tuner_.tune(bounds_.rates);
-  growth_limit_.follow(bounds_.core_rates.growth, time_);
+  growth_limit_.follow(bounds_.core_rates.growth_rate(), time_);
   shapes_ = tuner_.unresolved(flux_analysis_.over(bounds_.ranges), bounds_.rates);
   for (std::size_t field = 0; field < scales_.size(); ++field)
     scales_[field] = std::max(scales_[field], bounds_.core[field].width());
@@ -207,8 +211,9 @@ std::map<std::string, std::string> StepControl::objections() const {
 const Step& StepControl::next(double target) {
   stop_ = events_.first_stop(time_, target);
   const bool checks_source = source_error_ && !is_adaptive();
-  const double safe = checks_source ? source_error_->safe_step(bounds_.rates.reaction) : 0;
-  const double for_growth = is_adaptive() ? step_for_growth(bounds_.core_rates.growth) : infinity;
+  const double safe = checks_source ? source_error_->safe_step(reaction()) : 0;
+  const double for_growth =
+      is_adaptive() ? step_for_growth(bounds_.core_rates.growth_rate()) : infinity;
   const double allowed = std::min({usual_dt(), step_for_data(), for_growth, cap_});
   step_ = plan_step(setting_.method, tuner_, tuning_, {time_, stop_},
                     std::min(allowed, std::max(suggested_, safe)), step_.dt);
@@ -230,6 +235,8 @@ void StepControl::set_tolerance() {
   step_.tolerance =
       choice_ ? choice_->tolerance_of(integrator(), outlook())
               : setting_.tolerances.relative.value_or(is_as_asked ? chebyshev_tolerance : usual);
+  if (needs_implicit_steps() && !setting_.tolerances.relative && problem_.has_upwinding())
+    step_.tolerance = front_tolerance;
   present_sizes_ = is_as_asked ? scales_ : sizes_;
   const double least_part = std::min(finest_error / step_.tolerance, 1.0);
   for (std::size_t field = 0; is_implicit() && field < sizes_.size(); ++field) {
@@ -255,9 +262,10 @@ StepControl::Verdict StepControl::review(const Trial& trial, const Statistics& n
   }
   if (!choice_ || skips_path_) return verdict;
   choice_->record({is_accepted ? last_dt_ : step_.dt, is_accepted, trial.stages}, outlook());
-  if (verdict == Verdict::reject) use(choice_->choose(outlook()));
-  return verdict == Verdict::give_up && use(choice_->abandon(outlook())) ? Verdict::reject
-                                                                         : verdict;
+  if (verdict == Verdict::reject) choose();
+  const bool may_abandon =
+      verdict == Verdict::give_up && !(is_implicit() && needs_implicit_steps());
+  return may_abandon && use(choice_->abandon(outlook())) ? Verdict::reject : verdict;
 }
 
 StepControl::Verdict StepControl::examine(const Trial& trial, const Statistics& now) {
@@ -276,7 +284,7 @@ StepControl::Verdict StepControl::examine(const Trial& trial, const Statistics& 
     const double error =
         (*source_error_)(trial.kept_stage, trial.fields, {time_, trial.end}, sizes_);
     suggested = dt * source_error_->growth(error);
-    if (error > 1 && dt > 1.01 * source_error_->safe_step(bounds_.rates.reaction)) {
+    if (error > 1 && dt > 1.01 * source_error_->safe_step(reaction())) {
       suggested_ = suggested;
       return is_negligible(suggested) ? Verdict::give_up : Verdict::reject;
     }
@@ -339,11 +347,16 @@ double StepControl::step_for_crossings(const Trial& trial) {
 // Whether a step that left the bounds was nonetheless taken with rates that are high enough.
 bool StepControl::suffice(const Rates& needed, double dt) const {
   const Rates& had = bounds_.rates;
-  if (!had.covers(needed, rate_slack) || (is_adaptive() && dt > 2 * step_for_growth(needed.growth)))
+  if (!had.covers(needed, rate_slack) ||
+      (is_adaptive() && dt > 2 * step_for_growth(needed.growth_rate())))
     return false;
   const double reaction = needed.reaction + needed.exchange;
+  // A rate that is slow against the step does no harm, however much it has grown.
+  const double slow = 0.5 / (dt * had.most_pace());
+  const double pace_slack = rate_slack + 0.5 / (dt * tuning_.spectral_radius);
   return setting_.method.dt || is_implicit() ||
-         reaction <= rate_slack * (had.reaction + had.exchange) + 0.5 / dt;
+         (had.covers_step(needed, rate_slack, pace_slack, slow) &&
+          reaction <= rate_slack * (had.reaction + had.exchange) + slow);
 }
 
 // Wider bounds are adopted only if they are not far stiffer: a step that was much too long leaves
@@ -384,7 +397,7 @@ bool StepControl::is_negligible(double dt) const {
 void StepControl::follow(const double* fields_before, const double* fields, const Statistics& now) {
   if (steady_) {
     steady_->record({fields_before, fields, last_dt_, time_ - setting_.span.lo,
-                     tuning_.spectral_radius, sizes_, is_implicit(),
+                     tuning_.mildest_radius, sizes_, is_implicit(),
                      is_implicit() && last_dt_ > cap_ / 4});
   }
   const StateBounds& current = wider_ ? *wider_ : bounds_;
@@ -393,7 +406,12 @@ void StepControl::follow(const double* fields_before, const double* fields, cons
     wider_ = fit(fields, now);
   if (wider_) adopt(*wider_);
   before_ = now.reached;
-  if (choice_) use(choice_->choose(outlook()));
+  if (choice_) choose();
+}
+
+void StepControl::choose() {
+  const bool must = needs_implicit_steps() && setting_.method.may_be_implicit;
+  use(must ? choice_->start_with(Integrator::implicit) : choice_->choose(outlook()));
 }
 
 // Whether the next step may end after the time for which they hold.

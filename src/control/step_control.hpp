@@ -26,7 +26,7 @@ class StepControl {
     Interval span;  ///< Of the whole run.
     double start;   ///< Of this part of it.
     Ranges data;    ///< Of the initial and boundary data.
-    Interval conductivity;
+    Conductivities conductivity;
     Tolerances tolerances{};
     /// Absent if the integrator has an error estimate of its own.
     std::optional<Embedding> embedding{};
@@ -86,6 +86,7 @@ class StepControl {
   [[nodiscard]] bool is_adaptive() const {
     return !setting_.embedding || (choice_ && integrator() != Integrator::projective);
   }
+  [[nodiscard]] bool needs_implicit_steps() const { return bounds_.rates.needs_implicit_steps(); }
   [[nodiscard]] bool skips_path() const { return skips_path_; }
   [[nodiscard]] const std::optional<MethodChoice>& choice() const { return choice_; }
   [[nodiscard]] MethodChoice::Outlook outlook() const;
@@ -107,6 +108,10 @@ class StepControl {
  private:
   /// Returns whether that is a change.
   bool use(Integrator integrator);
+  void choose();
+  [[nodiscard]] double reaction() const {
+    return bounds_.rates.reaction * bounds_.rates.most_pace();
+  }
   [[nodiscard]] double longest_step() const;
   [[nodiscard]] double first_step() const;
   [[nodiscard]] double step_for_data();

@@ -72,6 +72,13 @@ void Scope::define(const std::string& name, Source source) {
   declare(name, std::move(symbol));
 }
 
+void Scope::add_value(const std::string& name, Expr value, const std::string& origin) {
+  Symbol symbol;
+  symbol.source.origin = origin;
+  symbol.value = value;
+  declare(name, std::move(symbol));
+}
+
 void Scope::add_function(const std::string& name, int arity,
                          std::shared_ptr<const Function> function, const std::string& origin) {
   Symbol symbol;

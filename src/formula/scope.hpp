@@ -21,8 +21,11 @@ class Scope {
 
   /// Definitions may use each other, in any order; each is parsed when it is first needed.
   void define(const std::string& name, Source source);
+  void add_value(const std::string& name, Expr value, const std::string& origin);
   void add_function(const std::string& name, int arity, std::shared_ptr<const Function> function,
                     const std::string& origin);
+
+  [[nodiscard]] bool has(const std::string& name) const { return symbols_.contains(name); }
 
   Expr parse(const Source& source);
   /// Parses all definitions, used or not.

@@ -38,6 +38,7 @@ class Value {
 
   friend Value square(const Value& a) { return a * a; }
   friend Value abs(const Value& a) { return of(Op::abs, {a}); }
+  friend Value sqrt(const Value& a) { return of(Op::sqrt, {a}); }
   friend Value min(const Value& a, const Value& b) { return of(Op::min, {a, b}); }
   friend Value max(const Value& a, const Value& b) { return of(Op::max, {a, b}); }
   friend Value where(const Value& condition, const Value& then, const Value& otherwise) {

@@ -11,7 +11,8 @@ namespace {
 constexpr const char* state_name = "solution";
 
 // They take as much memory as several fields, so only a run that is viewed has them.
-void require_coordinates(DM dm, const Mesh& mesh) {
+void require_coordinates(DM dm, const Layout& layout) {
+  const Mesh& mesh = layout.mesh;
   Vec coordinates = nullptr;
   check(DMGetCoordinates(dm, &coordinates));
   if (coordinates != nullptr) return;
@@ -21,6 +22,13 @@ void require_coordinates(DM dm, const Mesh& mesh) {
     return first(axis) + mesh.spacing(axis) * (mesh.cells[axis] - (mesh.periodic[axis] ? 0 : 1));
   };
   check(DMDASetUniformCoordinates(dm, first(0), end(0), first(1), end(1), first(2), end(2)));
+  if (mesh.is_uniform()) return;
+  check(DMGetCoordinates(dm, &coordinates));
+  const Entries<double> values(coordinates);
+  double* value = values.data();
+  layout.patch.for_each_run(1, [&](const Index& cell, int /*n*/) {
+    for (int axis = 0; axis < mesh.dimension; ++axis) *value++ = mesh.centre(axis, cell[axis]);
+  });
 }
 
 void view_components(DM dm, const Layout& layout, Vec state, PetscViewer viewer) {
@@ -49,7 +57,7 @@ void view(Vec state, PetscViewer viewer) {
   check(VecGetDM(state, &dm));
   check(DMGetApplicationContext(dm, &layout));
   if (has_type(viewer, PETSCVIEWERHDF5)) return view_components(dm, *layout, state, viewer);
-  require_coordinates(dm, layout->mesh);
+  require_coordinates(dm, *layout);
   OwnedVec copy;  // It has the DMDA's own view.
   check(DMCreateGlobalVector(dm, copy.out()));
   check(PetscObjectSetName(as_object<Vec>(copy), state_name));

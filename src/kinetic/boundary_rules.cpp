@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "kinetic/entropy_switch.hpp"
+#include "kinetic/parabolic_flux.hpp"
 #include "problem/boundary_state.hpp"
 
 namespace pide {
@@ -12,7 +13,7 @@ BoundaryRules::BoundaryRules(Symbols& symbols, Side side, Array state, Parameter
       problem_(symbols.problem),
       side_(side),
       state_(state),
-      spacing_(problem_.mesh.spacing(side.axis)),
+      spacing_(side.width(problem_.mesh)),
       wall_((side.upper ? problem_.mesh.upper : problem_.mesh.lower)[side.axis]),
       on_side_(symbols.cell(state, time)) {
   on_side_.known.clear();
@@ -28,7 +29,9 @@ BoundaryRules::BoundaryRules(Symbols& symbols, Side side, Array state, Parameter
 
 void BoundaryRules::fill_components(int field, Assignments& rules) const {
   for (int l = 0; l < std::ssize(symbols_.model.components); ++l) fill_component(l, field, rules);
-  for (int m = -stencil_reach; m < 0 && has_entropy_switch(symbols_, field, side_.axis); ++m) {
+  const bool reads_ghosts =
+      has_entropy_switch(symbols_, field, side_.axis) || problem_.has_parabolic_flux();
+  for (int m = -stencil_reach; m < 0 && reads_ghosts; ++m) {
     const Value image = cell(state_, Model::u, field, -1 - m);
     rules.push_back(put(state_, Model::u, field, m, 2 * on_side_.fields[field] - image));
   }
@@ -127,17 +130,23 @@ void BoundaryRules::fill_fluxes(Array fluxes, int field, Assignments& rules) con
 
 // κ on the side, unless that is far from the edge cell's, which is all that the step knows of.
 Value BoundaryRules::conductivity(int field) const {
-  if (problem_.conductivity.empty()) return 1;
-  const Value in_cell = edge_cell(0)(problem_.conductivity[field]);
-  const Value on_side = medium_(problem_.conductivity[field]);
+  if (!problem_.has_conductivity()) return 1;
+  const Value in_cell = edge_cell(0)(problem_.conductivity[side_.axis][field]);
+  const Value on_side = medium_(problem_.conductivity[side_.axis][field]);
   return where(abs(on_side - in_cell) < 0.25 * in_cell, on_side, in_cell);
 }
 
 void BoundaryRules::impose_flux(int field, Assignments& rules) const {
-  if (kind(field) != BoundaryKind::flux) return;
-  const Value inflow = on_side_(problem_.boundaries[side_.number()][field].data);
-  rules.push_back(put(along(Array::x_faces, side_.axis), Model::u, field, side_.upper ? -1 : 0,
-                      side_.inward() * inflow));
+  const auto impose = [&](int part, const Value& flux) {
+    rules.push_back(
+        put(along(Array::x_faces, side_.axis), part, field, side_.upper ? -1 : 0, flux));
+  };
+  const bool is_given = kind(field) == BoundaryKind::flux;
+  if (is_given)
+    impose(Model::u, side_.inward() * on_side_(problem_.boundaries[side_.number()][field].data));
+  if (problem_.parabolic_flux[side_.axis].empty()) return;
+  impose(symbols_.model.g(),
+         is_given ? 0 : conductivity(field) * parabolic_flux(symbols_, side_, medium_, field));
 }
 
 Value BoundaryRules::cell(Array array, int part, int field, int m) const {

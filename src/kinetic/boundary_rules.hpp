@@ -16,12 +16,12 @@ class BoundaryRules {
   /// For the u, f and r in the array `state`, at the time in a slot.
   BoundaryRules(Symbols& symbols, Side side, Array state, Parameters::Slot time);
 
-  /// The ghosts of the f_l, and those of u if the entropy switch reads them.
+  /// The ghosts of the f_l, and those of u if the entropy switch or G reads them.
   void fill_components(int field, Assignments& rules) const;
   void fill_parabolic_part(int field, Assignments& rules) const;
   /// The ghosts of the j that lie in an array.
   void fill_fluxes(Array fluxes, int field, Assignments& rules) const;
-  /// Overwrites the total flux through the side, if the field's condition gives it.
+  /// Overwrites the total flux through the side, if the field's condition gives it, and G's part.
   void impose_flux(int field, Assignments& rules) const;
 
  private:

@@ -45,17 +45,35 @@ Formulas media_of(const Problem& problem) {
   return {media.begin(), media.end()};
 }
 
+double metric_of(const Mesh& mesh, int axis, Metric metric, int index) {
+  const int image = mesh.image(axis, index);
+  switch (metric) {
+    case Metric::centre: return mesh.centre(axis, index);
+    case Metric::width: return mesh.width(axis, index);
+    case Metric::per_width: return 1 / mesh.width(axis, index);
+    case Metric::per_distance: return 1 / mesh.distance(axis, index);
+    case Metric::per_span: return 1 / (mesh.distance(axis, index) + mesh.distance(axis, index + 1));
+    case Metric::lower_weight: return mesh.area(axis, image) / mesh.measure(axis, index);
+    case Metric::upper_weight: break;
+  }
+  return mesh.area(axis, image + 1) / mesh.measure(axis, index);
+}
+
 Coefficients::Coefficients(const Problem& problem, const Box& cells, bool on_faces)
-    : box_(cells.along(0, cells.lo[0] - line_doubles, cells.hi[0] + line_doubles)),
+    : box_(problem.mesh.padded(cells, 1).along(0, cells.lo[0] - line_doubles,
+                                               cells.hi[0] + line_doubles)),
       fields_(problem.field_count()),
       media_(media_of(problem)) {
   const Mesh& mesh = problem.mesh;
   for (int axis = 0; axis < max_dimension; ++axis) {
-    for (int index = box_.lo[axis]; index < box_.hi[axis]; ++index)
-      positions_[axis].push_back(mesh.centre(axis, index));
-    starts_[axis] = positions_[axis].data();
+    const Metric last = mesh.uneven[axis] ? Metric::upper_weight : Metric::centre;
+    for (int metric = 0; metric <= static_cast<int>(last); ++metric) {
+      for (int index = box_.lo[axis]; index < box_.hi[axis]; ++index)
+        metrics_[axis].push_back(metric_of(mesh, axis, static_cast<Metric>(metric), index));
+    }
+    starts_[axis] = metrics_[axis].data();
   }
-  values_.resize(conductivity(problem.conductivity.empty() ? 0 : mesh.dimension, 0) * box_.size());
+  values_.resize(conductivity(problem.has_conductivity() ? mesh.dimension : 0, 0) * box_.size());
   starts_.back() = values_.data();
 
   Evaluator media(problem, media_);
@@ -65,28 +83,31 @@ Coefficients::Coefficients(const Problem& problem, const Box& cells, bool on_fac
     for (int part = 0; part < std::ssize(media_); ++part)
       std::copy_n(media[part], n, &values_[part * box_.size() + box_.offset(first)]);
   });
-  if (!problem.conductivity.empty()) tabulate_conductivity(problem, cells, on_faces);
+  for (int axis = 0; problem.has_conductivity() && axis < mesh.dimension; ++axis)
+    tabulate_conductivity(problem, axis, cells, on_faces);
 }
 
-void Coefficients::tabulate_conductivity(const Problem& problem, const Box& cells, bool on_faces) {
+void Coefficients::tabulate_conductivity(const Problem& problem, int axis, const Box& cells,
+                                         bool on_faces) {
+  const Mesh& mesh = problem.mesh;
   std::vector<double> centres(fields_ * cells.size());
-  tabulate(problem, problem.conductivity, cells, 0, centres);
+  tabulate(problem, problem.conductivity[axis], cells, 0, centres);
   const FieldValues kappa{.data = centres.data(), .box = cells};
-  range_ = {};
+  ranges_[axis] = {};
   cells.for_each_run(1, [&](const Index& cell, int /*n*/) {
     for (int field = 0; field < fields_; ++field) {
       const double here = *kappa.row(field, cell);
       if (!(here >= 0) || std::isinf(here)) {
         refuse("-conductivity is {} at {}; it must be finite and not negative", here,
-               describe_cell(problem.mesh, cell));
+               describe_cell(mesh, cell));
       }
-      range_.include(here);
-      for (int axis = 0; axis < problem.mesh.dimension; ++axis) {
-        const bool between = on_faces && cell[axis] > cells.lo[axis];
-        const double below = between ? *kappa.row(field, moved(cell, axis, -1)) : here;
-        values_[conductivity(axis, field) * box_.size() + box_.offset(cell)] =
-            here == below ? here : 2 * here * (below / (here + below));
-      }
+      ranges_[axis].include(here);
+      const bool between = on_faces && cell[axis] > cells.lo[axis];
+      const double below = between ? *kappa.row(field, moved(cell, axis, -1)) : here;
+      const double ratio = mesh.width(axis, cell[axis] - 1) / mesh.width(axis, cell[axis]);
+      double* value = &values_[conductivity(axis, field) * box_.size() + box_.offset(cell)];
+      *value = here == below ? here : (1 + ratio) * here * (below / (ratio * here + below));
+      value[box_.stride(axis)] = here;  // It stays on the last face.
     }
   });
 }
@@ -100,13 +121,13 @@ codegen::View Coefficients::view() const {
   return {.slabs = &starts_.back(), .offset = box_.offset({0, 0, 0})};
 }
 
-codegen::ArrayShape Coefficients::position_shape(int axis) {
-  codegen::ArrayShape shape;
+codegen::ArrayShape Coefficients::metric_shape(int axis) const {
+  codegen::ArrayShape shape{.component_stride = box_.extent(axis)};
   shape.stride[axis] = 1;
   return shape;
 }
 
-codegen::View Coefficients::position_view(int axis) const {
+codegen::View Coefficients::metric_view(int axis) const {
   return {.slabs = &starts_[axis], .offset = -box_.lo[axis]};
 }
 

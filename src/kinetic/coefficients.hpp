@@ -12,7 +12,26 @@ namespace pide {
 /// The parts of A and S that depend on position alone, and cost more to compute than to look up.
 [[nodiscard]] Formulas media_of(const Problem& problem);
 
-/// The arrays over a box of cells that no step changes. Their rows overhang it by a cache line.
+/// What an axis has for each index.
+enum class Metric {
+  centre,
+  width,
+  per_width,
+  per_distance,  ///< From the centre below.
+  per_span,      ///< From the centre below to the one above.
+  lower_weight,  ///< The area of the face below, over the volume,
+  upper_weight,  ///< and that of the face above.
+};
+
+/// The same for any index on an even axis, but for the centre.
+[[nodiscard]] double metric_of(const Mesh& mesh, int axis, Metric metric, int index);
+
+/// κ along each axis.
+using Conductivities = std::array<Interval, max_dimension>;
+inline constexpr Conductivities unit_conductivities{{{1, 1}, {1, 1}, {1, 1}}};
+
+/// The arrays over a box of cells that no step changes. They overhang it by a cell, and their rows
+/// by a cache line.
 class Coefficients {
  public:
   /// Refuses a κ that is negative or not finite. `on_faces` says where j lives.
@@ -28,32 +47,32 @@ class Coefficients {
     return static_cast<int>(media_.size()) + axis * fields_ + field;
   }
   /// The least and the greatest κ.
-  [[nodiscard]] Interval conductivity_range() const { return range_; }
+  [[nodiscard]] const Conductivities& conductivity_ranges() const { return ranges_; }
 
-  /// A component from a cell on, and a coordinate from an index on.
+  /// A component from a cell on, and a metric from an index on.
   [[nodiscard]] const double* row(int component, const Index& first) const {
     return &values_[component * box_.size() + box_.offset(first)];
   }
-  [[nodiscard]] const double* positions(int axis, int first) const {
-    return &positions_[axis][first - box_.lo[axis]];
+  [[nodiscard]] const double* metrics(int axis, Metric metric, int first) const {
+    return &metrics_[axis][static_cast<int>(metric) * box_.extent(axis) + first - box_.lo[axis]];
   }
 
   [[nodiscard]] codegen::ArrayShape shape() const;
   [[nodiscard]] codegen::View view() const;
-  /// Of the array that has the cells' coordinate on an axis.
-  [[nodiscard]] static codegen::ArrayShape position_shape(int axis);
-  [[nodiscard]] codegen::View position_view(int axis) const;
+  /// Of the array whose components are the metrics of an axis.
+  [[nodiscard]] codegen::ArrayShape metric_shape(int axis) const;
+  [[nodiscard]] codegen::View metric_view(int axis) const;
 
  private:
-  void tabulate_conductivity(const Problem& problem, const Box& cells, bool on_faces);
+  void tabulate_conductivity(const Problem& problem, int axis, const Box& cells, bool on_faces);
 
   Box box_;
   int fields_;
   Formulas media_;
-  Interval range_{1, 1};
+  Conductivities ranges_ = unit_conductivities;
   AlignedArray values_;
-  std::array<std::vector<double>, max_dimension> positions_;
-  std::array<double*, max_dimension + 1> starts_{};  ///< Of the positions, and of the values.
+  std::array<std::vector<double>, max_dimension> metrics_;
+  std::array<double*, max_dimension + 1> starts_{};  ///< Of the metrics, and of the values.
 };
 
 }  // namespace pide

@@ -8,11 +8,12 @@
 
 namespace pide {
 
-/// How many cells lie between a face and the two sides of its axis.
+/// The cell above a face across `axis`: how many lie below it along each axis, and how many from it
+/// on.
 struct FacePlace {
   int axis;
-  int below;
-  int above;
+  Index below;
+  Index above;
 };
 
 /// The total flux of each field through the face below a cell, boundary rules included.

@@ -8,6 +8,20 @@
 #include "kinetic/face_flux.hpp"
 
 namespace pide {
+namespace {
+
+// Into single layers along an axis, but for the stretch from `first` up to `end`.
+std::vector<Box> split(const std::vector<Box>& boxes, int axis, int first, int end) {
+  std::vector<Box> layers;
+  for (const Box& box : boxes) {
+    for (int from = box.lo[axis]; from < box.hi[axis]; from = layers.back().hi[axis])
+      layers.push_back(
+          box.along(axis, from, from < first ? from + 1 : std::clamp(end, from + 1, box.hi[axis])));
+  }
+  return layers;
+}
+
+}  // namespace
 
 Jacobian::Jacobian(const Problem& problem, const Box& patch, const Coefficients& coefficients,
                    const Discretisation& discretisation, const Parameters& parameters)
@@ -19,9 +33,12 @@ Jacobian::Jacobian(const Problem& problem, const Box& patch, const Coefficients&
       inputs_(parameter_count_) {
   Symbols symbols(problem, coefficients, discretisation, parameters);
   const Point cell = symbols.cell(Array::state, Parameters::time);
-  Formulas source;
-  for (const formula::Expr part : problem.source) source.push_back(cell(part).in(symbols.graph));
-  add_term(symbols.graph, source, patch, {});
+  for (const auto& [term, kind] :
+       {std::pair{&problem.source, Term::Kind::source}, {&problem.storage, Term::Kind::storage}}) {
+    Formulas values;
+    for (const formula::Expr part : *term) values.push_back(cell(part).in(symbols.graph));
+    add_term(symbols.graph, values, {.box = patch, .kind = kind});
+  }
   for (int axis = 0; axis < problem.mesh.dimension; ++axis) add_faces(symbols, axis);
   fields_.resize(problem.field_count() * padded_.size());
 
@@ -43,20 +60,27 @@ void Jacobian::add_faces(Symbols& symbols, int axis) {
   const Mesh& mesh = problem_.mesh;
   const int reach = limit_reach(symbols.diffusion);
   padded_ = padded_.along(axis, patch_.lo[axis] - reach, patch_.hi[axis] + reach);
+  std::vector<Box> layers{patch_.along(axis, patch_.lo[axis], patch_.hi[axis] + 1)};
+  for (int along = 0; along < mesh.dimension; ++along) {
+    if (mesh.periodic[along]) continue;
+    const int cells = mesh.cells[along];
+    if (along == axis) {
+      layers = split(layers, along, reach, cells + 1 - reach);
+    } else if (problem_.uses_gradients(problem_.parabolic_flux[axis], along)) {
+      layers = split(layers, along, 1, cells - 1);
+    }
+  }
   const std::vector<Pass> passes = conservative_passes(symbols);
-  const int cells = mesh.cells[axis];
-  for (int face = patch_.lo[axis]; face <= patch_.hi[axis];) {
-    const FacePlace place{axis, std::min(face, reach), std::min(cells - face, reach)};
-    const int last = mesh.periodic[axis] ? cells : (place.below < reach ? face : cells - reach);
-    const int end = std::clamp(last, face, patch_.hi[axis]) + 1;
-    add_term(symbols.graph, face_flux(symbols, passes, place), patch_.along(axis, face, end), axis);
-    face = end;
+  for (const Box& faces : layers) {
+    FacePlace place{axis, faces.lo, {}};
+    for (int along = 0; along < max_dimension; ++along)
+      place.above[along] = mesh.cells[along] - faces.lo[along];
+    add_term(symbols.graph, face_flux(symbols, passes, place),
+             {.box = faces, .kind = Term::Kind::flux, .axis = axis});
   }
 }
 
-void Jacobian::add_term(formula::Graph& graph, const Formulas& formulas, const Box& box,
-                        std::optional<int> faces_across) {
-  Term term{.box = box, .axis = faces_across.value_or(0)};
+void Jacobian::add_term(formula::Graph& graph, const Formulas& formulas, Term term) {
   std::vector<bool> uniform(parameter_count_, true);
   formula::Graph own;
   const Formulas values =
@@ -68,19 +92,18 @@ void Jacobian::add_term(formula::Graph& graph, const Formulas& formulas, const B
       });
 
   Formulas slopes;
-  const double per_width = 1 / problem_.mesh.spacing(term.axis);
   for (int slot = parameter_count_ - 1; const formula::Access& read : term.reads) {
     ++slot;
     for (int row = 0; row < std::ssize(values) && read.array == number_of(Array::state); ++row) {
       const formula::Expr slope = formula::derivative(own, values[row], slot);
       if (own.constant_value(slope) == 0.0) continue;
-      const auto share = [&](int shift, double weight) {
+      const auto share = [&](int shift) {
         const auto [x, y, z] = moved(read.shift, term.axis, -shift);
         term.shares.push_back(
-            {static_cast<int>(slopes.size()), shift, weight, {row, {z, y, x}, read.component}});
+            {static_cast<int>(slopes.size()), shift, {row, {z, y, x}, read.component}});
       };
-      share(0, faces_across ? per_width : 1);
-      if (faces_across) share(-1, -per_width);
+      share(0);
+      if (term.kind == Term::Kind::flux) share(-1);
       slopes.push_back(slope);
     }
   }
@@ -90,8 +113,8 @@ void Jacobian::add_term(formula::Graph& graph, const Formulas& formulas, const B
   terms_.push_back(std::move(term));
 }
 
-// Calls visit(share, i, place) for the i-th of n faces or cells from `first` on, if its share goes
-// to a cell of the patch.
+// Calls visit(share, i, place, weight) for the i-th of n faces or cells from `first` on, if its
+// share goes to a cell of the patch.
 template <class Visit>
 void Jacobian::for_each_share(const Term& term, const Index& first, int n,
                               const Visit& visit) const {
@@ -101,8 +124,16 @@ void Jacobian::for_each_share(const Term& term, const Index& first, int n,
     if (!patch_.spans(1, cell[1]) || !patch_.spans(2, cell[2])) continue;
     const std::ptrdiff_t start = patch_.offset(cell) * pitch + share.place;
     const int end = std::min(n, patch_.hi[0] - cell[0]);
+    const Metric metric = share.shift == 0 ? Metric::lower_weight : Metric::upper_weight;
+    const bool is_flux = term.kind == Term::Kind::flux;
+    const double sign = share.shift == 0 ? 1 : -1;
+    const double weight =
+        is_flux ? metric_of(problem_.mesh, term.axis, metric, cell[term.axis]) : 1;
+    const double* weights = is_flux && term.axis == 0 && problem_.mesh.uneven[0]
+                                ? coefficients_.metrics(0, metric, cell[0])
+                                : nullptr;
     for (int i = std::max(patch_.lo[0] - cell[0], 0); i < end; ++i)
-      visit(share, i, start + i * pitch);
+      visit(share, i, start + i * pitch, sign * (weights != nullptr ? weights[i] : weight));
   }
 }
 
@@ -114,9 +145,9 @@ std::vector<bool> Jacobian::pattern() const {
   }
   for (const Term& term : terms_) {
     term.box.for_each_run(codegen::max_row, [&](const Index& first, int n) {
-      for_each_share(term, first, n, [&](const Share& /*share*/, int /*i*/, std::ptrdiff_t place) {
-        present[place] = true;
-      });
+      for_each_share(term, first, n,
+                     [&](const Share& /*share*/, int /*i*/, std::ptrdiff_t place,
+                         double /*weight*/) { present[place] = true; });
     });
   }
   return present;
@@ -147,7 +178,7 @@ const double* Jacobian::row_of(const formula::Access& read, const Index& first) 
     return &fields_[read.component * padded_.size() + padded_.offset(cell)];
   if (read.array == number_of(Array::coefficients)) return coefficients_.row(read.component, cell);
   const int axis = read.array - number_of(Array::x);
-  return coefficients_.positions(axis, cell[axis]);
+  return coefficients_.metrics(axis, static_cast<Metric>(read.component), cell[axis]);
 }
 
 void Jacobian::evaluate(const Argument& argument, std::span<double> values) {
@@ -155,17 +186,28 @@ void Jacobian::evaluate(const Argument& argument, std::span<double> values) {
   std::ranges::fill(values, 0);
   for (int slot = 0; slot < parameter_count_; ++slot) inputs_[slot] = &argument.parameters[slot];
   for (Term& term : terms_) {
-    term.box.for_each_run(codegen::max_row, [&](const Index& first, int n) {
-      for (int slot = parameter_count_; const formula::Access& read : term.reads)
-        inputs_[slot++] = row_of(read, first);
-      term.program.run(inputs_, n);
-      // Where a formula has a value but no slope, as at a 0/0, Newton's method must do without.
-      for_each_share(term, first, n, [&](const Share& share, int i, std::ptrdiff_t place) {
-        const double slope = term.program.output(share.output)[i];
-        values[place] += std::isfinite(slope) ? share.weight * slope : 0;
-      });
-    });
+    if (term.kind != Term::Kind::storage) add(term, 1, values);
   }
+}
+
+void Jacobian::add_storage(double shift, std::span<double> values) {
+  for (Term& term : terms_) {
+    if (term.kind == Term::Kind::storage) add(term, shift, values);
+  }
+}
+
+void Jacobian::add(Term& term, double factor, std::span<double> values) {
+  term.box.for_each_run(codegen::max_row, [&](const Index& first, int n) {
+    for (int slot = parameter_count_; const formula::Access& read : term.reads)
+      inputs_[slot++] = row_of(read, first);
+    term.program.run(inputs_, n);
+    // Where a formula has a value but no slope, as at a 0/0, Newton's method must do without.
+    for_each_share(term, first, n,
+                   [&](const Share& share, int i, std::ptrdiff_t place, double weight) {
+                     const double slope = term.program.output(share.output)[i];
+                     values[place] += std::isfinite(slope) ? factor * weight * slope : 0;
+                   });
+  });
 }
 
 }  // namespace pide

@@ -45,19 +45,23 @@ class Jacobian {
   /// Which of them a cell has, since some exist only next to a side. The diagonal is among them.
   [[nodiscard]] std::vector<bool> pattern() const;
   void evaluate(const Argument& argument, std::span<double> values);
+  /// Adds σ ∂M/∂u at that same argument.
+  void add_storage(double shift, std::span<double> values);
 
  private:
-  /// An output of a program, times a weight, belongs to a coupling of some cell.
+  /// An output of a program belongs to a coupling of some cell.
   struct Share {
     int output;
     int shift;  ///< Of that cell along the axis.
-    double weight;
     Coupling coupling;
     int place = 0;  ///< In couplings().
   };
-  /// The source in the cells of a box, or the flux through the faces below them.
+  /// The source or the storage in the cells of a box, or the flux through the faces below them.
   struct Term {
+    enum class Kind { source, storage, flux };
+
     Box box;
+    Kind kind;
     int axis = 0;
     codegen::Program program{};
     std::vector<formula::Access> reads{};  ///< The program's inputs, after the parameters.
@@ -65,8 +69,8 @@ class Jacobian {
   };
 
   void add_faces(Symbols& symbols, int axis);
-  void add_term(formula::Graph& graph, const Formulas& formulas, const Box& box,
-                std::optional<int> faces_across);
+  void add_term(formula::Graph& graph, const Formulas& formulas, Term term);
+  void add(Term& term, double factor, std::span<double> values);
   void gather(const Argument& argument);
   [[nodiscard]] const double* row_of(const formula::Access& read, const Index& first) const;
   template <class Visit>

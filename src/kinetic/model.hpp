@@ -57,6 +57,9 @@ struct Model {
   [[nodiscard]] int j(int axis) const { return f(static_cast<int>(components.size())) + axis; }
   [[nodiscard]] int parts() const { return j(fluxes); }
   [[nodiscard]] int r() const { return parts(); }
+  /// On faces: the flux that G makes, and the source of the cell above.
+  [[nodiscard]] int g() const { return parts(); }
+  [[nodiscard]] int source() const { return parts() + 1; }
 
   bool operator==(const Model&) const = default;
 };

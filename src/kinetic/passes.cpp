@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "kinetic/boundary_rules.hpp"
+#include "kinetic/parabolic_flux.hpp"
 #include "kinetic/scheme.hpp"
 
 namespace pide {
@@ -12,7 +13,13 @@ namespace {
 
 bool has_imposed_flux(const Problem& problem, int axis) {
   return problem.has_boundary({axis, false}, BoundaryKind::flux) ||
-         problem.has_boundary({axis, true}, BoundaryKind::flux);
+         problem.has_boundary({axis, true}, BoundaryKind::flux) ||
+         !problem.parabolic_flux[axis].empty();
+}
+
+bool needs_total_flux(const Problem& problem, int axis) {
+  return has_imposed_flux(problem, axis) || problem.mesh.uneven[axis] ||
+         (problem.has_budget && !problem.mesh.periodic[axis]);
 }
 
 // Calls fill(rules of a side, field, its assignments) for each side and field.
@@ -49,6 +56,33 @@ Value stored(Symbols& symbols, Pass& pass, int part, int field, const Value& val
   return symbols.read(pass.target, part, field);
 }
 
+// Stores a part of a field's balance on some faces, for the pass `reader`.
+Value tallied(Symbols& symbols, Pass& faces, int part, int field, const Value& value,
+              Pass& reader) {
+  const Value read = stored(symbols, faces, part, field, value);
+  if (symbols.problem.has_budget) {
+    reader.tallied.push_back({field, faces.cells.back().target,
+                              part == symbols.model.source() ? std::nullopt : faces.faces_across});
+  }
+  return read;
+}
+
+// The divergence along an axis of `flux` and of that which G makes.
+Value total_divergence(Symbols& symbols, Pass& faces, int field, const Value& flux, Pass& reader) {
+  const int axis = faces.faces_across.value();
+  Value total = tallied(symbols, faces, Model::u, field, flux, reader);
+  if (!symbols.problem.parabolic_flux[axis].empty())
+    total += tallied(symbols, faces, symbols.model.g(), field, parabolic_flux(symbols, axis, field),
+                     reader);
+  return Scheme(symbols, field).divergence(total, axis);
+}
+
+Value source_of(Symbols& symbols, Pass& faces, int field, Pass& reader) {
+  const Value source = symbols.cell(Array::state, Parameters::time)(symbols.problem.source, field);
+  if (!symbols.problem.has_budget || source.is_zero()) return source;
+  return tallied(symbols, faces, symbols.model.source(), field, source, reader);
+}
+
 std::vector<Pass> in_order(std::vector<Pass> before, const std::vector<Pass>& faces,
                            const std::vector<Pass>& after) {
   before.insert(before.end(), faces.begin(), faces.end());
@@ -68,7 +102,8 @@ class LimitWriter {
         cell_(symbols.cell(Array::state, Parameters::time)),
         // A staggered j that the ghosts of r give is the one that its own boundary rule would.
         stores_j_(model_.fluxes > 0 &&
-                  !(is_staggered(symbols.diffusion) && problem_.conductivity.empty())),
+                  !(is_staggered(symbols.diffusion) && !problem_.has_conductivity() &&
+                    problem_.mesh.is_uniform())),
         stores_faces_(stores_faces),
         faces_(face_passes(symbols)) {}
 
@@ -95,7 +130,7 @@ class LimitWriter {
     for (int l = 0; l < std::ssize(f); ++l) f[l] = component(l, field);
     const Value r = parabolic_part(field);
 
-    Value k = cell_(problem_.source, field);
+    Value k = source_of(symbols_, faces_[0], field, slope_);
     for (int axis = 0; axis < problem_.mesh.dimension; ++axis) {
       const Value j = stores_j_ ? stored(symbols_, fluxes_, model_.j(axis), field,
                                          scheme.relaxed_flux(r, axis, cell_))
@@ -104,10 +139,9 @@ class LimitWriter {
       for (int l = 0; l < std::ssize(f); ++l) advective += scheme.advective_flux(l, f[l], axis);
       const Value diffusive =
           stores_j_ ? scheme.diffusive_flux(j, axis) : scheme.diffusive_flux_of(r, axis);
-      if (stores_faces_ || has_imposed_flux(problem_, axis) ||
+      if (stores_faces_ || needs_total_flux(problem_, axis) ||
           !(is_linear(symbols_.advection) || advective.is_zero())) {
-        k -= scheme.across(stored(symbols_, faces_[axis], Model::u, field, diffusive + advective),
-                           axis);
+        k -= total_divergence(symbols_, faces_[axis], field, diffusive + advective, slope_);
         continue;
       }
       k -= stores_j_ ? scheme.derivative(j, axis) : scheme.across(diffusive, axis);
@@ -134,7 +168,10 @@ class LimitWriter {
       needs_array |= symbols_.sign_of(Parameters::flux(l, axis)) != 0 &&
                      !is_proportional(problem_, problem_.flux[axis], field);
     }
-    if (!moves) return 0;
+    // The other fields' speeds would only blur one that has no rates.
+    const auto is_carried = [&](const Formulas& flux) { return !cell_(flux, field).is_zero(); };
+    if (!moves || (problem_.is_elliptic(field) && std::ranges::none_of(problem_.flux, is_carried)))
+      return 0;
     const Value value = symbols_.maxwellian(l, field, cell_);
     return needs_array ? stored(symbols_, equilibrium_, Model::f(l), field, value) : value;
   }
@@ -187,7 +224,8 @@ class UpdateWriter {
     const Scheme scheme(symbols_, field);
     const Value dt = symbols_.parameter(Parameters::dt);
     std::vector<Value> transports(model_.components.size());
-    Value k = symbols_.cell(Array::state, Parameters::time)(problem_.source, field);
+    Value k = dt.is_zero() ? symbols_.cell(Array::state, Parameters::time)(problem_.source, field)
+                           : source_of(symbols_, faces_[0], field, update_);
     for (int axis = 0; !dt.is_zero() && axis < problem_.mesh.dimension; ++axis)
       k -= divergence(field, axis, transports);
 
@@ -217,15 +255,15 @@ class UpdateWriter {
       const Value flux = scheme.advective_flux(l, f, axis);
       if (flux.is_zero()) continue;
       const Value transport =
-          is_linear(symbols_.advection)
+          is_linear(symbols_.advection) && !problem_.mesh.uneven[axis]
               ? scheme.transport(l, f, axis)
               : scheme.across(stored(symbols_, faces_[axis], Model::f(l), field, flux), axis);
       transports[l] += transport;
       total_flux += flux;
       sum += transport;
     }
-    if (!has_imposed_flux(problem_, axis)) return sum;
-    return scheme.across(stored(symbols_, faces_[axis], Model::u, field, total_flux), axis);
+    if (!needs_total_flux(problem_, axis)) return sum;
+    return total_divergence(symbols_, faces_[axis], field, total_flux, update_);
   }
 
   Symbols& symbols_;

@@ -27,7 +27,13 @@ Value Scheme::diffusive_flux_of(const Value& r, int axis) const {
 }
 
 Value Scheme::across(const Value& face, int axis) const {
-  return 1 / symbols_.problem.mesh.spacing(axis) * (face.at(axis, 1) - face);
+  return symbols_.metric(axis, Metric::per_width) * (face.at(axis, 1) - face);
+}
+
+Value Scheme::divergence(const Value& face, int axis) const {
+  if (axis > 0 || symbols_.problem.mesh.geometry == Geometry::cartesian) return across(face, axis);
+  return symbols_.metric(axis, Metric::upper_weight) * face.at(axis, 1) -
+         symbols_.metric(axis, Metric::lower_weight) * face;
 }
 
 Value Scheme::transport(int l, const Value& f, int axis) const {
@@ -35,12 +41,16 @@ Value Scheme::transport(int l, const Value& f, int axis) const {
 }
 
 Value Scheme::derivative(const Value& j, int axis) const {
+  if (symbols_.problem.mesh.uneven[axis]) return across(diffusive_flux(j, axis), axis);
   return diffusive_flux(across(j, axis), axis);
 }
 
 Value Scheme::relaxed_flux(const Value& r, int axis, const Point& cell) const {
   // A staggered j is half a cell behind r.
-  const Value gradient = derivative(r, axis).at(axis, is_staggered(symbols_.diffusion) ? -1 : 0);
+  const Value gradient =
+      is_staggered(symbols_.diffusion)
+          ? diffusive_flux(symbols_.metric(axis, Metric::per_distance) * (r - r.at(axis, -1)), axis)
+          : derivative(r, axis);
   const Value carried = symbols_.model.flux_on_j ? cell(symbols_.problem.flux[axis], field_) : 0;
   return carried - symbols_.parameter(Parameters::theta_squared) *
                        symbols_.conductivity(axis, field_) * gradient;

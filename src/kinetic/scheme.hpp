@@ -21,7 +21,9 @@ class Scheme {
 
   /// The difference of a cell's two face values, over h.
   [[nodiscard]] Value across(const Value& face, int axis) const;
-  /// across(advective_flux()) of a linear scheme, taken in the other order.
+  /// The same with the faces' areas, over the cell's volume.
+  [[nodiscard]] Value divergence(const Value& face, int axis) const;
+  /// across(advective_flux()) of a linear scheme on an even axis, taken in the other order.
   [[nodiscard]] Value transport(int l, const Value& f, int axis) const;
   /// across(diffusive_flux()), likewise.
   [[nodiscard]] Value derivative(const Value& j, int axis) const;

@@ -16,6 +16,7 @@ Sweep::Sweep(const Problem& problem, const Box& patch, int halo, Diffusion diffu
       tiling_(problem.mesh, patch, halo),
       coefficients_(problem, tiling_.grown(patch, {-halo, -halo, -halo}, {halo, halo, halo}),
                     is_staggered(diffusion)),
+      tally_(problem, patch),
       target_(std::move(target)) {
   target_.prefetches = patch.size() > cells_in_cache;
 }
@@ -33,7 +34,7 @@ CompiledPasses& Sweep::passes_for(Purpose purpose, const Update& update) {
   std::vector shapes(window_count, tiling_.shape());
   shapes.push_back(coefficients_.shape());
   for (int axis = 0; axis < max_dimension; ++axis)
-    shapes.push_back(Coefficients::position_shape(axis));
+    shapes.push_back(coefficients_.metric_shape(axis));
   shapes.resize(array_count, {.stride = {1, tiling_.patch().stride(1), tiling_.patch().stride(2)}});
   Symbols symbols(problem_, coefficients_, discretisation_, parameters_);
   constexpr std::array writers{limit_passes, update_passes, equilibrium_passes};
@@ -46,7 +47,8 @@ CompiledPasses& Sweep::passes_for(Purpose purpose, const Update& update) {
 
 Wavefront& Sweep::wavefront_of(const std::vector<CompiledPasses*>& steps, int parts) {
   return wavefronts_
-      .try_emplace(steps, tiling_, coefficients_, steps, parts * problem_.field_count(), target_)
+      .try_emplace(steps, tiling_, coefficients_, tally_, steps, parts * problem_.field_count(),
+                   target_)
       .first->second;
 }
 

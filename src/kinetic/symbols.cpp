@@ -35,8 +35,14 @@ codegen::Assignment Symbols::write(Array array, int part, int field, const Value
   return {graph[read(array, part, field).at(axis, cells).in(graph)].access, value.in(graph)};
 }
 
+Value Symbols::metric(int axis, Metric which) {
+  if (which != Metric::centre && !problem.mesh.uneven[axis])
+    return metric_of(problem.mesh, axis, which, 0);
+  return {graph, graph.read({number_of(along(Array::x, axis)), static_cast<int>(which)})};
+}
+
 Value Symbols::conductivity(int axis, int field) {
-  if (problem.conductivity.empty()) return 1;
+  if (!problem.has_conductivity()) return 1;
   return read(Array::coefficients, 0, coefficients_.conductivity(axis, field));
 }
 
@@ -45,7 +51,7 @@ Point Symbols::cell(Array array, Parameters::Slot time) {
   for (int field = 0; field < problem.field_count(); ++field)
     point.fields.push_back(read(array, Model::u, field));
   for (int axis = 0; axis < max_dimension; ++axis)
-    point.position[axis] = read(along(Array::x, axis), 0, 0);
+    point.position[axis] = metric(axis, Metric::centre);
   for (int component = 0; const formula::Expr medium : coefficients_.media())
     point.known[medium] = read(Array::coefficients, 0, component++);
   return point;

@@ -58,6 +58,7 @@ class Symbols {
   [[nodiscard]] codegen::Assignment write(Array array, int part, int field, const Value& value,
                                           int axis = 0, int cells = 0);
 
+  [[nodiscard]] Value metric(int axis, Metric which);
   /// κ where j_axis lives.
   [[nodiscard]] Value conductivity(int axis, int field);
   /// The cell's centre, with the fields of an array, at the time in a slot.

@@ -59,34 +59,57 @@ Interval possible_speeds(const Problem& problem, int axis, double duration) {
 }  // namespace
 
 Model stored_model(const Problem& problem, const Method& method, double duration) {
-  return method.is_limit() ? Model{} : Tuner(problem, method, {1, 1}, duration).tune({}).model;
+  return method.is_limit() ? Model{}
+                           : Tuner(problem, method, unit_conductivities, duration).tune({}).model;
 }
 
-Tuner::Tuner(const Problem& problem, const Method& method, Interval conductivity, double duration)
+Tuner::Tuner(const Problem& problem, const Method& method, const Conductivities& conductivity,
+             double duration)
     : mesh_(problem.mesh),
       method_(method),
       stability_(method.order, advecting_face(method), method.diffusion),
       conductivity_(conductivity),
       duration_(duration),
-      diffuses_(!problem.diffusion.empty() || !problem.diffusivity.empty()) {
+      diffuses_(problem.has_diffusion()) {
+  double inverse_squares = 0;
   for (int axis = 0; axis < mesh_.dimension; ++axis) {
-    inverse_squares_ += std::pow(mesh_.spacing(axis), -2);
+    const double most = mesh_.inverse_square(axis);
+    inverse_squares += most;
+    // The least matters only to methods that need diffusion to be stable at all.
+    conductance_.lo += mesh_.uneven[axis] ? 0 : conductivity[axis].lo * most;
+    conductance_.hi += conductivity[axis].hi * most;
     advects_[axis] = !problem.flux[axis].empty();
     if (has_uneven_speeds(method.model)) possible_[axis] = possible_speeds(problem, axis, duration);
   }
-  // One field can diffuse another though all eigenvalues of B' are 0. That too needs a θ.
+  // One field can diffuse another though all eigenvalues of B' are 0. That too needs a θ, as does
+  // an elliptic field.
   for (int field = 0; field < std::ssize(problem.diffusion); ++field) {
     for (int other = 0; other < problem.field_count(); ++other) {
-      if (other != field && problem.graph.depends_on(problem.diffusion[field], other))
-        least_theta_ = 1 / std::sqrt(inverse_squares_ * duration);
+      if ((other != field || problem.is_elliptic(field)) &&
+          problem.graph.depends_on(problem.diffusion[field], other))
+        least_theta_ = 1 / std::sqrt(inverse_squares * duration);
     }
   }
+}
+
+// A kinetic model has waves of its own, which storage does not slow.
+double Tuner::pace(const Rates& rates) const {
+  return std::max(rates.most_pace(), method_.is_limit() ? 0.0 : 1.0);
+}
+
+// The subcharacteristic condition is on the true speeds, A'/M'. The limit has no such condition.
+Rates Tuner::for_model(Rates rates) const {
+  const double factor = method_.is_limit() ? 1 : pace(rates);
+  for (Interval& speed : rates.speed) speed = {factor * speed.lo, factor * speed.hi};
+  rates.diffusivity.hi *= factor;
+  return rates;
 }
 
 Tuning Tuner::tune(const Rates& rates) const {
   if (method_.theta) return tune(rates, diffuses_ ? *method_.theta : 0);
   const auto with_ratio = [&](double ratio) {
-    return tune(rates, std::max(std::sqrt(ratio * rates.max_diffusivity()), least_theta_));
+    return tune(rates,
+                std::max(std::sqrt(ratio * for_model(rates).max_diffusivity()), least_theta_));
   };
   Tuning best = with_ratio(theta_ratios[0]);
   if (method_.is_limit() || !(method_.epsilon || method_.k)) return best;
@@ -133,8 +156,8 @@ ModelParameters Tuner::choose_speeds(const Rates& rates, double theta) const {
 
 SlowModes Tuner::slow_modes(const Rates& rates, const ModelParameters& parameters) const {
   SlowModes modes{
-      .diffusion = {.lo = conductivity_.lo * rates.min_diffusivity() * inverse_squares_,
-                    .hi = conductivity_.hi * rates.max_diffusivity() * inverse_squares_}};
+      .diffusion = {.lo = rates.least_pace() * conductance_.lo * rates.min_diffusivity(),
+                    .hi = pace(rates) * conductance_.hi * rates.max_diffusivity()}};
   for (int axis = 0; axis < mesh_.dimension; ++axis) {
     // In a diagonal model each axis carries a share 1/D of u.
     const int share = method_.model == ModelKind::simplex ? 1 : mesh_.dimension;
@@ -145,16 +168,18 @@ SlowModes Tuner::slow_modes(const Rates& rates, const ModelParameters& parameter
   }
   if (method_.advection == Advection::weno5 && method_.model != ModelKind::ovm)
     modes.advection /= weno5_share;
+  modes.advection = pace(rates) * (modes.advection + rates.drift);
   return modes;
 }
 
 Tuning Tuner::tune(const Rates& rates, double theta) const {
   Tuning tuning;
-  ModelParameters& parameters = tuning.parameters = choose_speeds(rates, theta);
+  ModelParameters& parameters = tuning.parameters = choose_speeds(for_model(rates), theta);
   SlowModes slow = slow_modes(rates, parameters);
   const auto step_rate = [&](const SlowModes& modes) {
-    return stability_.step_rate(modes, duration_) + rates.reaction / stability_.radius() +
-           rates.exchange;
+    return stability_.step_rate(modes, duration_) +
+           pace(rates) * (rates.reaction / stability_.radius() + rates.exchange +
+                          rates.parabolic / stability_.real_limit());
   };
   const double epsilon = parameters.epsilon =
       method_.epsilon.value_or(epsilon_per_step / std::max(step_rate(slow), 1 / duration_));
@@ -164,14 +189,16 @@ Tuning Tuner::tune(const Rates& rates, double theta) const {
   const double theta_squared = model.theta_epsilon * model.theta_epsilon;
   if (model.parabolic > 0) slow.diffusion.hi *= theta_squared * model.parabolic;
   tuning.advective_dt = chebyshev_courant_limit / slow.advection;
-  tuning.spectral_radius = stability_.advection_peak() * slow.advection + rates.reaction +
-                           stability_.diffusion_peak() * slow.diffusion.hi + 2 * rates.exchange;
+  tuning.spectral_radius = stability_.advection_peak() * slow.advection +
+                           stability_.diffusion_peak() * slow.diffusion.hi +
+                           pace(rates) * (rates.reaction + 2 * rates.exchange + rates.parabolic);
+  tuning.mildest_radius = tuning.spectral_radius * (rates.least_pace() / pace(rates));
   tuning.stable_dt = tuning.plain_dt = tuning.slow_dt = 1 / step_rate(slow);
   if (method_.is_limit()) {
     if (method_.integrator == Integrator::chebyshev)
       tuning.stable_dt = tuning.plain_dt = tuning.advective_dt;
     if (method_.integrator == Integrator::implicit)
-      tuning.stable_dt = tuning.plain_dt = implicit_reach / tuning.spectral_radius;
+      tuning.stable_dt = tuning.plain_dt = implicit_reach / tuning.mildest_radius;
     return tuning;
   }
 
@@ -185,10 +212,9 @@ Tuning Tuner::tune(const Rates& rates, double theta) const {
     free_flight.advection = std::max(free_flight.advection, rate);
   }
   const double hyperbolic = epsilon * stability_.advection_peak() * free_flight.advection;
-  const double parabolic = model.fluxes == 0
-                               ? 0
-                               : epsilon * stability_.diffusion_peak() * theta_squared *
-                                     conductivity_.hi * inverse_squares_;
+  const double parabolic = model.fluxes == 0 ? 0
+                                             : epsilon * stability_.diffusion_peak() *
+                                                   theta_squared * pace(rates) * conductance_.hi;
   // The third moment of the simplex pushes them further out.
   const double radius =
       hyperbolic + std::sqrt(parabolic) * (method_.model == ModelKind::simplex ? 1.5 : 1);
@@ -256,10 +282,10 @@ int Tuner::k_for(const Tuning& tuning, double dt) const {
 FluxShapes Tuner::unresolved(FluxShapes shapes, const Rates& rates) const {
   const double for_sonic_shocks =
       method_.model == ModelKind::ovm ? 1 : viscosity_for_sonic_shocks(method_.advection);
-  const double diffusion = conductivity_.lo * rates.min_diffusivity();
   for (auto& of_field : shapes) {
     for (int axis = 0; axis < mesh_.dimension; ++axis) {
-      const double first_order = rates.speed[axis].magnitude() * mesh_.spacing(axis) / 2;
+      const double diffusion = conductivity_[axis].lo * rates.min_diffusivity();
+      const double first_order = rates.speed[axis].magnitude() * mesh_.widest(axis) / 2;
       FluxShape& shape = of_field[axis];
       if (diffusion > for_sonic_shocks * first_order) shape.inflections = {};
       if (diffusion > first_order) shape = {.sonic = shape.sonic};
@@ -317,11 +343,11 @@ std::map<std::string, std::string> Tuner::objections(const Rates& rates, const F
             centred ? "drm2" : "weno5, cweno3 or muscl"));
   }
   if (method_.integrator == Integrator::implicit) {
-    if (method_.dt.value_or(0) * rates.growth > 1) {
+    if (method_.dt.value_or(0) * rates.growth_rate() > 1) {
       objections.emplace(
           "step", fmt::format("-ts_dt {:g} may damp what should grow, at rates up to {:.3g}; lower "
                               "it, or leave it out",
-                              *method_.dt, rates.growth));
+                              *method_.dt, rates.growth_rate()));
     } else if (method_.dt > tuning.stable_dt) {
       objections.emplace(
           "step", fmt::format("-ts_dt {:g} may lose the slowest modes in round-off; keep it below "

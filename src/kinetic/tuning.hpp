@@ -4,6 +4,7 @@
 #include <map>
 #include <string>
 
+#include "kinetic/coefficients.hpp"
 #include "kinetic/method.hpp"
 #include "kinetic/stability.hpp"
 #include "problem/flux_shape.hpp"
@@ -27,6 +28,7 @@ struct Tuning {
   double slow_dt = 0;          ///< The limit that the slow modes alone set.
   double advective_dt = 0;     ///< The limit that advection alone sets for prkc.
   double spectral_radius = 0;  ///< Of the slow modes.
+  double mildest_radius = 0;   ///< The same where the most is stored.
 
   /// Inner steps per unit time and stage.
   [[nodiscard]] double work() const { return (bursts ? k + 1 : 1) / stable_dt; }
@@ -35,7 +37,8 @@ struct Tuning {
 class Tuner {
  public:
   /// `conductivity` is the range of κ over the domain, and `duration` the length of the run.
-  Tuner(const Problem& problem, const Method& method, Interval conductivity, double duration);
+  Tuner(const Problem& problem, const Method& method, const Conductivities& conductivity,
+        double duration);
 
   /// For another integrator of the same order.
   void use(Integrator integrator) { method_.integrator = integrator; }
@@ -55,6 +58,8 @@ class Tuner {
 
  private:
   [[nodiscard]] Tuning tune(const Rates& rates, double theta) const;
+  [[nodiscard]] double pace(const Rates& rates) const;
+  [[nodiscard]] Rates for_model(Rates rates) const;
   [[nodiscard]] Interval needed_speeds(const Rates& rates, double theta, int axis) const;
   [[nodiscard]] ModelParameters choose_speeds(const Rates& rates, double theta) const;
   [[nodiscard]] SlowModes slow_modes(const Rates& rates, const ModelParameters& parameters) const;
@@ -65,9 +70,9 @@ class Tuner {
   Mesh mesh_;
   Method method_;
   Stability stability_;
-  Interval conductivity_;
+  Conductivities conductivity_;
   double duration_;
-  double inverse_squares_ = 0;  ///< Σ_d 1/h_d²
+  Interval conductance_{0, 0};  ///< Σ_d κ_d/h_d²
   double least_theta_ = 0;
   bool diffuses_;
   std::array<bool, max_dimension> advects_{};

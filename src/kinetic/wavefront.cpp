@@ -14,9 +14,10 @@ int slabs_per_turn(const Mesh& mesh) { return mesh.dimension == 2 ? 4 : 1; }
 
 }  // namespace
 
-Wavefront::Wavefront(const Tiling& tiling, const Coefficients& coefficients,
+Wavefront::Wavefront(const Tiling& tiling, const Coefficients& coefficients, const Tally& tally,
                      std::span<CompiledPasses* const> steps, int dof, const codegen::Target& target)
     : tiling_(tiling),
+      tally_(tally),
       march_(tiling.march()),
       dof_(dof),
       lanes_(lanes_of(target.isa)),
@@ -49,7 +50,7 @@ Wavefront::Wavefront(const Tiling& tiling, const Coefficients& coefficients,
       views[array] = work_[tasks_[task].sources[array]].window.view();
     views[number_of(Array::coefficients)] = coefficients.view();
     for (int axis = 0; axis < max_dimension; ++axis)
-      views[number_of(Array::x) + axis] = coefficients.position_view(axis);
+      views[number_of(Array::x) + axis] = coefficients.metric_view(axis);
     for (int array = number_of(Array::start); double*& data : advanced_arrays_)
       views[array++] = {.slabs = &data, .offset = tiling.patch().offset({0, 0, 0})};
   }
@@ -105,6 +106,7 @@ void Wavefront::march(const Neighbourhood& input, const Outputs& outputs) {
       if (task == 0) load(input, first, end);
       if (is_wanted(task)) compute(task, first, end);
       if (tasks_[task].applies_rules) apply_rules(task, first, end);
+      if (!outputs.budgets.empty()) tally(task, first, end, outputs.budgets);
       if (task == last) store(outputs, first, end);
     }
   }
@@ -183,6 +185,17 @@ void Wavefront::apply_rules(int task, int first, int end) {
     if (side.axis == 2) layer.z = edge;
     module->run(kernel, work_[task].views.data(), table, layer);
   }
+}
+
+void Wavefront::tally(int task, int first, int end, std::span<double> budgets) const {
+  const Box cells = intersection(tile_, tile_.along(march_, first, end));
+  const Tally::Row row = [this, task](const formula::Access& value, const Index& cell) {
+    return in_window(tasks_[task].sources[value.array], cell[0], cell[1], cell[2]) +
+           value.component * tiling_.shape().component_stride;
+  };
+  const std::size_t size = budgets.size() / (steps_.size() - 1);
+  for (const Tallied& part : tasks_[task].pass->tallied)
+    tally_.add(part, cells, row, budgets.subspan((tasks_[task].step - 1) * size, size));
 }
 
 void Wavefront::store(const Outputs& outputs, int first, int end) {

@@ -9,6 +9,7 @@
 #include "base/neighbourhood.hpp"
 #include "base/row_kernels.hpp"
 #include "kinetic/schedule.hpp"
+#include "kinetic/tally.hpp"
 
 namespace pide {
 
@@ -24,6 +25,8 @@ struct Outputs {
   std::span<const double* const> sink_arrays{};  ///< Those that the sink touches at its offsets.
   /// If the sink does just these, a kernel may do them in its place for some of the cells.
   std::optional<std::array<Advance, 2>> advances{};
+  /// If the problem has a budget, this patch's rates are added to it: those of each step in turn.
+  std::span<double> budgets{};
 };
 
 /// Marches the passes of some steps through each tile together, so that all of them read and write
@@ -32,7 +35,7 @@ class Wavefront {
  public:
   /// Takes the first pass of the first step, the middle passes of each, and the last pass of the
   /// last.
-  Wavefront(const Tiling& tiling, const Coefficients& coefficients,
+  Wavefront(const Tiling& tiling, const Coefficients& coefficients, const Tally& tally,
             std::span<CompiledPasses* const> steps, int dof, const codegen::Target& target);
   Wavefront(const Wavefront&) = delete;
   Wavefront& operator=(const Wavefront&) = delete;
@@ -63,6 +66,7 @@ class Wavefront {
   void load(const Neighbourhood& input, int first, int end);
   void compute(int task, int first, int end);
   void apply_rules(int task, int first, int end);
+  void tally(int task, int first, int end, std::span<double> budgets) const;
   void store(const Outputs& outputs, int first, int end);
 
   [[nodiscard]] codegen::Cells cells_in(int task, int first, int end) const;
@@ -73,6 +77,7 @@ class Wavefront {
   }
 
   const Tiling& tiling_;
+  const Tally& tally_;
   int march_;
   int dof_;
   int lanes_;

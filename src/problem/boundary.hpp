@@ -3,7 +3,7 @@
 #include <array>
 #include <optional>
 
-#include "base/box.hpp"
+#include "base/mesh.hpp"
 #include "formula/scope.hpp"
 
 namespace pide {
@@ -24,6 +24,10 @@ struct Side {
   [[nodiscard]] int inward() const { return upper ? -1 : 1; }
   /// The index of the cells that touch this side, on a grid of `cells`.
   [[nodiscard]] int edge(const Index& cells) const { return upper ? cells[axis] - 1 : 0; }
+  /// The width of those cells.
+  [[nodiscard]] double width(const Mesh& mesh) const { return mesh.width(axis, edge(mesh.cells)); }
+  /// The index of its faces.
+  [[nodiscard]] int face(const Index& cells) const { return upper ? cells[axis] : 0; }
   /// The cells of `box` that touch this side; none if the box stops short of it.
   [[nodiscard]] Box layer(const Box& box, const Index& cells) const {
     return intersection(box, box.along(axis, edge(cells), edge(cells) + 1));

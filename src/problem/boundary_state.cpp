@@ -8,7 +8,7 @@ Point state_on_side(const Problem& problem, Side side, const std::vector<Inside>
                     const Point& place) {
   const std::vector<Boundary>& boundaries = problem.boundaries[side.number()];
   // Waves that another field's data send in carry the outflow fields too.
-  const bool outflow_follows = problem.diffusion.empty() && problem.diffusivity.empty() &&
+  const bool outflow_follows = !problem.has_diffusion() && !problem.has_parabolic_flux() &&
                                problem.has_boundary(side, BoundaryKind::dirichlet);
   Point guess = place.with_fields({});
   for (std::size_t field = 0; field < inside.size(); ++field) {
@@ -26,7 +26,7 @@ Point state_on_side(const Problem& problem, Side side, const std::vector<Inside>
     const auto& [kind, g] = boundaries[field];
     if (kind == BoundaryKind::dirichlet) state.fields[field] = guess(g);
     if (kind == BoundaryKind::neumann && !problem.uses_fields({&g, 1}))
-      state.fields[field] += problem.mesh.spacing(side.axis) / 2 * guess(g);
+      state.fields[field] += side.width(problem.mesh) / 2 * guess(g);
   }
   solve_robin(problem, side, state);
   return state;

@@ -3,21 +3,15 @@
 #include <algorithm>
 
 #include "base/fail.hpp"
+#include "problem/grading.hpp"
+#include "problem/observables.hpp"
+#include "problem/parser.hpp"
 
 namespace pide {
 namespace {
 
 using formula::Expr;
 using formula::Source;
-
-constexpr std::size_t max_fields = 64;
-
-/// The variables that a kind of formula may use.
-struct Allowed {
-  bool fields = true;
-  bool position = true;
-  bool time = true;
-};
 
 std::vector<std::string> field_names(const Source& list) {
   std::vector<std::string> names(1);
@@ -35,126 +29,13 @@ std::vector<std::string> field_names(const Source& list) {
   return names;
 }
 
-// The parts between semicolons. Blanks in place of earlier parts keep the columns in messages true.
-std::vector<Source> parts_of(const Source& source) {
-  std::vector<Source> parts;
-  for (std::size_t from = 0; from <= source.text.size();) {
-    const std::size_t to = std::min(source.text.find(';', from), source.text.size());
-    parts.push_back({.text = std::string(from, ' ') + source.text.substr(from, to - from),
-                     .origin = source.origin});
-    from = to + 1;
-    if (parts.size() > max_fields + 1) break;
-  }
-  const bool trailing = parts.back().text.find_first_not_of(' ') == std::string::npos;
-  if (trailing && parts.size() > 1) parts.pop_back();
-  return parts;
-}
-
-formula::Scope scope_of(Problem& problem, const Description& description) {
-  std::vector<std::string> variables = problem.fields;
-  variables.insert(variables.end(), {"x", "y", "z", "t"});
-  try {
-    return {problem.graph, variables};
-  } catch (const Error& error) {
-    refuse("{}: {}", description.fields.origin, error.what());
-  }
-}
-
-class Parser {
- public:
-  Parser(Problem& problem, const Description& description)
-      : problem_(problem), scope_(scope_of(problem, description)) {
-    for (const auto& function : description.functions) {
-      scope_.add_function(function.name, function.arity, function.evaluate, function.origin);
-    }
-    for (const auto& definition : description.definitions) {
-      scope_.define(definition.name, definition.formula);
-    }
-    scope_.check_definitions();
-  }
-
-  Formulas formulas(const Description::Text& text, Allowed allowed) {
-    if (!text) return {};
-    Formulas result;
-    for (const Source& part : parts_of(*text)) result.push_back(scope_.parse(part));
-    check_variables(result, allowed, text->origin);
-    // A lone formula serves all fields only if it names none: "u^2" is surely not meant for v.
-    if (!problem_.uses_fields(result)) repeat_single(result);
-    check_count(result.size(), text->origin);
-    return result;
-  }
-
-  /// As formulas(), but a term that is 0 for all fields is no term.
-  Formulas term(const Description::Text& text, Allowed allowed = {}) {
-    const Formulas result = formulas(text, allowed);
-    const auto zero = [&](Expr part) { return problem_.graph.constant_value(part) == 0.0; };
-    return std::ranges::all_of(result, zero) ? Formulas{} : result;
-  }
-
-  /// As term(), for one under a derivative, where a constant is surely a coefficient without its u.
-  Formulas differentiated(const Description::Text& text, Allowed allowed = {}) {
-    Formulas result = term(text, allowed);
-    const auto constant = [&](Expr part) {
-      return problem_.graph.constant_value(part).has_value();
-    };
-    if (!result.empty() && std::ranges::all_of(result, constant)) {
-      refuse("{}: is differentiated, so a constant does nothing; for a coefficient c write c*{}",
-             text->origin, problem_.fields.front());
-    }
-    return result;
-  }
-
-  std::vector<Boundary> boundaries(const Source& text) {
-    std::vector<Boundary> result;
-    for (const Source& part : parts_of(text)) {
-      const Boundary boundary = parse_boundary(part, scope_);
-      check_variables({boundary.data}, {.fields = boundary.kind != BoundaryKind::dirichlet},
-                      text.origin);
-      result.push_back(boundary);
-    }
-    repeat_single(result);
-    check_count(result.size(), text.origin);
-    return result;
-  }
-
-  template <class T>
-  void repeat_single(std::vector<T>& values) const {
-    if (values.size() == 1) values = std::vector<T>(problem_.fields.size(), values.front());
-  }
-
-  void check_count(std::size_t count, const std::string& origin) const {
-    if (count == problem_.fields.size()) return;
-    refuse("{}: {} part(s) for {} field(s); give one for each name in -fields, separated by ';'",
-           origin, count, problem_.fields.size());
-  }
-
- private:
-  void check_variables(const Formulas& formulas, Allowed allowed, const std::string& origin) const {
-    for (int axis = problem_.mesh.dimension; axis < max_dimension; ++axis) {
-      if (!problem_.uses(formulas, problem_.position_slot(axis))) continue;
-      refuse("{}: uses {}, but -domain has {} dimension(s)", origin, axis_names[axis],
-             problem_.mesh.dimension);
-    }
-    if (!allowed.fields && problem_.uses_fields(formulas)) {
-      refuse("{}: may not depend on the fields", origin);
-    }
-    if (!allowed.position && problem_.uses_position(formulas)) {
-      refuse("{}: may not depend on position; for a medium that varies use -conductivity", origin);
-    }
-    if (!allowed.time && problem_.uses(formulas, problem_.time_slot())) {
-      refuse("{}: may not depend on t", origin);
-    }
-  }
-
-  Problem& problem_;
-  formula::Scope scope_;
-};
-
 void parse_boundaries(Problem& problem, const Description& description, Parser& parser) {
   for (int axis = 0; axis < problem.mesh.dimension; ++axis) {
     int periodic = 0;
     for (const int side : {2 * axis, 2 * axis + 1}) {
-      const Description::Text& text = description.boundaries[side];
+      const bool is_axis =
+          side == 0 && problem.mesh.geometry != Geometry::cartesian && problem.mesh.lower[0] == 0;
+      const Description::Text text = is_axis ? Source{"wall", {}} : description.boundaries[side];
       if (!text) {
         refuse("no boundary on the {0} side; give -bc or -bc_{0}, such as outflow",
                side_names[side]);
@@ -165,6 +46,8 @@ void parse_boundaries(Problem& problem, const Description& description, Parser& 
     }
     if (periodic == 0) continue;
     const int lower = 2 * axis;
+    if (axis == 0 && problem.mesh.geometry != Geometry::cartesian)
+      refuse("a radius cannot be periodic; give -bc_right, and -bc_left unless x starts at 0");
     if (periodic != 2 * problem.field_count()) {
       refuse("periodic must hold for all fields on both the {} and the {} side, or for none",
              side_names[lower], side_names[lower + 1]);
@@ -175,17 +58,113 @@ void parse_boundaries(Problem& problem, const Description& description, Parser& 
   }
 }
 
-void parse_diffusivity(Problem& problem, const Description& description, Parser& parser) {
-  if (!description.diffusivity) return;
-  const std::string& origin = description.diffusivity->origin;
-
-  problem.diffusivity = parser.term(description.diffusivity, {.position = false, .time = false});
-  for (int field = 0; field < std::ssize(problem.diffusivity); ++field) {
-    for (int other = 0; other < problem.field_count(); ++other) {
-      if (other == field || !problem.graph.depends_on(problem.diffusivity[field], other)) continue;
-      refuse("{}: that of {} may not depend on {}; write cross-diffusion with -diffusion", origin,
-             problem.fields[field], problem.fields[other]);
+void parse_spacing(Problem& problem, const Description& description, Parser& parser) {
+  Mesh& mesh = problem.mesh;
+  for (int axis = 0; axis < mesh.dimension; ++axis) {
+    if (const Description::Text& text = description.spacing[axis]) {
+      const Expr width = parser.single(*text, {.fields = false, .time = false});
+      for (const Expr part : problem.graph.reachable({&width, 1})) {
+        const formula::Node& node = problem.graph[part];
+        if ((node.kind == formula::Node::Kind::variable &&
+             node.slot != problem.position_slot(axis)) ||
+            dynamic_cast<const DataArray*>(node.function.get()) != nullptr)
+          refuse("{}: may depend on {} alone", text->origin, axis_names[axis]);
+      }
+      mesh.set_faces(axis, graded_faces(problem, axis, width, text->origin));
+    } else if (axis == 0 && mesh.geometry != Geometry::cartesian) {
+      std::vector<double> faces(mesh.cells[axis] + 1);
+      for (int face = 0; face <= mesh.cells[axis]; ++face) faces[face] = mesh.face(axis, face);
+      mesh.set_faces(axis, std::move(faces));
     }
+  }
+}
+
+// The derivative of a term, which is integrated over its own field.
+void require_own_field(const Problem& problem, const Formulas& slopes, const std::string& origin,
+                       const char* remedy) {
+  for (int field = 0; field < std::ssize(slopes); ++field) {
+    for (int other = 0; other < problem.field_count(); ++other) {
+      if (other == field || !problem.graph.depends_on(slopes[field], other)) continue;
+      refuse("{}: that of {} may not depend on {}; {}", origin, problem.fields[field],
+             problem.fields[other], remedy);
+    }
+  }
+}
+
+void parse_diffusion(Problem& problem, const Description& description, Parser& parser) {
+  problem.diffusion =
+      parser.differentiated(description.diffusion, {.position = false, .time = false});
+  if (description.diffusivity) {
+    problem.diffusivity = parser.term(description.diffusivity, {.position = false, .time = false});
+    require_own_field(problem, problem.diffusivity, description.diffusivity->origin,
+                      "write cross-diffusion with -diffusion");
+  }
+  for (int axis = 0; axis < problem.mesh.dimension; ++axis) {
+    Formulas& flux = problem.parabolic_flux[axis];
+    flux = parser.term(description.parabolic_flux[axis], {.gradients = true, .upwind = true});
+    if (problem.uses(flux, problem.time_slot()))
+      std::ranges::copy(problem.at_unit_gradients(flux),
+                        std::back_inserter(problem.timed_parabolic_flux));
+  }
+}
+
+void parse_conductivity(Problem& problem, const Description& description, Parser& parser) {
+  if (!description.conductivity &&
+      std::ranges::none_of(description.axis_conductivity, &Description::Text::has_value))
+    return;
+  for (int axis = 0; axis < problem.mesh.dimension; ++axis) {
+    const Description::Text& own = description.axis_conductivity[axis];
+    const Description::Text& text = own ? own : description.conductivity;
+    if (text && !description.diffusion && !description.diffusivity && !problem.has_parabolic_flux())
+      refuse("{}: it multiplies the gradient of B, which is 0; add -diffusion u", text->origin);
+    problem.conductivity[axis] =
+        parser.formulas(text.value_or(Source{"1", {}}), {.fields = false, .time = false});
+  }
+}
+
+// A capacity that is free of its field is a factor; the others wait for the ranges of the data.
+void parse_capacity(Problem& problem, const Source& text, Parser& parser) {
+  problem.capacity = parser.formulas(text, {.time = false});
+  require_own_field(problem, problem.capacity, text.origin, "write a coupled term with -storage");
+  for (int field = 0; const Expr& capacity : problem.capacity) {
+    if (problem.uses_fields({&capacity, 1}) && problem.uses_position({&capacity, 1}))
+      refuse("{}: may depend on its field or on position, but not on both; use -storage",
+             text.origin);
+    problem.storage.push_back(
+        problem.graph.apply(formula::Op::multiply, capacity, problem.graph.variable(field++)));
+  }
+}
+
+void parse_storage(Problem& problem, const Description& description, Parser& parser) {
+  if (description.capacity) return parse_capacity(problem, *description.capacity, parser);
+  problem.storage = parser.formulas(description.storage, {.time = false});
+  bool is_identity = true;
+  for (int field = 0; field < std::ssize(problem.storage); ++field) {
+    const Expr stored = problem.storage[field];
+    is_identity = is_identity && stored == problem.graph.variable(field);
+    if (problem.uses_fields({&stored, 1}) || problem.graph.constant_value(stored) == 0.0) continue;
+    refuse("{}: is what is stored, and needs a field; for a capacity c write c*{}, and 0 for none",
+           description.storage->origin, problem.fields[field]);
+  }
+  if (is_identity) problem.storage.clear();
+}
+
+// If only the gradient of an elliptic field appears, any constant could be added to it.
+void require_levels(const Problem& problem) {
+  for (int field = 0; field < problem.field_count(); ++field) {
+    bool is_fixed = !problem.is_elliptic(field) || problem.uses(problem.storage, field) ||
+                    problem.uses(problem.source, field);
+    for (int axis = 0; axis < max_dimension; ++axis)
+      is_fixed = is_fixed || problem.uses(problem.flux[axis], field);
+    for (const Side side : problem.sides()) {
+      is_fixed = is_fixed || problem.uses(problem.boundary_data(side), field) ||
+                 problem.boundaries[side.number()][field].kind == BoundaryKind::dirichlet;
+    }
+    if (is_fixed) continue;
+    refuse(
+        "{0} stores nothing, and nothing sets its level; give it a dirichlet side, or a slight "
+        "sink such as -1e-6*{0}",
+        problem.fields[field]);
   }
 }
 
@@ -203,32 +182,38 @@ void confine_boundary_data(Problem& problem) {
 
 }  // namespace
 
+bool Description::is_second_order() const {
+  const auto any = [](const auto& texts) { return std::ranges::any_of(texts, &Text::has_value); };
+  return conductivity || any(axis_conductivity) || any(parabolic_flux) || any(spacing) ||
+         mesh.geometry != Geometry::cartesian;
+}
+
 Problem parse_problem(const Description& description) {
   Problem problem;
   problem.mesh = description.mesh;
   problem.fields = field_names(description.fields);
   Parser parser(problem, description);
+  parse_storage(problem, description, parser);
   for (int axis = 0; axis < problem.mesh.dimension; ++axis) {
-    problem.flux[axis] = parser.differentiated(description.flux[axis]);
+    // The area of a face changes along a radius, so there even a constant flux does something.
+    const bool is_radial = axis == 0 && problem.mesh.geometry != Geometry::cartesian;
+    problem.flux[axis] = is_radial ? parser.term(description.flux[axis])
+                                   : parser.differentiated(description.flux[axis]);
   }
-  problem.diffusion =
-      parser.differentiated(description.diffusion, {.position = false, .time = false});
-  parse_diffusivity(problem, description, parser);
-  if (description.conductivity && !description.diffusion && !description.diffusivity) {
-    refuse("{}: it multiplies the gradient of B, which is 0; add -diffusion u",
-           description.conductivity->origin);
-  }
-  problem.conductivity =
-      parser.formulas(description.conductivity, {.fields = false, .time = false});
+  parse_diffusion(problem, description, parser);
+  parse_conductivity(problem, description, parser);
   problem.source = parser.term(description.source);
   problem.initial = parser.formulas(description.initial, {.fields = false});
   problem.exact = parser.formulas(description.exact, {.fields = false});
   parse_boundaries(problem, description, parser);
+  parse_spacing(problem, description, parser);
+  require_levels(problem);
 
   problem.bounds = description.bounds;
   parser.repeat_single(problem.bounds);
   if (!problem.bounds.empty()) parser.check_count(problem.bounds.size(), "-bounds");
   confine_boundary_data(problem);
+  parse_observables(problem, description, parser);
   return problem;
 }
 

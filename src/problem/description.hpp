@@ -8,6 +8,7 @@
 #include "base/interval.hpp"
 #include "base/mesh.hpp"
 #include "formula/scope.hpp"
+#include "problem/data_array.hpp"
 #include "problem/problem.hpp"
 
 namespace pide {
@@ -25,21 +26,38 @@ struct Description {
     std::shared_ptr<const formula::Function> evaluate;
     std::string origin;
   };
+  struct Data {
+    std::string name;
+    std::shared_ptr<DataArray> values;  ///< Empty until the grid is shared out.
+    std::string origin;
+  };
   using Text = std::optional<formula::Source>;
 
   Mesh mesh;  ///< The boundaries decide which axes are periodic.
+  std::array<Text, max_dimension> spacing;
   formula::Source fields{.text = "u", .origin = "-fields"};
   std::vector<Definition> definitions;
   std::vector<Function> functions;
+  std::vector<Data> data;
+  Text storage;
+  Text capacity;
   std::array<Text, max_dimension> flux;
+  std::array<Text, max_dimension> parabolic_flux;
   Text diffusion;
   Text diffusivity;
   Text conductivity;
+  std::array<Text, max_dimension> axis_conductivity;
   Text source;
   Text initial;
   Text exact;
   std::array<Text, side_names.size()> boundaries;
   std::vector<Interval> bounds;  ///< None, one for all fields, or one each.
+  std::vector<Definition> probes;
+  std::vector<Definition> integrals;
+  std::vector<Definition> derived;
+
+  /// Whether it has a term or a grid on which the scheme is of second order at most.
+  [[nodiscard]] bool is_second_order() const;
 };
 
 [[nodiscard]] Problem parse_problem(const Description& description);

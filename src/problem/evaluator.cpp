@@ -1,6 +1,7 @@
 #include "problem/evaluator.hpp"
 
 #include <algorithm>
+#include <numeric>
 
 namespace pide {
 namespace {
@@ -16,19 +17,31 @@ std::vector<bool> uniform_slots(const Problem& problem) {
 Coordinates::Coordinates(const Mesh& mesh, const Box& box)
     : mesh_(mesh), first_x_(box.lo[0]), x_(box.extent(0) + line_doubles) {
   for (int i = 0; i < std::ssize(x_); ++i) x_[i] = mesh.centre(0, first_x_ + i);
+  for (int i = box.lo[0]; mesh.uneven[0] && i < box.hi[0]; ++i)
+    measures_.push_back(mesh.measure(0, i));
+}
+
+double Coordinates::integral(const double* values, const Index& first, int n) const {
+  const double sum =
+      measures_.empty()
+          ? mesh_.spacing(0) * std::reduce(values, values + n)
+          : std::transform_reduce(values, values + n, &measures_[first[0] - first_x_], 0.0);
+  return sum * mesh_.measure(1, first[1]) * mesh_.measure(2, first[2]);
 }
 
 Evaluator::Evaluator(const Problem& problem, std::span<const formula::Expr> formulas, Isa isa)
     : program_(problem.graph, formulas, uniform_slots(problem), isa),
-      inputs_(problem.time_slot() + 1) {}
+      first_position_(problem.position_slot(0)),
+      inputs_(problem.gradient_slot(problem.field_count(), 0)) {}
 
-void Evaluator::run(FieldRows fields, const Place& place, int n) {
+void Evaluator::run(FieldRows fields, const Place& place, int n, FieldRows gradients) {
   for (std::size_t field = 0; field < fields.size(); ++field) inputs_[field] = fields[field];
-  const auto last = std::span(inputs_).last<4>();
+  const auto last = std::span(inputs_).subspan(first_position_);
   last[0] = place.x;
   last[1] = &place.y;
   last[2] = &place.z;
   last[3] = &place.time;
+  std::ranges::copy(gradients, last.begin() + max_dimension + 1);
   program_.run(inputs_, n);
 }
 

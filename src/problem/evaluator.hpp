@@ -42,11 +42,14 @@ class Coordinates {
             .z = side.axis == 2 ? wall : mesh_.centre(2, first[2]),
             .time = time};
   }
+  /// The integral of a row of n values.
+  [[nodiscard]] double integral(const double* values, const Index& first, int n) const;
 
  private:
   Mesh mesh_;
   int first_x_;
   std::vector<double> x_;
+  std::vector<double> measures_;  ///< Along x, if that is uneven.
 };
 
 /// Some of a problem's formulas, compiled together.
@@ -54,13 +57,15 @@ class Evaluator {
  public:
   Evaluator(const Problem& problem, std::span<const formula::Expr> formulas, Isa isa = best_isa());
 
-  /// `fields` may be empty if the formulas use none.
-  void run(FieldRows fields, const Place& place, int n);
+  /// `fields` may be empty if the formulas use none, and so may `gradients`, which has three rows
+  /// for each field.
+  void run(FieldRows fields, const Place& place, int n, FieldRows gradients = {});
   /// The values of a formula, until the next run.
   [[nodiscard]] const double* operator[](int formula) const { return program_.output(formula); }
 
  private:
   codegen::Program program_;
+  int first_position_;
   std::vector<const double*> inputs_;
 };
 

@@ -5,6 +5,7 @@
 
 #include "base/fail.hpp"
 #include "formula/derivative.hpp"
+#include "formula/value.hpp"
 #include "problem/rates.hpp"
 #include "problem/separation.hpp"
 
@@ -133,7 +134,13 @@ FluxAnalysis::FluxAnalysis(const Problem& problem, const Interval& span, bool sp
   }
   for (const auto& [kind, axis, formulas] : terms_of(problem, false)) {
     for (int field = 0; kind == Term::Kind::flux && field < problem.field_count(); ++field) {
-      const Expr slope = formula::derivative(graph, formulas[field], field);
+      // Waves move at A'/M'.
+      Expr slope = formula::derivative(graph, formulas[field], field);
+      if (problem.has_storage() && !graph.is_affine(problem.storage[field], field, 1)) {
+        const formula::Value capacity(graph,
+                                      formula::derivative(graph, problem.storage[field], field));
+        slope = (formula::Value(graph, slope) / max(capacity, 1e-6)).in(graph);
+      }
       if (const auto separated = separate(graph, slope, field)) {
         slopes_.push_back({{field, axis, Curve(problem_, separated->shape, field)},
                            separated->factor != graph.constant(1)});

@@ -48,6 +48,7 @@ Value Point::operator()(Expr formula) const {
     if ((*graph)[old].kind != Node::Kind::variable) return {};
     const auto axis = (*graph)[old].slot - std::ssize(fields);
     if (axis < 0) return fields[(*graph)[old].slot].in(*graph);
+    if (axis > max_dimension) return gradients[axis - max_dimension - 1].in(*graph);
     return (axis < max_dimension ? position[axis] : time).in(*graph);
   };
   const Expr value = graph->rewrite(*graph, {&rest, 1}, insert_values).front();

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "problem/upwind.hpp"
+
 namespace pide {
 
 using formula::Expr;
@@ -36,6 +38,48 @@ bool Problem::uses_position(std::span<const Expr> formulas) const {
          uses(formulas, position_slot(2));
 }
 
+bool Problem::uses_gradients(std::span<const Expr> formulas, int axis) const {
+  for (int field = 0; field < field_count(); ++field) {
+    if (uses(formulas, gradient_slot(field, axis))) return true;
+  }
+  return false;
+}
+
+Formulas Problem::at_unit_gradients(Formulas formulas) {
+  return graph.rewrite(graph, formulas, [&](Expr part) -> std::optional<Expr> {
+    if (graph[part].kind != formula::Node::Kind::variable) return {};
+    return graph[part].slot > time_slot() ? graph.constant(1) : part;
+  });
+}
+
+std::vector<Formulas*> Problem::terms() {
+  std::vector<Formulas*> all;
+  all.reserve(2 * max_dimension + 2);
+  for (Formulas& term : flux) all.push_back(&term);
+  all.push_back(&diffusion);
+  all.push_back(&source);
+  for (Formulas& term : parabolic_flux) all.push_back(&term);
+  return all;
+}
+
+bool Problem::has_parabolic_flux() const {
+  return !std::ranges::all_of(parabolic_flux, &Formulas::empty);
+}
+
+bool Problem::has_upwinding() const {
+  return std::ranges::any_of(
+      parabolic_flux, [&](const Formulas& term) { return !upwind_calls(graph, term).empty(); });
+}
+
+bool Problem::has_cross_derivatives() const {
+  for (int axis = 0; axis < mesh.dimension; ++axis) {
+    for (int other = 0; other < mesh.dimension; ++other) {
+      if (other != axis && uses_gradients(parabolic_flux[axis], other)) return true;
+    }
+  }
+  return false;
+}
+
 std::vector<Side> Problem::sides() const {
   std::vector<Side> result;
   for (int number = 0; number < std::ssize(boundaries); ++number) {
@@ -68,6 +112,7 @@ std::vector<std::pair<Expr, std::optional<Side>>> Problem::data_in_time() const 
     }
   };
   for (const Formulas& term : flux) add(term, {});
+  add(timed_parabolic_flux, {});
   add(source, {});
   for (const Side side : sides()) add(boundary_data(side), side);
   return data;
@@ -80,11 +125,12 @@ bool Problem::is_driven() const {
   const auto has_feed = [&](const auto& side) { return std::ranges::any_of(side, feeds); };
   const auto varies = [&](const Formulas& term) { return uses_position(term); };
   return !source.empty() || !data_in_time().empty() || std::ranges::any_of(boundaries, has_feed) ||
-         std::ranges::any_of(flux, varies);
+         std::ranges::any_of(flux, varies) || has_parabolic_flux() ||
+         (mesh.geometry != Geometry::cartesian && !flux[0].empty());
 }
 
 bool Problem::has_maximum_principle() const {
-  return field_count() == 1 && !is_driven() && !flux_meets_a_wall();
+  return field_count() == 1 && !is_driven() && !flux_meets_a_wall() && !is_elliptic(0);
 }
 
 Expr Problem::clamped(Expr value, const Interval& range) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -22,29 +23,79 @@ using Ranges = std::vector<Interval>;
 [[nodiscard]] std::vector<double> pack_ranges(const Ranges& ranges);
 [[nodiscard]] Ranges unpack_ranges(std::span<const double> packed);
 
-/// u_t + Σ_d ∂_d A_d = ∇·(κ ∇B) + S with its data, parsed and checked.
-/// The formulas' variables are the fields, then x, y, z and t.
+/// A formula to report on.
+struct Observable {
+  std::string name;
+  formula::Expr formula;
+  std::array<double, max_dimension> place{};  ///< Of a probe.
+};
+
+/// ∂_t M + Σ_d ∂_d A_d = Σ_d ∂_d κ_d (∂_d B + G_d) + S with its data, parsed and checked.
+/// The formulas' variables are the fields, then x, y, z and t, and then the fields' derivatives.
 struct Problem {
   Mesh mesh;
   std::vector<std::string> fields;
   formula::Graph graph;
-  std::array<Formulas, max_dimension> flux;  ///< A_d
-  Formulas diffusion;                        ///< B
-  Formulas diffusivity;                      ///< B', which integrate_diffusivity() turns into B
-  Formulas conductivity;                     ///< κ
-  Formulas source;                           ///< S
+  std::array<Formulas, max_dimension> flux;            ///< A_d
+  Formulas diffusion;                                  ///< B
+  Formulas diffusivity;                                ///< B', which Validity turns into B
+  std::array<Formulas, max_dimension> parabolic_flux;  ///< G_d
+  std::array<Formulas, max_dimension> conductivity;    ///< κ_d, for all axes or for none
+  Formulas storage;                                    ///< M; none if it is the fields themselves
+  Formulas capacity;                                   ///< M', which Validity turns into M
+  Formulas source;                                     ///< S
   Formulas initial;
   Formulas exact;
   std::array<std::vector<Boundary>, side_names.size()> boundaries;  ///< None on periodic sides.
   Ranges bounds;                                                    ///< Empty if none are set.
+  std::vector<Observable> probes;
+  std::vector<Observable> integrals;
+  std::vector<Observable> derived;
+  bool has_budget = false;  ///< Whether the run tallies what enters.
+  /// The parts of G that depend on t, with 1 for each derivative.
+  Formulas timed_parabolic_flux;
+  /// What each field's equation has been divided by, so that M' is about 1; none without storage.
+  std::vector<double> capacity_units;
 
   [[nodiscard]] int field_count() const { return static_cast<int>(fields.size()); }
   [[nodiscard]] int position_slot(int axis) const { return field_count() + axis; }
   [[nodiscard]] int time_slot() const { return field_count() + max_dimension; }
+  [[nodiscard]] int gradient_slot(int field, int axis) const {
+    return time_slot() + 1 + field * max_dimension + axis;
+  }
+  /// Each field has a budget: what enters by each side, and then by the source.
+  [[nodiscard]] int budget_place(int field, std::optional<Side> side) const {
+    return field * (2 * mesh.dimension + 1) + (side ? side->number() : 2 * mesh.dimension);
+  }
+  [[nodiscard]] int budget_size() const {
+    return has_budget ? field_count() * (2 * mesh.dimension + 1) : 0;
+  }
+  [[nodiscard]] double capacity_unit(int field) const {
+    return capacity_units.empty() ? 1 : capacity_units[field];
+  }
 
   [[nodiscard]] bool uses(std::span<const formula::Expr> formulas, int slot) const;
   [[nodiscard]] bool uses_fields(std::span<const formula::Expr> formulas) const;
   [[nodiscard]] bool uses_position(std::span<const formula::Expr> formulas) const;
+  [[nodiscard]] bool uses_gradients(std::span<const formula::Expr> formulas, int axis) const;
+  [[nodiscard]] Formulas at_unit_gradients(Formulas formulas);
+
+  /// A, B, G and S.
+  [[nodiscard]] std::vector<Formulas*> terms();
+  [[nodiscard]] bool has_storage() const { return !storage.empty(); }
+  /// Whether a field stores nothing.
+  [[nodiscard]] bool is_elliptic(int field) const {
+    return !storage.empty() && graph.constant_value(storage[field]).has_value();
+  }
+  [[nodiscard]] bool observes() const {
+    return !probes.empty() || !integrals.empty() || !derived.empty();
+  }
+  [[nodiscard]] bool has_diffusion() const { return !diffusion.empty() || !diffusivity.empty(); }
+  [[nodiscard]] bool has_conductivity() const { return !conductivity[0].empty(); }
+  [[nodiscard]] bool has_parabolic_flux() const;
+  [[nodiscard]] bool has_upwinding() const;
+  /// Whether G along one axis has a derivative along another.
+  [[nodiscard]] bool has_cross_derivatives() const;
 
   /// The sides that are not periodic.
   [[nodiscard]] std::vector<Side> sides() const;

@@ -28,6 +28,7 @@ RateBounds::RateBounds(const Problem& problem) : problem_(problem) {
   for (int field = 0; field < problem.field_count(); ++field) {
     for (const auto& [kind, axis, formulas] : terms)
       diagonals_.push_back({kind, axis, field, {problem, formulas[field], field}});
+    if (!problem.storage.empty()) capacities_.emplace_back(problem, field);
     for (const Side side : problem.sides()) {
       for (const auto& [kind, g] : problem.boundaries[side.number()]) {
         if (kind == BoundaryKind::flux && graph.depends_on(g, field))
@@ -48,6 +49,7 @@ Rates RateBounds::over(const Ranges& ranges, const Interval& times,
   const Ranges seen = problem_.seen_by_formulas(ranges);
   const Region region = region_of(problem_, seen, times);
   Rates rates;
+  for (CapacityBounds& capacity : capacities_) rates.capacity.include(capacity.over(region));
   for (auto& [kind, axis, field, slope] : diagonals_) {
     const bool chatters = kind == Term::Kind::source && !scales.empty();
     const Bound& found = slope.over(region, chatters ? jump_width * scales[field] : 0);
@@ -65,16 +67,18 @@ Rates RateBounds::over(const Ranges& ranges, const Interval& times,
   const auto magnitude = [](const Bound& found) {
     return found.outer.empty() ? 0 : found.outer.magnitude();
   };
+  const Mesh& mesh = problem_.mesh;
   for (auto& [side, slope] : laws_) {
     // The law sees an extrapolated value, which weighs the edge cell by 3/2.
     const double speed = 1.5 * magnitude(slope.over(region_of(problem_, seen, times, side)));
-    rates.exchange = std::max(rates.exchange, speed / problem_.mesh.spacing(side.axis));
+    rates.exchange = std::max(rates.exchange, speed * mesh.area(side.axis, side.face(mesh.cells)) /
+                                                  mesh.measure(side.axis, side.edge(mesh.cells)));
   }
   for (auto& [source, diffusion] : waves_) {
     const double speed =
         std::sqrt(magnitude(source.over(region)) * magnitude(diffusion.over(region)));
-    for (int axis = 0; axis < problem_.mesh.dimension; ++axis)
-      rates.reaction += highest_frequency * speed / problem_.mesh.spacing(axis);
+    for (int axis = 0; axis < mesh.dimension; ++axis)
+      rates.reaction += highest_frequency * speed / mesh.spacing(axis);
   }
   return rates;
 }

@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "problem/bounded_formula.hpp"
+#include "problem/capacity_bounds.hpp"
 #include "problem/rates.hpp"
 
 namespace pide {
@@ -29,6 +29,7 @@ class RateBounds {
   };
 
   const Problem& problem_;
+  std::vector<CapacityBounds> capacities_;
   std::vector<Diagonal> diagonals_;
   std::vector<std::pair<Side, BoundedSlope>> laws_;
   /// ∂S_i/∂u_k and ∂B_k/∂u_i, which make a wave equation.

@@ -26,7 +26,8 @@ bool is_triangular(const Problem& problem, const Formulas& formulas) {
 
 Rates::Packed Rates::pack() const {
   return {-speed[0].lo,    speed[0].hi,    -speed[1].lo, speed[1].hi, -speed[2].lo,    speed[2].hi,
-          -diffusivity.lo, diffusivity.hi, reaction,     exchange,    imaginary_speed, growth};
+          -diffusivity.lo, diffusivity.hi, reaction,     exchange,    imaginary_speed, growth,
+          -capacity.lo,    capacity.hi,    parabolic,    drift};
 }
 
 Rates Rates::unpack(std::span<const double> packed) {
@@ -38,7 +39,10 @@ Rates Rates::unpack(std::span<const double> packed) {
           .reaction = packed[8],
           .exchange = packed[9],
           .imaginary_speed = packed[10],
-          .growth = packed[11]};
+          .growth = packed[11],
+          .capacity = interval(12),
+          .parabolic = packed[14],
+          .drift = packed[15]};
 }
 
 void Rates::include(const Rates& other) {
@@ -56,6 +60,11 @@ bool Rates::covers(const Rates& other, double slack) const {
   return other.max_diffusivity() <= slack * max_diffusivity();
 }
 
+bool Rates::covers_step(const Rates& other, double slack, double pace_slack, double margin) const {
+  return (other.capacity.empty() || other.most_pace() <= pace_slack * most_pace()) &&
+         other.parabolic + other.drift <= slack * (parabolic + drift) + margin;
+}
+
 std::vector<Term> terms_of(const Problem& problem, bool coupled) {
   std::vector<Term> terms;
   terms.reserve(max_dimension + 2);
@@ -64,6 +73,12 @@ std::vector<Term> terms_of(const Problem& problem, bool coupled) {
   }
   terms.push_back({.kind = Term::Kind::diffusion, .formulas = problem.diffusion});
   terms.push_back({.kind = Term::Kind::source, .formulas = problem.source});
+  // An elliptic field has no rates, but its flux needs speeds. Its storage is the formula 0.
+  for (Term& term : std::span(terms).last(2)) {
+    for (int field = 0; field < std::ssize(term.formulas); ++field) {
+      if (problem.is_elliptic(field)) term.formulas[field] = problem.storage[field];
+    }
+  }
   std::erase_if(terms, [&](const Term& term) {
     return term.formulas.empty() || is_triangular(problem, term.formulas) == coupled;
   });
@@ -80,7 +95,8 @@ bool has_fixed_rates(const Problem& problem) {
       return is_affine(part) || !problem.uses_fields({&part, 1});
     });
   };
-  return std::ranges::all_of(terms_of(problem, true), is_fixed) &&
+  return !problem.has_parabolic_flux() && is_fixed({.formulas = problem.storage}) &&
+         std::ranges::all_of(terms_of(problem, true), is_fixed) &&
          std::ranges::all_of(terms_of(problem, false), is_fixed);
 }
 

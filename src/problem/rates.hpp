@@ -18,6 +18,24 @@ struct Rates {
   double exchange = 0;         ///< The like for flux boundaries that depend on the fields.
   double imaginary_speed = 0;  ///< The imaginary part of an eigenvalue of A_d'.
   double growth = 0;           ///< The greatest real part that an eigenvalue of S' attains.
+  Interval capacity{};   ///< M'. All the other rates are for an M' of 1, which an empty one means.
+  double parabolic = 0;  ///< The spectral radius of the diffusion that G makes.
+  double drift = 0;      ///< Σ_d speed_d/h_d of the transport that it makes.
+
+  /// Whether a field may store nothing, or its storage is not its own, so that only implicit steps
+  /// serve.
+  [[nodiscard]] bool needs_implicit_steps() const {
+    return !capacity.empty() && capacity.lo <= 1e-12 * capacity.hi;
+  }
+  /// What storage multiplies the rates by, at the most and at the least.
+  [[nodiscard]] double most_pace() const {
+    return capacity.empty() ? 1 : least_pace() / std::max(capacity.lo * least_pace(), 1e-30);
+  }
+  [[nodiscard]] double least_pace() const { return capacity.hi > 0 ? 1 / capacity.hi : 1; }
+  /// With storage. Where that vanishes nothing grows, since the field follows the others at once.
+  [[nodiscard]] double growth_rate() const {
+    return growth * std::min(most_pace(), 1e3 * least_pace());
+  }
 
   [[nodiscard]] double max_diffusivity() const { return std::max(diffusivity.hi, 0.0); }
   [[nodiscard]] double min_diffusivity() const {
@@ -30,13 +48,16 @@ struct Rates {
   }
 
   /// As numbers whose elementwise maximum, over ranks for instance, is the union of the bounds.
-  using Packed = std::array<double, 2 * max_dimension + 6>;
+  using Packed = std::array<double, 2 * max_dimension + 10>;
   [[nodiscard]] Packed pack() const;
   [[nodiscard]] static Rates unpack(std::span<const double> packed);
   void include(const Rates& other);
 
   /// Whether a model made for these rates still serves `other`, which may be `slack` times higher.
   [[nodiscard]] bool covers(const Rates& other, double slack) const;
+  /// The same for the stability of an explicit step, as far as storage and G decide it.
+  [[nodiscard]] bool covers_step(const Rates& other, double slack = 1, double pace_slack = 1,
+                                 double margin = 0) const;
 };
 
 /// A part of the equation whose Jacobian sets a rate.

@@ -18,7 +18,7 @@ using formula::Expr;
 std::vector<Value> newton_step(const Problem& problem, Side side, const std::vector<Value>& u0,
                                const Point& state, double other_pivot) {
   const std::vector<int> fields = robin_fields(problem, side);
-  const double half_cell = problem.mesh.spacing(side.axis) / 2;
+  const double half_cell = side.width(problem.mesh) / 2;
   const std::size_t m = fields.size();
   std::vector<std::vector<Value>> system(m);  // [Jacobian | residual]
   std::vector<Value> result;

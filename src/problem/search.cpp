@@ -17,7 +17,9 @@ std::array<Interval, 2> cut(const Problem& problem, int slot, const Interval& ra
   if (axis < 0 || axis >= max_dimension || range.width() == 0)
     return {{{range.lo, at}, {at, range.hi}}};
   const Mesh& mesh = problem.mesh;
-  const int cell = static_cast<int>((at - mesh.lower[axis]) / mesh.spacing(axis) - 0.25);
+  int cell = mesh.cell_at(axis, at);
+  if (at < mesh.centre(axis, cell) - mesh.width(axis, cell) / 4) --cell;
+  cell = std::clamp(cell, mesh.cell_at(axis, range.lo), mesh.cell_at(axis, range.hi) - 1);
   return {{{range.lo, mesh.centre(axis, cell)}, {mesh.centre(axis, cell + 1), range.hi}}};
 }
 

@@ -3,16 +3,22 @@
 #include <cmath>
 
 #include "formula/derivative.hpp"
-#include "problem/bounded_formula.hpp"
+#include "formula/value.hpp"
+#include "problem/capacity_bounds.hpp"
 #include "problem/evaluator.hpp"
 #include "problem/rates.hpp"
 
 namespace pide {
 namespace {
 
+using formula::Value;
+
+constexpr double far = 1e6;
+
 // A diffusivity may be infinite at an end of the data and NaN past it. There B stays constant.
-formula::RowFunction integrand_of(const Problem& problem, int field, const Interval& data) {
-  auto evaluator = std::make_shared<Evaluator>(problem, std::span(&problem.diffusivity[field], 1));
+formula::RowFunction integrand_of(const Problem& problem, formula::Expr slope, int field,
+                                  const Interval& data) {
+  auto evaluator = std::make_shared<Evaluator>(problem, std::span(&slope, 1));
   std::vector<const double*> rows(problem.field_count());
   return [evaluator, rows, field, data](std::span<const double* const> arguments,
                                         std::span<double> result) mutable {
@@ -91,23 +97,49 @@ class Domain {
   double round_off_ = 0;  ///< Of the slope.
 };
 
+// By a power of 2, which rounds nothing. The kinetic model and the rates can then take u for M.
+void divide_by_capacities(Problem& problem, Region data) {
+  for (Interval& range : std::span(data).first(problem.field_count()))
+    range.hi = std::max(range.hi, range.lo + 1e-6 * range.scale());
+  for (int field = 0; field < problem.field_count(); ++field) {
+    const auto [least, most] = CapacityBounds(problem, field).over(data);
+    const double typical = least > 1e-6 * most || std::isinf(most) ? least : most;
+    const double unit = std::isnormal(typical) ? std::ldexp(1, std::ilogb(typical)) : 1;
+    problem.capacity_units.push_back(unit);
+    const auto divide = [&](formula::Expr& part) {
+      part = (1 / unit * Value(problem.graph, part)).in(problem.graph);
+    };
+    divide(problem.storage[field]);
+    for (Formulas* term : problem.terms()) {
+      if (!term->empty()) divide((*term)[field]);
+    }
+    for (const Side side : problem.sides()) {
+      Boundary& boundary = problem.boundaries[side.number()][field];
+      if (boundary.kind == BoundaryKind::flux) divide(boundary.data);
+    }
+  }
+}
+
 }  // namespace
 
 Validity::Validity(Problem& problem, const Ranges& data, const Interval& span)
     : limits_(data.size(), whole_line) {
-  integrate_diffusivity(problem, data);
+  integrate_slopes(problem, data);
   cover(data);
+  const Region region = region_of(problem, data, span);
+  if (!problem.storage.empty()) {
+    divide_by_capacities(problem, region);
+    extend_storage(problem, region);
+  }
 
   // With cross-diffusion one entry of B' may be negative in a well-posed system.
   const bool cross_diffusion =
       std::ranges::count(terms_of(problem, true), Term::Kind::diffusion, &Term::kind) > 0;
-  auto& [flux_x, flux_y, flux_z] = problem.flux;
-  const std::array terms{&flux_x, &flux_y, &flux_z, &problem.diffusion, &problem.source};
   // A source or a law that drives its own field to where it fails is no overshoot.
   constexpr double near = 1e-3;
-  for (Formulas* term : terms) {
+  for (Formulas* term : problem.terms()) {
     const bool only_near = term == &problem.source || problem.uses(*term, problem.time_slot());
-    hold_past_failures(problem, *term, region_of(problem, data, span), only_near ? near : 1e6,
+    hold_past_failures(problem, *term, region, only_near ? near : far,
                        term == &problem.diffusion && !cross_diffusion);
   }
   for (const Side side : problem.sides()) {
@@ -118,44 +150,84 @@ Validity::Validity(Problem& problem, const Ranges& data, const Interval& span)
       boundary.data = laws[field++];
   }
   unconfined_ = problem;
-  for (Formulas* term : terms) problem.confine(*term);
+  for (Formulas* term : problem.terms()) problem.confine(*term);
+  problem.confine(problem.storage);
+}
+
+Interval Validity::hold(Problem& problem, Formulas& term, int field, const Region& data,
+                        double reach, bool must_rise) {
+  if (!problem.uses(term, field)) return whole_line;
+  Domain domain(problem, problem.at_unit_gradients(term), data, field, must_rise);
+  const Interval valid{.lo = domain.limit(false, reach), .hi = domain.limit(true, reach)};
+  if (valid.width() <= 0) return whole_line;  // It holds nowhere, which is found out soon enough.
+  limits_[field] = intersection(limits_[field], valid);
+  problem.clamp(term, field, valid);
+  return valid;
 }
 
 void Validity::hold_past_failures(Problem& problem, Formulas& term, const Region& data,
                                   double reach, bool must_rise) {
+  for (int field = 0; field < problem.field_count(); ++field)
+    hold(problem, term, field, data, reach, must_rise);
+}
+
+// Held constant, it could not store an overshoot.
+void Validity::extend_storage(Problem& problem, const Region& data) {
   for (int field = 0; field < problem.field_count(); ++field) {
-    if (!problem.uses(term, field)) continue;
-    Domain domain(problem, term, data, field, must_rise);
-    const Interval valid{.lo = domain.limit(false, reach), .hi = domain.limit(true, reach)};
-    if (valid.width() <= 0) continue;  // It holds nowhere, which is found out soon enough.
-    limits_[field] = intersection(limits_[field], valid);
-    problem.clamp(term, field, valid);
+    const formula::Expr typed = problem.storage[field];
+    const Interval valid = hold(problem, problem.storage, field, data, far, true);
+    if (valid == whole_line || problem.is_elliptic(field)) continue;
+    formula::Graph& graph = problem.graph;
+    const Value u(graph, graph.variable(field));
+    Value stored(graph, typed);
+    for (const auto& [end, sense] : {std::pair{valid.lo, -1}, {valid.hi, 1}}) {
+      if (std::isinf(end)) continue;
+      const Value at_end(graph, graph.substitute(typed, field, graph.constant(end)));
+      stored = where(sense * (u - end) > 0, at_end + (u - end), stored);
+    }
+    problem.storage[field] = stored.in(graph);
   }
 }
 
-void Validity::integrate_diffusivity(Problem& problem, const Ranges& data) {
-  for (int field = 0; field < std::ssize(problem.diffusivity); ++field) {
-    const auto integral = std::make_shared<formula::Antiderivative>(
-        integrand_of(problem, field, data[field]),
-        [field, own = problem.graph, d = problem.diffusivity[field]](formula::Graph& graph,
-                                                                     formula::Expr u) {
-          return graph.rewrite(own, {&d, 1}, [&](formula::Expr part) {
-            const bool is_u =
-                own[part].kind == formula::Node::Kind::variable && own[part].slot == field;
-            return is_u ? std::optional(u) : std::nullopt;
-          })[0];
-        },
-        data[field].middle(), data[field].scale());
-    const formula::Expr u = problem.graph.variable(field);
-    problem.diffusion.push_back(problem.graph.call(integral, {&u, 1}));
-    integrals_.push_back(integral);
+formula::Expr Validity::integral_of(Problem& problem, formula::Expr slope, int field,
+                                    const Interval& data, double anchor) {
+  const auto expression = [field, own = problem.graph, slope](formula::Graph& graph,
+                                                              formula::Expr u) {
+    return graph.rewrite(own, {&slope, 1}, [&](formula::Expr part) {
+      const bool is_u = own[part].kind == formula::Node::Kind::variable && own[part].slot == field;
+      return is_u ? std::optional(u) : std::nullopt;
+    })[0];
+  };
+  const auto integral = std::make_shared<formula::Antiderivative>(
+      integrand_of(problem, slope, field, data), expression, anchor, data.scale());
+  integrals_.emplace_back(field, integral);
+  const formula::Expr u = problem.graph.variable(field);
+  return problem.graph.call(integral, {&u, 1});
+}
+
+// What is stored counts from u = 0, if the capacity holds down to there.
+void Validity::integrate_slopes(Problem& problem, const Ranges& data) {
+  for (int field = 0; const formula::Expr slope : problem.diffusivity) {
+    problem.diffusion.push_back(
+        integral_of(problem, slope, field, data[field], data[field].middle()));
+    ++field;
+  }
+  for (int field = 0; field < std::ssize(problem.capacity); ++field) {
+    const formula::Expr slope = problem.capacity[field];
+    if (!problem.graph.depends_on(slope, field)) continue;
+    Region region = region_of(problem, data, {0, 0});
+    region[field].include(0);
+    const formula::Enclosure seen = BoundedFormula(problem, problem.graph, slope).enclose(region);
+    const bool holds = !seen.partial && seen.values.magnitude() < infinity;
+    problem.storage[field] =
+        integral_of(problem, slope, field, data[field], holds ? 0 : data[field].middle());
   }
 }
 
 void Validity::cover(const Ranges& ranges) {
-  for (std::size_t field = 0; field < integrals_.size(); ++field) {
+  for (const auto& [field, integral] : integrals_) {
     const Interval& range = ranges[field];
-    integrals_[field]->cover(range.lo - range.scale(), range.hi + range.scale());
+    integral->cover(range.lo - range.scale(), range.hi + range.scale());
   }
 }
 

@@ -7,7 +7,6 @@
 #include <vector>
 
 #include "formula/antiderivative.hpp"
-#include "problem/problem.hpp"
 #include "problem/search.hpp"
 
 namespace pide {
@@ -15,11 +14,11 @@ namespace pide {
 /// Completes a problem once the ranges of its data are known, and follows them as they grow.
 class Validity {
  public:
-  /// Integrates the diffusivity, if any, clamps the terms that fail outside `data`, and confines
-  /// all to the bounds.
+  /// Integrates the diffusivity and the capacity, if any, divides by the latter, clamps the terms
+  /// that fail outside `data`, and confines all to the bounds.
   Validity(Problem& problem, const Ranges& data, const Interval& span);
 
-  /// Makes the integrated diffusivity accurate well beyond `ranges`.
+  /// Makes those integrals accurate well beyond `ranges`.
   void cover(const Ranges& ranges);
 
   /// Where all of a field's terms hold.
@@ -30,9 +29,15 @@ class Validity {
  private:
   void hold_past_failures(Problem& problem, Formulas& term, const Region& data, double reach,
                           bool must_rise);
-  void integrate_diffusivity(Problem& problem, const Ranges& data);
+  /// Returns where the term holds.
+  Interval hold(Problem& problem, Formulas& term, int field, const Region& data, double reach,
+                bool must_rise);
+  void extend_storage(Problem& problem, const Region& data);
+  void integrate_slopes(Problem& problem, const Ranges& data);
+  [[nodiscard]] formula::Expr integral_of(Problem& problem, formula::Expr slope, int field,
+                                          const Interval& data, double anchor);
 
-  std::vector<std::shared_ptr<formula::Antiderivative>> integrals_;
+  std::vector<std::pair<int, std::shared_ptr<formula::Antiderivative>>> integrals_;  ///< By field.
   Ranges limits_;
   Problem unconfined_;
 };

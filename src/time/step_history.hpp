@@ -2,10 +2,15 @@
 
 #include <petscts.h>
 
+#include <functional>
+
 namespace pide {
 
 /// Lets the next step of a multistep method use the earlier ones. PETSc forgets them whenever the
 /// solution is touched between two steps, however little, and has no call that undoes this.
 void keep_step_history(TS ts);
+
+/// Makes a change to the solution just before a step, which then keeps that history.
+void change_unnoticed(Vec solution, const std::function<void()>& change);
 
 }  // namespace pide

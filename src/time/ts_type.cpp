@@ -107,4 +107,10 @@ Stepper& stepper_of(TS ts, const char* type) {
   return *data_of(ts).stepper;
 }
 
+void change_unnoticed(Vec solution, const std::function<void()>& change) {
+  const PetscObjectState state = as_object(solution)->state;
+  change();
+  as_object(solution)->state = state;
+}
+
 }  // namespace pide

@@ -1,4 +1,4 @@
-// A libFuzzer target for everything that reads users' text. The first byte picks the parser.
+// A libFuzzer target for everything that reads users' files. The first byte picks the parser.
 // Input may be refused. It must not crash or hang, and what is accepted must keep its promises.
 #include <algorithm>
 #include <array>
@@ -9,6 +9,7 @@
 
 #include "codegen/program.hpp"
 #include "formula/scope.hpp"
+#include "io/input/npy.hpp"
 #include "io/input/numbers.hpp"
 #include "io/input/options.hpp"
 #include "io/input/strings.hpp"
@@ -71,6 +72,21 @@ void fuzz_table(std::string_view bytes) {
   }
 }
 
+void fuzz_matrix(std::string_view bytes) {
+  const Matrix matrix = parse_matrix(bytes, "matrix.csv");
+  require(!matrix.values.empty() && matrix.values.size() == matrix.rows * matrix.columns);
+  for (const double number : matrix.values) require(std::isfinite(number));
+}
+
+void fuzz_npy(std::string_view bytes) {
+  const NpyHeader header = parse_npy_header(bytes.substr(0, NpyHeader::most_bytes), bytes.size());
+  std::size_t count = 1;
+  for (const std::int64_t size : header.shape) count *= size;
+  require(header.data_offset + count * header.item_bytes <= bytes.size());
+  std::vector<double> values(count);
+  header.decode(bytes.substr(header.data_offset, count * header.item_bytes), values);
+}
+
 // The first line is the formula; the next ones define a, b and c.
 void fuzz_formula(std::string_view text) {
   const std::vector<std::string_view> lines = split(text, "\n");
@@ -96,8 +112,10 @@ void fuzz(char parser, std::string_view text) {
   switch (parser) {
     case 'a': fuzz_arguments(text); break;
     case 'f': fuzz_formula(text); break;
+    case 'm': fuzz_matrix(text); break;
     case 'n': fuzz_numbers(text); break;
     case 'o': check_options(read_options("case.opts", text)); break;
+    case 'p': fuzz_npy(text); break;
     case 't': fuzz_table(text); break;
     case 'y': check_options(read_options("case.yaml", text)); break;
     default: break;

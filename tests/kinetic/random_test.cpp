@@ -48,6 +48,7 @@ class RandomCase {
       description.conductivity = per_field({"1 + @", "1 + (x > 0.5)"});
     if (below(2) == 0)
       description.source = per_field({"-#", "sin(@ - t)", "tanh(3*@)*# - #*#", "callback(t)"});
+    if (below(2) == 0) generalise(description);
     return parse_problem(description);
   }
 
@@ -71,6 +72,17 @@ class RandomCase {
 
  private:
   int below(std::size_t count) { return static_cast<int>(random_() % count); }
+
+  void generalise(Description& description) {
+    for (int axis = 0; axis < dimension_; ++axis) {
+      if (below(2) == 0) description.spacing[axis] = text(fmt::format("1 + {}", axis_names[axis]));
+      if (below(2) == 0)
+        description.parabolic_flux[axis] =
+            per_field({"#*#_@/50", "atan(#_@ + t)/9", "upwind(#^2, @ - 0.512)*#_@/50"});
+    }
+    if (dimension_ < 3 && description.boundaries[0]->text != "periodic" && below(2) == 0)
+      description.mesh.geometry = Geometry::cylindrical;
+  }
 
   // Each # becomes some field, and each @ some coordinate.
   formula::Source per_field(const std::vector<std::string>& patterns) {

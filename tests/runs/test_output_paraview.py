@@ -18,6 +18,10 @@ def test_paraview_reads_runs_of_each_dimension(solve):
             solve(case, domain="0,1,0,2", da_grid_y=33, initial="x + 10*y; y"),
             solve(case, domain="0,1,0,2,3,4", da_grid_y=8, da_grid_z=7,
                   initial="x + 10*y + 100*z; z")]
+    graded = case | {"initial": "x; 1", "spacing_x": "1 + 9*x", "derived_w": "u*v"}
+    runs += [solve(graded, domain="0,1", geometry="spherical"),
+             solve(graded, domain="0,1,0,2", da_grid_y=5, geometry="cylindrical"),
+             solve(graded, domain="0,1,0,2,3,4", da_grid_y=8, da_grid_z=7, spacing_z="z")]
     # In a process of its own: ParaView brings its own MPI and HDF5, and aborts on some errors.
     result = subprocess.run([sys.executable, __file__, *(run.folder for run in runs)],
                             capture_output=True, text=True, timeout=200)
@@ -41,7 +45,7 @@ def compare(grid, frame):
     for axis, expected in enumerate(np.meshgrid(*slowest_first, indexing="ij")[::-1]):
         np.testing.assert_allclose(points[:, axis], expected.ravel(), rtol=0, atol=tolerance)
 
-    for name, values in frame["fields"].items():
+    for name, values in [*frame["fields"].items(), *frame.get("derived", {}).items()]:
         shown = grid.GetCellData().GetArray(name)
         assert shown is not None, f"ParaView shows no field {name}"
         np.testing.assert_array_equal(vtk_to_numpy(shown), values[...].ravel())

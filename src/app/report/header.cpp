@@ -57,6 +57,7 @@ std::string describe_steps(const Settings& settings, const Solver& solver) {
 }
 
 std::string describe_stiffness(const Solver& solver) {
+  if (solver.control().needs_implicit_steps()) return "the storage vanishes";
   if (solver.control().outlook().is_source_stiff) return "the source is stiff";
   const Rates& rates = solver.control().bounds().rates;
   const Tuning& tuning = solver.tuning();
@@ -74,6 +75,8 @@ std::optional<std::string> describe_choice(const Settings& settings, const Solve
   }
   const std::optional<MethodChoice>& choice = control.choice();
   if (!choice) return {};
+  if (control.needs_implicit_steps())
+    return solver.method_name() + ", since only implicit steps serve this storage";
   const Integrator foreseen = choice->foreseen(control.outlook());
   if (foreseen == Integrator::projective) {
     if (!choice->may_leave_prk4(control.outlook())) return "prk4, since the run is short";
@@ -144,6 +147,9 @@ std::string describe_result(const Settings& settings, const Summary& summary) {
       text += fmt::format(", error {:.3g} (mean), {:.3g} (rms), {:.3g} (max)", field.errors->l1,
                           field.errors->l2, field.errors->linf);
   }
+  for (std::size_t k = 1;
+       k <= settings.description.probes.size() + settings.description.integrals.size(); ++k)
+    text += fmt::format("\n  {} = {:.10g}", summary.probes[k].first, summary.probes[k].second);
   return text;
 }
 

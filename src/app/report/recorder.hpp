@@ -18,18 +18,19 @@ class Recorder {
            const OutputFolder* folder, const std::optional<Checkpoint>& resumed, Profile& profile);
 
   /// Notes the solver's present moment, and writes a frame if one is due.
-  void record(const Solver& solver);
+  void record(Solver& solver);
   /// The time of the next frame, or the end.
   [[nodiscard]] double next_stop(double time) const;
 
   void write_checkpoint(const Solver& solver, double solve_seconds);
-  void write_last_good(const Solver& solver);
+  void write_last_good(Solver& solver);
   void write_summary(const Summary& summary);
 
   /// The time that earlier jobs spent on this run.
   [[nodiscard]] double earlier_seconds() const { return earlier_seconds_; }
 
  private:
+  void write_frame(const std::filesystem::path& path, Solver& solver) const;
   void write_series() const;
 
   const Settings& settings_;
@@ -39,6 +40,8 @@ class Recorder {
   Profile& profile_;
   Provenance provenance_;
   History history_;
+  std::optional<History> probes_;
+  std::vector<std::string> derived_;
   std::vector<double> frame_times_;  ///< Of the frames written.
   std::vector<double> row_;
   double earlier_seconds_ = 0;

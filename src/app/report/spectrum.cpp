@@ -16,8 +16,10 @@ constexpr int max_unknowns = 4096;
 
 // Column by column, from central differences of the operator that the time loop calls.
 std::vector<double> jacobian(MPI_Comm comm, Solver& solver, int& size) {
-  const Entries<const double> centre(solver.state().vector());
-  std::vector<double> state(centre.span().begin(), centre.span().end());
+  const Entries<const double> entries(solver.state().vector());
+  std::vector<double> state(entries.span().begin(), entries.span().end());
+  if (StoredState* storage = solver.kinetic().storage()) storage->store(state);
+  const std::vector<double> centre = state;
   const int own = static_cast<int>(state.size());
   std::vector<int> counts(size_of(comm));
   std::vector<int> firsts(counts.size());
@@ -36,10 +38,10 @@ std::vector<double> jacobian(MPI_Comm comm, Solver& solver, int& size) {
     const double scale = owned ? scales[entry % scales.size()] : 0;
     double step = owned ? 1e-5 * std::max(scale, std::abs(state[entry])) : 0;
     for (const auto& [sign, slope] : {std::pair{1, &above}, std::pair{-1, &below}}) {
-      if (owned) state[entry] = centre.data()[entry] + sign * step;
+      if (owned) state[entry] = centre[entry] + sign * step;
       solver.kinetic().evaluate(solver.moment().time, state.data(), {.slope = slope->data()});
     }
-    if (owned) state[entry] = centre.data()[entry];
+    if (owned) state[entry] = centre[entry];
     MPI_Allreduce(MPI_IN_PLACE, &step, 1, MPI_DOUBLE, MPI_MAX, comm);
     for (int i = 0; i < own; ++i) above[i] = (above[i] - below[i]) / (2 * step);
     MPI_Gatherv(above.data(), own, MPI_DOUBLE, rank == 0 ? &matrix[column * size] : nullptr,

@@ -3,9 +3,9 @@
 #include <array>
 #include <cmath>
 
-#include "app/setup/capacity.hpp"
 #include "base/memory_limits.hpp"
 #include "grid/collective.hpp"
+#include "problem/observables.hpp"
 
 namespace pide {
 namespace {
@@ -16,20 +16,22 @@ ErrorNorms errors_of(int field, const Problem& problem, const Box& patch, const 
   const Coordinates coordinates(problem.mesh, patch);
   const FieldValues values{.data = solver.state().fields().data(), .box = patch};
   std::array<double, 1> largest{};
-  std::array<double, 2> sums{};
+  std::array<double, 3> sums{};  // Of the error, its square, and 1.
+  const RowSet parts(3);
   patch.for_each_run(max_row, [&](const Index& first, int n) {
     exact.run({}, coordinates.centres(first, solver.moment().time), n);
     for (int i = 0; i < n; ++i) {
       const double error = std::abs(values.row(field, first)[i] - exact[0][i]);
       largest[0] = std::max(largest[0], error);
-      sums[0] += error;
-      sums[1] += error * error;
+      parts[0][i] = error;
+      parts[1][i] = error * error;
+      parts[2][i] = 1;
     }
+    for (int k = 0; double& sum : sums) sum += coordinates.integral(parts[k++], first, n);
   });
   reduction(largest, sums);
-  const double cells = cell_count(problem.mesh);
-  return {.l1 = sums[0] / cells,
-          .l2 = std::sqrt(sums[1] / cells),
+  return {.l1 = sums[0] / sums[2],
+          .l2 = std::sqrt(sums[1] / sums[2]),
           .linf = std::isnan(sums[0]) ? sums[0] : largest[0]};
 }
 
@@ -90,6 +92,9 @@ Summary summarise(const Settings& settings, const Problem& problem, const Layout
     if (!problem.exact.empty())
       summary.fields.back().errors = errors_of(field, problem, layout.patch, solver, reduction);
   }
+  if (problem.has_budget) summary.probes.emplace_back("time", summary.time);
+  for (auto value = solver.observed().begin(); const std::string& name : observed_names(problem))
+    summary.probes.emplace_back(name, *value++);
   return summary;
 }
 

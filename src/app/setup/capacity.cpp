@@ -74,6 +74,11 @@ int work_vectors(const TimeSettings& time, Integrator integrator) {
   return runge_kutta_work_vectors(time.outer);
 }
 
+// Of each field, in StoredState and what uses it.
+int storage_copies(Integrator integrator, int parts) {
+  return integrator == Integrator::implicit ? 17 : 3 + (parts > 1 ? 3 * parts : 1);
+}
+
 std::optional<std::string> lack_of_indices(double cells, int components) {
   if (cells * components <= static_cast<double>(PETSC_MAX_INT)) return {};
   return fmt::format(
@@ -92,9 +97,12 @@ double bytes_needed(const Settings& settings, const Problem& problem, const Part
   const int kept_stage = problem.uses_fields(problem.source) ? 1 : 0;  // For the error estimate.
   const int per_field = parts * (1 + work_vectors(settings.time, integrator) + kept_by_ts + spare) +
                         field_copies + kept_stage +
-                        (problem.conductivity.empty() ? 0 : problem.mesh.dimension);
+                        (problem.has_conductivity() ? problem.mesh.dimension : 0) +
+                        (problem.observes() || problem.has_parabolic_flux() ? 1 : 0) +
+                        (problem.has_storage() ? storage_copies(integrator, parts) : 0);
   const int values = per_field * problem.field_count() + (problem.bounds.empty() ? 0 : 1) +
-                     static_cast<int>(media_of(problem).size()) +
+                     static_cast<int>(media_of(problem).size() + problem.derived.size() +
+                                      settings.data_files.size()) +
                      (problem.mesh.dimension == 1 ? lists_of_x : 0);
   const double writing = 2 * sizeof(double) + (partition.contiguous ? 0 : reordering_bytes);
   const int ranks = partition.ranks[0] * partition.ranks[1] * partition.ranks[2];

@@ -32,8 +32,10 @@ void interpolate_profile(const Table& table, const std::string& name, const Prob
                          const Box& patch, std::span<double> values) {
   const Mesh& mesh = problem.mesh;
   const std::vector<double>& x = table.columns.front();
+  if (!table.header.empty() && std::ranges::count(problem.fields, table.header.front()) > 0)
+    refuse("{} has {} in its first column; put x there", name, table.header.front());
   const auto slack = [&](double interval) {
-    return std::max(mesh.spacing(0),
+    return std::max(mesh.widest(0),
                     std::min(0.501 * interval, 0.05 * (mesh.upper[0] - mesh.lower[0])));
   };
   if (x.front() - slack(x[1] - x[0]) > mesh.lower[0] ||

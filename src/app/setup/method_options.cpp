@@ -37,8 +37,8 @@ void reconcile_model(const Options& options, Settings& settings) {
     }
   } else if (needs_centres) {
     method.diffusion = Diffusion::centered4;
-  } else if (settings.description.conductivity) {
-    // The wide stencil would ring at a jump in κ, and the harmonic mean is of second order anyway.
+  } else if (settings.description.is_second_order()) {
+    // The wide stencil would ring at a jump in κ, and gain no order.
     method.diffusion = Diffusion::staggered2;
   }
 
@@ -81,6 +81,19 @@ void require_limit(const Options& options, Settings& settings) {
   method.epsilon = 0;
 }
 
+// u is known only at the stages that Newton's method solves for, so the last must end the step.
+void reconcile_storage(const Options& options, const Settings& settings) {
+  if (!settings.description.storage && !settings.description.capacity) return;
+  const Option* tableau = options.find("ts_arkimex_type");
+  const bool ends_on_stage =
+      tableau == nullptr || is_among(tableau->value.value_or(""), std::array{"3", "4", "5"});
+  if (settings.time.ts_type != TSROSW && ends_on_stage) return;
+  refuse(
+      "{}: a storage term needs a method whose last stage is its result; use arkimex of type 3, 4 "
+      "or 5, or bdf",
+      (ends_on_stage ? options.find("ts_type") : tableau)->origin);
+}
+
 // Whatever the user says of the integrator or its step holds for the whole run.
 bool is_choice_open(const Options& options, const Settings& settings) {
   const auto is_given = [&](const char* key) { return options.find(key) != nullptr; };
@@ -99,6 +112,7 @@ void reconcile_integrator(const Options& options, Settings& settings) {
   Method& method = settings.method;
   const TimeSettings& time = settings.time;
   if (time.steady) reconcile_steady(options, settings);
+  reconcile_storage(options, settings);
   const bool is_implicit = is_among(time.ts_type, implicit_types);
   if (is_implicit) method.integrator = Integrator::implicit;
   if (is_implicit || time.steady) return require_limit(options, settings);
@@ -179,7 +193,8 @@ void read_method(OptionReader& reader, Settings& settings) {
   choose(reader, {"scheme_advection", "name", "", "weno5"}, advection_names, method.advection);
   choose(reader,
          {"scheme_diffusion", "name", "",
-          "staggered4; staggered2 with -conductivity; centered4 for simplex and ovm"},
+          "staggered4; staggered2 with a conductivity, G or an uneven grid; centered4 for simplex "
+          "and ovm"},
          diffusion_names, method.diffusion);
 
   reader.topic("Kernel");

@@ -3,9 +3,10 @@
 #include <cctype>
 #include <cmath>
 
-#include "app/setup/settings.hpp"
+#include "app/setup/data_files.hpp"
 #include "base/fail.hpp"
 #include "formula/curve.hpp"
+#include "io/input/strings.hpp"
 #include "io/input/table.hpp"
 #include "kinetic/stencils.hpp"
 
@@ -53,34 +54,45 @@ class ProblemReader {
       }
       mesh.cells[axis] = static_cast<int>(refined);
     }
+    read_geometry();
+    description_.spacing = for_each_axis("spacing", "the relative width of the cells, of {0}", "1");
   }
 
   void equation(const FileReader& read_file) {
     reader_.topic(
-        "Equation u_t + div A = div(kappa grad B) + S (systems: a formula per field, with ; "
+        "Equation M_t + div A = div(kappa (grad B + G)) + S (systems: a formula per field, with ; "
         "between)");
     if (auto fields = formula({"fields", "u,v", "the names of the fields", "u"}))
       description_.fields = *fields;
     if (description_.fields.text == "u") settings_.identity.erase("-fields");
-    for (const Option* option :
-         reader_.family({"define_NAME", "formula", "a named constant or sub-formula"})) {
-      description_.definitions.push_back({.name = name_in(*option), .formula = source_of(*option)});
-    }
+    description_.definitions =
+        definitions({"define_NAME", "formula", "a named constant or sub-formula"});
     for (const Option* option : reader_.family(
              {"table_NAME", "file.csv", "makes NAME(s), a monotone interpolant of two columns"})) {
       read_table(*option, read_file);
     }
-    for (int axis = 0; axis < max_dimension; ++axis) {
-      const char* name = axis_names[axis];
-      description_.flux[axis] =
-          formula({fmt::format("flux_{}", name), "formula",
-                   fmt::format("A along {}, of fields, position and t", name), "0"},
-                  axis);
+    for (const Option* option : reader_.family({"data_NAME", "file",
+                                                "makes NAME a coefficient, from an array that "
+                                                "tiles the domain: file.h5:/path, .npy or CSV"})) {
+      description_.data.push_back(
+          {name_in(*option), std::make_shared<DataArray>(), option->origin});
+      settings_.data_files.push_back(data_file_of(*option));
     }
+    description_.storage = formula(
+        {"storage", "formula", "M, of fields and position; 0 makes a field elliptic", "the field"});
+    description_.capacity =
+        formula({"capacity", "formula",
+                 "instead of M, its derivative, of the field itself or of position"});
+    description_.flux = for_each_axis("flux", "A along {0}, of fields, position and t", "0");
     description_.diffusion = formula({"diffusion", "formula", "B, of fields", "0"});
     description_.diffusivity =
         formula({"diffusivity", "formula", "instead of B, its derivative, of the field itself"});
+    description_.parabolic_flux = for_each_axis(
+        "parabolic_flux",
+        "G along {0}; it may also use derivatives such as u_{0}, and upwind(q, v)", "0");
     description_.conductivity = formula({"conductivity", "formula", "kappa, of position", "1"});
+    description_.axis_conductivity =
+        for_each_axis("conductivity", "kappa along {0}", "-conductivity");
     description_.source = formula({"source", "formula", "S, of fields, position and t", "0"});
   }
 
@@ -112,7 +124,77 @@ class ProblemReader {
     if (const Option* option = reader_.text(bounds)) read_bounds(*option->value, option->origin);
   }
 
+  void observables() {
+    reader_.topic("Observing");
+    description_.probes =
+        definitions({"probe_NAME", "\"formula at x,y\"", "its value there, for probes.csv"});
+    description_.integrals =
+        definitions({"integral_NAME", "formula", "its integral over the domain, likewise"});
+    description_.derived = definitions({"derived_NAME", "formula", "one more array in each frame"});
+  }
+
+  /// Refuses a table whose header shows that the argument is in its second column.
+  void check_headers() const {
+    for (const auto& [option, header] : headers_) {
+      const std::string name = lower_case(name_in(*option));
+      const auto is_argument = [&](const std::string& column) {
+        const std::string call = fmt::format("{}({})", name, column);
+        return std::ranges::any_of(settings_.identity, [&](const auto& entry) {
+          const std::string text = lower_case(entry.second);
+          const std::size_t at = text.find(call);
+          return at != std::string::npos && (at == 0 || !is_name_part(text[at - 1]));
+        });
+      };
+      const auto [first, second] = std::pair{column_name(header[0]), column_name(header[1])};
+      if (first == second || is_argument(first) || (first != name && !is_argument(second)))
+        continue;
+      refuse(
+          "{}: the header of {} is {}, {}, but the argument of {} belongs in the first column; "
+          "swap the columns",
+          option->origin, resolved_path(*option).string(), header[0], header[1], name_in(*option));
+    }
+  }
+
  private:
+  /// Without its unit.
+  static std::string column_name(const std::string& heading) {
+    return lower_case(leading(heading, is_name_part));
+  }
+
+  std::vector<Description::Definition> definitions(const Help& help) {
+    std::vector<Description::Definition> found;
+    for (const Option* option : reader_.family(help))
+      found.push_back({.name = name_in(*option), .formula = source_of(*option)});
+    return found;
+  }
+
+  std::array<Description::Text, max_dimension> for_each_axis(const char* key, const char* text,
+                                                             const char* fallback) {
+    std::array<Description::Text, max_dimension> found;
+    for (int axis = 0; const char* name : axis_names) {
+      found[axis] = formula({fmt::format("{}_{}", key, name), "formula",
+                             fmt::format(fmt::runtime(text), name), fallback},
+                            axis);
+      ++axis;
+    }
+    return found;
+  }
+
+  void read_geometry() {
+    Mesh& mesh = description_.mesh;
+    const Help help{"geometry", "name", "x is the radius in the last two", "cartesian"};
+    mesh.geometry = static_cast<Geometry>(reader_.choice(help, geometry_names).value_or(0));
+    if (mesh.geometry == Geometry::cartesian) return;
+    const std::string& origin = reader_.text(help)->origin;
+    settings_.identity["-geometry"] = geometry_names.at(static_cast<int>(mesh.geometry));
+    if (mesh.lower[0] < 0) refuse("{}: x is the radius, so -domain must not start below 0", origin);
+    if (mesh.geometry == Geometry::spherical && mesh.dimension > 1)
+      refuse("{}: a sphere has only its radius; for a body of revolution use cylindrical, in 2D",
+             origin);
+    if (mesh.dimension > 2)
+      refuse("{}: a cylinder has its radius x and its axis y; for angles use cartesian", origin);
+  }
+
   static std::string name_in(const Option& option) {
     return option.key.substr(option.key.find('_') + 1);
   }
@@ -166,11 +248,14 @@ class ProblemReader {
 
   void read_table(const Option& option, const FileReader& read_file) {
     const std::filesystem::path path = resolved_path(option);
-    const Table table = parse_table(read_for(option, read_file), path.string());
+    std::string bytes = read_for(option, read_file);
+    const Table table = parse_table(bytes, path.string());
+    settings_.attach({option.key, path}, std::move(bytes));
     if (table.columns.size() != 2) {
       refuse("{}: {} has {} columns; a table takes two", option.origin, path.string(),
              table.columns.size());
     }
+    if (!table.header.empty()) headers_.emplace_back(&option, table.header);
     std::uint64_t digest = 0;
     for (const std::vector<double>& column : table.columns) {
       for (const double value : column)
@@ -187,6 +272,7 @@ class ProblemReader {
   OptionReader& reader_;
   Settings& settings_;
   Description& description_;
+  std::vector<std::pair<const Option*, std::vector<std::string>>> headers_;  ///< Of the tables.
 };
 
 }  // namespace
@@ -212,6 +298,8 @@ void read_problem(OptionReader& reader, const FileReader& read_file, Settings& s
   problem.grid();
   problem.equation(read_file);
   problem.data();
+  problem.observables();
+  problem.check_headers();
 }
 
 }  // namespace pide

@@ -4,6 +4,7 @@
 
 #include "base/fail.hpp"
 #include "base/spelling.hpp"
+#include "io/output/names.hpp"
 
 namespace pide {
 namespace {
@@ -26,6 +27,7 @@ void settle_rivals(Options& options) {
   };
   for (const auto& [first, second] : {std::pair{"initial", "initial_file"},
                                       {"diffusion", "diffusivity"},
+                                      {"storage", "capacity"},
                                       {"ts_dt", "cfl"},
                                       {"output_frames", "output_times"}}) {
     const Option* one = options.find(first);
@@ -57,18 +59,22 @@ void require_essentials(const Options& options, const std::vector<std::string>& 
     require(fmt::format("da_grid_{}", axis_names[axis]), "200");
   }
   if (options.find("initial_file") == nullptr) require("initial", "\"exp(-x^2)\"");
-  if (options.find("bc_left") == nullptr) require("bc", "outflow");
+  if (options.find("bc_left") == nullptr && options.find("bc_right") == nullptr)
+    require("bc", "outflow");
   if (!OptionReader(options).flag({"steady", "", ""})) require("ts_max_time", "1");
 }
 
 // The options as given and the defaults that apply, with paths that hold from any folder.
-std::string resolve(Options options, const Settings& settings) {
+Options resolve(Options options, const Settings& settings) {
   for (const char* key : {"restart", "overwrite", "dry_run"}) options.erase(key);
   for (Option option : std::vector(options.all())) {
-    if (option.key != "output" && option.key != "initial_file" && !option.key.starts_with("table_"))
-      continue;
-    option.value = std::filesystem::absolute(resolved_path(option)).lexically_normal();
-    options.set(option);
+    if (const Option* attached = settings.resolved.find(option.key)) {
+      options.set(*attached);
+    } else if (option.key == "output" || option.key == "initial_file" ||
+               option.key.starts_with("data_")) {
+      option.value = std::filesystem::absolute(resolved_path(option)).lexically_normal();
+      options.set(option);
+    }
   }
   const auto add = [&](const char* key, const std::string& value) {
     if (options.find(key) == nullptr)
@@ -89,11 +95,25 @@ std::string resolve(Options options, const Settings& settings) {
       add("cfl", fmt::format("{}", method.cfl));
   }
   if (options.find("output_times") == nullptr && !time.steady) add("output_frames", "10");
-  return fmt::format("# Written by pide {}. What is not here is chosen as the run goes.\n{}",
-                     PIDE_VERSION, format_options(options.all()));
+  return options;
 }
 
 }  // namespace
+
+void Settings::attach(const DataFile& file, std::string bytes) {
+  const std::string name =
+      fmt::format("{}{}{}", attachment_prefix, file.key, file.path.extension().string());
+  attachments[name] = std::move(bytes);
+  resolved.set({.key = file.key,
+                .value = file.dataset.empty() ? name : name + ":" + file.dataset,
+                .origin = {},
+                .folder = {}});
+}
+
+std::string Settings::resolved_text() const {
+  return fmt::format("# Written by pide {}. What is not here is chosen as the run goes.\n{}",
+                     PIDE_VERSION, format_options(resolved.all()));
+}
 
 Settings read_settings(Options options, const FileReader& read_file) {
   Settings settings;

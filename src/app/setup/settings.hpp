@@ -38,8 +38,16 @@ struct OutputSettings {
   std::optional<double> wall_limit;
 };
 
+/// The file of a table or an array.
+struct DataFile {
+  std::string key;  ///< Of its option.
+  std::filesystem::path path;
+  std::string dataset{};
+};
+
 struct Settings {
   Description description;
+  std::vector<DataFile> data_files;  ///< Those of the description's arrays.
   std::optional<std::filesystem::path> initial_file;
   Method method;
   bool chooses_limit = false;  ///< Whether ε is 0 only because nothing asked for another.
@@ -58,7 +66,13 @@ struct Settings {
   std::vector<std::string> warnings;
   /// What a checkpoint must share with the run that resumes it.
   std::map<std::string, std::string> identity;
-  std::string resolved;  ///< An options file that repeats the run.
+  Options resolved;  ///< They repeat the run from its folder.
+  std::map<std::string, std::string>
+      attachments;  ///< The files that they name there; rank 0 has their bytes.
+
+  /// Lets the resolved options name a copy in the output folder.
+  void attach(const DataFile& file, std::string bytes);
+  [[nodiscard]] std::string resolved_text() const;
 };
 
 [[nodiscard]] Settings read_settings(Options options, const FileReader& read_file);

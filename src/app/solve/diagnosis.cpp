@@ -73,6 +73,7 @@ std::optional<Suspect> failing_formula(const Problem& problem, const FailedStep&
     examine(fmt::format("-flux_{}", axis_names[axis]), problem.flux[axis]);
   examine(problem.diffusivity.empty() ? "-diffusion" : "-diffusivity", problem.diffusion);
   examine("-source", problem.source);
+  examine(problem.capacity.empty() ? "-storage" : "-capacity", problem.storage);
   for (const Side side : problem.sides()) {
     examine(fmt::format("the condition on the {} side", side_names[side.number()]),
             problem.boundary_data(side), side);
@@ -120,12 +121,13 @@ Suspect largest_value(const Problem& problem, const FailedStep& step) {
     }
   });
   return {worst.first,
-          fmt::format("it {} in {}; {}",
+          fmt::format("it {} in {}; {}{}",
                       worst.first >= 2 ? "became NaN or infinite"
                                        : "grows without bound, or its speeds do,",
                       describe_state(problem, step.before, worst.second),
                       step.fixed_dt ? "lower -ts_dt, or leave it out"
-                                    : "check the formulas, set -bounds, or end the run earlier")};
+                                    : "check the formulas, set -bounds, or end the run earlier",
+                      problem.has_storage() ? "; a storage term must not jump" : "")};
 }
 
 Suspect largest_residual(const Problem& problem, const FailedStep& step) {
@@ -149,16 +151,28 @@ Suspect largest_residual(const Problem& problem, const FailedStep& step) {
 
 std::optional<std::string> ill_posedness(const Problem& problem, const Rates& rates,
                                          const Ranges& ranges, double tolerance) {
+  const bool releases = rates.capacity.lo < -tolerance * std::max(rates.capacity.hi, 0.0);
   const bool backward = -rates.diffusivity.lo > tolerance * rates.max_diffusivity();
   double fastest = 0;
   for (const Interval& speed : rates.speed) fastest = std::max(fastest, speed.magnitude());
   // A double eigenvalue splits by the square root of the error in the Jacobian.
   const bool complex = rates.imaginary_speed > std::max(tolerance, 1e-2) * fastest;
-  if (!backward && !complex) return {};
+  if (!backward && !complex && !releases) return {};
   std::string states;
   for (int field = 0; field < problem.field_count(); ++field) {
     states += fmt::format("{}{} in [{:g}, {:g}]", field > 0 ? ", " : "", problem.fields[field],
                           ranges[field].lo, ranges[field].hi);
+  }
+  if (releases)
+    return fmt::format(
+        "the problem is ill-posed: a field's storage falls as the field rises, for {}; check its "
+        "sign, or set -bounds",
+        states);
+  if (backward && problem.has_parabolic_flux()) {
+    return fmt::format(
+        "the problem is ill-posed: the parabolic flux runs against the gradient for {}; G = D*{}_x "
+        "diffuses if D is positive, so check its sign",
+        states, problem.fields.front());
   }
   if (backward) {
     return fmt::format(

@@ -37,7 +37,8 @@ double FieldNorm::operator()(const Step& step, Vec error, Vec state) {
   for (std::size_t field = 0; field < fields; ++field) {
     const double scale = step.sizes[field];
     const double tolerance =
-        atol_ ? 1 : rtol * std::max(scale, ends_[2 * field] + ends_[2 * field + 1]);
+        atol_ ? 1
+              : rtol * std::max(scale, has_fields_ ? ends_[2 * field] + ends_[2 * field + 1] : 0);
     // A field that starts from nothing has no size yet by which its first step could be wrong.
     if (atol_ || scale > least_width) sum += squares_[field] / (tolerance * tolerance);
   }

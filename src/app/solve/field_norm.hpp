@@ -15,14 +15,16 @@ namespace pide {
 /// measured against its range, which neither its units nor an offset can change.
 class FieldNorm {
  public:
-  FieldNorm(std::optional<double> atol, Reduction& reduction)
-      : atol_(atol), reduction_(reduction) {}
+  /// `has_fields` says that states have u, and not M.
+  FieldNorm(std::optional<double> atol, bool has_fields, Reduction& reduction)
+      : atol_(atol), has_fields_(has_fields), reduction_(reduction) {}
 
   /// Collective.
   [[nodiscard]] double operator()(const Step& step, Vec error, Vec state);
 
  private:
   std::optional<double> atol_;
+  bool has_fields_;
   Reduction& reduction_;
   std::vector<double> ends_;
   std::vector<double> squares_;

@@ -12,10 +12,9 @@
 namespace pide {
 namespace {
 
-constexpr double newton_share = 0.02;  // Of the error that a step may have.
-constexpr double slow_contraction = 0.2;
-constexpr double round_off = 16 * std::numeric_limits<double>::epsilon();
-constexpr double least_relative_error = 1e-13;
+constexpr int persistent_iterations = 40;
+constexpr int few_iterations = 6;  // Of the Krylov method; they cost about as much as a set-up.
+constexpr double instant = 1e-6;   // Of a first step.
 
 Discretisation of_low_order(Discretisation discretisation) {
   discretisation.advection = Advection::upwind1;
@@ -36,7 +35,7 @@ ImplicitSolver& solver_of(TS ts) {
 
 ImplicitSolver::ImplicitSolver(TS ts, const Problem& problem, const Grid& grid,
                                const Settings& settings, KineticOperator& kinetic,
-                               Reduction& reduction, Profile& profile)
+                               Reduction& reduction, Profile& profile, StorageStages::Slope slope)
     : ts_(ts),
       problem_(problem),
       grid_(grid),
@@ -44,7 +43,8 @@ ImplicitSolver::ImplicitSolver(TS ts, const Problem& problem, const Grid& grid,
       kinetic_(kinetic),
       reduction_(reduction),
       profile_(profile),
-      exact_(problem, grid, kinetic.coefficients()) {
+      exact_(problem, grid, kinetic.coefficients()),
+      slope_(std::move(slope)) {
   if (linear_solver_for(problem) != LinearSolver::banded)
     low_order_.emplace(problem, grid, kinetic.coefficients());
   check(TSGetSNES(ts, &snes_));
@@ -59,14 +59,20 @@ ImplicitSolver::ImplicitSolver(TS ts, const Problem& problem, const Grid& grid,
 
   // A step that may be cut is cheaper to cut than to struggle with.
   const bool persists = settings.method.dt || settings.time.steady;
-  check(SNESSetTolerances(snes_, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, persists ? 40 : 10,
-                          PETSC_MAX_INT));
+  check(SNESSetTolerances(snes_, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT,
+                          persists ? persistent_iterations : 10, PETSC_MAX_INT));
   SNESLineSearch search = nullptr;
   check(SNESGetLineSearch(snes_, &search));
   check(SNESLineSearchSetType(search, SNESLINESEARCHBASIC));
-  const auto ours = [](SNES /*snes*/, PetscInt iteration, double /*x*/, double /*y*/, double /*f*/,
+  const auto ours = [](SNES snes, PetscInt iteration, double /*x*/, double /*y*/, double /*f*/,
                        SNESConvergedReason* reason, void* context) {
-    return guarded([&] { *reason = self(context).test(static_cast<int>(iteration)); });
+    return guarded([&] {
+      ImplicitSolver& solver = self(context);
+      const NewtonTest::Verdict verdict =
+          (*solver.test_)(snes, static_cast<int>(iteration), solver.step_);
+      *reason = verdict.reason;
+      if (verdict.is_slow) solver.shift_ = 0;
+    });
   };
   const auto petscs = [](SNES snes, PetscInt iteration, double x, double y, double f,
                          SNESConvergedReason* reason, void* context) {
@@ -82,27 +88,100 @@ void ImplicitSolver::prepare(const Step& step, const Ranges& ranges) {
   step_ = step;
   ranges_ = ranges;
   shift_ = 0;
+  has_preconditioner_ = false;
   is_finite_ = true;
-  set_tolerances();
+  if (!test_) {
+    tolerances_ = grid_.make_vector();
+    if (problem_.has_storage()) stages_.emplace(ts_, grid_, *kinetic_.storage(), slope_);
+    test_.emplace(problem_, grid_, settings_.time.atol, stages_ ? stages_->update() : nullptr,
+                  reduction_);
+  }
   set_hooks();
-  // The steps that skip the path are all so long that they differ little.
-  keeps_preconditioner_ = step.skips_path && step.continues;
+  set_tolerances();
+  // The steps that skip the path are all so long that they differ little, if a side sets the level.
+  const auto sets_level = [&](Side side) {
+    return problem_.has_boundary(side, BoundaryKind::dirichlet);
+  };
+  keeps_preconditioner_ =
+      step.skips_path && step.continues && std::ranges::any_of(problem_.sides(), sets_level);
 
   const Profile::Timer timer(profile_, Activity::jacobian);
   const Discretisation& discretisation = kinetic_.discretisation();
   if (low_order_ && low_order_->set(of_low_order(discretisation))) keeps_preconditioner_ = false;
-  if (!exact_.set(discretisation)) return;
-  const auto jacobian = [](TS /*ts*/, double time, Vec state, Vec /*rate*/, double shift, Mat a,
-                           Mat /*p*/, void* context) {
+  if (exact_.set(discretisation)) set_jacobian();
+}
+
+void ImplicitSolver::set_jacobian() {
+  Mat preconditioned = low_order_ ? low_order_->matrix() : exact_.matrix();
+  const auto of_ts = [](TS /*ts*/, double time, Vec state, Vec /*rate*/, double shift, Mat a,
+                        Mat /*p*/, void* context) {
     return guarded([&] {
-      self(context).assemble(time, state, shift);
-      if (a == self(context).exact_.matrix()) return;
-      check(MatAssemblyBegin(a, MAT_FINAL_ASSEMBLY));  // It is free of a matrix.
-      check(MatAssemblyEnd(a, MAT_FINAL_ASSEMBLY));
+      ImplicitSolver& solver = self(context);
+      solver.stages_ ? solver.stages_->take_shift(shift) : solver.assemble(time, state, shift, a);
     });
   };
-  check(TSSetIJacobian(ts_, exact_.matrix(), low_order_ ? low_order_->matrix() : exact_.matrix(),
-                       jacobian, this));
+  check(TSSetIJacobian(ts_, exact_.matrix(), preconditioned, of_ts, this));
+  if (!stages_) return;
+  const auto residual = [](SNES /*snes*/, Vec fields, Vec result, void* context) {
+    return guarded([&] { self(context).stages_->find_residual(fields, result); });
+  };
+  const auto of_snes = [](SNES /*snes*/, Vec fields, Mat a, Mat /*p*/, void* context) {
+    return guarded([&] {
+      const StorageStages& stages = *self(context).stages_;
+      self(context).assemble(stages.time(), fields, stages.shift(), a);
+    });
+  };
+  check(SNESSetFunction(snes_, nullptr, residual, this));
+  check(SNESSetJacobian(snes_, nullptr, nullptr, of_snes, this));
+  const auto mend = [](SNESLineSearch /*search*/, Vec fields, Vec /*step*/, Vec next,
+                       PetscBool* changes_step, PetscBool* changes_next, void* context) {
+    *changes_step = PETSC_FALSE;
+    *changes_next = PETSC_TRUE;
+    return guarded([&] {
+      const JacobianMatrix& matrix = self(context).exact_;
+      self(context).kinetic_.storage()->mend_step(Entries<const double>(fields).span(),
+                                                  Entries<double>(next).span(), matrix.pivots(),
+                                                  matrix.outflows());
+    });
+  };
+  SNESLineSearch search = nullptr;
+  check(SNESGetLineSearch(snes_, &search));
+  check(SNESLineSearchSetPostCheck(search, mend, this));
+}
+
+// The guess may be far off, and no shorter step would bring it nearer.
+bool ImplicitSolver::make_consistent(double time, Vec fields) {
+  PetscInt iterations = 0;
+  SNESLineSearch search = nullptr;
+  check(SNESGetTolerances(snes_, nullptr, nullptr, nullptr, &iterations, nullptr));
+  check(SNESGetLineSearch(snes_, &search));
+  const auto set_iterations = [&](PetscInt most) {
+    check(
+        SNESSetTolerances(snes_, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, most, PETSC_DEFAULT));
+  };
+  start_ = time;
+  set_iterations(std::max<PetscInt>(iterations, 2 * persistent_iterations));
+  check(SNESSolve(snes_, nullptr, fields));
+  if (!has_converged() && has_type(search, SNESLINESEARCHBASIC)) {
+    shift_ = 0;
+    check(SNESLineSearchSetType(search, SNESLINESEARCHBT));
+    check(SNESSolve(snes_, nullptr, fields));
+    check(SNESLineSearchSetType(search, SNESLINESEARCHBASIC));
+  }
+  set_iterations(iterations);
+  start_.reset();
+  return has_converged();
+}
+
+void ImplicitSolver::begin_stage(Vec guess) {
+  if (start_) {
+    stages_->begin_stage(*start_, instant * step_.dt, guess);
+  } else if (stages_) {
+    stages_->begin_stage(guess);
+  }
+  if (has_type(ts_, TSARKIMEX)) predictor_.predict(stage_time_, guess);
+  // The test of convergence needs the matrix at once.
+  if (stages_) assemble(stages_->time(), guess, stages_->shift(), exact_.matrix());
 }
 
 void ImplicitSolver::set_hooks() {
@@ -122,116 +201,83 @@ void ImplicitSolver::set_hooks() {
     });
   };
   const auto predict = [](SNES /*snes*/, Vec guess, void* context) {
-    return guarded([&] { self(context).predictor_.predict(self(context).stage_time_, guess); });
+    return guarded([&] { self(context).begin_stage(guess); });
   };
   check(TSSetPreStage(ts_, predicts ? +note_time : nullptr));
-  check(SNESSetComputeInitialGuess(snes_, predicts ? +predict : nullptr, this));
+  check(SNESSetComputeInitialGuess(snes_, predicts || stages_ ? +predict : nullptr, this));
   double time = 0;
   Vec state = nullptr;
   check(TSGetTime(ts_, &time));
   check(TSGetSolution(ts_, &state));
-  predictor_.start(time, state);
+  if (stages_) stages_->begin_step(state);
+  predictor_.start(time, stages_ ? stages_->fields() : state);
 }
 
 // Each field is measured against its size, which neither its units nor an offset can change. One
 // that starts from nothing has no size yet by which its first step could be wrong.
 void ImplicitSolver::set_tolerances() {
-  if (tolerances_ == nullptr) {
-    tolerances_ = grid_.make_vector();
-    magnitudes_ = grid_.make_vector();
-  }
-  check(VecZeroEntries(magnitudes_));
+  constexpr double any_error = 1e100;
   const std::optional<double> absolute = settings_.time.atol;
-  for (PetscInt field = 0; const double size : step_.sizes) {
-    const double allowed = absolute.value_or(size > least_width ? step_.tolerance * size : 1e100);
-    check(VecStrideSet(tolerances_, field++, allowed + least_width * least_width));
+  check(VecZeroEntries(tolerances_));
+  for (int field = 0; const double size : step_.sizes) {
+    const double allowed =
+        absolute.value_or(size > least_width ? step_.tolerance * size : any_error) +
+        least_width * least_width;
+    stages_ ? add_stored_tolerances(field, allowed)
+            : check(VecStrideSet(tolerances_, field, allowed));
+    ++field;
   }
+  if (stages_) std::ranges::replace(Entries<double>(tolerances_).span(), 0.0, any_error);
   check(TSSetTolerances(ts_, 0, tolerances_,
                         std::max(absolute ? step_.tolerance : 0, least_relative_error), nullptr));
 }
 
+// The TS's errors are in M. They may be what those of a field make, by the secant over its range.
+void ImplicitSolver::add_stored_tolerances(int field, double allowed) {
+  const Interval& range = ranges_[field];
+  const Entries<const double> fields(stages_->fields());
+  for (int end = 0; std::vector<double> & stored : stored_at_ends_) {
+    stored.assign(fields.span().begin(), fields.span().end());
+    for (std::size_t i = field; i < stored.size(); i += ranges_.size()) stored[i] = range.at(end);
+    kinetic_.storage()->store(stored);
+    ++end;
+  }
+  const Entries<double> tolerances(tolerances_);
+  for (std::size_t i = 0; i < tolerances.span().size(); ++i)
+    tolerances.data()[i] +=
+        allowed * std::abs(stored_at_ends_[1][i] - stored_at_ends_[0][i]) / range.width();
+}
+
 // PETSc sets the preconditioner up again only if a matrix has changed.
-void ImplicitSolver::assemble(double time, Vec state, double shift) {
+void ImplicitSolver::assemble(double time, Vec state, double shift, Mat of_krylov) {
+  if (of_krylov != exact_.matrix()) {  // It is free of a matrix.
+    check(MatAssemblyBegin(of_krylov, MAT_FINAL_ASSEMBLY));
+    check(MatAssemblyEnd(of_krylov, MAT_FINAL_ASSEMBLY));
+  }
   if (std::exchange(shift_, shift) == shift) return;
   time = std::clamp(time, step_.smooth.lo, std::max(step_.smooth.lo, step_.smooth.hi));
   const Entries<const double> u(state);
   const Neighbourhood& around = kinetic_.with_ghosts(u.data());
   const Profile::Timer timer(profile_, Activity::jacobian);
   exact_.assemble(time, around, ranges_, shift);
-  exact_.sum_magnitudes(state, magnitudes_);
-  if (low_order_ && !std::exchange(keeps_preconditioner_, false))
+  test_->weigh(exact_, state);
+  if (!low_order_) return;
+  KSP ksp = nullptr;
+  PetscInt iterations = 0;
+  check(SNESGetKSP(snes_, &ksp));
+  check(KSPGetIterationNumber(ksp, &iterations));
+  const bool serves = std::exchange(has_preconditioner_, true) && iterations <= few_iterations;
+  if (!std::exchange(keeps_preconditioner_, false) && !serves)
     low_order_->assemble(time, around, ranges_, shift);
-}
-
-ImplicitSolver::Norms ImplicitSolver::norms(bool has_update) {
-  Vec state = nullptr;
-  Vec residual = nullptr;
-  Vec update = nullptr;
-  check(SNESGetSolution(snes_, &state));
-  check(SNESGetFunction(snes_, &residual, nullptr, nullptr));
-  check(SNESGetSolutionUpdate(snes_, &update));
-  const Entries<const double> u(state);
-  const Entries<const double> f(residual);
-  const Entries<const double> change(update);
-  const Entries<const double> terms(magnitudes_);
-  const std::size_t fields = step_.sizes.size();
-  maxima_.clear();
-  sums_.clear();
-  for (std::size_t field = 0; field < fields; ++field) {
-    Interval range;
-    std::array<double, 3> squares{};
-    for (std::size_t i = field; i < u.span().size(); i += fields) {
-      const double excess = std::max(std::abs(f.data()[i]) - round_off * terms.data()[i], 0.0);
-      squares[0] += f.data()[i] * f.data()[i];
-      squares[1] += excess * excess;
-      squares[2] += has_update ? change.data()[i] * change.data()[i] : 0;
-      range.include(u.data()[i]);
-    }
-    maxima_.insert(maxima_.end(), {-range.lo, range.hi});
-    sums_.insert(sums_.end(), squares.begin(), squares.end());
-  }
-  reduction_(maxima_, sums_);
-
-  Norms worst{};
-  const auto cells = static_cast<double>(problem_.mesh.box().size());
-  for (std::size_t field = 0; field < fields; ++field) {
-    const Interval range{-maxima_[2 * field], maxima_[2 * field + 1]};
-    const std::optional<double> absolute = settings_.time.atol;
-    const double allowed =
-        least_relative_error * range.magnitude() + least_width * least_width +
-        (absolute ? *absolute + step_.tolerance * range.magnitude()
-                  : step_.tolerance * std::max(step_.sizes[field], range.width()));
-    const auto norm = [&](int k) { return std::sqrt(sums_[3 * field + k] / cells) / allowed; };
-    worst = {.residual = std::max(worst.residual, step_.dt * norm(0)),
-             .excess = std::max(worst.excess, step_.dt * norm(1)),
-             .update = std::max(worst.update, norm(2))};
-  }
-  return worst;
-}
-
-// The error is at most Δt times the residual, and far less in a stiff mode. There the updates tell
-// it: those still to come add up to θ/(1 − θ) of the last, where θ is their ratio. But a wrong
-// Jacobian makes them small too, so they count only while the residual falls or is round-off.
-SNESConvergedReason ImplicitSolver::test(int iteration) {
-  const Norms now = norms(iteration > 0);
-  const Norms before = std::exchange(last_, now);
-  if (now.residual <= (iteration > 0 ? newton_share : 0)) return SNES_CONVERGED_FNORM_ABS;
-  if (iteration == 0) return SNES_CONVERGED_ITERATING;
-  const double fall = now.excess <= newton_share ? 0 : now.excess / before.excess;
-  const double ratio = iteration > 1 ? now.update / before.update : 0.5;
-  const double to_come = ratio < 0.9 ? ratio / (1 - ratio) : (fall == 0 ? 10 : infinity);
-  if (fall < 0.5 && to_come * now.update <= newton_share) return SNES_CONVERGED_SNORM_RELATIVE;
-  if (!(now.residual < infinity)) return SNES_DIVERGED_DTOL;
-  if ((iteration > 1 ? std::max(ratio, fall) : fall) > slow_contraction) shift_ = 0;
-  return SNES_CONVERGED_ITERATING;
 }
 
 // PETSc would take a NaN in its error estimate for a fault of the program.
 bool ImplicitSolver::accepts(double time, Vec stage) {
-  predictor_.add(time, stage);
   double norm = 0;
   check(VecNorm(stage, NORM_2, &norm));
   is_finite_ = norm < infinity;
+  if (stages_) stages_->end_stage(stage);
+  predictor_.add(time, stages_ ? stages_->fields() : stage);
   return is_finite_;
 }
 

@@ -6,10 +6,9 @@
 #include <span>
 #include <vector>
 
-#include "app/solve/jacobian_matrix.hpp"
 #include "app/solve/kinetic_operator.hpp"
-#include "control/step_size.hpp"
-#include "grid/reduction.hpp"
+#include "app/solve/newton_test.hpp"
+#include "app/solve/storage_stages.hpp"
 #include "time/stage_predictor.hpp"
 
 namespace pide {
@@ -23,31 +22,31 @@ class ImplicitSolver {
  public:
   /// Sets the defaults of the TS's solvers, and allocates nothing large.
   ImplicitSolver(TS ts, const Problem& problem, const Grid& grid, const Settings& settings,
-                 KineticOperator& kinetic, Reduction& reduction, Profile& profile);
+                 KineticOperator& kinetic, Reduction& reduction, Profile& profile,
+                 StorageStages::Slope slope);
   ImplicitSolver(const ImplicitSolver&) = delete;
   ImplicitSolver& operator=(const ImplicitSolver&) = delete;
   ~ImplicitSolver() = default;
 
   /// Collective. `ranges` are those of the fields.
   void prepare(const Step& step, const Ranges& ranges);
+  /// Collective. Solves for the values that no storage holds, by a step too short to change the
+  /// rest. Returns whether it could.
+  [[nodiscard]] bool make_consistent(double time, Vec fields);
+  /// Null without a storage term.
+  [[nodiscard]] StorageStages* storage_stages() { return stages_ ? &*stages_ : nullptr; }
   /// Whether the last stage was solved.
   [[nodiscard]] bool has_converged() const;
   /// Its residual, as one array for each field.
   void copy_residual(std::span<double> fields) const;
 
  private:
-  /// Of the worst field, as root mean squares over what it may err by.
-  struct Norms {
-    double residual;  ///< Times Δt.
-    double excess;    ///< The part of it beyond round-off.
-    double update;
-  };
-
   void set_hooks();
   void set_tolerances();
-  void assemble(double time, Vec state, double shift);
-  [[nodiscard]] Norms norms(bool has_update);
-  [[nodiscard]] SNESConvergedReason test(int iteration);
+  void assemble(double time, Vec state, double shift, Mat of_krylov);
+  void set_jacobian();
+  void begin_stage(Vec guess);
+  void add_stored_tolerances(int field, double allowed);
   [[nodiscard]] bool accepts(double time, Vec stage);
 
   TS ts_;
@@ -61,18 +60,20 @@ class ImplicitSolver {
   JacobianMatrix exact_;
   std::optional<JacobianMatrix> low_order_;
   OwnedVec tolerances_;
-  OwnedVec magnitudes_;
+  std::array<std::vector<double>, 2> stored_at_ends_;
+  std::optional<NewtonTest> test_;
+  StorageStages::Slope slope_;
+  std::optional<StorageStages> stages_;
+  std::optional<double> start_;  ///< The time, while the start is made consistent.
 
   Step step_;
   Ranges ranges_;
-  double shift_ = 0;  ///< Of the matrices; 0 if they are out of date.
-  bool keeps_preconditioner_ = false;
+  double shift_ = 0;                   ///< Of the matrices; 0 if they are out of date.
+  bool has_preconditioner_ = false;    ///< Of this step.
+  bool keeps_preconditioner_ = false;  ///< Of the step before.
   StagePredictor predictor_;
   double stage_time_ = 0;
-  Norms last_{};
   bool is_finite_ = true;
-  std::vector<double> maxima_;
-  std::vector<double> sums_;
 };
 
 }  // namespace pide

@@ -68,6 +68,11 @@ void JacobianMatrix::assemble(double time, const Neighbourhood& state, const Ran
   parameters_.set_times(time, time);
   jacobian_->evaluate({state, parameters_.values(), ranges}, values_);
   for (double& value : values_) value = -value;
+  if (problem_.has_storage()) {
+    copy_diagonal(outflows_, shift);
+    jacobian_->add_storage(shift, values_);
+    copy_diagonal(pivots_, shift);
+  }
 
   PetscBool is_assembled = PETSC_FALSE;
   check(MatAssembled(matrix_, &is_assembled));
@@ -75,7 +80,7 @@ void JacobianMatrix::assemble(double time, const Neighbourhood& state, const Ran
   PetscInt row = grid_.number_of(grid_.patch().lo) * problem_.field_count();
   for (std::size_t cell = 0; cell < values_.size(); cell += row_starts_.back()) {
     for (int field = 0; field < problem_.field_count(); ++field, ++row) {
-      values_[cell + diagonals_[field]] += shift;
+      if (!problem_.has_storage()) values_[cell + diagonals_[field]] += shift;
       const std::size_t first = cell + row_starts_[field];
       check(MatSetValues(matrix_, 1, &row, row_starts_[field + 1] - row_starts_[field],
                          &columns_[first], &values_[first], ADD_VALUES));
@@ -83,6 +88,13 @@ void JacobianMatrix::assemble(double time, const Neighbourhood& state, const Ran
   }
   check(MatAssemblyBegin(matrix_, MAT_FINAL_ASSEMBLY));
   check(MatAssemblyEnd(matrix_, MAT_FINAL_ASSEMBLY));
+}
+
+void JacobianMatrix::copy_diagonal(std::vector<double>& diagonal, double divisor) const {
+  diagonal.clear();
+  for (std::size_t cell = 0; cell < values_.size(); cell += row_starts_.back()) {
+    for (const int place : diagonals_) diagonal.push_back(values_[cell + place] / divisor);
+  }
 }
 
 // With the cell's own values in place of its neighbours'.

@@ -11,9 +11,9 @@
 
 namespace pide {
 
-/// The matrix σ I − ∂k/∂u of an implicit stage, in the numbering of the grid's Vecs. It has only
-/// the couplings that the formulas have, where DMCreateMatrix would fill whole blocks of a wide
-/// star.
+/// The matrix σ ∂M/∂u − ∂k/∂u of an implicit stage, in the numbering of the grid's Vecs. It has
+/// only the couplings that the formulas have, where DMCreateMatrix would fill whole blocks of a
+/// wide star.
 class JacobianMatrix {
  public:
   JacobianMatrix(const Problem& problem, const Grid& grid, const Coefficients& coefficients)
@@ -27,9 +27,13 @@ class JacobianMatrix {
   void sum_magnitudes(Vec state, Vec sums);
 
   [[nodiscard]] Mat matrix() const { return matrix_; }
+  /// Only with a storage term: the diagonal over σ, and its part that is not storage.
+  [[nodiscard]] std::span<const double> pivots() const { return pivots_; }
+  [[nodiscard]] std::span<const double> outflows() const { return outflows_; }
 
  private:
   void allocate();
+  void copy_diagonal(std::vector<double>& diagonal, double divisor) const;
 
   const Problem& problem_;
   const Grid& grid_;
@@ -42,6 +46,8 @@ class JacobianMatrix {
   std::vector<int> diagonals_;     ///< Likewise.
   std::vector<PetscInt> columns_;  ///< For each value; −1, which PETSc skips, if a cell lacks it.
   std::vector<double> values_;
+  std::vector<double> pivots_;
+  std::vector<double> outflows_;
 };
 
 }  // namespace pide

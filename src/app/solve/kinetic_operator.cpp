@@ -3,17 +3,18 @@
 #include <algorithm>
 
 namespace pide {
-namespace {
-
-// One step looks only along the axes.
-GhostLayer layer_of(int width) { return {.width = width, .corners = width >= 2 * stencil_reach}; }
-
-}  // namespace
 
 // Deep ghosts save messages and passes over memory, but their cells are computed twice. That pays
 // unless they are a large part of the patch, as in 3D they soon are of a tile.
-GhostLayer ghost_layer(const Settings& settings, const Partition& partition) {
+GhostLayer ghost_layer(const Settings& settings, const Problem& problem,
+                       const Partition& partition) {
+  // One step looks only along the axes, but for cross derivatives.
+  const auto layer_of = [&](int width) {
+    return GhostLayer{.width = width,
+                      .corners = width >= 2 * stencil_reach || problem.has_cross_derivatives()};
+  };
   if (settings.method.is_limit()) return layer_of(limit_reach(settings.method.diffusion));
+  if (problem.has_storage()) return layer_of(stencil_reach);
   const int possible = partition.thinnest / stencil_reach;
   const int best = settings.description.mesh.dimension == 3 ? std::clamp(possible / 4, 1, 2)
                                                             : std::clamp(possible / 2, 1, 4);
@@ -27,7 +28,11 @@ KineticOperator::KineticOperator(const Problem& problem, const Grid& grid, const
       fields_(problem.field_count()),
       depth_(grid.ghosts().width / stencil_reach),
       sweep_(problem, grid.patch(), grid.ghosts().width, settings.method.diffusion,
-             settings.kernel) {}
+             settings.kernel),
+      has_cross_derivatives_(problem.has_cross_derivatives()),
+      gains_(problem.budget_size()) {
+  if (problem.has_storage()) storage_.emplace(problem, grid.patch());
+}
 
 Halo::Traffic KineticOperator::traffic() const {
   Halo::Traffic total;
@@ -63,25 +68,69 @@ void KineticOperator::imex_step(double time, double dt, const double* state, dou
   take_updates(time, state, {.next = next});
 }
 
+void KineticOperator::run(Wavefront& wavefront, std::span<const Update> updates,
+                          const double* state, double time, Outputs outputs) {
+  const Neighbourhood& input = exchange(state, updates.size());
+  const Profile::Timer timer(profile_, Activity::kernel);
+  budgets_.assign(gains_.size() * std::max<std::size_t>(updates.size(), 1), 0);
+  outputs.budgets = budgets_;
+  sweep_.run(wavefront, updates, input, time, outputs);
+  for (auto rate = budgets_.begin(); const Update& update : updates) {
+    for (double& gain : gains_) gain += update.dt * *rate++;
+  }
+}
+
+void KineticOperator::evaluate_fields(double time, const double* fields, double* slope) {
+  updates_.clear();
+  find_wavefronts();
+  run(*wavefronts_.front(), {}, fields, time, {.slope = slope});
+}
+
 // States in between alternate between a spare array and an output, which is free until the end.
 void KineticOperator::take_updates(double time, const double* state, const Outputs& outputs) {
-  if (wavefronts_.empty() || taken_ != updates_) find_wavefronts();
+  find_wavefronts();
+  std::ranges::fill(gains_, 0);
+  if (storage_) return take_updates_of_storage(time, state, outputs);
   std::span<const Update> rest = updates_;
   for (std::size_t left = wavefronts_.size(); Wavefront * wavefront : wavefronts_) {
     const std::span<const Update> updates = rest.first(std::min(depth_, rest.size()));
-    const Neighbourhood& input = exchange(state, updates.size());
-    const Profile::Timer timer(profile_, Activity::kernel);
-    if (--left == 0) return sweep_.run(*wavefront, updates, input, time, outputs);
+    if (--left == 0) return run(*wavefront, updates, state, time, outputs);
     double* output = outputs.slope != nullptr ? outputs.slope : outputs.next;
     double* between = left % 2 == 1 ? between_.data() : output;
-    sweep_.run(*wavefront, updates, input, time, {.next = between});
+    run(*wavefront, updates, state, time, {.next = between});
     state = between;
     for (const Update& update : updates) time += update.dt;
     rest = rest.subspan(updates.size());
   }
 }
 
+// Each step needs u, which only an iteration finds. So it has a sweep of its own, and M' = M + dt
+// k.
+void KineticOperator::take_updates_of_storage(double time, const double* state,
+                                              const Outputs& outputs) {
+  const std::size_t dof = fields_ * (updates_.empty() ? 1 : discretisation().model.parts());
+  const std::size_t size = dof * grid_.patch().size();
+  if (updates_.empty())
+    return run(*wavefronts_.front(), {}, storage_->recovered({state, size}), time, outputs);
+  between_.assign(state, state + size);
+  next_.resize(size);
+  slope_.resize(size);
+  for (std::size_t step = 0; const Update& update : updates_) {
+    run(*wavefronts_[step++], {&update, 1}, storage_->recovered(between_), time,
+        {.next = next_.data(), .slope = slope_.data()});
+    for (std::size_t cell = 0; cell < size; cell += dof) {
+      for (std::size_t i = cell; i < cell + fields_; ++i)
+        next_[i] = between_[i] + update.dt * slope_[i];
+    }
+    between_.swap(next_);
+    time += update.dt;
+  }
+  if (outputs.next != nullptr) std::ranges::copy(between_, outputs.next);
+  if (outputs.slope != nullptr) std::ranges::copy(slope_, outputs.slope);
+}
+
 void KineticOperator::find_wavefronts() {
+  if (!wavefronts_.empty() && taken_ == updates_) return;
   const Profile::Timer timer(profile_, Activity::compile);
   taken_ = updates_;
   wavefronts_.clear();
@@ -98,7 +147,8 @@ const Neighbourhood& KineticOperator::exchange(const double* state, std::size_t 
   const Profile::Timer timer(profile_, Activity::exchange);
   const int width = steps == 0 ? grid_.ghosts().width : static_cast<int>(steps) * stencil_reach;
   const int dof = fields_ * (steps == 0 ? 1 : discretisation().model.parts());
-  return halos_.try_emplace(width, grid_, layer_of(width), dof).first->second.exchange(state);
+  const GhostLayer layer{.width = width, .corners = steps > 1 || has_cross_derivatives_};
+  return halos_.try_emplace(width, grid_, layer, dof).first->second.exchange(state);
 }
 
 }  // namespace pide

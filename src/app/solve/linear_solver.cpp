@@ -38,6 +38,12 @@ double couplings(const Problem& problem, int reach) {
   double count = std::max(pairs({&problem.source, diffusion, &x, &y, &z}), problem.field_count());
   for (int axis = 0; axis < problem.mesh.dimension; ++axis)
     count += 2 * reach * pairs({diffusion, &problem.flux[axis]});
+  // G is taken to couple all fields, in a star of up to two cells or a box of one.
+  if (problem.has_parabolic_flux()) {
+    const int dimension = problem.mesh.dimension;
+    count += problem.field_count() * problem.field_count() * 2 * dimension *
+             (std::min(reach, 2) + (problem.has_cross_derivatives() ? dimension - 1 : 0));
+  }
   return count;
 }
 
@@ -53,18 +59,22 @@ void set_factors(PC pc, MatOrderingType ordering) {
   check(PCFactorSetMatOrderingType(pc, ordering));
 }
 
-// Classical coarsening fills the coarse grids in 3D. GAMG's own smoother needs a symmetric matrix.
+// Classical coarsening fills the coarse grids, most of all in 3D, and one sweep each way smooths
+// enough. GAMG's own smoother needs a symmetric matrix.
 void set_multigrid(PC pc, const std::string& type, int dimension) {
   check(PCSetType(pc, type.c_str()));
   if (type == PCGAMG) {
     set_default_option("-mg_levels_ksp_type", "richardson");
     set_default_option("-mg_levels_ksp_max_it", "1");
     set_default_option("-mg_levels_pc_type", "sor");
-  } else if (dimension == 3) {
+  } else {
     set_default_option("-pc_hypre_boomeramg_coarsen_type", "HMIS");
     set_default_option("-pc_hypre_boomeramg_interp_type", "ext+i");
     set_default_option("-pc_hypre_boomeramg_P_max", "4");
-    set_default_option("-pc_hypre_boomeramg_agg_nl", "1");
+    set_default_option("-pc_hypre_boomeramg_relax_type_down", "l1-Gauss-Seidel");
+    set_default_option("-pc_hypre_boomeramg_relax_type_up", "backward-l1-Gauss-Seidel");
+    set_default_option("-pc_hypre_boomeramg_no_CF", "true");
+    if (dimension == 3) set_default_option("-pc_hypre_boomeramg_agg_nl", "1");
   }
   check(PCSetFromOptions(pc));
 }
@@ -74,7 +84,7 @@ void set_multigrid(PC pc, const std::string& type, int dimension) {
 LinearSolver linear_solver_for(const Problem& problem) {
   if (problem.mesh.dimension == 1) return LinearSolver::banded;
   if (is_small(problem)) return LinearSolver::factors;
-  const bool diffuses = !problem.diffusion.empty() || !problem.diffusivity.empty();
+  const bool diffuses = problem.has_diffusion() || problem.has_parabolic_flux();
   return diffuses ? LinearSolver::multigrid : LinearSolver::incomplete;
 }
 

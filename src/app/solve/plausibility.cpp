@@ -16,7 +16,7 @@ double supply(const Problem& problem, const SolutionSoFar& solution, const Rates
     const Interval values = BoundedFormula(problem, problem.graph, formula).enclose(region).values;
     most = std::max(most, factor * values.magnitude());
   };
-  const double duration = solution.times.width();
+  const double duration = solution.times.width() * rates.most_pace();
   for (const formula::Expr part : problem.source) include(part, {}, duration);
   for (const Side side : problem.sides()) {
     const double h = problem.mesh.spacing(side.axis);

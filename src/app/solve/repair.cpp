@@ -51,24 +51,88 @@ Repair::Repair(const Problem& problem, const Grid& grid, Reduction& reduction)
       source_(problem, problem.source),
       coordinates_(problem.mesh, patch_),
       state_(problem.field_count()),
+      storage_(problem, patch_),
       offers_(problem.bounds.empty() ? 0 : patch_.size()) {
   if (!problem.bounds.empty()) halo_.emplace(grid, GhostLayer{.width = distances.back()}, 1);
   for (int axis = 0; axis < problem.mesh.dimension; ++axis) {
-    if (!problem.flux[axis].empty() || !problem.diffusion.empty()) axes_.push_back(axis);
+    if (!problem.flux[axis].empty() || !problem.diffusion.empty() ||
+        !problem.parabolic_flux[axis].empty())
+      axes_.push_back(axis);
   }
 }
 
 Repair::Result Repair::operator()(double* fields, const Field& field, const Interval& step) {
-  double* u = fields + field.number * patch_.size();
   const Interval& bounds = problem_.bounds[field.number];
-  const double round_off = 1e-14 * field.range.magnitude();
-  find_overshoots(u, bounds);
-  if (field.range.overhang(bounds) > round_off) {
-    if (!problem_.source.empty()) stop_source(fields, field.number, round_off, step);
-    candidates_ = overshoots_;
-    for (const int distance : distances) hand_to_neighbours(u, bounds, distance, round_off);
+  margin_ = 1e-14 * field.range.magnitude();
+  if (problem_.mesh.is_uniform() && !problem_.has_storage()) {
+    const Amounts amounts{.values = fields + field.number * patch_.size(),
+                          .bounds = bounds,
+                          .round_off = margin_,
+                          .negligible = 1e-14 * std::abs(field.mass) / problem_.mesh.volume({}),
+                          .large = 0.02 * field.scale};
+    return repair(fields, field.number, amounts, field.range.overhang(bounds) <= margin_, step);
   }
-  return settle(u, field, round_off);
+  const Result below =
+      field.range.lo < bounds.lo ? repair_masses(fields, field, 1, step) : Result::repaired;
+  return std::max(below, field.range.hi > bounds.hi ? repair_masses(fields, field, -1, step)
+                                                    : Result::repaired);
+}
+
+Repair::Result Repair::repair(double* fields, int field, const Amounts& amounts, bool is_round_off,
+                              const Interval& step) {
+  find_overshoots(amounts.values, amounts.bounds);
+  if (!is_round_off) {
+    if (!problem_.source.empty()) stop_source(fields, field, amounts, step);
+    candidates_ = overshoots_;
+    for (const int distance : distances)
+      hand_to_neighbours(amounts.values, amounts.bounds, distance, amounts.round_off);
+  }
+  return settle(field, amounts);
+}
+
+// Where M is flat a value may be out of bounds with no mass to move, and is just set on them.
+Repair::Result Repair::repair_masses(double* fields, const Field& field, double sense,
+                                     const Interval& step) {
+  const Interval& bounds = problem_.bounds[field.number];
+  const double bound = sense > 0 ? bounds.lo : bounds.hi;
+  for (AlignedArray* array : {&masses_, &stored_, &at_bound_}) array->resize(patch_.size());
+  std::vector<const double*> rows(problem_.field_count());
+  std::fill_n(state_[0], max_row, bound);
+  patch_.for_each_run(max_row, [&](const Index& first, int n) {
+    FieldValues{fields, patch_}.point(rows, first);
+    std::copy_n(storage_.row(field.number, rows, first, n), n, &stored_[patch_.offset(first)]);
+    rows[field.number] = state_[0];
+    std::copy_n(storage_.row(field.number, rows, first, n), n, &at_bound_[patch_.offset(first)]);
+  });
+  const auto weight = [&](std::ptrdiff_t cell) {
+    return sense * problem_.mesh.volume(patch_.cell(cell));
+  };
+  std::array<double, 1> most{};
+  for (std::ptrdiff_t cell = 0; cell < patch_.size(); ++cell)
+    most[0] = std::max(most[0],
+                       std::abs(masses_[cell] = weight(cell) * (stored_[cell] - at_bound_[cell])));
+  reduction_(most);
+
+  const Amounts amounts{
+      .values = masses_.data(),
+      .bounds = {0, infinity},
+      .sense = sense,
+      .round_off = 1e-14 * most[0],
+      .negligible = 1e-14 * std::abs(field.mass) / problem_.capacity_unit(field.number),
+      .large = 0.02 * most[0]};
+  const Result result = repair(fields, field.number, amounts, false, step);
+  double* u = fields + field.number * patch_.size();
+  for (std::ptrdiff_t cell = 0; cell < patch_.size(); ++cell) {
+    const double volume = weight(cell);
+    if (masses_[cell] != volume * (stored_[cell] - at_bound_[cell]))
+      stored_[cell] = at_bound_[cell] + masses_[cell] / volume;
+    if (masses_[cell] >= 0 && sense * (u[cell] - bound) < 0) u[cell] = bound;
+  }
+  storage_.invert(field.number, stored_.data(), fields);
+  for (std::ptrdiff_t cell = 0; cell < patch_.size(); ++cell) {
+    if (masses_[cell] >= 0 && sense * (u[cell] - bound) < 0) u[cell] = bound;
+  }
+  return result;
 }
 
 void Repair::find_overshoots(const double* u, const Interval& bounds) {
@@ -84,7 +148,8 @@ void Repair::find_overshoots(const double* u, const Interval& bounds) {
 
 // A sink stops at an empty cell, and a source at a full one. What it would have moved across the
 // bound came from no neighbour.
-void Repair::stop_source(double* fields, int field, double margin, const Interval& step) {
+void Repair::stop_source(const double* fields, int field, const Amounts& amounts,
+                         const Interval& step) {
   const Interval& bounds = problem_.bounds[field];
   const FieldValues values{.data = fields, .box = patch_};
   constexpr int piece = 64;
@@ -95,12 +160,16 @@ void Repair::stop_source(double* fields, int field, double margin, const Interva
     done = cell + n;
     for (int other = 0; other < problem_.field_count(); ++other)
       std::copy_n(values.row(other, first), n, state_[other]);
-    double* u = fields + field * patch_.size() + cell;
     for (int i = 0; i < n; ++i)
-      state_[field][i] = std::min(std::max(u[i], bounds.lo + margin), bounds.hi - margin);
+      state_[field][i] =
+          std::min(std::max(state_[field][i], bounds.lo + margin_), bounds.hi - margin_);
     source_.run(state_.rows(), coordinates_.centres(first, step.middle()), n);
-    for (int i = 0; i < n; ++i)
-      u[i] -= minmod(excess(u[i], bounds), step.width() * source_[field][i]);
+    for (int i = 0; i < n; ++i) {
+      const double weight =
+          amounts.sense == 0 ? 1 : amounts.sense * problem_.mesh.volume(moved(first, 0, i));
+      double& value = amounts.values[cell + i];
+      value -= minmod(excess(value, amounts.bounds), weight * step.width() * source_[field][i]);
+    }
   }
 }
 
@@ -181,8 +250,10 @@ void Repair::accept_from_ghosts(const Neighbourhood& offers, const double* u,
   }
 }
 
-Repair::Result Repair::settle(double* u, const Field& field, double round_off) {
-  const Interval& bounds = problem_.bounds[field.number];
+Repair::Result Repair::settle(int field, const Amounts& amounts) {
+  double* u = amounts.values;
+  const Interval& bounds = amounts.bounds;
+  const double sign = amounts.sense < 0 ? -1 : 1;
   std::array<double, 1> largest{};
   std::array<double, 1> sum{};
   transfers_.clear();
@@ -196,24 +267,23 @@ Repair::Result Repair::settle(double* u, const Field& field, double round_off) {
   }
   reduction_(largest, sum);
 
-  const double total = surplus[field.number] + sum[0];
-  const bool is_round_off =
-      std::abs(total) * problem_.mesh.cell_volume() <= 1e-14 * std::abs(field.mass);
+  const double total = sign * surplus[field] + sum[0];
+  const bool is_round_off = std::abs(total) <= amounts.negligible;
   const double capacity = is_round_off ? infinity : capacity_of(u, bounds);
   const bool fits = std::abs(total) <= capacity;
   // When all is full, an overshoot that came through an open side leaves by it.
   const auto is_open = [&](Side side) {
-    return problem_.boundaries[side.number()][field.number].kind != BoundaryKind::flux;
+    return problem_.boundaries[side.number()][field].kind != BoundaryKind::flux;
   };
   if (!fits && !(problem_.source.empty() && std::ranges::any_of(problem_.sides(), is_open)) &&
-      std::abs(total) > round_off * static_cast<double>(problem_.mesh.box().size())) {
+      std::abs(total) > amounts.round_off * static_cast<double>(problem_.mesh.box().size())) {
     for (const auto [cell, before] : transfers_) u[cell] = before;
     return Result::does_not_fit;
   }
-  surplus[field.number] = is_round_off ? total : 0;
+  surplus[field] = is_round_off ? sign * total : 0;
   if (!is_round_off && capacity > 0)
     share_out({u, u + patch_.size()}, bounds, std::clamp(total / capacity, -1.0, 1.0));
-  return fits && largest[0] > 0.02 * field.scale ? Result::moved_far : Result::repaired;
+  return fits && largest[0] > amounts.large ? Result::moved_far : Result::repaired;
 }
 
 double Repair::capacity_of(const double* u, const Interval& bounds) {

@@ -4,6 +4,7 @@
 // first and in proportion to their room. The little that finds no room there is shared among all
 // the cells strictly inside the bounds, once it has added up to more than round-off. Only
 // overshoots move, so the order on smooth solutions is kept, and no limit on the step is needed.
+// With uneven cells or a storage term, all this acts on the mass that a cell has above a bound.
 #pragma once
 
 #include <optional>
@@ -12,7 +13,7 @@
 #include "base/row_kernels.hpp"
 #include "grid/halo.hpp"
 #include "grid/reduction.hpp"
-#include "problem/evaluator.hpp"
+#include "problem/storage.hpp"
 
 namespace pide {
 
@@ -49,13 +50,26 @@ class Repair {
     double amount = 0;
   };
 
+  /// What is moved between cells: a field itself, or with a `sense` of ±1 its mass from one bound.
+  struct Amounts {
+    double* values;
+    Interval bounds;
+    double sense = 0;
+    double round_off;   ///< Of one value,
+    double negligible;  ///< and of their sum.
+    double large;
+  };
+
+  Result repair(double* fields, int field, const Amounts& amounts, bool is_round_off,
+                const Interval& step);
+  Result repair_masses(double* fields, const Field& field, double sense, const Interval& step);
   void find_overshoots(const double* u, const Interval& bounds);
-  void stop_source(double* fields, int field, double margin, const Interval& step);
+  void stop_source(const double* fields, int field, const Amounts& amounts, const Interval& step);
   void hand_to_neighbours(double* u, const Interval& bounds, int distance, double least);
   void offer(const Neighbourhood& values, const Interval& bounds, int distance, double least);
   void accept_from_ghosts(const Neighbourhood& offers, const double* u, const Interval& bounds,
                           int distance);
-  Result settle(double* u, const Field& field, double round_off);
+  Result settle(int field, const Amounts& amounts);
   [[nodiscard]] double capacity_of(const double* u, const Interval& bounds);
 
   const Problem& problem_;
@@ -65,6 +79,11 @@ class Repair {
   Evaluator source_;
   Coordinates coordinates_;
   RowSet state_;
+  Storage storage_;
+  double margin_ = 0;  ///< Round-off in the field.
+  AlignedArray masses_;
+  AlignedArray stored_;
+  AlignedArray at_bound_;
   std::vector<int> axes_;                   ///< Those along which mass moves.
   std::vector<std::ptrdiff_t> overshoots_;  ///< The cells that may be outside the bounds.
   std::vector<std::ptrdiff_t> candidates_;  ///< Those that may be so by more than round-off.

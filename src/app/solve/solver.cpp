@@ -26,10 +26,11 @@ Method with_order(Method method, int order) {
   return method;
 }
 
-Interval over_all_ranks(const Interval& range, Reduction& reduction) {
-  std::vector<double> packed = pack_ranges({range});
+Conductivities over_all_ranks(Conductivities ranges, Reduction& reduction) {
+  std::vector<double> packed = pack_ranges({ranges.begin(), ranges.end()});
   reduction(packed);
-  return unpack_ranges(packed).front();
+  std::ranges::copy(unpack_ranges(packed), ranges.begin());
+  return ranges;
 }
 
 }  // namespace
@@ -54,14 +55,48 @@ Solver::Solver(Problem& problem, const Grid& grid, const Settings& settings, Sta
                 .start = moment_.time,
                 .data = data_,
                 .conductivity =
-                    over_all_ranks(kinetic_->coefficients().conductivity_range(), reduction_),
+                    over_all_ranks(kinetic_->coefficients().conductivity_ranges(), reduction_),
                 .tolerances = {settings.time.rtol, settings.time.atol},
                 .embedding = stepper_.embedding(),
                 .seeks_steady_state = settings.time.steady},
                reduce_),
-      collect_(problem, grid.patch(), reduce_),
+      observations_(problem, grid, reduction_),
+      collect_(problem, grid.patch(), reduce_, make_gradient_rates()),
       repair_(problem, grid, reduction_) {
   checkpoint ? resume(*checkpoint) : start();
+  if (const auto obstacle = obstacle_to_method()) refuse("{}", *obstacle);
+  observations_.measure(fields(), moment_.time);
+}
+
+GradientRates* Solver::make_gradient_rates() {
+  if (!problem_.has_parabolic_flux()) return nullptr;
+  return &gradient_rates_.emplace(validity_.unconfined(), grid_.patch(), kinetic_->coefficients(),
+                                  observations_.padded_fields());
+}
+
+std::optional<std::string> Solver::obstacle_to_method() const {
+  const bool is_served =
+      control_.integrator() == Integrator::implicit && settings_.time.ts_type != TSCN;
+  if (is_served || !control_.needs_implicit_steps()) return {};
+  return fmt::format(
+      "a field's storage vanishes, or depends on another field, so it needs implicit steps that "
+      "damp, at epsilon = 0; {}",
+      settings_.method.may_change && settings_.method.is_limit()
+          ? "they lack the memory here"
+          : "leave the integrator, its step and -kinetic_epsilon open, or give -ts_type arkimex");
+}
+
+void Solver::make_consistent() {
+  stepper_.prepare(moment_, control_.next(settings_.time.end()), control_.bounds().core,
+                   kept_stage_);
+  if (!stepper_.make_consistent()) {
+    fail(Failure::breakdown,
+         "at the start, Newton's method finds no values for the fields that store nothing; check "
+         "their equations and boundaries, or give a closer guess in -initial");
+  }
+  state_.load_fields();
+  start();
+  observations_.measure(fields(), moment_.time);
 }
 
 Ranges Solver::data_ranges(const std::optional<Checkpoint>& checkpoint) {
@@ -82,6 +117,7 @@ void Solver::start() {
   const StateBounds& bounds = control_.bounds();
   if (const auto reason = ill_posedness(problem_, bounds.core_rates, bounds.core, 1e-6))
     refuse("{}", *reason);
+  is_consistent_ = !control_.needs_implicit_steps();
   retune();
 }
 
@@ -90,6 +126,7 @@ void Solver::save(Checkpoint& checkpoint) const {
   control_.save(checkpoint.records);
   checkpoint.records["data_ranges"] = pack_ranges(data_);
   checkpoint.records["initial_mass"] = initial_mass_;
+  if (problem_.has_budget) checkpoint.records["observed"] = observed();
   checkpoint.records["bounds_surplus"] = repair_.surplus;
   checkpoint.records["counts"] = {static_cast<double>(counts().stages),
                                   static_cast<double>(counts().inner_steps),
@@ -102,6 +139,11 @@ void Solver::resume(const Checkpoint& checkpoint) {
   initial_mass_ = checkpoint.records.at("initial_mass");
   if (checkpoint.records.contains("bounds_surplus"))
     repair_.surplus = checkpoint.records.at("bounds_surplus");
+  if (problem_.has_budget) {
+    const std::span<double> budget = observations_.budget();
+    std::ranges::copy(std::span(checkpoint.records.at("observed")).last(budget.size()),
+                      budget.begin());
+  }
   const std::vector<double>& counts = checkpoint.records.at("counts");
   stepper_.set_counts(
       {.stages = std::llround(counts.at(0)), .inner_steps = std::llround(counts.at(1))});
@@ -128,6 +170,7 @@ void Solver::set_up() {
   if (control_.estimates_error())
     together(grid_.comm(), [&] { kept_stage_.resize(state_.fields().size()); });
   stepper_.set_up(state_.vector());
+  if (!is_consistent_) make_consistent();
 }
 
 // A new model has new Maxwellians. The components keep their distance from equilibrium.
@@ -187,7 +230,9 @@ bool Solver::conclude_step(const TimeStepper::Outcome& outcome, Request request)
   moment_ = {.time = time, .step = moment_.step + 1};
   ++*steps_of_method_;
   statistics_ = now;
+  if (problem_.has_budget) stepper_.add_budget(outcome.time, observations_.increments());
   keep_within_bounds();
+  observations_.measure(fields(), time);
   if (control_.overdraws()) {
     warn_("sink", fmt::format("at t = {:g} -bounds stops a sink, but only after each step, so "
                               "-ts_dt misplaces the edge of the empty region; leave it out",
@@ -201,6 +246,8 @@ bool Solver::conclude_step(const TimeStepper::Outcome& outcome, Request request)
                         data_,
                         {settings_.time.span.lo, time}},
                        control_, validity_, warn_);
+    if (const auto obstacle = obstacle_to_method())
+      fail(Failure::breakdown, "at t = {:g} {}", time, *obstacle);
   }
   if (control_.steady()) report(*control_.steady());
   return true;
@@ -269,7 +316,12 @@ void Solver::keep_within_bounds() {
   }
   if (!repaired) return;
   state_.store_fields();
+  mass_before_repair_ = statistics_.mass;
   statistics_ = collect_(fields(), moment_.time, control_.bounds().ranges, statistics_.request);
+  // What a sink could not take.
+  for (int field = 0; field < std::ssize(problem_.source) && problem_.has_budget; ++field)
+    observations_.budget()[problem_.budget_place(field, {})] +=
+        statistics_.mass[field] - mass_before_repair_[field];
 }
 
 }  // namespace pide

@@ -6,6 +6,7 @@
 #include <span>
 #include <vector>
 
+#include "app/solve/observations.hpp"
 #include "app/solve/plausibility.hpp"
 #include "app/solve/repair.hpp"
 #include "app/solve/state.hpp"
@@ -42,6 +43,10 @@ class Solver {
   [[nodiscard]] const State& state() const { return state_; }
   [[nodiscard]] const Statistics& statistics() const { return statistics_; }
   [[nodiscard]] const std::vector<double>& initial_mass() const { return initial_mass_; }
+  /// In the order of observed_names().
+  [[nodiscard]] const std::vector<double>& observed() const { return observations_.values(); }
+  /// Collective. A component for each derived field.
+  [[nodiscard]] OwnedVec derived() { return observations_.derive(fields(), moment_.time); }
   [[nodiscard]] const StepControl& control() const { return control_; }
   [[nodiscard]] const Tuning& tuning() const { return control_.tuning(); }
   [[nodiscard]] int parts() const {
@@ -67,7 +72,10 @@ class Solver {
 
  private:
   Ranges data_ranges(const std::optional<Checkpoint>& checkpoint);
+  [[nodiscard]] GradientRates* make_gradient_rates();
   void start();
+  void make_consistent();
+  [[nodiscard]] std::optional<std::string> obstacle_to_method() const;
   void resume(const Checkpoint& checkpoint);
   /// Returns whether the state bounds were new.
   bool retune();
@@ -94,11 +102,14 @@ class Solver {
   TimeStepper stepper_;
   Moment moment_;
   StepControl control_;
+  Observations observations_;
+  std::optional<GradientRates> gradient_rates_;
   StatisticsCollector collect_;
   Repair repair_;
 
   Statistics statistics_;
   std::vector<double> initial_mass_;
+  std::vector<double> mass_before_repair_;
   AlignedArray kept_stage_;  ///< For the error estimate.
   double target_ = 0;
   double dt_ = 0;  ///< Of the step under way.
@@ -106,6 +117,7 @@ class Solver {
   std::map<std::string, std::int64_t> methods_;
   std::int64_t* steps_of_method_ = nullptr;  ///< That takes the step under way.
   bool has_kinetic_parts_ = false;
+  bool is_consistent_ = true;
 };
 
 }  // namespace pide

@@ -40,8 +40,9 @@ TimeStepper::TimeStepper(const Problem& problem, const Grid& grid, const Setting
       kinetic_(kinetic),
       reduction_(reduction),
       profile_(profile),
-      norm_(settings.time.atol, reduction),
-      kernels_(row_kernels(settings.kernel.isa)) {
+      norm_(settings.time.atol, !problem.has_storage(), reduction),
+      kernels_(row_kernels(settings.kernel.isa)),
+      quadrature_(problem.budget_size()) {
   const TimeSettings& time = settings.time;
   const Method& method = settings.method;
   const bool is_implicit = method.integrator == Integrator::implicit;
@@ -55,7 +56,7 @@ TimeStepper::TimeStepper(const Problem& problem, const Grid& grid, const Setting
   check(TSSetTolerances(ts_, time.atol.value_or(rtol), nullptr, rtol, nullptr));
   set_type(time.ts_type);
   if (is_implicit || (method.may_be_implicit && has_solver_options(settings)))
-    implicit_.emplace(ts_, problem, grid, settings, kinetic, reduction, profile);
+    make_implicit_solver();
 
   const bool may_adapt = is_implicit || method.integrator == Integrator::chebyshev;
   const bool wants_accuracy = time.ts_type == TSRK && (time.rtol || time.atol);
@@ -88,6 +89,16 @@ TimeStepper::TimeStepper(const Problem& problem, const Grid& grid, const Setting
   }
 }
 
+void TimeStepper::make_implicit_solver() {
+  implicit_.emplace(ts_, problem_, grid_, settings_, kinetic_, reduction_, profile_,
+                    [this](double time, Vec fields, Vec slope) {
+                      kinetic_.evaluate_fields(begin_stage(time, fields),
+                                               Entries<const double>(fields).data(),
+                                               Entries<double>(slope).data());
+                      note_budget(time);
+                    });
+}
+
 void TimeStepper::set_type(const std::string& type) {
   if (has_type<TS>(ts_, type.c_str())) return;
   check(TSSetType(ts_, type.c_str()));
@@ -106,6 +117,7 @@ void TimeStepper::set_type(const std::string& type) {
       kinetic_.imex_step(begin_stage(at, state), dt, Entries<const double>(state).data(),
                          Entries<double>(next).data());
       ++counts_.inner_steps;
+      note_budget(at);
     });
   } else if (type == TSARKIMEX) {
     check(TSARKIMEXSetType(ts_, TSARKIMEX4));
@@ -131,8 +143,7 @@ void TimeStepper::follow_choice(const Step& step) {
                        : ts_projective);
   const bool adaptive = step.integrator != Integrator::projective && !step.skips_path;
   if (adaptive != adaptive_) set_adaptive(adaptive);
-  if (is_implicit && !implicit_)
-    implicit_.emplace(ts_, problem_, grid_, settings_, kinetic_, reduction_, profile_);
+  if (is_implicit && !implicit_) make_implicit_solver();
 }
 
 const ImplicitSolver* TimeStepper::failed_solver() const {
@@ -186,6 +197,7 @@ void TimeStepper::prepare(Moment start, const Step& step, const Ranges& ranges,
   kept_ = kept;
   estimates_ = adaptive_;
   set_moment(start);
+  quadrature_.begin_step(start_ = start.time, step.integrator == Integrator::implicit);
   check(TSSetTimeStep(ts_, step.dt));
   check(TSRestartStep(ts_));  // The operator may have changed, so no slope carries over.
   if (step.integrator == Integrator::implicit) {
@@ -210,6 +222,38 @@ void TimeStepper::prepare_projective(const Step& step) {
             .spectral_radius = std::max(step.spectral_radius, std::numeric_limits<double>::min())});
 }
 
+bool TimeStepper::make_consistent() {
+  Vec state = nullptr;
+  check(TSGetSolution(ts_, &state));
+  const bool succeeds = implicit_->make_consistent(start_, state);
+  flush_.reset();
+  return succeeds;
+}
+
+void TimeStepper::note_budget(double time) {
+  if (problem_.has_budget) quadrature_.note(time, kinetic_.rates(), kinetic_.gains());
+}
+
+void TimeStepper::add_budget(double end, std::span<double> sums) {
+  const double dt = end == start_ + step_.dt ? step_.dt : end - start_;
+  quadrature_.integrate(ts_, dt, step_.continues, sums);
+}
+
+// Only now, so that PETSc's monitors have seen the fields.
+void TimeStepper::store_state() {
+  Vec state = nullptr;
+  check(TSGetSolution(ts_, &state));
+  change_unnoticed(state, [&] { kinetic_.storage()->store(Entries<double>(state).span()); });
+}
+
+void TimeStepper::recover_state() {
+  Vec state = nullptr;
+  check(TSGetSolution(ts_, &state));
+  if (step_.integrator == Integrator::implicit)
+    return check(VecCopy(implicit_->storage_stages()->fields(), state));
+  kinetic_.storage()->recover(Entries<double>(state).span());
+}
+
 void TimeStepper::solve(const AfterStep& after_step) {
   after_step_ = &after_step;
   const PetscErrorCode code = TSSolve(ts_, nullptr);
@@ -229,7 +273,9 @@ PetscErrorCode TimeStepper::right_hand_side(TS /*ts*/, double time, Vec state, V
                                             void* context) {
   auto& self = *static_cast<TimeStepper*>(context);
   try {
-    self.stage(time, state, nullptr, slope);
+    StorageStages* stages =
+        self.step_.integrator == Integrator::implicit ? self.implicit_->storage_stages() : nullptr;
+    stages != nullptr ? stages->give_slope(time, slope) : self.stage(time, state, nullptr, slope);
     return PetscErrorCode{};
   } catch (...) {
     self.exception_ = std::current_exception();
@@ -243,7 +289,9 @@ PetscErrorCode TimeStepper::pre_step(TS ts) {
   const std::string& type = self->settings_.time.ts_type;
   if (self->step_.continues && (type == TSBDF || type == TSBEULER || type == TSCN))
     keep_step_history(ts);
-  return PetscErrorCode{};
+  return guarded([&] {
+    if (self->problem_.has_storage()) self->store_state();
+  });
 }
 
 PetscErrorCode TimeStepper::post_step(TS ts) {
@@ -259,6 +307,7 @@ PetscErrorCode TimeStepper::post_step(TS ts) {
   outcome.stages = self->stage_;
   bool goes_on = false;
   try {
+    if (self->problem_.has_storage()) self->recover_state();
     if (self->step_.integrator == Integrator::implicit) {
       outcome.is_inaccurate = outcome.failed && self->failed_solver() == nullptr;
       outcome.suggested_dt = 1 / rounded_norm(1 / outcome.suggested_dt);
@@ -275,38 +324,42 @@ double TimeStepper::begin_stage(double time, Vec state) {
   if (stage_++ == step_.kept_stage) {
     const auto fields = static_cast<int>(kinetic_.discretisation().scales.size());
     const std::ptrdiff_t cells = std::ssize(kept_) / fields;
-    deinterleave(Entries<const double>(state).data(), dof_of(state), {kept_.data(), fields, cells},
-                 cells);
+    const Entries<const double> values(state);
+    deinterleave(
+        problem_.has_storage() ? kinetic_.storage()->recovered(values.span()) : values.data(),
+        dof_of(state), {kept_.data(), fields, cells}, cells);
   }
   ++counts_.stages;
   return std::max(std::min(time, step_.smooth.hi - step_.k * step_.inner_dt), step_.smooth.lo);
 }
 
 void TimeStepper::fused_stage(double time, Vec state, std::span<const Combination> combinations) {
-  time = begin_stage(time, state);
+  const double at = begin_stage(time, state);
   const RowCombinations rows(state, combinations, kernels_);
   const Outputs::Sink sink = [&rows](std::ptrdiff_t offset, const double* slope, int n) {
     rows.form(offset, slope, n);
   };
   kinetic_.evaluate(
-      time, rows.stage(),
+      at, rows.stage(),
       {.slope_sink = &sink, .sink_arrays = rows.arrays(), .advances = rows.as_advances()});
+  note_budget(time);
 }
 
 void TimeStepper::stage(double time, Vec state, Vec damped, Vec slope) {
-  time = begin_stage(time, state);
+  const double at = begin_stage(time, state);
   const Entries<const double> input(state);
   const Entries<double> output(slope);
   if (step_.inner_dt == 0) {
-    kinetic_.evaluate(time, input.data(), {.slope = output.data()});
+    kinetic_.evaluate(at, input.data(), {.slope = output.data()});
     counts_.inner_steps += settings_.method.is_limit() ? 0 : 1;
-    return;
+  } else {
+    std::optional<Entries<double>> after;
+    if (damped != nullptr) after.emplace(damped);
+    kinetic_.burst(at, step_.k + 1, step_.inner_dt, input.data(), after ? after->data() : nullptr,
+                   output.data());
+    counts_.inner_steps += step_.k + 1;
   }
-  std::optional<Entries<double>> after;
-  if (damped != nullptr) after.emplace(damped);
-  kinetic_.burst(time, step_.k + 1, step_.inner_dt, input.data(), after ? after->data() : nullptr,
-                 output.data());
-  counts_.inner_steps += step_.k + 1;
+  note_budget(time);
 }
 
 }  // namespace pide

@@ -16,6 +16,7 @@
 #include "grid/reduction.hpp"
 #include "io/output/layout.hpp"
 #include "time/fused.hpp"
+#include "time/quadrature.hpp"
 
 namespace pide {
 
@@ -59,6 +60,10 @@ class TimeStepper {
   void set_moment(Moment moment);
   /// The stage that the step wants kept goes to `kept`, as one array for each field.
   void prepare(Moment start, const Step& step, const Ranges& ranges, std::span<double> kept);
+  /// Collective. After prepare(), see ImplicitSolver::make_consistent().
+  [[nodiscard]] bool make_consistent();
+  /// Adds this rank's budget of the step that has ended at a time.
+  void add_budget(double end, std::span<double> sums);
   void solve(const AfterStep& after_step);
   /// Takes no step, and shows the state to PETSc's monitors and viewers.
   void view(Moment moment);
@@ -67,6 +72,10 @@ class TimeStepper {
   static PetscErrorCode right_hand_side(TS ts, double time, Vec state, Vec slope, void* context);
   static PetscErrorCode pre_step(TS ts);
   static PetscErrorCode post_step(TS ts);
+  void make_implicit_solver();
+  void store_state();
+  void recover_state();
+  void note_budget(double time);
   void set_type(const std::string& type);
   void set_adaptive(bool adaptive);
   void follow_choice(const Step& step);
@@ -87,6 +96,8 @@ class TimeStepper {
   RowKernels kernels_;
   bool adaptive_ = false;
   bool estimates_ = false;  ///< Whether the current step has an error estimate.
+  Quadrature quadrature_;
+  double start_ = 0;
   Step step_;
   int stage_ = 0;
   std::span<double> kept_;

@@ -10,12 +10,17 @@
 namespace pide {
 namespace {
 
-constexpr std::array formula_keys{"flux_x",  "flux_y", "flux_z", "diffusion",    "diffusivity",
-                                  "initial", "source", "exact",  "conductivity", "bc"};
+constexpr std::array formula_keys{"flux_x",       "flux_y",  "flux_z",  "diffusion",
+                                  "diffusivity",  "initial", "source",  "exact",
+                                  "conductivity", "bc",      "storage", "capacity"};
+constexpr std::array formula_prefixes{"bc_",      "define_", "parabolic_flux_", "conductivity_",
+                                      "spacing_", "probe_",  "integral_",       "derived_"};
+constexpr std::array families{"define", "table", "data", "probe", "integral", "derived"};
 
 // The other options that have no underscore to tell them from a name in a formula.
-constexpr std::array one_word_keys{"domain",  "fields",   "bounds", "cfl",  "output", "overwrite",
-                                   "restart", "spectrum", "help",   "info", "version"};
+constexpr std::array one_word_keys{"domain",    "fields",  "bounds",   "cfl",  "output",
+                                   "overwrite", "restart", "spectrum", "help", "info",
+                                   "version",   "steady",  "geometry"};
 
 // PETSc's limit, with the dash and the final zero.
 constexpr std::size_t max_key_length = 510;
@@ -30,12 +35,12 @@ bool is_infinity(std::string_view word) {
 
 ValueKind value_kind(std::string_view key) {
   const std::string name = canonical_key(key);
-  if (is_among(name, formula_keys) || name.starts_with("bc_") || name.starts_with("define_")) {
+  const auto starts_with = [&](const char* prefix) { return name.starts_with(prefix); };
+  if (is_among(name, formula_keys) || std::ranges::any_of(formula_prefixes, starts_with))
     return ValueKind::formula;
-  }
   const bool path = name == "output" || name == "options_file_yaml" || name.starts_with("table_") ||
-                    name.ends_with("_file") || name.ends_with("_view") ||
-                    name.ends_with("_monitor");
+                    name.starts_with("data_") || name.ends_with("_file") ||
+                    name.ends_with("_view") || name.ends_with("_monitor");
   return path ? ValueKind::path : ValueKind::other;
 }
 
@@ -43,7 +48,7 @@ std::string_view given_name(std::string_view key) {
   const std::size_t end = key.find_first_of("_-");
   if (end == std::string_view::npos) return {};
   const std::string family = lower_case(key.substr(0, end));
-  return family == "define" || family == "table" ? key.substr(end + 1) : std::string_view{};
+  return is_among(family, families) ? key.substr(end + 1) : std::string_view{};
 }
 
 void check_key(std::string_view key, const std::string& place) {

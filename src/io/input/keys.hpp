@@ -14,7 +14,7 @@ enum class ValueKind {
 
 [[nodiscard]] ValueKind value_kind(std::string_view key);
 
-/// The NAME of define_NAME or table_NAME; empty for other keys.
+/// The NAME of define_NAME, table_NAME and their kin; empty for other keys.
 [[nodiscard]] std::string_view given_name(std::string_view key);
 
 /// Refuses a key that is not a name.

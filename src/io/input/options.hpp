@@ -14,7 +14,7 @@
 namespace pide {
 
 struct Option {
-  std::string key;  ///< No dash; lower case, but for the NAME of define_NAME and table_NAME.
+  std::string key;  ///< No dash; lower case, but for the NAME of define_NAME and its kin.
   std::optional<std::string> value;
   std::string origin;            ///< "case.opts:7: -key" or "command line: -key".
   std::filesystem::path folder;  ///< What a relative path in the value is relative to.

@@ -87,6 +87,48 @@ class TableParser {
       : csv_(split_csv(text)), name_(std::move(name)) {}
 
   Table parse() {
+    Table table = read();
+    if (rows_.size() < 2)
+      refuse("{}: a table needs at least two rows of numbers", place(rows_.front()));
+    make_ascending(table, rows_);
+    return table;
+  }
+
+  Matrix parse_matrix() {
+    const auto is_row = [&](const CsvLine& line) { return numeric_width(cells_of(line)) > 0; };
+    const std::vector<std::vector<double>> columns =
+        std::ranges::any_of(csv_.lines, is_row) ? read().columns : read_lone_column();
+    Matrix matrix{.rows = rows_.size(), .columns = columns.size(), .values = {}};
+    bool counts = matrix.rows > 1 && matrix.columns > 2;
+    for (std::size_t row = 0; row < matrix.rows; ++row) {
+      for (const std::vector<double>& column : columns) {
+        counts = counts && (row > 0 || column[0] == static_cast<double>(matrix.values.size()));
+        matrix.values.push_back(column[row]);
+      }
+    }
+    if (counts)
+      refuse(
+          "{}: 0, 1, 2, ... may be the numbers of the columns; if so start the line with #, and if "
+          "not save a .npy file",
+          place(rows_.front()));
+    return matrix;
+  }
+
+ private:
+  std::vector<std::vector<double>> read_lone_column() {
+    const auto first = std::ranges::find_if(csv_.lines, [&](const CsvLine& line) {
+      const Cells cells = cells_of(line);
+      return cells.size() == 1 && cell_number(cells.front());
+    });
+    if (first == csv_.lines.end())
+      refuse("{}: found no numbers; separate them by commas, semicolons, tabs or spaces", name_);
+    width_ = 1;
+    rows_ = {first, csv_.lines.end()};
+    static_cast<void>(read_header({csv_.lines.begin(), first}));
+    return read_columns(rows_, false);
+  }
+
+  Table read() {
     const auto first = std::find_if(csv_.lines.begin(), csv_.lines.end(), [&](const CsvLine& line) {
       return numeric_width(cells_of(line)) > 0;
     });
@@ -100,18 +142,15 @@ class TableParser {
     while (cells[indent_].empty()) ++indent_;
     width_ = numeric_width(cells);
 
-    const std::span<const CsvLine> rows(first, csv_.lines.end());
+    rows_ = {first, csv_.lines.end()};
     Table table{.header = read_header({csv_.lines.begin(), first}), .columns = {}};
     const bool with_notes = table.header.size() > width_ - indent_;
-    table.columns = read_columns(rows, with_notes);
+    table.columns = read_columns(rows_, with_notes);
     if (with_notes) table.header.resize(table.columns.size());
-    if (rows.size() < 2) refuse("{}: a table needs at least two rows of numbers", place(*first));
     drop_row_numbers(table);
-    make_ascending(table, rows);
     return table;
   }
 
- private:
   [[nodiscard]] Cells cells_of(const CsvLine& line) const {
     return split_cells(line.text, csv_.separator);
   }
@@ -196,8 +235,9 @@ class TableParser {
 
   Csv csv_;
   std::string name_;
-  std::size_t indent_ = 0;  // Empty columns to the left of the numbers.
-  std::size_t width_ = 0;   // Cells in a row, those included.
+  std::span<const CsvLine> rows_;  // Those of numbers.
+  std::size_t indent_ = 0;         // Empty columns to the left of the numbers.
+  std::size_t width_ = 0;          // Cells in a row, those included.
 };
 
 }  // namespace
@@ -205,6 +245,11 @@ class TableParser {
 Table parse_table(std::string_view bytes, const std::string& name) {
   const PlainText text(decode_text(bytes, name));
   return TableParser(text.text(), name).parse();
+}
+
+Matrix parse_matrix(std::string_view bytes, const std::string& name) {
+  const PlainText text(decode_text(bytes, name));
+  return TableParser(text.text(), name).parse_matrix();
 }
 
 }  // namespace pide

@@ -15,4 +15,13 @@ struct Table {
 /// At least two rows and two columns. What is ambiguous is refused, with `name` and the line.
 [[nodiscard]] Table parse_table(std::string_view bytes, const std::string& name);
 
+struct Matrix {
+  std::size_t rows = 0;
+  std::size_t columns = 0;
+  std::vector<double> values;  ///< Finite, row after row.
+};
+
+/// The same for numbers in any order, in one row or column at least.
+[[nodiscard]] Matrix parse_matrix(std::string_view bytes, const std::string& name);
+
 }  // namespace pide

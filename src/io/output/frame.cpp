@@ -12,6 +12,7 @@
 #include "grid/collective.hpp"
 #include "io/output/hdf5_reader.hpp"
 #include "io/output/hdf5_writer.hpp"
+#include "io/output/names.hpp"
 
 namespace pide {
 namespace {
@@ -44,7 +45,7 @@ void require_centres(const hdf5::Reader& file, const Mesh& mesh, int axis) {
   if (file.shape(name) != hdf5::Extents(1, cells)) {
     refuse("/{} is not a list of {} cell centres; correct it or leave it out", name, cells);
   }
-  for (const int index : {0, cells - 1}) {
+  for (const int index : {0, cells / 2, cells - 1}) {
     double stored = 0;
     file.read(name,
               {.shape = {static_cast<hsize_t>(cells)},
@@ -52,9 +53,12 @@ void require_centres(const hdf5::Reader& file, const Mesh& mesh, int axis) {
                .count = {1}},
               {&stored, 1});
     const double centre = mesh.centre(axis, index);
-    if (std::abs(stored - centre) <= 1e-3 * mesh.spacing(axis) + 1e-7 * std::abs(centre)) continue;
-    refuse("it has another domain, with cell {} at {} = {:.9g}, not {:.9g}; use the same -domain",
-           index, name, stored, centre);
+    if (std::abs(stored - centre) <= 1e-3 * mesh.width(axis, index) + 1e-7 * std::abs(centre))
+      continue;
+    refuse(
+        "it has another domain, with cell {} at {} = {:.9g}, not {:.9g}; use the same -domain and "
+        "spacing",
+        index, name, stored, centre);
   }
 }
 
@@ -75,16 +79,26 @@ void require_finite(const Layout& layout, const std::string& field,
 
 void write_frame(const std::filesystem::path& path, const Layout& layout,
                  std::span<const std::string> fields, Vec state, Moment moment,
-                 const Provenance& provenance) {
+                 const Provenance& provenance, const NamedComponents& derived) {
   std::array<std::vector<double>, max_dimension> centres;
+  std::array<std::vector<double>, max_dimension> faces;
+  const Mesh& mesh = layout.mesh;
+  const std::string geometry = geometry_names.at(static_cast<int>(mesh.geometry));
   hdf5::write_file(path, layout, moment, provenance, [&](hdf5::Writer& file) {
     for (int axis = 0; axis < layout.mesh.dimension; ++axis) {
       const int rank = rank_of(layout.comm);
       const int first = first_centre(layout, axis, rank);
-      for (int index = first; index < first_centre(layout, axis, rank + 1); ++index)
-        centres[axis].push_back(layout.mesh.centre(axis, index));
-      file.add_list(axis_names[axis], layout.mesh.cells[axis], first, centres[axis]);
+      for (int index = first; index < first_centre(layout, axis, rank + 1); ++index) {
+        centres[axis].push_back(mesh.centre(axis, index));
+        faces[axis].push_back(mesh.face(axis, index));
+      }
+      if (rank + 1 == size_of(layout.comm)) faces[axis].push_back(mesh.upper[axis]);
+      file.add_list(axis_names[axis], mesh.cells[axis], first, centres[axis]);
+      file.add_list(faces_name(axis), mesh.cells[axis] + 1, first, faces[axis]);
     }
+    if (mesh.geometry != Geometry::cartesian) file.add_text("geometry", geometry);
+    for (int i = 0; i < std::ssize(derived.names); ++i)
+      file.add_component("derived/" + derived.names[i], derived.vector, i);
     for (int i = 0; i < std::ssize(fields); ++i)
       file.add_component("fields/" + fields[i], state, i);
   });

@@ -11,10 +11,16 @@
 
 namespace pide {
 
+/// Arrays that are the first components of a Vec.
+struct NamedComponents {
+  std::span<const std::string> names{};
+  Vec vector = nullptr;
+};
+
 /// The fields are the first components of `state`.
 void write_frame(const std::filesystem::path& path, const Layout& layout,
                  std::span<const std::string> fields, Vec state, Moment moment,
-                 const Provenance& provenance);
+                 const Provenance& provenance, const NamedComponents& derived = {});
 
 /// Reads a frame, or any HDF5 file with finite numbers of the grid's shape in /fields/NAME.
 void read_frame(const std::filesystem::path& path, const Layout& layout,

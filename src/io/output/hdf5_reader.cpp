@@ -64,6 +64,12 @@ bool Reader::has(const std::string& name_at_root) const {
   return checked(H5Lexists(file_, name_at_root.c_str(), H5P_DEFAULT)) > 0;
 }
 
+bool Reader::has_dataset(const std::string& path) const {
+  const hid_t id = H5Dopen2(file_, path.c_str(), H5P_DEFAULT);
+  if (id >= 0) checked(H5Dclose(id));
+  return id >= 0;
+}
+
 std::vector<std::string> Reader::members(const std::string& group) const {
   std::vector<std::string> names;
   if (!has(group)) return names;

@@ -26,6 +26,7 @@ class Reader {
   /// The names in a group at the root; none if there is no such group.
   [[nodiscard]] std::vector<std::string> members(const std::string& group) const;
   [[nodiscard]] bool has(const std::string& name_at_root) const;
+  [[nodiscard]] bool has_dataset(const std::string& path) const;
 
   [[nodiscard]] Extents shape(const std::string& name) const;
   [[nodiscard]] std::string text(const std::string& name) const;

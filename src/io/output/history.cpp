@@ -13,7 +13,7 @@
 namespace pide {
 namespace {
 
-constexpr std::size_t leading_columns = 3;  // step, time, dt
+constexpr std::size_t leading_columns = 2;  // step, time
 
 /// Quotes as RFC 4180 asks.
 std::string csv_cell(const std::string& text) {
@@ -25,16 +25,20 @@ std::string csv_cell(const std::string& text) {
 
 }  // namespace
 
-History::History(std::vector<std::string> fields)
-    : fields_(std::move(fields)),
-      columns_(leading_columns + 3 * fields_.size()),
-      table_(max_rows * columns_) {}
+History::History(std::vector<std::string> columns, std::vector<double> kept_times)
+    : names_(std::move(columns)),
+      kept_times_(std::move(kept_times)),
+      columns_(leading_columns + names_.size()),
+      table_((max_rows + kept_times_.size()) * columns_) {}
 
 std::int64_t History::step_of(std::size_t row) const {
   return static_cast<std::int64_t>(table_[row * columns_]);
 }
 
-bool History::stays(std::size_t row) const { return row == 0 || step_of(row) % stride_ == 0; }
+bool History::stays(std::size_t row) const {
+  return row == 0 || step_of(row) % stride_ == 0 ||
+         std::ranges::binary_search(kept_times_, table_[row * columns_ + 1]);
+}
 
 void History::thin() {
   stride_ *= 2;
@@ -47,31 +51,28 @@ void History::thin() {
   rows_ = kept;
 }
 
-void History::record(Moment moment, double dt, std::span<const double> min_max_mass_per_field) {
-  if (leading_columns + min_max_mass_per_field.size() != columns_) {
-    fail(Failure::internal, "a row of the history needs three numbers per field");
-  }
+void History::record(Moment moment, std::span<const double> values) {
+  if (values.size() != names_.size())
+    fail(Failure::internal, "a row of the history needs a number for each column");
   if (rows_ > 0) {
     if (moment.step <= step_of(rows_ - 1)) return;
     if (!stays(rows_ - 1)) --rows_;  // it was there only as the latest
   }
-  while (rows_ == max_rows) thin();
+  while (rows_ * columns_ == table_.size()) thin();
   double* const row = &table_[rows_++ * columns_];
   row[0] = static_cast<double>(moment.step);
   row[1] = moment.time;
-  row[2] = dt;
-  std::ranges::copy(min_max_mass_per_field, row + leading_columns);
+  std::ranges::copy(values, row + leading_columns);
 }
 
-std::string History::csv() const {
-  std::string text = "step,time,dt";
-  for (const std::string& field : fields_) {
-    for (const char* suffix : {"_min", "_max", "_mass"}) text += ',' + csv_cell(field + suffix);
-  }
+std::string History::csv(bool with_steps) const {
+  std::string text = with_steps ? "step,time" : "time";
+  for (const std::string& name : names_) text += ',' + csv_cell(name);
   text += '\n';
   for (std::size_t row = 0; row < rows_; ++row) {
     const auto numbers = std::span(table_).subspan(row * columns_ + 1, columns_ - 1);
-    fmt::format_to(std::back_inserter(text), "{},{}\n", step_of(row), fmt::join(numbers, ","));
+    if (with_steps) fmt::format_to(std::back_inserter(text), "{},", step_of(row));
+    fmt::format_to(std::back_inserter(text), "{}\n", fmt::join(numbers, ","));
   }
   return text;
 }

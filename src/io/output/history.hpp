@@ -10,18 +10,20 @@
 
 namespace pide {
 
-/// The rows of history.csv, in bounded memory: the first step, the latest, and every 2^k-th, with
-/// the least k that fits. They depend only on the steps recorded, not on where a run paused.
+/// The rows of history.csv or probes.csv, in bounded memory: the first step, the latest, and every
+/// 2^k-th, with the least k that fits. They depend only on the steps recorded, not on where a run
+/// paused.
 class History {
  public:
   static constexpr std::size_t max_rows = 10000;
 
-  explicit History(std::vector<std::string> fields);
+  /// The columns follow the step and the time. Rows at `kept_times`, which ascend, stay besides.
+  explicit History(std::vector<std::string> columns, std::vector<double> kept_times = {});
 
   /// Allocates nothing. A step that is not beyond the latest is known already, and is ignored.
-  void record(Moment moment, double dt, std::span<const double> min_max_mass_per_field);
+  void record(Moment moment, std::span<const double> values);
 
-  [[nodiscard]] std::string csv() const;
+  [[nodiscard]] std::string csv(bool with_steps = true) const;
 
   /// The whole state, for a checkpoint.
   [[nodiscard]] std::vector<double> pack() const;
@@ -32,7 +34,8 @@ class History {
   [[nodiscard]] bool stays(std::size_t row) const;
   void thin();
 
-  std::vector<std::string> fields_;
+  std::vector<std::string> names_;
+  std::vector<double> kept_times_;
   std::size_t columns_;
   std::vector<double> table_;
   std::size_t rows_ = 0;

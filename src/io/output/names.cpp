@@ -7,6 +7,8 @@
 #include <array>
 #include <charconv>
 
+#include "base/mesh.hpp"
+
 namespace pide {
 namespace {
 
@@ -16,6 +18,8 @@ constexpr std::string_view temporary_mark = ".partial-";
 }  // namespace
 
 std::string frame_name(int index) { return fmt::format("{}{:04}.h5", frame_prefix, index); }
+
+std::string faces_name(int axis) { return fmt::format("{}_faces", axis_names.at(axis)); }
 
 std::optional<int> frame_index(std::string_view name) {
   if (!name.starts_with(frame_prefix)) return std::nullopt;
@@ -27,8 +31,11 @@ std::optional<int> frame_index(std::string_view name) {
 
 bool is_result_name(std::string_view name) {
   constexpr std::array fixed{checkpoint_name, history_name,  last_good_name, options_name,
-                             series_name,     spectrum_name, summary_name};
-  return std::ranges::find(fixed, name) != fixed.end() || frame_index(name).has_value();
+                             series_name,     spectrum_name, summary_name,   probes_name};
+  const std::string_view key =
+      name.starts_with(attachment_prefix) ? name.substr(attachment_prefix.size()) : "";
+  return std::ranges::find(fixed, name) != fixed.end() || frame_index(name).has_value() ||
+         key.starts_with("table_") || key.starts_with("data_");
 }
 
 std::string temporary_name(std::string_view name) {

@@ -48,6 +48,7 @@ std::string summary_json(const Summary& summary, const Provenance& provenance) {
   json["kernel"] = summary.kernel;
   json["solve_seconds"] = summary.solve_seconds;
   json["fields"] = fields_json(summary.fields);
+  for (const auto& [name, value] : summary.probes) json["probes"][name] = value;
   json["warnings"] = summary.warnings;
   json["profile"] = summary.profile;
   for (const auto& [name, value] : summary.profile) {

@@ -45,6 +45,7 @@ struct Summary {
   std::string kernel;  ///< compiled or interpreted
   double solve_seconds = 0;
   std::vector<FieldSummary> fields;
+  std::vector<std::pair<std::string, double>> probes;  ///< the last row of probes.csv
   std::vector<std::string> warnings;
   std::map<std::string, double> profile;
 };

@@ -30,14 +30,32 @@ std::string zyx(const Value& value) {
   return fmt::format("{} {} {}", value(2), value(1), value(0));
 }
 
+std::string uneven_mesh_xml(const Mesh& mesh, int frame) {
+  std::string xml = fmt::format(R"(        <Topology TopologyType="3DRectMesh" Dimensions="{}"/>
+        <Geometry GeometryType="VXVYVZ">
+)",
+                                zyx([&](int axis) { return mesh.cells[axis] + 1L; }));
+  for (int axis = 0; axis < max_dimension; ++axis) {
+    const bool is_stored = axis < mesh.dimension;
+    xml += fmt::format(
+        R"(          <DataItem Format="{}" NumberType="Float" Precision="8" Dimensions="{}">{}</DataItem>
+)",
+        is_stored ? "HDF" : "XML", mesh.cells[axis] + 1L,
+        is_stored ? frame_name(frame) + ":/" + faces_name(axis)
+                  : fmt::format("{} {}", mesh.lower[axis], mesh.upper[axis]));
+  }
+  return xml + "        </Geometry>\n";
+}
+
 // Readers disagree on the plane of a 2D mesh and know no 1D one, and ParaView's XDMF 2 reader finds
 // no cells in a flat 3D one. So every mesh is 3D, one cell thick about 0 on the axes that it lacks.
-std::string mesh_xml(Mesh mesh) {
-  const double thickness = std::min(mesh.spacing(0), mesh.spacing(mesh.dimension - 1));
+std::string mesh_xml(Mesh mesh, int frame) {
+  const double thickness = std::min(mesh.widest(0), mesh.widest(mesh.dimension - 1));
   for (int axis = mesh.dimension; axis < max_dimension; ++axis) {
     mesh.lower[axis] = -thickness / 2;
     mesh.upper[axis] = thickness / 2;
   }
+  if (!mesh.is_uniform()) return uneven_mesh_xml(mesh, frame);
   return fmt::format(
       R"(        <Topology TopologyType="3DCoRectMesh" Dimensions="{}"/>
         <Geometry GeometryType="ORIGIN_DXDYDZ">
@@ -50,31 +68,31 @@ std::string mesh_xml(Mesh mesh) {
       zyx([&](int axis) { return mesh.spacing(axis); }));
 }
 
-std::string field_xml(const Mesh& mesh, std::string_view field, int frame) {
+std::string field_xml(const Mesh& mesh, std::string_view group, std::string_view field, int frame) {
   return fmt::format(
       R"(        <Attribute Name="{0}" AttributeType="Scalar" Center="Cell">
           <DataItem Format="HDF" NumberType="Float" Precision="8"
-                    Dimensions="{1}">{2}:/fields/{0}</DataItem>
+                    Dimensions="{1}">{2}:/{3}/{0}</DataItem>
         </Attribute>
 )",
-      escaped(field), zyx([&](int axis) { return mesh.cells[axis]; }), frame_name(frame));
+      escaped(field), zyx([&](int axis) { return mesh.cells[axis]; }), frame_name(frame), group);
 }
 
 }  // namespace
 
 std::string xdmf_series(const Mesh& mesh, std::span<const std::string> fields,
-                        std::span<const double> frame_times) {
+                        std::span<const double> frame_times, std::span<const std::string> derived) {
   std::string xml = R"(<?xml version="1.0" encoding="UTF-8"?>
 <Xdmf Version="2.0">
   <Domain>
     <Grid Name="solution" GridType="Collection" CollectionType="Temporal">
 )";
-  const std::string grid = mesh_xml(mesh);
   int frame = 0;
   for (const double time : frame_times) {
     xml += "      <Grid Name=\"mesh\" GridType=\"Uniform\">\n";
-    xml += fmt::format("        <Time Value=\"{}\"/>\n{}", time, grid);
-    for (const std::string& field : fields) xml += field_xml(mesh, field, frame);
+    xml += fmt::format("        <Time Value=\"{}\"/>\n{}", time, mesh_xml(mesh, frame));
+    for (const std::string& field : fields) xml += field_xml(mesh, "fields", field, frame);
+    for (const std::string& field : derived) xml += field_xml(mesh, "derived", field, frame);
     xml += "      </Grid>\n";
     ++frame;
   }

@@ -17,20 +17,20 @@ using testing::HasSubstr;
 void record(History& history, std::int64_t first, std::int64_t last) {
   for (std::int64_t step = first; step <= last; ++step) {
     const auto time = static_cast<double>(step);
-    history.record({time, step}, 1, std::array{-time, time, 1.0});
+    history.record({time, step}, std::array{-time, time, 1.0});
   }
 }
 
 TEST(History, QuotesNamesAndKeepsEveryDigit) {
-  History history({"a,\"b\""});
-  history.record({.time = 0.1 + 0.2, .step = 100'000'000'000}, 0.1, std::array{-1e-300, 2.0, 0.5});
-  EXPECT_EQ(history.csv(), R"(step,time,dt,"a,""b""_min","a,""b""_max","a,""b""_mass"
+  History history({"dt", "a,\"b\"_min", "u_max", "u_mass"});
+  history.record({.time = 0.1 + 0.2, .step = 100'000'000'000}, std::array{0.1, -1e-300, 2.0, 0.5});
+  EXPECT_EQ(history.csv(), R"(step,time,dt,"a,""b""_min",u_max,u_mass
 100000000000,0.30000000000000004,0.1,-1e-300,2,0.5
 )");
 }
 
 TEST(History, KeepsTheFirstTheLatestAndEvenlySpacedSteps) {
-  History history({"u"});
+  History history({"a", "b", "c"});
   record(history, 3, 50'001);
   std::vector<int> expected{3};
   for (int step = 8; step <= 50'000; step += 8) expected.push_back(step);
@@ -46,12 +46,12 @@ TEST(History, KeepsTheFirstTheLatestAndEvenlySpacedSteps) {
 
 TEST(History, DoesNotShowWhereARunPaused) {
   constexpr std::int64_t full = History::max_rows;
-  History unbroken({"u"});
+  History unbroken({"a", "b", "c"});
   record(unbroken, 0, 3 * full + 1);
   for (const std::int64_t pause : {std::int64_t{0}, full - 1, full, full + 1, 2 * full - 1}) {
-    History before({"u"});
+    History before({"a", "b", "c"});
     record(before, 0, pause);
-    History after({"u"});
+    History after({"a", "b", "c"});
     after.unpack(before.pack());
     record(after, pause, 3 * full + 1);
     EXPECT_TRUE(after.pack() == unbroken.pack()) << "paused at " << pause;
@@ -59,7 +59,7 @@ TEST(History, DoesNotShowWhereARunPaused) {
 }
 
 TEST(History, RefusesRowsOfOtherFields) {
-  History scalar({"u"});
+  History scalar({"a", "b", "c"});
   record(scalar, 0, 0);
   EXPECT_THROW(History({"u", "v"}).unpack(scalar.pack()), Error);
   EXPECT_THROW(scalar.unpack({}), Error);

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <functional>
+#include <span>
+
+#include "kinetic/passes.hpp"
+#include "problem/evaluator.hpp"
+
+namespace pide {
+
+/// Sums the very fluxes and sources that change the cells of a patch, into a budget of rates.
+class Tally {
+ public:
+  /// A stored value from a cell on.
+  using Row = std::function<const double*(const formula::Access& value, const Index& first)>;
+
+  Tally(const Problem& problem, const Box& patch)
+      : problem_(problem), sides_(problem.sides()), coordinates_(problem.mesh, patch) {}
+
+  void add(const Tallied& part, const Box& cells, const Row& row, std::span<double> rates) const;
+
+ private:
+  const Problem& problem_;
+  std::vector<Side> sides_;
+  Coordinates coordinates_;
+};
+
+}  // namespace pide

@@ -1,0 +1,59 @@
+#include "problem/grading.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "base/fail.hpp"
+#include "codegen/program.hpp"
+#include "formula/antiderivative.hpp"
+
+namespace pide {
+
+std::vector<double> graded_faces(const Problem& problem, int axis, formula::Expr width,
+                                 const std::string& origin) {
+  const Interval ends{problem.mesh.lower[axis], problem.mesh.upper[axis]};
+  codegen::Program program(problem.graph, {&width, 1}, {});
+  std::vector<const double*> inputs(problem.time_slot() + 1);
+  AlignedArray x(formula::max_row + line_doubles);
+  inputs[problem.position_slot(axis)] = x.data();
+  const auto density = [&](std::span<const double* const> arguments, std::span<double> result) {
+    for (std::size_t i = 0; i < result.size(); ++i)
+      x[i] = std::clamp(arguments[0][i], ends.lo, ends.hi);
+    program.run(inputs, static_cast<int>(result.size()));
+    for (std::size_t i = 0; i < result.size(); ++i) {
+      const double w = program.output(0)[i];
+      if (!(w > 0) || std::isinf(w))
+        refuse("{}: is {} at {} = {:g}; a width must be positive and finite", origin, w,
+               axis_names[axis], x[i]);
+      result[i] = 1 / w;
+    }
+  };
+  formula::Antiderivative integral(density, {}, ends.lo, ends.width());
+  integral.cover(ends.lo, ends.hi);
+  const auto up_to = [&](double coordinate) {
+    double value = 0;
+    integral(std::array<const double*, 1>{&coordinate}, {&value, 1});
+    return value;
+  };
+
+  const int cells = problem.mesh.cells[axis];
+  const double share = up_to(ends.hi) / cells;
+  std::vector<double> faces{ends.lo};
+  for (int face = 1; face <= cells; ++face) {
+    Interval bracket{faces.back(), ends.hi};
+    while (face < cells) {
+      const double middle = std::midpoint(bracket.lo, bracket.hi);
+      if (middle == bracket.lo || middle == bracket.hi) break;
+      (up_to(middle) < face * share ? bracket.lo : bracket.hi) = middle;
+    }
+    if (bracket.hi - faces.back() <= 1e-12 * std::abs(bracket.hi)) {
+      refuse("{}: the cells at {} = {:g} would be too thin for double precision; grade them less",
+             origin, axis_names[axis], bracket.hi);
+    }
+    faces.push_back(bracket.hi);
+  }
+  return faces;
+}
+
+}  // namespace pide

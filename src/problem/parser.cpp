@@ -1,0 +1,143 @@
+#include "problem/parser.hpp"
+
+#include <algorithm>
+
+#include "base/fail.hpp"
+#include "problem/upwind.hpp"
+
+namespace pide {
+namespace {
+
+using formula::Expr;
+using formula::Source;
+
+// The parts between semicolons. Blanks in place of earlier parts keep the columns in messages true.
+std::vector<Source> parts_of(const Source& source) {
+  std::vector<Source> parts;
+  for (std::size_t from = 0; from <= source.text.size();) {
+    const std::size_t to = std::min(source.text.find(';', from), source.text.size());
+    parts.push_back({.text = std::string(from, ' ') + source.text.substr(from, to - from),
+                     .origin = source.origin});
+    from = to + 1;
+    if (parts.size() > max_fields + 1) break;
+  }
+  const bool trailing = parts.back().text.find_first_not_of(' ') == std::string::npos;
+  if (trailing && parts.size() > 1) parts.pop_back();
+  return parts;
+}
+
+formula::Scope scope_of(Problem& problem, const Description& description) {
+  std::vector<std::string> variables = problem.fields;
+  variables.insert(variables.end(), {"x", "y", "z", "t"});
+  try {
+    return {problem.graph, variables};
+  } catch (const Error& error) {
+    refuse("{}: {}", description.fields.origin, error.what());
+  }
+}
+
+}  // namespace
+
+Parser::Parser(Problem& problem, const Description& description)
+    : problem_(problem), scope_(scope_of(problem, description)) {
+  for (const auto& function : description.functions)
+    scope_.add_function(function.name, function.arity, function.evaluate, function.origin);
+  for (const auto& definition : description.definitions)
+    scope_.define(definition.name, definition.formula);
+  Formulas position;
+  for (int axis = 0; axis < problem.mesh.dimension; ++axis)
+    position.push_back(problem.graph.variable(problem.position_slot(axis)));
+  for (const auto& [name, values, origin] : description.data)
+    scope_.add_value(name, problem.graph.call(values, position), origin);
+
+  // The user's own names come before these.
+  if (!scope_.has("upwind")) scope_.add_function("upwind", 2, upwind_function(), {});
+  for (int field = 0; field < problem.field_count(); ++field) {
+    for (int axis = 0; axis < problem.mesh.dimension; ++axis) {
+      const std::string name = problem.fields[field] + "_" + axis_names[axis];
+      if (!scope_.has(name))
+        scope_.add_value(name, problem.graph.variable(problem.gradient_slot(field, axis)), {});
+    }
+  }
+  scope_.check_definitions();
+}
+
+Expr Parser::single(const Source& text, Allowed allowed) {
+  const Expr result = scope_.parse(text);
+  check_variables({result}, allowed, text.origin);
+  return result;
+}
+
+Formulas Parser::formulas(const Description::Text& text, Allowed allowed) {
+  if (!text) return {};
+  Formulas result;
+  for (const Source& part : parts_of(*text)) result.push_back(single(part, allowed));
+  // A lone formula serves all fields only if it names none: "u^2" is surely not meant for v.
+  if (!problem_.uses_fields(result) && !uses_gradients(result)) repeat_single(result);
+  check_count(result.size(), text->origin);
+  return result;
+}
+
+Formulas Parser::term(const Description::Text& text, Allowed allowed) {
+  const Formulas result = formulas(text, allowed);
+  const auto zero = [&](Expr part) { return problem_.graph.constant_value(part) == 0.0; };
+  return std::ranges::all_of(result, zero) ? Formulas{} : result;
+}
+
+Formulas Parser::differentiated(const Description::Text& text, Allowed allowed) {
+  Formulas result = term(text, allowed);
+  const auto constant = [&](Expr part) { return problem_.graph.constant_value(part).has_value(); };
+  if (!result.empty() && std::ranges::all_of(result, constant)) {
+    refuse("{}: is differentiated, so a constant does nothing; for a coefficient c write c*{}",
+           text->origin, problem_.fields.front());
+  }
+  return result;
+}
+
+std::vector<Boundary> Parser::boundaries(const Source& text) {
+  std::vector<Boundary> result;
+  for (const Source& part : parts_of(text)) {
+    const Boundary boundary = parse_boundary(part, scope_);
+    check_variables({boundary.data}, {.fields = boundary.kind != BoundaryKind::dirichlet},
+                    text.origin);
+    result.push_back(boundary);
+  }
+  repeat_single(result);
+  check_count(result.size(), text.origin);
+  return result;
+}
+
+void Parser::check_count(std::size_t count, const std::string& origin) const {
+  if (count == problem_.fields.size()) return;
+  refuse("{}: {} part(s) for {} field(s); give one for each name in -fields, separated by ';'",
+         origin, count, problem_.fields.size());
+}
+
+bool Parser::uses_gradients(const Formulas& formulas) const {
+  return problem_.uses_gradients(formulas, 0) || problem_.uses_gradients(formulas, 1) ||
+         problem_.uses_gradients(formulas, 2);
+}
+
+void Parser::check_variables(const Formulas& formulas, Allowed allowed,
+                             const std::string& origin) const {
+  for (int axis = problem_.mesh.dimension; axis < max_dimension; ++axis) {
+    if (!problem_.uses(formulas, problem_.position_slot(axis))) continue;
+    refuse("{}: uses {}, but -domain has {} dimension(s)", origin, axis_names[axis],
+           problem_.mesh.dimension);
+  }
+  if (!allowed.fields && problem_.uses_fields(formulas))
+    refuse("{}: may not depend on the fields", origin);
+  if (!allowed.position && problem_.uses_position(formulas))
+    refuse("{}: may not depend on position; for a medium that varies use -conductivity", origin);
+  if (!allowed.time && problem_.uses(formulas, problem_.time_slot()))
+    refuse("{}: may not depend on t", origin);
+  if (!allowed.gradients && uses_gradients(formulas))
+    refuse(
+        "{}: may not use the derivative of a field; in the equation only -parabolic_flux_x and its "
+        "kin may",
+        origin);
+  if (!allowed.upwind && !upwind_calls(problem_.graph, formulas).empty())
+    refuse("{}: upwind() serves only in -parabolic_flux_x and its kin", origin);
+}
+
+}  // namespace pide

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "problem/description.hpp"
+
+namespace pide {
+
+inline constexpr std::size_t max_fields = 64;
+
+/// What a kind of formula may use.
+struct Allowed {
+  bool fields = true;
+  bool position = true;
+  bool time = true;
+  bool gradients = false;
+  bool upwind = false;
+};
+
+/// Turns the texts of a description into formulas in a problem's graph.
+class Parser {
+ public:
+  /// The problem has its fields and its dimension.
+  Parser(Problem& problem, const Description& description);
+
+  [[nodiscard]] formula::Expr single(const formula::Source& text, Allowed allowed);
+  /// One for each field, or none without a text.
+  [[nodiscard]] Formulas formulas(const Description::Text& text, Allowed allowed);
+  /// As formulas(), but a term that is 0 for all fields is no term.
+  [[nodiscard]] Formulas term(const Description::Text& text, Allowed allowed = {});
+  /// As term(), for one under a derivative, where a constant is surely a coefficient without its u.
+  [[nodiscard]] Formulas differentiated(const Description::Text& text, Allowed allowed = {});
+  [[nodiscard]] std::vector<Boundary> boundaries(const formula::Source& text);
+
+  template <class T>
+  void repeat_single(std::vector<T>& values) const {
+    if (values.size() == 1) values = std::vector<T>(problem_.fields.size(), values.front());
+  }
+  void check_count(std::size_t count, const std::string& origin) const;
+
+ private:
+  void check_variables(const Formulas& formulas, Allowed allowed, const std::string& origin) const;
+  [[nodiscard]] bool uses_gradients(const Formulas& formulas) const;
+
+  Problem& problem_;
+  formula::Scope scope_;
+};
+
+}  // namespace pide

@@ -1,0 +1,119 @@
+#include "problem/storage.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <numeric>
+
+#include "formula/derivative.hpp"
+
+namespace pide {
+namespace {
+
+constexpr double few_ulps = 4 * std::numeric_limits<double>::epsilon();
+constexpr double negligible = 1e-200;
+constexpr double below_underflow = 1e-30;  // What u^0.1 stores when u is too small to hold.
+constexpr int newton_iterations = 8;
+constexpr int most_iterations = 400;
+
+// Where a bracket spans many decades, as next to the root of u^0.7, they are halved.
+double bisected(const Interval& bracket) {
+  const auto [lo, hi] = bracket;
+  if (lo < 0 && hi > 0) return 0;
+  const double least = std::max(std::min(std::abs(lo), std::abs(hi)), 1e-300);
+  const double most = bracket.magnitude();
+  return most > 4 * least ? std::copysign(std::sqrt(least) * std::sqrt(most), lo + hi)
+                          : std::midpoint(lo, hi);
+}
+
+}  // namespace
+
+Storage::Storage(const Problem& problem, const Box& box)
+    : problem_(problem),
+      box_(box),
+      coordinates_(problem.mesh, box),
+      rows_(problem.field_count()),
+      brackets_(max_row) {
+  if (problem.storage.empty()) return;
+  Problem differentiated = problem;
+  for (int field = 0; const formula::Expr& stored : problem.storage) {
+    values_.emplace_back(problem, std::span(&stored, 1));
+    const std::array both{stored, formula::derivative(differentiated.graph, stored, field++)};
+    with_slopes_.emplace_back(differentiated, both);
+  }
+}
+
+const double* Storage::row(int field, FieldRows fields, const Index& first, int n) {
+  if (values_.empty()) return fields[field];
+  values_[field].run(fields, coordinates_.centres(first, 0), n);
+  return values_[field][0];
+}
+
+void Storage::evaluate(const double* fields, double* stored) {
+  box_.for_each_run(max_row, [&](const Index& first, int n) {
+    FieldValues{fields, box_}.point(rows_, first);
+    for (int field = 0; field < problem_.field_count(); ++field)
+      std::copy_n(row(field, rows_, first, n), n,
+                  stored + field * box_.size() + box_.offset(first));
+  });
+}
+
+bool Storage::is_curved(int field) const {
+  const formula::Expr stored = problem_.storage[field];
+  for (int other = 0; other < problem_.field_count(); ++other) {
+    if (other != field && problem_.graph.depends_on(stored, other)) return false;
+  }
+  return !problem_.graph.is_affine(stored, 0, problem_.field_count());
+}
+
+void Storage::invert(int field, const double* stored, double* fields, const double* weights) {
+  double* u = fields + field * box_.size();
+  if (values_.empty()) return static_cast<void>(std::copy_n(stored, box_.size(), u));
+  box_.for_each_run(max_row, [&](const Index& first, int n) {
+    FieldValues{fields, box_}.point(rows_, first);
+    const std::ptrdiff_t at = box_.offset(first);
+    invert_row(field, stored + at, weights != nullptr ? weights + at : nullptr, u + at, first, n);
+  });
+}
+
+// Newton's method within a bracket, which bisection narrows if that is slow. A cell that has
+// converged has an empty bracket, and stays, so its result does not depend on its row.
+void Storage::invert_row(int field, const double* stored, const double* weights, double* u,
+                         const Index& first, int n) {
+  Evaluator& storage = with_slopes_[field];
+  std::fill_n(brackets_.begin(), n, whole_line);
+  for (int iteration = 0, open = n; open > 0; ++iteration) {
+    storage.run(rows_, coordinates_.centres(first, 0), n);
+    for (int i = 0; i < n; ++i) {
+      Interval& bracket = brackets_[i];
+      if (bracket.empty()) continue;
+      const double weight = weights != nullptr ? weights[i] : 0;
+      const double excess = storage[0][i] + weight * u[i] - stored[i];
+      const double slope = storage[1][i] + weight;
+      const double scale =
+          std::abs(stored[i]) + (std::isfinite(slope) ? std::abs(slope * u[i]) : 0);
+      (excess > 0 ? bracket.hi : bracket.lo) = u[i];
+      double next = u[i] - excess / slope;
+      if (std::isinf(bracket.width())) {
+        if (!(slope > 0) || std::abs(next - u[i]) <= few_ulps * std::abs(u[i]) ||
+            iteration > newton_iterations)
+          next = u[i] - std::copysign(std::abs(u[i]) + std::abs(excess), excess);
+      } else if (!(bracket.lo < next && next < bracket.hi) ||
+                 (iteration > newton_iterations && iteration % 2 == 0)) {
+        next = bisected(bracket);
+      }
+      const bool is_stuck = next == bracket.lo || next == bracket.hi ||
+                            iteration == most_iterations || std::isnan(excess);
+      if (std::abs(excess) <= few_ulps * scale + negligible || is_stuck) {
+        // M may have round-off of its own, from terms that cancel. But no u lies within a jump.
+        if (!(std::abs(excess) <= 1e-7 * scale + below_underflow)) u[i] = NAN;
+        bracket = {};
+        --open;
+      } else {
+        u[i] = next;
+      }
+    }
+  }
+}
+
+}  // namespace pide

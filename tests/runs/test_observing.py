@@ -1,0 +1,90 @@
+"""Probes, integrals, derived fields and the mass budget."""
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from batch.checks import assert_same_run
+from exact_solutions import grid, mass_gain
+from manufactured import manufactured
+
+BOX = {"domain": "0.5,1.5,0,1", "da_grid_x": 18, "da_grid_y": 14, "flux_x": "u^2/2",
+       "flux_y": "-u/3", "diffusion": "0.05 * u^2", "source": "sin(3*t) - u",
+       "initial": "1 + x*y", "bc_left": "dirichlet: 1 + t", "bc_right": "outflow",
+       "bc_bottom": "flux: 0.2 * x * cos(t)", "bc_top": "neumann: 1 - u", "ts_max_time": 0.3,
+       "integral_total": "u"}
+GENERAL = {"storage": "x * (u + u^2/5)", "geometry": "cylindrical", "spacing_y": "1 + y",
+           "parabolic_flux_x": "0.01 * (u_y + u * u_x)"}
+EXPLICIT = [{}, {"ts_projective_type": "prk2"}, {"ts_projective_type": "prkc"},
+            {"kinetic_epsilon": 1e-7}, {"kinetic_epsilon": 1e-2}, {"ts_type": "ssp"},
+            {"ts_type": "rk", "ts_rtol": 1e-5}, {"ts_type": "euler", "kinetic_epsilon": 1e-3},
+            {"ts_type": "kinetic_imex", "kinetic_epsilon": 1e-3, "scheme_advection": "upwind1"},
+            {"bounds": "0.9,3"}]
+IMPLICIT = [{"ts_type": name, "ts_rtol": 1e-5} for name in ("arkimex", "bdf", "cn", "beuler")]
+
+
+def table(result):
+    return np.genfromtxt(result.folder / "probes.csv", delimiter=",", names=True)
+
+
+@pytest.mark.parametrize("more", [{}, GENERAL], ids=["plain", "general"])
+@pytest.mark.parametrize("method", EXPLICIT + IMPLICIT, ids=str)
+def test_the_budget_closes(solve, method, more):
+    result = solve(BOX | more | method, ranks=1 if method else 4)
+    entered = [value for name, value in result.summary["probes"].items() if name.startswith("u_")]
+    assert len(entered) == 5 and all(entered)
+    assert sum(entered) == approx(mass_gain(result), abs=2e-5 if method in IMPLICIT else 1e-12)
+
+
+@pytest.mark.parametrize("method", [{}, {"ts_type": "rosw"}, {"ts_projective_type": "prkc"}],
+                         ids=str)
+def test_the_budget_of_a_side_is_the_integral_of_its_flux(solve, method):
+    rows = table(solve(BOX | method, ts_rtol=1e-7))
+    assert rows["u_in_bottom"] == approx(0.2 * np.sin(rows["time"]), abs=1e-6)
+
+
+def test_what_a_sink_cannot_take_is_not_counted(solve):
+    result = solve(domain="0,1", da_grid_x=40, diffusion="0.1*u", source=-3, initial="x",
+                   bounds="0,inf", bc="wall", ts_max_time=0.15, probe_middle="u at 0.5")
+    assert result.summary["probes"]["u_source"] == approx(mass_gain(result), abs=1e-12)
+    assert result.stat("min") == 0 and mass_gain(result) > -0.4
+
+
+@pytest.mark.parametrize("ranks", [1, 4])
+def test_probes_integrals_and_derived_fields_are_of_second_order(solve, ranks):
+    def exact(x, y):
+        return 2 + np.cos(2 * x) * np.cos(0.9 + y) / 2
+
+    places = {"inside": (0.37, 0.5), "side": (1, 0.41), "corner": (1, 1)}
+    case = manufactured({"graded"}, 2) | {"integral_slope": "u_x", "derived_slope": "u_y * t"}
+    case |= {f"probe_{name}": f"u at {x},{y}" for name, (x, y) in places.items()}
+    errors = []
+    for cells in (16, 32):
+        result = solve(case, ranks=ranks, **grid(cells, 2))
+        found = result.summary["probes"]
+        x, y = np.meshgrid(result.dataset("x"), result.dataset("y"))
+        errors.append([
+            max(abs(found[name] - exact(*place)) for name, place in places.items()),
+            abs(found["slope"] - (np.cos(2) - 1) * (np.sin(1.9) - np.sin(0.9)) / 2),
+            abs(result.dataset("derived/slope") + 0.1 * np.cos(2 * x) * np.sin(0.9 + y)).mean()])
+    assert np.all(np.array(errors[1]) < np.maximum(np.array(errors[0]) / 3, 1e-5)), errors
+    assert max(errors[1]) < 1e-3
+
+
+def test_thinned_rows_keep_the_times_of_the_frames(solve):
+    rows = table(solve(domain="0,1", da_grid_x=5, source="-u", initial=1, bc="wall", ts_dt=4e-5,
+                       ts_max_time=1, output_times="0.12345,0.7,1", probe_u0="u at 0"))
+    assert len(rows) < 12_000 and {0, 0.12345, 0.7, 1} <= set(rows["time"])
+    assert rows["u0"] == approx(np.exp(-rows["time"]), abs=1e-10)
+
+
+@pytest.mark.parametrize("more", [
+    {}, {"kinetic_epsilon": 1e-7}, {"ts_type": "arkimex"}, {"bounds": "0.9,3"},
+    {"storage": "min(u, 1.6)"}], ids=str)
+def test_a_resumed_run_equals_the_unbroken_one(solve, more):
+    case = BOX | GENERAL | {"probe_p": "u_x at 1,1", "derived_d": "u^2", "output_frames": 3} | more
+    unbroken = solve(case)
+    paused = solve(case, ts_max_steps=unbroken.summary["steps"] // 2, expect=None)
+    resumed = solve(case, output=paused.folder, restart=True)
+    assert_same_run(resumed, unbroken)
+    assert table(resumed).tolist() == table(unbroken).tolist()
