@@ -71,6 +71,31 @@ def test_map_has_each_value_at_its_place(tmp_path, drawn):
         np.testing.assert_allclose(shown, expected, atol=3)
 
 
+def test_graded_and_radial_grids_and_derived_fields_are_drawn_truly(tmp_path, drawn):
+    faces = np.linspace(0, 1, 10)**2
+    for dimension in (1, 2):
+        folder = make_run(tmp_path / str(dimension), dimension, frames=1)
+        with h5py.File(folder / "frame_0000.h5", "a") as file:
+            file.update({"x_faces": faces, "geometry": "cylindrical",
+                         "derived/w": 2 * file["fields/u"][...]})
+    (axes,) = drawn(tmp_path / "1", "--field", "w").axes
+    np.testing.assert_allclose(axes.lines[0].get_xdata(), (faces[1:] + faces[:-1]) / 2)
+    np.testing.assert_allclose(axes.lines[0].get_ydata(), 2 * (np.arange(9) + 0.5) / 9)
+    axes = drawn(tmp_path / "2", "--field", "u").axes[0]
+    np.testing.assert_allclose(axes.collections[0].get_coordinates()[0, :, 0], faces)
+    assert axes.get_xlabel() == "$r$"
+
+
+def test_probes_have_a_chart_each_and_a_budget_one(tmp_path, drawn):
+    assert command.run([str(make_run(tmp_path, 1)), "--probes"]) == 2
+    (tmp_path / "probes.csv").write_text(
+        "time,p,u_in_left,u_in_right,u_source\n0,1,0,0,0\n2,3,4,0,-5\n")
+    probe, budget = drawn(tmp_path, "--probes").axes
+    assert probe.lines[0].get_xydata().tolist() == [[0, 1], [2, 3]]
+    assert {line.get_label(): line.get_ydata()[1] for line in budget.lines} == {"left": 4,
+                                                                                "source": -5}
+
+
 def test_slices_cut_where_asked(tmp_path, drawn):
     make_run(tmp_path, 3, frames=1)
     shapes = [axes.images[0].get_array().shape for axes in drawn(tmp_path).axes]

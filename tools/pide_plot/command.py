@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 
 from . import PlotError
 from .frames import AXES, Snapshot, frames_in, grid_and_fields, read_snapshot, views_of
+from .probes import probes_figure, read_probes
 from .solution import Picture, save_gif, scales_of
 from .spectrum import read_spectrum, spectrum_figure
 from .stability import stability_figure
@@ -44,6 +45,8 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
                         type=slice_position,
                         help="a plane of a 3D run; may be repeated (default: the three midplanes)")
     parser.add_argument("--gif", action="store_true", help="animate all frames, with fixed scales")
+    parser.add_argument("--probes", action="store_true",
+                        help="draw probes.csv, not a frame (default for -o: DIR/probes.png)")
     group = parser.add_argument_group("stability regions of PFE and PRK2/3/4, without a folder")
     group.add_argument("--stability", action="store_true", help="draw them to stability.png")
     group.add_argument("--k", type=int, help="a burst has K + 1 inner steps")
@@ -57,12 +60,14 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     if options.stability:
         if options.k is None or options.ratio is None:
             parser.error("--stability needs --k and --ratio")
-        if options.source or asks_for_frames(options):
+        if options.source or options.probes or asks_for_frames(options):
             parser.error("--stability takes only --k, --ratio and a still picture for -o")
     elif options.k is not None or options.ratio is not None:
         parser.error("--k and --ratio go with --stability")
     elif options.source is None:
         parser.error("name an output folder")
+    elif options.probes and asks_for_frames(options):
+        parser.error("--probes takes only the folder, and a still picture for -o")
     elif options.gif and options.frame is not None:
         parser.error("a GIF shows every frame, so leave out --frame")
     return options
@@ -123,6 +128,9 @@ def draw(options: argparse.Namespace) -> Path:
     if options.stability:
         figure = stability_figure(options.k, options.ratio)
         return save(figure, options.output or Path("stability.png"))
+    if options.probes:
+        figure = probes_figure(read_probes(options.source))
+        return save(figure, options.output or options.source / "probes.png")
     if (options.source / "spectrum.csv").exists() and not asks_for_frames(options):
         figure = spectrum_figure(*read_spectrum(options.source))
         return save(figure, options.output or options.source / "spectrum.png")

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, Iterator, Sequence
 
 import h5py
+import numpy as np
 
 from . import PlotError
 
@@ -24,9 +25,19 @@ class Axis:
     lower: float
     upper: float
     cells: int
+    label: str
+    graded_faces: Any = None
+
+    def face(self, index: Any) -> Any:
+        if self.graded_faces is not None:
+            return self.graded_faces[index]
+        return self.lower + index * (self.upper - self.lower) / self.cells
 
     def centre(self, index: Any) -> Any:
-        return self.lower + (index + 0.5) * (self.upper - self.lower) / self.cells
+        return (self.face(index) + self.face(index + 1)) / 2
+
+    def cell_at(self, position: float) -> int:
+        return int(np.searchsorted(self.face(np.arange(1, self.cells)), position, side="right"))
 
 
 @dataclass(frozen=True)
@@ -70,12 +81,22 @@ def opened(path: Path) -> Iterator[Any]:
         raise PlotError(f"{path} is damaged, or not a frame of this run: {error}") from error
 
 
+def read_axis(file: Any, name: str, lower: float, upper: float) -> Axis:
+    cells = len(file[name])
+    label = "$r$" if name == "x" and "geometry" in file else f"${name}$"
+    faces = file.get(f"{name}_faces")
+    some = np.unique(np.linspace(0, cells, 1000).astype(int))
+    even = lower + some * (upper - lower) / cells
+    is_graded = faces is not None and abs(faces[some] - even).max() > 1e-6 * (upper - lower)
+    return Axis(name, lower, upper, cells, label, faces[...] if is_graded else None)
+
+
 def grid_and_fields(path: Path) -> tuple[tuple[Axis, ...], list[str]]:
+    """The derived fields come last."""
     with opened(path) as file:
         ends = file.attrs["domain"].reshape(-1, 2)
-        grid = tuple(Axis(name, lower, upper, len(file[name]))
-                     for name, (lower, upper) in zip(AXES, ends))
-        return grid, list(file["fields"])
+        grid = tuple(read_axis(file, name, *pair) for name, pair in zip(AXES, ends))
+        return grid, [*file["fields"], *file.get("derived", ())]
 
 
 def views_of(grid: tuple[Axis, ...], slices: Sequence[tuple[str, float]]) -> list[View]:
@@ -89,13 +110,12 @@ def views_of(grid: tuple[Axis, ...], slices: Sequence[tuple[str, float]]) -> lis
         cut = grid[AXES.index(name)]
         if not cut.lower <= at <= cut.upper:
             raise PlotError(f"--slice {name}={at:g} is outside {cut.lower:g} to {cut.upper:g}")
-        index = min(int((at - cut.lower) / (cut.upper - cut.lower) * cut.cells), cut.cells - 1)
-        views.append(View(tuple(axis for axis in grid if axis != cut), (cut, index)))
+        views.append(View(tuple(axis for axis in grid if axis is not cut), (cut, cut.cell_at(at))))
     return views
 
 
 def read_snapshot(path: Path, fields: Sequence[str], views: Sequence[View]) -> Snapshot:
     with opened(path) as file:
-        values = {field: [file["fields"][field][view.selection()] for view in views]
-                  for field in fields}
+        arrays = {**file.get("derived", {}), **file["fields"]}
+        values = {field: [arrays[field][view.selection()] for view in views] for field in fields}
         return Snapshot(float(file.attrs["time"]), values)

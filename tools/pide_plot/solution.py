@@ -11,7 +11,7 @@ from matplotlib.colors import Normalize
 from PIL import Image
 
 from .frames import Snapshot, View
-from .style import COLOURS, GREY, as_chart, literal, panels
+from .style import COLOURS, GREY, as_chart, charts, literal, tiled
 
 
 def scales_of(snapshots: Iterable[Snapshot]) -> dict[str, tuple[float, float]]:
@@ -49,19 +49,13 @@ class Picture:
             for set_values, values in zip(setters, snapshot.values[field]):
                 set_values(values)
 
-    def _tile(self, count: int, columns: int, width: float, height: float) -> list[Any]:
-        self.figure, grid = panels(-(-count // columns), columns, width, height)
-        for unused in grid.flat[count:]:
-            unused.remove()
-        return list(grid.flat[:count])
-
     def _add_curves(self, view: View, scales: dict[str, tuple[float, float]],
                     start: Snapshot | None) -> None:
         (axis,) = view.axes
         x = axis.centre(np.arange(0, axis.cells, view.stride(axis)))
-        tiles = self._tile(len(scales), min(len(scales), 2), 6.8 if len(scales) == 1 else 5, 3.6)
+        self.figure, tiles = charts(len(scales))
         for number, (axes, (field, (low, high))) in enumerate(zip(tiles, scales.items())):
-            as_chart(axes, "$x$", literal(field))
+            as_chart(axes, axis.label, literal(field))
             margin = 0.06 * (high - low)
             axes.set(xlim=(axis.lower, axis.upper), ylim=(low - margin, high + margin))
             if start:
@@ -77,8 +71,9 @@ class Picture:
         count = len(views)
         shape = max(box_shape(view) for view in views)
         width = min((4.4 if count == 1 else 3.2) / shape, 7 if count == 1 else 4)
-        tiles = self._tile(len(scales) * count, min(len(scales), 2) if count == 1 else count,
-                           width + 0.8 + 1 / count, width * shape + 0.6)
+        columns = count if count > 1 else min(len(scales), 2 if shape > 0.3 else 1)
+        self.figure, tiles = tiled(len(scales) * count, columns, width + 0.8 + 1 / count,
+                                   width * shape + 0.6)
         for number, (field, (low, high)) in enumerate(scales.items()):
             # Values of both signs, in like measure, get a scale that is white at zero.
             signed = min(-low, high) > 0.25 * max(-low, high)
@@ -90,7 +85,7 @@ class Picture:
                 [1 + 0.14 / width, 0, 0.17 / width, 1]))
             bar.set_label(literal(field), rotation=0 if len(field) < 3 else 90, labelpad=8)
             bar.outline.set_visible(False)
-            self._setters[field] = [image.set_data for image in images]
+            self._setters[field] = [image.set_array for image in images]
 
 
 def box_shape(view: View) -> float:
@@ -101,13 +96,17 @@ def box_shape(view: View) -> float:
 
 def add_map(axes: Any, view: View, norm: Normalize, colours: str) -> Any:
     across, up = view.axes
-    axes.set(xlabel=f"${across.name}$", ylabel=f"${up.name}$")
+    axes.set(xlabel=across.label, ylabel=up.label)
     axes.set_box_aspect(box_shape(view))
     if view.cut:
         cut, index = view.cut
         # Rounding first spares the reader a position such as 1.1e-16.
         position = round(cut.centre(index) / (cut.upper - cut.lower), 12) * (cut.upper - cut.lower)
         axes.set_title(f"${cut.name}$ = {position + 0.0:.4g}")
+    if any(axis.graded_faces is not None for axis in view.axes):
+        x, y = (axis.face(np.r_[0:axis.cells:view.stride(axis), axis.cells]) for axis in view.axes)
+        return axes.pcolormesh(x, y, np.zeros((len(y) - 1, len(x) - 1)), norm=norm, cmap=colours,
+                               rasterized=True)
     return axes.imshow([[np.nan]], origin="lower", aspect="auto", norm=norm, cmap=colours,
                        extent=(across.lower, across.upper, up.lower, up.upper))
 

@@ -30,6 +30,17 @@ def panels(rows: int, columns: int, width: float, height: float) -> tuple[Figure
     return figure, figure.subplots(rows, columns, squeeze=False)
 
 
+def tiled(count: int, columns: int, width: float, height: float) -> tuple[Figure, list[Any]]:
+    figure, grid = panels(-(-count // columns), columns, width, height)
+    for unused in grid.flat[count:]:
+        unused.remove()
+    return figure, list(grid.flat[:count])
+
+
+def charts(count: int) -> tuple[Figure, list[Any]]:
+    return tiled(count, min(count, 2), 6.8 if count == 1 else 5, 3.6)
+
+
 def as_chart(axes: Any, x_label: str, y_label: str) -> None:
     axes.set(xlabel=x_label, ylabel=y_label)
     axes.grid()

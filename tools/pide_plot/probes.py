@@ -1,0 +1,50 @@
+"""Probes, integrals and the mass budget over time."""
+
+from __future__ import annotations
+
+import csv
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from . import PlotError
+from .style import BLUE, as_chart, charts, literal
+
+
+def read_probes(folder: Path) -> dict[str, Any]:
+    path = folder / "probes.csv"
+    if not path.exists():
+        raise PlotError(f"{folder} holds no probes.csv; run with a -probe_NAME or -integral_NAME")
+    try:
+        names, *rows = csv.reader(path.read_text(encoding="utf-8").splitlines())
+        columns = dict(zip(names, np.array(rows, dtype=float).reshape(len(rows), len(names)).T))
+        return {"time": columns["time"], **columns}
+    except (ValueError, KeyError) as error:
+        raise PlotError(f"{path} is damaged: {error}") from error
+
+
+def probes_figure(columns: dict[str, Any]) -> Figure:
+    """A chart for each probe and integral, and one for each field that gains or loses mass."""
+    fields = [name.removesuffix("_in_left") for name in columns if name.endswith("_in_left")]
+    budgets = {field: [name for name in columns
+                       if re.fullmatch(re.escape(field) + "_(in_[a-z]+|source)", name)]
+               for field in fields}
+    others = set(columns) - {"time"}.union(*budgets.values())
+    shown = [name for name in columns if name in others]
+    moving = {field: parts for field, names in budgets.items()
+              if (parts := [name for name in names if columns[name].any()])}
+    drawn = moving if moving or shown else budgets
+    figure, tiles = charts(len(shown) + len(drawn))
+    for axes, name in zip(tiles, shown):
+        as_chart(axes, "$t$", literal(name))
+        axes.plot(columns["time"], columns[name], color=BLUE, linewidth=2)
+    for axes, (field, names) in zip(tiles[len(shown):], drawn.items()):
+        as_chart(axes, "$t$", literal(f"{field} that has entered"))
+        for name in names:
+            axes.plot(columns["time"], columns[name], linewidth=2,
+                      label=name.removeprefix(f"{field}_").removeprefix("in_"))
+        axes.legend()
+    return figure
