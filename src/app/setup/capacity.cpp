@@ -20,9 +20,10 @@ namespace pide {
 namespace {
 
 // Measured on each cell: the DMDA's index lists, and those that put patches in the file's order.
+// The latter take up to a value more on a busy node.
 constexpr double dmda_bytes = 7 * sizeof(PetscInt);
 constexpr double dmda_set_up_bytes = 11 * sizeof(PetscInt);
-constexpr double reordering_bytes = 5 * sizeof(PetscInt) + 2 * sizeof(double);
+constexpr double reordering_bytes = 5 * sizeof(PetscInt) + 3 * sizeof(double);
 constexpr int field_copies = 2;       // In State.
 constexpr int implicit_vectors = 40;  // Of arkimex, Newton's method and the tolerances.
 constexpr int lists_of_x = 5;         // Of the cell centres; in 1D each is as long as a field.
