@@ -16,17 +16,18 @@ enum FaceMetric { place, per_volume, per_distance };
 // The part of the greatest diffusivity below 0 that an overshoot may account for.
 constexpr double harmless_backward = 0.05;
 
+formula::Expr slope_of(formula::Graph& graph, const Formulas& term, int row, int slot) {
+  return term.empty() ? graph.constant(0) : formula::derivative(graph, term[row], slot);
+}
+
 // Of a single field, over all directions in the plane of two axes, which may be the same.
 formula::Expr least_diffusivity(Problem& problem, int a, int b) {
   using formula::Value;
   formula::Graph& graph = problem.graph;
-  const auto slope_of = [&](const Formulas& term, int slot) {
-    return Value(graph,
-                 term.empty() ? graph.constant(0) : formula::derivative(graph, term[0], slot));
-  };
   const auto entry = [&](int row, int column) {
-    Value d = slope_of(problem.parabolic_flux[row], problem.gradient_slot(0, column));
-    if (row == column) d += slope_of(problem.diffusion, 0);
+    Value d(graph,
+            slope_of(graph, problem.parabolic_flux[row], 0, problem.gradient_slot(0, column)));
+    if (row == column) d += Value(graph, slope_of(graph, problem.diffusion, 0, 0));
     if (row == a || !problem.has_conductivity()) return d;
     return d * Value(graph, problem.conductivity[row][0]) /
            Value(graph, problem.conductivity[a][0]);
@@ -75,11 +76,8 @@ void GradientRates::add_faces(Problem& problem, int axis) {
   const Formulas& flux = problem.parabolic_flux[axis];
   std::vector<Slope> slopes;
   Formulas outputs;
-  const auto slope_of = [&](const Formulas& term, int row, int slot) {
-    return term.empty() ? graph.constant(0) : formula::derivative(graph, term[row], slot);
-  };
   const auto add = [&](const Formulas& term, int slot, Slope slope) {
-    const formula::Expr value = slope_of(term, slope.row, slot);
+    const formula::Expr value = slope_of(graph, term, slope.row, slot);
     if (problem.is_elliptic(slope.row) || graph.constant_value(value) == 0.0) return;
     slopes.push_back(slope);
     outputs.push_back(value);

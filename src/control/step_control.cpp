@@ -230,11 +230,13 @@ const Step& StepControl::next(double target) {
 // changed the sign of that rest could set off a reaction.
 void StepControl::set_tolerance() {
   const bool is_as_asked = !choice_ && !is_implicit();
-  const double usual = steady_ ? steady_path_tolerance
-                               : matched_tolerance(Integrator::implicit, {}, outlook().growth);
-  step_.tolerance =
-      choice_ ? choice_->tolerance_of(integrator(), outlook())
-              : setting_.tolerances.relative.value_or(is_as_asked ? chebyshev_tolerance : usual);
+  const auto usual = [&] {
+    if (is_as_asked) return chebyshev_tolerance;
+    return steady_ ? steady_path_tolerance
+                   : matched_tolerance(Integrator::implicit, {}, outlook().growth);
+  };
+  step_.tolerance = choice_ ? choice_->tolerance_of(integrator(), outlook())
+                            : setting_.tolerances.relative.value_or(usual());
   if (needs_implicit_steps() && !setting_.tolerances.relative && problem_.has_upwinding())
     step_.tolerance = front_tolerance;
   present_sizes_ = is_as_asked ? scales_ : sizes_;

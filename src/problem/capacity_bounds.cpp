@@ -19,10 +19,8 @@ BoundedFormula reciprocal_capacity(const Problem& problem, int field) {
 
 CapacityBounds::CapacityBounds(const Problem& problem, int field)
     : slope_(problem, problem.storage[field], field),
-      reciprocal_(reciprocal_capacity(problem, field)) {
-  for (int other = 0; other < problem.field_count(); ++other)
-    is_coupled_ |= other != field && problem.graph.depends_on(problem.storage[field], other);
-}
+      reciprocal_(reciprocal_capacity(problem, field)),
+      is_coupled_(problem.has_coupled_storage(field)) {}
 
 // The least matters most, and only its reciprocal is found to a part of itself.
 Interval CapacityBounds::over(const Region& region) {

@@ -17,7 +17,7 @@ class CapacityBounds {
  private:
   BoundedSlope slope_;
   BoundedFormula reciprocal_;
-  bool is_coupled_ = false;
+  bool is_coupled_;
 };
 
 }  // namespace pide

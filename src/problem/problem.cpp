@@ -62,6 +62,13 @@ std::vector<Formulas*> Problem::terms() {
   return all;
 }
 
+bool Problem::has_coupled_storage(int field) const {
+  for (int other = 0; other < field_count(); ++other) {
+    if (other != field && graph.depends_on(storage[field], other)) return true;
+  }
+  return false;
+}
+
 bool Problem::has_parabolic_flux() const {
   return !std::ranges::all_of(parabolic_flux, &Formulas::empty);
 }

@@ -87,6 +87,8 @@ struct Problem {
   [[nodiscard]] bool is_elliptic(int field) const {
     return !storage.empty() && graph.constant_value(storage[field]).has_value();
   }
+  /// Whether what a field stores depends on another field.
+  [[nodiscard]] bool has_coupled_storage(int field) const;
   [[nodiscard]] bool observes() const {
     return !probes.empty() || !integrals.empty() || !derived.empty();
   }

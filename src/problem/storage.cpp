@@ -59,11 +59,8 @@ void Storage::evaluate(const double* fields, double* stored) {
 }
 
 bool Storage::is_curved(int field) const {
-  const formula::Expr stored = problem_.storage[field];
-  for (int other = 0; other < problem_.field_count(); ++other) {
-    if (other != field && problem_.graph.depends_on(stored, other)) return false;
-  }
-  return !problem_.graph.is_affine(stored, 0, problem_.field_count());
+  return !problem_.has_coupled_storage(field) &&
+         !problem_.graph.is_affine(problem_.storage[field], 0, problem_.field_count());
 }
 
 void Storage::invert(int field, const double* stored, double* fields, const double* weights) {

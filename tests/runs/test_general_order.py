@@ -5,17 +5,14 @@ import random
 import numpy as np
 import pytest
 
+from exact_solutions import grid
 from manufactured import FEATURES, manufactured
-
-
-def grid(dimension, cells):
-    return {f"da_grid_{axis}": cells for axis in "xyz"[:dimension]}
 
 
 def assert_second_order(solve, features, dimension, **options):
     case = manufactured(features, dimension) | options
     coarse = {1: 32, 2: 16, 3: 8}[dimension]
-    runs = [solve(case, **grid(dimension, cells)) for cells in (coarse, 2 * coarse)]
+    runs = [solve(case, **grid(cells, dimension)) for cells in (coarse, 2 * coarse)]
     for field in case["fields"].split(","):
         errors = [run.stat("error_l1", field) for run in runs]
         assert errors[1] < 2e-3 and np.log2(errors[0] / errors[1]) > 1.75, (field, errors)
@@ -51,7 +48,7 @@ def test_mixes_keep_their_order_under_other_methods(solve, features, dimension, 
 @pytest.mark.parametrize("method", [{}, {"kinetic_epsilon": 1e-9}, {"ts_type": "arkimex"}], ids=str)
 def test_the_answer_depends_on_neither_ranks_nor_kernel(solve, method):
     features = {"storage", "gradient", "tensor", "upwind", "graded", "cylindrical", "flux_side"}
-    case = manufactured(features, 2) | grid(2, 20) | method | {"ts_max_time": 0.05}
+    case = manufactured(features, 2) | grid(20, 2) | method | {"ts_max_time": 0.05}
     alone = solve(case).field()
     tolerance = 1e-6 if "ts_type" in method else 1e-12
     assert solve(case, ranks=4).field() == pytest.approx(alone, abs=tolerance)

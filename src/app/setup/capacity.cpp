@@ -11,6 +11,7 @@
 #include "base/fail.hpp"
 #include "base/memory_limits.hpp"
 #include "grid/collective.hpp"
+#include "grid/options_database.hpp"
 #include "grid/petsc.hpp"
 #include "kinetic/coefficients.hpp"
 #include "time/chebyshev.hpp"
@@ -57,9 +58,8 @@ int runge_kutta_stages() {
   Owned<TS, TSDestroy> ts;
   check(TSCreate(PETSC_COMM_SELF, ts.out()));
   check(TSSetType(ts, TSRK));
-  std::array<char, 64> type{};
-  check(PetscOptionsGetString(nullptr, nullptr, "-ts_rk_type", type.data(), type.size(), nullptr));
-  if (type[0] != '\0') check(TSRKSetType(ts, type.data()));
+  const std::string type = petsc_option("-ts_rk_type").value_or("");
+  if (!type.empty()) check(TSRKSetType(ts, type.c_str()));
   PetscInt stages = 0;
   check(TSRKGetTableau(ts, &stages, nullptr, nullptr, nullptr, nullptr, nullptr, nullptr, nullptr));
   return static_cast<int>(stages);
