@@ -46,6 +46,12 @@ RowSummary summarise(const double* values, int n) {
     high = larger(high, larger(larger(a, b), larger(c, d)));
     sum += (a + b) + (c + d);
   }
+  for (; i + lanes <= n; i += lanes) {
+    const Pack<> a = load(values + i);
+    low = smaller(low, a);
+    high = larger(high, a);
+    sum += a;
+  }
   RowSummary summary{.min = values[0], .max = values[0], .sum = 0};
   const auto include = [&](double min, double max, double part) {
     summary = {min < summary.min ? min : summary.min, max > summary.max ? max : summary.max,
@@ -54,6 +60,28 @@ RowSummary summarise(const double* values, int n) {
   for (int lane = 0; lane < lanes; ++lane) include(low[lane], high[lane], sum[lane]);
   for (; i < n; ++i) include(values[i], values[i], values[i]);
   return summary;
+}
+
+Digits sum_digits(const double* values, int n, const Digits& units) {
+  Pack<> sums[kept_digits] = {};  // NOLINT(*-c-arrays): a template would drop the vector type.
+  const auto add = [&](Pack<> rest) {
+    for (int k = 0; k < kept_digits; ++k) {
+      const double shift = 0x1.8p52 * units[k];  // Its last bit is that unit.
+      const Pack<> digit = (rest + shift) - shift;
+      sums[k] += digit;
+      rest -= digit;
+    }
+  };
+  int i = 0;
+  for (; i + lanes <= n; i += lanes) add(load(values + i));
+  Pack<> last{};
+  for (int lane = 0; i + lane < n; ++lane) last[lane] = values[i + lane];
+  add(last);
+  Digits totals{};
+  for (int k = 0; k < kept_digits; ++k) {
+    for (int lane = 0; lane < lanes; ++lane) totals[k] += sums[k][lane];
+  }
+  return totals;
 }
 
 int find_outside(const double* values, int n, double lo, double hi, int* places) {
@@ -207,6 +235,7 @@ void interleave(const Rows<const double>& rows, double* cells, int dof, std::ptr
 template <>
 RowKernels row_kernels_for<isa>() {
   return {.summarise = summarise,
+          .sum_digits = sum_digits,
           .find_outside = find_outside,
           .combine = combine,
           .deinterleave = deinterleave,

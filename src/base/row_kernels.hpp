@@ -3,6 +3,7 @@
 
 #include <cstddef>
 
+#include <array>
 #include "base/isa.hpp"
 
 namespace pide {
@@ -33,9 +34,16 @@ struct Advance {
   double weight = 0;
 };
 
+inline constexpr int kept_digits = 4;
+using Digits = std::array<double, kept_digits>;
+
 struct RowKernels {
   /// Of exactly n ≥ 1 values. A NaN shows in the sum.
   RowSummary (*summarise)(const double* values, int n);
+  /// Rounds each value to a multiple of the first unit, what is left to one of the next, and so on,
+  /// and sums the multiples of each. The units are powers of 2.
+  Digits (*sum_digits)(const double* values, int n, const Digits& units);
+
   /// Lists the places of the values below lo or above hi, and returns their count.
   int (*find_outside)(const double* values, int n, double lo, double hi, int* places);
   /// result = start + the sum of 1 to 3 terms, rounded alike for every entry. The result may be the

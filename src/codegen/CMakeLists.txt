@@ -1,4 +1,5 @@
 pide_module(codegen SOURCES code_cache.cpp collect.cpp interpreter.cpp loop.cpp module.cpp program.cpp
+                            regions.cpp
             LINK pide_formula)
 if(TARGET pide::LLVM)
   target_sources(pide_codegen PRIVATE llvm/arithmetic.cpp llvm/compiler.cpp llvm/function.cpp)

@@ -14,7 +14,14 @@ class Collector {
       return !is_uniform({id}) && (parts_[id].is_root || parts_[id].uses > 0);
     };
     for (int id = static_cast<int>(parts_.size()) - 1; id >= 0; --id) {
-      if (!is_wanted(id) || graph[{id}].op == Op::as_written) continue;
+      if (!is_wanted(id)) continue;
+      if (graph[{id}].op == Op::as_written) {
+        with_arguments({id}, [&](Expr argument) {
+          ++parts_[argument.id].uses;
+          return argument;
+        });
+        continue;
+      }
       for (const Expr operand : graph[{id}].operands) ++parts_[operand.id].uses;
     }
     for (int id = 0; id < std::ssize(parts_); ++id) {
@@ -42,6 +49,15 @@ class Collector {
     std::optional<Expr> value;
   };
 
+  // A formula that stays as it is written, with something else for each of its arguments.
+  Expr with_arguments(Expr formula, const std::function<Expr(Expr)>& replacement) {
+    const auto replace = [&](Expr part) -> std::optional<Expr> {
+      if (graph_[part].op != Op::argument) return {};
+      return replacement(graph_[part].operands.front());
+    };
+    return graph_.rewrite(graph_, {&formula, 1}, replace).front();
+  }
+
   // A sum or a product that several nodes use is computed once, and is one factor to them.
   Terms terms_of(Expr old) {
     const Part& part = parts_[old.id];
@@ -54,7 +70,9 @@ class Collector {
   Terms collect(Expr old) {
     const Node node = graph_[old];
     const bool is_operation = node.kind == Node::Kind::operation;
-    if (node.operands.empty() || (is_operation && node.op == Op::as_written)) return {{one_, old}};
+    if (node.operands.empty()) return {{one_, old}};
+    if (node.op == Op::as_written)
+      return {{one_, with_arguments(old, [&](Expr argument) { return value(argument); })}};
     const Expr a = node.operands.front();
     const Expr b = node.operands.back();
     if (is_operation && node.op == Op::multiply) return product(a, b);
@@ -151,7 +169,7 @@ class Collector {
       const Node& node = graph_[next];
       int most = 0;
       for (const Expr operand : node.operands) most = std::max(most, depths_[operand.id]);
-      const bool counts = node.kind == Node::Kind::read || (most > 0 && node.op != Op::as_written);
+      const bool counts = node.kind == Node::Kind::read || (most > 0 && !is_marker(node.op));
       depths_.push_back(most + (counts ? 1 : 0));
     }
     return depths_[expr.id];

@@ -30,6 +30,9 @@ struct Kernel {
   std::vector<Assignment> assignments;
   /// Whether its rows have one cell. Longer ones are read and written in whole SIMD registers.
   bool narrow = false;
+  /// Reductions over its cells. A maximum passes over NaN.
+  std::vector<Expr> maxima{};
+  std::vector<Expr> sums{};
 };
 
 /// How an array lies in memory. This is compiled into the kernels.

@@ -5,7 +5,9 @@
 
 #include <algorithm>
 
+#include "base/interval.hpp"
 #include "codegen/collect.hpp"
+#include "formula/value.hpp"
 
 namespace pide::codegen {
 namespace {
@@ -42,13 +44,19 @@ std::string describe(const Access& access) {
 
 std::vector<Phase> Lowering::lower(const Kernel& kernel) {
   Kernel collected = kernel;
-  const std::vector<Expr> values = collect_terms(graph_, values_of(kernel.assignments));
+  int components = 0;
+  const auto keep = [&](Expr value) {
+    collected.assignments.push_back({{.array = scratch_array_, .component = components++}, value});
+  };
+  for (const Expr value : kernel.maxima)
+    keep(greater(formula::Value(graph_, value), -infinity).in(graph_));
+  std::ranges::for_each(kernel.sums, keep);
+  const std::vector<Expr> values = collect_terms(graph_, values_of(collected.assignments));
   for (std::size_t i = 0; i < values.size(); ++i) collected.assignments[i].value = values[i];
   const std::vector<bool> uniform = uniform_nodes(graph_);
 
   std::vector<Phase> phases;
   std::map<Expr, Access> results;
-  int components = 0;
   for (const std::vector<Expr>& round : rounds_of_calls(graph_, values, uniform)) {
     Kernel arguments{fmt::format("{}_arguments_{}", kernel.name, phases.size()), {}, kernel.narrow};
     std::vector<Call> calls;
@@ -93,8 +101,7 @@ Loop Lowering::make_loop(const Kernel& kernel, const std::vector<bool>& uniform,
     std::vector<Expr> operands = node.operands;
     for (Expr& operand : operands) operand = images[operand.id];
     if (node.slot < 0) node.slot = static_cast<int>(loop.uniforms.size()) - 1 - node.slot;
-    images[old.id] =
-        node.op == Op::as_written ? operands.front() : loop.graph.rebuild(node, operands);
+    images[old.id] = is_marker(node.op) ? operands.front() : loop.graph.rebuild(node, operands);
   }
   for (std::size_t i = 0; i < roots.size(); ++i) loop.stores[i].value = images[roots[i].id];
   return loop;

@@ -41,6 +41,7 @@ class Lowering {
  public:
   Lowering(Graph& graph, int scratch_array) : graph_(graph), scratch_array_(scratch_array) {}
 
+  /// The last loop leaves the terms of the reductions in the first components of the scratch array.
   [[nodiscard]] std::vector<Phase> lower(const Kernel& kernel);
 
   /// The table's expressions, of the parameters and coefficients alone.

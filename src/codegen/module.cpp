@@ -24,7 +24,10 @@ Module::Module(Graph graph, std::span<const Kernel> kernels, std::vector<ArraySh
   std::vector<Loop> loops;
   std::size_t most_inputs = 0;
   for (const Kernel& kernel : kernels) {
-    Lowered& lowered = kernels_.emplace_back(Lowered{static_cast<int>(loops.size()), {}});
+    Lowered& lowered = kernels_.emplace_back(Lowered{static_cast<int>(loops.size()),
+                                                     {},
+                                                     static_cast<int>(kernel.maxima.size()),
+                                                     static_cast<int>(kernel.sums.size())});
     for (Phase& phase : lowering.lower(kernel)) {
       loops.push_back(std::move(phase.loop));
       for (const Call& call : phase.calls)
@@ -58,7 +61,8 @@ void Module::update(Table& table, std::span<const double> parameters) {
   for (int i = 0; i < table_size_; ++i) table.values_[i] = *table_program_.output(i);
 }
 
-void Module::run_with_calls(const Lowered& kernel, View* views, const Table& table, Cells cells) {
+void Module::run_by_rows(const Lowered& kernel, View* views, const Table& table, Cells cells,
+                         Totals* totals) {
   double* const scratch = scratch_.data();
   const auto row_of = [&](int component) { return scratch + component * padded_row; };
   views[scratch_array_] = {.slabs = &scratch, .offset = -cells.x};
@@ -73,6 +77,9 @@ void Module::run_with_calls(const Lowered& kernel, View* views, const Table& tab
       }
     }
     runners_[loop](views, table.values_.data(), &cells);
+    const auto n = static_cast<int>(cells.n);
+    for (int k = 0; k < kernel.maxima; ++k) totals->include(k, row_of(k), n);
+    for (int k = 0; k < kernel.sums; ++k) totals->add(k, row_of(kernel.maxima + k), n);
   }
 }
 

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "base/aligned.hpp"
+#include "base/totals.hpp"
 #include "codegen/back_end.hpp"
 #include "codegen/program.hpp"
 
@@ -27,9 +28,12 @@ class Module {
   void update(Table& table, std::span<const double> parameters);
 
   /// `views` has a View for each array, and room for one more. Rows have at most max_row cells.
-  void run(int kernel, View* views, const Table& table, const Cells& cells) {
+  /// A kernel's reductions go into `totals`.
+  void run(int kernel, View* views, const Table& table, const Cells& cells,
+           Totals* totals = nullptr) {
     const Lowered& lowered = kernels_[kernel];
-    if (!lowered.calls.empty()) return run_with_calls(lowered, views, table, cells);
+    if (!lowered.calls.empty() || lowered.maxima + lowered.sums > 0)
+      return run_by_rows(lowered, views, table, cells, totals);
     runners_[lowered.first_loop](views, table.values_.data(), &cells);
   }
 
@@ -37,9 +41,12 @@ class Module {
   struct Lowered {
     int first_loop = 0;
     std::vector<std::vector<Call>> calls;  ///< After each loop but the last.
+    int maxima = 0;
+    int sums = 0;
   };
 
-  void run_with_calls(const Lowered& kernel, View* views, const Table& table, Cells cells);
+  void run_by_rows(const Lowered& kernel, View* views, const Table& table, Cells cells,
+                   Totals* totals);
 
   std::vector<Lowered> kernels_;
   std::vector<Runner> runners_;

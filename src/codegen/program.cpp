@@ -4,6 +4,7 @@
 #include <limits>
 #include <stdexcept>
 #include <utility>
+#include "codegen/regions.hpp"
 
 namespace pide::codegen {
 namespace {
@@ -26,15 +27,17 @@ class Program::Compiler {
         values_(graph.size()) {}
 
   void compile(std::span<const Expr> outputs) {
-    const std::vector<Expr> order = graph_->reachable(outputs);
-    for (const Expr expr : order) {
-      for (const Expr operand : (*graph_)[expr].operands) values_[operand.id].last_use = expr.id;
-    }
+    const std::vector<Expr> nodes = graph_->reachable(outputs);
+    std::vector<bool> scalars(graph_->size());
+    for (const Expr expr : nodes)
+      scalars[expr.id] = values_[expr.id].scalar = is_scalar((*graph_)[expr]);
+    const std::vector<Statement> statements = in_regions(*graph_, outputs, scalars);
+    find_last_uses(statements);
     for (const Expr output : outputs) values_[output.id].last_use = forever;
     // No node has more than one scalar; the registers come after these.
-    program_->memory_.resize(whole_lines(static_cast<int>(order.size())));
+    program_->memory_.resize(whole_lines(static_cast<int>(nodes.size())));
 
-    for (const Expr expr : order) emit(expr);
+    emit(statements);
     for (const Expr output : outputs) program_->outputs_.push_back(row_of(output));
     for (const int offset : offsets_) {
       program_->places_.push_back(offset == outside ? nullptr : &program_->memory_[offset]);
@@ -48,13 +51,40 @@ class Program::Compiler {
     int place = 0;
     bool scalar = false;
     int last_use = 0;
-    std::optional<int> spread;  ///< the place of a scalar's copy as a row
+    std::optional<int> spread;  ///< the place of a constant's copy as a row
   };
+
+  void find_last_uses(const std::vector<Statement>& statements) {
+    const auto note = [&](Expr user) {
+      for (const Expr operand : (*graph_)[user].operands) values_[operand.id].last_use = user.id;
+    };
+    for (const Statement& statement : statements) {
+      if (!statement.is_region()) note(statement.expr);
+      find_last_uses(statement.body);
+      std::ranges::for_each(statement.guards, note);
+    }
+  }
+
+  // After a region that is skipped, the guards pass over whatever its registers hold.
+  void emit(const std::vector<Statement>& statements) {
+    std::vector<Instruction>& instructions = program_->instructions_;
+    for (const Statement& statement : statements) {
+      if (!statement.is_region()) {
+        emit(statement.expr);
+        continue;
+      }
+      const Value& condition = values_[statement.expr.id];
+      const std::size_t test = instructions.size();
+      instructions.push_back({.operands = {condition.place}, .scalar = condition.scalar});
+      emit(statement.body);
+      instructions[test].region = static_cast<int>(instructions.size() - test) - 1;
+      for (const Expr guard : statement.guards) emit(guard);
+    }
+  }
 
   void emit(Expr expr) {
     const Node& node = (*graph_)[expr];
     Value& value = values_[expr.id];
-    value.scalar = is_scalar(node);
     switch (node.kind) {
       case Node::Kind::constant:
         value.place = new_scalar();
@@ -110,11 +140,11 @@ class Program::Compiler {
     const int row = new_register();
     if (const auto constant = graph_->constant_value(expr)) {
       std::fill_n(&program_->memory_[offsets_[row]], padded_row, *constant);
+      value.spread = row;
     } else {
       program_->instructions_.push_back(
           {.kernel = kernel(Op::copy, 1), .operands = {value.place}, .result = offsets_[row]});
     }
-    value.spread = row;
     return row;
   }
 
@@ -179,12 +209,16 @@ Program::Program(const Graph& graph, std::span<const Expr> outputs,
 void Program::run(std::span<const double* const> inputs, int n) {
   const double** const places = places_.data();
   for (const Input& input : inputs_) places[input.place] = inputs[input.slot];
-  for (const Instruction& instruction : instructions_) {
+  for (auto next = instructions_.begin(); next != instructions_.end();) {
+    const Instruction& instruction = *next++;
     double* const result = &memory_[instruction.result];
     const int count = instruction.scalar ? 1 : n;
     if (instruction.kernel != nullptr) {
       const auto [a, b, c] = instruction.operands;
       instruction.kernel(places[a], places[b], places[c], result, count);
+    } else if (instruction.region) {
+      const std::span condition(places[instruction.operands.front()], count);
+      if (std::ranges::count(condition, 0.0) == count) next += *instruction.region;
     } else {
       Call& call = calls_[instruction.call];
       std::transform(call.places.begin(), call.places.end(), call.arguments.begin(),

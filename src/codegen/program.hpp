@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include <optional>
 #include "base/aligned.hpp"
 #include "base/isa.hpp"
 #include "codegen/vocabulary.hpp"
@@ -52,11 +53,12 @@ class Program {
     std::vector<const double*> arguments;
   };
   struct Instruction {
-    formula::Kernel kernel = nullptr;  ///< null for a call
+    formula::Kernel kernel = nullptr;  ///< null for a call or a test
     std::array<int, 3> operands{};
     int call = 0;
     int result = 0;  ///< an offset in memory_
     bool scalar = false;
+    std::optional<int> region{};  ///< what a test skips, if its operand is 0 in all cells
   };
 
   std::vector<Input> inputs_;

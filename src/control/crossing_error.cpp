@@ -12,12 +12,26 @@ namespace {
 // Of the tolerance. Smaller errors count as 0, so most cells are passed over a row at a time.
 constexpr double least_error = 0.1;
 
+// So that the search is seldom repeated.
+Interval rounded_outward(const Interval& range) {
+  const double unit = std::ldexp(1, std::ilogb(range.scale()) - 1);
+  return {unit * std::floor(range.lo / unit), unit * std::ceil(range.hi / unit)};
+}
+
+bool is_only_carried(const Problem& problem, int field) {
+  const auto has = [&](const Formulas& term) {
+    return !term.empty() && problem.graph.constant_value(term[field]) != 0.0;
+  };
+  return !has(problem.source) && std::ranges::any_of(problem.flux, has);
+}
+
 }  // namespace
 
 CrossingError::CrossingError(const Problem& problem, const Box& patch, const Interval& span,
                              Reduce reduce)
     : problem_(problem),
       span_(span),
+      ranges_(problem.field_count()),
       reduce_(std::move(reduce)),
       values_(problem.graph, problem.source),
       start_{.box = patch},
@@ -41,14 +55,39 @@ CrossingError::CrossingError(const Problem& problem, const Box& patch, const Int
   }
 }
 
-void CrossingError::restrict_to(const Ranges& ranges) {
-  if (sources_.empty() || ranges == ranges_) return;
-  ranges_ = ranges;
-  const Region region = region_of(problem_, problem_.evaluated_ranges(ranges), span_);
-  for (Source& source : sources_) {
-    source.is_narrow = std::ranges::any_of(
-        source.arguments, [&](NarrowFeatures& features) { return features.are_within(region); });
+void CrossingError::widen_to(const Ranges& ranges, bool follows_flow) {
+  if (sources_.empty()) return;
+  const bool is_same_kind = std::exchange(follows_flow_, follows_flow) == follows_flow;
+  bool has_grown = false;
+  for (std::size_t field = 0; Interval & range : ranges_) {
+    if (range.contains(ranges[field++])) continue;
+    range.include(rounded_outward(ranges[field - 1]));
+    has_grown = true;
   }
+  if (is_same_kind && !has_grown) return;
+  const Region region = region_of(problem_, problem_.evaluated_ranges(ranges_), span_);
+  const auto is_narrow = [&](NarrowFeatures& features) {
+    return !(follows_flow && is_only_carried(problem_, features.field)) &&
+           features.are_within(region);
+  };
+  for (Source& source : sources_)
+    source.is_narrow =
+        (is_same_kind && source.is_narrow) || std::ranges::any_of(source.arguments, is_narrow);
+}
+
+std::vector<double> CrossingError::pack() const {
+  std::vector<double> packed = pack_ranges(ranges_);
+  packed.push_back(follows_flow_ ? 1 : 0);
+  for (const Source& source : sources_) packed.push_back(source.is_narrow ? 1 : 0);
+  return packed;
+}
+
+void CrossingError::unpack(std::span<const double> packed) {
+  if (packed.size() != pack().size()) return;  // Then the search starts anew.
+  ranges_ = unpack_ranges(packed.first(2 * ranges_.size()));
+  auto flag = packed.begin() + 2 * std::ssize(ranges_);
+  follows_flow_ = *flag == 1;
+  for (Source& source : sources_) source.is_narrow = *++flag == 1;
 }
 
 bool CrossingError::is_needed() const { return std::ranges::any_of(sources_, &Source::is_narrow); }

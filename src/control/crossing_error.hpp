@@ -20,9 +20,14 @@ class CrossingError {
   /// The problem's terms must not be extended past -bounds yet.
   CrossingError(const Problem& problem, const Box& patch, const Interval& span, Reduce reduce);
 
-  /// Only the sources that have a narrow feature within these ranges will be examined.
-  void restrict_to(const Ranges& ranges);
+  /// Only the sources that have a narrow feature within the ranges so far will be examined. If the
+  /// step `follows_flow`, what the flow alone sweeps across a feature is resolved as well in time
+  /// as it is in space, and does not count.
+  void widen_to(const Ranges& ranges, bool follows_flow);
   [[nodiscard]] bool is_needed() const;
+  /// For a checkpoint.
+  [[nodiscard]] std::vector<double> pack() const;
+  void unpack(std::span<const double> packed);
 
   /// Collective. The mean error of the worst field, over that field's tolerance.
   [[nodiscard]] double operator()(const double* start, const double* end, const Interval& step,
@@ -43,6 +48,7 @@ class CrossingError {
   const Problem& problem_;
   Interval span_;
   Ranges ranges_;
+  bool follows_flow_ = false;
   Reduce reduce_;
   std::vector<Source> sources_;
   formula::IntervalProgram values_;

@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "problem/boundary_state.hpp"
-#include "problem/robin.hpp"
+#include "problem/side_laws.hpp"
 
 namespace pide {
 namespace {
@@ -155,10 +155,8 @@ std::optional<std::string> ill_posedness(const Problem& problem, const Rates& ra
                                          const Ranges& ranges, double tolerance) {
   const bool releases = rates.capacity.lo < -tolerance * std::max(rates.capacity.hi, 0.0);
   const bool backward = -rates.diffusivity.lo > tolerance * rates.max_diffusivity();
-  double fastest = 0;
-  for (const Interval& speed : rates.speed) fastest = std::max(fastest, speed.magnitude());
   // A double eigenvalue splits by the square root of the error in the Jacobian.
-  const bool complex = rates.imaginary_speed > std::max(tolerance, 1e-2) * fastest;
+  const bool complex = rates.has_complex_speeds(std::max(tolerance, 1e-2));
   if (!backward && !complex && !releases) return {};
   std::string states;
   for (int field = 0; field < problem.field_count(); ++field) {

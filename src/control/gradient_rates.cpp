@@ -6,7 +6,6 @@
 #include "formula/derivative.hpp"
 #include "formula/value.hpp"
 #include "problem/eigenvalues.hpp"
-#include "problem/upwind.hpp"
 
 namespace pide {
 namespace {
@@ -41,11 +40,11 @@ formula::Expr least_diffusivity(Problem& problem, int a, int b) {
 }  // namespace
 
 GradientRates::GradientRates(const Problem& problem, const Box& patch,
-                             const Coefficients& coefficients, PaddedFields& fields)
+                             const Coefficients& coefficients, Exchange exchange)
     : problem_(problem),
       patch_(patch),
       coefficients_(coefficients),
-      fields_(fields),
+      fields_(problem, patch, std::move(exchange)),
       coordinates_(problem.mesh, patch),
       states_(problem.field_count()),
       gradients_(problem.field_count() * max_dimension),
@@ -65,7 +64,7 @@ GradientRates::GradientRates(const Problem& problem, const Box& patch,
     metrics_[axis][place].resize(patch.extent(axis) + 1 + line_doubles);
     if (problem.parabolic_flux[axis].empty()) continue;
     add_faces(differentiated, axis);
-    if (!upwind_calls(problem.graph, problem.parabolic_flux[axis]).empty()) shares_ = {0, 0.5, 1};
+    if (problem.uses_fields(problem.parabolic_flux[axis])) shares_ = {0, 0.5, 1};
   }
 }
 
@@ -107,7 +106,15 @@ void GradientRates::gather(int axis, const Index& first, int n, double share) {
   for (int field = 0; field < problem_.field_count(); ++field) {
     const double* below = values.row(field, before);
     const double* above = values.row(field, first);
-    for (int i = 0; i < n; ++i) states_[field][i] = below[i] + share * (above[i] - below[i]);
+    for (int i = 0; i < n; ++i) {
+      // The path from a ghost starts on the side, halfway.
+      const int face = first[axis] + i * stride;
+      const double own =
+          problem_.mesh.periodic[axis]
+              ? share
+              : std::clamp(share, face == 0 ? 0.5 : 0, face == problem_.mesh.cells[axis] ? 0.5 : 1);
+      states_[field][i] = below[i] + own * (above[i] - below[i]);
+    }
     for (int along = 0; along < problem_.mesh.dimension && share == shares_.front(); ++along) {
       double* slope = gradients_[field * max_dimension + along];
       if (along == axis) {

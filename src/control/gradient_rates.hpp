@@ -16,7 +16,7 @@ namespace pide {
 class GradientRates {
  public:
   GradientRates(const Problem& problem, const Box& patch, const Coefficients& coefficients,
-                PaddedFields& fields);
+                Exchange exchange);
 
   /// Collective. Appends numbers whose maxima over all ranks conclude() takes.
   void sample(const double* fields, double time, std::vector<double>& maxima);
@@ -45,7 +45,7 @@ class GradientRates {
   const Problem& problem_;
   Box patch_;
   const Coefficients& coefficients_;
-  PaddedFields& fields_;
+  PaddedFields fields_;
   std::vector<Faces> faces_;
   /// The part of the way from the cell below to that above at which states are tried.
   std::vector<double> shares_{0.5};

@@ -32,6 +32,7 @@ NarrowFeatures::NarrowFeatures(const Problem& problem, formula::Graph& graph, in
   const Expr term = problem.source[source];
   breaks =
       formula::jumps_in(graph, std::array{term, formula::derivative(graph, term, field)}, field);
+  std::erase_if(breaks, [&](Expr part) { return formula::caps_a_root(graph, part); });
   // A threshold of the source's own field counts as a rate, which bounds the step already.
   const bool is_harmless = breaks.size() == 1 && is_threshold(graph, breaks[0], field) &&
                            (source == field || formula::jumps_in(graph, {&term, 1}, field).empty());
@@ -41,7 +42,10 @@ NarrowFeatures::NarrowFeatures(const Problem& problem, formula::Graph& graph, in
 bool NarrowFeatures::are_within(const Region& region) {
   if (has_breaks_) return true;
   const Precision rough{.of_magnitude = 0.5, .of_sign = 0.01, .most_splits = 100};
-  const Interval second_derivatives = curvatures_.over(region, rough).extreme;
+  // An enclosure with no bound tells of a pole or a cusp, and only values can tell of a peak.
+  const Bound found = curvatures_.over(region, rough);
+  const Interval second_derivatives =
+      found.extreme.magnitude() < infinity ? found.extreme : found.attained;
   const double width = region[field].width();
   const double weaker = std::min(-second_derivatives.lo, second_derivatives.hi) * width * width;
   return weaker > 0 &&

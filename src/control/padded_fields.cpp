@@ -19,15 +19,8 @@ PaddedFields::PaddedFields(const Problem& problem, const Box& patch, Exchange ex
 }
 
 void PaddedFields::update(const double* fields, double time) {
-  for (int field = 0; field < problem_.field_count(); ++field) {
-    for (const Neighbourhood::Block& block : exchange_(fields + field * patch_.size()).blocks) {
-      const Box cells = intersection(block.box, box_);
-      if (block.data == nullptr) continue;
-      cells.for_each_row([&](const Index& first) {
-        std::copy_n(block.data + block.box.offset(first), cells.extent(0), at(field, first));
-      });
-    }
-  }
+  for (int field = 0; field < problem_.field_count(); ++field)
+    exchange_(fields + field * patch_.size()).copy_to(at(field, box_.lo), box_);
   for (auto& [side, states] : sides_) mirror(side, states, time);
   for (int block = 0; block < Neighbourhood::block_count; ++block)
     fill_corner(Neighbourhood::direction(block));

@@ -11,7 +11,7 @@ namespace pide {
 /// Collective. Gives one field's array with its ghosts.
 using Exchange = std::function<const Neighbourhood&(const double* field)>;
 
-/// The fields of a patch with one more layer of cells, for what differences or interpolates them.
+/// The fields of a patch with one more layer of cells, for their gradients on faces.
 /// Beyond a side, the mean of a cell and its mirror image is the value on the side.
 class PaddedFields {
  public:

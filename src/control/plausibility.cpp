@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/fail.hpp"
+#include "control/closed_faces.hpp"
 
 namespace pide {
 namespace {
@@ -36,8 +37,12 @@ void check_plausibility(const MaxLoc& max_loc, const Problem& problem,
   const double time = solution.times.hi;
   const StateBounds& bounds = control.bounds();
   if (const auto reason = ill_posedness(problem, bounds.attained_rates, bounds.core, 0.05)) {
-    fail(Failure::breakdown, "at t = {:g} {}; if an overshoot led there, lower -cfl or set -bounds",
-         time, *reason);
+    const bool has_constant_speeds =
+        !control.tuning().model.local_speeds && bounds.attained_rates.has_complex_speeds(0.05);
+    fail(Failure::breakdown, "at t = {:g} {}; if an overshoot led there, {}", time, *reason,
+         has_constant_speeds ? "use -kinetic_epsilon 0 with the model local, which alone keeps "
+                               "depths and pressures positive"
+                             : "lower -cfl or set -bounds");
   }
   const double data_size = std::ranges::max(solution.data, {}, &Interval::scale).scale();
   for (int field = 0; field < problem.field_count(); ++field) {
@@ -69,6 +74,38 @@ void check_plausibility(const MaxLoc& max_loc, const Problem& problem,
         extreme(limits), limits.lo, limits.hi);
     if (beyond > 0.25) fail(Failure::breakdown, "{}", text);
     warn("validity", text);
+  }
+}
+
+void check_constant_speeds(const Problem& problem, const Box& patch, const Ranges& data,
+                           double time, const Reduce& reduce, const Warn& warn) {
+  constexpr std::string_view cure = "use -kinetic_epsilon 0 with the model local";
+  for (int field = 0; field < problem.field_count(); ++field) {
+    bool jumps = false;
+    bool varies = false;
+    for (int axis = 0; axis < problem.mesh.dimension; ++axis) {
+      if (problem.flux[axis].empty()) continue;
+      const std::span flux(&problem.flux[axis][field], 1);
+      jumps |= problem.jumps_along(flux, axis);
+      varies |= problem.uses(flux, problem.position_slot(axis)) && problem.uses_fields(flux);
+    }
+    std::array is_closed{jumps && ClosedFaces(problem, patch, 1, field, data).update(time) ? 1.0
+                                                                                           : 0.0};
+    if (jumps) reduce(is_closed, {});
+    if (is_closed[0] > 0) {
+      warn("closed", fmt::format("the flux of {} is closed in places, but constant kinetic speeds "
+                                 "carry it through them; {}",
+                                 problem.fields[field], cure));
+    }
+    // Otherwise the error is one of the scheme's order, in a field of the usual size.
+    const bool matters =
+        !problem.sides().empty() || data[field].magnitude() > 2 * data[field].width();
+    if (varies && matters && problem.mesh.dimension > 1) {
+      warn("divergence",
+           fmt::format("constant kinetic speeds take the flow at the cell centres, where it gains "
+                       "a divergence, so a uniform {} would not stay uniform; {}",
+                       problem.fields[field], cure));
+    }
   }
 }
 

@@ -24,4 +24,8 @@ void check_plausibility(const MaxLoc& max_loc, const Problem& problem,
                         const SolutionSoFar& solution, const StepControl& control,
                         const Validity& validity, const Warn& warn);
 
+/// Collective. Warns of what this problem needs, and only the limit with local speeds can give.
+void check_constant_speeds(const Problem& problem, const Box& patch, const Ranges& data,
+                           double time, const Reduce& reduce, const Warn& warn);
+
 }  // namespace pide

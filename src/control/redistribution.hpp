@@ -1,15 +1,16 @@
 // Bound-preserving redistribution: keeps fields within their bounds, and keeps their mass.
 //
-// An overshoot came out of the cells within the stencil's reach, so it goes back to them, nearest
-// first and in proportion to their room. The little that finds no room there is shared among all
-// the cells strictly inside the bounds, once it has added up to more than round-off. Only
-// overshoots move, so the order on smooth solutions is kept, and no limit on the step is needed.
+// An overshoot goes back to the cells near by. The little that finds no room there is shared among
+// all the cells strictly inside the bounds, once it has added up to more than round-off, unless a
+// closed face might lie between. Only overshoots move, so the order on smooth solutions is kept.
 // With uneven cells or a storage term, all this acts on the mass that a cell has above a bound.
 #pragma once
 
 #include <vector>
 
 #include "base/row_kernels.hpp"
+#include "base/totals.hpp"
+#include "control/overshoots.hpp"
 #include "control/statistics.hpp"
 #include "kinetic/stencils.hpp"
 #include "problem/storage.hpp"
@@ -26,14 +27,15 @@ class Redistribution {
   /// A field over the whole grid after a step.
   struct Field {
     int number;
+    Interval bounds;
     Interval range;
     double mass;
     double scale;  ///< The widest that its range has been.
   };
 
-  static constexpr int reach = stencil_reach;  ///< The ghosts that `exchange` must give.
-
-  Redistribution(const Problem& problem, const Box& patch, Reduce reduce, Exchange exchange);
+  /// `data` are the ranges of the initial and boundary data.
+  Redistribution(const Problem& problem, const Box& patch, const Ranges& data, Reduce reduce,
+                 Exchange exchange);
 
   /// Collective. After one pass over the field, the work is in proportion to the cells that
   /// overshoot.
@@ -47,14 +49,6 @@ class Redistribution {
   std::vector<double> surplus;
 
  private:
-  struct Transfer {
-    Transfer() = default;
-    Transfer(std::ptrdiff_t to, double how_much) : cell(to), amount(how_much) {}
-
-    std::ptrdiff_t cell = 0;
-    double amount = 0;
-  };
-
   /// What is moved between cells: a field itself, or with a `sense` of ±1 its mass from one bound.
   struct Amounts {
     double* values;
@@ -69,19 +63,15 @@ class Redistribution {
                       const Interval& step);
   Result redistribute_masses(double* fields, const Field& field, double sense,
                              const Interval& step);
-  void find_overshoots(const double* u, const Interval& bounds);
   void stop_source(const double* fields, int field, const Amounts& amounts, const Interval& step);
-  void redistribute_locally(double* u, const Interval& bounds, int distance, double least);
-  void offer(const Neighbourhood& values, const Interval& bounds, int distance, double least);
-  void accept_from_ghosts(const Neighbourhood& offers, const double* u, const Interval& bounds,
-                          int distance);
-  Result redistribute_globally(int field, const Amounts& amounts);
+  Result redistribute_globally(int field, const Amounts& amounts, bool is_parted);
   [[nodiscard]] double total_room(const double* u, const Interval& bounds);
 
   const Problem& problem_;
   Box patch_;
   Reduce reduce_;
-  Exchange exchange_;
+  Overshoots overshoots_;
+  std::vector<ClosedFaces> closed_;  ///< By field.
   Evaluator source_;
   Coordinates coordinates_;
   RowSet state_;
@@ -92,13 +82,10 @@ class Redistribution {
   AlignedArray masses_;
   AlignedArray stored_;
   AlignedArray at_bound_;
-  std::vector<int> axes_;                   ///< Those along which mass moves.
-  std::vector<std::ptrdiff_t> overshoots_;  ///< The cells that may be outside the bounds.
-  std::vector<std::ptrdiff_t> candidates_;  ///< Those that may be so by more than round-off.
-  /// The fraction of its neighbours' room that each cell fills; negative if it takes from them.
-  std::vector<double> offers_;
-  std::vector<std::ptrdiff_t> donors_;
-  std::vector<Transfer> transfers_;
+  bool is_given_ = false;  ///< Whether the field has passed a bound that is not proved.
+  Totals totals_{3, 1};
+  std::vector<std::ptrdiff_t> clipped_;
+  std::vector<double> values_;  ///< Their excesses.
 };
 
 }  // namespace pide

@@ -139,13 +139,13 @@ Ranges boundary_ranges(const Problem& problem, const FieldValues& fields, const 
 }
 
 BoundsFitter::BoundsFitter(const Problem& problem, const Box& patch, Validity& validity,
-                           Reduce reduce, double longest_step)
+                           Reduce reduce, const codegen::Target& kernel, double longest_step)
     : problem_(problem),
       patch_(patch),
       validity_(validity),
       reduce_(std::move(reduce)),
       rate_bounds_(validity.unextended()),
-      sampled_(problem),
+      sampled_(problem, kernel),
       longest_step_(longest_step) {
   for (const Formulas& flux : problem.flux)
     may_shrink_ = may_shrink_ && !problem.uses_position(formula::jumps_in(problem.graph, flux));

@@ -44,7 +44,7 @@ class BoundsFitter {
 
   /// No rate matters that is slow against `longest_step`.
   BoundsFitter(const Problem& problem, const Box& patch, Validity& validity, Reduce reduce,
-               double longest_step);
+               const codegen::Target& kernel, double longest_step);
 
   /// Collective. Bounds that hold over some times, with no end set.
   [[nodiscard]] StateBounds fit(const Situation& situation, const Interval& times,

@@ -6,13 +6,14 @@
 namespace pide {
 
 StatisticsCollector::StatisticsCollector(const Problem& problem, const Box& patch, Reduce reduce,
-                                         GradientRates* gradient_rates)
+                                         GradientRates* gradient_rates,
+                                         const codegen::Target& kernel)
     : problem_(problem),
       patch_(patch),
       gradient_rates_(gradient_rates),
       storage_(problem, patch),
       reduce_(std::move(reduce)),
-      sampled_(problem),
+      sampled_(problem, kernel),
       coordinates_(problem.mesh, patch),
       rows_(problem.field_count()) {
   statistics_.ranges.resize(problem.field_count());

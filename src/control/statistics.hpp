@@ -42,7 +42,7 @@ class StatisticsCollector {
  public:
   /// `gradient_rates` may be null if there is no parabolic flux, or its rates are not wanted.
   StatisticsCollector(const Problem& problem, const Box& patch, Reduce reduce,
-                      GradientRates* gradient_rates = nullptr);
+                      GradientRates* gradient_rates = nullptr, const codegen::Target& kernel = {});
 
   /// Collective. `expected` are the ranges within which to sample the rates; none skips that.
   const Statistics& operator()(const double* fields, double time, const Ranges& expected,

@@ -28,7 +28,8 @@ StepControl::StepControl(const Problem& problem, const Box& patch, Validity& val
       longest_(longest_step()),
       tuner_(validity.unextended(), setting_.method, setting_.conductivity, setting_.span.scale()),
       events_(problem, {setting_.start, setting_.span.hi}),
-      fitter_(problem, patch, validity, reduce, std::min(longest_, setting_.span.width())),
+      fitter_(problem, patch, validity, reduce, setting_.kernel,
+              std::min(longest_, setting_.span.width())),
       flux_analysis_(validity.unextended(), setting_.span, setting_.method.model == ModelKind::fdm),
       growth_limit_(setting_.seeks_steady_state),
       sinks_(validity.unextended()),
@@ -127,6 +128,7 @@ void StepControl::save(Records& records) const {
   records["scales"] = scales();
   records["step_size"] = {step_.dt, cap_, suggested_, last_dt_, static_cast<double>(last_k_)};
   records["growth"] = growth_limit_.pack();
+  if (crossing_error_) records["crossings"] = crossing_error_->pack();
   if (choice_) records["method_choice"] = choice_->pack();
   if (steady_) (records["steady_search"] = steady_->pack()).push_back(is_pseudo_transient_ ? 1 : 0);
 }
@@ -135,6 +137,8 @@ void StepControl::restore(const Records& records) {
   scales_.restore(records.at("scales"));
   adopt(StateBounds::unpack(records.at("envelope"), problem_.field_count()));
   if (records.contains("growth")) growth_limit_.unpack(records.at("growth"));
+  if (crossing_error_ && records.contains("crossings"))
+    crossing_error_->unpack(records.at("crossings"));
   if (choice_ && records.contains("method_choice")) {
     choice_->unpack(records.at("method_choice"));
     use(choice_->current());
@@ -197,7 +201,11 @@ void StepControl::adopt(StateBounds bounds) {
 }
 
 Discretisation StepControl::discretisation() const {
-  return {tuning_.model, setting_.method.advection, setting_.method.diffusion, scales(), shapes_};
+  Ranges admissible;
+  for (int field = 0; field < problem_.field_count(); ++field)
+    admissible.push_back(problem_.admissible(field));
+  return {tuning_.model, setting_.method.advection, setting_.method.diffusion, scales(), shapes_,
+          admissible,    tuning_.resolves_fronts};
 }
 
 std::map<std::string, std::string> StepControl::warnings() const {
@@ -276,6 +284,10 @@ StepControl::Decision StepControl::examine(const Trial& trial, const Statistics&
       return is_negligible(suggested) ? Decision::give_up : Decision::reject;
     }
   }
+  if (loses_real_waves(now.sampled, dt)) {
+    cap_ = dt / 2;
+    return Decision::reject;
+  }
   if (!bounds_.hold(now)) wider_ = fit(trial.fields, now);
   const double for_sinks = step_for_sinks({time_, trial.end}, now);
   sink_overshoots_ = for_sinks < step_safety * dt;
@@ -302,12 +314,20 @@ StepControl::Decision StepControl::examine(const Trial& trial, const Statistics&
   return Decision::accept;
 }
 
+// The limiter keeps a pressure positive under short Euler steps. If even such a step loses it, then
+// so does the equation.
+bool StepControl::loses_real_waves(const Rates& rates, double dt) const {
+  const Method& method = setting_.method;
+  return method.model == ModelKind::local && !method.dt && dt > tuning_.advective_dt / 64 &&
+         rates.has_complex_speeds(1e-6) && !bounds_.attained_rates.has_complex_speeds(1e-6);
+}
+
 // A field that a jump starts from nothing has no size, so some step must count as short enough.
 double StepControl::step_for_crossings(const Trial& trial) {
   if (!crossing_error_ || is_pseudo_transient_) return infinity;
   reached_ = wider_ ? wider_->ranges : bounds_.ranges;
   for (std::size_t field = 0; Interval & range : reached_) range.include(setting_.data[field++]);
-  crossing_error_->restrict_to(reached_);
+  crossing_error_->widen_to(reached_, !is_adaptive());
   if (!crossing_error_->is_needed()) return infinity;
   const std::optional<double> absolute = setting_.tolerances.absolute;
   crossing_tolerances_ = scales_.sizes();

@@ -33,6 +33,7 @@ class StepControl {
     /// Absent if the integrator has an error estimate of its own.
     std::optional<EmbeddedPair> embedding{};
     bool seeks_steady_state = false;  ///< Then the run has no end time.
+    codegen::Target kernel{};         ///< For the rates that are sampled.
   };
   /// How a step went.
   struct Trial {
@@ -101,6 +102,10 @@ class StepControl {
     return (data_steps_ && varies_in_time_) || estimates_error() ||
            (crossing_error_ && crossing_error_->is_needed());
   }
+  /// Whether the user has set a step that stability does not allow.
+  [[nodiscard]] bool may_be_unstable() const {
+    return !is_implicit() && usual_dt() > 1.001 * tuning_.stable_dt;
+  }
   /// Whether the last step was too long for a sink that -bounds stops.
   [[nodiscard]] bool sink_overshoots() const { return sink_overshoots_; }
   /// Of the last step that was accepted.
@@ -130,6 +135,7 @@ class StepControl {
   [[nodiscard]] bool rates_suffice(const Rates& needed, double dt) const;
   [[nodiscard]] double step_tolerance() const;
   [[nodiscard]] double step_for_crossings(const Trial& trial);
+  [[nodiscard]] bool loses_real_waves(const Rates& rates, double dt) const;
   [[nodiscard]] Decision reject();
   void switch_to_time_accurate();
   [[nodiscard]] bool is_negligible(double dt) const;

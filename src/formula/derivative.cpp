@@ -18,6 +18,7 @@ Value reciprocal(const Value& not_negative) { return 1 / max(not_negative, 1 / s
 // f'(a), where f is the value of the operation at a.
 Value unary_slope(Op op, const Value& a, const Value& f) {
   switch (op) {
+    case Op::argument:
     case Op::as_written: return 1;
     case Op::negate: return -1;
     case Op::abs: return of(Op::sign, a);
@@ -52,7 +53,7 @@ Value chain(Op op, std::span<const Value> x, std::span<const Value> d, const Val
     case Op::subtract: return d[0] - d[1];
     case Op::multiply: return d[0] * x[1] + x[0] * d[1];
     case Op::multiply_add: return d[0] * x[1] + x[0] * d[1] + d[2];
-    case Op::divide: return (d[0] - f * d[1]) / x[1];
+    case Op::divide: return (d[0] - f * d[1]) * (1 / x[1]);  // All slopes share one division.
     case Op::power:
       return d[0] * x[1] * finite(Value::of(Op::power, {x[0], x[1] - 1})) +
              d[1] * f * finite(of(Op::log, x[0]));
@@ -60,6 +61,7 @@ Value chain(Op op, std::span<const Value> x, std::span<const Value> d, const Val
     case Op::max: return where(x[0] < x[1], d[1], d[0]);
     case Op::atan2: return (d[0] * x[1] - x[0] * d[1]) / (square(x[0]) + square(x[1]));
     case Op::select: return where(x[0], d[1], d[2]);
+    case Op::guard: return guarded(x[0], d[1], d[2]);
     default: return x.size() == 1 ? unary_slope(op, x[0], f) * d[0] : 0;
   }
 }
@@ -107,6 +109,10 @@ std::vector<Expr> jumps_in(const Graph& graph, std::span<const Expr> exprs) {
     }
   }
   return found;
+}
+
+bool caps_a_root(const Graph& graph, Expr jump) {
+  return graph.constant_value(graph[jump].operands.back()) == 1 / steepest;
 }
 
 std::vector<Expr> jumps_in(const Graph& graph, std::span<const Expr> exprs, int slot) {

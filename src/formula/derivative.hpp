@@ -16,6 +16,8 @@ namespace pide::formula {
 /// mark the kinks of the original too.
 [[nodiscard]] std::vector<Expr> jumps_in(const Graph& graph, std::span<const Expr> exprs);
 
+/// Whether one of those only keeps the slope of a root finite.
+[[nodiscard]] bool caps_a_root(const Graph& graph, Expr jump);
 /// Those that depend on a variable.
 [[nodiscard]] std::vector<Expr> jumps_in(const Graph& graph, std::span<const Expr> exprs, int slot);
 

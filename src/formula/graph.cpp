@@ -36,11 +36,14 @@ int degree_of(const Node& node, const std::vector<int>& degrees) {
   if (highest == 0) return 0;
   if (node.kind == Node::Kind::call) return 2;
   switch (node.op) {
+    case Op::argument:
+    case Op::as_written:
     case Op::negate:
     case Op::add:
     case Op::subtract: return highest;
     case Op::multiply: return std::min(operand(0) + operand(1), 2);
     case Op::divide: return operand(1) == 0 ? highest : 2;
+    case Op::guard:
     case Op::select: return operand(0) == 0 ? highest : 2;
     default: return 2;
   }
@@ -136,6 +139,7 @@ std::optional<Expr> Graph::simplify(Op op, std::span<const Expr> operands) {
   const auto right = plain_value(b);
   switch (op) {
     case Op::copy: return a;
+    case Op::argument:
     case Op::as_written:
       if ((*this)[a].operands.empty()) return a;
       break;
@@ -158,6 +162,7 @@ std::optional<Expr> Graph::simplify(Op op, std::span<const Expr> operands) {
     case Op::power:
       if (right) return expand_power(a, *right);
       break;
+    case Op::guard:
     case Op::select:
       if (left) return operands[*left != 0 ? 1 : 2];
       if (operands[1] == b) return b;

@@ -122,7 +122,7 @@ Enclosure enclose(Op op, std::span<const Enclosure> operands) {
   };
   if (std::ranges::all_of(operands, is_point))
     return Hull(op).at(a.values.lo, operands[operands.size() / 2].values.lo, last.values.lo);
-  if (op == Op::select) return select(a, operands[1], last);
+  if (op == Op::select || op == Op::guard) return select(a, operands[1], last);
   if (op == Op::multiply_add)
     return enclose(Op::add, std::array{enclose(Op::multiply, operands.first(2)), last});
   if (is_logical(op)) return logical(op, a, last);

@@ -2,9 +2,34 @@
 
 #include <array>
 
+#include <optional>
 #include "formula/interval_arithmetic.hpp"
 
 namespace pide::formula {
+
+namespace {
+
+// Most nodes are sums and products of finite intervals, which need none of enclose()'s cases.
+std::optional<Interval> plain_arithmetic(Op op, const Interval& a, const Interval& b) {
+  if (!(a.width() >= 0 && b.width() >= 0 && a.width() + b.width() < infinity)) return {};
+  switch (op) {
+    case Op::negate: return Interval{-a.hi, -a.lo};
+    case Op::add: return Interval{a.lo + b.lo, a.hi + b.hi};
+    case Op::subtract: return Interval{a.lo - b.hi, a.hi - b.lo};
+    case Op::multiply: {
+      const auto [lo, hi] = std::minmax({a.lo * b.lo, a.lo * b.hi, a.hi * b.lo, a.hi * b.hi});
+      return Interval{lo, hi};
+    }
+    case Op::divide: {
+      if (b.contains(0)) return {};
+      const auto [lo, hi] = std::minmax({a.lo / b.lo, a.lo / b.hi, a.hi / b.lo, a.hi / b.hi});
+      return Interval{lo, hi};
+    }
+    default: return {};
+  }
+}
+
+}  // namespace
 
 IntervalProgram::IntervalProgram(const Graph& graph, std::span<const Expr> outputs) {
   std::vector<int> places(graph.size());
@@ -25,15 +50,24 @@ void IntervalProgram::run(std::span<const Interval> variables) {
     if (node.kind == Node::Kind::variable) *value = {variables[node.slot]};
     if (node.kind == Node::Kind::call) *value = call(node);
     if (node.kind == Node::Kind::operation) {
-      std::array<Enclosure, 3> operands;
-      for (std::size_t k = 0; k < node.operands.size(); ++k)
-        operands[k] = values_[node.operands[k].id];
-      *value = enclose(node.op, std::span(operands).first(node.operands.size()));
+      *value = operation(node);
       const bool is_square = node.op == Op::multiply && node.operands[0] == node.operands[1];
       if (is_square) value->values.lo = std::max(value->values.lo, 0.0);
     }
     ++value;
   }
+}
+
+Enclosure IntervalProgram::operation(const Node& node) const {
+  const Enclosure& a = values_[node.operands.front().id];
+  const Enclosure& b = values_[node.operands.back().id];
+  if (const auto plain = plain_arithmetic(node.op, a.values, b.values))
+    return {*plain, a.may_be_nan || b.may_be_nan};
+  if (node.op == Op::select && a.values.width() == 0 && !a.may_be_nan)
+    return values_[node.operands[a.values.lo != 0 ? 1 : 2].id];
+  std::array<Enclosure, 3> operands;
+  for (std::size_t k = 0; k < node.operands.size(); ++k) operands[k] = values_[node.operands[k].id];
+  return enclose(node.op, std::span(operands).first(node.operands.size()));
 }
 
 Enclosure IntervalProgram::call(const Node& node) {

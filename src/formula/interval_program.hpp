@@ -27,6 +27,7 @@ class IntervalProgram {
   [[nodiscard]] const std::vector<int>& slots() const { return slots_; }
 
  private:
+  [[nodiscard]] Enclosure operation(const Node& node) const;
   [[nodiscard]] Enclosure call(const Node& node);
 
   std::vector<Node> nodes_;  ///< Their operands are places in this list.

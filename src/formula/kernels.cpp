@@ -74,6 +74,7 @@ Kernel kernel_for<Isa::PIDE_ISA>(Op op, unsigned scalars) {
   switch (op) {
     case Op::copy: return scalars == 0 ? unary(same) : loop<1, decltype(same), 1>;
     case Op::frozen:
+    case Op::argument:
     case Op::as_written: return unary(same);
     case Op::negate: return unary([](double a) { return -a; });
     case Op::logical_not: return unary([](double a) { return truth(a == 0); });
@@ -115,6 +116,7 @@ Kernel kernel_for<Isa::PIDE_ISA>(Op op, unsigned scalars) {
     case Op::not_equal: return binary([](double a, double b) { return truth(a != b); });
     case Op::logical_and: return binary([](double a, double b) { return truth(a != 0 && b != 0); });
     case Op::logical_or: return binary([](double a, double b) { return truth(a != 0 || b != 0); });
+    case Op::guard:
     case Op::select: return pick<3>(scalars, choose);
     case Op::multiply_add:
       return pick<3>(scalars, [](double a, double b, double c) { return multiply_add(a, b, c); });

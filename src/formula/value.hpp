@@ -21,6 +21,11 @@ class Value {
   [[nodiscard]] bool is_zero() const {
     return graph_ != nullptr ? graph_->constant_value(expr_) == 0.0 : number_ == 0;
   }
+  /// Whether the two are one expression.
+  [[nodiscard]] bool is(const Value& other) const {
+    Graph* graph = graph_ != nullptr ? graph_ : other.graph_;
+    return graph != nullptr ? in(*graph) == other.in(*graph) : number_ == other.number_;
+  }
   /// The same, some cells along an axis.
   [[nodiscard]] Value at(int axis, int cells) const {
     return graph_ != nullptr ? Value(*graph_, graph_->shifted(expr_, axis, cells)) : *this;
@@ -44,9 +49,20 @@ class Value {
   friend Value where(const Value& condition, const Value& then, const Value& otherwise) {
     return of(Op::select, {condition, then, otherwise});
   }
+  /// The same, for a `then` that is costly and seldom needed.
+  friend Value guarded(const Value& condition, const Value& then, const Value& otherwise) {
+    return of(Op::guard, {condition, then, otherwise});
+  }
+  friend Value either(const Value& a, const Value& b) { return of(Op::logical_or, {a, b}); }
+  /// A constant in derivatives.
+  friend Value frozen(const Value& a) { return of(Op::frozen, {a}); }
   /// Unlike min and max, these are one instruction each, and may drop a NaN.
   friend Value lesser(const Value& a, const Value& b) { return where(a < b, a, b); }
   friend Value greater(const Value& a, const Value& b) { return where(b < a, a, b); }
+  /// For lo ≤ hi. NaN becomes lo.
+  friend Value clamp(const Value& a, const Value& lo, const Value& hi) {
+    return lesser(greater(a, lo), hi);
+  }
   /// The smaller slope if both have one sign, else 0.
   friend Value minmod(const Value& a, const Value& b) {
     return max(min(a, b), 0) + min(max(a, b), 0);

@@ -8,33 +8,60 @@
 
 namespace pide {
 
-BoundaryRules::BoundaryRules(Symbols& symbols, Side side, Array state, Parameters::Slot time)
+BoundaryRules::BoundaryRules(Symbols& symbols, Side side, Array state, Parameters::Slot time,
+                             bool on_faces)
     : symbols_(symbols),
       problem_(symbols.problem),
       side_(side),
       state_(state),
       spacing_(side.width(problem_.mesh)),
-      end_(problem_.mesh.end(side.axis, side.upper)),
-      on_side_(symbols.cell(state, time)) {
-  on_side_.known.clear();
-  on_side_.position[side.axis] = end_;
-  std::vector<Inside> cells(problem_.field_count());
-  for (int field = 0; field < problem_.field_count(); ++field) {
-    for (int m = 0; m < boundary_depth; ++m) cells[field][m] = cell(state, Model::u, field, m);
+      half_(symbols.half_cell(side, state, time)) {
+  for (const Inside& cells : half_.inside) {
+    // No cell lies beyond two sides, so a slope along this one is extrapolated to it.
+    for (int along = 0; on_faces && problem_.has_cross_derivatives() && along < max_dimension;
+         ++along) {
+      const bool is_along = along != side.axis && along < problem_.mesh.dimension;
+      half_.place.gradients.push_back(
+          is_along ? centred_slope(symbols, 1.5 * cells[0] - 0.5 * cells[1], along) : 0);
+    }
   }
-  on_side_ = state_on_side(problem_, side, cells, on_side_);
-  just_inside_ = inside(
-      1e-15 * Interval{problem_.mesh.lower[side.axis], problem_.mesh.upper[side.axis]}.magnitude());
+  half_.place =
+      state_on_side(problem_, half_, on_faces ? Balanced::where_laws_ask : Balanced::none);
+  just_inside_ = half_.just_inside(problem_);
 }
 
 void BoundaryRules::fill_components(int field, Assignments& rules) const {
   for (int l = 0; l < std::ssize(symbols_.model.components); ++l) fill_component(l, field, rules);
+  const bool is_carried = !problem_.flux[side_.axis].empty() ||
+                          symbols_.sign_of(Parameters::velocity(0, side_.axis)) != 0;
   const bool reads_ghosts =
-      has_entropy_switch(symbols_, field, side_.axis) || problem_.has_parabolic_flux();
-  for (int m = -stencil_reach; m < 0 && reads_ghosts; ++m) {
-    const Value image = cell(state_, Model::u, field, -1 - m);
-    rules.push_back(put(state_, Model::u, field, m, 2 * on_side_.fields[field] - image));
-  }
+      has_entropy_switch(symbols_, field, side_.axis) || problem_.has_parabolic_flux() ||
+      (is_carried && (symbols_.model.local_speeds || symbols_.tests(symbols_.advection)));
+  for (int m = -stencil_reach; m < 0 && reads_ghosts; ++m)
+    rules.push_back(put(state_, Model::u, field, m, ghost(field, m)));
+}
+
+// It is odd about the value on the side, but even where a gradient is given and diffusion heeds
+// it. What only flows out goes on as it comes.
+Value BoundaryRules::ghost(int field, int m) const {
+  const Inside& u = half_.inside[field];
+  const Value& image = u[-1 - m];
+  const Value& on_side = half_.place.fields[field];
+  if (const int parity = problem_.parities[side_.number()][field]; parity != 0)
+    return parity * image;
+  const bool has_gradient =
+      kind(field) == BoundaryKind::outflow || kind(field) == BoundaryKind::neumann;
+  if (!has_gradient || !(symbols_.model.local_speeds || symbols_.advection == Advection::hybrid))
+    return 2 * on_side - image;
+  if (problem_.diffuses(field, side_.axis)) return image - 2 * (2 * m + 1) * (on_side - u[0]);
+  return 2 * extrapolate(u, -0.5) - image;
+}
+
+Point BoundaryRules::ghost(int m) const {
+  Point point = just_inside_;
+  for (int field = 0; field < problem_.field_count(); ++field)
+    point.fields[field] = ghost(field, m);
+  return point;
 }
 
 // What enters is at equilibrium with the state on the side: a line through that Maxwellian. Only
@@ -88,7 +115,7 @@ Value BoundaryRules::rise_of_diffusion(int field) const {
   const Point edge = edge_cell(0);
   Point ghost = edge;
   for (int other = 0; other < problem_.field_count(); ++other)
-    ghost.fields[other] = 2 * on_side_.fields[other] - edge.fields[other];
+    ghost.fields[other] = 2 * half_.place.fields[other] - edge.fields[other];
   return ghost(problem_.diffusion, field) - edge(problem_.diffusion, field);
 }
 
@@ -105,8 +132,8 @@ void BoundaryRules::fill_fluxes(Array fluxes, int field, Assignments& rules) con
   const Value gradient =
       side_.inward() / spacing_ * ((1 + 3 * outer) * (r(0) - r(-1)) - outer * (r(1) - r(-2)));
   const Value on_side =
-      carried(just_inside_) -
-      symbols_.parameter(Parameters::theta_epsilon_squared) * conductivity(field) * gradient;
+      carried(just_inside_) - symbols_.parameter(Parameters::theta_epsilon_squared) *
+                                  half_.conductivity(problem_, field) * gradient;
   const auto mirrored = [&](int m) {
     const Value j = cell(fluxes, part, field, m);
     if (kind(field) != BoundaryKind::dirichlet) return 2 * on_side - j;
@@ -117,7 +144,8 @@ void BoundaryRules::fill_fluxes(Array fluxes, int field, Assignments& rules) con
   if (is_staggered(symbols_.diffusion)) {
     const int face = side_.upper ? -1 : 0;  // A face has the index of the cell above it.
     rules.push_back(put(fluxes, part, field, face, on_side));
-    rules.push_back(put(fluxes, part, field, face - 1, mirrored(face + 1)));
+    for (int k = 1; k <= (symbols_.diffusion == Diffusion::hybrid ? 2 : 1); ++k)
+      rules.push_back(put(fluxes, part, field, face - k, mirrored(face + k)));
     return;
   }
   for (int m = 0; m < 2; ++m) {
@@ -128,25 +156,23 @@ void BoundaryRules::fill_fluxes(Array fluxes, int field, Assignments& rules) con
   }
 }
 
-// κ on the side, unless that is far from the edge cell's, which is all that the step knows of.
-Value BoundaryRules::conductivity(int field) const {
-  if (!problem_.has_conductivity()) return 1;
-  const Value in_cell = edge_cell(0)(problem_.conductivity[side_.axis][field]);
-  const Value on_side = just_inside_(problem_.conductivity[side_.axis][field]);
-  return where(abs(on_side - in_cell) < 0.25 * in_cell, on_side, in_cell);
-}
-
-void BoundaryRules::impose_flux(int field, Assignments& rules) const {
+void BoundaryRules::impose_flux(int field, const std::optional<Value>& own,
+                                Assignments& rules) const {
   const auto impose = [&](int part, const Value& flux) {
     rules.push_back(
         put(along(Array::x_faces, side_.axis), part, field, side_.upper ? -1 : 0, flux));
   };
   const bool is_given = kind(field) == BoundaryKind::flux;
-  if (is_given)
-    impose(Model::u, side_.inward() * on_side_(problem_.boundaries[side_.number()][field].data));
+  if (is_given || own)
+    impose(Model::u,
+           is_given ? side_.inward() * half_.place(problem_.boundaries[side_.number()][field].data)
+                    : *own);
   if (problem_.parabolic_flux[side_.axis].empty()) return;
   impose(symbols_.model.g(),
-         is_given ? 0 : conductivity(field) * parabolic_flux(symbols_, side_, just_inside_, field));
+         is_given
+             ? 0
+             : -half_.conductivity(problem_, field) *
+                   half_.parabolic_flux(problem_, field, symbols_.advection == Advection::upwind1));
 }
 
 Value BoundaryRules::cell(Array array, int part, int field, int m) const {
@@ -156,19 +182,6 @@ Value BoundaryRules::cell(Array array, int part, int field, int m) const {
 codegen::Assignment BoundaryRules::put(Array array, int part, int field, int m,
                                        const Value& value) const {
   return symbols_.write(array, part, field, value, side_.axis, m * side_.inward());
-}
-
-Point BoundaryRules::inside(double distance) const {
-  Point point = on_side_;
-  point.position[side_.axis] = end_ + side_.inward() * distance;
-  return point;
-}
-
-Point BoundaryRules::edge_cell(int m) const {
-  Point point = inside((m + 0.5) * spacing_);
-  for (int field = 0; field < problem_.field_count(); ++field)
-    point.fields[field] = cell(state_, Model::u, field, m);
-  return point;
 }
 
 }  // namespace pide

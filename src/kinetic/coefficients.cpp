@@ -50,6 +50,7 @@ double metric_of(const Mesh& mesh, int axis, Metric metric, int index) {
   switch (metric) {
     case Metric::centre: return mesh.centre(axis, index);
     case Metric::width: return mesh.width(axis, index);
+    case Metric::measure: return mesh.measure(axis, index);
     case Metric::inverse_width: return 1 / mesh.width(axis, index);
     case Metric::inverse_distance: return 1 / mesh.distance(axis, index);
     case Metric::inverse_span:
@@ -60,7 +61,7 @@ double metric_of(const Mesh& mesh, int axis, Metric metric, int index) {
   return mesh.area(axis, image + 1) / mesh.measure(axis, index);
 }
 
-Coefficients::Coefficients(const Problem& problem, const Box& cells, bool on_faces)
+Coefficients::Coefficients(const Problem& problem, const Box& cells, bool on_faces, bool has_media)
     : box_(problem.mesh.padded(cells, 1).along(0, cells.lo[0] - line_doubles,
                                                cells.hi[0] + line_doubles)),
       fields_(problem.field_count()),
@@ -74,7 +75,10 @@ Coefficients::Coefficients(const Problem& problem, const Box& cells, bool on_fac
     }
     starts_[axis] = metrics_[axis].data();
   }
-  values_.resize(conductivity(problem.has_conductivity() ? mesh.dimension : 0, 0) * box_.size());
+  const int components = conductivity(problem.has_conductivity() ? mesh.dimension : 0, 0);
+  if (has_media) media_.emplace(problem, components);
+  values_.resize((media_ ? media_->end_component() : components) * box_.size());
+  if (media_) media_->tabulate(cells, box_, values_);
   starts_.back() = values_.data();
 
   tabulate(problem, tabulated_terms_, cells, 0, values_, box_);
@@ -107,23 +111,22 @@ void Coefficients::tabulate_conductivity(const Problem& problem, int axis, const
   });
 }
 
-codegen::ArrayShape Coefficients::shape() const {
-  const std::ptrdiff_t row = box_.extent(0);
-  return {.stride = {1, row, row * box_.extent(1)}, .component_stride = box_.size()};
+std::array<codegen::ArrayShape, 1 + max_dimension> Coefficients::shapes() const {
+  std::array<codegen::ArrayShape, 1 + max_dimension> found{};
+  found[0] = {.stride = {1, box_.stride(1), box_.stride(2)}, .component_stride = box_.size()};
+  for (int axis = 0; axis < max_dimension; ++axis) {
+    found[1 + axis].stride[axis] = 1;
+    found[1 + axis].component_stride = box_.extent(axis);
+  }
+  return found;
 }
 
-codegen::View Coefficients::view() const {
-  return {.slabs = &starts_.back(), .offset = box_.offset({0, 0, 0})};
-}
-
-codegen::ArrayShape Coefficients::metric_shape(int axis) const {
-  codegen::ArrayShape shape{.component_stride = box_.extent(axis)};
-  shape.stride[axis] = 1;
-  return shape;
-}
-
-codegen::View Coefficients::metric_view(int axis) const {
-  return {.slabs = &starts_[axis], .offset = -box_.lo[axis]};
+std::array<codegen::View, 1 + max_dimension> Coefficients::views() const {
+  std::array<codegen::View, 1 + max_dimension> found{};
+  found[0] = {.slabs = &starts_.back(), .offset = box_.offset({0, 0, 0})};
+  for (int axis = 0; axis < max_dimension; ++axis)
+    found[1 + axis] = {.slabs = &starts_[axis], .offset = -box_.lo[axis]};
+  return found;
 }
 
 }  // namespace pide

@@ -3,8 +3,10 @@
 #include <array>
 #include <vector>
 
+#include <optional>
 #include "base/aligned.hpp"
 #include "codegen/kernel.hpp"
+#include "kinetic/media.hpp"
 #include "problem/problem.hpp"
 
 namespace pide {
@@ -16,6 +18,7 @@ namespace pide {
 enum class Metric {
   centre,
   width,
+  measure,  ///< The axis's factor in the volume.
   inverse_width,
   inverse_distance,       ///< From the centre below.
   inverse_span,           ///< From the centre below to the one above.
@@ -40,8 +43,9 @@ template <class Number>
 /// by a cache line.
 class Coefficients {
  public:
-  /// Refuses a κ that is negative or not finite. `on_faces` says where j lives.
-  Coefficients(const Problem& problem, const Box& cells, bool on_faces);
+  /// Refuses a κ that is negative or not finite. `on_faces` says where j lives. Only the
+  /// model `local` has media.
+  Coefficients(const Problem& problem, const Box& cells, bool on_faces, bool has_media = false);
   Coefficients(const Coefficients&) = delete;
   Coefficients& operator=(const Coefficients&) = delete;
   ~Coefficients() = default;
@@ -52,6 +56,8 @@ class Coefficients {
   [[nodiscard]] int conductivity(int axis, int field) const {
     return static_cast<int>(tabulated_terms_.size()) + axis * fields_ + field;
   }
+  /// Their components are the last.
+  [[nodiscard]] const std::optional<Media>& media() const { return media_; }
   /// The least and the greatest κ.
   [[nodiscard]] const Conductivities& conductivity_ranges() const { return ranges_; }
 
@@ -63,11 +69,9 @@ class Coefficients {
     return &metrics_[axis][static_cast<int>(metric) * box_.extent(axis) + first - box_.lo[axis]];
   }
 
-  [[nodiscard]] codegen::ArrayShape shape() const;
-  [[nodiscard]] codegen::View view() const;
-  /// Of the array whose components are the metrics of an axis.
-  [[nodiscard]] codegen::ArrayShape metric_shape(int axis) const;
-  [[nodiscard]] codegen::View metric_view(int axis) const;
+  /// Of the array, and then of those whose components are the metrics of each axis.
+  [[nodiscard]] std::array<codegen::ArrayShape, 1 + max_dimension> shapes() const;
+  [[nodiscard]] std::array<codegen::View, 1 + max_dimension> views() const;
 
  private:
   void tabulate_conductivity(const Problem& problem, int axis, const Box& cells, bool on_faces);
@@ -75,6 +79,7 @@ class Coefficients {
   Box box_;
   int fields_;
   Formulas tabulated_terms_;
+  std::optional<Media> media_;
   Conductivities ranges_ = unit_conductivities;
   AlignedArray values_;
   std::array<std::vector<double>, max_dimension> metrics_;

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "kinetic/reconstruction.hpp"
+#include "kinetic/trouble.hpp"
 
 namespace pide {
 namespace {
@@ -19,10 +20,6 @@ constexpr Interval smoothness_ramp{0.1, 0.2};
 Interval jump_ramp(int cells) {
   const double least = 0.3 * std::pow(200.0 / cells, 0.25);
   return {least, 2 * least};
-}
-
-Value ramp(const Value& x, const Interval& range) {
-  return max(min(1 / range.width() * (x - range.lo), 1), 0);
 }
 
 std::vector<Value> differences(const std::vector<Value>& values) {
@@ -52,8 +49,11 @@ bool has_entropy_switch(Symbols& symbols, int field, int axis) {
   });
 }
 
-Value with_entropy_switch(Symbols& symbols, int field, const Value& high_order, const Value& f,
-                          int axis, int wind) {
+Value with_entropy_switch(Symbols& symbols, int field, const Line& f, int axis, int wind) {
+  Value scale = symbols.parameter(Parameters::scale(field));
+  // It keeps its order at extrema only if the regularisation goes as h².
+  if (symbols.advection == Advection::cweno3) scale = scale / symbols.problem.mesh.cells[axis];
+  const Value high_order = reconstruct(symbols.advection, f, wind, scale);
   if (!has_entropy_switch(symbols, field, axis)) return high_order;
   const auto has = [&](int hull) { return !symbols.of_flux(field, axis, hull).is_zero(); };
   // Of [from, to] with a hull, weighted; below 0 if they are apart.
@@ -62,7 +62,7 @@ Value with_entropy_switch(Symbols& symbols, int field, const Value& high_order, 
     return part(0) * (lesser(to, part(2)) - greater(from, part(1)));
   };
   std::vector<Value> u;
-  for (int k = -3; k < 3; ++k) u.push_back(symbols.read(Array::state, Model::u, field).at(axis, k));
+  for (int k = -3; k < 3; ++k) u.push_back(symbols.u(field).at(axis, k));
   const std::vector<Value> first = differences(u);
   const Value per_variation = 1 / (1e-300 + sum_of_sizes(first));
   const Value is_nonsmooth = ramp(
@@ -83,8 +83,8 @@ Value with_entropy_switch(Symbols& symbols, int field, const Value& high_order, 
   if (has(Parameters::falling)) include(ramp(overlap(u[3], u[2], Parameters::falling), jumps));
   if (has(Parameters::rising)) include(ramp(overlap(u[2], u[3], Parameters::rising), jumps));
   // It is the same for data of any size, so it has no slope where they are constant.
-  const Value weight = Value::of(formula::Op::frozen, {is_nonsmooth * share});
-  return high_order + weight * (reconstruct(Advection::upwind1, f, axis, wind, 1) - high_order);
+  const Value weight = frozen(is_nonsmooth * share);
+  return high_order + weight * (reconstruct(Advection::upwind1, f, wind, 1) - high_order);
 }
 
 }  // namespace pide

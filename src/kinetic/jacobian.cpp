@@ -5,23 +5,9 @@
 #include <set>
 
 #include "formula/derivative.hpp"
-#include "kinetic/face_flux.hpp"
+#include "kinetic/folding.hpp"
 
 namespace pide {
-namespace {
-
-// Into single layers along an axis, but for the stretch from `first` up to `end`.
-std::vector<Box> split(const std::vector<Box>& boxes, int axis, int first, int end) {
-  std::vector<Box> layers;
-  for (const Box& box : boxes) {
-    for (int from = box.lo[axis]; from < box.hi[axis]; from = layers.back().hi[axis])
-      layers.push_back(
-          box.along(axis, from, from < first ? from + 1 : std::clamp(end, from + 1, box.hi[axis])));
-  }
-  return layers;
-}
-
-}  // namespace
 
 Jacobian::Jacobian(const Problem& problem, const Box& patch, const Coefficients& coefficients,
                    const Discretisation& discretisation, const Parameters& parameters)
@@ -57,25 +43,15 @@ Jacobian::Jacobian(const Problem& problem, const Box& patch, const Coefficients&
 
 // One term for the faces that feel no side, and one for each layer of those that do.
 void Jacobian::add_faces(Symbols& symbols, int axis) {
-  const Mesh& mesh = problem_.mesh;
   const int reach = limit_reach(symbols.diffusion);
   padded_ = padded_.along(axis, patch_.lo[axis] - reach, patch_.hi[axis] + reach);
-  std::vector<Box> layers{patch_.along(axis, patch_.lo[axis], patch_.hi[axis] + 1)};
-  for (int along = 0; along < mesh.dimension; ++along) {
-    if (mesh.periodic[along]) continue;
-    const int cells = mesh.cells[along];
-    if (along == axis) {
-      layers = split(layers, along, reach, cells + 1 - reach);
-    } else if (problem_.uses_gradients(problem_.parabolic_flux[axis], along)) {
-      layers = split(layers, along, 1, cells - 1);
-    }
-  }
   const std::vector<Pass> passes = conservative_passes(symbols);
-  for (const Box& faces : layers) {
-    FacePlace place{axis, faces.lo, {}};
-    for (int along = 0; along < max_dimension; ++along)
-      place.above[along] = mesh.cells[along] - faces.lo[along];
-    add_term(symbols.graph, face_flux(symbols, passes, place),
+  Formulas fluxes;
+  for (int field = 0; field < problem_.field_count(); ++field)
+    fluxes.push_back(total_flux(symbols, axis, field).in(symbols.graph));
+  const Box all = patch_.along(axis, patch_.lo[axis], patch_.hi[axis] + 1);
+  for (const Box& faces : layers_of(problem_, all, axis, reach, reach - 1)) {
+    add_term(symbols.graph, folded(symbols, passes, fluxes, faces.lo),
              {.box = faces, .kind = Term::Kind::flux, .axis = axis});
   }
 }

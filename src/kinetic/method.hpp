@@ -18,9 +18,9 @@ enum class Integrator {
 
 /// How the user wants a problem solved. What is absent is chosen from the problem's rates.
 struct Method {
-  ModelKind model = ModelKind::drm2;
-  Advection advection = Advection::weno5;
-  Diffusion diffusion = Diffusion::staggered4;
+  ModelKind model = ModelKind::local;
+  Advection advection = Advection::hybrid;
+  Diffusion diffusion = Diffusion::hybrid;
   std::optional<double> epsilon;
   std::optional<double> theta;
   std::vector<double> lambda;  ///< One for each axis, or none.
@@ -35,6 +35,13 @@ struct Method {
   std::optional<double> dt;
   double cfl = 0.9;
 
+  bool wants_bounds = true;  ///< False under -bounds none.
+
+  /// The stencils that are asked for by name stay as they are.
+  [[nodiscard]] bool proves_bounds() const {
+    return wants_bounds && advection == Advection::hybrid &&
+           (diffusion == Diffusion::hybrid || diffusion == Diffusion::staggered2);
+  }
   [[nodiscard]] bool is_limit() const { return epsilon == 0.0; }
 };
 

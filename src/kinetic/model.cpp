@@ -92,6 +92,7 @@ Model make_model(const ModelParameters& parameters) {
     case ModelKind::drm2:
     case ModelKind::drm1: model.components = diagonal(parameters); break;
     case ModelKind::fdm: model.components = flux_decomposition(parameters); break;
+    case ModelKind::local: model.local_speeds = speed; break;
     case ModelKind::simplex:
       model.components = simplex(speed[0].hi, speed[1].hi);
       if (diffuses && epsilon > 0) add_third_moment(model, mu + theta * std::sqrt(3 / epsilon));

@@ -8,14 +8,16 @@
 #include <string>
 #include <vector>
 
+#include <optional>
 #include "base/box.hpp"
 #include "base/interval.hpp"
 
 namespace pide {
 
-enum class ModelKind { drm2, drm1, simplex, ovm, fdm };
-
-inline constexpr std::array<const char*, 5> model_names{"drm2", "drm1", "simplex", "ovm", "fdm"};
+/// `local` is the limit of drm2 with speeds of its own on each face. It has no components.
+enum class ModelKind { drm2, drm1, simplex, ovm, fdm, local };
+inline constexpr std::array<const char*, 6> model_names{"drm2", "drm1", "simplex",
+                                                        "ovm",  "fdm",  "local"};
 
 using Vector = std::array<double, max_dimension>;
 
@@ -45,6 +47,8 @@ struct ModelParameters {
 
 struct Model {
   std::vector<Component> components;
+  /// Of the model `local` alone: what the speeds on any face lie within.
+  std::optional<std::array<Interval, max_dimension>> local_speeds;
   int fluxes = 0;            ///< The number of j_d: the dimension, or 0 if nothing diffuses.
   double parabolic = 0;      ///< r relaxes to this times B: 1/θ².
   double theta_epsilon = 0;  ///< j relaxes to −θ_ε² κ ∇r,
@@ -75,7 +79,7 @@ struct Model {
 
 /// Whether its velocities may differ in size on the two sides of 0.
 [[nodiscard]] constexpr bool has_asymmetric_speeds(ModelKind kind) {
-  return kind == ModelKind::drm2 || kind == ModelKind::fdm;
+  return kind == ModelKind::drm2 || kind == ModelKind::fdm || kind == ModelKind::local;
 }
 
 /// The least speeds at which the Maxwellians rise with u, where A_d'/(1 − B'/θ²) lies in `slope`.

@@ -1,35 +1,126 @@
 #include "kinetic/parabolic_flux.hpp"
 
+#include <cmath>
+#include "formula/derivative.hpp"
+#include "problem/path_mean.hpp"
 #include "problem/upwind.hpp"
 
 namespace pide {
 namespace {
 
-// A medium may jump on a face, so each side of it is a little off.
-constexpr double off_face = 1e-8;
+// Van Leer's limiter, which suits Newton's method: half the harmonic mean of two slopes of one
+// sign.
+Value half_slope(const Value& behind, const Value& ahead) {
+  return where(behind * ahead > 0, behind * (ahead / (behind + ahead)), 0);
+}
+
+// Van Albada's mean of two slopes, which is 0 at an extremum unless both are `negligible`.
+Value limited_mean(const Value& a, const Value& b, const Value& negligible) {
+  return 0.5 * (a + b) *
+         ((2 * max(a * b, 0) + square(negligible)) / (square(a) + square(b) + square(negligible)));
+}
+
+// It is limited, so that it moves nothing out of an extremum (Sharma and Hammett). A smooth one
+// keeps its order, since its slopes go as h and what is negligible as √h.
+Value tangential_slope(Symbols& symbols, int field, int axis, int along) {
+  const Value u = symbols.u(field);
+  if (symbols.advection != Advection::hybrid || symbols.problem.is_elliptic(field))
+    return centred_slope(symbols, 0.5 * (u.at(axis, -1) + u), along);
+  const Mesh& mesh = symbols.problem.mesh;
+  const Value negligible =
+      3 / (std::sqrt(mesh.cells[along]) * (mesh.upper[along] - mesh.lower[along])) *
+      symbols.parameter(Parameters::scale(field));
+  const Value lower = symbols.metric(along, Metric::inverse_distance) * (u - u.at(along, -1));
+  const Value in_cell = limited_mean(lower, lower.at(along, 1), negligible);
+  return limited_mean(in_cell.at(axis, -1), in_cell, negligible);
+}
+
+/// The face below a cell, for one field's G.
+class Face {
+ public:
+  Face(Symbols& symbols, int axis, int field)
+      : symbols_(symbols),
+        axis_(axis),
+        field_(field),
+        flux_(symbols.problem.parabolic_flux[axis][field]),
+        middle_(symbols.face(axis, 0)) {
+    const Problem& problem = symbols.problem;
+    for (int other = 0; other < problem.field_count(); ++other) {
+      const Value u = above_.emplace_back(symbols.u(other));
+      middle_.fields.push_back(0.5 * (below_.emplace_back(u.at(axis, -1)) + u));
+      for (int along = 0; along < max_dimension; ++along) {
+        const bool is_used = problem.graph.depends_on(flux_, problem.gradient_slot(other, along));
+        middle_.gradients.push_back(
+            along == axis ? symbols.metric(axis, Metric::inverse_distance) * (u - below_.back())
+                          : (is_used ? tangential_slope(symbols, other, axis, along) : 0));
+      }
+    }
+    for (const formula::Expr call : upwind_calls(symbols.graph, {&flux_, 1})) {
+      const std::vector<formula::Expr> operands = symbols.graph[call].operands;
+      middle_.known[call] =
+          where(middle_(operands[1]) > 0, from_cells(operands[0], 1), from_cells(operands[0], -1));
+    }
+    Problem rest = problem;
+    const auto hide = [&](formula::Expr part) {
+      return middle_.known.contains(part) ? std::optional(rest.graph.variable(0)) : std::nullopt;
+    };
+    jumps_ = rest.jumps_along(rest.graph.rewrite(rest.graph, {&flux_, 1}, hide), axis);
+  }
+
+  // Two media are in series: each has the share of the difference that makes their fluxes equal.
+  [[nodiscard]] Value flux() const {
+    if (!jumps_) return path_mean(flux_, on_side(0), above_);
+    const Value share = lower_share();
+    return share * path_mean(flux_, on_side(-1), above_) +
+           (1 - share) * path_mean(flux_, on_side(1), above_);
+  }
+
+  [[nodiscard]] Value lower_share() const {
+    if (!jumps_) return 0.5;
+    const formula::Expr slope =
+        formula::derivative(symbols_.graph, flux_, symbols_.problem.gradient_slot(field_, axis_));
+    const Value below = abs(path_mean(slope, on_side(-1), above_));
+    const Value above = abs(path_mean(slope, on_side(1), above_));
+    return where(below + above > 0, above / (below + above), 0.5);
+  }
+
+ private:
+  // q in each cell, with that cell's own data, is reconstructed from the side of a wind.
+  [[nodiscard]] Value from_cells(formula::Expr q, int wind) const {
+    const auto in_cell = [&](int offset) {
+      Point cell = middle_;
+      cell.position[axis_] = symbols_.metric(axis_, Metric::centre).at(axis_, offset);
+      for (std::size_t other = 0; other < above_.size(); ++other)
+        cell.fields[other] = above_[other].at(axis_, offset);
+      return cell(q);
+    };
+    const int own = wind > 0 ? -1 : 0;
+    if (symbols_.advection == Advection::upwind1) return in_cell(own);
+    return in_cell(own) +
+           half_slope(in_cell(own) - in_cell(own - wind), in_cell(own + wind) - in_cell(own));
+  }
+
+  // With the fields of the cell below, where the path starts.
+  [[nodiscard]] Point on_side(int side) const {
+    Point point = middle_.with_fields(below_);
+    point.position = symbols_.face(axis_, side).position;
+    return point;
+  }
+
+  Symbols& symbols_;
+  int axis_;
+  int field_;
+  formula::Expr flux_;
+  std::vector<Value> below_;
+  std::vector<Value> above_;
+  Point middle_;
+  bool jumps_ = false;
+};
+
+}  // namespace
 
 Value centred_slope(Symbols& symbols, const Value& u, int axis) {
   return symbols.metric(axis, Metric::inverse_span) * (u.at(axis, 1) - u.at(axis, -1));
-}
-
-// A cell's value on its face in a direction, by van Leer's limiter, which suits Newton's method.
-Value on_face(const Symbols& symbols, const Value& u, int axis, int direction) {
-  if (symbols.advection == Advection::upwind1) return u;
-  const Value behind = u - u.at(axis, -direction);
-  const Value ahead = u.at(axis, direction) - u;
-  return u + where(behind * ahead > 0, behind * (ahead / (behind + ahead)), 0);
-}
-
-// `below` and `above` are the states on the two sides of the face.
-Value value_of(Symbols& symbols, int axis, int field, Point face, Point below, Point above) {
-  const formula::Expr flux = symbols.problem.parabolic_flux[axis][field];
-  below.gradients = above.gradients = face.gradients;
-  for (const formula::Expr call : upwind_calls(symbols.graph, {&flux, 1})) {
-    const std::vector<formula::Expr> operands = symbols.graph[call].operands;
-    const Value upwinded = where(face(operands[1]) > 0, below(operands[0]), above(operands[0]));
-    face.known[call] = below.known[call] = above.known[call] = upwinded;
-  }
-  return face(flux);
 }
 
 Value face_conductivity(Symbols& symbols, int axis, int field) {
@@ -40,50 +131,13 @@ Value face_conductivity(Symbols& symbols, int axis, int field) {
   return where(here > 0, harmonic_mean(here, below, width.at(axis, -1) / width), 0);
 }
 
-}  // namespace
-
 Value parabolic_flux(Symbols& symbols, int axis, int field) {
-  Point face = symbols.cell(Array::state, Parameters::time);
-  face.known.clear();
-  const Value width = symbols.metric(axis, Metric::width);
-  face.position[axis] -= 0.5 * width;
-  Point below = face;
-  Point above = face;
-  below.position[axis] -= off_face * width;
-  above.position[axis] += off_face * width;
-  for (int other = 0; other < symbols.problem.field_count(); ++other) {
-    const Value u = symbols.read(Array::state, Model::u, other);
-    const Value before = u.at(axis, -1);
-    face.fields[other] = 0.5 * (before + u);
-    below.fields[other] = on_face(symbols, before, axis, 1);
-    above.fields[other] = on_face(symbols, u, axis, -1);
-    for (int along = 0; along < max_dimension; ++along) {
-      face.gradients.push_back(along == axis
-                                   ? symbols.metric(axis, Metric::inverse_distance) * (u - before)
-                                   : centred_slope(symbols, face.fields[other], along));
-    }
-  }
-  return -face_conductivity(symbols, axis, field) *
-         value_of(symbols, axis, field, face, below, above);
+  return -face_conductivity(symbols, axis, field) * Face(symbols, axis, field).flux();
 }
 
-Value parabolic_flux(Symbols& symbols, Side side, const Point& on_side, int field) {
-  const int inward = side.inward();
-  Point face = on_side;
-  Point inside = on_side;
-  for (int other = 0; other < symbols.problem.field_count(); ++other) {
-    const Value u = symbols.read(Array::state, Model::u, other);
-    inside.fields[other] = on_face(symbols, u, side.axis, -inward);
-    for (int along = 0; along < max_dimension; ++along) {
-      // No cell lies beyond two sides, so a slope along this one is extrapolated to it.
-      face.gradients.push_back(
-          along == side.axis
-              ? 2 * inward / side.width(symbols.problem.mesh) * (u - on_side.fields[other])
-              : centred_slope(symbols, 1.5 * u - 0.5 * u.at(side.axis, inward), along));
-    }
-  }
-  return side.upper ? -value_of(symbols, side.axis, field, face, inside, on_side)
-                    : -value_of(symbols, side.axis, field, face, on_side, inside);
+Value lower_share_of_difference(Symbols& symbols, int axis, int field) {
+  return symbols.problem.parabolic_flux[axis].empty() ? 0.5
+                                                      : Face(symbols, axis, field).lower_share();
 }
 
 }  // namespace pide

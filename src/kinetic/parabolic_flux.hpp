@@ -9,7 +9,12 @@ namespace pide {
 /// −κ G on the face below a cell, from the fields in Array::state and their ghosts.
 [[nodiscard]] Value parabolic_flux(Symbols& symbols, int axis, int field);
 
-/// −G on a side, as seen from the edge cell. `on_side` has the state there.
-[[nodiscard]] Value parabolic_flux(Symbols& symbols, Side side, const Point& on_side, int field);
+/// Where G jumps on that face, the share of the difference across it that lies in the cell below.
+[[nodiscard]] Value lower_share_of_difference(Symbols& symbols, int axis, int field);
+
+/// κ on that face.
+[[nodiscard]] Value face_conductivity(Symbols& symbols, int axis, int field);
+
+[[nodiscard]] Value centred_slope(Symbols& symbols, const Value& u, int axis);
 
 }  // namespace pide

@@ -1,6 +1,7 @@
 #include "kinetic/parameters.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 namespace pide {
 
@@ -26,7 +27,15 @@ void Parameters::set(const Discretisation& discretisation) {
     std::ranges::copy(component.variation, &values_[variation(l, 0)]);
     std::ranges::copy(component.flux, &values_[flux(l++, 0)]);
   }
-  std::ranges::copy(discretisation.scales, &values_[scale(0)]);
+  values_[may_be_troubled] = discretisation.is_resolved ? 0 : 1;
+  for (int axis = 0; model.local_speeds && axis < max_dimension; ++axis) {
+    values_[speed(axis, false)] = (*model.local_speeds)[axis].lo;
+    values_[speed(axis, true)] = (*model.local_speeds)[axis].hi;
+  }
+  for (int field = 0; field < fields; ++field) {
+    const auto [lo, hi] = discretisation.bounds.empty() ? whole_line : discretisation.bounds[field];
+    std::ranges::copy(std::array{discretisation.scales[field], lo, hi}, &values_[scale(field)]);
+  }
   for (int field = 0; field < std::ssize(discretisation.shapes); ++field) {
     for (int axis = 0; axis < max_dimension; ++axis)
       set(discretisation.shapes[field][axis], of_flux(field, axis));
@@ -44,6 +53,12 @@ void Parameters::set(const FluxShape& shape, int first_slot) {
   put_hull(1, shape.kinks);
   for (const auto& [hull, least_width] : {shape.falling, shape.rising})
     put_hull(1 / least_width, hull);
+  *next++ = shape.has_moving_extremes ? 1 : 0;
+  for (const auto& [states, slopes] : shape.extremes) {
+    put_hull(1, states);
+    next = std::ranges::copy(std::array{slopes.lo, slopes.hi}, next).out;
+  }
+  next = &values_[first_slot + first_sign];
   *next++ = sign;
   for (const auto& [u, value] : shape.sonic.points) {
     sign = -sign;
@@ -64,15 +79,17 @@ std::vector<Parameters::Kind> Parameters::kinds() const {
     found[slot] = value == 0 ? Kind::zero : (value > 0 ? Kind::above_zero : Kind::below_zero);
     if (value == 1 && (slot == relax_f || slot == relax_j)) found[slot] = Kind::one;
   }
+  for (int slot = scale(0); slot < first_flux_; ++slot) {
+    if (std::isinf(values_[slot])) found[slot] = Kind::infinite;
+  }
   for (int first = first_flux_; first < std::ssize(values_);
        first += first_sonic_point + 3 * sonic_points_) {
-    for (const int hull : {inflections, kinks, falling, rising}) {
-      if (values_[first + hull] == 0) found[first + hull] = Kind::zero;
-    }
-    for (int weight_slot = first + first_sonic_point;
-         weight_slot < first + first_sonic_point + 3 * sonic_points_; weight_slot += 3) {
-      if (values_[weight_slot] == 0) found[weight_slot] = Kind::zero;
-    }
+    const auto note = [&](int weight_slot) {
+      if (values_[first + weight_slot] == 0) found[first + weight_slot] = Kind::zero;
+    };
+    std::ranges::for_each(std::array{inflections, kinks, falling, rising, moving_extremes}, note);
+    for (int slot = first_extreme; slot < first_sign; slot += per_extreme) note(slot);
+    for (int point = 0; point < sonic_points_; ++point) note(first_sonic_point + 3 * point);
   }
   return found;
 }

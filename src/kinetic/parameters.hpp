@@ -18,6 +18,9 @@ struct Discretisation {
   Diffusion diffusion = Diffusion::staggered4;
   std::vector<double> scales;  ///< Of each field's variations, which WENO measures against.
   FluxShapes shapes{};  ///< May be left out if all fluxes are convex, and the model is not fdm.
+  Ranges bounds{};      ///< That `hybrid` keeps its faces within, if any.
+  bool is_resolved =
+      false;  ///< Whether diffusion resolves every front, so that no face is troubled.
 
   bool operator==(const Discretisation&) const = default;
 };
@@ -59,8 +62,14 @@ class Parameters {
     relax_j,
     parabolic,
     theta_epsilon_squared,
-    first_third_moment
+    may_be_troubled,
+    first_speed,
+    first_third_moment = first_speed + 2 * max_dimension
   };
+  /// An end of the local speeds along an axis.
+  [[nodiscard]] static int speed(int axis, bool upper) {
+    return first_speed + 2 * axis + (upper ? 1 : 0);
+  }
   [[nodiscard]] static int third_moment(int d, int e, int g) {
     return first_third_moment + 4 * d + 2 * e + g;
   }
@@ -68,17 +77,23 @@ class Parameters {
   [[nodiscard]] static int velocity(int l, int axis) { return share(l) + 1 + axis; }
   [[nodiscard]] static int flux(int l, int axis) { return velocity(l, max_dimension) + axis; }
   [[nodiscard]] static int variation(int l, int axis) { return flux(l, max_dimension) + axis; }
-  [[nodiscard]] static int scale(int field) { return share(most_components) + field; }
+  [[nodiscard]] static int scale(int field) { return share(most_components) + per_field * field; }
+  /// It is infinite if there is none.
+  [[nodiscard]] static int bound(int field, bool upper) { return scale(field) + (upper ? 2 : 1); }
 
   /// What follows the first slot of a flux. Each of the first four is a hull of states: a weight,
   /// which is 0 if it is empty, and its two ends. V = first_sign · F + Σ weight · (F − value) over
-  /// the sonic points below u, each of which has three slots: weight, u and value.
+  /// the sonic points below u, each of which has three slots: weight, u and value. Each extreme of
+  /// the speed is a hull of states too, followed by the two ends of its slopes.
   enum FluxSlot : int {
     inflections,
     kinks = 3,
     falling = 6,
     rising = 9,
-    first_sign = 12,
+    moving_extremes = 12,
+    first_extreme,
+    per_extreme = 5,
+    first_sign = first_extreme + per_extreme * FluxShape::most_extremes,
     first_sonic_point
   };
   [[nodiscard]] int of_flux(int field, int axis) const {
@@ -88,7 +103,7 @@ class Parameters {
 
   /// What a kernel may assume of a parameter. Terms of weight 0 are left out of it, and it upwinds
   /// by the sign of a velocity.
-  enum class Kind { zero, one, above_zero, below_zero, any };
+  enum class Kind { zero, one, above_zero, below_zero, infinite, any };
 
   void set(const Discretisation& discretisation);
   void set(const Update& update);
@@ -111,6 +126,7 @@ class Parameters {
 
   static constexpr int first_component = first_third_moment + 8;
   static constexpr int per_component = 1 + 3 * max_dimension;
+  static constexpr int per_field = 3;
   static constexpr int most_components = 2 * max_dimension + 1;
 
   std::vector<double> values_;

@@ -4,7 +4,9 @@
 
 #include <algorithm>
 
+#include <map>
 #include "kinetic/boundary_rules.hpp"
+#include "kinetic/local_flux.hpp"
 #include "kinetic/parabolic_flux.hpp"
 #include "kinetic/scheme.hpp"
 
@@ -22,12 +24,19 @@ bool needs_total_flux(const Problem& problem, int axis) {
          (problem.has_budget && !problem.mesh.periodic[axis]);
 }
 
+bool moves_along(const Symbols& symbols, int axis) {
+  for (int l = 0; l < std::ssize(symbols.model.components); ++l) {
+    if (symbols.sign_of(Parameters::velocity(l, axis)) != 0) return true;
+  }
+  return false;
+}
+
 // Calls fill(rules of a side, field, its assignments) for each side and field.
 template <class Fill>
 void add_rules(Symbols& symbols, Pass& pass, Array state, Parameters::Slot time, const Fill& fill) {
   for (const Side side : symbols.problem.sides()) {
     if (pass.faces_across && pass.faces_across != side.axis) continue;
-    const BoundaryRules rules(symbols, side, state, time);
+    const BoundaryRules rules(symbols, side, state, time, pass.faces_across.has_value());
     Assignments assignments;
     for (int field = 0; field < symbols.problem.field_count(); ++field)
       fill(rules, field, assignments);
@@ -35,19 +44,21 @@ void add_rules(Symbols& symbols, Pass& pass, Array state, Parameters::Slot time,
   }
 }
 
-// A pass for the faces across each axis. Their part u is the total flux, which a side may impose.
-std::vector<Pass> face_passes(Symbols& symbols) {
+// A pass for the faces across each axis. Their part u is the total flux.
+std::vector<Pass> face_passes(const Problem& problem) {
   std::vector<Pass> passes;
-  for (int axis = 0; axis < symbols.problem.mesh.dimension; ++axis) {
+  passes.reserve(problem.mesh.dimension);
+  for (int axis = 0; axis < problem.mesh.dimension; ++axis)
     passes.push_back(
         {fmt::format("{}_faces", axis_names[axis]), along(Array::x_faces, axis), axis});
-    if (!has_imposed_flux(symbols.problem, axis)) continue;
-    add_rules(symbols, passes.back(), Array::state, Parameters::time,
-              [](const BoundaryRules& rules, int field, Assignments& to) {
-                rules.impose_flux(field, to);
-              });
-  }
   return passes;
+}
+
+void impose_fluxes(Symbols& symbols, Pass& faces) {
+  add_rules(symbols, faces, Array::state, Parameters::time,
+            [](const BoundaryRules& rules, int field, Assignments& to) {
+              rules.impose_flux(field, {}, to);
+            });
 }
 
 // Adds a value to a pass, and returns what reads it back.
@@ -107,14 +118,19 @@ class LimitWriter {
                   !(is_staggered(symbols.diffusion) && !problem_.has_conductivity() &&
                     problem_.mesh.is_uniform())),
         stores_faces_(stores_faces),
-        faces_(face_passes(symbols)) {}
+        faces_(face_passes(symbols.problem)) {}
 
   std::vector<Pass> write() && {
+    for (int axis = 0; model_.local_speeds && axis < problem_.mesh.dimension; ++axis)
+      local_.emplace_back(symbols_, axis, [this](const Value& value) { return keep(value); });
     for (int field = 0; field < problem_.field_count(); ++field) add_field(field);
+    for (Pass& faces : faces_)
+      local_.empty() ? impose_fluxes(symbols_, faces) : impose_local_fluxes(faces);
     add_rules(symbols_, equilibrium_, Array::state, Parameters::time,
               [&](const BoundaryRules& rules, int field, Assignments& to) {
                 rules.fill_components(field, to);
-                if (model_.fluxes > 0) rules.fill_parabolic_part(field, to);
+                if (stores_r(field)) rules.fill_parabolic_part(field, to);
+                if (field == 0 && !local_.empty()) local_[rules.side().axis].fill_ghosts(rules, to);
               });
     if (stores_j_) {
       add_rules(symbols_, fluxes_, Array::state, Parameters::time,
@@ -137,16 +153,34 @@ class LimitWriter {
       const Value j = stores_j_ ? stored(symbols_, fluxes_, model_.j(axis), field,
                                          scheme.relaxed_flux(r, axis, cell_))
                                 : 0;
-      Value advective;
-      for (int l = 0; l < std::ssize(f); ++l) advective += scheme.advective_flux(l, f[l], axis);
-      const Value diffusive =
+      Hybrid advective = local_.empty() ? Hybrid{} : local_[axis].flux(field);
+      for (int l = 0; l < std::ssize(f); ++l)
+        advective = advective + scheme.advective_flux(l, f[l], axis);
+      const Trouble trouble = advective.troubled.is_zero() ? Trouble()
+                              : local_.empty()             ? Trouble(symbols_, field, axis)
+                                                           : local_[axis].trouble(field);
+      const Hybrid both =
           stores_j_ ? scheme.diffusive_flux(j, axis) : scheme.diffusive_flux_of(r, axis);
-      if (stores_faces_ || needs_total_flux(problem_, axis) ||
-          !(is_linear(symbols_.advection) || advective.is_zero())) {
-        k -= total_divergence(symbols_, faces_[axis], field, diffusive + advective, slope_);
+      const Value diffusive = trouble.blend_if_tested(both);
+      diffusive_[axis].push_back(both.troubled);
+      const Value carried =
+          trouble
+              .unless_resolved(symbols_, field, axis, stores_j_ ? j : scheme.plain_flux_of(r, axis))
+              .blend(advective);
+
+      // A constant stencil is applied to differences, and needs no faces.
+      std::optional<Value> transport = 0;
+      if (!local_.empty())
+        transport = local_[axis].transport(field, scheme.across(symbols_.u(field), axis));
+      const bool is_stencil = transport &&
+                              (carried.is_zero() || symbols_.is_stencil(symbols_.advection)) &&
+                              (diffusive.is_zero() || !symbols_.tests(symbols_.diffusion));
+      if (stores_faces_ || needs_total_flux(problem_, axis) || !is_stencil ||
+          imposes_local_flux(axis)) {
+        k -= total_divergence(symbols_, faces_[axis], field, diffusive + carried, slope_);
         continue;
       }
-      k -= stores_j_ ? scheme.derivative(j, axis) : scheme.across(diffusive, axis);
+      k -= *transport + (stores_j_ ? scheme.derivative(j, axis) : scheme.across(diffusive, axis));
       for (int l = 0; l < std::ssize(f); ++l) k -= scheme.transport(l, f[l], axis);
     }
     stored(symbols_, slope_, Model::u, field, k);
@@ -159,10 +193,38 @@ class LimitWriter {
     }
   }
 
+  [[nodiscard]] bool imposes_local_flux(int axis) const {
+    return !local_.empty() && !problem_.mesh.periodic[axis] && !problem_.flux[axis].empty();
+  }
+
+  void impose_local_fluxes(Pass& faces) {
+    const int axis = faces.faces_across.value();
+    if (!imposes_local_flux(axis)) return impose_fluxes(symbols_, faces);
+    Fields advective;
+    add_rules(symbols_, faces, Array::state, Parameters::time,
+              [&](const BoundaryRules& rules, int field, Assignments& to) {
+                if (field == 0) advective = local_[axis].on_side(rules);
+                rules.impose_flux(
+                    field,
+                    advective[field] + diffusive_[axis][field].at(axis, rules.side().upper ? 1 : 0),
+                    to);
+              });
+  }
+
+  // In a component after those of the model, unless it has one already.
+  Value keep(const Value& value) {
+    const formula::Expr expr = value.in(symbols_.graph);
+    auto [known, is_new] = kept_.try_emplace(expr);
+    if (is_new)
+      known->second =
+          stored(symbols_, equilibrium_, model_.r() + 1, static_cast<int>(kept_.size()) - 1, value);
+    return known->second;
+  }
+
   // f_l = M_l(u), if it moves. A mere multiple of u needs no array unless it has ghosts.
   Value component(int l, int field) {
     bool moves = false;
-    bool needs_array = !is_proportional(problem_, problem_.diffusion, field);
+    bool needs_array = !symbols_.has_linear_diffusion(field);
     for (int axis = 0; axis < problem_.mesh.dimension; ++axis) {
       const bool moves_along = symbols_.sign_of(Parameters::velocity(l, axis)) != 0;
       moves |= moves_along;
@@ -183,9 +245,17 @@ class LimitWriter {
     if (model_.fluxes == 0) return 0;
     const Value value =
         symbols_.parameter(Parameters::parabolic) * cell_(problem_.diffusion, field);
-    const bool needs_array =
-        !problem_.sides().empty() || !is_proportional(problem_, problem_.diffusion, field);
-    return needs_array ? stored(symbols_, equilibrium_, model_.r(), field, value) : value;
+    return stores_r(field) ? stored(symbols_, equilibrium_, model_.r(), field, value) : value;
+  }
+
+  // The model `local` gives a carried u the ghosts that a multiple of it needs, but under `flux:`.
+  [[nodiscard]] bool stores_r(int field) const {
+    const auto has_ghosts = [&](Side side) {
+      return imposes_local_flux(side.axis) && !stores_j_ &&
+             problem_.boundaries[side.number()][field].kind != BoundaryKind::flux;
+    };
+    return model_.fluxes > 0 && !(symbols_.has_linear_diffusion(field) &&
+                                  std::ranges::all_of(problem_.sides(), has_ghosts));
   }
 
   Symbols& symbols_;
@@ -198,6 +268,9 @@ class LimitWriter {
   Pass fluxes_{"fluxes", Array::fluxes};
   std::vector<Pass> faces_;
   Pass slope_{"slope", Array::slope};
+  std::vector<LocalFlux> local_;  ///< By axis, if that is the model.
+  std::map<formula::Expr, Value> kept_;
+  std::array<Fields, max_dimension> diffusive_;
 };
 
 class UpdateWriter {
@@ -206,10 +279,11 @@ class UpdateWriter {
       : symbols_(symbols),
         problem_(symbols.problem),
         model_(symbols.model),
-        faces_(face_passes(symbols)) {}
+        faces_(face_passes(symbols.problem)) {}
 
   std::vector<Pass> write() && {
     for (int field = 0; field < problem_.field_count(); ++field) add_field(field);
+    for (Pass& faces : faces_) impose_fluxes(symbols_, faces);
     add_rules(symbols_, update_, Array::next, Parameters::next_time,
               [&](const BoundaryRules& rules, int field, Assignments& to) {
                 rules.fill_components(field, to);
@@ -250,14 +324,18 @@ class UpdateWriter {
   Value divergence(int field, int axis, std::vector<Value>& transports) {
     const Scheme scheme(symbols_, field);
     const Value j = model_.fluxes > 0 ? symbols_.read(Array::state, model_.j(axis), field) : 0;
-    Value total_flux = scheme.diffusive_flux(j, axis);
+    const Trouble tested = moves_along(symbols_, axis) ? Trouble(symbols_, field, axis) : Trouble();
+    const Trouble trouble = tested.unless_resolved(symbols_, field, axis, j);
+    Value total_flux = tested.blend_if_tested(scheme.diffusive_flux(j, axis));
     Value sum = scheme.derivative(j, axis);
+    if (symbols_.tests(symbols_.diffusion) && !j.is_zero() && !needs_total_flux(problem_, axis))
+      sum = scheme.across(stored(symbols_, faces_[axis], Model::u, field, total_flux), axis);
     for (int l = 0; l < std::ssize(transports); ++l) {
       const Value f = symbols_.read(Array::state, Model::f(l), field);
-      const Value flux = scheme.advective_flux(l, f, axis);
+      const Value flux = trouble.blend(scheme.advective_flux(l, f, axis));
       if (flux.is_zero()) continue;
       const Value transport =
-          is_linear(symbols_.advection) && !problem_.mesh.uneven[axis]
+          symbols_.is_stencil(symbols_.advection) && !problem_.mesh.uneven[axis]
               ? scheme.transport(l, f, axis)
               : scheme.across(stored(symbols_, faces_[axis], Model::f(l), field, flux), axis);
       transports[l] += transport;

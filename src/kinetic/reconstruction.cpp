@@ -67,13 +67,16 @@ Stencil upwind_stencil(Advection scheme, int wind) {
 
 }  // namespace
 
-Value reconstruct(Advection scheme, const Value& f, int axis, int wind, const Value& scale) {
-  const Stencil stencil = upwind_stencil(scheme, wind);
-  if (is_linear(scheme)) return apply(stencil, f, axis);
+Value reconstruct(Advection scheme, const Line& f, int wind, const Value& scale) {
   std::vector<Value> values;
-  for (const StencilEntry& entry : stencil) values.push_back(f.at(axis, entry.offset));
+  Value sum;
+  for (const auto [offset, weight] : upwind_stencil(scheme, wind)) {
+    values.push_back(f(offset));
+    if (is_linear(scheme)) sum += weight * values.back();
+  }
+  if (is_linear(scheme)) return sum;
   if (scheme == Advection::muscl) return muscl(values);
-  return scheme == Advection::weno5 ? weno5(values, scale) : cweno3(values, scale);
+  return scheme == Advection::cweno3 ? cweno3(values, scale) : weno5(values, scale);
 }
 
 }  // namespace pide

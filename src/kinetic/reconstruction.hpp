@@ -1,13 +1,21 @@
 #pragma once
 
+#include <functional>
 #include "formula/value.hpp"
 #include "kinetic/stencils.hpp"
 
 namespace pide {
 
-/// The value of f on the face below its cell, for a wind of either sign along an axis. Variations
-/// far below `scale` count as smooth.
-[[nodiscard]] formula::Value reconstruct(Advection scheme, const formula::Value& f, int axis,
-                                         int wind, const formula::Value& scale);
+/// The values of something along an axis, by their offset from the cell above a face.
+using Line = std::function<formula::Value(int offset)>;
+
+[[nodiscard]] inline Line line_of(const formula::Value& f, int axis) {
+  return [=](int offset) { return f.at(axis, offset); };
+}
+
+/// Its value on the face, for a wind of either sign. Variations far below `scale` count as smooth.
+/// `hybrid` gives what it has on a troubled face.
+[[nodiscard]] formula::Value reconstruct(Advection scheme, const Line& f, int wind,
+                                         const formula::Value& scale);
 
 }  // namespace pide

@@ -1,29 +1,55 @@
 #include "kinetic/scheme.hpp"
 
+#include <algorithm>
 #include "kinetic/entropy_switch.hpp"
 #include "kinetic/reconstruction.hpp"
 
 namespace pide {
 
-Value Scheme::advective_flux(int l, const Value& f, int axis) const {
-  const int velocity = Parameters::velocity(l, axis);
-  if (symbols_.sign_of(velocity) == 0) return 0;
-  Value scale = symbols_.parameter(Parameters::scale(field_));
-  // It keeps its order at extrema only if the regularisation goes as h².
-  if (symbols_.advection == Advection::cweno3) scale = scale / symbols_.problem.mesh.cells[axis];
-  const int wind = symbols_.sign_of(velocity);
-  const Value face = reconstruct(symbols_.advection, f, axis, wind, scale);
-  return symbols_.parameter(velocity) * with_entropy_switch(symbols_, field_, face, f, axis, wind);
+Hybrid Scheme::advective_flux(int l, const Value& f, int axis) const {
+  const int wind = symbols_.sign_of(Parameters::velocity(l, axis));
+  if (wind == 0) return {};
+  const Value velocity = symbols_.parameter(Parameters::velocity(l, axis));
+  const Line line = line_of(f, axis);
+  const Value own = velocity * with_entropy_switch(symbols_, field_, line, axis, wind);
+  if (symbols_.advection != Advection::hybrid) return Hybrid::of(own);
+  return {velocity * reconstruct(Advection::upwind5, line, wind, 1), own};
 }
 
-Value Scheme::diffusive_flux(const Value& j, int axis) const {
-  return apply(diffusive_face(symbols_.diffusion), j, axis);
-}
-
-Value Scheme::diffusive_flux_of(const Value& r, int axis) const {
+// Under `hybrid` j is a plain difference, and the flux has the whole correction.
+Hybrid Scheme::diffusive_flux(const Value& j, int axis) const {
   const Stencil face = diffusive_face(symbols_.diffusion);
-  return -symbols_.parameter(Parameters::theta_epsilon_squared) *
-         apply(compose(face, face), across(r, axis).at(axis, -1), axis);
+  if (symbols_.diffusion == Diffusion::hybrid)
+    return limited(apply(compose(face, face), j, axis), j);
+  return Hybrid::of(apply(face, j, axis));
+}
+
+Value Scheme::plain_flux_of(const Value& r, int axis) const {
+  return -symbols_.parameter(Parameters::theta_epsilon_squared) * across(r, axis).at(axis, -1);
+}
+
+// Summed by parts, it takes the rises that the test for trouble takes too.
+Hybrid Scheme::diffusive_flux_of(const Value& r, int axis) const {
+  const Stencil face = diffusive_face(symbols_.diffusion);
+  const Line line = line_of(r, axis);
+  Value flux;
+  for (const auto [offset, weight] : compose(face, face)) {
+    if (offset >= 0) flux += weight * rise_across(line, offset + 1);
+    if (offset > 0) flux -= weight * rise_across(line, offset);
+  }
+  const auto [smooth, troubled] = limited(flux, rise_across(line, 1));
+  const Value factor = -symbols_.parameter(Parameters::theta_epsilon_squared) *
+                       symbols_.metric(axis, Metric::inverse_width);
+  return {factor * smooth, factor * troubled};
+}
+
+// A troubled flux may not run uphill, nor far exceed the three-point one, so that it makes no new
+// extremum. That is cheaper than the test.
+Hybrid Scheme::limited(const Value& flux, const Value& plain) const {
+  if (!symbols_.tests(symbols_.diffusion)) return Hybrid::of(flux);
+  const Value troubled = clamp(flux, lesser(2 * plain, 0), greater(2 * plain, 0));
+  // The test of u says nothing of a kink in B.
+  return {symbols_.has_linear_diffusion(field_) ? flux : troubled, troubled};
 }
 
 Value Scheme::across(const Value& face, int axis) const {
@@ -37,21 +63,19 @@ Value Scheme::divergence(const Value& face, int axis) const {
 }
 
 Value Scheme::transport(int l, const Value& f, int axis) const {
-  return advective_flux(l, across(f, axis), axis);
+  return advective_flux(l, across(f, axis), axis).smooth;
 }
 
 Value Scheme::derivative(const Value& j, int axis) const {
-  if (symbols_.problem.mesh.uneven[axis]) return across(diffusive_flux(j, axis), axis);
-  return diffusive_flux(across(j, axis), axis);
+  if (symbols_.problem.mesh.uneven[axis]) return across(diffusive_flux(j, axis).smooth, axis);
+  return diffusive_flux(across(j, axis), axis).smooth;
 }
 
 Value Scheme::relaxed_flux(const Value& r, int axis, const Point& cell) const {
   // A staggered j is half a cell behind r.
-  const Value gradient =
-      is_staggered(symbols_.diffusion)
-          ? diffusive_flux(symbols_.metric(axis, Metric::inverse_distance) * (r - r.at(axis, -1)),
-                           axis)
-          : derivative(r, axis);
+  Value gradient = symbols_.metric(axis, Metric::inverse_distance) * (r - r.at(axis, -1));
+  if (symbols_.diffusion == Diffusion::staggered4) gradient = diffusive_flux(gradient, axis).smooth;
+  if (!is_staggered(symbols_.diffusion)) gradient = derivative(r, axis);
   const Value carried = symbols_.model.flux_on_j ? cell(symbols_.problem.flux[axis], field_) : 0;
   return carried - symbols_.parameter(Parameters::theta_epsilon_squared) *
                        symbols_.conductivity(axis, field_) * gradient;

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "kinetic/symbols.hpp"
+#include "kinetic/trouble.hpp"
 
 namespace pide {
 
@@ -14,11 +15,13 @@ class Scheme {
   Scheme(Symbols& symbols, int field) : symbols_(symbols), field_(field) {}
 
   /// v_l f_l on the face, upwinded.
-  [[nodiscard]] Value advective_flux(int l, const Value& f, int axis) const;
+  [[nodiscard]] Hybrid advective_flux(int l, const Value& f, int axis) const;
   /// j on the face.
-  [[nodiscard]] Value diffusive_flux(const Value& j, int axis) const;
-  /// The same for j = −θ_ε² ∂r, as one stencil on r.
-  [[nodiscard]] Value diffusive_flux_of(const Value& r, int axis) const;
+  [[nodiscard]] Hybrid diffusive_flux(const Value& j, int axis) const;
+  /// −θ_ε² ∂r on the face, from its two cells.
+  [[nodiscard]] Value plain_flux_of(const Value& r, int axis) const;
+  /// That of the scheme, as one stencil on r.
+  [[nodiscard]] Hybrid diffusive_flux_of(const Value& r, int axis) const;
 
   /// The difference of a cell's two face values, over h: equation (9).
   [[nodiscard]] Value across(const Value& face, int axis) const;
@@ -39,6 +42,7 @@ class Scheme {
   [[nodiscard]] Value parabolic_part(const std::vector<Value>& parts) const;
 
  private:
+  [[nodiscard]] Hybrid limited(const Value& flux, const Value& plain) const;
   [[nodiscard]] Value third_moment(int d) const;
 
   Symbols& symbols_;

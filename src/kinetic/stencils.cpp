@@ -13,6 +13,7 @@ Stencil upwind_face(Advection scheme) {
     case Advection::upwind4: return {{-3, 1. / 12}, {-2, -5. / 12}, {-1, 13. / 12}, {0, 3. / 12}};
     case Advection::muscl: return {{-2, -1. / 4}, {-1, 1}, {0, 1. / 4}};
     case Advection::upwind5:
+    case Advection::hybrid:
     case Advection::weno5: break;
   }
   return {{-3, 2. / 60}, {-2, -13. / 60}, {-1, 47. / 60}, {0, 27. / 60}, {1, -3. / 60}};
@@ -23,6 +24,7 @@ Stencil diffusive_face(Diffusion scheme) {
     case Diffusion::centered2: return {{-1, 1. / 2}, {0, 1. / 2}};
     case Diffusion::centered4: return {{-2, -1. / 12}, {-1, 7. / 12}, {0, 7. / 12}, {1, -1. / 12}};
     case Diffusion::staggered2: return {{0, 1}};
+    case Diffusion::hybrid:
     case Diffusion::staggered4: break;
   }
   return {{-1, -1. / 24}, {0, 26. / 24}, {1, -1. / 24}};

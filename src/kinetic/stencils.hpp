@@ -10,13 +10,13 @@
 
 namespace pide {
 
-enum class Advection { upwind1, upwind2, upwind3, upwind4, upwind5, cweno3, weno5, muscl };
-enum class Diffusion { centered2, centered4, staggered2, staggered4 };
+enum class Advection { upwind1, upwind2, upwind3, upwind4, upwind5, cweno3, weno5, muscl, hybrid };
+enum class Diffusion { centered2, centered4, staggered2, staggered4, hybrid };
 
-inline constexpr std::array<const char*, 8> advection_names{
-    "upwind1", "upwind2", "upwind3", "upwind4", "upwind5", "cweno3", "weno5", "muscl"};
-inline constexpr std::array<const char*, 4> diffusion_names{"centered2", "centered4", "staggered2",
-                                                            "staggered4"};
+inline constexpr std::array<const char*, 9> advection_names{
+    "upwind1", "upwind2", "upwind3", "upwind4", "upwind5", "cweno3", "weno5", "muscl", "hybrid"};
+inline constexpr std::array<const char*, 5> diffusion_names{"centered2", "centered4", "staggered2",
+                                                            "staggered4", "hybrid"};
 
 /// No inner step looks further than this many cells.
 inline constexpr int stencil_reach = 3;
@@ -29,7 +29,7 @@ using Stencil = std::vector<StencilEntry>;
 
 /// Staggered schemes keep j_d on the faces across axis d, centred ones at the centres.
 [[nodiscard]] constexpr bool is_staggered(Diffusion scheme) {
-  return scheme == Diffusion::staggered2 || scheme == Diffusion::staggered4;
+  return scheme >= Diffusion::staggered2;
 }
 
 [[nodiscard]] constexpr bool is_linear(Advection scheme) { return scheme <= Advection::upwind5; }

@@ -1,5 +1,6 @@
 #include "kinetic/sweep.hpp"
 
+#include <algorithm>
 #include "base/flush_to_zero.hpp"
 
 namespace pide {
@@ -11,11 +12,11 @@ constexpr std::ptrdiff_t cells_in_cache = 100'000;
 }  // namespace
 
 Sweep::Sweep(const Problem& problem, const Box& patch, int halo, Diffusion diffusion,
-             codegen::Target target)
+             codegen::Target target, bool is_local)
     : problem_(problem),
       tiling_(problem.mesh, patch, halo),
       coefficients_(problem, tiling_.grown(patch, {-halo, -halo, -halo}, {halo, halo, halo}),
-                    is_staggered(diffusion)),
+                    is_staggered(diffusion), is_local),
       budget_sum_(problem, patch),
       target_(std::move(target)) {
   target_.prefetches = patch.size() > cells_in_cache;
@@ -32,9 +33,7 @@ CompiledPasses& Sweep::passes_for(Purpose purpose, const Update& update) {
   if (const auto found = passes_.find(form); found != passes_.end()) return found->second;
 
   std::vector shapes(window_count, tiling_.shape());
-  shapes.push_back(coefficients_.shape());
-  for (int axis = 0; axis < max_dimension; ++axis)
-    shapes.push_back(coefficients_.metric_shape(axis));
+  std::ranges::copy(coefficients_.shapes(), std::back_inserter(shapes));
   shapes.resize(array_count, {.stride = {1, tiling_.patch().stride(1), tiling_.patch().stride(2)}});
   Symbols symbols(problem_, coefficients_, discretisation_, parameters_);
   constexpr std::array writers{limit_passes, update_passes, equilibrium_passes};

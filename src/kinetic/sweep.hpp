@@ -15,7 +15,7 @@ class Sweep {
  public:
   /// For wavefronts that read up to `halo` cells around the patch.
   Sweep(const Problem& problem, const Box& patch, int halo, Diffusion diffusion,
-        codegen::Target target);
+        codegen::Target target, bool is_local = false);
 
   [[nodiscard]] const Coefficients& coefficients() const { return coefficients_; }
   [[nodiscard]] const Discretisation& discretisation() const { return discretisation_; }

@@ -10,7 +10,8 @@ Symbols::Symbols(const Problem& equation, const Coefficients& coefficients,
       model(discretisation.model),
       advection(discretisation.advection),
       diffusion(discretisation.diffusion),
-      graph(equation.graph),
+      blocks(coupled_blocks(equation, equation.flux)),
+      graph(coefficients.media() ? coefficients.media()->problem().graph : equation.graph),
       coefficients_(coefficients),
       parameters_(parameters),
       kinds_(parameters.kinds()) {}
@@ -24,6 +25,19 @@ Value Symbols::parameter(int slot) {
 int Symbols::sign_of(int slot) const {
   if (kinds_[slot] == Parameters::Kind::zero) return 0;
   return kinds_[slot] == Parameters::Kind::below_zero ? -1 : 1;
+}
+
+std::optional<Value> Symbols::bound(int field, bool upper) {
+  const int slot = Parameters::bound(field, upper);
+  return kinds_[slot] == Parameters::Kind::infinite ? std::nullopt : std::optional(parameter(slot));
+}
+
+Value Symbols::fastest(int axis) {
+  Value most =
+      greater(-parameter(Parameters::speed(axis, false)), parameter(Parameters::speed(axis, true)));
+  for (int l = 0; l < std::ssize(model.components); ++l)
+    most = greater(abs(parameter(Parameters::velocity(l, axis))) / problem.mesh.dimension, most);
+  return most;
 }
 
 Value Symbols::read(Array array, int part, int field) {
@@ -55,6 +69,28 @@ Point Symbols::cell(Array array, Parameters::Slot time) {
   for (int component = 0; const formula::Expr term : coefficients_.tabulated_terms())
     point.known[term] = read(Array::coefficients, 0, component++);
   return point;
+}
+
+// Each side is reached from its own cell, which on a periodic axis may lie at the other end.
+Point Symbols::face(int axis, int side) {
+  Point point = cell(Array::state, Parameters::time).with_fields({});
+  point.known.clear();
+  Value& x = point.position[axis];
+  const Value reach =
+      0.5 * metric(axis, Metric::width) - (side == 0 ? 0 : off_face(problem.mesh, axis));
+  x = side < 0 ? (x + reach).at(axis, -1) : x - reach;
+  return point;
+}
+
+HalfCell Symbols::half_cell(Side side, Array array, Parameters::Slot time) {
+  HalfCell half{side, std::vector<Inside>(problem.field_count()), cell(array, time)};
+  half.place.known.clear();
+  half.place.position[side.axis] = problem.mesh.end(side.axis, side.upper);
+  for (int field = 0; field < problem.field_count(); ++field) {
+    for (int m = 0; m < boundary_depth; ++m)
+      half.inside[field][m] = half.place.fields[field].at(side.axis, m * side.inward());
+  }
+  return half;
 }
 
 Value Symbols::maxwellian(int l, int field, const Point& point) {

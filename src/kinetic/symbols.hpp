@@ -6,7 +6,9 @@
 #include "codegen/kernel.hpp"
 #include "kinetic/coefficients.hpp"
 #include "kinetic/parameters.hpp"
+#include "problem/boundary_state.hpp"
 #include "problem/point.hpp"
+#include "problem/waves.hpp"
 
 namespace pide {
 
@@ -53,7 +55,26 @@ class Symbols {
   [[nodiscard]] Value parameter(int slot);
   [[nodiscard]] int sign_of(int slot) const;
 
+  /// Of a field, if it has one on that side.
+  [[nodiscard]] std::optional<Value> bound(int field, bool upper);
+  /// Whether the scheme is `hybrid`, and must look for troubled faces.
+  template <class Scheme>
+  [[nodiscard]] bool tests(Scheme scheme) const {
+    return scheme == Scheme::hybrid && sign_of(Parameters::may_be_troubled) != 0;
+  }
+  /// Whether it is linear, if only because no face can be troubled.
+  [[nodiscard]] bool is_stencil(Advection scheme) const {
+    return is_linear(scheme) || (scheme == Advection::hybrid && !tests(scheme));
+  }
+  [[nodiscard]] bool has_linear_diffusion(int field) const {
+    return is_proportional(problem, problem.diffusion, field);
+  }
+  /// The greatest speed of the model along an axis.
+  [[nodiscard]] Value fastest(int axis);
+  [[nodiscard]] const Media& media() const { return coefficients_.media().value(); }
+
   [[nodiscard]] Value read(Array array, int part, int field);
+  [[nodiscard]] Value u(int field) { return read(Array::state, Model::u, field); }
   /// An assignment to the cell that lies `cells` along an axis.
   [[nodiscard]] codegen::Assignment write(Array array, int part, int field, const Value& value,
                                           int axis = 0, int cells = 0);
@@ -64,6 +85,10 @@ class Symbols {
   /// The cell's centre, with the fields of an array, at the time in a slot.
   [[nodiscard]] Point cell(Array array, Parameters::Slot time);
 
+  /// The face below the cell, with no fields: a little to one side, or for a `side` of 0 on it.
+  [[nodiscard]] Point face(int axis, int side);
+  /// Next to a side, as seen from the edge cell. Its place still has that cell's fields.
+  [[nodiscard]] HalfCell half_cell(Side side, Array array, Parameters::Slot time);
   /// One of the parameters of a field's flux along an axis.
   [[nodiscard]] Value of_flux(int field, int axis, int slot) {
     return parameter(parameters_.of_flux(field, axis) + slot);
@@ -76,6 +101,7 @@ class Symbols {
   const Model& model;
   const Advection advection;
   const Diffusion diffusion;
+  const std::vector<Block> blocks;  ///< That the fluxes couple.
   formula::Graph graph;
 
  private:

@@ -19,6 +19,8 @@ constexpr double chebyshev_courant_limit = 0.8;
 
 // At the full step of upwind5, weno5 is stable but overshoots a shock by 8%.
 constexpr double weno5_cfl_factor = 0.7;
+// For the sum over the axes, under `hybrid`: by default a Courant number of 1.3.
+constexpr double hybrid_cfl_factor = 0.835;
 
 // θ² over max B'. The first keeps the speeds within 11% of max |A'|; the others damp the fast modes
 // better, which can matter only if ε or K is given.
@@ -71,7 +73,8 @@ Tuner::Tuner(const Problem& problem, const Method& method, const Conductivities&
       stability_(method.order, advecting_face(method), method.diffusion),
       conductivity_(conductivity),
       duration_(duration),
-      diffuses_(problem.has_diffusion()) {
+      diffuses_(problem.has_diffusion()),
+      has_parabolic_flux_(problem.has_parabolic_flux()) {
   double inverse_squares = 0;
   for (int axis = 0; axis < mesh_.dimension; ++axis) {
     const double most = mesh_.inverse_square(axis);
@@ -126,6 +129,7 @@ Tuning Tuner::tune(const Rates& rates) const {
 
 // By the subcharacteristic condition (4).
 Interval Tuner::needed_speeds(const Rates& rates, double theta, int axis) const {
+  if (method_.model == ModelKind::local) return rates.speed[axis];
   // No speed suffices once θ² ≤ B'; warnings() says so.
   const double w_slope =
       theta > 0 ? std::max(1 - rates.max_diffusivity() / (theta * theta), 0.1) : 1;
@@ -161,22 +165,31 @@ SlowModes Tuner::slow_modes(const Rates& rates, const ModelParameters& parameter
   SlowModes modes{
       .diffusion = {.lo = rates.min_inverse_capacity() * conductance_.lo * rates.min_diffusivity(),
                     .hi = rate_factor(rates) * conductance_.hi * rates.max_diffusivity()}};
+  double along_one_axis = 0;
   for (int axis = 0; axis < mesh_.dimension; ++axis) {
     // In a diagonal model each axis carries a share 1/D of u.
-    const int share = method_.model == ModelKind::simplex ? 1 : mesh_.dimension;
+    const int share = method_.model == ModelKind::simplex || method_.model == ModelKind::local
+                          ? 1
+                          : mesh_.dimension;
     const double own = rates.speed[axis].magnitude();
     const double kinetic = parameters.speed[axis].magnitude() / share;
-    modes.advection +=
+    const double rate =
         (method_.model == ModelKind::ovm ? own : std::max(own, kinetic)) / mesh_.spacing(axis);
+    modes.advection += rate;
+    along_one_axis = std::max(along_one_axis, rate);
   }
   if (method_.advection == Advection::weno5 && method_.model != ModelKind::ovm)
     modes.advection /= weno5_cfl_factor;
+  if (method_.advection == Advection::hybrid && method_.model != ModelKind::ovm)
+    modes.advection =
+        std::max(modes.advection / hybrid_cfl_factor, along_one_axis / weno5_cfl_factor);
   modes.advection = rate_factor(rates) * (modes.advection + rates.drift);
   return modes;
 }
 
 Tuning Tuner::tune(const Rates& rates, double theta) const {
   Tuning tuning;
+  tuning.resolves_fronts = resolves_fronts(rates);
   ModelParameters& parameters = tuning.parameters = choose_speeds(for_model(rates), theta);
   SlowModes slow = slow_modes(rates, parameters);
   // The right-hand side of (14).
@@ -295,10 +308,28 @@ FluxShapes Tuner::unresolved(FluxShapes shapes, const Rates& rates) const {
       const double first_order = rates.speed[axis].magnitude() * mesh_.widest(axis) / 2;
       FluxShape& shape = of_field[axis];
       if (diffusion > for_sonic_shocks * first_order) shape.inflections = {};
-      if (diffusion > first_order) shape = {.sonic = shape.sonic};
+      if (diffusion > first_order / 3)
+        shape = {.sonic = shape.sonic,
+                 .extremes = shape.extremes,
+                 .has_moving_extremes = shape.has_moving_extremes};
     }
   }
   return shapes;
+}
+
+// At a cell Péclet number of 1 or less, and with a diffusivity that no state lacks. A reaction
+// makes fronts of the width √(diffusivity/rate).
+bool Tuner::resolves_fronts(const Rates& rates) const {
+  if (has_parabolic_flux_ || 2 * rates.min_diffusivity() <= rates.max_diffusivity() ||
+      rates.max_inverse_capacity() > 2 * rates.min_inverse_capacity())
+    return false;
+  for (int axis = 0; axis < mesh_.dimension; ++axis) {
+    const double h = mesh_.widest(axis);
+    if (conductivity_[axis].lo * rates.min_diffusivity() <
+        (rates.speed[axis].magnitude() + rates.reaction * h) * h)
+      return false;
+  }
+  return true;
 }
 
 // Unless the scheme is monotone, or has the entropy switch.
@@ -345,7 +376,7 @@ std::map<std::string, std::string> Tuner::warnings(const Rates& rates, const Flu
             "the flux is not convex, so {} can converge to a shock that violates the entropy "
             "condition, unless diffusion resolves it; use {}",
             centred ? "the ovm model" : advection_names[static_cast<int>(method_.advection)],
-            centred ? "drm2" : "weno5, cweno3 or muscl"));
+            centred ? "drm2" : "hybrid, weno5, cweno3 or muscl"));
   }
   if (method_.integrator == Integrator::implicit) {
     if (method_.dt.value_or(0) * rates.growth_rate() > 1) {

@@ -20,6 +20,8 @@ struct Tuning {
   ModelParameters parameters;
   Model model;
   bool bursts = false;  ///< If not, each stage is one evaluation of the system or of its limit.
+  /// Whether diffusion resolves every front, so that `hybrid` needs no test.
+  bool resolves_fronts = false;
   int k = 0;
   double inner_dt = 0;
   double fast_factor = 0;            ///< |τ|, what an inner step leaves of a fast mode.
@@ -58,6 +60,7 @@ class Tuner {
 
  private:
   [[nodiscard]] Tuning tune(const Rates& rates, double theta) const;
+  [[nodiscard]] bool resolves_fronts(const Rates& rates) const;
   [[nodiscard]] double rate_factor(const Rates& rates) const;
   [[nodiscard]] Rates for_model(Rates rates) const;
   [[nodiscard]] Interval needed_speeds(const Rates& rates, double theta, int axis) const;
@@ -75,6 +78,7 @@ class Tuner {
   Interval conductance_{0, 0};  ///< Σ_d κ_d/h_d²
   double least_theta_ = 0;
   bool diffuses_;
+  bool has_parabolic_flux_;
   std::array<bool, max_dimension> advects_{};
   std::array<Interval, max_dimension> possible_{whole_line, whole_line, whole_line};  ///< Speeds.
 };

@@ -49,9 +49,7 @@ Wavefront::Wavefront(const Tiling& tiling, const Coefficients& coefficients,
     auto& views = work_[task].views;
     for (int array = 0; array < window_count; ++array)
       views[array] = work_[tasks_[task].sources[array]].window.view();
-    views[number_of(Array::coefficients)] = coefficients.view();
-    for (int axis = 0; axis < max_dimension; ++axis)
-      views[number_of(Array::x) + axis] = coefficients.metric_view(axis);
+    std::ranges::copy(coefficients.views(), &views[number_of(Array::coefficients)]);
     for (int array = number_of(Array::start); double*& data : advanced_arrays_)
       views[array++] = {.slabs = &data, .offset = tiling.patch().offset({0, 0, 0})};
   }

@@ -19,7 +19,7 @@ struct Keyword {
 
 constexpr std::array<Keyword, 6> keywords{{{"periodic", BoundaryKind::periodic, false},
                                            {"outflow", BoundaryKind::outflow, false},
-                                           {"wall", BoundaryKind::flux, false},
+                                           {"wall", BoundaryKind::wall, false},
                                            {"dirichlet", BoundaryKind::dirichlet, true},
                                            {"neumann", BoundaryKind::neumann, true},
                                            {"flux", BoundaryKind::flux, true}}};

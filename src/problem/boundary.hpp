@@ -32,8 +32,9 @@ struct Side {
   }
 };
 
-/// A wall is the flux condition with nothing flowing in.
-enum class BoundaryKind { periodic, outflow, dirichlet, neumann, flux };
+/// A wall is only parsed as such. It becomes the flux condition with nothing flowing in, or for a
+/// field that it reflects oddly, the value 0.
+enum class BoundaryKind { periodic, outflow, dirichlet, neumann, flux, wall };
 
 /// The condition on one field at one side.
 struct Boundary {

@@ -6,6 +6,7 @@
 #include "problem/grading.hpp"
 #include "problem/observables.hpp"
 #include "problem/parser.hpp"
+#include "problem/walls.hpp"
 
 namespace pide {
 namespace {
@@ -34,12 +35,13 @@ void parse_boundaries(Problem& problem, const Description& description, Parser& 
     int periodic = 0;
     for (const int side : {2 * axis, 2 * axis + 1}) {
       const bool is_axis = side == 0 && problem.mesh.is_radial(0) && problem.mesh.lower[0] == 0;
-      const Description::Text text = is_axis ? Source{"wall", {}} : description.boundaries[side];
+      const Description::Text text = is_axis ? Source{"flux: 0", {}} : description.boundaries[side];
       if (!text) {
         refuse("no boundary on the {0} side; give -bc or -bc_{0}, such as outflow",
                side_names[side]);
       }
       problem.boundaries[side] = parser.boundaries(*text);
+      resolve_walls(problem, Side::numbered(side), text->origin);
       periodic += static_cast<int>(
           std::ranges::count(problem.boundaries[side], BoundaryKind::periodic, &Boundary::kind));
     }
@@ -205,6 +207,7 @@ Problem parse_problem(const Description& description) {
   refuse_null_space(problem);
 
   problem.bounds = description.bounds;
+  problem.invariants.assign(problem.field_count(), whole_line);
   parser.repeat_single(problem.bounds);
   if (!problem.bounds.empty()) parser.check_count(problem.bounds.size(), "-bounds");
   clamp_dirichlet_data(problem);

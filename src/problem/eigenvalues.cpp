@@ -49,19 +49,6 @@ std::vector<std::complex<double>> eigenvalues(std::vector<double> matrix, int n)
   return result;
 }
 
-EigenvalueSpread eigenvalue_spread(std::span<const double> matrix, int n) {
-  double trace = 0;
-  for (int i = 0; i < n; ++i) trace += matrix[i * n + i];
-  const double mean = trace / n;
-  double sum = 0;  // tr (J − mean I)²
-  for (int i = 0; i < n; ++i) {
-    sum += (matrix[i * n + i] - mean) * (matrix[i * n + i] - mean);
-    for (int j = 0; j < i; ++j) sum += 2 * matrix[i * n + j] * matrix[j * n + i];
-  }
-  const double variance = sum / n;
-  return {.mean = mean, .reach = std::sqrt((n - 1) * std::abs(variance)), .real = variance >= 0};
-}
-
 double spectral_radius(std::span<const double> matrix, int n, std::span<double> work) {
   // ρ ≤ ‖J^p‖^(1/p) for every p (Gelfand). Squaring five times leaves little of the norm's slack.
   constexpr int squarings = 5;

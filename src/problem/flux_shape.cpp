@@ -30,16 +30,18 @@ bool has_moving_stagnation_point(const Problem& problem, Expr factor, int axis,
   return values.lo < 0 && values.hi > 0;
 }
 
-}  // namespace
-
-bool can_split_fluxes(Problem problem) {
-  for (int axis = 0; axis < max_dimension; ++axis) {
-    for (int field = 0; field < std::ssize(problem.flux[axis]); ++field) {
-      if (!parts_of_flux(problem, axis, field)) return false;
-    }
+std::vector<SpeedExtreme> merged(const Extrema& extrema) {
+  const std::size_t count = extrema.points.size();
+  std::vector<SpeedExtreme> groups(std::min<std::size_t>(count, FluxShape::most_extremes));
+  for (std::size_t k = 0; const auto [u, slope] : extrema.points) {
+    SpeedExtreme& group = groups[k++ * groups.size() / count];
+    group.states.include(u);
+    group.slopes.include(slope);
   }
-  return true;
+  return groups;
 }
+
+}  // namespace
 
 FluxAnalysis::Curve::Curve(Problem& problem, Expr value, int field)
     : field_(field),
@@ -134,14 +136,19 @@ FluxAnalysis::FluxAnalysis(const Problem& problem, const Interval& span, bool sp
     for (int field = 0; kind == Term::Kind::flux && field < problem.field_count(); ++field) {
       // Waves move at A'/M'.
       Expr slope = formula::derivative(graph, formulas[field], field);
-      if (problem.has_storage() && !graph.is_affine(problem.storage[field], field, 1)) {
+      const bool is_of_flux =
+          !problem.has_storage() || graph.is_affine(problem.storage[field], field, 1);
+      if (!is_of_flux) {
+        if (const auto separated = separate(graph, slope, field))
+          speeds_.push_back({field, axis, Curve(problem_, separated->shape, field)});
         const formula::Value capacity(graph,
                                       formula::derivative(graph, problem.storage[field], field));
         slope = (formula::Value(graph, slope) / max(capacity, 1e-6)).in(graph);
       }
       if (const auto separated = separate(graph, slope, field)) {
         slopes_.push_back({{field, axis, Curve(problem_, separated->shape, field)},
-                           separated->factor != graph.constant(1)});
+                           separated->factor != graph.constant(1),
+                           is_of_flux});
       } else {
         curvatures_.push_back({field, axis, BoundedSlope(problem_, slope, field)});
       }
@@ -151,7 +158,9 @@ FluxAnalysis::FluxAnalysis(const Problem& problem, const Interval& span, bool sp
 
 // A rising jump is expansive where the slope rises, and a falling one where it falls.
 void FluxAnalysis::add_inflections(Slope& slope, FluxShape& shape) {
-  const auto [rises_first, points] = slope.part.extrema();
+  const Extrema extrema = slope.part.extrema();
+  const auto& [rises_first, points] = extrema;
+  if (slope.is_of_flux) shape.extremes = merged(extrema);
   if (points.empty()) return;
   shape.inflections = {points.front().u, points.back().u};
   shape.kinks = slope.part.jumps();
@@ -174,11 +183,16 @@ FluxShapes FluxAnalysis::over(const Ranges& ranges) {
     slope.part.restrict_to(region);
     add_inflections(slope, shapes[slope.field][slope.axis]);
   }
+  for (auto& [field, axis, curve] : speeds_) {
+    curve.restrict_to(region);
+    shapes[field][axis].extremes = merged(curve.extrema());
+  }
   for (auto& [field, axis, curvature] : curvatures_) {
     const Interval& seen = curvature.over(region).attained;
     if (std::min(-seen.lo, seen.hi) <= 1e-6 * seen.magnitude()) continue;
     // The inflection points move with place or time, so the worst may be at any state.
     shapes[field][axis].inflections = shapes[field][axis].kinks = region[field];
+    shapes[field][axis].has_moving_extremes = true;
   }
   return shapes;
 }

@@ -35,6 +35,13 @@ struct RarefactionIntervals {
   bool operator==(const RarefactionIntervals&) const = default;
 };
 
+/// States among which the F' of A' = g F' has a maximum or a minimum, and its values at those.
+struct SpeedExtreme {
+  Interval states;
+  Interval slopes;
+  bool operator==(const SpeedExtreme&) const = default;
+};
+
 /// Of one field's flux along one axis, over a range of that field.
 struct FluxShape {
   Extrema sonic{};         ///< Of the F in A = g F(u).
@@ -42,15 +49,16 @@ struct FluxShape {
   Interval kinks{};        ///< Likewise.
   RarefactionIntervals falling{};  ///< For a jump that falls along the axis.
   RarefactionIntervals rising{};
+  /// Each costs a few operations on a troubled face, so beyond these neighbours are merged.
+  static constexpr int most_extremes = 4;
+  std::vector<SpeedExtreme> extremes{};
+  bool has_moving_extremes = false;  ///< Whether A' has no such form, and is not monotone.
 
   bool operator==(const FluxShape&) const = default;
 };
 
 /// By field, and by axis.
 using FluxShapes = std::vector<std::array<FluxShape, max_dimension>>;
-
-/// Whether each is g F(u) + c, for its own field u, and with g and c free of all fields.
-[[nodiscard]] bool can_split_fluxes(Problem problem);
 
 class FluxAnalysis {
  public:
@@ -93,6 +101,7 @@ class FluxAnalysis {
   };
   struct Slope : OfFlux<Curve> {
     bool has_factor;  ///< Which may be of either sign.
+    bool is_of_flux;  ///< Whether it is A' itself, and not A'/M'.
   };
 
   static void add_inflections(Slope& slope, FluxShape& shape);
@@ -101,6 +110,7 @@ class FluxAnalysis {
   Interval span_;
   std::vector<OfFlux<Curve>> shapes_;
   std::vector<Slope> slopes_;
+  std::vector<OfFlux<Curve>> speeds_;  ///< Where storage makes them differ from the slopes.
   std::vector<OfFlux<BoundedSlope>> curvatures_;  ///< Where the slope does not separate.
 };
 

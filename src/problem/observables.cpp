@@ -11,6 +11,8 @@ namespace {
 
 using formula::Source;
 
+constexpr Allowed observable{.gradients = true, .fluxes = true};
+
 // The next comma that lies in no parentheses, or the end.
 std::size_t end_of_item(const std::string& list, std::size_t from) {
   for (int depth = 0; from < list.size() && (list[from] != ',' || depth > 0); ++from)
@@ -44,7 +46,7 @@ Observable parse_probe(const Problem& problem, const Description::Definition& pr
     refuse("{}: give a formula and its place, as in \"{} at {}\"", origin, problem.fields.front(),
            std::string("0.5,0.5,0.5").substr(0, 4 * mesh.dimension - 1));
   }
-  Observable result{probe.name, parser.single({text.substr(0, at), origin}, {.gradients = true})};
+  Observable result{probe.name, parser.single({text.substr(0, at), origin}, observable)};
   for (int axis = 0; axis < mesh.dimension; ++axis) {
     const Interval ends{mesh.lower[axis], mesh.upper[axis]};
     result.place[axis] = std::clamp(place[axis], ends.lo, ends.hi);
@@ -60,11 +62,11 @@ void parse_observables(Problem& problem, const Description& description, Parser&
   for (const auto& probe : description.probes)
     problem.probes.push_back(parse_probe(problem, probe, parser));
   for (const auto& [name, text] : description.integrals)
-    problem.integrals.push_back({name, parser.single(text, {.gradients = true})});
+    problem.integrals.push_back({name, parser.single(text, observable)});
   for (const auto& [name, text] : description.derived) {
     if (std::ranges::count(problem.fields, name) > 0)
       refuse("{}: a field has that name; choose another", text.origin);
-    problem.derived.push_back({name, parser.single(text, {.gradients = true})});
+    problem.derived.push_back({name, parser.single(text, observable)});
   }
   problem.has_budget = !problem.probes.empty() || !problem.integrals.empty() ||
                        problem.has_storage() || problem.has_parabolic_flux() ||

@@ -64,6 +64,13 @@ Parser::Parser(Problem& problem, const Description& description)
         scope_.add_value(name, problem.graph.variable(problem.gradient_slot(field, axis)), {});
     }
   }
+  for (int field = 0; field < problem.field_count(); ++field) {
+    for (int axis = 0; axis < problem.mesh.dimension; ++axis) {
+      const std::string name = problem.fields[field] + "_flux_" + axis_names[axis];
+      if (!scope_.has(name))
+        scope_.add_value(name, problem.graph.variable(problem.flux_slot(field, axis)), {});
+    }
+  }
   scope_.check_definitions();
 }
 
@@ -144,6 +151,11 @@ void Parser::check_variables(const Formulas& formulas, Allowed allowed,
         "{}: may not use the derivative of a field; in the equation only -parabolic_flux_x, _y and "
         "_z may",
         origin);
+  for (int axis = 0; !allowed.fluxes && axis < problem_.mesh.dimension; ++axis) {
+    if (problem_.uses_fluxes(formulas, axis))
+      refuse("{}: the total flux of a field serves only in probes, integrals and derived fields",
+             origin);
+  }
   if (!allowed.upwind && !upwind_calls(problem_.graph, formulas).empty())
     refuse("{}: upwind() serves only in -parabolic_flux_x, _y and _z", origin);
 }

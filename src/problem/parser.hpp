@@ -16,6 +16,7 @@ struct Allowed {
   bool time = true;
   bool gradients = false;
   bool upwind = false;
+  bool fluxes = false;
 };
 
 /// Turns the texts of a description into formulas in a problem's graph.

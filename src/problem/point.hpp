@@ -18,7 +18,7 @@ struct Point {
   std::array<Value, max_dimension> position;
   Value time;
   std::map<formula::Expr, Value> known{};  ///< Parts of formulas whose values here are at hand.
-  std::vector<Value> gradients{};          ///< Three for each field, on a face.
+  std::vector<Value> gradients{};          ///< Three for each field, and then as many fluxes.
 
   /// The variables of the formulas themselves.
   [[nodiscard]] static Point of_variables(formula::Graph& graph, int field_count);

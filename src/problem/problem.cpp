@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <numbers>
 
+#include "formula/derivative.hpp"
+#include "problem/data_array.hpp"
 #include "problem/upwind.hpp"
 
 namespace pide {
@@ -45,11 +47,41 @@ bool Problem::uses_position(std::span<const Expr> formulas) const {
          uses(formulas, position_slot(2));
 }
 
+bool Problem::uses_fluxes(std::span<const formula::Expr> formulas, int axis) const {
+  for (int field = 0; field < field_count(); ++field) {
+    if (uses(formulas, flux_slot(field, axis))) return true;
+  }
+  return false;
+}
+
+bool Problem::observes_fluxes() const {
+  Formulas all;
+  for (const auto* family : {&probes, &integrals, &derived})
+    std::ranges::transform(*family, std::back_inserter(all), &Observable::formula);
+  return uses_fluxes(all, 0) || uses_fluxes(all, 1) || uses_fluxes(all, 2);
+}
+
 bool Problem::uses_gradients(std::span<const Expr> formulas, int axis) const {
   for (int field = 0; field < field_count(); ++field) {
     if (uses(formulas, gradient_slot(field, axis))) return true;
   }
   return false;
+}
+
+bool Problem::jumps_along(std::span<const Expr> formulas, int axis) const {
+  const auto is_array = [&](Expr part) {
+    return dynamic_cast<const DataArray*>(graph[part].function.get()) != nullptr;
+  };
+  return !formula::jumps_in(graph, formulas, position_slot(axis)).empty() ||
+         std::ranges::any_of(graph.reachable(formulas), is_array);
+}
+
+bool Problem::diffuses(int field, int axis) const {
+  const auto has = [&](const Formulas& term, int slot) {
+    return !term.empty() && graph.depends_on(term[field], slot);
+  };
+  return has(diffusion, field) || has(parabolic_flux[axis], gradient_slot(field, axis)) ||
+         (!diffusivity.empty() && graph.constant_value(diffusivity[field]) != 0.0);
 }
 
 std::optional<int> Problem::other_field_in(const Formulas& term, int field) const {

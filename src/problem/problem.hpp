@@ -39,7 +39,7 @@ struct Observable {
 
 /// ∂_t M + Σ_d ∂_d A_d = Σ_d ∂_d κ_d (∂_d B + G_d) + S, which is (1) of docs/method.md, with its
 /// data, parsed and checked. The formulas' variables are the fields, then x, y, z and t, and then
-/// the fields' derivatives.
+/// the fields' derivatives and their total fluxes.
 struct Problem {
   Mesh mesh;
   std::vector<std::string> fields;
@@ -56,6 +56,11 @@ struct Problem {
   Formulas exact;
   std::array<std::vector<Boundary>, side_names.size()> boundaries;  ///< None on periodic sides.
   Ranges bounds;                                                    ///< Empty if none are set.
+  Ranges invariants;  ///< What is proved of each field; the whole line if nothing.
+  /// The fields that are not negative since waves would have no real speeds: depths and densities.
+  std::vector<int> depths;
+  /// For each field at a side: ±1 if a wall reflects it evenly or oddly, and else 0.
+  std::array<std::vector<int>, side_names.size()> parities;
   std::vector<Observable> probes;
   std::vector<Observable> integrals;
   std::vector<Observable> derived;
@@ -72,6 +77,9 @@ struct Problem {
   [[nodiscard]] int gradient_slot(int field, int axis) const {
     return time_slot() + 1 + field * max_dimension + axis;
   }
+  [[nodiscard]] int flux_slot(int field, int axis) const {
+    return gradient_slot(field_count() + field, axis);
+  }
   /// Which variables are the same along a row: y, z and t.
   [[nodiscard]] std::vector<bool> uniform_slots() const;
   /// Each field has a budget: what enters by each side, and then by the source.
@@ -81,18 +89,24 @@ struct Problem {
   [[nodiscard]] int budget_size() const {
     return has_budget ? field_count() * (2 * mesh.dimension + 1) : 0;
   }
+  /// What is enforced: the bounds that are set, and those that are proved.
+  [[nodiscard]] Interval admissible(int field) const {
+    return bounds.empty() ? invariants[field] : intersection(bounds[field], invariants[field]);
+  }
   [[nodiscard]] double capacity_unit(int field) const {
     return capacity_units.empty() ? 1 : capacity_units[field];
   }
 
   /// Whether a field's mass is the sum of its values times one volume.
   [[nodiscard]] bool mass_is_plain_sum() const { return mesh.is_uniform() && !has_storage(); }
-  [[nodiscard]] bool needs_padded_fields() const { return observes() || has_parabolic_flux(); }
 
   [[nodiscard]] bool uses(std::span<const formula::Expr> formulas, int slot) const;
   [[nodiscard]] bool uses_fields(std::span<const formula::Expr> formulas) const;
   [[nodiscard]] bool uses_position(std::span<const formula::Expr> formulas) const;
   [[nodiscard]] bool uses_gradients(std::span<const formula::Expr> formulas, int axis) const;
+  [[nodiscard]] bool uses_fluxes(std::span<const formula::Expr> formulas, int axis) const;
+  /// Whether any may jump from place to place along an axis, as an array does.
+  [[nodiscard]] bool jumps_along(std::span<const formula::Expr> formulas, int axis) const;
   /// The first other field on which one field's part of a term depends.
   [[nodiscard]] std::optional<int> other_field_in(const Formulas& term, int field) const;
   /// With a number near 1 for each derivative.
@@ -112,7 +126,10 @@ struct Problem {
   [[nodiscard]] bool observes() const {
     return !probes.empty() || !integrals.empty() || !derived.empty();
   }
+  [[nodiscard]] bool observes_fluxes() const;
   [[nodiscard]] bool has_diffusion() const { return !diffusion.empty() || !diffusivity.empty(); }
+  /// Whether a field's flux along an axis depends on its own gradient.
+  [[nodiscard]] bool diffuses(int field, int axis) const;
   [[nodiscard]] bool has_conductivity() const { return !conductivity[0].empty(); }
   [[nodiscard]] bool has_parabolic_flux() const;
   [[nodiscard]] bool has_upwinding() const;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include "problem/boundary_state.hpp"
 
 namespace pide {
 namespace {
@@ -30,9 +31,12 @@ RateBounds::RateBounds(const Problem& problem) : problem_(problem) {
       diagonals_.push_back({kind, axis, field, {problem, formulas[field], field}});
     if (!problem.storage.empty()) capacities_.emplace_back(problem, field);
     for (const Side side : problem.sides()) {
-      for (const auto& [kind, g] : problem.boundaries[side.number()]) {
+      for (int owner = 0; const auto& [kind, g] : problem.boundaries[side.number()]) {
+        const bool is_own = owner++ == field;
         if (kind == BoundaryKind::flux && graph.depends_on(g, field))
-          laws_.emplace_back(side, BoundedSlope(problem, g, field));
+          laws_.push_back({side,
+                           {problem, g, field},
+                           is_own && is_balanced(problem, side, field, Balanced::where_laws_ask)});
       }
     }
     for (int other = 0; other < std::ssize(problem.diffusion) && !problem.source.empty(); ++other) {
@@ -68,9 +72,11 @@ Rates RateBounds::over(const Ranges& ranges, const Interval& times,
     return found.outer.empty() ? 0 : found.outer.magnitude();
   };
   const Mesh& mesh = problem_.mesh;
-  for (auto& [side, slope] : laws_) {
-    // The law sees an extrapolated value, which weighs the edge cell by 3/2.
-    const double speed = 1.5 * magnitude(slope.over(region_of(problem_, seen, times, side)));
+  for (auto& [side, slope, is_balanced] : laws_) {
+    const Bound& found = slope.over(region_of(problem_, seen, times, side));
+    // The law sees an extrapolated value, which weighs the edge cell by 3/2. One that a balance
+    // restrains is no faster than the half cell's diffusion.
+    const double speed = 1.5 * (is_balanced ? std::max(found.outer.hi, 0.0) : magnitude(found));
     rates.boundary = std::max(rates.boundary, speed * mesh.area_per_volume(side.axis, side.upper));
   }
   for (auto& [source, diffusion] : waves_) {

@@ -27,11 +27,16 @@ class RateBounds {
     int field;
     BoundedSlope slope;
   };
+  struct Law {
+    Side side;
+    BoundedSlope slope;
+    bool is_balanced;
+  };
 
   const Problem& problem_;
   std::vector<CapacityBounds> capacities_;
   std::vector<Diagonal> diagonals_;
-  std::vector<std::pair<Side, BoundedSlope>> laws_;
+  std::vector<Law> laws_;
   /// ∂S_i/∂u_k and ∂B_k/∂u_i, which make a wave equation.
   std::vector<std::array<BoundedSlope, 2>> waves_;
 };

@@ -1,25 +1,13 @@
 #include "problem/rates.hpp"
 
 #include <algorithm>
+#include "problem/waves.hpp"
 
 namespace pide {
 namespace {
 
-// Peels off fields whose formula needs no other field that is left; a cycle stops that.
 bool is_triangular(const Problem& problem, const Formulas& formulas) {
-  std::vector<int> left(problem.field_count());
-  for (int field = 0; field < problem.field_count(); ++field) left[field] = field;
-  const auto stands_alone = [&](int field) {
-    return std::ranges::none_of(left, [&](int other) {
-      return other != field && problem.graph.depends_on(formulas[field], other);
-    });
-  };
-  while (!left.empty()) {
-    const auto next = std::ranges::find_if(left, stands_alone);
-    if (next == left.end()) return false;
-    left.erase(next);
-  }
-  return true;
+  return std::ssize(irreducible_blocks(problem, formulas)) == problem.field_count();
 }
 
 }  // namespace
@@ -34,15 +22,15 @@ Rates Rates::unpack(std::span<const double> packed) {
   const auto interval = [&](std::size_t at) {
     return Interval{.lo = -packed[at], .hi = packed[at + 1]};
   };
-  return {.speed = {interval(0), interval(2), interval(4)},
-          .diffusivity = interval(6),
-          .reaction = packed[8],
-          .boundary = packed[9],
-          .imaginary_speed = packed[10],
-          .growth = packed[11],
-          .capacity = interval(12),
-          .parabolic = packed[14],
-          .drift = packed[15]};
+  return {.speed = {interval(first_speed), interval(first_speed + 2), interval(first_speed + 4)},
+          .diffusivity = interval(first_diffusivity),
+          .reaction = packed[reaction_place],
+          .boundary = packed[boundary_place],
+          .imaginary_speed = packed[imaginary_place],
+          .growth = packed[growth_place],
+          .capacity = interval(first_capacity),
+          .parabolic = packed[parabolic_place],
+          .drift = packed[drift_place]};
 }
 
 void Rates::include(const Rates& other) {

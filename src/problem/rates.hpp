@@ -41,18 +41,36 @@ struct Rates {
     return growth * std::min(max_inverse_capacity(), 1e3 * min_inverse_capacity());
   }
 
+  /// Beyond a part of the fastest speed.
+  [[nodiscard]] bool has_complex_speeds(double tolerance) const {
+    return imaginary_speed >
+           tolerance * std::ranges::max(speed, {}, &Interval::magnitude).magnitude();
+  }
   [[nodiscard]] double max_diffusivity() const { return std::max(diffusivity.hi, 0.0); }
   [[nodiscard]] double min_diffusivity() const {
     return std::clamp(diffusivity.lo, 0.0, max_diffusivity());
   }
 
   /// A step need only damp what decays, but must follow what grows, however small that still is.
+  static constexpr double growth_weight = 10;
   void include_reaction(double radius, double real_part) {
-    reaction = std::max({reaction, radius, 10 * real_part});
+    reaction = std::max({reaction, radius, growth_weight * real_part});
   }
 
   /// As numbers whose elementwise maximum, over ranks for instance, is the union of the bounds.
-  using Packed = std::array<double, 2 * max_dimension + 10>;
+  enum Place {
+    first_speed = 0,
+    first_diffusivity = 2 * max_dimension,
+    reaction_place = first_diffusivity + 2,
+    boundary_place,
+    imaginary_place,
+    growth_place,
+    first_capacity,
+    parabolic_place = first_capacity + 2,
+    drift_place,
+    packed_size
+  };
+  using Packed = std::array<double, packed_size>;
   [[nodiscard]] Packed pack() const;
   [[nodiscard]] static Rates unpack(std::span<const double> packed);
   void include(const Rates& other);

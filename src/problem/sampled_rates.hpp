@@ -1,9 +1,13 @@
 #pragma once
 
+#include <array>
+#include <optional>
 #include <vector>
 
+#include "codegen/module.hpp"
 #include "problem/evaluator.hpp"
 #include "problem/rates.hpp"
+#include "problem/waves.hpp"
 
 namespace pide {
 
@@ -18,9 +22,9 @@ class SampledRates {
     verified,  ///< As paths, with the states' exact eigenvalues to tell if the system is ill-posed.
   };
 
-  explicit SampledRates(const Problem& problem);
+  explicit SampledRates(const Problem& problem, const codegen::Target& target = {});
 
-  [[nodiscard]] bool empty() const { return terms_.empty(); }
+  [[nodiscard]] bool empty() const { return !module_; }
   [[nodiscard]] bool varies_in_time() const { return varies_in_time_; }
 
   /// Widens `rates` to cover a row of n states, which lie within `ranges`.
@@ -28,18 +32,29 @@ class SampledRates {
                Rates& rates);
 
  private:
-  /// Moves a cell's Jacobian into matrix_. False if it is the last one again, or not finite.
-  bool load_matrix(const Evaluator& jacobian, int cell);
-  static void include_pairs(const Term& term, const Evaluator& jacobian, bool occurs, int n,
-                            Rates& rates);
-  void include_matrix(const Term& term, bool occurs, Rates& rates);
-  void verify_matrix(const Term& term, Rates& rates) const;
+  static constexpr int path_points = 8;
+
+  /// A block of three or more fields. No formula bounds its eigenvalues unless they are real.
+  struct Matrix {
+    Term::Kind kind;
+    int size;
+    Evaluator entries;  ///< Row by row.
+  };
+
+  void include_matrices(Matrix& matrix, const Place& place, int n, bool occurs, bool verifies,
+                        Rates& rates);
 
   int fields_;
-  std::vector<Term> terms_;
-  std::vector<Evaluator> jacobians_;  ///< Row by row.
   bool varies_in_time_ = false;
-  RowSet state_;
+  bool has_paths_ = false;
+  std::optional<codegen::Module> module_;
+  std::vector<int> places_;  ///< Of the maxima of its kernel, among the packed rates.
+  std::array<codegen::Module::Table, path_points + 1> tables_;
+  std::vector<double> parameters_;
+  Totals totals_{Rates::packed_size, 0};
+  RowSet given_;    ///< The states, and then x.
+  RowSet sampled_;  ///< The states on the way.
+  std::vector<Matrix> matrices_;
   std::vector<double> matrix_;
   std::vector<double> work_;
 };

@@ -14,6 +14,7 @@ namespace {
 using formula::Value;
 
 constexpr double far = 1e6;
+constexpr double least_depth = 1e-12;
 
 // A diffusivity may be infinite at an end of the data and NaN past it. There B stays constant.
 formula::RowFunction integrand_of(const Problem& problem, formula::Expr slope, int field,
@@ -39,7 +40,8 @@ class Domain {
          bool must_rise)
       : field_(field),
         range_(data[field]),
-        bounds_(problem.bounds.empty() ? whole_line : problem.bounds[field]) {
+        bounds_(problem.bounds.empty() ? whole_line : problem.bounds[field]),
+        invariant_(problem.invariants[field]) {
     formula::Graph graph = problem.graph;
     for (const formula::Expr part : term) parts_.emplace_back(problem, graph, part);
     for (const double fraction : {0.0, 0.5, 1.0})
@@ -57,8 +59,9 @@ class Domain {
     const double outward = (upper ? 1 : -1) * range_.scale();
     // Noise in measured data, or an earlier run's overshoot, may lie past the limit already.
     const double from = range_.at(upper ? 0.95 : 0.05);
-    const double to =
-        std::clamp((upper ? range_.hi : range_.lo) + reach * outward, bounds_.lo, bounds_.hi);
+    const double proved = upper ? invariant_.hi : invariant_.lo;  // The field may come that far.
+    const double end = std::isinf(proved) ? (upper ? range_.hi : range_.lo) : proved;
+    const double to = std::clamp(end + reach * outward, bounds_.lo, bounds_.hi);
     const double resolution = 1e-19 * range_.scale();
     // A lone point, where a formula is 0/0, is no end.
     const auto fails_from = [&](double /*near*/, double u) {
@@ -93,6 +96,7 @@ class Domain {
   int field_;
   Interval range_;
   Interval bounds_;
+  Interval invariant_;
   std::vector<BoundedFormula> parts_;
   std::optional<BoundedFormula> slope_;
   std::vector<Region> lines_;
@@ -132,6 +136,12 @@ Validity::Validity(Problem& problem, const Ranges& data, const Interval& span)
   if (!problem.storage.empty()) {
     divide_by_capacities(problem, region);
     extend_storage(problem, region);
+  }
+
+  // A dry cell has no velocity, and not one of 0/0.
+  for (const int field : problem.depths) {
+    for (Formulas& flux : problem.flux)
+      problem.clamp(flux, field, {least_depth * data[field].scale(), infinity});
   }
 
   // With cross-diffusion one entry of B' may be negative in a well-posed system.

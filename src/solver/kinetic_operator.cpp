@@ -27,8 +27,8 @@ KineticOperator::KineticOperator(const Problem& problem, const Grid& grid,
       profile_(profile),
       fields_(problem.field_count()),
       depth_(grid.ghosts().width / stencil_reach),
-      sweep_(problem, grid.patch(), grid.ghosts().width, settings.method.diffusion,
-             settings.kernel),
+      sweep_(problem, grid.patch(), grid.ghosts().width, settings.method.diffusion, settings.kernel,
+             settings.method.model == ModelKind::local),
       has_cross_derivatives_(problem.has_cross_derivatives()),
       gains_(problem.budget_size()) {
   if (problem.has_storage()) storage_.emplace(problem, grid.patch());
@@ -56,10 +56,10 @@ void KineticOperator::evaluate(double time, const double* state, const Outputs& 
   take_updates(time, state, outputs);
 }
 
-void KineticOperator::burst(double time, int steps, double dt, const double* state, double* damped,
-                            double* slope) {
+void KineticOperator::burst(double time, int steps, double dt, const double* state,
+                            const Outputs& outputs) {
   updates_.assign(steps, euler_update(dt, epsilon_));
-  take_updates(time, state, {.next = damped, .slope = slope});
+  take_updates(time, state, outputs);
 }
 
 void KineticOperator::imex_step(double time, double dt, const double* state, double* next) {
@@ -86,7 +86,7 @@ void KineticOperator::evaluate_fields(double time, const double* fields, double*
   run(*wavefronts_.front(), {}, fields, time, {.slope = slope});
 }
 
-// States in between alternate between a spare array and an output, which is free until the end.
+// States in between alternate between two spare arrays.
 void KineticOperator::take_updates(double time, const double* state, const Outputs& outputs) {
   find_wavefronts();
   std::ranges::fill(gains_, 0);
@@ -95,8 +95,7 @@ void KineticOperator::take_updates(double time, const double* state, const Outpu
   for (std::size_t left = wavefronts_.size(); Wavefront * wavefront : wavefronts_) {
     const std::span<const Update> updates = rest.first(std::min(depth_, rest.size()));
     if (--left == 0) return run(*wavefront, updates, state, time, outputs);
-    double* output = outputs.slope != nullptr ? outputs.slope : outputs.next;
-    double* between = left % 2 == 1 ? between_.data() : output;
+    double* between = &between_[left % 2 == 1 ? 0 : between_.size() / 2];
     run(*wavefront, updates, state, time, {.next = between});
     state = between;
     for (const Update& update : updates) time += update.dt;
@@ -139,8 +138,8 @@ void KineticOperator::find_wavefronts() {
     wavefronts_.push_back(&sweep_.wavefront_for(rest.first(count)));
     rest = rest.subspan(count);
   }
-  if (wavefronts_.size() > 1)
-    between_.resize(grid_.patch().size() * fields_ * discretisation().model.parts());
+  between_.resize(std::min<std::size_t>(wavefronts_.size() - 1, 2) * grid_.patch().size() *
+                  fields_ * discretisation().model.parts());
 }
 
 const Neighbourhood& KineticOperator::exchange(const double* state, std::size_t steps) {

@@ -31,8 +31,8 @@ class KineticOperator {
   void evaluate(double time, const double* state, const Outputs& outputs);
   /// That of the limit scheme, for a state that has u.
   void evaluate_fields(double time, const double* fields, double* slope);
-  /// Takes Euler steps, and gives the last one's slope. `damped` may be null.
-  void burst(double time, int steps, double dt, const double* state, double* damped, double* slope);
+  /// Takes Euler steps, and gives the last one's slope.
+  void burst(double time, int steps, double dt, const double* state, const Outputs& outputs);
   void imex_step(double time, double dt, const double* state, double* next);
   void add_equilibrium(double time, double weight, double* state) {
     sweep_.add_equilibrium(time, weight, state);
@@ -72,7 +72,7 @@ class KineticOperator {
   std::vector<Update> updates_;  ///< To take next; none for the limit scheme.
   std::vector<Update> taken_;    ///< Those that the wavefronts are for, at most depth_ for each.
   std::vector<Wavefront*> wavefronts_;
-  AlignedArray between_;  ///< A state between two sweeps.
+  AlignedArray between_;  ///< The states between sweeps.
   std::optional<StoredState> storage_;
   AlignedArray next_;
   AlignedArray slope_;

@@ -4,9 +4,9 @@
 #include <span>
 #include <vector>
 
-#include "control/observer.hpp"
-#include "grid/halo.hpp"
 #include "grid/reduction.hpp"
+#include "kinetic/observer.hpp"
+#include "solver/kinetic_operator.hpp"
 
 namespace pide {
 
@@ -14,14 +14,12 @@ namespace pide {
 /// collective.
 class Observations {
  public:
-  Observations(const Problem& problem, const Grid& grid, Reduction& reduction);
-
-  /// Only for a problem that observes, or has a parabolic flux.
-  [[nodiscard]] PaddedFields& padded_fields() { return *padded_; }
+  Observations(const Problem& problem, const Grid& grid, const KineticOperator& kinetic,
+               Diffusion diffusion, Reduction& reduction);
 
   /// For what has entered this rank's patch since the last measure(), in the units of the formulas.
   [[nodiscard]] std::span<double> increments() {
-    return std::span(shares_).last(problem_.budget_size());
+    return std::span(sums_).last(problem_.budget_size());
   }
   /// What has entered so far.
   [[nodiscard]] std::span<double> budget() {
@@ -35,13 +33,21 @@ class Observations {
   [[nodiscard]] OwnedVec derive(const double* fields, double time);
 
  private:
+  void look_at(const double* fields, double time);
+
   const Problem& problem_;
   const Grid& grid_;
+  const KineticOperator& kinetic_;
   Reduction& reduction_;
   std::optional<Halo> halo_;
-  std::optional<PaddedFields> padded_;
+  Box padded_;
+  AlignedArray fields_;  ///< Over that box.
+  Discretisation discretisation_;
+  Parameters parameters_;
+  std::vector<Parameters::Kind> kinds_;  ///< For which the observer was made.
   std::optional<Observer> observer_;
-  std::vector<double> shares_;  ///< This rank's.
+  Totals totals_;
+  std::vector<double> sums_;  ///< Its digits and the increments, for one message.
   std::vector<double> values_;
 };
 

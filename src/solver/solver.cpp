@@ -5,12 +5,19 @@
 #include <utility>
 
 #include "base/fail.hpp"
+#include "control/peaks.hpp"
 #include "grid/collective.hpp"
+#include "problem/invariants.hpp"
 
 namespace pide {
 namespace {
 
 constexpr std::string_view steps_record = "steps_of_";
+
+// Such a model is an equation of its own.
+bool relaxes_slowly(const SolverSettings& settings) {
+  return settings.method.epsilon.value_or(0) > 1e-4 * settings.time.span.scale();
+}
 
 std::unique_ptr<KineticOperator> make_operator(const Problem& problem, const Grid& grid,
                                                const SolverSettings& settings, Profile& profile) {
@@ -18,6 +25,16 @@ std::unique_ptr<KineticOperator> make_operator(const Problem& problem, const Gri
   together(grid.comm(),
            [&] { kinetic = std::make_unique<KineticOperator>(problem, grid, settings, profile); });
   return kinetic;
+}
+
+// On a small grid, what runs once a step would not repay compiling.
+codegen::Target kernel_for_checks(const Problem& problem, const SolverSettings& settings) {
+  constexpr double many_cells = 4000;
+  const codegen::Target& kernel = settings.kernel;
+  return {.back_end = problem.mesh.cell_count() < many_cells ? codegen::BackEnd::interpreted
+                                                             : kernel.back_end,
+          .isa = kernel.isa,
+          .cache = kernel.cache};
 }
 
 Method with_order(Method method, int order) {
@@ -45,6 +62,7 @@ Solver::Solver(Problem& problem, const Grid& grid, const SolverSettings& setting
       reduction_(grid.comm()),
       max_loc_(std::bind_front(from_max_loc, grid.comm())),
       data_(data_ranges(checkpoint)),
+      proved_(prove_bounds(problem, checkpoint)),
       validity_(problem, data_, settings.time.span),
       kinetic_(make_operator(problem, grid, settings, profile)),
       stepper_(problem, grid, settings, *kinetic_, reduction_, profile),
@@ -58,26 +76,59 @@ Solver::Solver(Problem& problem, const Grid& grid, const SolverSettings& setting
                     over_all_ranks(kinetic_->coefficients().conductivity_ranges(), reduction_),
                 .tolerances = {settings.time.rtol, settings.time.atol},
                 .embedding = stepper_.embedding(),
-                .seeks_steady_state = settings.time.steady},
+                .seeks_steady_state = settings.time.steady,
+                .kernel = kernel_for_checks(problem, settings)},
                reduce_),
-      observations_(problem, grid, reduction_),
-      collect_(problem, grid.patch(), reduce_, make_gradient_rates()),
-      redistribute_(problem, grid.patch(), reduce_, make_exchange_for_bounds()) {
+      observations_(problem, grid, *kinetic_, settings.method.diffusion, reduction_),
+      collect_(problem, grid.patch(), reduce_, make_gradient_rates(),
+               kernel_for_checks(problem, settings)),
+      redistribute_(problem, grid.patch(), data_, reduce_,
+                    make_exchange(bounds_halo_, {.width = Overshoots::reach})),
+      ignored_values_(problem, grid.patch(), reduce_) {
   checkpoint ? resume(*checkpoint) : start();
   if (const auto obstacle = obstacle_to_method()) refuse("{}", *obstacle);
+  if (settings.method.model != ModelKind::local)
+    check_constant_speeds(problem, grid.patch(), data_, moment_.time, reduce_, warn_);
+  if (relaxes_slowly(settings) && problem.observes_fluxes()) {
+    warn_("fluxes",
+          "the fluxes that are observed are those of the equation; with so large a "
+          "-kinetic_epsilon the model's own lag behind them, as the budget shows");
+  }
   observations_.measure(fields(), moment_.time);
 }
 
-Exchange Solver::make_exchange_for_bounds() {
-  if (problem_.bounds.empty()) return {};
-  Halo& halo = bounds_halo_.emplace(grid_, GhostLayer{.width = Redistribution::reach}, 1);
-  return std::bind_front(&Halo::exchange, &halo);
+// The halo is made when it is first needed.
+Exchange Solver::make_exchange(std::optional<Halo>& halo, GhostLayer layer) {
+  return [this, &halo, layer](const double* field) -> const Neighbourhood& {
+    if (!halo) halo.emplace(grid_, layer, 1);
+    return halo->exchange(field);
+  };
+}
+
+// The solution of a model that relaxes slowly may leave them.
+Ranges Solver::prove_bounds(Problem& problem, const std::optional<Checkpoint>& checkpoint) {
+  const Method& method = settings_.method;
+  peaks_ = data_;
+  if (!method.proves_bounds()) return problem.invariants;
+  if (checkpoint && checkpoint->records.contains("peak_ranges")) {
+    peaks_ = unpack_ranges(checkpoint->records.at("peak_ranges"));
+  } else if (problem.initial.empty()) {
+    peaks_ = ranges_with_peaks(problem, {fields(), grid_.patch()},
+                               make_exchange(bounds_halo_, {.width = Overshoots::reach}), reduce_);
+    for (std::size_t field = 0; field < data_.size(); ++field) peaks_[field].include(data_[field]);
+  }
+  const auto [ranges, depths] = prove_invariants(problem, peaks_, settings_.time.span);
+  if (!relaxes_slowly(settings_)) {
+    problem.invariants = ranges;
+    problem.depths = depths;
+  }
+  return ranges;
 }
 
 GradientRates* Solver::make_gradient_rates() {
   if (!problem_.has_parabolic_flux()) return nullptr;
   return &gradient_rates_.emplace(validity_.unextended(), grid_.patch(), kinetic_->coefficients(),
-                                  observations_.padded_fields());
+                                  make_exchange(gradient_halo_, {.width = 1, .corners = true}));
 }
 
 std::optional<std::string> Solver::obstacle_to_method() const {
@@ -131,8 +182,11 @@ void Solver::save(Checkpoint& checkpoint) const {
   checkpoint.moment = moment_;
   control_.save(checkpoint.records);
   checkpoint.records["data_ranges"] = pack_ranges(data_);
+  checkpoint.records["peak_ranges"] = pack_ranges(peaks_);
   checkpoint.records["initial_mass"] = initial_mass_;
   if (problem_.has_budget) checkpoint.records["observed"] = observed();
+  if (const auto seen = ignored_values_.record(); !seen.empty())
+    checkpoint.records["ignored_values"] = seen;
   checkpoint.records["bounds_surplus"] = redistribute_.surplus;
   checkpoint.records["counts"] = {static_cast<double>(counts().stages),
                                   static_cast<double>(counts().inner_steps),
@@ -145,6 +199,8 @@ void Solver::resume(const Checkpoint& checkpoint) {
   initial_mass_ = checkpoint.records.at("initial_mass");
   if (checkpoint.records.contains("bounds_surplus"))
     redistribute_.surplus = checkpoint.records.at("bounds_surplus");
+  const auto seen = checkpoint.records.find("ignored_values");
+  ignored_values_.restore(seen != checkpoint.records.end() ? seen->second : std::vector<double>{});
   if (problem_.has_budget) {
     const std::span<double> budget = observations_.budget();
     std::ranges::copy(std::span(checkpoint.records.at("observed")).last(budget.size()),
@@ -256,6 +312,10 @@ bool Solver::conclude_step(const TimeStepper::Outcome& outcome, Request request)
       fail(Failure::breakdown, "at t = {:g} {}", time, *obstacle);
   }
   if (control_.steady()) report(*control_.steady());
+  ignored_values_.look_at(fields(), time);
+  if (time == settings_.time.end() || is_steady()) {
+    for (const std::string& text : ignored_values_.warnings(control_.scales())) warn_(text, text);
+  }
   return true;
 }
 
@@ -304,12 +364,23 @@ void Solver::roll_back(bool gives_up) {
 
 void Solver::keep_within_bounds() {
   bool has_moved = false;
-  for (int field = 0; field < std::ssize(problem_.bounds); ++field) {
-    if (problem_.bounds[field].contains(statistics_.ranges[field])) continue;
+  for (int field = 0; field < problem_.field_count(); ++field) {
+    const Interval& range = statistics_.ranges[field];
+    if (problem_.invariants[field] != proved_[field] &&
+        range.overhang(proved_[field]) > 1e-3 * control_.scales()[field]) {
+      warn_(
+          "relaxation",
+          fmt::format("at t = {:g}, {} has left [{:g}, {:g}], which the equation keeps; with so "
+                      "large a -kinetic_epsilon the model need not, so that is not enforced",
+                      moment_.time, problem_.fields[field], proved_[field].lo, proved_[field].hi));
+    }
+    // Bounds that nobody asked for must not hide an instability.
+    const Interval given = problem_.bounds.empty() ? whole_line : problem_.bounds[field];
+    const Interval bounds = control_.may_be_unstable() ? given : problem_.admissible(field);
+    if (bounds.contains(range)) continue;
     has_moved = true;
     const Redistribution::Result result = redistribute_(
-        fields(),
-        {field, statistics_.ranges[field], statistics_.mass[field], control_.scales()[field]},
+        fields(), {field, bounds, range, statistics_.mass[field], control_.scales()[field]},
         {.lo = moment_.time - control_.last_dt(), .hi = moment_.time});
     if (redistribute_.withheld(field) > 1e-3 * control_.scales()[field]) {
       warn_("source stopped", fmt::format("at t = {:g} -bounds stops the source of {}, which "

@@ -6,6 +6,7 @@
 #include <span>
 #include <vector>
 
+#include "control/ignored_values.hpp"
 #include "control/plausibility.hpp"
 #include "control/redistribution.hpp"
 #include "control/step_control.hpp"
@@ -72,7 +73,8 @@ class Solver {
  private:
   Ranges data_ranges(const std::optional<Checkpoint>& checkpoint);
   [[nodiscard]] GradientRates* make_gradient_rates();
-  [[nodiscard]] Exchange make_exchange_for_bounds();
+  [[nodiscard]] Exchange make_exchange(std::optional<Halo>& halo, GhostLayer layer);
+  [[nodiscard]] Ranges prove_bounds(Problem& problem, const std::optional<Checkpoint>& checkpoint);
   void start();
   void make_consistent();
   [[nodiscard]] std::optional<std::string> obstacle_to_method() const;
@@ -98,6 +100,10 @@ class Solver {
   Reduce reduce_ = std::ref(reduction_);
   MaxLoc max_loc_;
   Ranges data_;  ///< Of the initial and boundary data.
+  std::optional<Halo> bounds_halo_;
+  std::optional<Halo> gradient_halo_;
+  Ranges peaks_;   ///< The same, with what lies between the cells of an array.
+  Ranges proved_;  ///< The invariants of the equation, whether they are enforced or not.
   Validity validity_;
   std::unique_ptr<KineticOperator> kinetic_;
   TimeStepper stepper_;
@@ -106,8 +112,8 @@ class Solver {
   Observations observations_;
   std::optional<GradientRates> gradient_rates_;
   StatisticsCollector collect_;
-  std::optional<Halo> bounds_halo_;
   Redistribution redistribute_;
+  IgnoredValues ignored_values_;
 
   Statistics statistics_;
   std::vector<double> initial_mass_;

@@ -76,6 +76,7 @@ void require_small_spectrum(const Problem& problem, int parts) {
 
 std::string spectrum_csv(MPI_Comm comm, Solver& solver) {
   Discretisation linear = solver.kinetic().discretisation();
+  linear.is_resolved = true;
   if (linear.advection == Advection::weno5) linear.advection = Advection::upwind5;
   if (linear.advection == Advection::cweno3) linear.advection = Advection::upwind3;
   solver.kinetic().set(linear, solver.tuning().parameters.epsilon);

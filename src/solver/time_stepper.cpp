@@ -114,11 +114,8 @@ void TimeStepper::set_type(const std::string& type) {
     set_burst(ts_, [this](double at, Vec state, Vec damped, Vec slope) {
       stage(at, state, damped, slope);
     });
-    if (settings_.method.is_limit()) {
-      set_fused_stage(ts_, [this](double at, Vec state, std::span<const Combination> combinations) {
-        fused_stage(at, state, combinations);
-      });
-    }
+    if (settings_.method.is_limit() || !problem_.has_storage())
+      set_fused_stage(ts_, std::bind_front(&TimeStepper::fused_stage, this));
     set_error_norm(ts_, [this](Vec error, Vec state) { return norm_(step_, error, state); });
   } else if (type == ts_kinetic_imex) {
     set_imex_step(ts_, [this](double at, double dt, Vec state, Vec next) {
@@ -342,33 +339,38 @@ double TimeStepper::begin_stage(double time, Vec state) {
   return std::max(std::min(time, step_.smooth.hi - step_.k * step_.inner_dt), step_.smooth.lo);
 }
 
-void TimeStepper::fused_stage(double time, Vec state, std::span<const Combination> combinations) {
+void TimeStepper::fused_stage(double time, Vec state, Vec damped,
+                              std::span<const Combination> combinations) {
   const double at = begin_stage(time, state);
-  const RowCombinations rows(state, combinations, kernels_);
+  RowCombinations rows(state, combinations, kernels_);
   const Outputs::Sink sink = [&rows](std::ptrdiff_t offset, const double* slope, int n) {
     rows.form(offset, slope, n);
   };
-  kinetic_.evaluate(
-      at, rows.stage(),
-      {.slope_sink = &sink, .sink_arrays = rows.arrays(), .advances = rows.as_advances()});
+  sweep(at, rows.stage(),
+        {.next = damped != nullptr ? rows.entries(damped) : nullptr,
+         .slope_sink = &sink,
+         .sink_arrays = rows.arrays(),
+         .advances = rows.as_advances()});
   note_budget(time);
 }
 
 void TimeStepper::stage(double time, Vec state, Vec damped, Vec slope) {
   const double at = begin_stage(time, state);
-  const Entries<const double> input(state);
-  const Entries<double> output(slope);
+  std::optional<Entries<double>> after;
+  if (damped != nullptr) after.emplace(damped);
+  sweep(at, Entries<const double>(state).data(),
+        {.next = after ? after->data() : nullptr, .slope = Entries<double>(slope).data()});
+  note_budget(time);
+}
+
+void TimeStepper::sweep(double time, const double* state, const Outputs& outputs) {
   if (step_.inner_dt == 0) {
-    kinetic_.evaluate(at, input.data(), {.slope = output.data()});
+    kinetic_.evaluate(time, state, outputs);
     counts_.inner_steps += settings_.method.is_limit() ? 0 : 1;
   } else {
-    std::optional<Entries<double>> after;
-    if (damped != nullptr) after.emplace(damped);
-    kinetic_.burst(at, step_.k + 1, step_.inner_dt, input.data(), after ? after->data() : nullptr,
-                   output.data());
+    kinetic_.burst(time, step_.k + 1, step_.inner_dt, state, outputs);
     counts_.inner_steps += step_.k + 1;
   }
-  note_budget(time);
 }
 
 }  // namespace pide

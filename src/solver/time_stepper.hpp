@@ -81,7 +81,8 @@ class TimeStepper {
   void follow_choice(const Step& step);
   void prepare_projective(const Step& step);
   [[nodiscard]] double begin_stage(double time, Vec state);
-  void fused_stage(double time, Vec state, std::span<const Combination> combinations);
+  void fused_stage(double time, Vec state, Vec damped, std::span<const Combination> combinations);
+  void sweep(double time, const double* state, const Outputs& outputs);
   void stage(double time, Vec state, Vec damped, Vec slope);
 
   const Problem& problem_;

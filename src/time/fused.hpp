@@ -1,5 +1,5 @@
-// Where bursts take no time, an operator may form the next stages while it finds a slope, and so
-// spare the passes over memory that Vec operations would take.
+// An operator may form the next stages while it finds a slope, and so spare the passes over memory
+// that Vec operations would take.
 #pragma once
 
 #include <petscts.h>
@@ -22,8 +22,10 @@ struct Combination {
   std::array<Increment, 2> others{};
 };
 
-/// Finds the slope at a stage, and forms the combinations in turn.
-using FusedStage = std::function<void(double time, Vec stage, std::span<const Combination>)>;
+/// Finds the slope at a stage, and forms the combinations in turn. They may start from `damped`,
+/// which takes the state after the burst unless it is null.
+using FusedStage =
+    std::function<void(double time, Vec stage, Vec damped, std::span<const Combination>)>;
 
 /// Up to three combinations, on this rank's entries of their Vecs, for a slope that comes in
 /// pieces.
@@ -32,6 +34,8 @@ class RowCombinations {
   RowCombinations(Vec stage, std::span<const Combination> combinations, const RowKernels& kernels);
 
   [[nodiscard]] const double* stage() const { return stage_; }
+  /// Each Vec is opened once, however often it occurs.
+  [[nodiscard]] double* entries(Vec vector);
   /// Those that form() touches, but for the stage.
   [[nodiscard]] std::span<const double* const> arrays() const {
     return std::span(arrays_).first(opened_).subspan(1);
@@ -55,9 +59,6 @@ class RowCombinations {
     std::array<WeightedRow, 3> terms{};  ///< Null values stand for the slope.
     int count = 0;
   };
-
-  /// Each Vec is opened once, however often it occurs.
-  [[nodiscard]] double* entries(Vec vector);
 
   static constexpr int max_vectors = 8;
   const RowKernels& kernels_;

@@ -34,7 +34,7 @@ void InnerIntegrator::find_slope(double time, Vec stage, Vec slope) const {
 
 void InnerIntegrator::combine(double time, Vec stage, Vec slope,
                               std::span<const Combination> combinations) const {
-  if (is_fused()) return fused_(time, stage, combinations);
+  if (is_fused()) return fuse(time, stage, nullptr, combinations);
   find_slope(time, stage, slope);
   for (const auto& [result, start, weight, others] : combinations) {
     if (result == start) {

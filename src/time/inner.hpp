@@ -23,9 +23,14 @@ class InnerIntegrator {
   void find_slope(double time, Vec stage, Vec slope) const;
 
   /// Whether combine() takes one pass, and leaves its `slope` alone.
-  [[nodiscard]] bool is_fused() const { return fused_ && dt_ == 0; }
+  [[nodiscard]] bool is_fused() const { return fused_ != nullptr; }
   /// A burst, and combinations of its slope. Unless it is fused, one may overwrite `stage`.
   void combine(double time, Vec stage, Vec slope, std::span<const Combination> combinations) const;
+
+  /// The same if it is fused, with the state after the burst in `damped` unless that is null.
+  void fuse(double time, Vec stage, Vec damped, std::span<const Combination> combinations) const {
+    fused_(time, stage, damped, combinations);
+  }
 
   /// Advances `state` by `span`, at most one duration, with Euler steps alone.
   void advance_by_euler(double time, double span, Vec state, Vec slope) const;

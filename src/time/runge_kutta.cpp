@@ -38,20 +38,24 @@ const Tableau& tableau_of(OuterMethod method) { return tableaus.at(static_cast<i
 void fused_step(const Tableau& tableau, const InnerIntegrator& inner, const StepRequest& request,
                 std::span<const OwnedVec> work) {
   const auto& [stages, a, b, c] = tableau;
-  Vec y = request.solution;
+  const double burst = inner.duration();
   Vec total = work[stages > 2 ? 2 : 0];
-  const auto stage = [&](int s) -> Vec { return s == 0 ? y : work[s % 2]; };
+  // With three stages or fewer, only the first needs y.
+  Vec damped = burst == 0 ? nullptr : (stages > 3 ? Vec{work[3]} : total);
+  Vec y = burst == 0 ? request.solution : damped;
+  const auto stage = [&](int s) -> Vec { return s == 0 ? request.solution : work[s % 2]; };
   for (int l = 0; l < stages; ++l) {
     std::array<Combination, 3> sums{};
     std::size_t count = 0;
-    sums[count++] = {l + 1 < stages ? total : y, l > 0 ? total : y, request.dt * b[l]};
     for (int s = l + 1; s < stages; ++s) {
       if (a[s][l] != 0)
         sums.at(count++) = {stage(s), l > 0 && a[s][l - 1] != 0 ? stage(s) : y,
-                            request.dt * a[s][l]};
+                            (request.dt - burst / c[s]) * a[s][l]};
     }
-    inner.combine(request.time + c[l] * request.dt, stage(l), nullptr,
-                  std::span(sums).first(count));
+    sums.at(count++) = {l + 1 < stages ? total : request.solution, l > 0 ? total : y,
+                        (request.dt - burst) * b[l]};
+    inner.fuse(request.time + c[l] * request.dt, stage(l), l == 0 ? damped : nullptr,
+               std::span(sums).first(count));
   }
 }
 

@@ -48,6 +48,7 @@ LLVMValueRef Arithmetic::apply(Op op, std::vector<LLVMValueRef> operands) const 
   LLVMValueRef zero = constant(0);
   switch (op) {
     case Op::frozen:
+    case Op::argument:
     case Op::as_written: return a;
     case Op::negate: return LLVMBuildFNeg(builder_, a, "");
     case Op::logical_not: return truth(compare(LLVMRealOEQ, a, zero));
@@ -72,10 +73,16 @@ LLVMValueRef Arithmetic::apply(Op op, std::vector<LLVMValueRef> operands) const 
     case Op::not_equal: return truth(compare(LLVMRealUNE, a, b));
     case Op::logical_and: return truth(LLVMBuildAnd(builder_, is_true(a), is_true(b), ""));
     case Op::logical_or: return truth(LLVMBuildOr(builder_, is_true(a), is_true(b), ""));
+    case Op::guard:
     case Op::select: return choose(is_true(a), operands[1], operands[2]);
     case Op::multiply_add: return intrinsic("llvm.fmuladd", operands);
     default: return elementary(op, std::move(operands));
   }
+}
+
+LLVMValueRef Arithmetic::any(LLVMValueRef value) const {
+  LLVMTypeRef bits = LLVMIntTypeInContext(LLVMGetModuleContext(module_), lanes_);
+  return LLVMBuildIsNotNull(builder_, LLVMBuildBitCast(builder_, is_true(value), bits, ""), "");
 }
 
 LLVMValueRef Arithmetic::compare(LLVMRealPredicate predicate, LLVMValueRef a,

@@ -22,6 +22,9 @@ class Arithmetic {
   [[nodiscard]] LLVMValueRef broadcast(LLVMValueRef value) const;
   [[nodiscard]] LLVMValueRef apply(Op op, std::vector<LLVMValueRef> operands) const;
 
+  /// One bit: whether a value is true in some lane.
+  [[nodiscard]] LLVMValueRef any(LLVMValueRef value) const;
+
  private:
   [[nodiscard]] LLVMValueRef compare(LLVMRealPredicate predicate, LLVMValueRef a,
                                      LLVMValueRef b) const;

@@ -10,6 +10,7 @@
 #include <memory>
 
 #include "codegen/llvm/arithmetic.hpp"
+#include "codegen/regions.hpp"
 
 namespace pide::codegen {
 namespace {
@@ -59,7 +60,9 @@ class FunctionWriter {
       if (shapes_[slab.first].stride[0] != 0) start = element(double_, start, i);
     }
     for (LLVMValueRef start : wanted) prefetch(element(double_, start, i));
-    compute(Level::cells);
+    std::vector<bool> invariant(values_.size());
+    for (std::size_t id = 0; id < values_.size(); ++id) invariant[id] = values_[id] != nullptr;
+    compute(in_regions(loop_.graph, values_of(loop_.stores), invariant));
     end_loop(i, lanes_, loop_.narrow ? integer(1) : n);
     end_loop(row, 1, rows);
     LLVMBuildRetVoid(builder());
@@ -157,16 +160,52 @@ class FunctionWriter {
     return element(double_, starts_.at(slab_of(access)), integer(offset));
   }
 
-  // In the graph's order, which finishes one store before it starts on the next.
   void compute(Level level) {
-    std::multimap<Expr, Access> targets;
-    for (const auto& [target, value] : loop_.stores) targets.emplace(value, target);
-    for (int id = 0; id < loop_.graph.size(); ++id) {
-      if (values_[id] == nullptr) values_[id] = value_at(level, loop_.graph[{id}]);
-      const auto [first, end] = targets.equal_range({id});
-      for (auto store = first; level == Level::cells && store != end; ++store)
-        LLVMSetAlignment(LLVMBuildStore(builder(), values_[id], address(store->second)), 8);
+    for (const Expr expr : loop_.graph.reachable(values_of(loop_.stores))) compute(level, expr);
+  }
+
+  void compute(Level level, Expr expr) {
+    if (values_[expr.id] == nullptr) values_[expr.id] = value_at(level, loop_.graph[expr]);
+  }
+
+  // Each store follows its value at once, which frees the register.
+  void compute(const std::vector<Statement>& statements) {
+    for (const Statement& statement : statements) {
+      if (statement.is_region()) {
+        branch(statement);
+        continue;
+      }
+      compute(Level::cells, statement.expr);
+      store(statement.expr);
     }
+  }
+
+  void store(Expr expr) {
+    for (const auto& [target, value] : loop_.stores) {
+      if (value == expr)
+        LLVMSetAlignment(LLVMBuildStore(builder(), values_[expr.id], address(target)), 8);
+    }
+  }
+
+  void branch(const Statement& region) {
+    LLVMValueRef is_needed = arithmetic_.any(values_[region.expr.id]);
+    std::array<LLVMBasicBlockRef, 2> from{LLVMGetInsertBlock(builder())};
+    LLVMBasicBlockRef inside = begin_block("guarded");
+    compute(region.body);
+    for (const Expr guard : region.guards) compute(Level::cells, guard);
+    from[1] = LLVMGetInsertBlock(builder());
+
+    LLVMBasicBlockRef after = LLVMAppendBasicBlockInContext(context_, function_, "");
+    LLVMBuildBr(builder(), after);
+    LLVMPositionBuilderAtEnd(builder(), from[0]);
+    LLVMBuildCondBr(builder(), is_needed, inside, after);
+    LLVMPositionBuilderAtEnd(builder(), after);
+    for (const Expr guard : region.guards) {
+      std::array values{values_[loop_.graph[guard].operands.back().id], values_[guard.id]};
+      values_[guard.id] = LLVMBuildPhi(builder(), arithmetic_.type(), "");
+      LLVMAddIncoming(values_[guard.id], values.data(), from.data(), from.size());
+    }
+    for (const Expr guard : region.guards) store(guard);
   }
 
   // Null if it belongs to an inner level.

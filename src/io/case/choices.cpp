@@ -4,7 +4,9 @@
 
 #include <utility>
 
+#include <regex>
 #include "base/fail.hpp"
+#include "base/spelling.hpp"
 #include "grid/collective.hpp"
 #include "io/output/checkpoint.hpp"
 #include "io/output/names.hpp"
@@ -28,20 +30,40 @@ void choose_back_end(MPI_Comm comm, Settings& settings) {
   }
 }
 
-void choose_epsilon(MPI_Comm comm, const Problem& problem, Settings& settings) {
+void keep_epsilon(const Checkpoint& stored, const Problem& problem, Settings& settings) {
   Method& method = settings.method;
-  const auto path = checkpoint_to_resume(comm, settings);
-  if (!path || !method.is_limit()) return;
-  const Checkpoint stored = read_checkpoint_records(*path, comm);
+  if (!method.is_limit()) return;
   if (settings.chooses_limit && stored.components > problem.field_count()) {
     method.epsilon.reset();
     method.may_be_implicit = false;
+    if (method.model == ModelKind::local) method.model = ModelKind::drm2;
     return;
   }
   // An ε of 0 is the same whether it was given or chosen.
   const std::string key = "-kinetic_epsilon";
   settings.identity.erase(key);
   if (stored.identity.contains(key)) settings.identity[key] = "0";
+}
+
+// A run goes on with the schemes that it began with, whatever the defaults are now.
+void keep_schemes(const Checkpoint& stored, Settings& settings) {
+  const auto keep = [&]<class Enum>(const std::string& key, std::span<const char* const> names,
+                                    Enum& value) {
+    std::smatch match;
+    if (std::ranges::count(settings.unnamed_schemes, key) == 0 ||
+        !std::regex_search(stored.options, match, std::regex("\n-" + key + " +(\\w+)")))
+      return;
+    const auto name = std::ranges::find_if(
+        names, [&](const char* own) { return lower_case(match.str(1)) == own; });
+    if (name != names.end()) value = static_cast<Enum>(name - names.begin());
+  };
+  Method& method = settings.method;
+  const ModelKind chosen = method.model;
+  keep("kinetic_model", model_names, method.model);
+  if (method.model != ModelKind::drm2) method.model = chosen;  // Any other has to be named again.
+  keep("scheme_advection", advection_names, method.advection);
+  keep("scheme_diffusion", diffusion_names, method.diffusion);
+  settings.resolve_schemes();
 }
 
 }  // namespace
@@ -82,7 +104,11 @@ void settle_choices(MPI_Comm comm, const Problem& problem, Settings& settings) {
   if (settings.spectrum && !settings.output.folder && !settings.dry_run)
     refuse("-spectrum needs -output, the folder for {}", spectrum_name);
   choose_back_end(comm, settings);
-  choose_epsilon(comm, problem, settings);
+  if (const auto path = checkpoint_to_resume(comm, settings)) {
+    const Checkpoint stored = read_checkpoint_records(*path, comm);
+    keep_epsilon(stored, problem, settings);
+    keep_schemes(stored, settings);
+  }
 }
 
 }  // namespace pide

@@ -99,9 +99,11 @@ double bytes_needed(const Settings& settings, const Problem& problem, const Part
   const int per_field = parts * (1 + work_vectors(settings.time, integrator) + kept_by_ts + spare) +
                         field_copies + kept_stage +
                         (problem.has_conductivity() ? problem.mesh.dimension : 0) +
-                        (problem.needs_padded_fields() ? 1 : 0) +
+                        (problem.observes() ? 1 : 0) + (problem.has_parabolic_flux() ? 1 : 0) +
                         (problem.has_storage() ? storage_copies(integrator, parts) : 0);
-  const int values = per_field * problem.field_count() + (problem.bounds.empty() ? 0 : 1) +
+  const int offers = problem.bounds.empty() && !settings.method.proves_bounds() ? 0 : 1;
+  const int media = settings.method.model == ModelKind::local ? Media(problem, 0).end_component() : 0;
+  const int values = per_field * problem.field_count() + offers + media +
                      static_cast<int>(tabulated_terms_of(problem).size() + problem.derived.size() +
                                       settings.data_files.size()) +
                      (problem.mesh.dimension == 1 ? lists_of_x : 0);

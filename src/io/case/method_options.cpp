@@ -37,14 +37,15 @@ void reconcile_model(const Options& options, Settings& settings) {
     }
   } else if (needs_centres) {
     method.diffusion = Diffusion::centered4;
-  } else if (settings.description.is_second_order()) {
-    // The wide stencil would ring at a jump in κ, and gain no order.
-    method.diffusion = Diffusion::staggered2;
   }
+  // The wide stencil would ring at a jump in κ, and gain no order.
+  if (method.diffusion == Diffusion::hybrid && settings.description.is_second_order())
+    method.diffusion = Diffusion::staggered2;
 
   if (settings.spectrum && method.advection == Advection::muscl) {
     refuse(
-        "{}: a limiter has no spectrum; use a linear scheme, or weno5 or cweno3 for their linear "
+        "{}: a limiter has no spectrum; use a linear scheme, or hybrid, weno5 or cweno3 for their "
+        "linear "
         "forms",
         options.find("scheme_advection")->origin);
   }
@@ -55,6 +56,26 @@ void reconcile_model(const Options& options, Settings& settings) {
       (std::ssize(method.lambda) != dimension || !std::ranges::all_of(method.lambda, is_speed))) {
     refuse("{}: give one positive speed, or one for each axis",
            options.find("kinetic_lambda")->origin);
+  }
+}
+
+// Speeds that differ from face to face carry no kinetic variables. A stencil that is named keeps
+// the constant speeds that it was made for, unless the model is named too.
+void reconcile_speeds(const Options& options, Settings& settings) {
+  Method& method = settings.method;
+  if (method.model != ModelKind::local) return;
+  const Option* named = options.find("kinetic_model");
+  if (named == nullptr) {
+    if (!method.is_limit() || method.advection != Advection::hybrid || !method.lambda.empty())
+      method.model = ModelKind::drm2;
+  } else if (!method.is_limit()) {
+    refuse(
+        "{}: local has no kinetic variables, and serves only at epsilon = 0; give -kinetic_epsilon "
+        "0, or use drm2",
+        named->origin);
+  } else if (!method.lambda.empty()) {
+    refuse("{}: local has speeds of its own on each face; leave out -kinetic_lambda, or use drm2",
+           named->origin);
   }
 }
 
@@ -162,7 +183,10 @@ void warn_of_unused_options(const Options& options, Settings& settings) {
 void read_method(OptionReader& reader, Settings& settings) {
   Method& method = settings.method;
   reader.topic("Kinetic model and space");
-  choose(reader, {"kinetic_model", "name", "", "drm2"}, model_names, method.model);
+  choose(reader,
+         {"kinetic_model", "name", "",
+          "local; drm2 at an epsilon above 0, or with another advection scheme"},
+         model_names, method.model);
   method.epsilon =
       reader.real({"kinetic_epsilon", "e", "the relaxation time; 0 for the limit scheme",
                    "0; 1e-12 of a step if K or an option like it asks for bursts"},
@@ -178,10 +202,10 @@ void read_method(OptionReader& reader, Settings& settings) {
                   .real({"kinetic_mu", "mu", "a speed added to the parabolic velocities", "0"},
                         non_negative)
                   .value_or(0);
-  choose(reader, {"scheme_advection", "name", "", "weno5"}, advection_names, method.advection);
+  choose(reader, {"scheme_advection", "name", "", "hybrid"}, advection_names, method.advection);
   choose(reader,
          {"scheme_diffusion", "name", "",
-          "staggered4; staggered2 with a conductivity, G or an uneven grid; centered4 for simplex "
+          "hybrid; staggered2 with a conductivity, G or an uneven grid; centered4 for simplex "
           "and ovm"},
          diffusion_names, method.diffusion);
 
@@ -246,7 +270,8 @@ void reconcile_method(const Options& options, Settings& settings) {
 
   // These change what the stored kinetic variables mean.
   const Method& method = settings.method;
-  settings.identity["-kinetic_model"] = model_names[static_cast<int>(method.model)];
+  settings.identity["-kinetic_model"] = model_names[static_cast<int>(
+      method.model == ModelKind::local ? ModelKind::drm2 : method.model)];
   if (method.epsilon) settings.identity["-kinetic_epsilon"] = fmt::format("{}", *method.epsilon);
   if (method.mu != 0) settings.identity["-kinetic_mu"] = fmt::format("{}", method.mu);
   if (method.theta) settings.identity["-kinetic_theta"] = fmt::format("{}", *method.theta);
@@ -257,6 +282,7 @@ void reconcile_method(const Options& options, Settings& settings) {
   settings.chooses_limit = !method.epsilon && !method.k && !settings.burst_depth &&
                            !settings.spectrum && method.integrator != Integrator::imex;
   if (settings.chooses_limit) settings.method.epsilon = 0;
+  reconcile_speeds(options, settings);
   settings.method.may_change = is_choice_open(options, settings);
   settings.method.may_be_implicit =
       method.is_limit() && (method.may_change || method.integrator == Integrator::implicit);

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "base/fail.hpp"
+#include "base/spelling.hpp"
 #include "formula/curve.hpp"
 #include "io/case/data_files.hpp"
 #include "io/input/strings.hpp"
@@ -125,9 +126,11 @@ class ProblemReader {
       settings_.warnings.push_back(all_sides->origin +
                                    " has no effect, since each side has its own, such as -bc_left");
     }
-    const Help bounds{"bounds", "lo,hi",
-                      "a range that the true solution keeps: overshoots return to it with their "
-                      "mass, and a source stops at it; inf is allowed; one pair, or one per field"};
+    const Help bounds{
+        "bounds", "lo,hi",
+        "a range to keep, beside those that are proved: overshoots return to it with their "
+        "mass, and a source stops at it; inf is allowed; one pair, or one per field; none turns "
+        "off the proved ones"};
     if (const Option* option = reader_.text(bounds)) read_bounds(*option->value, option->origin);
   }
 
@@ -237,6 +240,8 @@ class ProblemReader {
   }
 
   void read_bounds(std::string list, const std::string& origin) {
+    settings_.method.wants_bounds = lower_case(list) != "none";
+    if (!settings_.method.wants_bounds) return;
     std::ranges::replace(list, ';', ',');
     const std::vector<double> ends = parse_reals(list, origin);
     for (std::size_t i = 0; i < ends.size(); i += 2) {

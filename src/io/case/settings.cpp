@@ -89,10 +89,6 @@ Options resolve(Options options, const Settings& settings) {
       options.set({.key = key, .value = value, .origin = {}, .folder = {}});
   };
   const Method& method = settings.method;
-  add("kinetic_model", model_names[static_cast<int>(method.model)]);
-  if (method.model != ModelKind::ovm)
-    add("scheme_advection", advection_names[static_cast<int>(method.advection)]);
-  add("scheme_diffusion", diffusion_names[static_cast<int>(method.diffusion)]);
   add("ts_init_time", "0");
   const TimeSettings& time = settings.time;
   if (!method.may_change) {
@@ -122,6 +118,18 @@ void Settings::attach(const DataFile& file, Content bytes) {
                 .folder = {}});
 }
 
+void Settings::resolve_schemes() {
+  const std::array names{model_names[static_cast<int>(method.model)],
+                         advection_names[static_cast<int>(method.advection)],
+                         diffusion_names[static_cast<int>(method.diffusion)]};
+  for (int k = 0; const std::string key : scheme_keys) {
+    const char* name = names[k++];
+    if (std::ranges::count(unnamed_schemes, key) > 0 &&
+        (method.model != ModelKind::ovm || key != "scheme_advection"))
+      resolved.set({.key = key, .value = name, .origin = {}, .folder = {}});
+  }
+}
+
 std::string Settings::resolved_text() const {
   return fmt::format("# Written by pide {}. What is not here is chosen as the run goes.\n{}",
                      PIDE_VERSION, format_options(resolved.all()));
@@ -149,6 +157,10 @@ Settings read_settings(Options options, const FileReader& read_file) {
   settings.has_solver_options =
       std::ranges::any_of(settings.petsc, is_for_implicit_solvers, &Option::key);
   settings.resolved = resolve(options, settings);
+  for (const char* key : scheme_keys) {
+    if (options.find(key) == nullptr) settings.unnamed_schemes.emplace_back(key);
+  }
+  settings.resolve_schemes();
   return settings;
 }
 

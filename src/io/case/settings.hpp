@@ -14,6 +14,7 @@
 namespace pide {
 
 inline constexpr int default_frames = 10;
+inline constexpr std::array scheme_keys{"kinetic_model", "scheme_advection", "scheme_diffusion"};
 
 struct OutputSettings {
   std::optional<std::filesystem::path> folder;
@@ -42,6 +43,7 @@ struct Settings : SolverSettings {
   std::optional<DataFile> initial_file;
   std::optional<double> initial_checksum;  ///< Of the values that it gave.
   bool chooses_limit = false;  ///< Whether ε is 0 only because nothing asked for another.
+  std::vector<std::string> unnamed_schemes;  ///< Those of the scheme_keys that were left open.
   OutputSettings output;
   std::optional<codegen::BackEnd> given_back_end;
   std::string why_interpreted;  ///< Empty unless there was no choice.
@@ -60,6 +62,8 @@ struct Settings : SolverSettings {
 
   /// Lets the resolved options name a copy in the output folder.
   void attach(const DataFile& file, Content bytes);
+  /// Lets them name what was chosen for those.
+  void resolve_schemes();
   [[nodiscard]] std::string resolved_text() const;
 };
 

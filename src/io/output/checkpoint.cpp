@@ -45,7 +45,8 @@ Checkpoint read_records(const hdf5::Reader& file) {
   for (const std::string& name : file.members("records")) {
     checkpoint.records[name] = file.list("records/" + name);
   }
-  if (records_checksum(checkpoint, file.text("options")) !=
+  checkpoint.options = file.text("options");
+  if (records_checksum(checkpoint, checkpoint.options) !=
       file.integer_attribute("records_checksum")) {
     refuse("the file is damaged (its records fail their checksum); {}", start_afresh);
   }

@@ -8,7 +8,6 @@
 #include "base/chebyshev_stages.hpp"
 #include "base/fail.hpp"
 #include "base/spelling.hpp"
-#include "problem/flux_shape.hpp"
 
 namespace pide {
 namespace {
@@ -53,21 +52,6 @@ double chebyshev_saving(const Settings& settings, const Problem& problem, const 
                               solver.control().data_dt()});
   const double stages = std::ceil(chebyshev_stages(dt, tuning.spectral_radius)) + 1;
   return (method.order / solver.control().usual_dt()) / (stages / dt);
-}
-
-// An estimate: a sine wave breaks once its crest has gained a third of its length on its trough.
-// Diffusion must be too weak to resolve the shocks.
-bool is_mostly_shocks(const Settings& settings, const Problem& problem, const Solver& solver) {
-  if (problem.is_driven() || !has_nonlinear_flux(problem)) return false;
-  const Mesh& mesh = problem.mesh;
-  const Rates& rates = solver.control().bounds().attained_rates;
-  for (int axis = 0; axis < mesh.dimension; ++axis) {
-    const double spread = rates.speed[axis].width();
-    if (3 * spread * settings.time.span.width() > mesh.upper[axis] - mesh.lower[axis] &&
-        spread * mesh.spacing(axis) > 20 * rates.max_diffusivity())
-      return true;
-  }
-  return false;
 }
 
 std::string advice_on_steps(const Settings& settings, const Problem& problem,
@@ -177,13 +161,6 @@ std::optional<std::string> faster_method(const Settings& settings, const Problem
         "diffusion limits the step; -ts_projective_type prkc would take up to {:.0f} times fewer "
         "stages",
         saving);
-  }
-  const Method& method = settings.method;
-  const bool is_default = method.model == ModelKind::drm2 && method.advection == Advection::weno5 &&
-                          method.integrator == Integrator::projective && !method.dt;
-  if (is_default && is_mostly_shocks(settings, problem, solver) && can_split_fluxes(problem)) {
-    return "where shocks make the error, -kinetic_model fdm -scheme_advection muscl "
-           "-ts_projective_type prk2 reaches it several times sooner";
   }
   return {};
 }

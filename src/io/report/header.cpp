@@ -32,6 +32,19 @@ std::string describe_model(const Method& method, const Tuning& tuning) {
   return text;
 }
 
+std::optional<std::string> describe_invariants(const Problem& problem) {
+  std::vector<std::string> parts;
+  for (int field = 0; const auto [lo, hi] : problem.invariants) {
+    const std::string& name = problem.fields[field++];
+    if (std::isinf(lo) && std::isinf(hi)) continue;
+    parts.push_back(std::isinf(hi)   ? fmt::format("{} >= {:g}", name, lo)
+                    : std::isinf(lo) ? fmt::format("{} <= {:g}", name, hi)
+                                     : fmt::format("{:g} <= {} <= {:g}", lo, name, hi));
+  }
+  return parts.empty() ? std::nullopt
+                       : std::optional(fmt::format("{}, proved", fmt::join(parts, ", ")));
+}
+
 std::string describe_integrator(const Settings& settings, const Problem& problem,
                                 const Solver& solver) {
   const Tuning& tuning = solver.tuning();
@@ -135,6 +148,7 @@ std::string describe_run(const Settings& settings, const Problem& problem, const
   text += fmt::format("  model    {}\n", describe_model(method, solver.tuning()));
   text += fmt::format("  space    {}, {}\n", advection_names[static_cast<int>(method.advection)],
                       diffusion_names[static_cast<int>(method.diffusion)]);
+  if (const auto proved = describe_invariants(problem)) text += "  bounds   " + *proved + "\n";
   text += fmt::format("  time     {}; {}\n", describe_integrator(settings, problem, solver),
                       describe_steps(settings, solver));
   if (const auto choice = describe_choice(settings, solver)) text += "  choice   " + *choice + "\n";

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "control/statistics.hpp"
+
+namespace pide {
+
+/// Finds the Dirichlet values that have no effect: nothing diffuses across their side and no wave
+/// ever enters by it, so the field there is something else.
+class IgnoredValues {
+ public:
+  IgnoredValues(const Problem& problem, const Box& patch, Reduce reduce);
+
+  /// Takes note of this rank's sides after a step.
+  void look_at(const double* fields, double time);
+  /// Collective. What all ranks have seen, which a later job may go on from.
+  [[nodiscard]] std::vector<double> record() const;
+  void restore(const std::vector<double>& record);
+  /// Collective, at the end of the run.
+  [[nodiscard]] std::vector<std::string> warnings(std::span<const double> scales) const;
+
+ private:
+  struct Condition {
+    Side side;
+    int field;
+    /// Of the cells at the side and the next ones: the inward speed, and the mismatch.
+    codegen::Program program;
+  };
+
+  const Problem& problem_;
+  Box patch_;
+  Coordinates coordinates_;
+  Reduce reduce_;
+  std::vector<Condition> conditions_;
+  std::vector<double> greatest_;  ///< Of the two outputs of each.
+  std::vector<const double*> inputs_;
+};
+
+}  // namespace pide

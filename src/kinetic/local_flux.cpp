@@ -1,0 +1,244 @@
+#include "kinetic/local_flux.hpp"
+
+#include <algorithm>
+
+#include <utility>
+#include "formula/derivative.hpp"
+#include "kinetic/entropy_switch.hpp"
+
+namespace pide {
+namespace {
+
+// The mean of the two stencils of upwind5.
+Value centred(const Line& f) {
+  return 37. / 60 * (f(-1) + f(0)) - 8. / 60 * (f(-2) + f(1)) + 1. / 60 * (f(-3) + f(2));
+}
+
+// Whether to compute it again in each cell that reads it costs less than to load it.
+bool is_cheap(formula::Graph& graph, const Value& value) {
+  using formula::Op;
+  int operations = 0;
+  for (const formula::Expr part : graph.reachable(Formulas{value.in(graph)})) {
+    const formula::Node& node = graph[part];
+    if (node.kind == formula::Node::Kind::call || node.op == Op::divide || node.op == Op::sqrt ||
+        is_elementary(node.op))
+      return false;
+    operations += node.operands.empty() || is_marker(node.op) ? 0 : 1;
+  }
+  return operations <= 4;
+}
+
+}  // namespace
+
+LocalFlux::LocalFlux(Symbols& symbols, int axis, const Store& store)
+    : symbols_(symbols),
+      axis_(axis),
+      cell_(symbols.cell(Array::state, Parameters::time)),
+      fluxes_(cell_.fields.size()),
+      troubles_(cell_.fields.size()) {
+  const Media& media = symbols.media();
+  for (FluxLaw& law : laws_)
+    law = {axis, symbols.face(axis, 0), std::vector<std::vector<Value>>(fluxes_.size())};
+  for (Block block : symbols.blocks) {
+    std::erase_if(block, [&](int field) { return media.terms(axis, field).empty(); });
+    if (block.empty()) continue;
+    blocks_.push_back(block);
+    add(block, store);
+  }
+}
+
+Value LocalFlux::medium_in_cell(const Media::Term& term, const Store& store) {
+  if (term.component) return symbols_.read(Array::coefficients, 0, *term.component + 1);
+  return symbols_.media().problem().uses_position({&term.medium, 1}) ? store(cell_(term.medium))
+                                                                     : cell_(term.medium);
+}
+
+// One that moves cannot be tabulated, so the kernel takes its mean.
+Value LocalFlux::medium_on_face(const Media::Term& term, int side, const Store& store) {
+  if (term.component)
+    return symbols_.read(Array::coefficients, 0, *term.component + (side < 0 ? 1 : 0));
+  const Problem& problem = symbols_.media().problem();
+  if (!problem.uses_position({&term.medium, 1})) return cell_(term.medium);
+  if (symbols_.media().is_of_high_order())
+    return centred(line_of(medium_in_cell(term, store), axis_));
+
+  std::vector<std::pair<Point, Value>> rule{
+      {symbols_.face(axis_, side).with_fields(cell_.fields), 1}};
+  for (int along = 0; along < problem.mesh.dimension; ++along) {
+    if (along == axis_ || !problem.uses({&term.medium, 1}, problem.position_slot(along))) continue;
+    for (const auto& [centre, share] : std::exchange(rule, {})) {
+      for (const auto& [place, weight] : gauss_points) {
+        auto& [point, own] = rule.emplace_back(centre, weight * share);
+        point.position[along] += place * symbols_.metric(along, Metric::width);
+        for (int power = 0; along == 0 && power < static_cast<int>(problem.mesh.geometry); ++power)
+          own = own * point.position[along];
+      }
+    }
+  }
+  Value sum;
+  Value area;
+  for (const auto& [point, weight] : rule) {
+    sum += weight * point(term.medium);
+    area += weight;
+  }
+  return problem.mesh.is_radial(0) ? sum / area : sum;
+}
+
+// With the medium of the face. Its change from cell to cell counts only as far as the shape
+// changes too, which is of high order and leaves a uniform state alone.
+Line LocalFlux::flux_in_cells(int field, const Store& store) {
+  const Media& media = symbols_.media();
+  std::vector<Line> parts;
+  for (int k = 0; const Media::Term& term : media.terms(axis_, field)) {
+    Value shape = cell_(term.shape);
+    if (!is_cheap(symbols_.graph, shape) || media.problem().uses_position({&term.shape, 1}))
+      shape = stored_.emplace_back(Stored{term.shape, store(shape)}).values;
+    const Value on_face = laws_[1].media[field][k++];
+    const Value in_cell = media.is_of_high_order() ? medium_in_cell(term, store) : on_face;
+    parts.emplace_back([=, axis = axis_](int offset) {
+      const Value own = shape.at(axis, offset);
+      if (in_cell.is(on_face)) return on_face * own;
+      const Value mean = 0.5 * (shape + shape.at(axis, -1));
+      return on_face * mean + in_cell.at(axis, offset) * (own - mean);
+    });
+  }
+  return [parts](int offset) {
+    Value sum;
+    for (const Line& part : parts) sum += part(offset);
+    return sum;
+  };
+}
+
+// Local Lax-Friedrichs splitting, (A ± αu)/2.
+Value LocalFlux::split_flux(int field, const Line& flux, const Line& u, const Value& speed) const {
+  if (symbols_.advection == Advection::hybrid || symbols_.advection == Advection::upwind5)
+    return centred(flux) - 1. / 60 * (speed * fifth_difference(u));
+  // In the units of u, by which the nonlinear schemes measure variations.
+  const Value unit = symbols_.fastest(axis_);
+  Value sum;
+  for (const int wind : {1, -1}) {
+    const Line part = [&](int offset) {
+      return 0.5 / unit * (flux(offset) + wind * speed * u(offset));
+    };
+    sum += with_entropy_switch(symbols_, field, part, axis_, wind);
+  }
+  return unit * sum;
+}
+
+void LocalFlux::add(const Block& block, const Store& store) {
+  const Problem& problem = symbols_.problem;
+  const Riemann riemann(symbols_, block, axis_);
+  std::array<Trace, 2> traces;
+  bool has_position = false;
+  for (const int upper : {0, 1}) {
+    const int side = riemann.jumps() ? 2 * upper - 1 : 0;
+    for (const int field : block) {
+      has_position |= problem.uses_position({&problem.flux[axis_][field], 1});
+      for (const Media::Term& term : symbols_.media().terms(axis_, field))
+        laws_[upper].media[field].push_back(
+            medium_on_face(term, symbols_.media().jumps(axis_, field) ? side : 0, store));
+    }
+    auto& [law, cell, face] = traces[upper] = {laws_[upper], {}, {}};
+    law.place = symbols_.face(axis_, side);
+    for (const Value& u : cell_.fields) cell.push_back(u.at(axis_, upper - 1));
+    face = cell;
+    // A field with no flux of its own may still be a coefficient in the others'.
+    for (int field = 0; field < problem.field_count(); ++field) {
+      const auto needs = [&](int other) {
+        return problem.graph.depends_on(problem.flux[axis_][other], field);
+      };
+      if (std::ranges::count(block, field) > 0 || std::ranges::any_of(block, needs))
+        face[field] = with_entropy_switch(symbols_, field, line_of(cell_.fields[field], axis_),
+                                          axis_, 1 - 2 * upper);
+    }
+  }
+  const bool is_first_order = symbols_.advection == Advection::upwind1;
+  const Fields troubled = is_first_order ? riemann.first_order_flux(traces[0], traces[1])
+                                         : riemann.flux(traces[0], traces[1]);
+  if (is_first_order || riemann.jumps()) {
+    for (int k = 0; const int field : block) fluxes_[field] = Hybrid::of(troubled[k++]);
+    return;
+  }
+
+  // Without position, the two cells of a face have the speeds that they have for their other faces.
+  const Speeds below = riemann.speeds(traces[0].law, traces[0].cell);
+  const Speeds above = riemann.speeds(traces[1].law, traces[1].cell);
+  const auto in_both = [&](const Value& in_below, const Value& in_above) {
+    if (has_position || is_cheap(symbols_.graph, in_above)) return std::pair{in_below, in_above};
+    const Value kept = store(in_above);
+    return std::pair{kept.at(axis_, -1), kept};
+  };
+  const auto [speed_below, speed_above] = in_both(below.magnitude(), above.magnitude());
+  const Value speed = riemann.capped(greater(speed_below, speed_above));
+  Trouble trouble(symbols_, block.front(), axis_);
+  if (above.variance && symbols_.tests(symbols_.advection)) {
+    // A pressure may be about to vanish although all fields are smooth.
+    const auto [a, b] = in_both(*below.variance, *above.variance);
+    const Value least = greater(lesser(a, b), 1e-12 * square(speed));
+    trouble.include_excess(abs(a - b), least, least);
+  }
+  for (int k = 0; const int field : block) {
+    const Value smooth =
+        split_flux(field, flux_in_cells(field, store), line_of(cell_.fields[field], axis_), speed);
+    fluxes_[field] = {smooth, troubled[k++]};
+    troubles_[field] = trouble;
+  }
+}
+
+std::optional<Value> LocalFlux::transport(int field, const Value& differences) const {
+  const Problem& problem = symbols_.problem;
+  if (!carries(field)) return 0;
+  const bool is_alone = std::ranges::count(blocks_, Block{field}) > 0;
+  if (!is_alone || !is_proportional(problem, problem.flux[axis_], field) ||
+      symbols_.tests(symbols_.advection) ||
+      (symbols_.advection != Advection::hybrid && symbols_.advection != Advection::upwind5))
+    return {};
+  const Value speed = slopes_at(cell_, problem.flux[axis_])(field, field);
+  return split_flux(field, line_of(speed * differences, axis_), line_of(differences, axis_),
+                    abs(speed));
+}
+
+// No formula is asked for its value beyond the domain: its change with position is reflected.
+void LocalFlux::fill_ghosts(const BoundaryRules& rules, Assignments& to) const {
+  for (const auto& [shape, values] : stored_) {
+    const int component = symbols_.graph[values.in(symbols_.graph)].access.component;
+    for (int m = -stencil_reach; m < 0; ++m) {
+      const Point ghost = rules.ghost(m);
+      Value value = ghost(shape);
+      if (symbols_.media().problem().uses({&shape, 1}, symbols_.problem.position_slot(axis_)))
+        value += rules.on_side()(shape) -
+                 rules.edge_cell(-1 - m).with_fields(rules.on_side().fields)(shape);
+      to.push_back(rules.put(Array::state, 0, component, m, value));
+    }
+  }
+}
+
+Fields LocalFlux::on_side(const BoundaryRules& rules) const {
+  const Side side = rules.side();
+  Trace inner{laws_[side.upper ? 0 : 1], {}, {}};
+  inner.law.place = rules.on_side();
+  for (std::vector<Value>& media : inner.law.media) {
+    for (Value& medium : media) medium = medium.at(axis_, side.upper ? 1 : 0);
+  }
+  Trace outer = inner;
+  for (int field = 0; const Inside& cells : rules.inside()) {
+    inner.cell.push_back(cells[0]);
+    inner.face.push_back(extrapolate(cells, -0.5));
+    const int parity = symbols_.problem.parities[side.number()][field];
+    const Value& given = rules.on_side().fields[field++];
+    outer.cell.push_back(parity != 0 ? parity * inner.cell.back() : given);
+    outer.face.push_back(parity != 0 ? parity * inner.face.back() : given);
+  }
+  Fields fluxes(fluxes_.size());
+  for (const Block& block : blocks_) {
+    const Riemann riemann(symbols_, block, axis_);
+    const auto& [left, right] = side.upper ? std::tie(inner, outer) : std::tie(outer, inner);
+    const Fields found = symbols_.advection == Advection::upwind1
+                             ? riemann.first_order_flux(left, right)
+                             : riemann.flux(left, right);
+    for (int k = 0; const int field : block) fluxes[field] = found[k++];
+  }
+  return fluxes;
+}
+
+}  // namespace pide

@@ -1,0 +1,57 @@
+// The advective flux of the model `local` through each face of an axis: equation (24) of
+// docs/method.md.
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "kinetic/boundary_rules.hpp"
+#include "kinetic/riemann.hpp"
+#include "kinetic/trouble.hpp"
+
+namespace pide {
+
+class LocalFlux {
+ public:
+  /// Keeps a value of each cell in Array::state, and returns what reads it back.
+  using Store = std::function<Value(const Value&)>;
+
+  LocalFlux(Symbols& symbols, int axis, const Store& store);
+
+  [[nodiscard]] bool carries(int field) const { return !fluxes_[field].troubled.is_zero(); }
+  /// Through the face below a cell.
+  [[nodiscard]] const Hybrid& flux(int field) const { return fluxes_[field]; }
+  [[nodiscard]] const Trouble& trouble(int field) const { return troubles_[field]; }
+  /// The difference of that flux across a cell, if it is a constant stencil: taken on differences,
+  /// it needs no array of faces.
+  [[nodiscard]] std::optional<Value> transport(int field, const Value& differences) const;
+
+  /// The ghosts of what it has stored.
+  void fill_ghosts(const BoundaryRules& rules, Assignments& to) const;
+  /// The flux of each field through a side, between the state there and the one inside.
+  [[nodiscard]] Fields on_side(const BoundaryRules& rules) const;
+
+ private:
+  struct Stored {
+    formula::Expr shape;
+    Value values;
+  };
+
+  void add(const Block& block, const Store& store);
+  [[nodiscard]] Value medium_in_cell(const Media::Term& term, const Store& store);
+  [[nodiscard]] Value medium_on_face(const Media::Term& term, int side, const Store& store);
+  [[nodiscard]] Line flux_in_cells(int field, const Store& store);
+  [[nodiscard]] Value split_flux(int field, const Line& flux, const Line& u,
+                                 const Value& speed) const;
+
+  Symbols& symbols_;
+  int axis_;
+  Point cell_;
+  std::vector<Block> blocks_;    ///< Those that have a flux along the axis.
+  std::array<FluxLaw, 2> laws_;  ///< Below and above the face.
+  std::vector<Stored> stored_;
+  std::vector<Hybrid> fluxes_;
+  std::vector<Trouble> troubles_;
+};
+
+}  // namespace pide

@@ -1,0 +1,74 @@
+#include "kinetic/trouble.hpp"
+
+#include <algorithm>
+
+namespace pide {
+namespace {
+
+// Of the fifth difference to the sum of the first. A wave of 11 cells just reaches it.
+constexpr double smooth_below = 0.02;
+// Of a field's range. The tail ahead of a front is rough at any size, and not worth the cost.
+constexpr double negligible_variation = 1e-7;
+// Of 1/Pe. At 1/2, diffusion alone keeps a centred flux monotone.
+constexpr Interval resolved_ramp{0.25, 1};
+
+}  // namespace
+
+Value rise_across(const Line& u, int cells) { return u(cells - 1) - u(-cells); }
+
+Value fifth_difference(const Line& u) {
+  return rise_across(u, 3) - 5 * rise_across(u, 2) + 10 * rise_across(u, 1);
+}
+
+// The rise across all six cells is at most their variation, and far cheaper to find.
+Trouble::Trouble(Symbols& symbols, int field, int axis) {
+  if (!symbols.tests(symbols.advection)) return;
+  for (const int other : block_of(symbols.blocks, field)) {
+    const Line u = line_of(symbols.u(other), axis);
+    const Value floor =
+        smooth_below * negligible_variation * symbols.parameter(Parameters::scale(other));
+    Value variation;
+    for (int face = -2; face <= 2; ++face) variation += abs(u(face) - u(face - 1));
+    include_excess(abs(fifth_difference(u)), floor + smooth_below * variation,
+                   floor + smooth_below * abs(rise_across(u, 3)));
+  }
+}
+
+void Trouble::include_excess(const Value& measure, const Value& threshold, const Value& at_least) {
+  const Value own = clamp(measure / threshold - 1, 0, 1);
+  share_ = share_.is_zero() ? own : greater(own, share_);
+  is_suspect_ =
+      is_suspect_.is_zero() ? measure > at_least : either(is_suspect_, measure > at_least);
+}
+
+// By the cell Péclet numbers of three faces, since beside a degenerate front only one may show it.
+Trouble Trouble::unless_resolved(Symbols& symbols, int field, int axis,
+                                 const Value& diffusive) const {
+  if (diffusive.is_zero() || share_.is_zero()) return *this;
+  const Value u = symbols.u(field);
+  const Problem& problem = symbols.problem;
+  const bool is_uniform = symbols.has_linear_diffusion(field) && !problem.has_conductivity();
+  const Value conductance = is_uniform ? slopes_at(symbols.cell(Array::state, Parameters::time),
+                                                   problem.diffusion)(field, field) *
+                                             symbols.metric(axis, Metric::inverse_distance)
+                                       : abs(diffusive / (u - u.at(axis, -1)));
+  const Value own = ramp(1 / symbols.fastest(axis) * conductance, resolved_ramp);
+  const Value resolved = 1. / 3 * (own.at(axis, -1) + own + own.at(axis, 1));
+  Trouble trouble = *this;
+  trouble.share_ = share_ * (1 - resolved);
+  return trouble;
+}
+
+Value Trouble::blend_if_tested(const Hybrid& flux) const {
+  return is_suspect_.is_zero() ? flux.troubled : blend(flux);
+}
+
+// Either flux may be NaN where it has no share.
+Value Trouble::blend(const Hybrid& flux) const {
+  const auto& [smooth, troubled] = flux;
+  if (is_suspect_.is_zero() || smooth.is(troubled)) return smooth;
+  const Value mixed = where(share_ > 0, smooth + share_ * (troubled - smooth), smooth);
+  return guarded(is_suspect_, where(share_ < 1, mixed, troubled), smooth);
+}
+
+}  // namespace pide

@@ -1,0 +1,55 @@
+// The test by which the `hybrid` schemes pay for a nonlinear flux only where they must: equation
+// (25) of docs/method.md.
+#pragma once
+
+#include "kinetic/reconstruction.hpp"
+#include "kinetic/symbols.hpp"
+
+namespace pide {
+
+/// A flux by a linear stencil, and by one that can take a jump.
+struct Hybrid {
+  Value smooth;
+  Value troubled;
+
+  [[nodiscard]] static Hybrid of(const Value& both) { return {both, both}; }
+  Hybrid operator+(const Hybrid& other) const {
+    return {smooth + other.smooth, troubled + other.troubled};
+  }
+};
+
+/// From some cells below a face to as many above it.
+[[nodiscard]] Value rise_across(const Line& u, int cells);
+/// Of the six cells around a face.
+[[nodiscard]] Value fifth_difference(const Line& u);
+
+/// How far a face is troubled. By default it is not at all.
+class Trouble {
+ public:
+  Trouble() = default;
+  /// That of a field, or of any that the fluxes couple to it.
+  Trouble(Symbols& symbols, int field, int axis);
+
+  /// It starts where `measure` passes `threshold`, and is whole at twice that. Where it does not
+  /// pass `at_least`, the threshold is not computed.
+  void include_excess(const Value& measure, const Value& threshold, const Value& at_least);
+
+  /// For a field whose three-point diffusive flux may damp more than upwinding would.
+  [[nodiscard]] Trouble unless_resolved(Symbols& symbols, int field, int axis,
+                                        const Value& diffusive) const;
+
+  [[nodiscard]] Value blend(const Hybrid& flux) const;
+  /// For a flux that is always troubled, unless there is a test for the sake of another.
+  [[nodiscard]] Value blend_if_tested(const Hybrid& flux) const;
+
+ private:
+  Value is_suspect_;
+  Value share_;
+};
+
+/// x's place in a range, held between 0 and 1. NaN gives 0.
+[[nodiscard]] inline Value ramp(const Value& x, const Interval& range) {
+  return clamp(1 / range.width() * (x - range.lo), 0, 1);
+}
+
+}  // namespace pide
