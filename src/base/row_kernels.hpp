@@ -1,9 +1,9 @@
 // The loops over rows that depend on no equation.
 #pragma once
 
+#include <array>
 #include <cstddef>
 
-#include <array>
 #include "base/isa.hpp"
 
 namespace pide {

@@ -4,6 +4,7 @@
 #include <limits>
 #include <stdexcept>
 #include <utility>
+
 #include "codegen/regions.hpp"
 
 namespace pide::codegen {

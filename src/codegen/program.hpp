@@ -2,10 +2,10 @@
 
 #include <array>
 #include <memory>
+#include <optional>
 #include <span>
 #include <vector>
 
-#include <optional>
 #include "base/aligned.hpp"
 #include "base/isa.hpp"
 #include "codegen/vocabulary.hpp"

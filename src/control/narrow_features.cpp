@@ -42,10 +42,7 @@ NarrowFeatures::NarrowFeatures(const Problem& problem, formula::Graph& graph, in
 bool NarrowFeatures::are_within(const Region& region) {
   if (has_breaks_) return true;
   const Precision rough{.of_magnitude = 0.5, .of_sign = 0.01, .most_splits = 100};
-  // An enclosure with no bound tells of a pole or a cusp, and only values can tell of a peak.
-  const Bound found = curvatures_.over(region, rough);
-  const Interval second_derivatives =
-      found.extreme.magnitude() < infinity ? found.extreme : found.attained;
+  const Interval second_derivatives = curvatures_.over(region, rough).extreme;
   const double width = region[field].width();
   const double weaker = std::min(-second_derivatives.lo, second_derivatives.hi) * width * width;
   return weaker > 0 &&

@@ -1,8 +1,8 @@
 #include "formula/interval_program.hpp"
 
 #include <array>
-
 #include <optional>
+
 #include "formula/interval_arithmetic.hpp"
 
 namespace pide::formula {

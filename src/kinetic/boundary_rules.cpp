@@ -119,8 +119,8 @@ Value BoundaryRules::rise_of_diffusion(int field) const {
   return ghost(problem_.diffusion, field) - edge(problem_.diffusion, field);
 }
 
-// On the side j is at its relaxed value. Its ghosts mirror those of r: even where r is odd, and
-// otherwise odd about that value.
+// On the side j is at its relaxed value. Its ghosts mirror those of r: even where r is odd, odd
+// about that value where r is even, and constant where r is a line.
 void BoundaryRules::fill_fluxes(Array fluxes, int field, Assignments& rules) const {
   const Model& model = symbols_.model;
   const int part = model.j(side_.axis);
@@ -144,8 +144,10 @@ void BoundaryRules::fill_fluxes(Array fluxes, int field, Assignments& rules) con
   if (is_staggered(symbols_.diffusion)) {
     const int face = side_.upper ? -1 : 0;  // A face has the index of the cell above it.
     rules.push_back(put(fluxes, part, field, face, on_side));
-    for (int k = 1; k <= (symbols_.diffusion == Diffusion::hybrid ? 2 : 1); ++k)
-      rules.push_back(put(fluxes, part, field, face - k, mirrored(face + k)));
+    for (int k = 1; k <= (symbols_.diffusion == Diffusion::hybrid ? 2 : 1); ++k) {
+      rules.push_back(put(fluxes, part, field, face - k,
+                          kind(field) == BoundaryKind::flux ? on_side : mirrored(face + k)));
+    }
     return;
   }
   for (int m = 0; m < 2; ++m) {

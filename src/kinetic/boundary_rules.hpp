@@ -4,9 +4,9 @@
 //                       side
 #pragma once
 
+#include <optional>
 #include <vector>
 
-#include <optional>
 #include "kinetic/symbols.hpp"
 #include "problem/boundary_state.hpp"
 

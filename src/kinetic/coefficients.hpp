@@ -1,9 +1,9 @@
 #pragma once
 
 #include <array>
+#include <optional>
 #include <vector>
 
-#include <optional>
 #include "base/aligned.hpp"
 #include "codegen/kernel.hpp"
 #include "kinetic/media.hpp"

@@ -1,8 +1,8 @@
 #include "kinetic/local_flux.hpp"
 
 #include <algorithm>
-
 #include <utility>
+
 #include "formula/derivative.hpp"
 #include "kinetic/entropy_switch.hpp"
 

@@ -4,11 +4,11 @@
 #pragma once
 
 #include <array>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
 
-#include <optional>
 #include "base/box.hpp"
 #include "base/interval.hpp"
 

@@ -1,6 +1,7 @@
 #include "kinetic/parabolic_flux.hpp"
 
 #include <cmath>
+
 #include "formula/derivative.hpp"
 #include "problem/path_mean.hpp"
 #include "problem/upwind.hpp"

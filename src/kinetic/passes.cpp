@@ -3,8 +3,8 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-
 #include <map>
+
 #include "kinetic/boundary_rules.hpp"
 #include "kinetic/local_flux.hpp"
 #include "kinetic/parabolic_flux.hpp"
@@ -164,8 +164,7 @@ class LimitWriter {
       const Value diffusive = trouble.blend_if_tested(both);
       diffusive_[axis].push_back(both.troubled);
       const Value carried =
-          trouble
-              .unless_resolved(symbols_, field, axis, stores_j_ ? j : scheme.plain_flux_of(r, axis))
+          trouble.unless_resolved(symbols_, field, axis, scheme.plain_flux_of(r, axis))
               .blend(advective);
 
       // A constant stencil is applied to differences, and needs no faces.
@@ -325,7 +324,9 @@ class UpdateWriter {
     const Scheme scheme(symbols_, field);
     const Value j = model_.fluxes > 0 ? symbols_.read(Array::state, model_.j(axis), field) : 0;
     const Trouble tested = moves_along(symbols_, axis) ? Trouble(symbols_, field, axis) : Trouble();
-    const Trouble trouble = tested.unless_resolved(symbols_, field, axis, j);
+    const Value r = j.is_zero() ? 0 : symbols_.read(Array::state, model_.r(), field);
+    const Trouble trouble =
+        tested.unless_resolved(symbols_, field, axis, scheme.plain_flux_of(r, axis));
     Value total_flux = tested.blend_if_tested(scheme.diffusive_flux(j, axis));
     Value sum = scheme.derivative(j, axis);
     if (symbols_.tests(symbols_.diffusion) && !j.is_zero() && !needs_total_flux(problem_, axis))

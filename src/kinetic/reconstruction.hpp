@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+
 #include "formula/value.hpp"
 #include "kinetic/stencils.hpp"
 

@@ -224,7 +224,7 @@ Fields Riemann::system_flux(Trace left, Trace right, bool is_first_order) const 
   share = lesser(admissible_share(right, high, per_speed), share);
   Fields fluxes;
   for (std::size_t k = 0; k < block_.size(); ++k)
-    fluxes.push_back(where(share > 0, low[k] + frozen(share) * (high[k] - low[k]), low[k]));
+    fluxes.push_back(where(share > 0, low[k] + share * (high[k] - low[k]), low[k]));
   return fluxes;
 }
 

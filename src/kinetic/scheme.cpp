@@ -1,7 +1,9 @@
 #include "kinetic/scheme.hpp"
 
 #include <algorithm>
+
 #include "kinetic/entropy_switch.hpp"
+#include "kinetic/parabolic_flux.hpp"
 #include "kinetic/reconstruction.hpp"
 
 namespace pide {
@@ -25,7 +27,9 @@ Hybrid Scheme::diffusive_flux(const Value& j, int axis) const {
 }
 
 Value Scheme::plain_flux_of(const Value& r, int axis) const {
-  return -symbols_.parameter(Parameters::theta_epsilon_squared) * across(r, axis).at(axis, -1);
+  return -symbols_.parameter(Parameters::theta_epsilon_squared) *
+         face_conductivity(symbols_, axis, field_) *
+         symbols_.metric(axis, Metric::inverse_distance) * (r - r.at(axis, -1));
 }
 
 // Summed by parts, it takes the rises that the test for trouble takes too.

@@ -18,7 +18,7 @@ class Scheme {
   [[nodiscard]] Hybrid advective_flux(int l, const Value& f, int axis) const;
   /// j on the face.
   [[nodiscard]] Hybrid diffusive_flux(const Value& j, int axis) const;
-  /// −θ_ε² ∂r on the face, from its two cells.
+  /// −θ_ε² κ ∂r on the face, from its two cells.
   [[nodiscard]] Value plain_flux_of(const Value& r, int axis) const;
   /// That of the scheme, as one stencil on r.
   [[nodiscard]] Hybrid diffusive_flux_of(const Value& r, int axis) const;

@@ -1,6 +1,7 @@
 #include "kinetic/sweep.hpp"
 
 #include <algorithm>
+
 #include "base/flush_to_zero.hpp"
 
 namespace pide {

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "kinetic/parabolic_flux.hpp"
+
 namespace pide {
 namespace {
 
@@ -45,13 +47,18 @@ void Trouble::include_excess(const Value& measure, const Value& threshold, const
 Trouble Trouble::unless_resolved(Symbols& symbols, int field, int axis,
                                  const Value& diffusive) const {
   if (diffusive.is_zero() || share_.is_zero()) return *this;
-  const Value u = symbols.u(field);
   const Problem& problem = symbols.problem;
-  const bool is_uniform = symbols.has_linear_diffusion(field) && !problem.has_conductivity();
-  const Value conductance = is_uniform ? slopes_at(symbols.cell(Array::state, Parameters::time),
-                                                   problem.diffusion)(field, field) *
-                                             symbols.metric(axis, Metric::inverse_distance)
-                                       : abs(diffusive / (u - u.at(axis, -1)));
+  const Value rise = abs(rise_across(line_of(symbols.u(field), axis), 1));
+  Value conductance =
+      abs(diffusive) / (rise + negligible_variation * symbols.parameter(Parameters::scale(field)));
+  // What another field drives damps nothing.
+  if (symbols.has_linear_diffusion(field) || problem.other_field_in(problem.diffusion, field)) {
+    const Value slope =
+        slopes_at(symbols.cell(Array::state, Parameters::time), problem.diffusion)(field, field);
+    conductance = face_conductivity(symbols, axis, field) *
+                  symbols.metric(axis, Metric::inverse_distance) *
+                  lesser(slope, slope.at(axis, -1));
+  }
   const Value own = ramp(1 / symbols.fastest(axis) * conductance, resolved_ramp);
   const Value resolved = 1. / 3 * (own.at(axis, -1) + own + own.at(axis, 1));
   Trouble trouble = *this;

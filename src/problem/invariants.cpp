@@ -4,8 +4,8 @@
 #include <cmath>
 #include <numeric>
 #include <random>
-
 #include <utility>
+
 #include "formula/derivative.hpp"
 #include "problem/bounded_formula.hpp"
 #include "problem/upwind.hpp"

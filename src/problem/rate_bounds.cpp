@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+
 #include "problem/boundary_state.hpp"
 
 namespace pide {

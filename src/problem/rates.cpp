@@ -1,6 +1,7 @@
 #include "problem/rates.hpp"
 
 #include <algorithm>
+
 #include "problem/waves.hpp"
 
 namespace pide {

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
-
 #include <utility>
+
 #include "formula/derivative.hpp"
 #include "problem/eigenvalues.hpp"
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "codegen/loop.hpp"
+#include "codegen/regions.hpp"
 #include "formula/value.hpp"
 
 namespace pide::codegen {
@@ -53,6 +54,21 @@ TEST_F(Lowered, AStateIsAddedLast) {
 TEST_F(Lowered, AUsersFormulaStaysAsWritten) {
   const Value formula = Value::of(Op::as_written, {p * u + q * u});
   EXPECT_THAT(operations(formula), ElementsAre(Op::multiply, Op::multiply, Op::add));
+}
+
+TEST_F(Lowered, WhatIsPutIntoAUsersFormulaIsCollected) {
+  const Value argument = Value::of(Op::argument, {p * u + q * u});
+  const Value formula = Value::of(Op::as_written, {Value::of(Op::sqrt, {argument})});
+  EXPECT_THAT(operations(formula), ElementsAre(Op::multiply, Op::sqrt));
+}
+
+TEST_F(Lowered, OnlyWhatAGuardAloneNeedsIsInItsRegion) {
+  const Value shared = Value::of(Op::exp, {u});
+  const Expr root = guarded(u > 0, Value::of(Op::sqrt, {shared}), shared).in(graph);
+  const std::vector<Statement> statements = in_regions(graph, {&root, 1}, uniform_nodes(graph));
+  ASSERT_TRUE(statements.back().is_region());
+  ASSERT_EQ(statements.back().body.size(), 1U);
+  EXPECT_EQ(graph[statements.back().body.front().expr].op, Op::sqrt);
 }
 
 TEST_F(Lowered, CallsComeInRoundsBetweenLoops) {

@@ -53,7 +53,8 @@ inline Real upwind(Advection scheme, const Line& f, int cells) {
       if (slopes[0] * slopes[2] <= 0) return f(0);
       return f(0) + std::ranges::min(slopes, {}, [](Real slope) { return std::abs(slope); }) / 2;
     }
-    case Advection::weno5: break;
+    case Advection::weno5:
+    case Advection::hybrid: break;
   }
   const Values beta{
       13 * square(f(-2) - 2 * f(-1) + f(0)) / 12 + square(f(-2) - 4 * f(-1) + 3 * f(0)) / 4,
@@ -72,10 +73,25 @@ inline Real central(Diffusion scheme, const Line& f) {
   switch (scheme) {
     case Diffusion::centered2: return (f(1) - f(-1)) / 2;
     case Diffusion::centered4: return (8 * (f(1) - f(-1)) - (f(2) - f(-2))) / 12;
+    case Diffusion::hybrid:
     case Diffusion::staggered2: return f(1) - f(0);
     case Diffusion::staggered4: break;
   }
   return (27 * (f(1) - f(0)) - (f(2) - f(-1))) / 24;
+}
+
+/// The share of WENO in `hybrid` on the face at 1/2, for a field of range 1.
+inline Real roughness(const Line& u) {
+  Real variation = 1e-7L;
+  for (int m = -2; m <= 2; ++m) variation += std::abs(u(m + 1) - u(m));
+  const Real fifth = u(3) - 5 * u(2) + 10 * u(1) - 10 * u(0) + 5 * u(-1) - u(-2);
+  return std::clamp(std::abs(fifth) / (0.02L * variation) - 1, 0.0L, 1.0L);
+}
+
+/// The flux that `hybrid` makes of plain differences j, where B is not linear.
+inline Real corrected(const Line& j) {
+  const Real fourth_order = (j(-2) - 52 * j(-1) + 678 * j(0) - 52 * j(1) + j(2)) / 576;
+  return j(0) == 0 ? 0 : j(0) * std::clamp(fourth_order / j(0), 0.0L, 2.0L);
 }
 
 /// A field's value in a cell, and that of the other field of a pair.
@@ -136,13 +152,44 @@ struct System {
     };
   }
 
-  [[nodiscard]] Real transport(const Distribution& distribution, const Index& cell,
+  /// How far diffusion resolves the face above the cell that lies `from` along an axis.
+  [[nodiscard]] Real resolution(const Values& u, const Index& cell, int axis, int from) const {
+    const auto rise = [&](const Values& values) {
+      return line(values, cell, axis, from)(1) - line(values, cell, axis, from)(0);
+    };
+    Real fastest = 0;
+    Real r = staggered_theta > 0 ? rise(distributions.back().f) : 0;
+    Real theta_squared = square(staggered_theta);
+    Real count = 0;
+    for (const Distribution& distribution : distributions) count += distribution.parabolic ? 1 : 0;
+    for (const Distribution& distribution : distributions) {
+      const Real speed = std::abs(distribution.velocity[axis]);
+      if (distribution.parabolic) {
+        r += rise(distribution.f);
+        theta_squared += epsilon * square(speed) / count;
+      } else {
+        fastest = std::max(fastest, speed / mesh.dimension);
+      }
+    }
+    const Real diffusivity = theta_squared * std::abs(r) / (std::abs(rise(u)) + 1e-7L);
+    return std::clamp((diffusivity / (fastest * mesh.spacing(axis)) - 0.25L) / 0.75L, 0.0L, 1.0L);
+  }
+
+  [[nodiscard]] Real transport(const Distribution& distribution, const Values& u, const Index& cell,
                                int axis) const {
     const Real speed = distribution.velocity[axis] / mesh.spacing(axis);
     if (distribution.parabolic) return speed * central(diffusion, line(distribution.f, cell, axis));
+    if (speed == 0) return 0;
     const int sense = speed > 0 ? 1 : -1;
     const auto face = [&](int from) {
-      return upwind(advection, line(distribution.f, cell, axis, from, sense), mesh.cells[axis]);
+      const Line f = line(distribution.f, cell, axis, from, sense);
+      const Real value = upwind(advection, f, mesh.cells[axis]);
+      if (advection != Advection::hybrid) return value;
+      const int below = sense > 0 ? from : from - 1;
+      Real resolved = 0;
+      for (const int m : {-1, 0, 1}) resolved += resolution(u, cell, axis, below + m) / 3;
+      const Real share = roughness(line(u, cell, axis, below)) * (1 - resolved);
+      return share * value + (1 - share) * upwind(Advection::upwind5, f, mesh.cells[axis]);
     };
     return std::abs(speed) * (face(0) - face(-sense));
   }
@@ -150,15 +197,19 @@ struct System {
   /// Euler, or with `implicit` the first-order IMEX step.
   void step(Real dt, bool implicit = false) {
     const System old = *this;
+    const Values old_u = density();
     mesh.box().for_each_run(1, [&](const Index& cell, int /*n*/) {
       const auto i = mesh.box().offset(cell);
       for (int axis = 0; axis < mesh.dimension; ++axis) {
         for (std::size_t l = 0; l < distributions.size(); ++l) {
-          distributions[l].f[i] -= dt * transport(old.distributions[l], cell, axis);
+          distributions[l].f[i] -= dt * old.transport(old.distributions[l], old_u, cell, axis);
         }
         if (staggered_theta == 0) continue;
-        distributions.back().f[i] -=
-            dt * central(diffusion, line(old.j[axis], cell, axis, -1)) / mesh.spacing(axis);
+        const auto flux = [&](int from) { return corrected(line(old.j[axis], cell, axis, from)); };
+        const Real difference = diffusion == Diffusion::hybrid
+                                    ? flux(0) - flux(-1)
+                                    : central(diffusion, line(old.j[axis], cell, axis, -1));
+        distributions.back().f[i] -= dt * difference / mesh.spacing(axis);
       }
     });
     const System& source = implicit ? *this : old;

@@ -188,7 +188,8 @@ TEST(Oracle, StaggeredSchemesAndImexInEveryDimension) {
         parameters_for(ModelKind::drm2, problem.mesh.dimension, {{{-0.5, 3}, {-1, 0}, {0, 9}}});
     parameters.mu = 0;
     for (const auto& [advection, diffusion] : {std::pair{Advection::weno5, Diffusion::staggered4},
-                                               {Advection::upwind1, Diffusion::staggered2}}) {
+                                               {Advection::upwind1, Diffusion::staggered2},
+                                               {Advection::hybrid, Diffusion::hybrid}}) {
       oracle::System system{problem.mesh, advection, diffusion, epsilon};
       add_diagonal(system, parameters);
       system.distributions.push_back({{}, [](Real u) { return u - w(u); }});

@@ -34,8 +34,8 @@ class RandomCase {
         per_field({"0.5 + 0.3*sin(9*x + 5*@)", "0.2 + 0.6*(x + @ > 0.9)", "0.1 + x*@"});
     for (int axis = 0; axis < dimension_; ++axis) {
       if (below(4) > 0)
-        description.flux[axis] =
-            per_field({"#", "-2*#", "#*#", "#^1.7*exp(-@)", "callback(#) + t*@", "#/(1 + #^2)"});
+        description.flux[axis] = per_field(
+            {"#", "-2*#", "#*#", "abs(#)^1.7*exp(-@)", "callback(#) + t*@", "#/(1 + #^2)"});
       const bool periodic = below(3) == 0;
       for (int side = 2 * axis; !periodic && side < 2 * axis + 2; ++side) {
         description.boundaries[side] =
@@ -49,6 +49,10 @@ class RandomCase {
     if (below(2) == 0)
       description.source = per_field({"-#", "sin(@ - t)", "tanh(3*@)*# - #*#", "callback(t)"});
     if (below(2) == 0) generalise(description);
+    for (const auto& part : {description.flux[0], description.flux[1], description.flux[2],
+                             description.diffusion, description.parabolic_flux[0],
+                             description.parabolic_flux[1], description.parabolic_flux[2]})
+      formulas_ += (part ? part->text : "0") + " | ";
     return parse_problem(description);
   }
 
@@ -61,14 +65,21 @@ class RandomCase {
     for (Interval& speed : parameters.speed) speed = {.lo = -4.0 * below(2), .hi = 7};
     if (dimension_ == 2 && below(4) == 0) parameters.kind = ModelKind::simplex;
     const bool centred = parameters.kind != ModelKind::drm2;
+    if (relaxation == 0 && !centred && below(3) > 0) parameters.kind = ModelKind::local;
     FluxShapes shapes(fields_);
     // The entropy switch need not fit the flux to be compared.
     if (below(3) == 0)
       shapes[below(fields_)].fill(
           {.inflections = {0.3, 0.6}, .kinks = {0.7, 0.7}, .rising = {{0.3, 0.6}, 0.3}});
-    return {make_model(parameters), static_cast<Advection>(below(advection_names.size())),
-            static_cast<Diffusion>(below(centred ? 2 : 4)), std::vector(fields_, 0.8), shapes};
+    const auto advection = static_cast<Advection>(below(advection_names.size()));
+    return {make_model(parameters),
+            parameters.kind == ModelKind::local && below(2) == 0 ? Advection::hybrid : advection,
+            static_cast<Diffusion>(below(centred ? 2 : diffusion_names.size())),
+            std::vector(fields_, 0.8), shapes};
   }
+
+  /// To name it by, if it fails.
+  [[nodiscard]] const std::string& formulas() const { return formulas_; }
 
  private:
   int below(std::size_t count) { return static_cast<int>(random_() % count); }
@@ -100,6 +111,7 @@ class RandomCase {
   std::mt19937 random_;
   int dimension_;
   int fields_;
+  std::string formulas_;
 };
 
 // The sanitizers make each case several times slower, so they see the first few.
@@ -133,6 +145,24 @@ TEST(RandomCases, AreTheSameCompiledAndInterpreted) {
   }
 }
 
+// The two back ends skip guarded regions for different groups of faces.
+TEST(RandomCases, HaveTheSameLocalFluxesCompiledAndInterpreted) {
+  if (const auto obstacle = codegen::obstacle_to_compiling()) GTEST_SKIP() << *obstacle;
+  for (unsigned seed = 300; seed < 300 + 25 / thinning; ++seed) {
+    RandomCase random(seed);
+    const Problem problem = random.problem();
+    Discretisation discretisation = random.discretisation(problem, 0);
+    if (seed % 2 == 0) discretisation.bounds.assign(problem.field_count(), {0, 1.2});
+    const auto isa = static_cast<Isa>(seed % (static_cast<int>(best_isa()) + 1));
+    WholeGrid compiled(problem, discretisation, fastest_target(isa));
+    WholeGrid interpreted(problem, discretisation, {.isa = isa});
+    const std::vector<double> fields = interpreted.fields(interpreted.equilibrium());
+    const std::vector<double> slope = interpreted.slope({}, fields, 0.3);
+    if (slope == std::vector<double>(slope.size())) continue;
+    EXPECT_LT(relative_distance(compiled.slope({}, fields, 0.3), slope), 1e-11) << seed;
+  }
+}
+
 // The limit scheme has passes and shortcuts of its own, and a burst's tasks overlap in time.
 TEST(RandomCases, HaveBurstsThatAreTheirStepsAndTendToTheLimit) {
   constexpr double tiny = 1e-30;
@@ -147,7 +177,8 @@ TEST(RandomCases, HaveBurstsThatAreTheirStepsAndTendToTheLimit) {
     EXPECT_EQ(grid.after(burst, start), state) << seed;
     const std::vector<double> slope = grid.slope({}, grid.fields(start));
     if (slope == std::vector<double>(slope.size())) continue;
-    EXPECT_LT(relative_distance(grid.fields(grid.slope(burst, start)), slope), 1e-9) << seed;
+    EXPECT_LT(relative_distance(grid.fields(grid.slope(burst, start)), slope), 1e-9)
+        << seed << ": " << random.formulas();
   }
 }
 
@@ -182,32 +213,55 @@ std::vector<double> linearised(const Problem& problem, WholeGrid& grid,
   return product;
 }
 
-// The state is rough, so that no limiter sits on a tie. The Jacobian freezes the entropy switch.
+// The state is rough, so that no limiter sits on a tie.
+double error_of_jacobian(const Problem& problem, const Discretisation& discretisation,
+                         unsigned seed) {
+  WholeGrid grid(problem, discretisation, {});
+  std::mt19937 noise(seed);
+  std::vector<double> u = grid.fields(grid.equilibrium());
+  std::vector<double> change(u.size());
+  for (double& value : change) value = std::uniform_real_distribution(-1.0, 1.0)(noise);
+  for (double& value : u) value += std::uniform_real_distribution(0.0, 0.1)(noise);
+  const auto slope_at = [&](double distance) {
+    std::vector<double> moved = u;
+    for (std::size_t i = 0; i < u.size(); ++i) moved[i] += distance * change[i];
+    return grid.slope({}, moved, 0.3);
+  };
+  const std::vector<double> product = linearised(problem, grid, u, change, 0.3);
+  const auto error_at = [&](double step) {
+    std::vector<double> difference = slope_at(step);
+    std::ranges::transform(
+        difference, slope_at(-step), difference.begin(),
+        [&](double above, double below) { return (above - below) / (2 * step); });
+    return difference == product ? 0 : relative_distance(product, difference);
+  };
+  // A long step may cross a kink, and a short one feels the noise in a callback's speeds.
+  return std::min(error_at(1e-7), error_at(1e-8));
+}
+
+// The Jacobian freezes the entropy switch.
 TEST(RandomCases, HaveJacobiansThatMatchDifferences) {
-  constexpr double step = 1e-8;
   for (unsigned seed = 200; seed < 200 + 80 / thinning; ++seed) {
     RandomCase random(seed);
     const Problem problem = random.problem();
     Discretisation discretisation = random.discretisation(problem, 0);
     discretisation.shapes.assign(problem.field_count(), {});
-    WholeGrid grid(problem, discretisation, {});
-    std::mt19937 noise(seed);
-    std::vector<double> u = grid.fields(grid.equilibrium());
-    std::vector<double> change(u.size());
-    for (double& value : change) value = std::uniform_real_distribution(-1.0, 1.0)(noise);
-    for (double& value : u) value += std::uniform_real_distribution(0.0, 0.1)(noise);
-    const auto slope_at = [&](double distance) {
-      std::vector<double> moved = u;
-      for (std::size_t i = 0; i < u.size(); ++i) moved[i] += distance * change[i];
-      return grid.slope({}, moved, 0.3);
-    };
-    std::vector<double> difference = slope_at(step);
-    std::ranges::transform(difference, slope_at(-step), difference.begin(),
-                           [](double above, double below) { return (above - below) / (2 * step); });
-    if (difference == std::vector<double>(u.size())) continue;
-    EXPECT_LT(relative_distance(linearised(problem, grid, u, change, 0.3), difference), 1e-5)
-        << seed;
+    EXPECT_LT(error_of_jacobian(problem, discretisation, seed), 1e-5)
+        << seed << ": " << random.formulas();
   }
+}
+
+TEST(ShallowWater, HasAJacobianThatMatchesDifferences) {
+  Description description = on_grid({14, 12}, "wall");
+  description.fields = text("h,p,q");
+  description.flux = {text("p; p^2/h + h^2/2; p*q/h"), text("q; p*q/h; q^2/h + h^2/2")};
+  description.boundaries[0] = text("outflow");
+  description.initial = text("2 + (x + y < 0.8); 0.3; -0.2");
+  const Model model = make_model(
+      {.kind = ModelKind::local, .dimension = 2, .diffuses = false, .speed = {{{-3, 3}, {-3, 3}}}});
+  EXPECT_LT(error_of_jacobian(parse_problem(description),
+                              {model, Advection::hybrid, Diffusion::hybrid, {1, 1, 1}}, 0),
+            1e-5);
 }
 
 }  // namespace

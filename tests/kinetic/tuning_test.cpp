@@ -12,14 +12,31 @@ namespace {
 constexpr double h = 0.01;
 const Rates rates{.speed = {{{-1, 2}, {0, 0}, {0, 0}}}, .diffusivity = {0, 0.1}};
 
+Method kinetic() {
+  Method method;
+  method.model = ModelKind::drm2;
+  method.advection = Advection::weno5;
+  method.diffusion = Diffusion::staggered4;
+  return method;
+}
+
 Tuner tuner_for(const Method& method) {
   Description description = on_grid({100});
   description.flux[0] = description.diffusion = text("u^2");
   return {parse_problem(description), method, {1, 1}, 1};
 }
 
+TEST(Tuning, TakesTheFluxsOwnSpeedsByDefault) {
+  Method method;
+  method.epsilon = 0;
+  const Tuning tuning = tuner_for(method).tune(rates);
+  const double dt = 1 / (2 / (0.7 * 1.732 * h) + 5.444 * 0.1 / (2.78 * h * h));
+  EXPECT_NEAR(tuning.stable_dt / dt, 1, 1e-3);
+  EXPECT_TRUE(tuning.model.components.empty());
+}
+
 TEST(Tuning, MakesTheDocumentedChoices) {
-  const Tuning tuning = tuner_for({}).tune(rates);
+  const Tuning tuning = tuner_for(kinetic()).tune(rates);
   const double dt = 1 / (2 / 0.9 / (0.7 * 1.732 * h) + 5.444 * 0.1 / (2.78 * h * h));
   EXPECT_NEAR(tuning.stable_dt / dt, 1, 1e-3);
   EXPECT_NEAR(tuning.parameters.epsilon / dt, 1e-12, 1e-15);
@@ -29,7 +46,7 @@ TEST(Tuning, MakesTheDocumentedChoices) {
 }
 
 TEST(Tuning, RaisesKWithEpsilonAndThenGivesUpBursts) {
-  Method method;
+  Method method = kinetic();
   int k = 0;
   for (const double given : {1e-14, 1e-9, 1e-7, 1e-6}) {
     method.epsilon = given;
@@ -45,7 +62,7 @@ TEST(Tuning, RaisesKWithEpsilonAndThenGivesUpBursts) {
 }
 
 TEST(Tuning, LowersThetaToLiftTheLimitOfK2) {
-  Method method;
+  Method method = kinetic();
   method.k = 2;
   const Tuning tuning = tuner_for(method).tune(rates);
   EXPECT_DOUBLE_EQ(tuning.parameters.theta, std::sqrt(0.2));
@@ -59,7 +76,7 @@ TEST(Tuning, KeepsTheStoredPartsAtAnyRates) {
       description.flux[0] = text(flux);
       description.diffusion = text("u^2");
       const Problem problem = parse_problem(description);
-      Method method;
+      Method method = kinetic();
       method.model = kind;
       const Tuner tuner(problem, method, {1, 1}, 1);
       for (const Interval speed : {Interval{0, 0}, {0, 2}, {-1, 0}, {-1, 2}}) {
@@ -73,8 +90,8 @@ TEST(Tuning, KeepsTheStoredPartsAtAnyRates) {
 }
 
 TEST(Tuning, ObjectsToWhatIsUnsafe) {
-  EXPECT_TRUE(tuner_for({}).warnings(rates).empty());
-  Method method;
+  EXPECT_TRUE(tuner_for(kinetic()).warnings(rates).empty());
+  Method method = kinetic();
   method.theta = 0.3;
   method.lambda = {1};
   method.dt = 0.1;

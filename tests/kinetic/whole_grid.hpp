@@ -17,7 +17,8 @@ class WholeGrid {
       : problem_(problem),
         size_(problem.mesh.box().size()),
         dof_(problem.field_count() * discretisation.model.parts()),
-        sweep_(problem, problem.mesh.box(), 4 * stencil_reach, discretisation.diffusion, target) {
+        sweep_(problem, problem.mesh.box(), 4 * stencil_reach, discretisation.diffusion, target,
+               discretisation.model.local_speeds.has_value()) {
     sweep_.set(discretisation);
   }
 

@@ -4,6 +4,7 @@
 
 #include <numbers>
 
+#include "pide/error.hpp"
 #include "problems.hpp"
 
 namespace pide {
@@ -66,10 +67,10 @@ TEST(FluxShape, AssumesTheWorstOfInflectionsThatMove) {
 
 TEST(FluxShape, SplitsAFormulaOfTheFieldTimesOneOfPlaceAndTime) {
   for (const char* flux : {"u^2", "x*u*(1 - u)*t/2", "x + u^2/(1 + x)", "if(x < 0.5, 2, 1) * u^2",
-                           "sin(x)*u^2 - t*u^2"})
-    EXPECT_TRUE(can_split_fluxes(with_flux(flux))) << flux;
+                           "sin(x)*u^2 - (t + 2)*u^2"})
+    EXPECT_NO_THROW(FluxAnalysis(with_flux(flux), {0, 1}, true)) << flux;
   for (const char* flux : {"u*(u + x)", "sin(u*x)", "u*(1 - u/(2 + x))", "1/(u + t)"})
-    EXPECT_FALSE(can_split_fluxes(with_flux(flux))) << flux;
+    EXPECT_THROW(FluxAnalysis(with_flux(flux), {0, 1}, true), Error) << flux;
 }
 
 }  // namespace

@@ -2,9 +2,9 @@
 
 #include <fmt/format.h>
 
+#include <regex>
 #include <utility>
 
-#include <regex>
 #include "base/fail.hpp"
 #include "base/spelling.hpp"
 #include "grid/collective.hpp"
