@@ -173,8 +173,9 @@ Redistribution::Result Redistribution::redistribute_globally(int field, const Am
   };
   // What is left waits where it is until there is room, unless the source has made it.
   if (largest[2] > 0) {
-    if (!has_source) restore(amounts.round_off);
-    return Result::done;
+    if (has_source) return Result::done;
+    restore(amounts.round_off);
+    return is_given_ && largest[0] > amounts.large ? Result::does_not_fit : Result::done;
   }
 
   const bool is_round_off = std::abs(total) <= amounts.negligible;

@@ -5,6 +5,7 @@
 #include <set>
 
 #include "base/fail.hpp"
+#include "kinetic/stencils.hpp"
 #include "problem/evaluator.hpp"
 
 namespace pide {
@@ -62,8 +63,8 @@ double metric_of(const Mesh& mesh, int axis, Metric metric, int index) {
 }
 
 Coefficients::Coefficients(const Problem& problem, const Box& cells, bool on_faces, bool has_media)
-    : box_(problem.mesh.padded(cells, 1).along(0, cells.lo[0] - line_doubles,
-                                               cells.hi[0] + line_doubles)),
+    : box_(problem.mesh.padded(cells, has_media ? stencil_reach : 1)
+               .along(0, cells.lo[0] - line_doubles, cells.hi[0] + line_doubles)),
       fields_(problem.field_count()),
       tabulated_terms_(tabulated_terms_of(problem)) {
   const Mesh& mesh = problem.mesh;

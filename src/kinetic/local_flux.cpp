@@ -94,7 +94,10 @@ Line LocalFlux::flux_in_cells(int field, const Store& store) {
     if (!is_cheap(symbols_.graph, shape) || media.problem().uses_position({&term.shape, 1}))
       shape = stored_.emplace_back(Stored{term.shape, store(shape)}).values;
     const Value on_face = laws_[1].media[field][k++];
-    const Value in_cell = media.is_of_high_order() ? medium_in_cell(term, store) : on_face;
+    const bool changes =
+        media.problem().uses({&term.medium, 1}, media.problem().position_slot(axis_));
+    const Value in_cell =
+        media.is_of_high_order() && changes ? medium_in_cell(term, store) : on_face;
     parts.emplace_back([=, axis = axis_](int offset) {
       const Value own = shape.at(axis, offset);
       if (in_cell.is(on_face)) return on_face * own;
@@ -223,9 +226,14 @@ Fields LocalFlux::on_side(const BoundaryRules& rules) const {
   Trace outer = inner;
   for (int field = 0; const Inside& cells : rules.inside()) {
     inner.cell.push_back(cells[0]);
-    inner.face.push_back(extrapolate(cells, -0.5));
-    const int parity = symbols_.problem.parities[side.number()][field];
-    const Value& given = rules.on_side().fields[field++];
+    // Diffusion heeds a given gradient, unless that is steeper than the cells can show.
+    const Value& given = rules.on_side().fields[field];
+    const bool has_gradient =
+        symbols_.problem.boundaries[side.number()][field].kind == BoundaryKind::neumann &&
+        symbols_.problem.diffuses(field, axis_);
+    inner.face.push_back(has_gradient ? cells[0] + minmod(given - cells[0], cells[0] - cells[1])
+                                      : extrapolate(cells, -0.5));
+    const int parity = symbols_.problem.parities[side.number()][field++];
     outer.cell.push_back(parity != 0 ? parity * inner.cell.back() : given);
     outer.face.push_back(parity != 0 ? parity * inner.face.back() : given);
   }

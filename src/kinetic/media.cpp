@@ -5,6 +5,8 @@
 #include <map>
 
 #include "formula/derivative.hpp"
+#include "kinetic/stencils.hpp"
+#include "problem/bounded_formula.hpp"
 #include "problem/evaluator.hpp"
 
 namespace pide {
@@ -76,18 +78,53 @@ Terms expanded(Problem& problem, Expr flux) {
   return parts[flux].terms;
 }
 
-// The inverse of the mean over a cell's width, to sixth order. It commutes with differences, so
-// applied along all axes it leaves a flow divergence-free.
-void sharpen(std::vector<double>& values, const Box& box, int axis) {
+// No correction reads past a side. It fades in over a fixed share of the axis, which leaves an
+// error of second order there.
+double fade(const Mesh& mesh, int axis, int face) {
+  if (mesh.periodic[axis]) return 1;
+  const int cells = mesh.cells[axis];
+  const double s = std::clamp((std::min(face, cells - face) - 2) / (cells / 8.0), 0.0, 1.0);
+  return s * s * (3 - 2 * s);
+}
+
+// The inverse of the mean over a cell's width, to sixth order. For values on faces it is a function
+// of their differences, and for others the difference of that function. So it commutes with
+// differences, and applied along all axes it leaves a flow divergence-free.
+void sharpen(const Mesh& mesh, std::vector<double>& values, const Box& box, int axis,
+             bool on_faces) {
   const std::vector<double> means = values;
   const std::ptrdiff_t stride = box.stride(axis);
   box.along(axis, box.lo[axis] + 2, box.hi[axis] - 2)
       .for_each_run(1, [&](const Index& cell, int /*n*/) {
         const double* mean = &means[box.offset(cell)];
-        const double near = (mean[-stride] - *mean) + (mean[stride] - *mean);
-        const double far = (mean[-2 * stride] - *mean) + (mean[2 * stride] - *mean);
-        values[box.offset(cell)] = *mean - near / 24 + 3 * (far - 4 * near) / 640;
+        for (const int up : {0, 1}) {
+          const double weight = fade(mesh, axis, cell[axis] + (on_faces ? 0 : up));
+          const double first = mean[up * stride] - mean[(up - 1) * stride];
+          const double third = mean[(up + 1) * stride] - mean[(up - 2) * stride] - 3 * first;
+          if (weight > 0)
+            values[box.offset(cell)] += (1 - 2 * up) * weight * (first / 24 - 3 * third / 640);
+        }
       });
+}
+
+// The correction would ring at a kink or a steep flank, and open what they close.
+bool is_resolved(Problem& problem, Expr medium) {
+  constexpr double most_curvature = 0.33;  // Times h², over the size: that of a wave of 11 cells.
+  constexpr Precision rough{.of_magnitude = 0.5, .most_splits = 50};
+  const Region region = region_of(problem, Ranges(problem.field_count(), {0, 0}), {0, 0});
+  const auto bound = [&](Expr formula) {
+    return BoundedFormula(problem, problem.graph, formula).over(region, rough);
+  };
+  for (int axis = 0; axis < problem.mesh.dimension; ++axis) {
+    const int slot = problem.position_slot(axis);
+    const Expr slope = formula::derivative(problem.graph, medium, slot);
+    if (problem.jumps_along(std::array{medium, slope}, axis)) return false;
+    const Expr curvature = formula::derivative(problem.graph, slope, slot);
+    if (!(bound(curvature).attained.magnitude() * std::pow(problem.mesh.spacing(axis), 2) <=
+          most_curvature * bound(medium).attained.magnitude()))
+      return false;
+  }
+  return true;
 }
 
 // A rule for the mean across a cell, if the formula varies there. It reaches round-off on waves of
@@ -113,7 +150,7 @@ double off_face(const Mesh& mesh, int axis) {
 Media::Media(const Problem& problem, int first_component)
     : problem_(problem), end_component_(first_component) {
   const int dimension = problem.mesh.dimension;
-  is_of_high_order_ = problem.sides().empty() && problem.mesh.is_uniform();
+  is_of_high_order_ = problem.mesh.is_uniform();
   for (const Formulas& flux : problem.flux) {
     for (int axis = 0; axis < dimension; ++axis)
       is_of_high_order_ &= !problem.jumps_along(flux, axis);
@@ -125,9 +162,11 @@ Media::Media(const Problem& problem, int first_component)
       const bool jumps = jumps_[axis][field] = problem.jumps_along({&flux, 1}, axis);
       if (problem.graph.constant_value(flux) != 0.0) terms_[axis][field] = expanded(problem_, flux);
       for (Term& term : terms_[axis][field++]) {
-        if (!problem_.uses_position({&term.medium, 1}) ||
-            problem_.uses({&term.medium, 1}, problem.time_slot()))
-          continue;
+        if (!problem_.uses_position({&term.medium, 1})) continue;
+        const bool moves = problem_.uses({&term.medium, 1}, problem.time_slot());
+        is_of_high_order_ = is_of_high_order_ && (!moves || problem.sides().empty()) &&
+                            is_resolved(problem_, term.medium);
+        if (moves) continue;
         const auto known = std::ranges::find_if(tables_, [&](const Table& table) {
           return table.medium == term.medium && table.axis == axis && table.jumps == jumps;
         });
@@ -188,15 +227,28 @@ void Media::tabulate(const Box& cells, const Box& layout, std::span<double> valu
     for (int side = 0; side < (table.jumps ? 2 : 1); ++side) {
       std::vector<double> found = means(table, box, -side);
       for (int axis = 0; is_of_high_order_ && axis < mesh.dimension; ++axis)
-        sharpen(found, box, axis);
+        sharpen(mesh, found, box, axis, axis == table.axis);
       faces.for_each_row([&](const Index& first) {
         std::copy_n(&found[box.offset(first)], faces.extent(0),
                     &values[(table.component + side) * layout.size() + layout.offset(first)]);
       });
     }
     if (is_of_high_order_)
-      pide::tabulate(problem_, {table.medium}, cells, 0,
-                     values.subspan((table.component + 1) * layout.size()), layout);
+      tabulate_centres(table, cells, layout, values.subspan((table.component + 1) * layout.size()));
+  }
+}
+
+// Beyond a side it has the edge cell's value.
+void Media::tabulate_centres(const Table& table, const Box& cells, const Box& layout,
+                             std::span<double> values) const {
+  pide::tabulate(problem_, {table.medium}, cells, 0, values, layout);
+  for (const Side side : problem_.sides()) {
+    if (side.axis != table.axis) continue;
+    side.layer(cells, problem_.mesh.cells).for_each_run(1, [&](const Index& edge, int /*n*/) {
+      for (int m = 1; m <= stencil_reach; ++m)
+        values[layout.offset(moved(edge, side.axis, -m * side.inward()))] =
+            values[layout.offset(edge)];
+    });
   }
 }
 

@@ -40,7 +40,8 @@ class Media {
   }
   /// Whether the flux of a field may differ on the two sides of a face.
   [[nodiscard]] bool jumps(int axis, int field) const { return jumps_[axis][field]; }
-  /// On a smooth periodic problem, the means are corrected to be of the stencil's order.
+  /// Where the grid is even and resolves all media, the means are corrected to be of the stencil's
+  /// order.
   [[nodiscard]] bool is_of_high_order() const { return is_of_high_order_; }
   [[nodiscard]] int end_component() const { return end_component_; }
 
@@ -57,6 +58,9 @@ class Media {
 
   /// On the faces below some cells, seen from the cell that lies `shift` (0 or −1) along the axis.
   [[nodiscard]] std::vector<double> means(const Table& table, const Box& faces, int shift) const;
+
+  void tabulate_centres(const Table& table, const Box& cells, const Box& layout,
+                        std::span<double> values) const;
 
   Problem problem_;
   std::array<std::vector<std::vector<Term>>, max_dimension> terms_;

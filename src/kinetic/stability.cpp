@@ -40,7 +40,10 @@ double Stability::radius() const { return std::array{1.0, 2.0, 1.73, 2.61}.at(or
 double Stability::step_rate(const SlowModes& modes, double duration) const {
   const double diffusive = diffusion_peak_ * modes.diffusion.hi / real_limit();
   if (modes.advection == 0) return diffusive;
-  if (courant_limit_ > 0) return modes.advection / courant_limit_ + diffusive;
+  if (courant_limit_ > 0) {
+    const double advective = modes.advection / courant_limit_;
+    return std::max(advective, modes.beside_diffusion * advective + diffusive);
+  }
   return 1 / std::min(longest_step(modes.advection, modes.diffusion.lo, 1 / duration),
                       longest_step(modes.advection, modes.diffusion.hi, 1 / duration));
 }

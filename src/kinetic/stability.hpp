@@ -11,6 +11,8 @@ namespace pide {
 struct SlowModes {
   double advection = 0;  ///< Σ_d speed_d/h_d
   Interval diffusion;    ///< The least and the greatest κ B' Σ_d 1/h_d².
+  /// The share of `advection` that adds to the diffusion. The rest is a margin against overshoots.
+  double beside_diffusion = 1;
 };
 
 class Stability {

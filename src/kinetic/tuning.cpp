@@ -19,7 +19,7 @@ constexpr double chebyshev_courant_limit = 0.8;
 
 // At the full step of upwind5, weno5 is stable but overshoots a shock by 8%.
 constexpr double weno5_cfl_factor = 0.7;
-// For the sum over the axes, under `hybrid`: by default a Courant number of 1.3.
+// For the sum over the axes, with local speeds: by default a Courant number of 1.3.
 constexpr double hybrid_cfl_factor = 0.835;
 
 // θ² over max B'. The first keeps the speeds within 11% of max |A'|; the others damp the fast modes
@@ -180,9 +180,11 @@ SlowModes Tuner::slow_modes(const Rates& rates, const ModelParameters& parameter
   }
   if (method_.advection == Advection::weno5 && method_.model != ModelKind::ovm)
     modes.advection /= weno5_cfl_factor;
-  if (method_.advection == Advection::hybrid && method_.model != ModelKind::ovm)
-    modes.advection =
-        std::max(modes.advection / hybrid_cfl_factor, along_one_axis / weno5_cfl_factor);
+  if (method_.advection == Advection::hybrid && method_.model != ModelKind::ovm) {
+    const double factor = method_.model == ModelKind::local ? hybrid_cfl_factor : weno5_cfl_factor;
+    modes.advection = std::max(modes.advection / factor, along_one_axis / weno5_cfl_factor);
+    modes.beside_diffusion = hybrid_cfl_factor;
+  }
   modes.advection = rate_factor(rates) * (modes.advection + rates.drift);
   return modes;
 }

@@ -108,8 +108,10 @@ class Prover {
     const int field = end.field;
     const double extreme = end.sense < 0 ? data_[field].lo : data_[field].hi;
     if (problem_.is_elliptic(field) || std::abs(extreme) == far) return end;
-    std::vector<double>& found = end.candidates = {extreme};
+    std::vector<double>& found = end.candidates;
     if (end.sense * extreme < 0) found.push_back(0);
+    // The search stops just short of a 0 that lies on a side.
+    if (found.empty() || std::abs(extreme) > 1e-6 * data_[field].width()) found.push_back(extreme);
     std::vector<Formulas> terms(problem_.flux.begin(), problem_.flux.end());
     terms.push_back(problem_.source);
     for (const Formulas& term : terms) {

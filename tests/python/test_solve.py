@@ -229,7 +229,7 @@ def test_help_and_version_are_the_programs(tmp_path):
 
 @pytest.mark.parametrize("case", [
     dict(diffusion="k * u^2"), dict(flux_x="u^2 / (u^2 + k * (1 - u)^2)"),
-    dict(source="u * (k - u)", diffusion="0.01 * u"), dict(diffusion="0.01 * u^(2.01 + k)"),
+    dict(source="u * (k - u)", diffusion="1e-4 * u"), dict(diffusion="0.01 * u^(2.01 + k)"),
     dict(diffusion="0.01 * u", bc="dirichlet: k / 20", bc_right="neumann: -k * u")])
 def test_another_constant_needs_no_other_code(case):
     case = dict(domain=(0, 1), da_grid_x=32, bc="wall", initial="x", ts_max_time=0.01) | case

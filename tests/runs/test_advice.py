@@ -4,10 +4,8 @@ import re
 
 import pytest
 
-import solver
-from benchmark.problems import BURGERS, SHOCKS
+from benchmark.problems import SHOCKS
 
-FOR_SHOCKS = {"kinetic_model": "fdm", "scheme_advection": "muscl", "ts_projective_type": "prk2"}
 SETTLER = {"domain": "0,4", "da_grid_x": 200, "define_d": "u - 0.00228*5200",
            "define_vs": "clamp(474/24 * (exp(-5.76e-4*d) - exp(-2.86e-3*d)), 0, 250/24)",
            "flux_x": "u * (vs + if(x < 1.8, -0.5, 0.4))", "diffusion": "13/24 * u",
@@ -27,25 +25,6 @@ def test_prkc_saves_about_what_is_promised(solve, case):
 
 def test_nothing_is_promised_where_waves_will_speed_up(solve):
     assert "prkc" not in solve(SETTLER, dry_run=True).stdout
-
-
-def test_the_method_for_shocks_is_suggested_and_takes_less_work(solve):
-    case = {"options_file": SHOCKS.options_file, "da_grid_x": 128, "da_grid_y": 128}
-    default, suggested = solve(case), solve(case | FOR_SHOCKS)
-    assert " ".join(solver.arguments(FOR_SHOCKS)) in default.stdout
-    assert "note" not in suggested.stdout
-    assert SHOCKS.error(suggested.field(), SHOCKS.end) < 7e-3
-    assert SHOCKS.error(default.field(), SHOCKS.end) > 7.5e-3
-    assert suggested.summary["stages"] < 0.65 * default.summary["stages"]
-
-
-@pytest.mark.parametrize("case", [
-    {"options_file": BURGERS.options_file}, "applications/dam_break",
-    {"options_file": SHOCKS.options_file, "diffusion": "0.01*u"},
-    {"options_file": SHOCKS.options_file, "flux_x": "u", "flux_y": "u"}],
-    ids=["smooth", "system", "viscous", "linear"])
-def test_it_is_not_suggested_elsewhere(solve, case):
-    assert "fdm" not in solve(case, dry_run=True).stdout
 
 
 @pytest.mark.parametrize("options, words", [

@@ -81,12 +81,12 @@ def test_an_epsilon_rules_out_implicit_steps(solve):
 
 
 def test_stiffness_that_comes_and_goes(solve):
-    run = solve(PASSING)
+    run = solve(PASSING, output_times="0.3,6")
     changes = [line for line in run.stdout.splitlines() if "takes over" in line]
     assert "the source is stiff" in changes[0] and "prk4 takes over" in changes[-1]
     assert run.summary["stages"] < 20_000
     assert means(run, "u", "v") == pytest.approx([1, 1], abs=1e-9)
-    np.testing.assert_allclose(run.field("u"), run.field("v"), atol=1e-4)
+    np.testing.assert_allclose(run.field("u", 1), run.field("v", 1), atol=1e-9)
 
 
 def test_trials_that_fail_cost_little(solve):

@@ -55,7 +55,7 @@ def test_several_inflection_points(solve, epsilon):
     coarse, finer, finest = (
         distance_to(run, lambda x: entropy_solution(np.cos, 3.5 * np.pi, np.pi / 4, x))
         for run in runs)
-    assert coarse <= 5e-3 and finer < 0.6 * coarse and finest < coarse / 7
+    assert coarse <= 4.5e-3 and finer <= 2.5e-3 and finest < coarse / 7
     assert np.interp(-0.1, runs[2].dataset("x"), runs[2].field()) == pytest.approx(6.383, abs=0.02)
 
 

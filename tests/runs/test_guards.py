@@ -45,7 +45,8 @@ def test_petsc_options_in_the_environment_do_not_resize_the_grid(solve, monkeypa
 def test_bounds_that_the_solution_itself_passes_draw_a_warning(solve):
     run = solve(domain="-1,1", da_grid_x=64, bc="outflow", flux_x="u*(x < 0)", bounds="0,1",
                 initial="0.8*(x < -0.1) + 0.5*(x > 0.5)", ts_max_time=0.5)
-    assert "far away" in run.stderr
+    assert "leaves them" in run.stderr
+    assert run.field()[32:40] == pytest.approx(0, abs=1e-12)  # Nothing crosses the closed face.
 
 
 def test_leaving_the_bounds_draws_its_own_warning(solve):

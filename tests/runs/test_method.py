@@ -63,7 +63,7 @@ def test_heat_error_and_mass_do_not_depend_on_epsilon(solve):
 def test_automatic_epsilon_gives_the_limit(solve):
     case = {"da_grid_x": 40, "da_grid_y": 40}
     run = solve("paper/buckley_leverett_2d", **case, kinetic_epsilon=1e-15)
-    limit = solve("paper/buckley_leverett_2d", **case, kinetic_epsilon=0)
+    limit = solve("paper/buckley_leverett_2d", **case, kinetic_epsilon=0, kinetic_model="drm2")
     assert np.abs(run.field() - limit.field()).max() < 1e-11
 
 

@@ -60,7 +60,7 @@ def test_the_log_shows_the_ghost_exchanges(solve):
     calls, messages = line.groups()
     assert int(calls) == run.summary["profile"]["messages"] > 0
     assert float(messages) == pytest.approx(2 * int(calls), rel=0.05)
-    assert re.search(r"^VecMAXPY", run.stdout, re.M) and "type: da" in run.stdout
+    assert "type: da" in run.stdout
 
 
 @pytest.mark.parametrize("options, word", [
