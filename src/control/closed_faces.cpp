@@ -27,7 +27,9 @@ ClosedFaces::ClosedFaces(const Problem& problem, const Box& patch, int reach, in
                  kappa * (abs(point(parabolic, field)) + (has_potential ? 1 : 0));
     }
     const Formulas formula{opening.in(graph)};
-    if (!sampled.jumps_along(formula, axis)) continue;
+    if (!sampled.jumps_along(formula, axis) &&
+        is_resolved(sampled, point(problem.flux[axis], field).in(graph), axis))
+      continue;
     openings_[axis].emplace(sampled, formula);
     moves_ |= sampled.uses(formula, problem.time_slot());
   }

@@ -24,7 +24,7 @@ class ClosedFaces {
   const Problem& problem_;
   Box cells_;
   Box faces_;
-  /// By axis, where the fluxes may jump: their sizes at a few states, added up.
+  /// By axis, where the fluxes are rough: their sizes at a few states, added up.
   std::array<std::optional<Evaluator>, max_dimension> openings_;
   std::array<std::vector<bool>, max_dimension> is_closed_;
   bool moves_ = false;

@@ -1,6 +1,7 @@
 #include "control/narrow_features.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "formula/derivative.hpp"
 
@@ -26,6 +27,7 @@ NarrowFeatures::NarrowFeatures(const Problem& problem, formula::Graph& graph, in
     : field(argument),
       curvature(formula::derivative(
           graph, formula::derivative(graph, problem.source[source], field), field)),
+      problem_(&problem),
       values_(problem, graph, problem.source[source]),
       curvatures_(problem, graph, curvature),
       has_varying_curvature_(!graph.is_affine(curvature, field, 1)) {
@@ -33,21 +35,38 @@ NarrowFeatures::NarrowFeatures(const Problem& problem, formula::Graph& graph, in
   breaks =
       formula::jumps_in(graph, std::array{term, formula::derivative(graph, term, field)}, field);
   std::erase_if(breaks, [&](Expr part) { return formula::caps_a_root(graph, part); });
+  has_root_ = std::ranges::any_of(graph.reachable({&term, 1}), [&](Expr part) {
+    using formula::Op;
+    const Op op = graph[part].op;
+    return (op == Op::sqrt || op == Op::cbrt || op == Op::power) && graph.depends_on(part, field);
+  });
   // A threshold of the source's own field counts as a rate, which bounds the step already.
   const bool is_harmless = breaks.size() == 1 && is_threshold(graph, breaks[0], field) &&
                            (source == field || formula::jumps_in(graph, {&term, 1}, field).empty());
   has_breaks_ = !breaks.empty() && !is_harmless;
 }
 
+// A cusp, as in u √(u² + v²), has no enclosure. But a search for the source's extremes climbs its
+// peaks, and so meets their curvatures.
 bool NarrowFeatures::are_within(const Region& region) {
   if (has_breaks_) return true;
   const Precision rough{.of_magnitude = 0.5, .of_sign = 0.01, .most_splits = 100};
-  const Interval second_derivatives = curvatures_.over(region, rough).extreme;
-  const double width = region[field].width();
-  const double weaker = std::min(-second_derivatives.lo, second_derivatives.hi) * width * width;
-  return weaker > 0 &&
-         weaker > least_curvature *
-                      values_.over(region, {.of_width = 0.5, .most_splits = 100}).attained.width();
+  Interval seconds = curvatures_.over(region, rough).extreme;
+  if (std::min(-seconds.lo, seconds.hi) <= 0) return false;
+  const bool has_cusp = has_root_ && seconds.magnitude() == infinity;
+  if (has_cusp) seconds = {};
+  const auto examine = [&](const Region& part, Interval& attained) {
+    const Region point = point_in(*problem_, part);
+    if (const double value = values_.at(point); std::isfinite(value)) attained.include(value);
+    if (const double second = has_cusp ? curvatures_.at(point) : NAN; std::abs(second) < 1e100)
+      seconds.include(second);
+    return values_.enclose(part).values;
+  };
+  const Precision precision{.of_width = has_cusp ? 0.01 : 0.5, .most_splits = 100};
+  const double swing =
+      branch_and_bound(*problem_, region, values_.slots(), precision, examine).attained.width();
+  return std::min(-seconds.lo, seconds.hi) * std::pow(region[field].width(), 2) >
+         least_curvature * swing;
 }
 
 }  // namespace pide

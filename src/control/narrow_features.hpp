@@ -22,9 +22,11 @@ class NarrowFeatures {
   Formulas breaks;          ///< The jumps and kinks.
 
  private:
+  const Problem* problem_;
   BoundedFormula values_;
   BoundedFormula curvatures_;
   bool has_breaks_;
+  bool has_root_;
   bool has_varying_curvature_;
 };
 

@@ -136,6 +136,7 @@ void Redistribution::stop_source(const double* fields, int field, const Amounts&
       const double stopped =
           minmod(excess(value, amounts.bounds), weight * step.width() * source_[field][i]);
       value -= stopped;
+      has_stopped_ |= stopped != 0;
       if (source_[field][i] > 0 || bounds.lo != 0)
         withheld_in_step_ = std::max(withheld_in_step_, std::abs(stopped / weight));
     }
@@ -149,7 +150,8 @@ Redistribution::Result Redistribution::redistribute_globally(int field, const Am
   const double sign = amounts.sense < 0 ? -1 : 1;
   clipped_.clear();
   values_.clear();
-  std::array largest{0.0, std::exchange(withheld_in_step_, 0), is_parted ? 1.0 : 0.0};
+  std::array largest{0.0, std::exchange(withheld_in_step_, 0), is_parted ? 1.0 : 0.0,
+                     std::exchange(has_stopped_, false) ? 1.0 : 0.0};
   for (const std::ptrdiff_t cell : overshoots_.cells()) {
     const double over = excess(u[cell], bounds);
     if (over == 0) continue;
@@ -181,11 +183,13 @@ Redistribution::Result Redistribution::redistribute_globally(int field, const Am
   const bool is_round_off = std::abs(total) <= amounts.negligible;
   const double capacity = is_round_off ? infinity : total_room(u, bounds);
   const bool fits = std::abs(total) <= capacity;
-  // When all is full, an overshoot that came through an open side leaves by it.
+  // When all is full, an overshoot that came through an open side leaves by it, and one that a
+  // stopped source has spread within the step is stopped too.
   const auto is_open = [&](Side side) {
     return problem_.boundaries[side.number()][field].kind != BoundaryKind::flux;
   };
-  if (!fits && is_given_ && (has_source || std::ranges::none_of(problem_.sides(), is_open)) &&
+  if (!fits && is_given_ && largest[3] == 0 &&
+      (has_source || std::ranges::none_of(problem_.sides(), is_open)) &&
       std::abs(total) > amounts.round_off * problem_.mesh.cell_count()) {
     restore(0);
     return Result::does_not_fit;

@@ -79,11 +79,12 @@ class Redistribution {
   double margin_ = 0;  ///< Round-off in the field.
   std::vector<double> withheld_;
   double withheld_in_step_ = 0;  ///< On this patch.
+  bool has_stopped_ = false;     ///< Whether a source has met a bound there in this step.
   AlignedArray masses_;
   AlignedArray stored_;
   AlignedArray at_bound_;
   bool is_given_ = false;  ///< Whether the field has passed a bound that is not proved.
-  Totals totals_{3, 1};
+  Totals totals_{4, 1};
   std::vector<std::ptrdiff_t> clipped_;
   std::vector<double> values_;  ///< Their excesses.
 };

@@ -107,26 +107,6 @@ void sharpen(const Mesh& mesh, std::vector<double>& values, const Box& box, int 
       });
 }
 
-// The correction would ring at a kink or a steep flank, and open what they close.
-bool is_resolved(Problem& problem, Expr medium) {
-  constexpr double most_curvature = 0.33;  // Times h², over the size: that of a wave of 11 cells.
-  constexpr Precision rough{.of_magnitude = 0.5, .most_splits = 50};
-  const Region region = region_of(problem, Ranges(problem.field_count(), {0, 0}), {0, 0});
-  const auto bound = [&](Expr formula) {
-    return BoundedFormula(problem, problem.graph, formula).over(region, rough);
-  };
-  for (int axis = 0; axis < problem.mesh.dimension; ++axis) {
-    const int slot = problem.position_slot(axis);
-    const Expr slope = formula::derivative(problem.graph, medium, slot);
-    if (problem.jumps_along(std::array{medium, slope}, axis)) return false;
-    const Expr curvature = formula::derivative(problem.graph, slope, slot);
-    if (!(bound(curvature).attained.magnitude() * std::pow(problem.mesh.spacing(axis), 2) <=
-          most_curvature * bound(medium).attained.magnitude()))
-      return false;
-  }
-  return true;
-}
-
 // A rule for the mean across a cell, if the formula varies there. It reaches round-off on waves of
 // a few cells, but in 3D, where that would take long.
 std::vector<std::pair<double, double>> rule_for(const Problem& problem, Expr formula, int along) {
@@ -147,6 +127,24 @@ double off_face(const Mesh& mesh, int axis) {
                   2e-15 * Interval{mesh.lower[axis], mesh.upper[axis]}.magnitude());
 }
 
+bool is_resolved(Problem& problem, Expr formula, int axis) {
+  constexpr double most_curvature = 0.33;  // Times h², over the size: that of a wave of 11 cells.
+  const int slot = problem.position_slot(axis);
+  const Expr slope = formula::derivative(problem.graph, formula, slot);
+  if (problem.jumps_along(std::array{formula, slope}, axis)) return false;
+  const Expr curvature = formula::derivative(problem.graph, slope, slot);
+  if (problem.graph.constant_value(curvature) == 0.0) return true;
+  const Problem continuum = with_all_places(problem);
+  const Region region = region_of(continuum, Ranges(problem.field_count(), {0, 0}), {0, 0});
+  const auto size_of = [&](Expr part) {
+    return BoundedFormula(continuum, problem.graph, part)
+        .over(region, {.of_magnitude = 0.5, .most_splits = 100})
+        .attained.magnitude();
+  };
+  return size_of(curvature) * std::pow(problem.mesh.spacing(axis), 2) <=
+         most_curvature * size_of(formula);
+}
+
 Media::Media(const Problem& problem, int first_component)
     : problem_(problem), end_component_(first_component) {
   const int dimension = problem.mesh.dimension;
@@ -164,8 +162,9 @@ Media::Media(const Problem& problem, int first_component)
       for (Term& term : terms_[axis][field++]) {
         if (!problem_.uses_position({&term.medium, 1})) continue;
         const bool moves = problem_.uses({&term.medium, 1}, problem.time_slot());
-        is_of_high_order_ = is_of_high_order_ && (!moves || problem.sides().empty()) &&
-                            is_resolved(problem_, term.medium);
+        is_of_high_order_ &= !moves || problem.sides().empty();
+        for (int along = 0; along < dimension && is_of_high_order_; ++along)
+          is_of_high_order_ = is_resolved(problem_, term.medium, along);
         if (moves) continue;
         const auto known = std::ranges::find_if(tables_, [&](const Table& table) {
           return table.medium == term.medium && table.axis == axis && table.jumps == jumps;

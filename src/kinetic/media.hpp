@@ -13,6 +13,9 @@ namespace pide {
 /// The distance from a face at which a formula has the value of one side.
 [[nodiscard]] double off_face(const Mesh& mesh, int axis);
 
+/// Whether a formula of position has no jump, kink or steep flank along an axis.
+[[nodiscard]] bool is_resolved(Problem& problem, formula::Expr formula, int axis);
+
 /// Gauss's four points, on a cell of width 1 around 0: places and weights.
 inline constexpr std::array<std::pair<double, double>, 4> gauss_points{
     {{-0.4305681557970263, 0.17392742256872692},
@@ -41,7 +44,7 @@ class Media {
   /// Whether the flux of a field may differ on the two sides of a face.
   [[nodiscard]] bool jumps(int axis, int field) const { return jumps_[axis][field]; }
   /// Where the grid is even and resolves all media, the means are corrected to be of the stencil's
-  /// order.
+  /// order. At a kink that would ring, and open what the medium closes.
   [[nodiscard]] bool is_of_high_order() const { return is_of_high_order_; }
   [[nodiscard]] int end_component() const { return end_component_; }
 

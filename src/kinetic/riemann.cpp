@@ -84,8 +84,12 @@ void Riemann::include_extremes(const FluxLaw& law, const Fields& left, const Fie
   const int field = block_.front();
   const auto parameter = [&](int slot) { return symbols_.of_flux(field, axis_, slot); };
   if (!parameter(Parameters::moving_extremes).is_zero()) {
+    // Only all speeds are known to hold them, unless the flux is flat here, as where it is closed.
+    Fields between = left;
+    between[field] += 0.382 * (right[field] - left[field]);
+    const Value motion = speeds.magnitude() + this->speeds(law, between).magnitude();
     for (const bool upper : {false, true})
-      speeds.include(symbols_.parameter(Parameters::speed(axis_, upper)));
+      speeds.include(where(motion, symbols_.parameter(Parameters::speed(axis_, upper)), 0));
     return;
   }
   const Value lower = lesser(left[field], right[field]);

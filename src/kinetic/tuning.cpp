@@ -182,8 +182,10 @@ SlowModes Tuner::slow_modes(const Rates& rates, const ModelParameters& parameter
     modes.advection /= weno5_cfl_factor;
   if (method_.advection == Advection::hybrid && method_.model != ModelKind::ovm) {
     const double factor = method_.model == ModelKind::local ? hybrid_cfl_factor : weno5_cfl_factor;
-    modes.advection = std::max(modes.advection / factor, along_one_axis / weno5_cfl_factor);
-    modes.beside_diffusion = hybrid_cfl_factor;
+    const double all = modes.advection / factor;
+    const double one = along_one_axis / weno5_cfl_factor;
+    modes.advection = std::max(all, one);
+    if (all > one) modes.beside_diffusion = std::max(hybrid_cfl_factor, one / all);
   }
   modes.advection = rate_factor(rates) * (modes.advection + rates.drift);
   return modes;

@@ -16,6 +16,8 @@ class BoundedFormula {
   [[nodiscard]] const formula::Enclosure& enclose(const Region& region);
   /// NaN where it has no value.
   [[nodiscard]] double at(const Region& point);
+  /// The variables that it has.
+  [[nodiscard]] std::span<const int> slots() const { return program_.slots(); }
 
  private:
   const Problem* problem_;

@@ -35,11 +35,10 @@ struct End {
 class Prover {
  public:
   Prover(Problem problem, Ranges data, const Interval& span)
-      : problem_(std::move(problem)), graph_(problem_.graph), data_(std::move(data)), span_(span) {
-    // Searches visit the centres of cells, and a proof must hold between them too.
-    Mesh& mesh = problem_.mesh;
-    mesh.uneven = {};
-    std::fill_n(mesh.cells.begin(), mesh.dimension, max_cells_per_axis);
+      : problem_(with_all_places(std::move(problem))),
+        graph_(problem_.graph),
+        data_(std::move(data)),
+        span_(span) {
     ranges_ = data_;
     for (int field = 0; field < problem_.field_count(); ++field) include_formulas(field);
     ranges_ = data_;

@@ -108,6 +108,12 @@ class Search {
 
 }  // namespace
 
+Problem with_all_places(Problem problem) {
+  problem.mesh.uneven = {};
+  std::fill_n(problem.mesh.cells.begin(), problem.mesh.dimension, max_cells_per_axis);
+  return problem;
+}
+
 Region region_of(const Problem& problem, const Ranges& ranges, const Interval& times,
                  std::optional<Side> side) {
   const Mesh& mesh = problem.mesh;

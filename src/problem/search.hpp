@@ -14,6 +14,9 @@ namespace pide {
 /// centres in it.
 using Region = std::vector<Interval>;
 
+/// The same on so fine a grid that a search sees what lies between the centres too.
+[[nodiscard]] Problem with_all_places(Problem problem);
+
 /// All the cells, or their faces on a side.
 [[nodiscard]] Region region_of(const Problem& problem, const Ranges& ranges, const Interval& times,
                                std::optional<Side> side = {});

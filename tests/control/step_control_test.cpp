@@ -140,6 +140,7 @@ TEST(StepControl, MissesNoNarrowFeatureThatAFieldCrosses) {
       {"1e4*max(0, 1 - abs(v - 0.123)/1e-4)", 1},
       {"1e3*exp(-((v - 0.777)/1e-3)^2)", std::sqrt(std::numbers::pi)},
       {"1e4/cosh((v - 0.3141)/1e-4)^2", 2},
+      {"sqrt(v^2  + (v/2)^2) + 1e4/cosh((v - 0.3141)/1e-4)^2", 2 + std::sqrt(1.25) / 2},
       {"v > 0.7071", 0.2929}};
   for (const auto& [feature, area] : features) {
     Reactor reactor(feature + "; 1", {0, 0}, 1);

@@ -30,7 +30,7 @@ TEST(Tuning, TakesTheFluxsOwnSpeedsByDefault) {
   Method method;
   method.epsilon = 0;
   const Tuning tuning = tuner_for(method).tune(rates);
-  const double dt = 1 / (0.835 * 2 / (0.7 * 1.732 * h) + 5.444 * 0.1 / (2.78 * h * h));
+  const double dt = 1 / (2 / (0.7 * 1.732 * h) + 5.444 * 0.1 / (2.78 * h * h));
   EXPECT_NEAR(tuning.stable_dt / dt, 1, 1e-3);
   EXPECT_TRUE(tuning.model.components.empty());
 }

@@ -79,7 +79,12 @@ def test_random_fluxes(solve, seed):
                                           kinetic_epsilon=[0, "tiny", 1e-7][seed // 6])
 
 
-@pytest.mark.parametrize("scheme", LIMITERS)
+@pytest.mark.parametrize("seed", range(18, 24))
+def test_random_fluxes_by_default(solve, seed):
+    random_riemann(seed).assert_converges(solve, kinetic_epsilon=[0, 0, 1e-7][seed % 3])
+
+
+@pytest.mark.parametrize("scheme", [*LIMITERS, "hybrid"])
 @pytest.mark.parametrize("problem", [
     Riemann("u^3", 1, -1),
     Riemann("-0.021*sin(5.777*u + 0.294) + 0.671*sin(3.217*u + 1.031) - 0.28*u", -0.75, 0.34),

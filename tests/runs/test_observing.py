@@ -88,3 +88,33 @@ def test_a_resumed_run_equals_the_unbroken_one(solve, more):
     resumed = solve(case, output=paused.folder, restart=True)
     assert_same_run(resumed, unbroken)
     assert table(resumed).tolist() == table(unbroken).tolist()
+
+
+@pytest.mark.parametrize("medium", [{"diffusion": "u", "conductivity": "k"},
+                                    {"parabolic_flux_x": "k*u_x", "parabolic_flux_y": "k*u_y"}],
+                         ids=["conductivity", "G"])
+def test_a_flux_is_the_same_on_both_sides_of_an_interface(solve, medium):
+    places = {"side": 0, "below": 0.499, "on": 0.5, "above": 0.501}
+    probes = {f"probe_{name}": f"u_flux_y at 0.3,{y}" for name, y in places.items()}
+    run = solve(medium | probes, ranks=2, domain="0,1,0,1", **grid(10, 2), steady=True, initial=0,
+                define_k="if(y < 0.5, 1, 9)", bc="wall", bc_bottom="dirichlet: 1",
+                bc_top="dirichlet: 0", probe_law="-k*u_y at 0.3,0.5", integral_mean="u_flux_y",
+                derived_q="u_flux_y")
+    assert [run.summary["probes"][name] for name in (*places, "law", "mean")] == approx([1.8] * 6)
+    assert run.dataset("derived/q") == approx(1.8)
+
+
+def test_an_observed_flux_is_that_which_changes_the_mass(solve):
+    """Through a moving shock, where no formula of u and u_x would be."""
+    case = {"domain": "0,1", "da_grid_x": 40, "flux_x": "u^2/2", "diffusion": "0.002*u",
+            "initial": "x < 0.3", "bc_left": "dirichlet: 1", "bc_right": "wall", "ts_dt": 1e-3,
+            "ts_max_time": 0.6, "probe_q": "u_flux_x at 0.5", "integral_beyond": "u*(x > 0.5)"}
+    rows = table(solve(case))
+    assert np.trapz(rows["q"], rows["time"]) == approx(rows["beyond"][-1], rel=1e-4)
+
+
+def test_what_is_observed_has_the_same_bits_on_any_ranks(solve):
+    case = BOX | {"probe_q": "u_flux_x + u_y at 1,0.5", "integral_all": "u_flux_y*u_x"}
+    one, four = (table(solve(case, ranks=ranks)) for ranks in (1, 4))
+    for name in "q", "all", "total":
+        np.testing.assert_array_equal(one[name], four[name])

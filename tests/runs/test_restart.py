@@ -156,6 +156,20 @@ def test_a_checkpoint_of_format_1_resumes(solve, tmp_path):
     assert resumed.stat("error_linf") < 1e-4
 
 
+@pytest.mark.parametrize("name, tolerance", [
+    ("shock", 1e-12), ("bursts", 1e-12), ("implicit", 1e-12), ("steady", 1e-12),
+    ("storage", 1e-3)])  # Its G is now a mean along the path, a change of second order.
+def test_a_stored_run_goes_on_with_the_schemes_that_it_began_with(solve, tmp_path, name, tolerance):
+    folder = shutil.copytree(FORMAT_1.with_name("format_1_more_records") / name, tmp_path / "old")
+    case = {"options_file": folder / "case.opts", "output_frames": None, "restart": True}
+    with h5py.File(folder / "finished.h5") as finished:
+        solve(case, output=folder, ts_max_steps=int(finished.attrs["step"]) - 2)
+        resumed = solve(case, output=folder)
+        assert "drm2" in resumed.stdout and "weno5" in resumed.stdout
+        assert not (folder / "previous_1").exists()
+        assert resumed.field() == pytest.approx(finished["fields/u"][...], abs=tolerance)
+
+
 def test_a_frame_of_format_1_opens(solve):
     run = solve(options_file=FORMAT_1 / "case.opts", initial_file=FORMAT_1 / "frame_0000.h5")
     assert_same_frame(run.frames[0], FORMAT_1 / "frame_0000.h5")
