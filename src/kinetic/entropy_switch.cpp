@@ -3,16 +3,12 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <vector>
 
 #include "kinetic/reconstruction.hpp"
 #include "kinetic/trouble.hpp"
 
 namespace pide {
 namespace {
-
-// Of the smoothness indicator (11) of docs/method.md, which a wave of 10 cells just reaches.
-constexpr Interval smoothness_ramp{0.1, 0.2};
 
 // The part of a rarefaction interval that one face spans. Any fixed part lets two shocks of nearly
 // one speed stay merged, so it shrinks under refinement, toward a monotone scheme inside such
@@ -22,23 +18,12 @@ Interval jump_ramp(int cells) {
   return {least, 2 * least};
 }
 
-std::vector<Value> differences(const std::vector<Value>& values) {
-  std::vector<Value> found;
-  for (std::size_t k = 1; k < values.size(); ++k) found.push_back(values[k] - values[k - 1]);
-  return found;
-}
-
-Value sum_of_sizes(const std::vector<Value>& values) {
-  Value sum;
-  for (const Value& value : values) sum += abs(value);
-  return sum;
-}
-
 }  // namespace
 
-double viscosity_for_sonic_shocks(Advection scheme) {
+// First order with a face's own speeds is less viscous, and so needs a greater share.
+double viscosity_for_sonic_shocks(Advection scheme, bool has_local_speeds) {
   if (is_linear(scheme)) return 1;
-  return scheme == Advection::muscl ? 0.35 : 0.1;
+  return (scheme == Advection::muscl ? 0.35 : 0.1) * (has_local_speeds ? 2 : 1);
 }
 
 bool has_entropy_switch(Symbols& symbols, int field, int axis) {
@@ -61,15 +46,13 @@ Value with_entropy_switch(Symbols& symbols, int field, const Line& f, int axis, 
     const auto part = [&](int k) { return symbols.of_flux(field, axis, hull + k); };
     return part(0) * (lesser(to, part(2)) - greater(from, part(1)));
   };
-  std::vector<Value> u;
-  for (int k = -3; k < 3; ++k) u.push_back(symbols.u(field).at(axis, k));
-  const std::vector<Value> first = differences(u);
-  const Value per_variation = 1 / (1e-300 + sum_of_sizes(first));
-  const Value is_nonsmooth = ramp(
-      per_variation * sum_of_sizes(differences(differences(differences(first)))), smoothness_ramp);
+  const Line u = line_of(symbols.u(field), axis);
+  const Value per_variation = 1 / (1e-300 + variation(u));
+  const Value is_nonsmooth = ramp(per_variation * fourth_differences(u), smoothness_ramp);
 
   const auto is_near = [&](int hull) {
-    return ramp(per_variation * overlap(lesser(u[0], u[5]), greater(u[0], u[5]), hull), {-0.1, 0});
+    return ramp(per_variation * overlap(lesser(u(-3), u(2)), greater(u(-3), u(2)), hull),
+                {-0.1, 0});
   };
 
   Value share;
@@ -77,11 +60,12 @@ Value with_entropy_switch(Symbols& symbols, int field, const Line& f, int axis, 
     share = share.is_zero() ? other : greater(share, other);
   };
   if (has(Parameters::inflections))
-    include(viscosity_for_sonic_shocks(symbols.advection) * is_near(Parameters::inflections));
+    include(viscosity_for_sonic_shocks(symbols.advection, symbols.model.local_speeds.has_value()) *
+            is_near(Parameters::inflections));
   if (has(Parameters::kinks)) include(is_near(Parameters::kinks));
   const Interval jumps = jump_ramp(symbols.problem.mesh.cells[axis]);
-  if (has(Parameters::falling)) include(ramp(overlap(u[3], u[2], Parameters::falling), jumps));
-  if (has(Parameters::rising)) include(ramp(overlap(u[2], u[3], Parameters::rising), jumps));
+  if (has(Parameters::falling)) include(ramp(overlap(u(0), u(-1), Parameters::falling), jumps));
+  if (has(Parameters::rising)) include(ramp(overlap(u(-1), u(0), Parameters::rising), jumps));
   // It is the same for data of any size, so it has no slope where they are constant.
   const Value weight = frozen(is_nonsmooth * share);
   return high_order + weight * (reconstruct(Advection::upwind1, f, wind, 1) - high_order);

@@ -6,8 +6,11 @@
 
 namespace pide {
 
+/// Of the smoothness indicator (11) of docs/method.md, which a wave of 10 cells just reaches.
+inline constexpr Interval smoothness_ramp{0.1, 0.2};
+
 /// The share of the viscosity of first order that keeps a shock from overshooting its sonic end.
-[[nodiscard]] double viscosity_for_sonic_shocks(Advection scheme);
+[[nodiscard]] double viscosity_for_sonic_shocks(Advection scheme, bool has_local_speeds);
 
 /// The value of f on the face below a cell, by the scheme. Where the field is not smooth, the share
 /// of first order rises continuously:

@@ -194,6 +194,27 @@ Value Riemann::admissible_share(const Trace& trace, const Fields& flux,
   return lesser(share_above_zero(*before.variance + noise, *reached.variance + noise), share);
 }
 
+// How far the speeds turn back on the straight path between two cells. `all` gains those that it
+// meets.
+Value Riemann::reversal_between(const Trace& left, const Trace& right, Speeds& all) const {
+  const Speeds first = speeds(left.law, left.cell);
+  Speeds last = first;
+  Value travel;
+  const auto go_to = [&](const Speeds& next) {
+    travel += abs(next.slowest - last.slowest) + abs(next.fastest - last.fastest);
+    last = next;
+  };
+  for (const double fraction : {0.25, 0.5, 0.75}) {
+    Fields state = right.cell;
+    for (const int field : block_)
+      state[field] = left.cell[field] + fraction * (right.cell[field] - left.cell[field]);
+    go_to(speeds(right.law, state));
+    all.include(last);
+  }
+  go_to(speeds(right.law, right.cell));
+  return 0.5 * (travel - abs(last.slowest - first.slowest) - abs(last.fastest - first.fastest));
+}
+
 Fields Riemann::system_flux(Trace left, Trace right, bool is_first_order) const {
   // A medium that is closed on one side closes the face.
   for (const int field : block_) {
@@ -203,28 +224,23 @@ Fields Riemann::system_flux(Trace left, Trace right, bool is_first_order) const 
       std::tie(below, above) = std::pair{where(above, below, 0), where(below, above, 0)};
     }
   }
-  const Speeds first = speeds(left.law, left.cell);
-  const Speeds last = speeds(right.law, right.cell);
+
   Speeds all = speeds_with_drainage(left.law, left.cell, symbols_.fastest(axis_));
   all.include(speeds_with_drainage(right.law, right.cell, symbols_.fastest(axis_)));
   if (is_linear_) return hll(left.law, left.face, right.law, right.face, all);
 
-  Fields halfway = right.cell;
-  for (const int field : block_) halfway[field] = 0.5 * (left.cell[field] + right.cell[field]);
-  const Speeds middle = speeds(right.law, halfway);
-  all.include(middle);
+  // A flux that is not convex may have any speed between the points that show it.
+  const Value reversal = reversal_between(left, right, all);
+  const Value is_convex =
+      ramp(-reversal / greater(all.magnitude(), 1e-150), {-reversal_ramp.hi, -reversal_ramp.lo});
+  for (const bool upper : {false, true})
+    all.include((1 - is_convex) * symbols_.parameter(Parameters::speed(axis_, upper)));
   const Fields low = hll(left.law, left.cell, right.law, right.cell, all);
   if (is_first_order) return low;
 
   const Fields high = hll(left.law, left.face, right.law, right.face, all);
   const Value per_speed = 1 / greater(all.magnitude(), 1e-150);
-  const auto beyond = [](const Value& speed, const Value& a, const Value& b) {
-    return abs(speed - clamp(speed, lesser(a, b), greater(a, b)));
-  };
-  const Value reversal = beyond(middle.slowest, first.slowest, last.slowest) +
-                         beyond(middle.fastest, first.fastest, last.fastest);
-  Value share = ramp(-per_speed * reversal, {-reversal_ramp.hi, -reversal_ramp.lo});
-  share = lesser(admissible_share(left, high, -per_speed), share);
+  Value share = lesser(admissible_share(left, high, -per_speed), is_convex);
   share = lesser(admissible_share(right, high, per_speed), share);
   Fields fluxes;
   for (std::size_t k = 0; k < block_.size(); ++k)

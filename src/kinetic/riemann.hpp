@@ -47,6 +47,7 @@ class Riemann {
   [[nodiscard]] Value scalar_flux(const FluxLaw& law, const Fields& left,
                                   const Fields& right) const;
   [[nodiscard]] Value interface_flux(const Trace& left, const Trace& right) const;
+  [[nodiscard]] Value reversal_between(const Trace& left, const Trace& right, Speeds& all) const;
   [[nodiscard]] Fields system_flux(Trace left, Trace right, bool is_first_order) const;
   [[nodiscard]] Fields hll(const FluxLaw& left_law, const Fields& left, const FluxLaw& right_law,
                            const Fields& right, const Speeds& speeds) const;

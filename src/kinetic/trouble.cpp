@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "kinetic/entropy_switch.hpp"
 #include "kinetic/parabolic_flux.hpp"
 
 namespace pide {
@@ -22,17 +23,32 @@ Value fifth_difference(const Line& u) {
   return rise_across(u, 3) - 5 * rise_across(u, 2) + 10 * rise_across(u, 1);
 }
 
+Value variation(const Line& u) {
+  Value sum;
+  for (int face = -2; face <= 2; ++face) sum += abs(u(face) - u(face - 1));
+  return sum;
+}
+
+Value fourth_differences(const Line& u) {
+  const auto first = [&](int face) { return u(face) - u(face - 1); };
+  Value sum;
+  for (const int cell : {-1, 0})
+    sum += abs((first(cell + 2) - first(cell - 1)) - 3 * (first(cell + 1) - first(cell)));
+  return sum;
+}
+
 // The rise across all six cells is at most their variation, and far cheaper to find.
 Trouble::Trouble(Symbols& symbols, int field, int axis) {
   if (!symbols.tests(symbols.advection)) return;
   for (const int other : block_of(symbols.blocks, field)) {
     const Line u = line_of(symbols.u(other), axis);
-    const Value floor =
-        smooth_below * negligible_variation * symbols.parameter(Parameters::scale(other));
-    Value variation;
-    for (int face = -2; face <= 2; ++face) variation += abs(u(face) - u(face - 1));
-    include_excess(abs(fifth_difference(u)), floor + smooth_below * variation,
-                   floor + smooth_below * abs(rise_across(u, 3)));
+    const Value floor = negligible_variation * symbols.parameter(Parameters::scale(other));
+    // Inside a shock the fifth difference passes through 0, and must not turn the switch off there.
+    const bool has_switch = has_entropy_switch(symbols, other, axis);
+    const double threshold = has_switch ? smoothness_ramp.lo / 2 : smooth_below;
+    include_excess(has_switch ? fourth_differences(u) : abs(fifth_difference(u)),
+                   threshold * (floor + variation(u)),
+                   threshold * (floor + abs(rise_across(u, 3))));
   }
 }
 

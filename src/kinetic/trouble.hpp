@@ -22,6 +22,9 @@ struct Hybrid {
 [[nodiscard]] Value rise_across(const Line& u, int cells);
 /// Of the six cells around a face.
 [[nodiscard]] Value fifth_difference(const Line& u);
+/// The sums of the sizes of their first and of their fourth differences.
+[[nodiscard]] Value variation(const Line& u);
+[[nodiscard]] Value fourth_differences(const Line& u);
 
 /// How far a face is troubled. By default it is not at all.
 class Trouble {

@@ -305,7 +305,9 @@ int Tuner::k_for(const Tuning& tuning, double dt) const {
 // First order has the viscosity |A'| h/2. What diffusion supplies of that, the switch need not.
 FluxShapes Tuner::unresolved(FluxShapes shapes, const Rates& rates) const {
   const double for_sonic_shocks =
-      method_.model == ModelKind::ovm ? 1 : viscosity_for_sonic_shocks(method_.advection);
+      method_.model == ModelKind::ovm
+          ? 1
+          : viscosity_for_sonic_shocks(method_.advection, method_.model == ModelKind::local);
   for (auto& of_field : shapes) {
     for (int axis = 0; axis < mesh_.dimension; ++axis) {
       const double diffusion = conductivity_[axis].lo * rates.min_diffusivity();

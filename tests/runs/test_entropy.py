@@ -84,15 +84,24 @@ def test_random_fluxes_by_default(solve, seed):
     random_riemann(seed).assert_converges(solve, kinetic_epsilon=[0, 0, 1e-7][seed % 3])
 
 
-@pytest.mark.parametrize("scheme", [*LIMITERS, "hybrid"])
+@pytest.mark.parametrize("seed", [100, 104, 107, 109, 129])
+def test_random_fluxes_of_a_coupled_pair(solve, seed):
+    """Too few speeds along the path leave a standing shock in each of these."""
+    problem = random_riemann(seed)
+    flux = problem.formula.replace("u", "((u + v)/2)")
+    problem.assert_converges(solve, fields="u,v", flux_x=f"{flux}; {flux}")
+
+
+@pytest.mark.parametrize("method", [*({"scheme_advection": scheme} for scheme in LIMITERS), {},
+                                    {"kinetic_epsilon": "tiny"}], ids=str)
 @pytest.mark.parametrize("problem", [
     Riemann("u^3", 1, -1),
     Riemann("-0.021*sin(5.777*u + 0.294) + 0.671*sin(3.217*u + 1.031) - 0.28*u", -0.75, 0.34),
     Riemann("abs(u - 0.3) - 1.5*abs(u + 0.2) + abs(u + 0.6)", 1, -1),
     Riemann("sqrt((u - 0.3)^2 + 1e-4) - 1.5*sqrt((u + 0.2)^2 + 1e-4)", 1, -1),
 ], ids=["cubic", "fast sonic shock", "kinks", "rounded kinks"])
-def test_shocks_end_where_they_should(solve, problem, scheme):
-    problem.assert_converges(solve, scheme_advection=scheme)
+def test_shocks_end_where_they_should(solve, problem, method):
+    problem.assert_converges(solve, **method)
 
 
 def minmod_error(problem, cells):

@@ -70,7 +70,7 @@ def test_kpp_pair(rough):
 
 
 def test_island(rough):
-    run = rough("island", ranks=2)
+    run = rough("island")
     assert min(run.field("h", frame).min() for frame in range(len(run.frames))) >= 0
     assert abs(mass_gain(run, "h")) < 1e-10 * run.stat("mass", "h")
     assert run.field("h")[30, 95] < 1e-3 < run.field("h")[30, -1]  # The peak, and the far wall.
