@@ -32,7 +32,7 @@ int main() {
   pide::Case porous;
   porous.define("pressure", 1, pressure).set("diffusion", "pressure(u)");
   porous.define("profile", 2, profile).set("initial", "profile(x, t)");
-  porous.set("domain", "-6,6").set("da_grid_x", 400).set("bc", "wall").set("bounds", "0,inf");
+  porous.set("domain", "-6,6").set("da_grid_x", 400).set("bc", "wall");
   porous.set("ts_init_time", 1).set("ts_max_time", 2);
 
   try {

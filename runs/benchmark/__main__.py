@@ -19,7 +19,7 @@ def parse() -> argparse.Namespace:
     parser.add_argument("--hypar", type=Path, help="a serial HyPar executable to measure beside us")
     parser.add_argument("--clawpack", type=Path, metavar="LIBRARY",
                         help="a shared library of Clawpack's classic solver, likewise")
-    parser.add_argument("--earlier", type=Path, help="the pide_mpi of version 0.1, likewise")
+    parser.add_argument("--earlier", type=Path, help="another build of pide_mpi, likewise")
     parser.add_argument("--repeats", type=int, default=3, help="the fastest counts (default 3)")
     parser.add_argument("--quick", action="store_true", help="tiny grids: only tries the tool")
     parser.add_argument("--output", type=Path, default=solver.ROOT / "out" / "benchmark")

@@ -4,7 +4,7 @@ import time
 from dataclasses import dataclass, field
 from math import nan, prod
 from pathlib import Path
-from typing import Any, Iterator, Optional
+from typing import Any, Iterator, NamedTuple, Optional
 
 import solver
 from benchmark.problems import Problem
@@ -31,6 +31,12 @@ class Timing:
         """Per cell and stage: of the time loop, or of one part of it such as "kernel"."""
         seconds = self.summary["profile"][f"{part}_seconds"] if part else self.seconds
         return 1e9 * seconds / (self.cells * self.summary["stages"])
+
+
+class Entrant(NamedTuple):
+    options: solver.Options
+    build: Optional[Path] = None
+    ranks: int = 1
 
 
 @dataclass
@@ -69,14 +75,15 @@ class Bench:
             self.timings[key] = Timing(best, error)
         return self.timings[key]
 
-    def race(self, *entrants: tuple[Optional[Path], solver.Options]) -> list[Timing]:
-        """The fastest run of each program and options. They take turns, and so share the noise."""
-        def run(program: Optional[Path], options: solver.Options) -> Timing:
-            options = {"output_frames": 0, "overwrite": True, **options}
-            result = solver.solve(self.folder / "run", options, timed=True, build=program)
+    def race(self, *entrants: Entrant) -> list[Timing]:
+        """The fastest run of each. They take turns, and so share the noise."""
+        def run(entrant: Entrant) -> Timing:
+            options = {"output_frames": 0, "overwrite": True, **entrant.options}
+            result = solver.solve(self.folder / "run", options, entrant.ranks, timed=True,
+                                  build=entrant.build)
             return Timing(result.summary, nan)
 
-        rounds = [[run(*entrant) for entrant in entrants] for _ in self.attempts()]
+        rounds = [[run(entrant) for entrant in entrants] for _ in range(self.repeats)]
         return [min(runs, key=Timing.nanoseconds) for runs in zip(*rounds)]
 
     def sample(self, problem: Problem, n: int, scheme: str, ranks: int = 1,

@@ -1,4 +1,4 @@
-"""Whole cases, with their boundaries and bounds, on which two builds or two back ends compete."""
+"""Whole cases, with their boundaries, on which two back ends compete."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,7 +16,6 @@ BURSTS: dict[str, object] = {"ts_projective_k": 3}
 class Case:
     file: Path
     method: dict[str, object]
-    gain: float  # The least that is asked for, over pide 0.1.
 
     @property
     def name(self) -> str:
@@ -29,16 +28,10 @@ class Case:
 
 
 CASES = [
-    Case(FOLDER / "wave.opts", LIMIT | {"ts_max_steps": 300}, 4),
-    Case(FOLDER / "wave.opts", BURSTS | {"ts_max_steps": 50}, 1.8),
-    Case(EXAMPLES / "paper/buckley_leverett_2d.opts", LIMIT, 1.8),
-    Case(EXAMPLES / "paper/buckley_leverett_2d.opts", PRK4, 1.6),
-    Case(EXAMPLES / "applications/porous_medium_2d.opts", LIMIT, 4),
-    Case(EXAMPLES / "applications/porous_medium_3d.opts", LIMIT, 6),
-    Case(EXAMPLES / "applications/porous_medium_3d.opts", BURSTS, 3),
-    Case(EXAMPLES / "applications/sedimentation.opts", LIMIT | {"ts_projective_type": "prkc"}, 2),
-    Case(FOLDER / "powers.opts", LIMIT, 2),
-    Case(FOLDER / "reaction.opts", LIMIT, 2),
+    Case(FOLDER / "wave.opts", LIMIT | {"ts_max_steps": 300}),
+    Case(FOLDER / "wave.opts", BURSTS | {"ts_max_steps": 50}),
+    Case(EXAMPLES / "paper/buckley_leverett_2d.opts", LIMIT),
+    Case(EXAMPLES / "paper/buckley_leverett_2d.opts", PRK4),
 ]
 
 

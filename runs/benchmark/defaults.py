@@ -41,4 +41,5 @@ def defaults(bench: Bench) -> Iterator[Figure]:
         goal, theirs = solve(bench, problem, n)
         ours, note = to_error(bench, problem, n, goal)
         yield Figure(f"`{problem.name}`, over {name}", theirs / ours, "×",
-                     f"error {text(goal)} on {n}² in {text(theirs)} s; pide {note}")
+                     f"error {text(goal)} on {n}² in {text(theirs)} s; pide {note}",
+                     at_least=1.3)

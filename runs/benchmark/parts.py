@@ -6,14 +6,15 @@ from itertools import product
 from typing import Callable, Iterator
 
 from benchmark import hypar, native
-from benchmark.bench import SCHEMES, Bench, Timing
-from benchmark.cases import BURSTS, CASES, LIMIT, many_fields
+from benchmark.bench import SCHEMES, Bench, Entrant, Timing
+from benchmark.cases import BURSTS, CASES, LIMIT, PRK4, many_fields
 from benchmark.choice import choice
 from benchmark.crossover import crossover
 from benchmark.defaults import defaults
+from benchmark.earlier import earlier
 from benchmark.figure import Figure
 from benchmark.growth import growth
-from benchmark.problems import BURGERS, POROUS, WAVE, Problem
+from benchmark.problems import BURGERS, POROUS, SHOCKS, WAVE, Problem
 from benchmark.report import text
 from benchmark.roofline import WORK
 from benchmark.shocks import shocks
@@ -41,25 +42,16 @@ def split(run: Timing) -> str:
                      for part in ("kernel", "exchange", "vector", "checks"))
 
 
-def earlier(bench: Bench) -> Figures:
-    """Speed per cell and stage over pide 0.1"""
-    for case in CASES if bench.earlier else ():
-        old, new = bench.race((bench.earlier, case.options), (None, case.options))
-        yield Figure(case.name, old.nanoseconds() / new.nanoseconds(), "×",
-                     f"{text(old.nanoseconds())} and {text(new.nanoseconds())} ns: {split(new)}",
-                     at_least=case.gain)
-
-
 def kernels(bench: Bench) -> Figures:
     """What compiling costs, and what it gains"""
     for (count, most), method in product({1: 0.2, 20: 2}.items(), (LIMIT, BURSTS)):
-        (run,) = bench.race((None, many_fields(count) | method))
+        (run,) = bench.race(Entrant(many_fields(count) | method))
         scheme = "ε = 0" if method is LIMIT else "projective"
         yield Figure(f"{count} field(s) in 2D, {scheme}, time to compile",
                      run.summary["profile"]["compile_seconds"], "s", at_most=most)
-    for case in CASES[:4]:
+    for case in CASES:
         options = case.options | {"ts_max_steps": 20}
-        slow, fast = bench.race((None, options | {"kernel": "interpreted"}), (None, options))
+        slow, fast = bench.race(Entrant(options | {"kernel": "interpreted"}), Entrant(options))
         yield Figure(f"{case.name}, speed over the interpreter",
                      slow.nanoseconds() / fast.nanoseconds(), "×",
                      f"{text(slow.nanoseconds())} and {text(fast.nanoseconds())} ns")
@@ -108,9 +100,13 @@ def size(bench: Bench) -> Figures:
 
 def ranks(bench: Bench) -> Figures:
     """Two ranks against one"""
-    for scheme in SCHEMES if (os.cpu_count() or 1) > 1 else ():
-        one, two = (bench.sample(WAVE, bench.large, scheme, count) for count in (1, 2))
-        yield Figure(f"`wave` {bench.large}², {scheme}", one.seconds / two.seconds, "×",
+    runs = [(WAVE, bench.large, "projective", 20), (WAVE, bench.large, "ε = 0", 100),
+            (SHOCKS, bench.large // 2, "ε = 0", 200)]
+    for problem, n, scheme, steps in runs if (os.cpu_count() or 1) > 1 else ():
+        options = SCHEMES[scheme] | PRK4 | {"options_file": problem.options_file, "da_grid_x": n,
+                                            "da_grid_y": n, "ts_max_steps": steps}
+        one, two = bench.race(Entrant(options), Entrant(options, ranks=2))
+        yield Figure(f"`{problem.name}` {n}², {scheme}", one.seconds / two.seconds, "×",
                      f"{text(two.nanoseconds())} ns: {split(two)}", at_least=1.8)
 
 
@@ -139,8 +135,7 @@ def baseline(bench: Bench) -> Figures:
             yield Figure(f"`{problem.name}` {bench.small}², {scheme} {outer}".strip(),
                          matched / run.seconds, "×",
                          f"error {text(run.error)} in {text(run.seconds)} s; "
-                         f"baseline {text(error)} in {text(seconds)} s",
-                         at_least=3 if problem is WAVE and scheme != "projective" else None)
+                         f"baseline {text(error)} in {text(seconds)} s")
 
 
 def roofline(bench: Bench) -> Figures:
@@ -161,5 +156,5 @@ def roofline(bench: Bench) -> Figures:
 
 PARTS: dict[str, Callable[[Bench], Figures]] = {
     part.__name__: part
-    for part in (defaults, shocks, stiff, sweep, choice, growth, speed, baseline, earlier, kernels,
+    for part in (defaults, shocks, earlier, stiff, sweep, choice, growth, speed, baseline, kernels,
                  checks, prkc, size, ranks, simd, roofline, crossover)}

@@ -197,8 +197,10 @@ std::optional<Value> LocalFlux::transport(int field, const Value& differences) c
       (symbols_.advection != Advection::hybrid && symbols_.advection != Advection::upwind5))
     return {};
   const Value speed = slopes_at(cell_, problem.flux[axis_])(field, field);
-  return split_flux(field, line_of(speed * differences, axis_), line_of(differences, axis_),
-                    abs(speed));
+  const auto from = [&](int wind) {
+    return reconstruct(Advection::upwind5, line_of(differences, axis_), wind, 1);
+  };
+  return greater(speed, 0) * from(1) + lesser(speed, 0) * from(-1);
 }
 
 // No formula is asked for its value beyond the domain: its change with position is reflected.

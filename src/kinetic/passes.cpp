@@ -179,7 +179,7 @@ class LimitWriter {
         k -= total_divergence(symbols_, faces_[axis], field, diffusive + carried, slope_);
         continue;
       }
-      k -= *transport + (stores_j_ ? scheme.derivative(j, axis) : scheme.across(diffusive, axis));
+      k -= *transport + (stores_j_ ? scheme.derivative(j, axis) : scheme.diffusion_of(r, axis));
       for (int l = 0; l < std::ssize(f); ++l) k -= scheme.transport(l, f[l], axis);
     }
     stored(symbols_, slope_, Model::u, field, k);

@@ -75,6 +75,12 @@ Value Scheme::derivative(const Value& j, int axis) const {
   return diffusive_flux(across(j, axis), axis).smooth;
 }
 
+Value Scheme::diffusion_of(const Value& r, int axis) const {
+  const Stencil face = diffusive_face(symbols_.diffusion);
+  const Stencil all = compose({{0, -1}, {1, 1}}, compose(face, face));
+  return symbols_.metric(axis, Metric::inverse_width) * apply(all, plain_flux_of(r, axis), axis);
+}
+
 Value Scheme::relaxed_flux(const Value& r, int axis, const Point& cell) const {
   // A staggered j is half a cell behind r.
   Value gradient = symbols_.metric(axis, Metric::inverse_distance) * (r - r.at(axis, -1));

@@ -32,6 +32,9 @@ class Scheme {
   /// across(diffusive_flux()), likewise.
   [[nodiscard]] Value derivative(const Value& j, int axis) const;
 
+  /// across(diffusive_flux_of()) as a plain sum of differences, whose weights join the transport's.
+  [[nodiscard]] Value diffusion_of(const Value& r, int axis) const;
+
   /// What j_d relaxes to: −θ_ε² κ ∂_d r, plus A_d if that rides on j.
   [[nodiscard]] Value relaxed_flux(const Value& r, int axis, const Point& cell) const;
 

@@ -185,7 +185,7 @@ SlowModes Tuner::slow_modes(const Rates& rates, const ModelParameters& parameter
     const double all = modes.advection / factor;
     const double one = along_one_axis / weno5_cfl_factor;
     modes.advection = std::max(all, one);
-    if (all > one) modes.beside_diffusion = std::max(hybrid_cfl_factor, one / all);
+    if (all > one) modes.beside_diffusion = std::max(factor, one / all);
   }
   modes.advection = rate_factor(rates) * (modes.advection + rates.drift);
   return modes;

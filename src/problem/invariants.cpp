@@ -144,7 +144,7 @@ class Prover {
         before = after;
         continue;
       }
-      if (before * after < 0 && at(0) == 0) return {};  // 0 is tried anyway.
+      if (before * after <= 0 && at(0) == 0) return {};  // 0 is tried anyway.
       for (double middle = std::midpoint(before, after); middle != before && middle != after;
            middle = std::midpoint(before, after))
         (sign * at(middle) > 0 ? before : after) = middle;

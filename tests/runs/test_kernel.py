@@ -1,5 +1,7 @@
 """The compiled kernel and the interpreter, in whole runs."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -60,3 +62,12 @@ def test_compiling_is_timed_apart_and_not_repeated(compiled):
     run = compiled(CASE, kernel_view=True, ts_max_time=1, source="3*u")
     assert run.summary["profile"]["compile_seconds"] > 0
     assert run.stdout.count("ModuleID") == 1 and run.stat("max") > 5
+
+
+def test_linear_advection_and_diffusion_share_one_stencil(solve):
+    """Six differences and six weights along each axis, and the sums of a few short chains."""
+    listing = solve(domain="0,1,0,1", da_grid_x=256, da_grid_y=256, flux_x="u", flux_y="-u/2",
+                    diffusion="0.01*u", initial="sin(2*pi*x)", bc="periodic", ts_max_time=1e-4,
+                    kernel="interpreted", kernel_view=True).stdout
+    slope = listing.partition("slope:")[2].partition("advance:")[0]
+    assert 24 <= len(re.findall(r"= (?:add|subtract|multiply)", slope)) <= 28

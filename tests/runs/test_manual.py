@@ -4,7 +4,8 @@ import re
 
 import solver
 
-PAGES = [solver.ROOT / "README.md", *sorted((solver.ROOT / "docs").glob("*.md"))]
+PAGES = [solver.ROOT / "README.md", solver.ROOT / "CHANGELOG.md",
+         *sorted((solver.ROOT / "docs").glob("*.md"))]
 
 
 def test_options_page_holds_the_help_text(solve):
@@ -38,7 +39,7 @@ def test_the_methods_equations_and_references_are_numbered_in_order():
 
 
 def test_readme_lists_every_page():
-    assert all(f"docs/{page.name}" in PAGES[0].read_text() for page in PAGES[1:])
+    assert all(f"docs/{page.name}" in PAGES[0].read_text() for page in PAGES[2:])
 
 
 def test_case_in_the_readme(solve, tmp_path):

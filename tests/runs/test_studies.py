@@ -49,8 +49,8 @@ def test_benchmark_reports_alike_in_every_format(tmp_path):
 
 @pytest.mark.slow
 def test_benchmark_compares_integrators(tmp_path):
-    parts = ["stiff", "growth", "choice", "crossover"]
-    study("benchmark", *parts, "--quick", "--output", tmp_path)
+    parts = ["stiff", "growth", "choice", "crossover", "earlier", "ranks"]
+    study("benchmark", *parts, "--quick", "--output", tmp_path, "--earlier", solver.program())
     assert set(column(tmp_path / "benchmark.csv", "part")) == set(parts)
 
 

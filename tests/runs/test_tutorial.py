@@ -32,9 +32,9 @@ def test_the_table_of_errors(out):
     assert errors[2] < errors[0] / 10
 
 
-def test_bounds_remove_the_undershoot(out):
-    assert solver.Result(out / "colony").stat("min") < 0
-    assert solver.Result(out / "colony_bounded").stat("min") >= 0
+def test_the_density_stays_within_its_bounds(out):
+    colony = solver.Result(out / "colony")
+    assert 0 <= colony.stat("min") < colony.stat("max") <= 1
 
 
 def test_the_dish_fills(out):
