@@ -17,7 +17,7 @@ install(DIRECTORY tools/pide_plot DESTINATION share/pide  # where pide-plot look
 install(DIRECTORY include/pide TYPE INCLUDE)
 install(DIRECTORY examples DESTINATION ${CMAKE_INSTALL_DATADIR}/pide)
 install(DIRECTORY runs/batch/templates/ DESTINATION ${CMAKE_INSTALL_DATADIR}/pide/batch)
-install(FILES README.md TYPE DOC OPTIONAL)
+install(FILES README.md CHANGELOG.md TYPE DOC OPTIONAL)
 install(DIRECTORY docs TYPE DOC OPTIONAL)
 
 # The package goes where Python looks under the prefix, which is known only when installing.

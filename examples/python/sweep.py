@@ -10,7 +10,7 @@ import pide
 
 figure, (profiles, widths) = plt.subplots(1, 2, figsize=(9, 3.4), constrained_layout=True)
 for m in (1.5, 2, 3, 4):
-    run = pide.solve(domain=(-12, 12), da_grid_x=400, bc="wall", 
+    run = pide.solve(domain=(-12, 12), da_grid_x=400, bc="wall",
                      diffusion="k * u^m", define_k=0.5, define_m=m, initial="abs(x) < 0.6",
                      ts_max_time=40, integral_mass="u", integral_moment="x^2 * u")
     t = run.probes["time"][1:]

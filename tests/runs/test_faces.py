@@ -149,7 +149,8 @@ def test_the_entropy_switch_costs_little(solve):
     quartic = Riemann("(u^2 - 1)*(u^2 - 4)/4", -3, 3)
     run = solve(quartic.case(200))
     assert quartic.error(run.dataset("x"), run.field()) < 2.6e-3
-    assert distance_from("buckley_leverett_2d", solve("paper/buckley_leverett_2d", ranks=2)) < 2.6e-3
+    plane = solve("paper/buckley_leverett_2d", ranks=2)
+    assert distance_from("buckley_leverett_2d", plane) < 2.6e-3
 
 
 def test_the_limited_correction_beats_the_three_point_flux_at_a_front(solve):

@@ -102,7 +102,8 @@ double bytes_needed(const Settings& settings, const Problem& problem, const Part
                         (problem.observes() ? 1 : 0) + (problem.has_parabolic_flux() ? 1 : 0) +
                         (problem.has_storage() ? storage_copies(integrator, parts) : 0);
   const int offers = problem.bounds.empty() && !settings.method.proves_bounds() ? 0 : 1;
-  const int media = settings.method.model == ModelKind::local ? Media(problem, 0).end_component() : 0;
+  const int media =
+      settings.method.model == ModelKind::local ? Media(problem, 0).end_component() : 0;
   const int values = per_field * problem.field_count() + offers + media +
                      static_cast<int>(tabulated_terms_of(problem).size() + problem.derived.size() +
                                       settings.data_files.size()) +
