@@ -78,7 +78,7 @@ class Bench:
     def race(self, *entrants: Entrant) -> list[Timing]:
         """The fastest run of each. They take turns, and so share the noise."""
         def run(entrant: Entrant) -> Timing:
-            options = {"output_frames": 0, "overwrite": True, **entrant.options}
+            options: solver.Options = {"output_frames": 0, "overwrite": True, **entrant.options}
             result = solver.solve(self.folder / "run", options, entrant.ranks, timed=True,
                                   build=entrant.build)
             return Timing(result.summary, nan)

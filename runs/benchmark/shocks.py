@@ -33,7 +33,8 @@ def shocks(bench: Bench) -> Iterator[Figure]:
         # The two take turns, to share the noise.
         rounds = [(solve(bench, build, cells)[1], clawpack.solve(library, n)[1] if library else 0)
                   for _ in bench.attempts()]
-        seconds, peer = map(min, zip(*rounds))
+        seconds = min(ours for ours, _ in rounds)
+        peer = min(theirs for _, theirs in rounds)
         name = "`shocks`, the earlier build" if build else "`shocks`"
         yield Figure(name, seconds, "s", f"error {error:.2e} on {cells}²")
         if library:

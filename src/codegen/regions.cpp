@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <map>
+#include <ranges>
 #include <utility>
 
 namespace pide::codegen {
@@ -64,15 +65,15 @@ class Planner {
       const int wider = common(region, use);
       has_moved |= std::exchange(region, wider) != wider;
     };
-    for (auto expr = nodes_.rbegin(); expr != nodes_.rend(); ++expr) {
-      int& home = homes_[expr->id];
-      const int ended = ends_[expr->id];
-      if (invariant[expr->id]) home = outermost;
+    for (const Expr expr : std::views::reverse(nodes_)) {
+      int& home = homes_[expr.id];
+      const int ended = ends_[expr.id];
+      if (invariant[expr.id]) home = outermost;
       if (ended != nowhere) {
         widen(regions_[ended].parent, home);
         home = regions_[ended].parent;
       }
-      for (int k = 0; const Expr operand : graph_[*expr].operands)
+      for (int k = 0; const Expr operand : graph_[expr].operands)
         widen(homes_[operand.id], k++ == 1 && ended != nowhere ? ended : home);
     }
     return has_moved;

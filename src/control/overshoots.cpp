@@ -52,7 +52,8 @@ void Overshoots::give_back(double* u, const Interval& bounds, double least,
     for (std::vector<Transfer>& transfers : transfers_) {
       for (const auto [cell, amount] : transfers) {
         const bool was_within = bounds.contains(u[cell]);
-        if (bounds.contains(u[cell] += amount) || &transfers == &transfers_.back()) continue;
+        u[cell] += amount;
+        if (bounds.contains(u[cell]) || &transfers == &transfers_.back()) continue;
         if (was_within) cells_.push_back(cell);
         donors_.push_back(cell);
       }

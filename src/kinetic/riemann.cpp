@@ -235,7 +235,7 @@ Fields Riemann::system_flux(Trace left, Trace right, bool is_first_order) const 
       ramp(-reversal / greater(all.magnitude(), 1e-150), {-reversal_ramp.hi, -reversal_ramp.lo});
   for (const bool upper : {false, true})
     all.include((1 - is_convex) * symbols_.parameter(Parameters::speed(axis_, upper)));
-  const Fields low = hll(left.law, left.cell, right.law, right.cell, all);
+  Fields low = hll(left.law, left.cell, right.law, right.cell, all);
   if (is_first_order) return low;
 
   const Fields high = hll(left.law, left.face, right.law, right.face, all);
