@@ -1,9 +1,10 @@
 // An equation whose diffusion is written in C++: the porous medium equation u_t = (u^m)_xx,
 // checked against Barenblatt's solution. It runs alone or under mpirun.
+#include <pide/solve.hpp>
+
 #include <algorithm>
 #include <cmath>
 #include <cstdio>
-#include <pide/solve.hpp>
 
 namespace {
 

@@ -113,6 +113,8 @@ struct Mesh {
     }
     return region;
   }
+  /// Whether the side of that number lies at radius 0.
+  [[nodiscard]] bool is_axis(int side) const { return side == 0 && is_radial(0) && lower[0] == 0; }
   /// With so many more cells on either side of each of the grid's axes.
   [[nodiscard]] Box padded(Box region, int layers) const {
     for (int axis = 0; axis < dimension; ++axis)

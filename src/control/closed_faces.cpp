@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "kinetic/media.hpp"
+#include "kinetic/face_means.hpp"
 
 namespace pide {
 

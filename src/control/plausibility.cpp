@@ -4,6 +4,7 @@
 
 #include "base/fail.hpp"
 #include "control/closed_faces.hpp"
+#include "problem/walls.hpp"
 
 namespace pide {
 namespace {
@@ -77,22 +78,32 @@ void check_plausibility(const MaxLoc& max_loc, const Problem& problem,
   }
 }
 
-void check_constant_speeds(const Problem& problem, const Box& patch, const Ranges& data,
-                           double time, const Reduce& reduce, const Warn& warn) {
+void check_fluxes(const Problem& problem, const Box& patch, const Ranges& data, double time,
+                  bool has_local_speeds, const Reduce& reduce, const Warn& warn) {
   constexpr std::string_view cure = "use -kinetic_epsilon 0 with the model local";
   for (int field = 0; field < problem.field_count(); ++field) {
     bool jumps = false;
     bool varies = false;
+    bool has_pressure = false;
     for (int axis = 0; axis < problem.mesh.dimension; ++axis) {
       if (problem.flux[axis].empty()) continue;
       const std::span flux(&problem.flux[axis][field], 1);
-      jumps |= problem.jumps_along(flux, axis);
       varies |= problem.uses(flux, problem.position_slot(axis)) && problem.uses_fields(flux);
+      if (!problem.jumps_along(flux, axis)) continue;
+      jumps = true;
+      for (const Reflection& reflection : reflections(problem, axis))
+        has_pressure |= reflection.odd.size() == 1 && reflection.odd.front().front() == field;
     }
-    std::array is_closed{jumps && ClosedFaces(problem, patch, 1, field, data).update(time) ? 1.0
-                                                                                           : 0.0};
-    if (jumps) reduce(is_closed, {});
-    if (is_closed[0] > 0) {
+    const bool asks = jumps && (has_pressure || !has_local_speeds);
+    std::array is_closed{asks && ClosedFaces(problem, patch, 1, field, data).update(time) ? 1.0
+                                                                                          : 0.0};
+    if (asks) reduce(is_closed, {});
+    if (is_closed[0] > 0 && has_pressure) {
+      warn("pressure",
+           fmt::format("the flux of {} is closed in places, which takes the pressure off them and "
+                       "is no wall; only the sides of the domain can reflect",
+                       problem.fields[field]));
+    } else if (is_closed[0] > 0) {
       warn("closed", fmt::format("the flux of {} is closed in places, but constant kinetic speeds "
                                  "carry it through them; {}",
                                  problem.fields[field], cure));
@@ -100,7 +111,7 @@ void check_constant_speeds(const Problem& problem, const Box& patch, const Range
     // Otherwise the error is one of the scheme's order, in a field of the usual size.
     const bool matters =
         !problem.sides().empty() || data[field].magnitude() > 2 * data[field].width();
-    if (varies && matters && problem.mesh.dimension > 1) {
+    if (!has_local_speeds && varies && matters && problem.mesh.dimension > 1) {
       warn("divergence",
            fmt::format("constant kinetic speeds take the flow at the cell centres, where it gains "
                        "a divergence, so a uniform {} would not stay uniform; {}",

@@ -24,8 +24,9 @@ void check_plausibility(const MaxLoc& max_loc, const Problem& problem,
                         const SolutionSoFar& solution, const StepControl& control,
                         const Validity& validity, const Warn& warn);
 
-/// Collective. Warns of what this problem needs, and only the limit with local speeds can give.
-void check_constant_speeds(const Problem& problem, const Box& patch, const Ranges& data,
-                           double time, const Reduce& reduce, const Warn& warn);
+/// Collective. Warns of a closed stretch that is meant as a wall, and of what only local speeds can
+/// give.
+void check_fluxes(const Problem& problem, const Box& patch, const Ranges& data, double time,
+                  bool has_local_speeds, const Reduce& reduce, const Warn& warn);
 
 }  // namespace pide

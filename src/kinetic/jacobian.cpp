@@ -19,12 +19,14 @@ Jacobian::Jacobian(const Problem& problem, const Box& patch, const Coefficients&
       inputs_(parameter_count_) {
   Symbols symbols(problem, coefficients, discretisation, parameters);
   const Point cell = symbols.cell(Array::state, Parameters::time);
-  for (const auto& [term, kind] :
-       {std::pair{&problem.source, Term::Kind::source}, {&problem.storage, Term::Kind::storage}}) {
-    Formulas values;
-    for (const formula::Expr part : *term) values.push_back(cell(part).in(symbols.graph));
-    add_term(symbols.graph, values, {.box = patch, .kind = kind});
+  Formulas sources;
+  Formulas stored;
+  for (int field = 0; field < problem.field_count(); ++field) {
+    sources.push_back(symbols.source(field).in(symbols.graph));
+    stored.push_back(cell(problem.storage, field).in(symbols.graph));
   }
+  add_term(symbols.graph, sources, {.box = patch, .kind = Term::Kind::source});
+  add_term(symbols.graph, stored, {.box = patch, .kind = Term::Kind::storage});
   for (int axis = 0; axis < problem.mesh.dimension; ++axis) add_faces(symbols, axis);
   fields_.resize(problem.field_count() * padded_.size());
 

@@ -4,9 +4,7 @@
 #include <cmath>
 #include <map>
 
-#include "formula/derivative.hpp"
 #include "kinetic/stencils.hpp"
-#include "problem/bounded_formula.hpp"
 #include "problem/evaluator.hpp"
 
 namespace pide {
@@ -107,43 +105,7 @@ void sharpen(const Mesh& mesh, std::vector<double>& values, const Box& box, int 
       });
 }
 
-// A rule for the mean across a cell, if the formula varies there. It reaches round-off on waves of
-// a few cells, but in 3D, where that would take long.
-std::vector<std::pair<double, double>> rule_for(const Problem& problem, Expr formula, int along) {
-  if (!problem.graph.depends_on(formula, problem.position_slot(along))) return {{0, 1}};
-  const int panels = problem.mesh.dimension == 3 ? 1 : 3;
-  std::vector<std::pair<double, double>> rule;
-  for (int panel = 0; panel < panels; ++panel) {
-    for (const auto& [place, weight] : gauss_points)
-      rule.emplace_back((panel + 0.5 + place) / panels - 0.5, weight / panels);
-  }
-  return rule;
-}
-
 }  // namespace
-
-double off_face(const Mesh& mesh, int axis) {
-  return std::max(1e-8 * mesh.spacing(axis),
-                  2e-15 * Interval{mesh.lower[axis], mesh.upper[axis]}.magnitude());
-}
-
-bool is_resolved(Problem& problem, Expr formula, int axis) {
-  constexpr double most_curvature = 0.33;  // Times h², over the size: that of a wave of 11 cells.
-  const int slot = problem.position_slot(axis);
-  const Expr slope = formula::derivative(problem.graph, formula, slot);
-  if (problem.jumps_along(std::array{formula, slope}, axis)) return false;
-  const Expr curvature = formula::derivative(problem.graph, slope, slot);
-  if (problem.graph.constant_value(curvature) == 0.0) return true;
-  const Problem continuum = with_all_places(problem);
-  const Region region = region_of(continuum, Ranges(problem.field_count(), {0, 0}), {0, 0});
-  const auto size_of = [&](Expr part) {
-    return BoundedFormula(continuum, problem.graph, part)
-        .over(region, {.of_magnitude = 0.5, .most_splits = 100})
-        .attained.magnitude();
-  };
-  return size_of(curvature) * std::pow(problem.mesh.spacing(axis), 2) <=
-         most_curvature * size_of(formula);
-}
 
 Media::Media(const Problem& problem, int first_component)
     : problem_(problem), end_component_(first_component) {
@@ -178,53 +140,14 @@ Media::Media(const Problem& problem, int first_component)
   }
 }
 
-std::vector<double> Media::means(const Table& table, const Box& faces, int shift) const {
-  const Mesh& mesh = problem_.mesh;
-  std::array<std::vector<std::pair<double, double>>, max_dimension> rules;
-  for (int along = 0; along < max_dimension; ++along)
-    rules[along] = rule_for(problem_, table.medium, along);
-  rules[table.axis] = {{shift == 0 ? -0.5 : 0.5, 1}};
-  const double inward = table.jumps ? (2 * shift + 1) * off_face(mesh, table.axis) : 0;
-  const auto coordinate = [&](int along, int index, double place) {
-    const int cell = along == table.axis ? index + shift : index;
-    return mesh.centre(along, cell) + place * mesh.width(along, cell) +
-           (along == table.axis ? inward : 0);
-  };
-  const int power =
-      table.axis == 0 ? 0 : static_cast<int>(mesh.geometry);  // Of the radius, in the area.
-
-  Evaluator medium(problem_, {&table.medium, 1});
-  std::vector<double> sums(faces.size());
-  std::vector<double> x(codegen::padded_row);
-  std::vector<double> areas(max_row);
-  std::vector<double> total_areas(max_row);
-  faces.for_each_run(max_row, [&](const Index& first, int n) {
-    double* sum = &sums[faces.offset(first)];
-    std::ranges::fill(total_areas, 0);
-    for (const auto& [p, x_weight] : rules[0]) {
-      for (int i = 0; i < n; ++i) {
-        x[i] = coordinate(0, first[0] + i, p);
-        total_areas[i] += areas[i] = power == 0 ? x_weight : x_weight * std::pow(x[i], power);
-      }
-      for (const auto& [q, y_weight] : rules[1]) {
-        for (const auto& [r, z_weight] : rules[2]) {
-          medium.run({}, {x.data(), coordinate(1, first[1], q), coordinate(2, first[2], r)}, n);
-          for (int i = 0; i < n; ++i) sum[i] += areas[i] * y_weight * z_weight * medium[0][i];
-        }
-      }
-    }
-    for (int i = 0; i < n; ++i) sum[i] /= total_areas[i];
-  });
-  return sums;
-}
-
 void Media::tabulate(const Box& cells, const Box& layout, std::span<double> values) const {
   const Mesh& mesh = problem_.mesh;
   for (const Table& table : tables_) {
     const Box faces = cells.along(table.axis, cells.lo[table.axis], cells.hi[table.axis] + 1);
     const Box box = is_of_high_order_ ? mesh.padded(faces, 2) : faces;
+    FaceMeans means(problem_, table.medium, table.axis);
     for (int side = 0; side < (table.jumps ? 2 : 1); ++side) {
-      std::vector<double> found = means(table, box, -side);
+      std::vector<double> found = means.over(box, table.jumps ? 1 - 2 * side : 0);
       for (int axis = 0; is_of_high_order_ && axis < mesh.dimension; ++axis)
         sharpen(mesh, found, box, axis, axis == table.axis);
       faces.for_each_row([&](const Index& first) {

@@ -6,22 +6,10 @@
 #include <span>
 #include <vector>
 
+#include "kinetic/face_means.hpp"
 #include "problem/point.hpp"
 
 namespace pide {
-
-/// The distance from a face at which a formula has the value of one side.
-[[nodiscard]] double off_face(const Mesh& mesh, int axis);
-
-/// Whether a formula of position has no jump, kink or steep flank along an axis.
-[[nodiscard]] bool is_resolved(Problem& problem, formula::Expr formula, int axis);
-
-/// Gauss's four points, on a cell of width 1 around 0: places and weights.
-inline constexpr std::array<std::pair<double, double>, 4> gauss_points{
-    {{-0.4305681557970263, 0.17392742256872692},
-     {-0.16999052179242813, 0.32607257743127305},
-     {0.16999052179242813, 0.32607257743127305},
-     {0.4305681557970263, 0.17392742256872692}}};
 
 class Media {
  public:
@@ -58,9 +46,6 @@ class Media {
     bool jumps;
     int component;
   };
-
-  /// On the faces below some cells, seen from the cell that lies `shift` (0 or −1) along the axis.
-  [[nodiscard]] std::vector<double> means(const Table& table, const Box& faces, int shift) const;
 
   void tabulate_centres(const Table& table, const Box& cells, const Box& layout,
                         std::span<double> values) const;

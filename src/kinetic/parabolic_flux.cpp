@@ -22,15 +22,18 @@ Value limited_mean(const Value& a, const Value& b, const Value& negligible) {
 }
 
 // It is limited, so that it moves nothing out of an extremum (Sharma and Hammett). A smooth one
-// keeps its order, since its slopes go as h and what is negligible as √h.
+// keeps its order: its slopes go as h, and what is negligible as √h, or as the bend that both cells
+// share and a jump lacks.
 Value tangential_slope(Symbols& symbols, int field, int axis, int along) {
   const Value u = symbols.u(field);
   if (symbols.advection != Advection::hybrid || symbols.problem.is_elliptic(field))
     return centred_slope(symbols, 0.5 * (u.at(axis, -1) + u), along);
   const Mesh& mesh = symbols.problem.mesh;
+  const Value bend = u.at(axis, -1) - 2 * u + u.at(axis, 1);
+  const double length = mesh.upper[along] - mesh.lower[along];
   const Value negligible =
-      3 / (std::sqrt(mesh.cells[along]) * (mesh.upper[along] - mesh.lower[along])) *
-      symbols.parameter(Parameters::scale(field));
+      3 / (std::sqrt(mesh.cells[along]) * length) * symbols.parameter(Parameters::scale(field)) +
+      8 * symbols.metric(along, Metric::inverse_width) * abs(minmod(bend.at(axis, -1), bend));
   const Value lower = symbols.metric(along, Metric::inverse_distance) * (u - u.at(along, -1));
   const Value in_cell = limited_mean(lower, lower.at(along, 1), negligible);
   return limited_mean(in_cell.at(axis, -1), in_cell, negligible);

@@ -90,7 +90,7 @@ Value total_divergence(Symbols& symbols, Pass& faces, int field, const Value& fl
 }
 
 Value source_of(Symbols& symbols, Pass& faces, int field, Pass& reader) {
-  const Value source = symbols.cell(Array::state, Parameters::time)(symbols.problem.source, field);
+  const Value source = symbols.source(field);
   if (!symbols.problem.has_budget || source.is_zero()) return source;
   return stored_for_budget(symbols, faces, symbols.model.source(), field, source, reader);
 }
@@ -299,8 +299,8 @@ class UpdateWriter {
     const Scheme scheme(symbols_, field);
     const Value dt = symbols_.parameter(Parameters::dt);
     std::vector<Value> transports(model_.components.size());
-    Value k = dt.is_zero() ? symbols_.cell(Array::state, Parameters::time)(problem_.source, field)
-                           : source_of(symbols_, faces_[0], field, update_);
+    Value k =
+        dt.is_zero() ? symbols_.source(field) : source_of(symbols_, faces_[0], field, update_);
     for (int axis = 0; !dt.is_zero() && axis < problem_.mesh.dimension; ++axis)
       k -= divergence(field, axis, transports);
 

@@ -233,8 +233,7 @@ Fields Riemann::system_flux(Trace left, Trace right, bool is_first_order) const 
   const Value reversal = reversal_between(left, right, all);
   const Value is_convex =
       ramp(-reversal / greater(all.magnitude(), 1e-150), {-reversal_ramp.hi, -reversal_ramp.lo});
-  for (const bool upper : {false, true})
-    all.include((1 - is_convex) * symbols_.parameter(Parameters::speed(axis_, upper)));
+  for (const int sense : {-1, 1}) all.include(sense * (1 - is_convex) * symbols_.fastest(axis_));
   Fields low = hll(left.law, left.cell, right.law, right.cell, all);
   if (is_first_order) return low;
 

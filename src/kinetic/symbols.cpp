@@ -71,6 +71,15 @@ Point Symbols::cell(Array array, Parameters::Slot time) {
   return point;
 }
 
+// In a sphere the radius is that at which 2/x is the faces' area over the volume. The source 2p/x
+// of a gas then balances its flux. In a cylinder that is the centre.
+Value Symbols::source(int field) {
+  Point point = cell(Array::state, Parameters::time);
+  if (problem.mesh.geometry == Geometry::spherical)
+    point.position[0] += square(metric(0, Metric::width)) / (12 * point.position[0]);
+  return point(problem.source, field);
+}
+
 // Each side is reached from its own cell, which on a periodic axis may lie at the other end.
 Point Symbols::face(int axis, int side) {
   Point point = cell(Array::state, Parameters::time).with_fields({});

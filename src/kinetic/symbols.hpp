@@ -85,6 +85,8 @@ class Symbols {
   /// The cell's centre, with the fields of an array, at the time in a slot.
   [[nodiscard]] Point cell(Array array, Parameters::Slot time);
 
+  [[nodiscard]] Value source(int field);
+
   /// The face below the cell, with no fields: a little to one side, or for a `side` of 0 on it.
   [[nodiscard]] Point face(int axis, int side);
   /// Next to a side, as seen from the edge cell. Its place still has that cell's fields.

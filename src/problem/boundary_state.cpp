@@ -138,8 +138,9 @@ Point state_on_side(const Problem& problem, const HalfCell& half, Balanced which
   Point guess = half.place.with_fields({});
   for (int field = 0; field < problem.field_count(); ++field) {
     const BoundaryKind kind = boundaries[field].kind;
-    const bool extrapolates =
-        kind == BoundaryKind::flux || (kind == BoundaryKind::outflow && outflow_follows);
+    const bool is_even = problem.parities[side.number()][field] > 0;
+    const bool extrapolates = (kind == BoundaryKind::flux && !is_even) ||
+                              (kind == BoundaryKind::outflow && outflow_follows);
     guess.fields.push_back(extrapolates ? on_side(half.inside[field]) : half.inside[field][0]);
     if (is_balanced(problem, side, field, which)) unknowns.push_back(field);
   }

@@ -34,8 +34,8 @@ void parse_boundaries(Problem& problem, const Description& description, Parser& 
   for (int axis = 0; axis < problem.mesh.dimension; ++axis) {
     int periodic = 0;
     for (const int side : {2 * axis, 2 * axis + 1}) {
-      const bool is_axis = side == 0 && problem.mesh.is_radial(0) && problem.mesh.lower[0] == 0;
-      const Description::Text text = is_axis ? Source{"flux: 0", {}} : description.boundaries[side];
+      const Description::Text text =
+          problem.mesh.is_axis(side) ? Source{"wall", {}} : description.boundaries[side];
       if (!text) {
         refuse("no boundary on the {0} side; give -bc or -bc_{0}, such as outflow",
                side_names[side]);

@@ -341,7 +341,8 @@ class Prover {
     return is_never_positive(end.sense * (law - side.inward() * flux) - noise, region(side));
   }
 
-  // Whether the waves have no real speeds in any of many states with the field below 0.
+  // Whether the waves have no real speeds in any of many states with the field below 0, or have no
+  // finite ones at 0.
   bool is_depth(const End& end) {
     if (end.sense > 0 || end.bound() != 0 || problem_.has_storage() ||
         problem_.has_parabolic_flux())
@@ -352,14 +353,18 @@ class Prover {
           Speeds(irreducible_blocks(problem_, flux), slopes_at(point, flux)).variance;
       if (!variance) return false;
       BoundedFormula formula(problem_, graph_, variance->in(graph_));
-      std::mt19937 random;
-      for (int sample = 0; sample < samples; ++sample) {
-        Region state = random_state(random);
-        const double u = -std::abs(state[problem_.gradient_slot(end.field, 0)].lo);
-        state[end.field] = {u, u};
-        if (formula.at(state) >= 0) return false;
-      }
-      return true;
+      const auto fails_at = [&](double factor) {
+        std::mt19937 random;
+        for (int sample = 0; sample < samples; ++sample) {
+          Region state = random_state(random);
+          const double u = factor * std::abs(state[problem_.gradient_slot(end.field, 0)].lo);
+          state[end.field] = {u, u};
+          if (const double v = formula.at(state); factor < 0 ? v >= 0 : std::isfinite(v))
+            return false;
+        }
+        return true;
+      };
+      return fails_at(-1) || fails_at(0);
     });
   }
 

@@ -68,12 +68,14 @@ bool Problem::uses_gradients(std::span<const Expr> formulas, int axis) const {
   return false;
 }
 
-bool Problem::jumps_along(std::span<const Expr> formulas, int axis) const {
-  const auto is_array = [&](Expr part) {
+bool Problem::uses_arrays(std::span<const Expr> formulas) const {
+  return std::ranges::any_of(graph.reachable(formulas), [&](Expr part) {
     return dynamic_cast<const DataArray*>(graph[part].function.get()) != nullptr;
-  };
-  return !formula::jumps_in(graph, formulas, position_slot(axis)).empty() ||
-         std::ranges::any_of(graph.reachable(formulas), is_array);
+  });
+}
+
+bool Problem::jumps_along(std::span<const Expr> formulas, int axis) const {
+  return !formula::jumps_in(graph, formulas, position_slot(axis)).empty() || uses_arrays(formulas);
 }
 
 bool Problem::diffuses(int field, int axis) const {

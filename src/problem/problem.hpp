@@ -102,6 +102,7 @@ struct Problem {
 
   [[nodiscard]] bool uses(std::span<const formula::Expr> formulas, int slot) const;
   [[nodiscard]] bool uses_fields(std::span<const formula::Expr> formulas) const;
+  [[nodiscard]] bool uses_arrays(std::span<const formula::Expr> formulas) const;
   [[nodiscard]] bool uses_position(std::span<const formula::Expr> formulas) const;
   [[nodiscard]] bool uses_gradients(std::span<const formula::Expr> formulas, int axis) const;
   [[nodiscard]] bool uses_fluxes(std::span<const formula::Expr> formulas, int axis) const;

@@ -176,7 +176,8 @@ void SampledRates::include_matrices(Matrix& matrix, const Place& place, int n, b
                                     bool verifies, Rates& rates) {
   auto& [kind, size, entries] = matrix;
   if ((kind == Term::Kind::flux && !verifies) || (kind == Term::Kind::source && !occurs)) return;
-  entries.run(sampled_.rows(), place, n);
+  // A nudge could take a thin gas past the end of its pressure.
+  entries.run(kind == Term::Kind::flux ? given_.rows().first(fields_) : sampled_.rows(), place, n);
   matrix_.assign(static_cast<std::size_t>(size) * size, infinity);
   work_.resize(2 * matrix_.size());
   for (int i = 0; i < n; ++i) {

@@ -62,10 +62,20 @@ class MirrorTest {
         is_seen |= flux != 0;
       }
     }
-    return is_seen;
+    return is_seen && may_vanish(block, odd);
   }
 
  private:
+  // A density by which the flux divides is no momentum, even if the signs allow it.
+  [[nodiscard]] bool may_vanish(const Block& block, const Block& odd) {
+    for (const int field : odd) std::fill_n(images_[field], samples, 0);
+    at_images_->run(images_.rows(), place_, samples);
+    return std::ranges::all_of(block, [&](int field) {
+      return std::ranges::any_of(std::span((*at_images_)[field], samples),
+                                 [](double flux) { return std::isfinite(flux); });
+    });
+  }
+
   static constexpr int samples = 64;
 
   std::mt19937 random_;
@@ -104,26 +114,36 @@ std::string spelled_out(const Problem& problem, const Block& odd) {
 
 }  // namespace
 
-void resolve_walls(Problem& problem, Side side, const std::string& origin) {
-  const Formulas& flux = problem.flux[side.axis];
-  std::vector<Boundary>& boundaries = problem.boundaries[side.number()];
-  std::vector<int>& parities = problem.parities[side.number()];
-  parities.assign(problem.field_count(), 0);
+std::vector<Reflection> reflections(const Problem& problem, int axis) {
+  const Formulas& flux = problem.flux[axis];
+  std::vector<Reflection> found;
   for (Block block : coupled_blocks(problem, {&flux, 1})) {
     std::erase_if(
         block, [&](int field) { return flux.empty() || !problem.uses_fields({&flux[field], 1}); });
-    const auto is_wall = [&](int field) { return boundaries[field].kind == BoundaryKind::wall; };
-    if (block.size() < 2 || !std::ranges::all_of(block, is_wall)) continue;
-    MirrorTest test(problem, side.axis);
-    const std::vector<Block> found = symmetries(test, block);
-    if (found.empty()) continue;
-    if (found.size() > 1) {
+    if (block.size() < 2) continue;
+    MirrorTest test(problem, axis);
+    if (std::vector<Block> odd = symmetries(test, block); !odd.empty())
+      found.push_back({std::move(block), std::move(odd)});
+  }
+  return found;
+}
+
+void resolve_walls(Problem& problem, Side side, const std::string& origin) {
+  std::vector<Boundary>& boundaries = problem.boundaries[side.number()];
+  std::vector<int>& parities = problem.parities[side.number()];
+  parities.assign(problem.field_count(), 0);
+  if (!problem.has_boundary(side, BoundaryKind::wall)) return;
+  const auto is_wall = [&](int field) { return boundaries[field].kind == BoundaryKind::wall; };
+  for (const auto& [block, odd] : reflections(problem, side.axis)) {
+    if (odd.size() > 1 && std::ranges::all_of(block, is_wall) &&
+        !problem.mesh.is_axis(side.number())) {
       refuse("{}: a wall on the {} side could reflect these waves in two ways; give {}, or {}",
-             origin, side_names[side.number()], spelled_out(problem, found[0]),
-             spelled_out(problem, found[1]));
+             origin, side_names[side.number()], spelled_out(problem, odd[0]),
+             spelled_out(problem, odd[1]));
     }
-    for (const int field : block) parities[field] = 1;
-    for (const int field : found.front()) {
+    if (odd.size() > 1 || !std::ranges::all_of(odd.front(), is_wall)) continue;
+    for (const int field : block) parities[field] = is_wall(field) ? 1 : 0;
+    for (const int field : odd.front()) {
       boundaries[field].kind = BoundaryKind::dirichlet;
       parities[field] = -1;
     }

@@ -3,13 +3,22 @@
 #pragma once
 
 #include <string>
+#include <vector>
 
-#include "problem/problem.hpp"
+#include "problem/waves.hpp"
 
 namespace pide {
 
-/// Gives the walls on a side their meaning. The odd fields of such a block vanish there, by the
-/// signs σ with the fewest odd ones, and a tie is refused. No other field passes.
+struct Reflection {
+  Block block;
+  std::vector<Block> odd;  ///< For each σ that has the fewest odd fields.
+};
+
+/// Of the blocks that have such a symmetry along an axis.
+[[nodiscard]] std::vector<Reflection> reflections(const Problem& problem, int axis);
+
+/// Gives the walls on a side their meaning. Where the odd fields of a block have one they vanish,
+/// and a tie is refused. No other field passes.
 void resolve_walls(Problem& problem, Side side, const std::string& origin);
 
 }  // namespace pide

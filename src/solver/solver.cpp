@@ -87,8 +87,8 @@ Solver::Solver(Problem& problem, const Grid& grid, const SolverSettings& setting
       ignored_values_(problem, grid.patch(), reduce_) {
   checkpoint ? resume(*checkpoint) : start();
   if (const auto obstacle = obstacle_to_method()) refuse("{}", *obstacle);
-  if (settings.method.model != ModelKind::local)
-    check_constant_speeds(problem, grid.patch(), data_, moment_.time, reduce_, warn_);
+  check_fluxes(problem, grid.patch(), data_, moment_.time,
+               settings.method.model == ModelKind::local, reduce_, warn_);
   if (relaxes_slowly(settings) && problem.observes_fluxes()) {
     warn_("fluxes",
           "the fluxes that are observed are those of the equation; with so large a "

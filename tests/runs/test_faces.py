@@ -45,6 +45,26 @@ def test_a_divergence_free_flow_keeps_a_uniform_state(solve, seed, place, carrie
     assert run.field() == approx(300, abs=1e-6)
 
 
+@pytest.mark.parametrize("speeds", [
+    ("-y*max(1 - R, 0)", "x*max(1 - R, 0)"), ("-y*(R < 1)", "x*(R < 1)"),
+    ("if(R > 1, 1 - (x^2 - y^2)/R^2, 0)", "if(R > 1, -2*x*y/R^2, 0)")],
+    ids=["kink", "disc", "obstacle"])
+def test_a_flow_with_an_edge_inside_the_cells_keeps_it_too(solve, speeds):
+    run = solve(domain="-2,2,-2,2", **grid(30, 2), define_R="x^2 + y^2", flux_x=f"{speeds[0]}*u",
+                flux_y=f"{speeds[1]}*u", initial=300, bc="dirichlet: 300", ts_max_time=2,
+                bounds="none")
+    assert run.field() == approx(300, abs=1e-3)
+
+
+def test_the_limiter_of_a_tensor_spares_a_smooth_peak(solve):
+    wave = ("0.08/sqrt((0.08 + 0.4*t)*(0.08 + 0.004*t))"
+            "*exp(-(x + y)^2/(0.16 + 0.8*t) - (x - y)^2/(0.16 + 0.008*t))")
+    case = {"domain": "-2,2,-2,2", **grid(80, 2), **known(wave), "bc": "dirichlet: 0",
+            "parabolic_flux_x": "0.0505*u_x + 0.0495*u_y", "ts_max_time": 1,
+            "parabolic_flux_y": "0.0495*u_x + 0.0505*u_y"}
+    assert order(solve, case, "error_l1") > 1.6 and solve(case).stat("error_linf") < 0.013
+
+
 def test_a_flow_between_walls_keeps_its_order(solve):
     """The swirl turns back, and restores the bump."""
     case = {"domain": "0,1,0,1", **grid(32, 2), "bc": "wall", "ts_max_time": 1,
@@ -87,12 +107,41 @@ def test_an_offset_and_units_change_nothing(solve, name):
 @pytest.mark.parametrize("case, state", [
     (UNIT_LINE | WATER | {"spacing_x": "1 + x"}, [2, 0]),
     (UNIT_LINE | GAS, [1.2, 0, 2.5e5]),
-    (SQUARE | PLANE_GAS, [1, 0, 0, 3])], ids=["water", "air", "plane"])
+    (SQUARE | PLANE_GAS, [1, 0, 0, 3]),
+    (UNIT_LINE | {"fields": "r,m", "flux_x": "m; m^2/r + 9e4*r"}, [1.2, 0])],
+    ids=["water", "air", "plane", "isothermal"])
 def test_a_fluid_rests_between_walls(solve, case, state, method):
     run = solve(case | method, initial="; ".join(map(str, state)), bc="wall", ts_max_steps=50,
                 ts_max_time=1, output_frames=0)
     for value, found in zip(state, run.summary["fields"].values()):
         assert [found["min"], found["max"]] == approx([value] * 2, abs=1e-12 * max(state))
+
+
+@pytest.mark.parametrize("geometry, power", [("cylindrical", 1), ("spherical", 2)])
+def test_a_gas_rests_around_an_axis(solve, geometry, power):
+    run = solve(UNIT_LINE | GAS, geometry=geometry, source=f"0; {power}*p/x; 0", bc="wall",
+                initial="1; 0; 2.5", ts_max_time=0.5)
+    assert run.field("m") == approx(0, abs=1e-12)
+
+
+def test_a_wall_reflects_while_a_tracer_enters_through_it(solve):
+    run = solve(UNIT_LINE, fields="h,q,c", flux_x="q; q^2/h + 9.81*h^2/2; q*c/h", bc="wall",
+                diffusion="0; 0; 0.01*c", initial="1; 0; 0", bc_left="wall; wall; dirichlet: 1",
+                ts_max_time=0.2)
+    assert run.field("q") == approx(0, abs=1e-12) and run.stat("mass", "c") > 0.04
+
+
+def test_a_blast_in_a_corner(solve):
+    """Sedov's radius is (E t²/ρ)^¼, to 0.5%."""
+    run = solve(PLANE_GAS, domain="0,1,0,1", **grid(40, 2), bc="wall", ts_max_time=0.3,
+                initial="1; 0; 0; if(max(x, y) < 0.025, 0.25/0.025^2, 1e-3)")
+    assert run.dataset("x")[run.field("r")[0].argmax()] == approx(0.3**0.5, abs=0.04)
+
+
+def test_a_mask_on_the_flux_of_water_is_no_wall_and_says_so(solve):
+    run = solve(UNIT_LINE, fields="h,q", flux_x="(x < 0.8)*q; (x < 0.8)*(q^2/h + h^2/2)",
+                initial="1; 0", bc="wall", ts_max_time=0.01)
+    assert "is no wall" in run.stderr
 
 
 def test_a_wall_is_a_mirror_along_which_the_gas_slips(solve):
@@ -134,6 +183,18 @@ def test_a_dam_breaks_onto_a_dry_bed(solve):
                 initial="if(x < 0, 1, 1e-12); 0", bc="outflow", ts_max_time=1,
                 define_c="clamp((2 - x/t)/3, 0, 1)", exact="c^2; 2*(1 - c)*c^2")
     assert relative_error(run, "h") < 6e-3 and run.stat("min", "h") >= 0
+
+
+def test_air_expands_into_a_near_vacuum_in_si_units(solve):
+    run = solve(UNIT_LINE | GAS, bc="outflow", ts_max_time=2e-4, define_s="if(x < 0.5, 1, 1e-6)",
+                initial="1.2*s; 0; 2.5e5*s")
+    assert run.field("r")[99:101].mean() == approx(1.2 * (2 / 2.4)**5, rel=0.03)  # The sonic point.
+
+
+def test_an_isothermal_gas_leaves_a_wall(solve):
+    run = solve(UNIT_LINE, fields="r,m", flux_x="m; m^2/r + r", initial="1; 3", bc="outflow",
+                bc_left="wall", ts_max_time=0.2)
+    assert run.field("r")[10:25] == approx(np.exp(-3), rel=0.1)
 
 
 def test_two_blast_waves(solve):

@@ -1,0 +1,52 @@
+// Means of a formula of position over the faces of a grid.
+#pragma once
+
+#include <array>
+#include <optional>
+#include <vector>
+
+#include "problem/evaluator.hpp"
+
+namespace pide {
+
+/// The distance from a face at which a formula has the value of one side.
+[[nodiscard]] double off_face(const Mesh& mesh, int axis);
+
+/// Whether a formula of position has no jump, kink or steep flank along an axis.
+[[nodiscard]] bool is_resolved(Problem& problem, formula::Expr formula, int axis);
+
+/// Gauss's four points, on a cell of width 1 around 0: places and weights.
+inline constexpr std::array<std::pair<double, double>, 4> gauss_points{
+    {{-0.4305681557970263, 0.17392742256872692},
+     {-0.16999052179242813, 0.32607257743127305},
+     {0.16999052179242813, 0.32607257743127305},
+     {0.4305681557970263, 0.17392742256872692}}};
+
+/// For the faces across one axis. If the formula varies in one direction within them, they are
+/// subdivided where it is rough.
+class FaceMeans {
+ public:
+  FaceMeans(Problem problem, formula::Expr formula, int axis);
+
+  /// On the faces below some cells: a little to one side, or for a `side` of 0 on them.
+  [[nodiscard]] std::vector<double> over(const Box& faces, int side);
+
+ private:
+  using Rule = std::vector<std::pair<double, double>>;
+  using Rules = std::array<Rule, max_dimension>;
+
+  [[nodiscard]] std::vector<double> by(const Rules& rules, const Box& faces, int side);
+  [[nodiscard]] double subdivided(const Index& face, int side);
+  [[nodiscard]] double coordinate(int along, int index, double place, int side) const;
+  [[nodiscard]] double area(double x) const;
+
+  Mesh mesh_;
+  int axis_;
+  Evaluator values_;
+  Rules rules_;
+  std::optional<int> rough_axis_;
+  double tolerance_ = 0;
+  std::vector<double> x_ = std::vector<double>(codegen::padded_row);
+};
+
+}  // namespace pide
