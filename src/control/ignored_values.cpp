@@ -13,6 +13,8 @@ namespace {
 constexpr double harmless_mismatch = 0.05;
 constexpr int chords = 8;
 
+enum Measure { speed_in, mismatch, sonic_gap, measures };
+
 bool acts_without_waves(const Problem& problem, Side side, int field) {
   const Formulas& parabolic = problem.parabolic_flux[side.axis];
   return problem.uses(problem.diffusion, field) || problem.uses(parabolic, field) ||
@@ -36,6 +38,18 @@ Value inward_speed(const Problem& problem, Side side, int field, const Point& in
     speeds.include(where(rise, (end(flux, field) - inner(flux, field)) / rise, 0));
   }
   return side.upper ? -speeds.slowest : speeds.fastest;
+}
+
+// How far the value lies from a single field, where their waves part at the side.
+Value transonic_gap(const Problem& problem, Side side, int field, const Point& inner,
+                    const Point& outer) {
+  const Formulas& flux = problem.flux[side.axis];
+  if (flux.empty() || problem.other_field_in(flux, field)) return 0;
+  const auto inward = [&](const Point& state) {
+    return side.inward() * slopes_at(state, flux)(field, field);
+  };
+  return where(lesser(inward(inner), -inward(outer)) > 0,
+               abs(outer.fields[field] - inner.fields[field]), 0);
 }
 
 }  // namespace
@@ -62,11 +76,12 @@ IgnoredValues::IgnoredValues(const Problem& problem, const Box& patch, Reduce re
       const Value& u = inner.fields[field];
       const Value next(graph, graph.variable(problem.time_slot() + 1));
       const Formulas outputs{inward_speed(problem, side, field, inner, outer).in(graph),
-                             (abs(outer.fields[field] - u) - 2 * abs(u - next)).in(graph)};
+                             (abs(outer.fields[field] - u) - 2 * abs(u - next)).in(graph),
+                             transonic_gap(problem, side, field, inner, outer).in(graph)};
       conditions_.push_back({side, field, {graph, outputs, problem.uniform_slots()}});
     }
   }
-  greatest_.resize(2 * conditions_.size());
+  greatest_.resize(measures * conditions_.size());
 }
 
 void IgnoredValues::look_at(const double* fields, double time) {
@@ -74,7 +89,6 @@ void IgnoredValues::look_at(const double* fields, double time) {
   for (double* greatest = greatest_.data(); Condition & condition : conditions_) {
     const Side side = condition.side;
     side.layer(patch_, problem_.mesh.cells).for_each_run(max_row, [&](const Index& first, int n) {
-      if (greatest[0] > 0) return;
       const Place place = coordinates_.faces(side, first, time);
       inputs_.resize(problem_.field_count());
       values.point(inputs_, first);
@@ -82,12 +96,12 @@ void IgnoredValues::look_at(const double* fields, double time) {
                      {place.x, &place.y, &place.z, &place.time,
                       values.row(condition.field, moved(first, side.axis, side.inward()))});
       condition.program.run(inputs_, n);
-      for (const int k : {0, 1}) {
+      for (int k = 0; k < measures; ++k) {
         for (const double value : std::span(condition.program.output(k), n))
           greatest[k] = std::max(greatest[k], value);
       }
     });
-    greatest += 2;
+    greatest += measures;
   }
 }
 
@@ -99,20 +113,32 @@ std::vector<double> IgnoredValues::record() const {
 
 // Without a record, a wave may have entered.
 void IgnoredValues::restore(const std::vector<double>& record) {
-  greatest_ = record.size() == greatest_.size() ? record : std::vector<double>(greatest_.size(), 1);
+  if (record.size() == greatest_.size()) {
+    greatest_ = record;
+    return;
+  }
+  for (std::size_t k = speed_in; k < greatest_.size(); k += measures) greatest_[k] = 1;
 }
 
-std::vector<std::string> IgnoredValues::warnings(std::span<const double> scales) const {
+std::vector<std::string> IgnoredValues::warnings(std::span<const double> scales,
+                                                 bool has_local_speeds) const {
   const std::vector<double> all = record();
   std::vector<std::string> texts;
   for (const double* greatest = all.data(); const auto& [side, field, program] : conditions_) {
-    if (greatest[0] == 0 && greatest[1] > harmless_mismatch * scales[field]) {
+    const double harmless = harmless_mismatch * scales[field];
+    if (!has_local_speeds && greatest[sonic_gap] > harmless) {
+      texts.push_back(fmt::format(
+          "the dirichlet value of {} on the {} side lies across a sonic point, where constant "
+          "kinetic speeds leave a false layer; use -kinetic_epsilon 0 with the model local",
+          problem_.fields[field], side_names[side.number()]));
+    }
+    if (greatest[speed_in] == 0 && greatest[mismatch] > harmless) {
       texts.push_back(fmt::format(
           "the dirichlet value of {} on the {} side had no effect, since no wave entered there and "
           "nothing diffuses; give that side outflow, or check the direction of the flux",
           problem_.fields[field], side_names[side.number()]));
     }
-    greatest += 2;
+    greatest += measures;
   }
   return texts;
 }

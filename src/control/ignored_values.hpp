@@ -18,14 +18,16 @@ class IgnoredValues {
   /// Collective. What all ranks have seen, which a later job may go on from.
   [[nodiscard]] std::vector<double> record() const;
   void restore(const std::vector<double>& record);
-  /// Collective, at the end of the run.
-  [[nodiscard]] std::vector<std::string> warnings(std::span<const double> scales) const;
+  /// Collective, at the end of the run. Constant speeds also mistake a value across a sonic point.
+  [[nodiscard]] std::vector<std::string> warnings(std::span<const double> scales,
+                                                  bool has_local_speeds) const;
 
  private:
   struct Condition {
     Side side;
     int field;
-    /// Of the cells at the side and the next ones: the inward speed, and the mismatch.
+    /// Of the cells at the side and the next ones: the inward speed, the mismatch, and the gap
+    /// across a sonic point.
     codegen::Program program;
   };
 
@@ -34,7 +36,7 @@ class IgnoredValues {
   Coordinates coordinates_;
   Reduce reduce_;
   std::vector<Condition> conditions_;
-  std::vector<double> greatest_;  ///< Of the two outputs of each.
+  std::vector<double> greatest_;  ///< Of the outputs of each.
   std::vector<const double*> inputs_;
 };
 

@@ -47,19 +47,33 @@ NarrowFeatures::NarrowFeatures(const Problem& problem, formula::Graph& graph, in
 }
 
 // A cusp, as in u √(u² + v²), has no enclosure. But a search for the source's extremes climbs its
-// peaks, and so meets their curvatures.
+// peaks, where second differences show them.
 bool NarrowFeatures::are_within(const Region& region) {
   if (has_breaks_) return true;
   const Precision rough{.of_magnitude = 0.5, .of_sign = 0.01, .most_splits = 100};
   Interval seconds = curvatures_.over(region, rough).extreme;
   if (std::min(-seconds.lo, seconds.hi) <= 0) return false;
   const bool has_cusp = has_root_ && seconds.magnitude() == infinity;
-  if (has_cusp) seconds = {};
+  if (has_cusp) seconds = {0, 0};
+  const double stride = region[field].width() / 30;
   const auto examine = [&](const Region& part, Interval& attained) {
-    const Region point = point_in(*problem_, part);
-    if (const double value = values_.at(point); std::isfinite(value)) attained.include(value);
-    if (const double second = has_cusp ? curvatures_.at(point) : NAN; std::abs(second) < 1e100)
-      seconds.include(second);
+    Region point = point_in(*problem_, part);
+    const double middle = point[field].lo;
+    const auto at = [&](int strides) {
+      const double u = std::clamp(middle + strides * stride, region[field].lo, region[field].hi);
+      point[field] = {u, u};
+      const double value = values_.at(point);
+      if (std::isfinite(value)) attained.include(value);
+      return value;
+    };
+    const double centre = at(0);
+    for (int side = -1; has_cusp && side <= 1; side += 2) {
+      const double near = at(side);
+      for (const double second :
+           {at(-side) - 2 * centre + near, centre - 2 * near + at(2 * side)}) {
+        if (std::isfinite(second)) seconds.include(second / (stride * stride));
+      }
+    }
     return values_.enclose(part).values;
   };
   const Precision precision{.of_width = has_cusp ? 0.01 : 0.5, .most_splits = 100};

@@ -314,7 +314,9 @@ bool Solver::conclude_step(const TimeStepper::Outcome& outcome, Request request)
   if (control_.steady()) report(*control_.steady());
   ignored_values_.look_at(fields(), time);
   if (time == settings_.time.end() || is_steady()) {
-    for (const std::string& text : ignored_values_.warnings(control_.scales())) warn_(text, text);
+    for (const std::string& text :
+         ignored_values_.warnings(control_.scales(), settings_.method.model == ModelKind::local))
+      warn_(text, text);
   }
   return true;
 }

@@ -5,6 +5,7 @@
 
 #include <numbers>
 
+#include "control/narrow_features.hpp"
 #include "problems.hpp"
 
 namespace pide {
@@ -147,6 +148,19 @@ TEST(StepControl, MissesNoNarrowFeatureThatAFieldCrosses) {
     ASSERT_TRUE(reactor.run()) << feature;
     EXPECT_NEAR(reactor.u[0], area, 1e-4 * area) << feature;
     EXPECT_LT(reactor.steps, 1000) << feature;
+  }
+}
+
+TEST(NarrowFeatures, AreNotTheCuspOfAFriction) {
+  Description description = on_grid({10});
+  description.fields = text("p,q");
+  description.source = text("-p*sqrt(p^2 + q^2); -q*sqrt(p^2 + q^2)");
+  Problem problem = parse_problem(description);
+  for (const int source : {0, 1}) {
+    NarrowFeatures features(problem, problem.graph, source, 0);
+    for (const double size : {1e-12, 1e-3, 1.0})
+      EXPECT_FALSE(features.are_within(region_of(problem, {{-1, 3}, {-size, size}}, {0, 1})))
+          << source << " " << size;
   }
 }
 

@@ -231,7 +231,9 @@ def test_a_dirichlet_value_that_has_no_effect_draws_a_warning(solve, flux, is_ig
 @pytest.mark.parametrize("case, words", [
     (UNIT_LINE | {"flux_x": "(x < 0.5)*u", "initial": "x < 0.3"}, "closed in places"),
     (SQUARE | {"flux_x": "x*(1 - x)*(1 - 2*y)*u", "flux_y": "(2*x - 1)*y*(1 - y)*u",
-               "initial": 300}, "would not stay uniform")], ids=["closed", "uniform"])
+               "initial": 300}, "would not stay uniform"),
+    (UNIT_LINE | {"flux_x": "u*(1 - u)", "initial": 1, "bc_right": "dirichlet: 0"}, "sonic point")],
+    ids=["closed", "uniform", "sonic"])
 def test_bursts_say_what_they_cannot_keep(solve, case, words):
     run = solve(case, bc="wall", kinetic_epsilon=1e-8, ts_max_time=0.1)
     assert words in run.stderr and "-kinetic_epsilon 0" in run.stderr
