@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "kinetic/face_means.hpp"
+#include "problem/point.hpp"
 
 namespace pide {
 
