@@ -8,7 +8,8 @@ namespace pide::formula {
 // clang-format off
 enum class Op {
   // One operand. as_written(a) is a, and keeps the code generator from rearranging it,
-  // but for what stands in it as argument(b). frozen(a) is a too, but counts as a constant in derivatives.
+  // but for what stands in it as argument(b). frozen(a) is a too, but counts as a constant in
+  // derivatives.
   copy, as_written, argument, frozen, negate, logical_not, abs, sign, floor, sqrt, cbrt, exp, log,
   log10, erf, erfc, sin, cos, tan, asin, acos, atan, sinh, cosh, tanh, asinh, acosh, atanh,
   // Two

@@ -85,6 +85,7 @@ void Riemann::include_extremes(const FluxLaw& law, const Fields& left, const Fie
   const auto parameter = [&](int slot) { return symbols_.of_flux(field, axis_, slot); };
   if (!parameter(Parameters::moving_extremes).is_zero()) {
     // Only all speeds are known to hold them, unless the flux is flat here, as where it is closed.
+    // The midpoint would not tell, since a symmetric hump is flat there too.
     Fields between = left;
     between[field] += 0.382 * (right[field] - left[field]);
     const Value motion = speeds.magnitude() + this->speeds(law, between).magnitude();
