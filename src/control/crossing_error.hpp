@@ -10,7 +10,7 @@
 
 #include <vector>
 
-#include "control/narrow_features.hpp"
+#include "analysis/narrow_features.hpp"
 #include "control/statistics.hpp"
 
 namespace pide {

@@ -5,8 +5,8 @@
 #include <optional>
 #include <string>
 
+#include "analysis/rates.hpp"
 #include "problem/evaluator.hpp"
-#include "problem/rates.hpp"
 
 namespace pide {
 

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "analysis/eigenvalues.hpp"
 #include "formula/derivative.hpp"
 #include "formula/value.hpp"
-#include "problem/eigenvalues.hpp"
 
 namespace pide {
 namespace {

@@ -4,9 +4,9 @@
 #include <span>
 #include <vector>
 
+#include "analysis/rates.hpp"
 #include "control/padded_fields.hpp"
 #include "kinetic/coefficients.hpp"
-#include "problem/rates.hpp"
 
 namespace pide {
 

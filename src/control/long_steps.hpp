@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "problem/bounded_formula.hpp"
+#include "analysis/bounded_formula.hpp"
 
 namespace pide {
 

@@ -3,9 +3,9 @@
 #include <span>
 #include <vector>
 
+#include "analysis/rate_bounds.hpp"
+#include "analysis/validity.hpp"
 #include "control/statistics.hpp"
-#include "problem/rate_bounds.hpp"
-#include "problem/validity.hpp"
 
 namespace pide {
 

@@ -4,9 +4,9 @@
 #include <span>
 #include <vector>
 
+#include "analysis/sampled_rates.hpp"
 #include "base/row_kernels.hpp"
 #include "control/gradient_rates.hpp"
-#include "problem/sampled_rates.hpp"
 #include "problem/storage.hpp"
 
 namespace pide {

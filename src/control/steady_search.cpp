@@ -4,7 +4,7 @@
 #include <array>
 #include <cmath>
 
-#include "kinetic/tuning.hpp"
+#include "control/tuning.hpp"
 
 namespace pide {
 namespace {

@@ -4,9 +4,10 @@
 #include <string>
 #include <utility>
 
+#include "analysis/data_steps.hpp"
+#include "analysis/time_events.hpp"
 #include "base/checkpoint.hpp"
 #include "control/crossing_error.hpp"
-#include "control/data_steps.hpp"
 #include "control/field_scales.hpp"
 #include "control/long_steps.hpp"
 #include "control/method_choice.hpp"
@@ -14,7 +15,6 @@
 #include "control/state_bounds.hpp"
 #include "control/steady_search.hpp"
 #include "control/step_size.hpp"
-#include "control/time_events.hpp"
 #include "kinetic/parameters.hpp"
 
 namespace pide {

@@ -3,7 +3,7 @@
 #include <optional>
 #include <span>
 
-#include "kinetic/tuning.hpp"
+#include "control/tuning.hpp"
 
 namespace pide {
 

@@ -1,7 +1,6 @@
 pide_module(kinetic
-  SOURCES boundary_rules.cpp budget_sum.cpp coefficients.cpp compiled_passes.cpp entropy_switch.cpp
-          face_means.cpp folding.cpp jacobian.cpp local_flux.cpp media.cpp model.cpp observables.cpp observer.cpp
-          parabolic_flux.cpp parameters.cpp passes.cpp reconstruction.cpp riemann.cpp schedule.cpp
-          scheme.cpp stability.cpp stencils.cpp sweep.cpp symbols.cpp trouble.cpp tuning.cpp
-          wavefront.cpp window.cpp
-  LINK pide_problem)
+  SOURCES boundary_rules.cpp coefficients.cpp entropy_switch.cpp face_means.cpp folding.cpp
+          local_flux.cpp media.cpp model.cpp observables.cpp parabolic_flux.cpp parameters.cpp
+          passes.cpp reconstruction.cpp riemann.cpp scheme.cpp stability.cpp stencils.cpp
+          symbols.cpp trouble.cpp
+  LINK pide_analysis)

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "analysis/bounded_formula.hpp"
 #include "formula/derivative.hpp"
-#include "problem/bounded_formula.hpp"
 
 namespace pide {
 namespace {

@@ -5,9 +5,9 @@
 #include <span>
 #include <vector>
 
+#include "analysis/flux_shape.hpp"
 #include "kinetic/model.hpp"
 #include "kinetic/stencils.hpp"
-#include "problem/flux_shape.hpp"
 
 namespace pide {
 

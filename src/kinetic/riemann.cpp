@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
+#include "analysis/separation.hpp"
 #include "formula/derivative.hpp"
 #include "kinetic/trouble.hpp"
-#include "problem/separation.hpp"
 
 namespace pide {
 namespace {

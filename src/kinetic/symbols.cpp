@@ -1,6 +1,6 @@
 #include "kinetic/symbols.hpp"
 
-#include "problem/separation.hpp"
+#include "analysis/separation.hpp"
 
 namespace pide {
 

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "grid/grid.hpp"
-#include "kinetic/jacobian.hpp"
+#include "sweep/jacobian.hpp"
 
 namespace pide {
 

@@ -6,10 +6,10 @@
 #include <vector>
 
 #include "grid/halo.hpp"
-#include "kinetic/sweep.hpp"
 #include "problem/stored_state.hpp"
 #include "solver/profile.hpp"
 #include "solver/settings.hpp"
+#include "sweep/sweep.hpp"
 
 namespace pide {
 

@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "grid/reduction.hpp"
-#include "kinetic/observer.hpp"
 #include "solver/kinetic_operator.hpp"
+#include "sweep/observer.hpp"
 
 namespace pide {
 

@@ -4,10 +4,10 @@
 #include <cmath>
 #include <utility>
 
+#include "analysis/invariants.hpp"
 #include "base/fail.hpp"
 #include "control/peaks.hpp"
 #include "grid/collective.hpp"
-#include "problem/invariants.hpp"
 
 namespace pide {
 namespace {

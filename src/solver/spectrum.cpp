@@ -4,9 +4,9 @@
 #include <cmath>
 #include <numeric>
 
+#include "analysis/eigenvalues.hpp"
 #include "base/fail.hpp"
 #include "grid/collective.hpp"
-#include "problem/eigenvalues.hpp"
 
 namespace pide {
 namespace {

@@ -1,2 +1,2 @@
-pide_unit_test(control SOURCES choice_test.cpp data_test.cpp step_control_test.cpp
+pide_unit_test(control SOURCES choice_test.cpp step_control_test.cpp tuning_test.cpp
                LINK pide_control)

@@ -5,7 +5,7 @@
 
 #include <numbers>
 
-#include "control/narrow_features.hpp"
+#include "analysis/narrow_features.hpp"
 #include "problems.hpp"
 
 namespace pide {

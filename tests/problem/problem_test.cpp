@@ -4,12 +4,12 @@
 #include <cmath>
 #include <numbers>
 
+#include "analysis/eigenvalues.hpp"
+#include "analysis/rate_bounds.hpp"
+#include "analysis/sampled_rates.hpp"
+#include "analysis/validity.hpp"
 #include "pide/error.hpp"
 #include "problem/boundary_state.hpp"
-#include "problem/eigenvalues.hpp"
-#include "problem/rate_bounds.hpp"
-#include "problem/sampled_rates.hpp"
-#include "problem/validity.hpp"
 #include "problems.hpp"
 
 namespace pide {

@@ -1,0 +1,37 @@
+#include "analysis/capacity_bounds.hpp"
+
+#include <algorithm>
+
+#include "formula/derivative.hpp"
+#include "formula/value.hpp"
+
+namespace pide {
+namespace {
+
+BoundedFormula reciprocal_capacity(const Problem& problem, int field) {
+  formula::Graph graph = problem.graph;
+  const formula::Value slope(graph, formula::derivative(graph, problem.storage[field], field));
+  const formula::Expr reciprocal = (1 / max(slope, 1e-150)).in(graph);
+  return {problem, graph, reciprocal};
+}
+
+}  // namespace
+
+CapacityBounds::CapacityBounds(const Problem& problem, int field)
+    : slope_(problem, problem.storage[field], field),
+      reciprocal_(reciprocal_capacity(problem, field)),
+      is_coupled_(problem.has_coupled_storage(field)) {}
+
+// min M' sets the step. A bound on max 1/M' gives it to a relative precision.
+Interval CapacityBounds::over(const Region& region) {
+  const Bound& slope = slope_.over(region);
+  const double most = std::max(slope.outer.hi, 0.0);
+  if (is_coupled_) return {0, most};
+  if (slope.attained.lo < -1e-6 * most) return {slope.attained.lo, most};
+  const double least =
+      std::max(slope.outer.lo,
+               1 / reciprocal_.over(region, {.of_magnitude = 0.02, .most_splits = 200}).extreme.hi);
+  return {least > 1e-100 ? std::min(least, most) : 0, most};
+}
+
+}  // namespace pide

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <vector>
+
+#include "analysis/bounded_formula.hpp"
+
+namespace pide {
+
+/// Bounds on M', the derivative of a field's storage by that field.
+class CapacityBounds {
+ public:
+  CapacityBounds(const Problem& problem, int field);
+
+  /// It starts below 0 only if M is seen to fall, and at 0 if M depends on another field.
+  [[nodiscard]] Interval over(const Region& region);
+
+ private:
+  BoundedSlope slope_;
+  BoundedFormula reciprocal_;
+  bool is_coupled_;
+};
+
+}  // namespace pide

@@ -1,0 +1,200 @@
+#include "analysis/flux_shape.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "analysis/rates.hpp"
+#include "analysis/separation.hpp"
+#include "base/fail.hpp"
+#include "formula/derivative.hpp"
+#include "formula/value.hpp"
+
+namespace pide {
+namespace {
+
+using formula::Expr;
+
+// The g and F of A = g F(u) + c, where g and c depend on no field.
+std::optional<Separated> parts_of_flux(Problem& problem, int axis, int field) {
+  if (problem.other_field_in(problem.flux[axis], field)) return {};
+  return separate(problem.graph, problem.flux[axis][field], field);
+}
+
+// Whether g may pass through 0 along the axis, at places or with extremes that move.
+bool has_moving_stagnation_point(const Problem& problem, Expr factor, int axis,
+                                 const Interval& span) {
+  if (!problem.graph.depends_on(factor, problem.position_slot(axis)) ||
+      !problem.graph.depends_on(factor, problem.time_slot()))
+    return false;
+  const Interval values = range_of(problem, problem.graph, factor, span);
+  return values.lo < 0 && values.hi > 0;
+}
+
+std::vector<SpeedExtreme> merged(const Extrema& extrema) {
+  const std::size_t count = extrema.points.size();
+  std::vector<SpeedExtreme> groups(std::min<std::size_t>(count, FluxShape::most_extremes));
+  for (std::size_t k = 0; const auto [u, slope] : extrema.points) {
+    SpeedExtreme& group = groups[k++ * groups.size() / count];
+    group.states.include(u);
+    group.slopes.include(slope);
+  }
+  return groups;
+}
+
+}  // namespace
+
+FluxAnalysis::Curve::Curve(Problem& problem, Expr value, int field)
+    : field_(field),
+      value_(problem, problem.graph, value),
+      slope_(problem, problem.graph, formula::derivative(problem.graph, value, field)),
+      jumps_(problem.graph, formula::jumps_in(problem.graph, {&value, 1})) {}
+
+void FluxAnalysis::Curve::restrict_to(const Region& region) {
+  region_ = region;
+  range_ = region[field_];
+}
+
+double FluxAnalysis::Curve::at(double u) {
+  region_[field_] = {u, u};
+  return value_.at(region_);
+}
+
+// In turn the first place where it falls and the first where it rises again, by more than
+// round-off.
+Extrema FluxAnalysis::Curve::extrema() {
+  Interval size{0, 0};
+  for (const double fraction : {0.0, 0.3, 0.7, 1.0}) {
+    if (const double value = at(range_.at(fraction)); std::isfinite(value)) size.include(value);
+  }
+  const double noise = 1e-13 * size.magnitude();
+  const double resolution = 1e-6 * range_.width();
+  const auto next_move = [&](double from, double sense) {
+    const auto is_possible = [&](const Interval& u) {
+      region_[field_] = u;
+      jumps_.run(region_);
+      if (jumps_.any_varies()) return true;
+      const Interval slope = slope_.enclose(region_).values;
+      return (sense > 0 ? slope.hi : -slope.lo) * resolution > noise;
+    };
+    const auto is_seen = [&](double near, double far) {
+      return sense * (at(far) - at(near)) > noise;
+    };
+    const auto piece = first_change(from, range_.hi, resolution, {is_possible, is_seen});
+    return piece ? piece->first : infinity;
+  };
+  const double rise = next_move(range_.lo, 1);
+  const double fall = next_move(range_.lo, -1);
+  Extrema found{.rises_first = rise <= fall};
+  double sense = found.rises_first ? 1 : -1;
+  for (double u = std::max(rise, fall); u < infinity; sense = -sense) {
+    found.points.push_back({u, at(u)});
+    u = next_move(std::min(u + resolution / 2, range_.hi), sense);
+  }
+  return found;
+}
+
+// Samples cannot miss a jump. Its third difference stands out, even if it is a little rounded.
+Interval FluxAnalysis::Curve::jumps() {
+  constexpr int pieces = 128;
+  constexpr double least_jump = 0.02;
+  std::array<double, pieces + 1> f{};
+  Interval values;
+  for (int k = 0; k <= pieces; ++k) {
+    f[k] = at(range_.at(1.0 * k / pieces));
+    if (std::isfinite(f[k])) values.include(f[k]);
+  }
+  Interval found;
+  for (int k = 1; k + 2 <= pieces; ++k) {
+    if (std::abs(f[k + 2] - 3 * f[k + 1] + 3 * f[k] - f[k - 1]) > least_jump * values.width())
+      found.include({range_.at(1.0 * k / pieces), range_.at((k + 1.0) / pieces)});
+  }
+  return found;
+}
+
+FluxAnalysis::FluxAnalysis(const Problem& problem, const Interval& span, bool splits)
+    : problem_(problem), span_(span) {
+  formula::Graph& graph = problem_.graph;
+  for (int axis = 0; splits && axis < max_dimension; ++axis) {
+    for (int field = 0; field < std::ssize(problem.flux[axis]); ++field) {
+      const auto parts = parts_of_flux(problem_, axis, field);
+      const std::string subject = fmt::format("-kinetic_model fdm: the flux of {} along {}",
+                                              problem.fields[field], axis_names[axis]);
+      if (!parts) {
+        refuse(
+            "{} is not a formula of {} alone, times one of place and time; write it so, or use "
+            "drm2",
+            subject, problem.fields[field]);
+      }
+      if (has_moving_stagnation_point(problem_, parts->factor, axis, span)) {
+        refuse("{} has a factor of both {} and t that changes sign; use drm2", subject,
+               axis_names[axis]);
+      }
+      shapes_.push_back({field, axis, Curve(problem_, parts->shape, field)});
+    }
+  }
+  for (const auto& [kind, axis, formulas] : terms_of(problem, false)) {
+    for (int field = 0; kind == Term::Kind::flux && field < problem.field_count(); ++field) {
+      // Waves move at A'/M'.
+      Expr slope = formula::derivative(graph, formulas[field], field);
+      const bool is_of_flux =
+          !problem.has_storage() || graph.is_affine(problem.storage[field], field, 1);
+      if (!is_of_flux) {
+        if (const auto separated = separate(graph, slope, field))
+          speeds_.push_back({field, axis, Curve(problem_, separated->shape, field)});
+        const formula::Value capacity(graph,
+                                      formula::derivative(graph, problem.storage[field], field));
+        slope = (formula::Value(graph, slope) / max(capacity, 1e-6)).in(graph);
+      }
+      if (const auto separated = separate(graph, slope, field)) {
+        slopes_.push_back({{field, axis, Curve(problem_, separated->shape, field)},
+                           separated->factor != graph.constant(1),
+                           is_of_flux});
+      } else {
+        curvatures_.push_back({field, axis, BoundedSlope(problem_, slope, field)});
+      }
+    }
+  }
+}
+
+// A rising jump is expansive where the slope rises, and a falling one where it falls.
+void FluxAnalysis::add_inflections(Slope& slope, FluxShape& shape) {
+  const Extrema extrema = slope.part.extrema();
+  const auto& [rises_first, points] = extrema;
+  if (slope.is_of_flux) shape.extremes = merged(extrema);
+  if (points.empty()) return;
+  shape.inflections = {points.front().u, points.back().u};
+  shape.kinks = slope.part.jumps();
+  for (std::size_t k = 1; k < points.size(); ++k) {
+    const Interval stretch{points[k - 1].u, points[k].u};
+    const bool rises = rises_first == (k % 2 == 0);
+    if (!rises || slope.has_factor) shape.falling.include(stretch);
+    if (rises || slope.has_factor) shape.rising.include(stretch);
+  }
+}
+
+FluxShapes FluxAnalysis::over(const Ranges& ranges) {
+  const Region region = region_of(problem_, problem_.evaluated_ranges(ranges), span_);
+  FluxShapes shapes(ranges.size());
+  for (auto& [field, axis, curve] : shapes_) {
+    curve.restrict_to(region);
+    shapes[field][axis].sonic = curve.extrema();
+  }
+  for (Slope& slope : slopes_) {
+    slope.part.restrict_to(region);
+    add_inflections(slope, shapes[slope.field][slope.axis]);
+  }
+  for (auto& [field, axis, curve] : speeds_) {
+    curve.restrict_to(region);
+    shapes[field][axis].extremes = merged(curve.extrema());
+  }
+  for (auto& [field, axis, curvature] : curvatures_) {
+    const Interval& seen = curvature.over(region).attained;
+    if (std::min(-seen.lo, seen.hi) <= 1e-6 * seen.magnitude()) continue;
+    // The inflection points move with place or time, so the worst may be at any state.
+    shapes[field][axis].inflections = shapes[field][axis].kinks = region[field];
+    shapes[field][axis].has_moving_extremes = true;
+  }
+  return shapes;
+}
+
+}  // namespace pide

@@ -1,0 +1,202 @@
+#include "analysis/search.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <numeric>
+#include <random>
+
+namespace pide {
+namespace {
+
+// The interval of a slot, cut a fraction of the way along: for a coordinate, between two centres.
+std::array<Interval, 2> cut(const Problem& problem, int slot, const Interval& range,
+                            double fraction) {
+  const int axis = slot - problem.position_slot(0);
+  const double at = std::lerp(range.lo, range.hi, fraction);
+  if (axis < 0 || axis >= max_dimension || range.width() == 0)
+    return {{{range.lo, at}, {at, range.hi}}};
+  const Mesh& mesh = problem.mesh;
+  int cell = mesh.cell_at(axis, at);
+  if (at < mesh.centre(axis, cell) - mesh.width(axis, cell) / 4) --cell;
+  cell = std::clamp(cell, mesh.cell_at(axis, range.lo), mesh.cell_at(axis, range.hi) - 1);
+  return {{{range.lo, mesh.centre(axis, cell)}, {mesh.centre(axis, cell + 1), range.hi}}};
+}
+
+/// Bounds one end of the values: the upper, or with a sense of −1 the lower.
+class Search {
+ public:
+  Search(const Problem& problem, const Region& whole, std::span<const int> slots,
+         const Examine& examine, Bound& found, double sense)
+      : problem_(problem),
+        whole_(whole),
+        slots_(slots),
+        examine_(examine),
+        found_(found),
+        sense_(sense) {}
+
+  void run(const Interval& enclosure, const Precision& precision) {
+    add(whole_, end_of(enclosure));
+    for (int splits = 0; !open_.empty(); ++splits) {
+      auto next = open_.extract(std::prev(open_.end()));
+      const double end = next.key().first;
+      const Interval& attained = found_.attained;
+      double slack =
+          precision.of_magnitude * attained.magnitude() + precision.of_width * attained.width();
+      if (end > 0 && end_of(attained) <= 0)
+        slack = std::min(slack, precision.of_sign * attained.magnitude());
+      const bool stops = end <= end_of(attained) + slack || splits >= precision.most_splits;
+      if (!stops && split(next.mapped(), end)) continue;
+      if (end == infinity) {
+        found_.extreme.include(sense_ * end);
+        continue;
+      }
+      found_.outer.include(sense_ * end);
+      if (stops) return;
+    }
+  }
+
+ private:
+  [[nodiscard]] double end_of(const Interval& values) const {
+    return sense_ > 0 ? values.hi : -values.lo;
+  }
+
+  // Among equals, finite parts are searched depth first, and the others sampled evenly.
+  void add(Region part, double end) {
+    ++count_;
+    if (end > -infinity)
+      open_.emplace(std::pair{end, end < infinity ? count_ : -count_}, std::move(part));
+  }
+
+  // Across the variable that tightens the enclosure clearly the most; failing that, the widest.
+  bool split(const Region& part, double end) {
+    struct Candidate {
+      std::pair<double, double> merit{-1, 0};
+      std::array<Region, 2> halves;
+      std::array<double, 2> ends{};
+    } best;
+    const double excess = end - end_of(found_.attained);
+    for (const int slot : slots_) {
+      const double share = part[slot].width() / whole_[slot].width();
+      if (!(part[slot].width() > 1e-15 * part[slot].magnitude() && share > 1e-30)) continue;
+      Candidate trial{.halves = {part, part}};
+      double gain = 0;
+      for (int k = 0; const Interval& half : cut(problem_, slot, part[slot], 0.5)) {
+        trial.halves[k][slot] = half;
+        const double lower = trial.ends[k] =
+            std::min(end, end_of(examine_(trial.halves[k], found_.attained)));
+        if (lower < end) gain += std::isinf(excess) ? 1 : std::min((end - lower) / excess, 1.0);
+        ++k;
+      }
+      trial.merit = {gain > 0.2 ? gain : 0, share};
+      if (trial.merit > best.merit) best = std::move(trial);
+    }
+    if (best.merit.first < 0) return false;
+    for (const int k : {0, 1}) add(std::move(best.halves[k]), best.ends[k]);
+    return true;
+  }
+
+  const Problem& problem_;
+  const Region& whole_;
+  std::span<const int> slots_;
+  const Examine& examine_;
+  Bound& found_;
+  double sense_;
+  std::map<std::pair<double, int>, Region> open_;  ///< By how far their enclosures reach.
+  int count_ = 0;
+};
+
+}  // namespace
+
+Problem with_all_places(Problem problem) {
+  problem.mesh.uneven = {};
+  std::fill_n(problem.mesh.cells.begin(), problem.mesh.dimension, max_cells_per_axis);
+  return problem;
+}
+
+Region region_of(const Problem& problem, const Ranges& ranges, const Interval& times,
+                 std::optional<Side> side) {
+  const Mesh& mesh = problem.mesh;
+  Region region = ranges;
+  for (int axis = 0; axis < max_dimension; ++axis)
+    region.push_back({mesh.centre(axis, 0), mesh.centre(axis, mesh.cells[axis] - 1)});
+  if (side) {
+    const double end = mesh.end(side->axis, side->upper);
+    region[problem.position_slot(side->axis)] = {end, end};
+  }
+  region.push_back(times);
+  return region;
+}
+
+Region point_in(const Problem& problem, Region region, double fraction) {
+  for (int slot = 0; Interval & range : region) {
+    const double at = cut(problem, slot++, range, fraction)[0].hi;
+    range = {at, at};
+  }
+  return region;
+}
+
+Bound branch_and_bound(const Problem& problem, const Region& region, std::span<const int> slots,
+                       const Precision& precision, const Examine& examine) {
+  Bound found;
+  const Interval enclosure = examine(region, found.attained);
+  for (const double sense : {1, -1})
+    Search(problem, region, slots, examine, found, sense).run(enclosure, precision);
+  found.outer.include(found.attained);
+  found.extreme.include(found.outer);
+  return found;
+}
+
+// Depth first, across each slot in turn.
+std::optional<Region> find_point(const Problem& problem, const Region& region,
+                                 std::span<const int> slots, unsigned seed,
+                                 const std::function<bool(const Region&)>& may_hold) {
+  constexpr int most_parts = 2000;
+  std::mt19937 random(seed);
+  std::vector<std::pair<Region, std::size_t>> open{{region, 0}};
+  for (int parts = 0; parts < most_parts && !open.empty(); ++parts) {
+    auto [part, depth] = std::move(open.back());
+    open.pop_back();
+    if (!may_hold(part)) continue;
+    Region point = point_in(problem, part, std::ldexp(random(), -32));
+    point.back() = part.back();
+    if (may_hold(point)) return point;
+    if (std::ranges::all_of(slots, [&](int slot) { return part[slot].width() == 0; })) continue;
+    const int slot = slots[depth % slots.size()];
+    std::array halves = cut(problem, slot, part[slot], 0.5);
+    if (random() % 2 == 0) std::swap(halves[0], halves[1]);
+    for (const Interval& half : std::span(halves).first(halves[0] == halves[1] ? 1 : 2)) {
+      part[slot] = half;
+      open.emplace_back(part, depth + 1);
+    }
+  }
+  return {};
+}
+
+// Bisection, nearer half first. Where enclosures keep raising false alarms, as those of t − t do,
+// ever wider pieces are tested at their ends only.
+std::optional<std::pair<double, double>> first_change(double from, double to, double resolution,
+                                                      const Change& change) {
+  constexpr int tolerated_alarms = 64;
+  double trusted_width = 0;
+  int alarms = 0;
+  for (std::vector ends{to}; !ends.empty();) {
+    const double far = ends.back();
+    const Interval piece{std::min(from, far), std::max(from, far)};
+    const double middle = piece.lo < 0 && piece.hi > 0 ? 0 : std::midpoint(from, far);
+    if (change.is_possible(piece)) {
+      const bool is_last = piece.width() <= resolution || middle == from || middle == far;
+      if ((!is_last && piece.width() > trusted_width) || change.is_seen(from, far)) {
+        if (is_last) return std::pair{from, far};
+        ends.push_back(middle);
+        continue;
+      }
+      if (++alarms % tolerated_alarms == 0) trusted_width = 16 * piece.width();
+    }
+    from = far;
+    ends.pop_back();
+  }
+  return {};
+}
+
+}  // namespace pide

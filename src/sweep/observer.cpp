@@ -1,0 +1,173 @@
+#include "sweep/observer.hpp"
+
+#include <algorithm>
+
+#include "base/row_kernels.hpp"
+#include "kinetic/folding.hpp"
+#include "kinetic/observables.hpp"
+
+namespace pide {
+namespace {
+
+// No sweep is under way, so one of its arrays is free to stand for the rows.
+constexpr Array rows = Array::result;
+
+Formulas formulas_of(const std::vector<Observable>& observables) {
+  Formulas formulas;
+  for (const Observable& observable : observables) formulas.push_back(observable.formula);
+  return formulas;
+}
+
+}  // namespace
+
+class Observer::Writer {
+ public:
+  Writer(Symbols& symbols, const Box& patch, int first_result)
+      : symbols_(symbols),
+        problem_(symbols.problem),
+        patch_(patch),
+        first_result_(first_result),
+        passes_(conservative_passes(symbols)),
+        cell_(symbols.cell(Array::state, Parameters::time)) {
+    for (int row = 0; row < first_result; ++row)
+      cell_.gradients.emplace_back(symbols.graph, symbols.graph.read({number_of(rows), row}));
+  }
+
+  [[nodiscard]] Layer probe(const Observable& probe, const Index& cell) {
+    return add({cell, {cell[0] + 1, cell[1] + 1, cell[2] + 1}},
+               {{first_result_, Surroundings(symbols_, cell).probe(probe)}});
+  }
+
+  [[nodiscard]] Job integrals() {
+    const Formulas integrands = formulas_of(problem_.integrals);
+    Job job = ingredients_of(integrands);
+    job.push_back(add(patch_, {}));
+    Value volume = 1;
+    for (int axis = 0; axis < max_dimension; ++axis)
+      volume = volume * symbols_.metric(axis, Metric::measure);
+    for (const formula::Expr integrand : integrands)
+      kernels.back().sums.push_back((volume * cell_(integrand)).in(symbols_.graph));
+    return job;
+  }
+
+  [[nodiscard]] Job derived() {
+    Job job = ingredients_of(formulas_of(problem_.derived));
+    Results results;
+    for (int row = first_result_; const Observable& observable : problem_.derived)
+      results.emplace_back(row++, cell_(observable.formula));
+    job.push_back(add(patch_, results));
+    return job;
+  }
+
+  std::vector<codegen::Kernel> kernels;
+
+ private:
+  using Results = std::vector<std::pair<int, Value>>;  ///< By row.
+
+  [[nodiscard]] Job ingredients_of(const Formulas& formulas) {
+    Job job;
+    for (int axis = 0; axis < problem_.mesh.dimension; ++axis) {
+      const bool has_fluxes = problem_.uses_fluxes(formulas, axis);
+      if (!has_fluxes && !problem_.uses_gradients(formulas, axis)) continue;
+      const int reach =
+          has_fluxes || problem_.has_parabolic_flux() ? limit_reach(symbols_.diffusion) : 1;
+      for (const Box& box : layers_of(problem_, patch_, axis, reach, reach)) {
+        const Surroundings around(symbols_, box.lo);
+        Results results;
+        for (int field = 0; field < problem_.field_count(); ++field) {
+          const int first = problem_.gradient_slot(0, 0);
+          if (const int slot = problem_.gradient_slot(field, axis); problem_.uses(formulas, slot))
+            results.emplace_back(slot - first, around.gradient(field, axis));
+          if (const int slot = problem_.flux_slot(field, axis); problem_.uses(formulas, slot))
+            results.emplace_back(slot - first, around.flux(field, axis));
+        }
+        job.push_back(add(box, results));
+      }
+    }
+    return job;
+  }
+
+  Layer add(const Box& box, const Results& results) {
+    Formulas values;
+    for (const auto& [row, value] : results) values.push_back(value.in(symbols_.graph));
+    codegen::Kernel& kernel =
+        kernels.emplace_back(codegen::Kernel{"observe", {}, box.extent(0) == 1});
+    for (int k = 0; const formula::Expr value : folded(symbols_, passes_, values, box.lo))
+      kernel.assignments.push_back({{number_of(rows), results[k++].first}, value});
+    return {box, static_cast<int>(kernels.size()) - 1};
+  }
+
+  Symbols& symbols_;
+  const Problem& problem_;
+  Box patch_;
+  int first_result_;
+  std::vector<Pass> passes_;
+  Point cell_;
+};
+
+Observer::Observer(const Problem& problem, const Box& patch, const FieldValues& fields,
+                   const Coefficients& coefficients, const Discretisation& discretisation,
+                   const Parameters& parameters)
+    : problem_(problem),
+      patch_(patch),
+      first_result_(2 * problem.field_count() * max_dimension),
+      rows_(first_result_ + std::max(static_cast<int>(problem.derived.size()), 1)),
+      starts_{const_cast<double*>(fields.data), rows_[0]} {  // The fields are only read.
+  Symbols symbols(problem, coefficients, discretisation, parameters);
+  Writer writer(symbols, patch, first_result_);
+  for (int index = 0; index < std::ssize(problem.probes); ++index) {
+    Index cell{};
+    for (int axis = 0; axis < problem.mesh.dimension; ++axis)
+      cell[axis] = problem.mesh.cell_at(axis, problem.probes[index].place[axis]);
+    if (patch.spans(0, cell[0]) && patch.spans(1, cell[1]) && patch.spans(2, cell[2]))
+      probes_.emplace_back(index, writer.probe(problem.probes[index], cell));
+  }
+  if (!problem.integrals.empty()) integrals_ = writer.integrals();
+  if (!problem.derived.empty()) derived_ = writer.derived();
+
+  std::vector<codegen::ArrayShape> shapes(array_count);
+  shapes[number_of(Array::state)] = {{1, fields.box.stride(1), fields.box.stride(2)},
+                                     fields.box.size()};
+  views_[number_of(Array::state)] = {.slabs = &starts_.front(),
+                                     .offset = fields.box.offset({0, 0, 0})};
+  shapes[number_of(rows)] = {{1, 0, 0}, codegen::padded_row};
+  views_[number_of(rows)] = {.slabs = &starts_.back()};
+  std::ranges::copy(coefficients.shapes(), &shapes[number_of(Array::coefficients)]);
+  std::ranges::copy(coefficients.views(), &views_[number_of(Array::coefficients)]);
+  module_.emplace(symbols.graph, writer.kernels, shapes,
+                  codegen::Target{.back_end = codegen::BackEnd::interpreted});
+}
+
+// A kernel may write past its cells, so the layers along x come in ascending order.
+void Observer::run(std::span<const Layer> job, const Index& first, int n, Totals* totals) {
+  views_[number_of(rows)].offset = -first[0];
+  for (const auto& [box, kernel] : job) {
+    const int x = std::max(first[0], box.lo[0]);
+    const int end = std::min(first[0] + n, box.hi[0]);
+    if (x < end && box.spans(1, first[1]) && box.spans(2, first[2]))
+      module_->run(kernel, views_.data(), table_, {x, first[1], first[2], end - x}, totals);
+  }
+}
+
+void Observer::measure(const Parameters& parameters, Totals& totals) {
+  module_->update(table_, parameters.values());
+  if (!integrals_.empty())
+    patch_.for_each_run(max_row,
+                        [&](const Index& first, int n) { run(integrals_, first, n, &totals); });
+  for (const auto& [index, layer] : probes_) {
+    run({&layer, 1}, layer.box.lo, 1, nullptr);
+    totals.add(static_cast<int>(problem_.integrals.size()) + index, rows_[first_result_], 1);
+  }
+}
+
+void Observer::derive(const Parameters& parameters, std::span<double> values) {
+  module_->update(table_, parameters.values());
+  const auto count = static_cast<int>(problem_.derived.size());
+  patch_.for_each_run(max_row, [&](const Index& first, int n) {
+    run(derived_, first, n, nullptr);
+    best_row_kernels().interleave({rows_[first_result_], count, codegen::padded_row},
+                                  &values[count * patch_.offset(first)], count, n);
+  });
+}
+
+}  // namespace pide

@@ -1,0 +1,93 @@
+#include "sweep/sweep.hpp"
+
+#include <algorithm>
+
+#include "base/flush_to_zero.hpp"
+
+namespace pide {
+namespace {
+
+// A larger patch comes from main memory at every sweep.
+constexpr std::ptrdiff_t cells_in_cache = 100'000;
+
+}  // namespace
+
+Sweep::Sweep(const Problem& problem, const Box& patch, int halo, Diffusion diffusion,
+             codegen::Target target, bool is_local)
+    : problem_(problem),
+      tiling_(problem.mesh, patch, halo),
+      coefficients_(problem, tiling_.grown(patch, {-halo, -halo, -halo}, {halo, halo, halo}),
+                    is_staggered(diffusion), is_local),
+      budget_sum_(problem, patch),
+      target_(std::move(target)) {
+  target_.prefetches = patch.size() > cells_in_cache;
+}
+
+void Sweep::set(const Discretisation& discretisation) {
+  discretisation_ = discretisation;
+  parameters_.set(discretisation);
+}
+
+CompiledPasses& Sweep::passes_for(Purpose purpose, const Update& update) {
+  parameters_.set(update);
+  const Form form{purpose, discretisation_.advection, parameters_.kinds()};
+  if (const auto found = passes_.find(form); found != passes_.end()) return found->second;
+
+  std::vector shapes(window_count, tiling_.shape());
+  std::ranges::copy(coefficients_.shapes(), std::back_inserter(shapes));
+  shapes.resize(array_count, {.stride = {1, tiling_.patch().stride(1), tiling_.patch().stride(2)}});
+  Symbols symbols(problem_, coefficients_, discretisation_, parameters_);
+  constexpr std::array writers{limit_passes, update_passes, equilibrium_passes};
+  const std::vector<Pass> passes = writers.at(static_cast<int>(purpose))(symbols);
+  // The equilibrium is wanted too seldom to repay compiling.
+  const codegen::Target target =
+      purpose == Purpose::equilibrium ? codegen::Target{.isa = target_.isa} : target_;
+  return passes_.emplace(form, compile_passes(symbols.graph, passes, shapes, target)).first->second;
+}
+
+Wavefront& Sweep::wavefront_of(const std::vector<CompiledPasses*>& steps, int parts) {
+  return wavefronts_
+      .try_emplace(steps, tiling_, coefficients_, budget_sum_, steps,
+                   parts * problem_.field_count(), target_)
+      .first->second;
+}
+
+Wavefront& Sweep::wavefront_for(std::span<const Update> updates) {
+  if (updates.empty()) return wavefront_of({&passes_for(Purpose::limit, {})}, 1);
+  std::vector<CompiledPasses*> steps;
+  for (const Update& update : updates) steps.push_back(&passes_for(Purpose::update, update));
+  return wavefront_of(steps, discretisation_.model.parts());
+}
+
+void Sweep::run(Wavefront& wavefront, std::span<const Update> updates, const Neighbourhood& input,
+                double time, const Outputs& outputs) {
+  // The tail ahead of a front is full of denormal numbers, which are slow.
+  [[maybe_unused]] const FlushToZero flush;
+  if (outputs.advances)
+    parameters_.set_weights((*outputs.advances)[0].weight, (*outputs.advances)[1].weight);
+  constexpr Update none;
+  if (updates.empty()) updates = {&none, 1};
+  parameters_.set(updates.front());
+  parameters_.set_times(time, time);
+  wavefront.set_parameters(0, parameters_);
+  for (int step = 1; const Update& update : updates) {
+    parameters_.set(update);
+    parameters_.set_times(time, time + update.dt);
+    wavefront.set_parameters(step++, parameters_);
+    time += update.dt;
+  }
+  wavefront.run(input, outputs);
+}
+
+void Sweep::add_equilibrium(double time, double weight, double* state) {
+  const Update update{.dt = weight};
+  const int parts = discretisation_.model.parts();
+  Neighbourhood input;
+  input.dof = parts * problem_.field_count();
+  input.blocks[Neighbourhood::middle] = {.data = state, .box = tiling_.patch()};
+  // In place, since a cell reads no other.
+  run(wavefront_of({&passes_for(Purpose::equilibrium, update)}, parts), {&update, 1}, input, time,
+      {.slope = state});
+}
+
+}  // namespace pide

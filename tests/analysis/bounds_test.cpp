@@ -1,0 +1,98 @@
+#include <gtest/gtest.h>
+
+#include <random>
+
+#include "analysis/bounded_formula.hpp"
+#include "problems.hpp"
+
+namespace pide {
+namespace {
+
+Problem with_source(const std::string& source, const std::vector<int>& cells = {50}) {
+  Description description = on_grid(cells);
+  description.source = text(source);
+  return parse_problem(description);
+}
+
+Bound slope_of(const std::string& source, const Interval& range,
+               const std::vector<int>& cells = {50}) {
+  const Problem problem = with_source(source, cells);
+  return BoundedSlope(problem, problem.source[0], 0).over(region_of(problem, {range}, {0, 1}));
+}
+
+// Smooth, and with u, x and t several times over.
+std::string random_smooth(std::mt19937& random, int depth) {
+  if (depth == 0) return std::array{"u", "u", "u", "x", "t", "0.7"}[random() % 6];
+  const std::string a = "(" + random_smooth(random, depth - 1) + ")";
+  const std::string b = "(" + random_smooth(random, depth - 1) + ")";
+  return std::array{
+      a + "+" + b,        a + "-" + b,         a + "*" + b,           a + "/(1 + " + b + "^2)",
+      "sin(3*" + a + ")", "exp(-" + a + "^2)", "tanh(" + a + ")*" + b}[random() % 7];
+}
+
+TEST(Bounds, EncloseSampledValuesAndSlopesAndStayCloseToThem) {
+  std::mt19937 random(5);
+  std::uniform_real_distribution<double> fraction(0, 1);
+  for (int trial = 0; trial < 150; ++trial) {
+    const std::string source = "u + " + random_smooth(random, 3);
+    const Problem problem = with_source(source);
+    const Interval range{-2 * fraction(random), 2 * fraction(random)};
+    const Region region = region_of(problem, {range}, {0, 1});
+    BoundedFormula formula(problem, problem.graph, problem.source[0]);
+    const Bound values = formula.over(region, {.of_width = 0.01, .most_splits = 500});
+    const Bound slopes = BoundedSlope(problem, problem.source[0], 0).over(region);
+
+    Interval seen;
+    Interval secants;
+    for (int sample = 0; sample < 1000; ++sample) {
+      Region point;
+      for (int slot = 0; slot <= problem.time_slot(); ++slot)
+        point.push_back(
+            point_in(problem, region, std::clamp(1.2 * fraction(random) - 0.1, 0.0, 1.0))[slot]);
+      const double here = formula.at(point);
+      const double step = point[0].lo < range.middle() ? 1e-6 : -1e-6;
+      point[0] = {point[0].lo + step, point[0].lo + step};
+      seen.include(here);
+      secants.include((formula.at(point) - here) / step);
+    }
+    EXPECT_TRUE(values.outer.contains(seen)) << source;
+    EXPECT_LT(secants.overhang(slopes.outer), 1e-5) << source;
+    EXPECT_LT(slopes.outer.magnitude(), 1.15 * slopes.attained.magnitude()) << source;
+  }
+}
+
+TEST(Bounds, SeeOneCellOfAMillion) {
+  const Bound found =
+      slope_of("u * (1 + 8*exp(-((x - 0.3125)^2 + (y - 0.7005)^2) / 1e-8))", {0, 1}, {1000, 1000});
+  EXPECT_NEAR(found.outer.hi, 9, 1e-9);
+}
+
+TEST(Bounds, PassOverWhatLiesBetweenCells) {
+  EXPECT_EQ(slope_of("u * (1 + 8*(abs(x - 0.5) < 0.005))", {0, 1}).outer, (Interval{1, 1}));
+}
+
+TEST(Bounds, TakeSecantsWhereASlopeIsInfinite) {
+  EXPECT_NEAR(slope_of("sqrt(u)", {0, 1}).outer.hi, std::sqrt(512), 1e-9);
+  EXPECT_NEAR(slope_of("sqrt(u + 1e-14)", {0, 1}).outer.hi, std::sqrt(512), 1e-3);
+  EXPECT_NEAR(slope_of("-3*(u > 0.3)", {0, 1}).outer.lo, -3 * 512, 1e-9);
+}
+
+TEST(Bounds, AreNotRaisedByKinks) {
+  for (const char* source : {"if(u < 0.3, 2*u, 0.3 + u)", "2*min(u, 0.3) - min(u, 0.3) + u"}) {
+    const Interval found = slope_of(source, {0, 1}).outer;
+    EXPECT_NEAR(found.lo, 1, 1e-9) << source;
+    EXPECT_NEAR(found.hi, 2, 1e-9) << source;
+  }
+}
+
+TEST(FirstChange, EndsWhereEnclosuresAlwaysRaiseTheAlarm) {
+  int looks = 0;
+  const auto piece = first_change(0, 1, 0,
+                                  {[&](const Interval& /*piece*/) { return ++looks > 0; },
+                                   [](double /*near*/, double far) { return far >= 0.7; }});
+  EXPECT_EQ(piece.value().second, 0.7);
+  EXPECT_LT(looks, 100'000);
+}
+
+}  // namespace
+}  // namespace pide
