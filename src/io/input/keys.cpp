@@ -19,11 +19,10 @@ constexpr std::array formula_prefixes{"bc_",      "define_", "parabolic_flux_", 
                                       "spacing_", "probe_",  "integral_",       "derived_"};
 constexpr std::array families{"define", "table", "data", "probe", "integral", "derived"};
 
-// The other options that have no underscore to tell them from a name in a formula. Not among them
-// is kernel, which formulas of version 0.1 may use as a name.
+// The other options that have no underscore to tell them from a name in a formula.
 constexpr std::array one_word_keys{"domain",    "fields",  "bounds",   "cfl",  "output",
                                    "overwrite", "restart", "spectrum", "help", "info",
-                                   "version",   "steady",  "geometry", "simd"};
+                                   "version",   "steady",  "geometry", "simd", "kernel"};
 
 // PETSc's limit, with the dash and the final zero.
 constexpr std::size_t max_key_length = 510;

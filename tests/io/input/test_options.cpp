@@ -88,6 +88,7 @@ TEST(OptionsFile, TellsValuesFromKeys) {
   expect_file("-source\n-cfl 1", {{"source", bare}, {"cfl", "1"}});
   expect_file("-initial x -domain -1,1", {{"initial", "x"}, {"domain", "-1,1"}});
   expect_file("-bc wall -ts_dt 1", {{"bc", "wall"}, {"ts_dt", "1"}});
+  expect_file("-source u -kernel compiled", {{"source", "u"}, {"kernel", "compiled"}});
   expect_file("-exact u -source -u", {{"exact", "u"}, {"source", "-u"}});
   expect_file("-flux_x \"u\" -v", {{"flux_x", "u"}, {"v", bare}});
   for (const std::string formula : {"-u", "-u^2", "-k_r", "u - v", "u -v", "u -k_r*v", "1; 0",
