@@ -5,7 +5,6 @@
 //   flips:NAME     the longer writes to a file whose name contains NAME have a wrong bit
 #include <dlfcn.h>
 #include <fcntl.h>
-#include <sys/file.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
@@ -52,10 +51,6 @@ std::string as_stored(int descriptor, const void* data, std::size_t size) {
 
 // NOLINTBEGIN(readability-inconsistent-declaration-parameter-name): libc's names are reserved.
 extern "C" {
-
-int flock(int descriptor, int operation) noexcept {
-  return fault() == "local_locks" ? 0 : original<int(int, int)>("flock")(descriptor, operation);
-}
 
 int fcntl(int descriptor, int command, ...) {
   std::va_list arguments;

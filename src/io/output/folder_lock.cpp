@@ -1,7 +1,6 @@
 #include "io/output/folder_lock.hpp"
 
 #include <fcntl.h>
-#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -32,14 +31,12 @@ bool open_or_create(std::optional<File>& file, const std::filesystem::path& path
   }
 }
 
-// Both kinds, since only fcntl's holds between nodes on GPFS, and pide 0.1 knows only flock. A file
-// system without locks objects in other ways than these.
+// Unlike flock's, fcntl's lock holds between nodes on GPFS. A file system without locks objects in
+// other ways than these.
 bool try_to_lock(const File& file) {
   struct flock whole{};
   whole.l_type = F_WRLCK;
-  if (fcntl(file.descriptor(), F_OFD_SETLK, &whole) != 0 && (errno == EAGAIN || errno == EACCES))
-    return false;
-  return flock(file.descriptor(), LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK;
+  return fcntl(file.descriptor(), F_OFD_SETLK, &whole) == 0 || (errno != EAGAIN && errno != EACCES);
 }
 
 }  // namespace
