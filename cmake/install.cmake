@@ -12,8 +12,6 @@ set_target_properties(pide PROPERTIES VERSION ${PROJECT_VERSION}
 install(TARGETS pide EXPORT pide-targets INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(TARGETS pide_mpi)
 install(PROGRAMS tools/pide-plot TYPE BIN)
-install(DIRECTORY tools/pide_plot DESTINATION share/pide  # where pide-plot looks, from bin/
-        PATTERN __pycache__ EXCLUDE)
 install(DIRECTORY include/pide TYPE INCLUDE)
 install(DIRECTORY examples DESTINATION ${CMAKE_INSTALL_DATADIR}/pide)
 install(DIRECTORY runs/batch/templates/ DESTINATION ${CMAKE_INSTALL_DATADIR}/pide/batch)

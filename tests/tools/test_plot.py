@@ -13,9 +13,9 @@ from matplotlib import cm
 from PIL import Image
 
 TOOLS = Path(__file__).resolve().parents[2] / "tools"
-sys.path.insert(0, str(TOOLS))
+sys.path.append(str(TOOLS.parent / "src" / "python"))  # Plots need no build.
 
-from pide_plot import command, stability  # noqa: E402
+from pide.plot import command, stability  # noqa: E402
 
 
 def make_run(folder, dimension, frames=2, fields=("u",)):
