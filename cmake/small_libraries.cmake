@@ -1,5 +1,5 @@
 # The libraries that a cluster may lack. All that are missing are named in one message.
-# Defines PIDE_FMT and PIDE_YAML, the targets to link.
+# Defines PIDE_FMT, PIDE_UTF8 and PIDE_YAML, the targets to link.
 set(missing "")
 set(missing_debian "")
 set(missing_spack "")
@@ -16,9 +16,9 @@ endmacro()
 
 find_small(LAPACK liblapack-dev openblas "any implementation, such as OpenBLAS or MKL")
 find_small(fmt libfmt-dev fmt "8 or later, github.com/fmtlib/fmt" 8)
-find_small(Iconv libc6-dev libiconv "part of most C libraries, or gnu.org/software/libiconv")
 find_small(nlohmann_json nlohmann-json3-dev nlohmann-json "github.com/nlohmann/json")
 find_small(pegtl tao-pegtl-dev pegtl@3 "version 3, github.com/taocpp/PEGTL" 3)
+find_small(utf8cpp libutfcpp-dev utf8cpp "3.2 or later, github.com/nemtrif/utfcpp")
 find_small(yaml-cpp libyaml-cpp-dev yaml-cpp "0.7 or later, github.com/jbeder/yaml-cpp")
 if(PIDE_BUILD_TESTS)
   find_small(GTest "libgtest-dev libgmock-dev" googletest
@@ -41,6 +41,12 @@ if(fmt_kind STREQUAL STATIC_LIBRARY)
   set(PIDE_FMT fmt::fmt-header-only)
 else()
   set(PIDE_FMT fmt::fmt)
+endif()
+
+if(TARGET utf8cpp::utf8cpp)
+  set(PIDE_UTF8 utf8cpp::utf8cpp)
+else()
+  set(PIDE_UTF8 utf8cpp)  # Before 4.
 endif()
 
 if(TARGET yaml-cpp::yaml-cpp)

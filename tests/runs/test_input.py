@@ -57,10 +57,10 @@ ts:
 
 
 @pytest.mark.parametrize("option, content", [
-    ("options_file", WORD_PROCESSED.replace("\n", "\r\n").encode("utf-16")),
-    ("options_file", WORD_PROCESSED.replace("\n", "\r").replace("\u2212", "-").encode("cp1252")),
+    ("options_file", WORD_PROCESSED.replace("\n", "\r\n").encode()),
+    ("options_file_yaml", f"# Café\n{YAML}".replace("\n", "\r").encode("cp1252")),
     ("options_file_yaml", YAML.encode("utf-8-sig")),
-], ids=["utf-16", "windows-1252", "yaml"])
+], ids=["typographic", "windows-1252", "marked"])
 def test_a_file_gives_the_same_run_however_it_was_saved(solve, tmp_path, earlier, option, content):
     (tmp_path / "case").write_bytes(content)
     np.testing.assert_array_equal(solve({option: tmp_path / "case"}).field(), earlier.field())
@@ -68,11 +68,21 @@ def test_a_file_gives_the_same_run_however_it_was_saved(solve, tmp_path, earlier
 
 def test_a_table_gives_the_same_run_however_it_was_saved(solve, tmp_path):
     (tmp_path / "plain.csv").write_text("0,0\n0.5,0.125\n1.5,2\n")
-    (tmp_path / "sheet.csv").write_text("Core 7;\r\n;\r\ns;k\r\n1,5;2\r\n0,5;0,125\r\n0;0\r\n",
-                                        encoding="utf-16")
+    (tmp_path / "sheet.csv").write_text("Café;\r\n;\r\ns;k [µm²]\r\n1,5;2\r\n0,5;0,125\r\n0;0\r\n",
+                                        encoding="cp1252")
     plain, sheet = (solve(CASE, table_k=tmp_path / name, flux_x="k(u)").field()
                     for name in ("plain.csv", "sheet.csv"))
     np.testing.assert_array_equal(sheet, plain)
+
+
+def test_latin_1_does_not_swap_the_columns_of_a_profile(solve, refusal, tmp_path):
+    profile = tmp_path / "profile.csv"
+    case = CASE | {"fields": "u,v", "initial": None, "initial_file": profile, "flux_x": "u; v",
+                   "diffusion": None}
+    profile.write_text("x,v [°C],u [°C]\n-1,2,1\n1,2,1\n", encoding="cp1252")
+    assert solve(case).field("v") == pytest.approx(2)
+    profile.write_text("x,v\u00a0[°C],u\u00a0[°C]\n-1,2,1\n1,2,1\n", encoding="cp1252")
+    assert "not UTF-8" in refusal(case)
 
 
 @pytest.mark.parametrize("change, words", [

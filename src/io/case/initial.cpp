@@ -12,6 +12,7 @@
 #include "io/input/npy.hpp"
 #include "io/input/strings.hpp"
 #include "io/input/table.hpp"
+#include "io/input/text.hpp"
 #include "io/output/checksum.hpp"
 #include "io/output/frame.hpp"
 #include "problem/evaluator.hpp"
@@ -33,6 +34,13 @@ std::vector<std::size_t> columns_of_fields(const Table& table, const Problem& pr
       }
     }
   };
+  // A name that a lost space or quote hides would leave its field to another column.
+  for (const std::string& heading : header) {
+    const std::string legible = column_name(decoded_part(heading));
+    const auto is_named = [&](const std::string& field) { return lower_case(field) == legible; };
+    if (legible != column_name(heading) && std::ranges::any_of(problem.fields, is_named))
+      require_decoded(heading, name);
+  }
   if (!header.empty()) {
     assign_where([&](auto field, auto column) { return header[column] == problem.fields[field]; });
     assign_where([&](auto field, auto column) {

@@ -9,6 +9,7 @@
 #include "io/case/data_files.hpp"
 #include "io/input/strings.hpp"
 #include "io/input/table.hpp"
+#include "io/input/text.hpp"
 #include "kinetic/stencils.hpp"
 
 namespace pide {
@@ -155,7 +156,8 @@ class ProblemReader {
           return at != std::string::npos && (at == 0 || !is_name_part(text[at - 1]));
         });
       };
-      const auto [first, second] = std::pair{column_name(header[0]), column_name(header[1])};
+      const std::string first = column_name(decoded_part(header[0]));
+      const std::string second = column_name(decoded_part(header[1]));
       if (first == second || is_argument(first) || (first != name && !is_argument(second)))
         continue;
       refuse(

@@ -23,7 +23,9 @@ class Scanner {
       skip_blanks();
       if (!at_any("%!")) {
         while (!at_line_end() && settings.size() <= max_settings) {
+          const std::string_view start = rest_;
           settings.push_back(take_setting());
+          require_decoded(start.substr(0, start.size() - rest_.size()), settings.back().place);
           skip_blanks();
         }
       }
@@ -68,6 +70,7 @@ class Scanner {
   Setting take_setting() {
     const std::string_view key = leading_key(rest_);
     if (key.empty()) {
+      require_decoded(rest_.substr(0, rest_.find_first_of(" \t\n")), place());
       refuse(
           "{}: expected an option such as -key value, but found {}; start a comment with #, "
           "and continue a long line with \\",
@@ -108,11 +111,13 @@ class Scanner {
   // Up to the same quote at the end of a word, so that 'Bob's data' is one value.
   std::string take_quoted(ValueKind kind) {
     const std::string start = place();
+    const std::string_view opened = rest_;
     const char quote = take(1).front();
     std::string value;
     while (true) {
       value += spelled(take(rest_.find_first_of(std::string{quote, '\\', '\n'})), kind);
       if (rest_.empty() || at_any("\n")) {
+        require_decoded(opened.substr(0, opened.size() - rest_.size()), start);
         refuse("{}: the value has no closing {}; add one, or continue the line with \\", start,
                quote);
       }

@@ -64,6 +64,10 @@ class Flattener {
   Flattener(const PlainText& text, std::string name) : text_(&text), name_(std::move(name)) {}
 
   std::vector<Setting> settings() {
+    // Before parsing, since what was replaced may have been a space or a quote.
+    std::size_t number = 0;
+    for (const std::string_view line : split(text_->text(), "\n"))
+      require_decoded(line.substr(0, line.find('#')), fmt::format("{}:{}", name_, ++number));
     try {
       for (const YAML::Node& document : load_documents(text_->text())) add_mapping(document, {});
     } catch (const YAML::Exception& error) {
@@ -93,6 +97,7 @@ class Flattener {
     count(node, 0);
     if (!node.IsScalar()) refuse("{}: expected a single word or number", place(node.Mark()));
     const std::string& value = node.Scalar();
+    require_decoded(value, place(node.Mark()));
     if (kind != ValueKind::path) return PlainText(std::string(trimmed(value))).text();
     const std::string_view text = text_->text();
     const auto start = std::min(static_cast<std::size_t>(node.Mark().pos), text.size());

@@ -68,7 +68,8 @@ bool resembles_row(const Cells& cells, std::size_t width) {
 
 bool holds_units(const Cells& cells) {
   return std::all_of(cells.begin(), cells.end(), [](const std::string& cell) {
-    return cell.empty() || contains("([-", cell.front());
+    const std::string unit = decoded_part(cell);
+    return unit.empty() || contains("([-", unit.front());
   });
 }
 
@@ -120,8 +121,10 @@ class TableParser {
       const Cells cells = cells_of(line);
       return cells.size() == 1 && cell_number(cells.front());
     });
-    if (first == csv_.lines.end())
+    if (first == csv_.lines.end()) {
+      require_decoded_end();
       refuse("{}: found no numbers; separate them by commas, semicolons, tabs or spaces", name_);
+    }
     width_ = 1;
     rows_ = {first, csv_.lines.end()};
     static_cast<void>(read_header({csv_.lines.begin(), first}));
@@ -133,6 +136,7 @@ class TableParser {
       return numeric_width(cells_of(line)) > 0;
     });
     if (first == csv_.lines.end()) {
+      require_decoded_end();
       refuse(
           "{}: found no row of numbers; a table has two or more columns of them, separated by "
           "commas, semicolons, tabs or spaces",
@@ -158,6 +162,20 @@ class TableParser {
     return fmt::format("{}:{}", name_, line.number);
   }
 
+  // Where no numbers were found, the last line should have had some.
+  void require_decoded_end() const {
+    if (!csv_.lines.empty()) require_decoded(csv_.lines.back().text, place(csv_.lines.back()));
+  }
+
+  // Only a note may have lost a character, and not one that may be a number without its minus.
+  void require_decoded_numbers(const CsvLine& row, const Cells& cells, bool with_notes) const {
+    if (is_decoded(row.text)) return;
+    for (std::size_t i = 0; i < cells.size(); ++i) {
+      if (i < width_ || !with_notes || cell_number(decoded_part(cells[i])))
+        require_decoded(cells[i], place(row));
+    }
+  }
+
   // The last line above the numbers, or above their units, if it has a cell for each column.
   [[nodiscard]] Cells read_header(std::span<const CsvLine> lines) const {
     while (!lines.empty()) {
@@ -165,6 +183,7 @@ class TableParser {
       lines = lines.first(lines.size() - 1);
       Cells cells = cells_of(line);
       if (resembles_row(cells, width_)) {
+        require_decoded(line.text, place(line));
         refuse("{}: {} is neither a row of numbers nor a header; correct it, or start it with #",
                place(line), excerpt(line.text));
       }
@@ -191,6 +210,7 @@ class TableParser {
     DecimalMark mark(csv_.separator);
     for (const CsvLine& row : rows) {
       const Cells cells = cells_of(row);
+      require_decoded_numbers(row, cells, with_notes);
       if (cells.size() < width_ || (with_notes ? numeric_width(cells) : cells.size()) > width_) {
         refuse("{}: {} is not a row of {} numbers, as line {} is; correct it, or start it with #",
                place(row), excerpt(row.text), width_ - indent_, rows.front().number);

@@ -1,16 +1,12 @@
 #include "io/input/text.hpp"
 
-#include <iconv.h>
+#include <utf8.h>
 
 #include <algorithm>
 #include <array>
 #include <cerrno>
-#include <cstdint>
 #include <fstream>
-#include <memory>
-#include <optional>
 #include <system_error>
-#include <type_traits>
 #include <utility>
 
 #include "base/fail.hpp"
@@ -19,51 +15,8 @@
 namespace pide {
 namespace {
 
-using namespace std::string_view_literals;
-
-// Converts one encoding to UTF-8.
-class Decoder {
- public:
-  explicit Decoder(const char* encoding) : handle_(open(encoding), iconv_close) {}
-
-  // Nothing if the bytes are not valid in the encoding.
-  std::optional<std::string> operator()(std::string bytes) const {
-    std::string text(3 * bytes.size(), '\0');
-    char* from = bytes.data();
-    char* to = text.data();
-    std::size_t unread = bytes.size();
-    std::size_t room = text.size();
-    iconv(handle_.get(), &from, &unread, &to, &room);
-    if (unread > 0) return std::nullopt;
-    text.resize(text.size() - room);
-    return text;
-  }
-
- private:
-  static iconv_t open(const char* encoding) {
-    iconv_t handle = iconv_open("UTF-8", encoding);
-    if (reinterpret_cast<std::intptr_t>(handle) == -1) {
-      refuse("this system cannot decode {}; save the input as UTF-8", encoding);
-    }
-    return handle;
-  }
-
-  std::unique_ptr<std::remove_pointer_t<iconv_t>, int (*)(iconv_t)> handle_;
-};
-
-// Null for an encoding of single bytes. Without a byte-order mark, UTF-16 shows by the zero bytes
-// of its ASCII characters, which are most of any file of numbers and options.
-const char* wide_encoding(std::string_view bytes) {
-  if (bytes.starts_with("\xff\xfe\0\0"sv)) return "UTF-32LE";
-  if (bytes.starts_with("\0\0\xfe\xff"sv)) return "UTF-32BE";
-  if (bytes.starts_with("\xff\xfe")) return "UTF-16LE";
-  if (bytes.starts_with("\xfe\xff")) return "UTF-16BE";
-  std::array<std::size_t, 2> zeros{};
-  for (std::size_t i = 0; i < bytes.size(); ++i) zeros[i % 2] += bytes[i] == '\0' ? 1 : 0;
-  if (zeros[1] > 4 * zeros[0]) return "UTF-16LE";
-  if (zeros[0] > 4 * zeros[1]) return "UTF-16BE";
-  return nullptr;
-}
+// What stands for bytes that are not UTF-8.
+constexpr std::string_view replacement = "\ufffd";
 
 std::string with_line_feeds(std::string_view text) {
   std::string result;
@@ -74,23 +27,6 @@ std::string with_line_feeds(std::string_view text) {
     previous = c;
   }
   return result;
-}
-
-// Line by line, since a file that went through two editors may hold two encodings.
-std::string decode_lines(std::string_view bytes) {
-  if (std::all_of(bytes.begin(), bytes.end(), is_ascii)) return std::string(bytes);
-  const std::array decoders{Decoder("UTF-8"), Decoder("WINDOWS-1252"), Decoder("ISO-8859-1")};
-  std::string text;
-  for (const std::string_view line : split(bytes, "\n")) {
-    for (const Decoder& decode : decoders) {
-      if (const auto decoded = decode(std::string(line))) {
-        text += *decoded + '\n';
-        break;
-      }
-    }
-  }
-  text.pop_back();
-  return text;
 }
 
 struct Lookalike {
@@ -126,7 +62,7 @@ constexpr auto lookalikes = std::to_array<Lookalike>({
     {"\u200a", " "},
     {"\u3000", " "},
     {"\f", " "},
-    // Invisible: zero-width spaces, direction marks and the soft hyphen
+    // Invisible: zero-width spaces, the byte-order mark, direction marks and the soft hyphen
     {"\u200b", ""},
     {"\u2060", ""},
     {"\ufeff", ""},
@@ -174,10 +110,7 @@ std::string read_file(const std::filesystem::path& path) {
 }
 
 std::string decode_text(std::string_view bytes, const std::string& name) {
-  std::optional<std::string> widened;
-  if (const char* encoding = wide_encoding(bytes)) widened = Decoder(encoding)(std::string(bytes));
-  if (widened) bytes = *widened;
-  if (bytes.starts_with("\ufeff")) bytes.remove_prefix("\ufeff"sv.size());
+  if (contains(bytes, '\0')) refuse("{}: the file is UTF-16 or damaged; save it as UTF-8", name);
   if (bytes.ends_with('\x1a')) bytes.remove_suffix(1);  // The end-of-file mark of DOS.
 
   const std::string text = with_line_feeds(bytes);
@@ -189,12 +122,27 @@ std::string decode_text(std::string_view bytes, const std::string& name) {
         "text or CSV",
         name, 1 + std::count(text.begin(), binary, '\n'), static_cast<int>(*binary));
   }
-  return decode_lines(text);
+  return utf8::replace_invalid(text);
+}
+
+bool is_decoded(std::string_view text) { return text.find(replacement) == std::string_view::npos; }
+
+void require_decoded(std::string_view text, const std::string& place) {
+  if (is_decoded(text)) return;
+  refuse("{}: {} has a character that is not UTF-8, shown as {}; save the file as UTF-8", place,
+         excerpt(trimmed(text)), replacement);
+}
+
+std::string decoded_part(std::string_view text) {
+  std::string part(text);
+  for (std::size_t at = 0; (at = part.find(replacement, at)) != std::string::npos;)
+    part.replace(at, replacement.size(), replacement.size(), ' ');
+  return std::string(trimmed(part));
 }
 
 bool is_plain_text(std::string_view bytes) {
-  return std::none_of(bytes.begin(), bytes.end(), is_control) &&
-         PlainText(decode_text(bytes, "")).text() == bytes;
+  return std::none_of(bytes.begin(), bytes.end(), is_control) && utf8::is_valid(bytes) &&
+         is_decoded(bytes) && PlainText(std::string(bytes)).text() == bytes;
 }
 
 PlainText::PlainText(std::string typed) : typed_(std::move(typed)) {

@@ -1,4 +1,4 @@
-// From the bytes of a file, however it was saved, to text that parsers can trust.
+// From the bytes of a file to text that parsers can trust.
 #pragma once
 
 #include <cstddef>
@@ -22,8 +22,17 @@ using FileReader = std::function<std::string(const std::filesystem::path&)>;
 /// The bytes of a file or pipe. Refuses a missing file, a folder, and more than max_file_bytes.
 [[nodiscard]] std::string read_file(const std::filesystem::path& path);
 
-/// UTF-8 with LF line ends and no byte-order mark, from UTF-8, UTF-16, UTF-32 or Windows-1252.
+/// UTF-8 with LF line ends. Other bytes become U+FFFD, which is harmless in a comment or a title.
 [[nodiscard]] std::string decode_text(std::string_view bytes, const std::string& name);
+
+/// False if decode_text() has replaced a part of this text.
+[[nodiscard]] bool is_decoded(std::string_view text);
+
+/// For text whose every character matters: refuses it unless is_decoded().
+void require_decoded(std::string_view text, const std::string& place);
+
+/// Trimmed, with blanks for what was replaced: that may have been a space, a quote or a minus.
+[[nodiscard]] std::string decoded_part(std::string_view text);
 
 /// True if these bytes, written on one line of a file, are read back unchanged.
 [[nodiscard]] bool is_plain_text(std::string_view bytes);

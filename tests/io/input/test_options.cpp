@@ -50,27 +50,35 @@ void refuses_arguments(const Words& arguments, Parts parts, const Files& files =
   expect_refusal([&] { parsed(arguments, files); }, parts);
 }
 
-std::string utf16(std::u16string_view text, bool big_endian) {
-  std::string bytes;
-  for (const char16_t unit : text) {
-    const auto high = static_cast<char>(unit / 256);
-    const auto low = static_cast<char>(unit % 256);
-    bytes += big_endian ? std::string{high, low} : std::string{low, high};
-  }
-  return bytes;
-}
-
-TEST(OptionsFile, ReadsEveryEncodingAlike) {
+TEST(OptionsFile, ReadsUtf8HoweverItWasSaved) {
   const Values expected{{"output", "café"}, {"source", "-u"}};
   expect_file("\ufeff-output café\r\n-source -u\r\n", expected);
-  expect_file("-output caf\xe9\r-source \x93\x96u\x94\r\x1a", expected);
-  expect_file("-output caf\xe9\n\u2013source\u00a0\u2018\u2212u\u2019\u200b", expected);
-  for (const bool big_endian : {false, true}) {
-    expect_file(utf16(u"\ufeff-output café\r\n-source \u2212u", big_endian), expected);
-    expect_file(utf16(u"-output café\r\n-source \u2212u", big_endian), expected);
+  expect_file("-output café\r-source \u201c\u2013u\u201d\r\x1a", expected);
+  expect_file("-output café\n\u2013source\u00a0\u2018\u2212u\u2019\u200b", expected);
+}
+
+TEST(OptionsFile, IgnoresLatin1InComments) {
+  // Each of these starts a sequence of UTF-8 that the end of the line or file cuts short.
+  for (const std::string letter : {"\xc4", "\xe9", "\xf6", "\xe9\xb0"}) {
+    expect_file("% " + letter + "\n-cfl 1 # " + letter, {{"cfl", "1"}});
+    expect_yaml("# " + letter + "\ncfl: 1 # " + letter, {{"cfl", "1"}});
   }
+}
+
+TEST(OptionsFile, RefusesOtherEncodingsWhereTheyMatter) {
+  for (const std::string line : {"-source \x96u", "\x96source u", "-source\xa0u", "-output caf\xe9",
+                                 "-source \"u\x94", "-define_\xb5 1", "-restart \x96help"}) {
+    refuses_file("-cfl 1\n" + line, {"case.opts:2", "not UTF-8"});
+  }
+  for (const std::string line : {"source: \x96u", "source:\xa0u", "output: run#\xe9"})
+    refuses_yaml("cfl: 1\n" + line + "\nbc: wall", {"case.yaml:2", "not UTF-8"});
+  for (const std::string& bytes : {"\xff\xfe-\0h\0"s, "\0-\0h"s, "-cfl 1\0\0\0\0"s})
+    refuses_file(bytes, {"case.opts", "UTF-16 or damaged; save it as UTF-8"});
   refuses_file("-cfl 1\nPK\3\4", {"case.opts:2", "not text"});
-  refuses_file("-cfl 1\0\0\0\0"s, {"case.opts:1", "damaged"});
+}
+
+TEST(OptionsFile, ReadsTheEscapedBytesOfAStoredFile) {
+  expect_file("-output $'caf\\xe9'", {{"output", "caf\xe9"}});
 }
 
 TEST(OptionsFile, ReadsEverySpellingOfAnOptionAlike) {
@@ -209,10 +217,10 @@ TEST(Yaml, RefusesWithTheLine) {
 }
 
 TEST(Format, RoundTripsAnyValue) {
-  const Words pieces{" ", "\t",   "\n",  "\r",     "\0"s,    "\"",     "'",    "\\",    "#",
-                     "$", "%",    "!",   "&",      "<",      "=",      ":",    ",",     "-",
-                     "u", "-cfl", "inf", "x41",    "1",      "é",      "/",    "$'",    "\f",
-                     ";", "--",   "_",   "\u201c", "\u2212", "\u00a0", "\xe9", "\ufeff"};
+  const Words pieces{" ", "\t",   "\n",  "\r",     "\0"s,    "\"",     "'",    "\\",     "#",
+                     "$", "%",    "!",   "&",      "<",      "=",      ":",    ",",      "-",
+                     "u", "-cfl", "inf", "x41",    "1",      "é",      "/",    "$'",     "\f",
+                     ";", "--",   "_",   "\u201c", "\u2212", "\u00a0", "\xe9", "\ufeff", "\ufffd"};
   const Words keys{"cfl", "source", "output", "define_Xi", "table_k", "restart", "define_a-b"};
   std::mt19937 random(1);
   for (int trial = 0; trial < 2000; ++trial) {

@@ -29,12 +29,28 @@ TEST(Table, FindsTheSeparatorAndTheDecimalMark) {
 
 TEST(Table, TellsTitlesFromHeaders) {
   expect_table("Core 7, run 2\nT,20\n\ns,k\n(-),[mD]\n0,-1.25\n0.5,2", {"s", "k"});
-  expect_table("\"s, \"\"wet\"\"\";\xb5\n0;-1,25\n0,5;2", {"s, \"wet\"", "µ"});
+  expect_table("\"s, \"\"wet\"\"\";µ\n0;-1,25\n0,5;2", {"s, \"wet\"", "µ"});
   expect_table("Core 7,\n0,-1.25\n0.5,2", {});
   expect_table("water saturation k\n0 -1.25\n0.5 2", {});
   expect_table("s,k,note\n0,-1.25,dry\n0.5,2,", {"s", "k"});
   expect_table("x1,x2\n0,-1.25\n0.5,2", {"x1", "x2"});
   expect_table(",s,k\n0,0.5,2\n1,0,-1.25", {"s", "k"});
+}
+
+TEST(Table, IgnoresLatin1InTitlesUnitsAndNotes) {
+  expect_table("Carott\xe9\ns,k\n\x96,[\xb5m\xb2]\n0,-1.25\n0.5,2 # mouill\xe9", {"s", "k"});
+  expect_table(
+      "s,k [\xb5m],note\n0,-1.25,s\xe9"
+      "ch\xe9\n0.5,2,",
+      {"s", "k [\ufffdm]"});
+}
+
+TEST(Table, RefusesLatin1InNumbers) {
+  refuses("0,\x96.5\n1,2\n2,3", {"k.csv:1", "not UTF-8"});
+  refuses("0,1\n1,\x96.5\n2,3", {"k.csv:2", "not UTF-8"});
+  refuses("0,1\n1,2\xa0", {"k.csv:2", "not UTF-8"});
+  refuses("0,\x96.5\n1,\x96.7", {"k.csv:2", "not UTF-8"});
+  refuses("x,u,v\n0,1,\x96.5\n1,2,\x96.7", {"k.csv:2", "not UTF-8"});  // Not a column of notes.
 }
 
 TEST(Table, KeepsAllColumns) {
