@@ -85,6 +85,12 @@ def test_latin_1_does_not_swap_the_columns_of_a_profile(solve, refusal, tmp_path
     assert "not UTF-8" in refusal(case)
 
 
+def test_a_profile_with_x_last_is_refused_whatever_its_units(refusal, tmp_path):
+    (tmp_path / "profile.csv").write_text("U [m/s],x [m]\n-2,-1\n2,1\n")
+    case = CASE | {"initial": None, "initial_file": tmp_path / "profile.csv"}
+    assert "put x there" in refusal(case)
+
+
 @pytest.mark.parametrize("change, words", [
     ({"difusion": "u"}, ["-difusion", "-diffusion"]),
     ({"ts_max_tme": 1}, ["-ts_max_tme", "-ts_max_time"]),

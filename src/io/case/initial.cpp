@@ -56,12 +56,24 @@ std::vector<std::size_t> columns_of_fields(const Table& table, const Problem& pr
   return columns;
 }
 
+// In another case or with a unit, a name could also be the position's: r beside a field R.
+bool starts_with_field(const std::vector<std::string>& header, const Problem& problem) {
+  const auto name_in = [](const std::string& heading) {
+    return column_name(decoded_part(heading));
+  };
+  const std::string first = name_in(header.front());
+  const bool x_is_later = first != "x" && std::ranges::count(header, "x", name_in) > 0;
+  return std::ranges::any_of(problem.fields, [&](const std::string& field) {
+    return field == header.front() || (x_is_later && lower_case(field) == first);
+  });
+}
+
 // Linear between the points. These may be the centres of a coarser grid, and so stop just short.
 void interpolate_profile(const Table& table, const std::string& name, const Problem& problem,
                          const Box& patch, std::span<double> values) {
   const Mesh& mesh = problem.mesh;
   const std::vector<double>& x = table.columns.front();
-  if (!table.header.empty() && std::ranges::count(problem.fields, table.header.front()) > 0)
+  if (!table.header.empty() && starts_with_field(table.header, problem))
     refuse("{} has {} in its first column; put x there", name, table.header.front());
   const auto slack = [&](double interval) {
     return std::max(mesh.widest(0),

@@ -245,8 +245,10 @@ class TableParser {
                place(rows[i]), x[i], rows[i - 1].number);
       }
       if ((x[i] < x[i - 1]) != descending) {
-        refuse("{}: {} after {} is out of order; sort the rows by the first column", place(rows[i]),
-               x[i], x[i - 1]);
+        refuse(
+            "{}: {} after {} is out of order; put the argument or x in the first column, and sort "
+            "the rows by it",
+            place(rows[i]), x[i], x[i - 1]);
       }
     }
     if (!descending) return;
