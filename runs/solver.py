@@ -87,6 +87,12 @@ class Result:
         return self.summary["fields"][name][key]
 
 
+def launch(words: list[str], variables: Mapping[str, str],
+           timeout: Optional[float]) -> subprocess.CompletedProcess[str]:
+    return subprocess.run(words, env=variables, stdin=subprocess.DEVNULL, capture_output=True,
+                          text=True, errors="replace", timeout=timeout)
+
+
 def solve(folder: Path, options: Options, ranks: int = 1, *, expect: Optional[int] = 0,
           extra: Sequence[str] = (), timed: bool = False, build: Optional[Path] = None,
           timeout: Optional[float] = None) -> Result:
@@ -94,9 +100,8 @@ def solve(folder: Path, options: Options, ranks: int = 1, *, expect: Optional[in
     frames = {} if "output_times" in options else {"output_frames": 1}
     words = [*command({"output": folder, **frames, **options}, ranks, build), *extra]
     # All ranks refuse together, so mpirun need not give them a second to end.
-    haste = {"OMPI_MCA_odls_base_sigkill_timeout": "0"} if expect == 2 else {}
-    done = subprocess.run(words, env=environment(timed) | haste, stdin=subprocess.DEVNULL,
-                          capture_output=True, text=True, errors="replace", timeout=timeout)
+    haste = {"OMPI_MCA_odls_base_sigkill_timeout": "0"} if expect == 2 and ranks > 1 else {}
+    done = launch(words, environment(timed) | haste, timeout)
     if expect is not None and done.returncode != expect:
         raise RuntimeError(f"exit code {done.returncode} from {' '.join(words)}\n"
                            f"{done.stdout}{done.stderr}")

@@ -4,6 +4,22 @@ from pathlib import Path
 import pytest
 
 import solver
+from server import Server, launch_process
+
+
+@pytest.fixture(scope="session", autouse=True)
+def server():
+    server = Server()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(solver, "launch", server.launch)
+        yield server
+    server.stop()
+
+
+@pytest.fixture
+def own_process(monkeypatch):
+    """Each run gets a new process, as one must whose peak memory is measured."""
+    monkeypatch.setattr(solver, "launch", launch_process)
 
 
 @pytest.fixture

@@ -88,7 +88,7 @@ def test_a_grid_too_large_is_refused_before_it_is_set_up(tmp_path):
     {"kinetic_epsilon": 1e-12, "ts_projective_type": "prkc"},
     {"kinetic_epsilon": 1e-3}, {"kinetic_epsilon": 0, "da_processors_x": 2},
 ], ids=str)
-def test_the_estimate_of_memory_is_close(solve, options):
+def test_the_estimate_of_memory_is_close(solve, own_process, options):
     ranks = options.get("da_processors_x", 1)
     case = PLANE | {"diffusion": "1e-3*u", "ts_max_steps": 2} | options
     small = solve(case, ranks=ranks)
@@ -104,7 +104,7 @@ def test_the_estimate_of_memory_is_close(solve, options):
     ((500, 500), {"diffusion": None, "source": "-u"}),
     ((100_000,), {"fields": "u,v", "source": "v - u; u - v", "flux_x": "u; v", "initial": "x; 1",
                   "diffusion": "u; v"})], ids=str)
-def test_the_estimate_of_memory_is_close_for_implicit_steps(solve, cells, options):
+def test_the_estimate_of_memory_is_close_for_implicit_steps(solve, own_process, cells, options):
     case = {"domain": ",".join(["0,1"] * len(cells)), "flux_x": "u", "diffusion": "1e-3*u",
             "initial": "sin(x)", "bc": "outflow", "ts_max_time": 1, "ts_type": "arkimex",
             "ts_dt": 1e-3, "ts_max_steps": 1} | options
