@@ -61,13 +61,15 @@ BoundedSlope::BoundedSlope(const Problem& problem, formula::Graph graph, Expr fo
       first_kink_(add_slope_and_breaks(graph, formula, field, outputs_)),
       slope_(graph, outputs_) {}
 
-const Bound& BoundedSlope::over(const Region& region, double jump_width) {
-  std::vector<Interval> asked{{0, first_kink_ > 1 ? jump_width : 0}};
+const Bound& BoundedSlope::over(const Region& region, double jump_width, double price) {
+  std::vector<Interval> asked{{price, first_kink_ > 1 ? jump_width : 0}};
   for (const int slot : slope_.slots()) asked.push_back(region[slot]);
   if (asked == asked_) return bound_;
   asked_ = std::move(asked);
   const double piece = 1.01 * region[field_].width() / pieces;
-  return bound_ = branch_and_bound(*problem_, region, slope_.slots(), slope_precision,
+  Precision precision = slope_precision;
+  precision.price = price;
+  return bound_ = branch_and_bound(*problem_, region, slope_.slots(), precision,
                                    [&](const Region& part, Interval& attained) {
                                      return examine(part, piece, jump_width, attained);
                                    });

@@ -30,8 +30,9 @@ class BoundedSlope {
  public:
   BoundedSlope(const Problem& problem, formula::Expr formula, int field);
 
-  /// To 0.4% of its magnitude. A jump counts as spread over `jump_width` at least.
-  [[nodiscard]] const Bound& over(const Region& region, double jump_width = 0);
+  /// To 0.4% of its magnitude, or as the `price` of a split allows. A jump counts as spread over
+  /// `jump_width` at least.
+  [[nodiscard]] const Bound& over(const Region& region, double jump_width = 0, double price = 0);
 
  private:
   BoundedSlope(const Problem& problem, formula::Graph graph, formula::Expr formula, int field);

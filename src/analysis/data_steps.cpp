@@ -95,8 +95,8 @@ void ForcingTerm::examine_next(double time) {
     if (step == 0 && std::ranges::all_of(std::array{0.0, 0.75, 0.25, 0.5}, is_singular))
       step = std::min(width / steps_per_piece, step_of_operands(times));
     if (step * steps_per_piece >= width) {
-      if (moving_) step = std::min(step, kinked_step * moving_->time_between_jumps(times));
-      return pieces_.push_back({times, step});
+      const double most = moving_ ? kinked_step * moving_->time_between_jumps(times) : infinity;
+      return pieces_.push_back({times, std::min(step, most), most});
     }
   }
   unexamined_.push_back({times.middle(), times.hi});
@@ -136,18 +136,18 @@ double ForcingTerm::step_of_operands(const Interval& times) {
   return step;
 }
 
-DataSteps::DataSteps(Problem problem, Ranges ranges, const Interval& span, double refinement)
-    : problem_(std::move(problem)), refinement_(refinement) {
+DataSteps::DataSteps(Problem problem, Ranges ranges, const Interval& span)
+    : problem_(std::move(problem)) {
   for (Interval& range : ranges) range.hi = range.lo + range.scale();
   for (const auto& [datum, side] : problem_.data_in_time())
     ForcingTerm::split(problem_, datum, datum, region_of(problem_, ranges, span, side), terms_);
 }
 
-double DataSteps::operator()(double time, double longest) {
+double DataSteps::operator()(double time, double longest, double refinement) {
   for (ForcingTerm& term : terms_) {
     for (std::size_t i = 0; term.piece(time, i).times.lo < time + longest; ++i) {
-      const auto& [times, step] = term.piece(time, i);
-      longest = std::min(longest, std::max(refinement_ * step, times.lo - time));
+      const auto& [times, step, most] = term.piece(time, i);
+      longest = std::min(longest, std::max(std::min(refinement * step, most), times.lo - time));
     }
   }
   return longest;

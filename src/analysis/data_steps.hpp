@@ -17,6 +17,7 @@ class ForcingTerm {
   struct Piece {
     Interval times;
     double step;
+    double longest = infinity;  ///< However loose the tolerance.
   };
 
   /// One for each term of a sum within a datum, so that a large one hides no small one.
@@ -50,18 +51,18 @@ class ForcingTerm {
 
 class DataSteps {
  public:
-  /// `refinement` scales the steps; at 1 there are some 50 to the period of a sine.
-  DataSteps(Problem problem, Ranges ranges, const Interval& span, double refinement);
+  DataSteps(Problem problem, Ranges ranges, const Interval& span);
   DataSteps(const DataSteps&) = delete;
   DataSteps& operator=(const DataSteps&) = delete;
   ~DataSteps() = default;
 
-  /// The longest step from `time`, up to `longest`. Times must not go back.
-  [[nodiscard]] double operator()(double time, double longest);
+  /// The longest step from `time`, up to `longest`. Times must not go back. `refinement` scales
+  /// the steps; at 1 there are some 50 to the period of a sine.
+  [[nodiscard]] double operator()(double time, double longest, double refinement = 1);
 
  private:
   Problem problem_;
-  double refinement_;
+
   std::vector<ForcingTerm> terms_;
 };
 

@@ -11,19 +11,27 @@ extern "C" void dgeev_(const char* left, const char* right, const int* n, double
                        const int* left_stride, double* right_vectors, const int* right_stride,
                        double* work, const int* work_size, int* info, std::size_t, std::size_t);
 
+// NOLINTNEXTLINE(readability-identifier-naming)
+extern "C" void dgesv_(const int* n, const int* sides, double* matrix, const int* stride,
+                       int* pivots, double* right, const int* right_stride, int* info);
+
 namespace pide {
 namespace {
 
 // Divides by the largest row sum, which it returns.
-double normalise(std::span<double> matrix, int n) {
-  double norm = 0;
+Batch normalise(std::span<Batch> matrix, int n) {
+  Batch norm{};
   for (int i = 0; i < n; ++i) {
-    double sum = 0;
-    for (int j = 0; j < n; ++j) sum += std::abs(matrix[i * n + j]);
-    norm = std::max(norm, sum);
+    Batch sum{};
+    for (const Batch& entry : matrix.subspan(i * n, n)) {
+      for (int b = 0; b < radius_batch; ++b) sum[b] += std::abs(entry[b]);
+    }
+    for (int b = 0; b < radius_batch; ++b) norm[b] = norm[b] > sum[b] ? norm[b] : sum[b];
   }
-  if (norm > 0) {
-    for (double& entry : matrix) entry /= norm;
+  Batch inverse{};
+  for (int b = 0; b < radius_batch; ++b) inverse[b] = 1 / (norm[b] + 1e-300);
+  for (Batch& entry : matrix) {
+    for (int b = 0; b < radius_batch; ++b) entry[b] *= inverse[b];
   }
   return norm;
 }
@@ -49,26 +57,36 @@ std::vector<std::complex<double>> eigenvalues(std::vector<double> matrix, int n)
   return result;
 }
 
-double spectral_radius(std::span<const double> matrix, int n, std::span<double> work) {
-  // ρ ≤ ‖J^p‖^(1/p) for every p (Gelfand). Squaring five times leaves little of the norm's slack.
+bool solve_in_place(std::span<double> matrix, std::span<double> right) {
+  const int one = 1;
+  const auto n = static_cast<int>(right.size());
+  std::vector<int> pivots(n);
+  int info = 0;
+  dgesv_(&n, &one, matrix.data(), &n, pivots.data(), right.data(), &n, &info);
+  return info == 0 && std::ranges::all_of(right, [](double value) { return std::isfinite(value); });
+}
+
+// ρ ≤ ‖J^p‖^(1/p) for every p (Gelfand). Squaring five times leaves little of the norm's slack.
+Batch spectral_radii(std::span<Batch> matrices, int n, std::span<Batch> work) {
   constexpr int squarings = 5;
-  std::span<double> power = work.first(matrix.size());
-  std::span<double> square = work.last(matrix.size());
-  std::ranges::copy(matrix, power.begin());
-  const double norm = normalise(power, n);
-  double shrinkage = 1;
+  std::array<Batch, squarings + 1> norms{normalise(matrices, n)};
   for (int p = 1; p <= squarings; ++p) {
-    std::ranges::fill(square, 0);
-    for (int i = 0; i < n; ++i) {
+    for (int i = 0; i < n * n; ++i) {
+      Batch sum{};
       for (int k = 0; k < n; ++k) {
-        for (int j = 0; j < n; ++j) square[i * n + j] += power[i * n + k] * power[k * n + j];
+        for (int b = 0; b < radius_batch; ++b)
+          sum[b] += matrices[i / n * n + k][b] * matrices[k * n + i % n][b];
       }
+      work[i] = sum;
     }
-    shrinkage = shrinkage * shrinkage * normalise(square, n);
-    std::swap(power, square);
+    norms[p] = normalise(work, n);
+    std::swap(matrices, work);
   }
-  for (int p = 0; p < squarings; ++p) shrinkage = std::sqrt(shrinkage);
-  return norm * shrinkage;
+  Batch radii = norms[squarings];
+  for (int p = squarings - 1; p >= 0; --p) {
+    for (int b = 0; b < radius_batch; ++b) radii[b] = norms[p][b] * std::sqrt(radii[b]);
+  }
+  return radii;
 }
 
 }  // namespace pide

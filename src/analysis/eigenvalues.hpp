@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <complex>
 #include <span>
 #include <vector>
@@ -9,7 +10,13 @@ namespace pide {
 /// All eigenvalues of an n × n matrix, by LAPACK.
 [[nodiscard]] std::vector<std::complex<double>> eigenvalues(std::vector<double> matrix, int n);
 
-/// An upper bound, from the norm of a high power. `work` holds 2n² values.
-[[nodiscard]] double spectral_radius(std::span<const double> matrix, int n, std::span<double> work);
+/// Solves a system whose matrix comes column by column. Returns whether the solution is finite.
+[[nodiscard]] bool solve_in_place(std::span<double> matrix, std::span<double> right);
+
+/// Upper bounds for some n × n matrices at once, from the norm of a high power. `matrices` has that
+/// many values for each entry, row by row, and is overwritten.
+inline constexpr int radius_batch = 8;
+using Batch = std::array<double, radius_batch>;
+[[nodiscard]] Batch spectral_radii(std::span<Batch> matrices, int n, std::span<Batch> work);
 
 }  // namespace pide

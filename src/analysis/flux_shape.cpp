@@ -47,7 +47,8 @@ FluxAnalysis::Curve::Curve(Problem& problem, Expr value, int field)
     : field_(field),
       value_(problem, problem.graph, value),
       slope_(problem, problem.graph, formula::derivative(problem.graph, value, field)),
-      jumps_(problem.graph, formula::jumps_in(problem.graph, {&value, 1})) {}
+      jumps_(problem.graph, formula::jumps_in(problem.graph, {&value, 1})),
+      admissible_(problem.bounds.empty() ? whole_line : problem.bounds[field]) {}
 
 void FluxAnalysis::Curve::restrict_to(const Region& region) {
   region_ = region;
@@ -59,15 +60,27 @@ double FluxAnalysis::Curve::at(double u) {
   return value_.at(region_);
 }
 
+// The search is costly, so it covers a wider range, and is kept.
+Extrema FluxAnalysis::Curve::extrema() {
+  const Interval wider = intersection(rounded_outward(range_), admissible_);
+  if (std::exchange(searched_, wider) != wider) found_ = search(wider);
+  Extrema within{.rises_first = found_.rises_first};
+  for (const auto& point : found_.points) {
+    if (point.u < range_.lo) within.rises_first = !within.rises_first;
+    if (range_.contains(point.u)) within.points.push_back(point);
+  }
+  return within;
+}
+
 // In turn the first place where it falls and the first where it rises again, by more than
 // round-off.
-Extrema FluxAnalysis::Curve::extrema() {
+Extrema FluxAnalysis::Curve::search(const Interval& range) {
   Interval size{0, 0};
   for (const double fraction : {0.0, 0.3, 0.7, 1.0}) {
-    if (const double value = at(range_.at(fraction)); std::isfinite(value)) size.include(value);
+    if (const double value = at(range.at(fraction)); std::isfinite(value)) size.include(value);
   }
   const double noise = 1e-13 * size.magnitude();
-  const double resolution = 1e-6 * range_.width();
+  const double resolution = 1e-6 * range.width();
   const auto next_move = [&](double from, double sense) {
     const auto is_possible = [&](const Interval& u) {
       region_[field_] = u;
@@ -79,16 +92,16 @@ Extrema FluxAnalysis::Curve::extrema() {
     const auto is_seen = [&](double near, double far) {
       return sense * (at(far) - at(near)) > noise;
     };
-    const auto piece = first_change(from, range_.hi, resolution, {is_possible, is_seen});
+    const auto piece = first_change(from, range.hi, resolution, {is_possible, is_seen});
     return piece ? piece->first : infinity;
   };
-  const double rise = next_move(range_.lo, 1);
-  const double fall = next_move(range_.lo, -1);
+  const double rise = next_move(range.lo, 1);
+  const double fall = next_move(range.lo, -1);
   Extrema found{.rises_first = rise <= fall};
   double sense = found.rises_first ? 1 : -1;
   for (double u = std::max(rise, fall); u < infinity; sense = -sense) {
     found.points.push_back({u, at(u)});
-    u = next_move(std::min(u + resolution / 2, range_.hi), sense);
+    u = next_move(std::min(u + resolution / 2, range.hi), sense);
   }
   return found;
 }

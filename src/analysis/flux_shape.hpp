@@ -62,8 +62,8 @@ using FluxShapes = std::vector<std::array<FluxShape, max_dimension>>;
 
 class FluxAnalysis {
  public:
-  /// The problem's terms must not be extended past -bounds yet. Sonic points are found only if the
-  /// model `splits` the fluxes at them; then a flux that cannot be split is refused.
+  /// Sonic points are found only if the model `splits` the fluxes at them; then a flux that cannot
+  /// be split is refused.
   FluxAnalysis(const Problem& problem, const Interval& span, bool splits);
   FluxAnalysis(const FluxAnalysis&) = delete;
   FluxAnalysis& operator=(const FluxAnalysis&) = delete;
@@ -85,6 +85,7 @@ class FluxAnalysis {
 
    private:
     [[nodiscard]] double at(double u);
+    [[nodiscard]] Extrema search(const Interval& range);
 
     int field_;
     BoundedFormula value_;
@@ -92,6 +93,9 @@ class FluxAnalysis {
     formula::IntervalProgram jumps_;
     Region region_;
     Interval range_;
+    Interval admissible_;
+    Interval searched_;
+    Extrema found_;
   };
   template <class Part>
   struct OfFlux {

@@ -33,7 +33,7 @@ double first_jump(formula::IntervalProgram& jumps, Region place, double from, do
                       place.back() = times;
                       return varies(jumps, place) || values_at(times.lo) != before;
                     },
-                    [&](double /*near*/, double far) { return values_at(far) != before; }});
+                    [&](double /*near*/, double end) { return values_at(end) != before; }});
   return piece ? piece->second : infinity;
 }
 

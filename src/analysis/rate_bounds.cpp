@@ -30,7 +30,8 @@ RateBounds::RateBounds(const Problem& problem) : problem_(problem) {
   for (int field = 0; field < problem.field_count(); ++field) {
     for (const auto& [kind, axis, formulas] : terms)
       diagonals_.push_back({kind, axis, field, {problem, formulas[field], field}});
-    if (!problem.storage.empty()) capacities_.emplace_back(problem, field);
+    if (problem.has_storage() && !(problem.is_elliptic(field) && problem.splits()))
+      capacities_.emplace_back(problem, field);
     for (const Side side : problem.sides()) {
       for (int owner = 0; const auto& [kind, g] : problem.boundaries[side.number()]) {
         const bool is_own = owner++ == field;
@@ -44,20 +45,22 @@ RateBounds::RateBounds(const Problem& problem) : problem_(problem) {
       const formula::Expr source = problem.source[field];
       const formula::Expr diffusion = problem.diffusion[other];
       if (other != field && graph.depends_on(source, other) && graph.depends_on(diffusion, field))
-        waves_.push_back({{{problem, source, other}, {problem, diffusion, field}}});
+        waves_.push_back({{problem, source, other},
+                          {problem, diffusion, field},
+                          !problem.diffuses(field, 0) && !problem.diffuses(other, 0)});
     }
   }
 }
 
-Rates RateBounds::over(const Ranges& ranges, const Interval& times,
-                       std::span<const double> scales) {
+Rates RateBounds::over(const Ranges& ranges, const Interval& times, std::span<const double> scales,
+                       double price) {
   const Ranges seen = problem_.evaluated_ranges(ranges);
   const Region region = region_of(problem_, seen, times);
   Rates rates;
   for (CapacityBounds& capacity : capacities_) rates.capacity.include(capacity.over(region));
   for (auto& [kind, axis, field, slope] : diagonals_) {
     const bool chatters = kind == Term::Kind::source && !scales.empty();
-    const Bound& found = slope.over(region, chatters ? jump_width * scales[field] : 0);
+    const Bound& found = slope.over(region, chatters ? jump_width * scales[field] : 0, price);
     if (found.outer.empty()) continue;
     if (kind == Term::Kind::flux) {
       rates.speed[axis].include(speeds_in(found));
@@ -74,15 +77,16 @@ Rates RateBounds::over(const Ranges& ranges, const Interval& times,
   };
   const Mesh& mesh = problem_.mesh;
   for (auto& [side, slope, is_balanced] : laws_) {
-    const Bound& found = slope.over(region_of(problem_, seen, times, side));
+    const Bound& found = slope.over(region_of(problem_, seen, times, side), 0, price);
     // The law sees an extrapolated value, which weighs the edge cell by 3/2. One that a balance
     // restrains is no faster than the half cell's diffusion.
     const double speed = 1.5 * (is_balanced ? std::max(found.outer.hi, 0.0) : magnitude(found));
     rates.boundary = std::max(rates.boundary, speed * mesh.area_per_volume(side.axis, side.upper));
   }
-  for (auto& [source, diffusion] : waves_) {
+  for (auto& [source, diffusion, is_undamped] : waves_) {
     const double speed =
         std::sqrt(magnitude(source.over(region)) * magnitude(diffusion.over(region)));
+    if (is_undamped && speed > 0) rates.dispersion = 1;
     for (int axis = 0; axis < mesh.dimension; ++axis)
       rates.reaction += highest_frequency * speed / mesh.spacing(axis);
   }

@@ -13,12 +13,12 @@ namespace pide {
 /// values would not do: a Buckley-Leverett jump from 1 to 0 has A' = 0 on both sides.
 class RateBounds {
  public:
-  /// The problem's terms must not be extended past -bounds yet.
   explicit RateBounds(const Problem& problem);
 
-  /// In all cells. `scales`, if given, are the widest that the ranges have been.
+  /// In all cells. `scales`, if given, are the widest that the ranges have been. For `price`, see
+  /// Precision.
   [[nodiscard]] Rates over(const Ranges& ranges, const Interval& times,
-                           std::span<const double> scales = {});
+                           std::span<const double> scales = {}, double price = 0);
 
  private:
   struct Diagonal {
@@ -33,12 +33,18 @@ class RateBounds {
     bool is_balanced;
   };
 
+  /// ∂S_i/∂u_k and ∂B_k/∂u_i, which make a wave equation.
+  struct Wave {
+    BoundedSlope source;
+    BoundedSlope diffusion;
+    bool is_undamped;
+  };
+
   const Problem& problem_;
   std::vector<CapacityBounds> capacities_;
   std::vector<Diagonal> diagonals_;
   std::vector<Law> laws_;
-  /// ∂S_i/∂u_k and ∂B_k/∂u_i, which make a wave equation.
-  std::vector<std::array<BoundedSlope, 2>> waves_;
+  std::vector<Wave> waves_;
 };
 
 }  // namespace pide

@@ -16,7 +16,7 @@ bool is_triangular(const Problem& problem, const Formulas& formulas) {
 Rates::Packed Rates::pack() const {
   return {-speed[0].lo,    speed[0].hi,    -speed[1].lo, speed[1].hi, -speed[2].lo,    speed[2].hi,
           -diffusivity.lo, diffusivity.hi, reaction,     boundary,    imaginary_speed, growth,
-          -capacity.lo,    capacity.hi,    parabolic,    drift};
+          -capacity.lo,    capacity.hi,    parabolic,    drift,       dispersion};
 }
 
 Rates Rates::unpack(std::span<const double> packed) {
@@ -31,7 +31,8 @@ Rates Rates::unpack(std::span<const double> packed) {
           .growth = packed[growth_place],
           .capacity = interval(first_capacity),
           .parabolic = packed[parabolic_place],
-          .drift = packed[drift_place]};
+          .drift = packed[drift_place],
+          .dispersion = packed[dispersion_place]};
 }
 
 void Rates::include(const Rates& other) {
@@ -46,7 +47,8 @@ bool Rates::covers(const Rates& other, double slack) const {
     const Interval widened{.lo = speed[axis].lo - margin, .hi = speed[axis].hi + margin};
     if (!widened.contains(other.speed[axis])) return false;
   }
-  return other.max_diffusivity() <= slack * max_diffusivity();
+  return other.max_diffusivity() <= slack * max_diffusivity() &&
+         other.dispersion <= slack * dispersion + (slack - 1) / 10;
 }
 
 bool Rates::covers_step(const Rates& other, double slack, double capacity_slack,

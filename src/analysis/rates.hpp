@@ -18,9 +18,12 @@ struct Rates {
   double boundary = 0;         ///< The like for flux boundaries that depend on the fields.
   double imaginary_speed = 0;  ///< The imaginary part of an eigenvalue of A_d'.
   double growth = 0;           ///< The greatest real part that an eigenvalue of S' attains.
-  Interval capacity{};   ///< M'. All the other rates are for an M' of 1, which an empty one means.
+  /// M', but for the fields that split off. The other rates are for 1, which an empty one means.
+  Interval capacity{};
   double parabolic = 0;  ///< The spectral radius of the diffusion that G makes.
   double drift = 0;      ///< Σ_d speed_d/h_d of the transport that it makes.
+  /// |Im λ|/|λ| of the shortest waves that B and G make: 0 if they diffuse, and 1 if they disperse.
+  double dispersion = 0;
 
   /// Whether a field may store nothing, or its storage is not its own, so that only implicit steps
   /// serve.
@@ -68,8 +71,26 @@ struct Rates {
     first_capacity,
     parabolic_place = first_capacity + 2,
     drift_place,
+    dispersion_place,
     packed_size
   };
+  static constexpr std::array<const char*, packed_size> names{"backward_speed_x",
+                                                              "forward_speed_x",
+                                                              "backward_speed_y",
+                                                              "forward_speed_y",
+                                                              "backward_speed_z",
+                                                              "forward_speed_z",
+                                                              "minus_least_diffusivity",
+                                                              "diffusivity",
+                                                              "reaction",
+                                                              "boundary",
+                                                              "imaginary_speed",
+                                                              "growth",
+                                                              "minus_least_capacity",
+                                                              "capacity",
+                                                              "parabolic",
+                                                              "drift",
+                                                              "dispersion"};
   using Packed = std::array<double, packed_size>;
   [[nodiscard]] Packed pack() const;
   [[nodiscard]] static Rates unpack(std::span<const double> packed);

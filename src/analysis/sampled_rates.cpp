@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <utility>
 
 #include "analysis/eigenvalues.hpp"
@@ -74,6 +75,7 @@ class RateWriter {
     if (term.kind == Term::Kind::diffusion) {
       include(Rates::first_diffusivity, -where(is_on_path_, max(least, 0), least));
       include(Rates::first_diffusivity + 1, radius);
+      include(Rates::dispersion_place, where(spread.variance < 0, spread.reach / radius, 0));
       return;
     }
     // Between cells a flux meets the states in between, and a source does not.
@@ -112,11 +114,12 @@ class RateWriter {
 
 }  // namespace
 
-SampledRates::SampledRates(const Problem& problem, const codegen::Target& target)
-    : fields_(problem.field_count()),
+SampledRates::SampledRates(const Problem& stated, const codegen::Target& target)
+    : fields_(stated.field_count()),
       parameters_(first_middle + 2 * fields_),
       given_(fields_ + 1),
       sampled_(fields_) {
+  const Problem problem = stated.extended();
   std::vector<Term> terms = terms_of(problem, true);
   for (const Term& term : terms_of(problem, false)) {
     if (calls_back_with_position(problem, term.formulas)) terms.push_back(term);
@@ -133,6 +136,7 @@ SampledRates::SampledRates(const Problem& problem, const codegen::Target& target
           entries.push_back(formula::derivative(differentiated.graph, term.formulas[row], column));
       }
       varies_in_time_ |= differentiated.uses(entries, problem.time_slot());
+      may_change_ |= varies_in_time_ || differentiated.uses_fields(entries);
       if (block.size() <= 2 || term.kind == Term::Kind::flux) writer.add(term, block);
       if (block.size() > 2)
         matrices_.push_back({term.kind, static_cast<int>(block.size()), {differentiated, entries}});
@@ -178,19 +182,21 @@ void SampledRates::include_matrices(Matrix& matrix, const Place& place, int n, b
   if ((kind == Term::Kind::flux && !verifies) || (kind == Term::Kind::source && !occurs)) return;
   // A nudge could take a thin gas past the end of its pressure.
   entries.run(kind == Term::Kind::flux ? given_.rows().first(fields_) : sampled_.rows(), place, n);
-  matrix_.assign(static_cast<std::size_t>(size) * size, infinity);
-  work_.resize(2 * matrix_.size());
+  matrix_.resize(static_cast<std::size_t>(size) * size);
+  work_.resize(matrix_.size());
+  const auto entry = [&, &own = entries](int k, int i) { return own[k][std::min(i, n - 1)]; };
+  Batch radii{};
   for (int i = 0; i < n; ++i) {
-    bool has_changed = false;
-    double sum = 0;
-    double mean = 0;
-    for (int k = 0; double& entry : matrix_) {
-      has_changed |= std::exchange(entry, entries[k][i]) != entries[k][i];
-      sum += entry;
-      mean += k++ % (size + 1) == 0 ? entry / size : 0;
+    if (i % radius_batch == 0 && kind != Term::Kind::flux) {
+      for (int k = 0; k < size * size; ++k) {
+        for (int b = 0; b < radius_batch; ++b) matrix_[k][b] = entry(k, i + b);
+      }
+      radii = spectral_radii(matrix_, size, work_);
     }
-    if (!has_changed || !std::isfinite(sum)) continue;
-    const double radius = kind == Term::Kind::flux ? 0 : spectral_radius(matrix_, size, work_);
+    const double radius = radii[i % radius_batch];
+    double mean = 0;
+    for (int k = 0; k < size; ++k) mean += entry(k * (size + 1), i) / size;
+    if (!std::isfinite(radius + mean)) continue;
     if (kind == Term::Kind::source) {
       rates.include_reaction(radius, mean);
       if (mean > 1e-12 * radius) rates.growth = std::max(rates.growth, mean);
@@ -198,11 +204,21 @@ void SampledRates::include_matrices(Matrix& matrix, const Place& place, int n, b
     }
     if (kind == Term::Kind::diffusion)
       rates.diffusivity.include({occurs ? std::min(mean, 0.0) : 0, radius});
-    if (!verifies) continue;
-    for (const std::complex<double> value : eigenvalues(matrix_, size)) {
+    std::vector<double> one;
+    bool is_new = i == 0;
+    for (int k = 0; verifies && k < size * size; ++k) {
+      one.push_back(entry(k, i));
+      is_new = is_new || entry(k, i - 1) != one.back();
+    }
+    if (!verifies || !is_new || !std::isfinite(std::reduce(one.begin(), one.end()))) continue;
+    for (const std::complex<double> value : eigenvalues(one, size)) {
       if (kind == Term::Kind::flux)
         rates.imaginary_speed = std::max(rates.imaginary_speed, value.imag());
-      if (kind == Term::Kind::diffusion) rates.diffusivity.include(value.real());
+      if (kind != Term::Kind::diffusion) continue;
+      rates.diffusivity.include(value.real());
+      // A double eigenvalue of 0 comes out as round-off.
+      if (std::abs(value) > 1e-6 * radius)
+        rates.dispersion = std::max(rates.dispersion, value.imag() / std::abs(value));
     }
   }
 }

@@ -4,6 +4,7 @@
 #include <optional>
 #include <vector>
 
+#include "analysis/eigenvalues.hpp"
 #include "analysis/rates.hpp"
 #include "codegen/module.hpp"
 #include "problem/evaluator.hpp"
@@ -25,6 +26,8 @@ class SampledRates {
   explicit SampledRates(const Problem& problem, const codegen::Target& target = {});
 
   [[nodiscard]] bool empty() const { return !module_; }
+  /// Whether they depend on anything but the place.
+  [[nodiscard]] bool may_change() const { return may_change_; }
   [[nodiscard]] bool varies_in_time() const { return varies_in_time_; }
 
   /// Widens `rates` to cover a row of n states, which lie within `ranges`.
@@ -46,6 +49,7 @@ class SampledRates {
 
   int fields_;
   bool varies_in_time_ = false;
+  bool may_change_ = false;
   bool has_paths_ = false;
   std::optional<codegen::Module> module_;
   std::vector<int> places_;  ///< Of the maxima of its kernel, among the packed rates.
@@ -55,8 +59,8 @@ class SampledRates {
   RowSet given_;    ///< The states, and then x.
   RowSet sampled_;  ///< The states on the way.
   std::vector<Matrix> matrices_;
-  std::vector<double> matrix_;
-  std::vector<double> work_;
+  std::vector<Batch> matrix_;
+  std::vector<Batch> work_;
 };
 
 }  // namespace pide

@@ -41,8 +41,8 @@ class Search {
       auto next = open_.extract(std::prev(open_.end()));
       const double end = next.key().first;
       const Interval& attained = found_.attained;
-      double slack =
-          precision.of_magnitude * attained.magnitude() + precision.of_width * attained.width();
+      double slack = (precision.of_magnitude + splits * precision.price) * attained.magnitude() +
+                     precision.of_width * attained.width();
       if (end > 0 && end_of(attained) <= 0)
         slack = std::min(slack, precision.of_sign * attained.magnitude());
       const bool stops = end <= end_of(attained) + slack || splits >= precision.most_splits;

@@ -36,6 +36,7 @@ struct Precision {
   double of_width = 0;
   double of_sign = infinity;  ///< Of the magnitude, while only the outer one reaches past 0.
   int most_splits = 0;        ///< For each end.
+  double price = 0;           ///< Of a split, as a part of the magnitude that is not worth gaining.
 };
 
 /// Gives an enclosure over a part of the region, and adds a value from that part to `attained`.

@@ -36,14 +36,14 @@ Simulation::Simulation(MPI_Comm comm, Settings settings, Console& console, Calle
                                    console.warn(topic, text);
                                  });
   });
-  console.warn_of_each(session_.review_options(solver_->adaptive()));
+  console.warn_of_each(session_.review_options(solver_->control().is_adaptive()));
   console.warn_of_each(settings_.warnings);
   warn_of_unused_names(problem_, console);
   warn_of_shared_boundaries(settings_, problem_, console);
   warn_of_method(settings_, problem_, *solver_, console);
   if (settings_.spectrum) return;
-  refuse_endless_run(settings_, problem_, *solver_);
-  warn_of_many_steps(settings_, problem_, *solver_, console);
+  refuse_endless_run(settings_, *solver_);
+  warn_of_many_steps(settings_, *solver_, console);
 }
 
 // Setting up a large DMDA takes seconds, so all that can refuse it comes first.
@@ -60,7 +60,7 @@ void Simulation::make_grid() {
       session_.comm(), problem_.mesh, partition, ghost_layer(settings_, problem_, partition),
       component_names(settings_.dry_run ? Model{} : stored, problem_.fields));
   load_data(*grid_, settings_);
-  state_ = std::make_unique<State>(*grid_, problem_.field_count());
+  state_ = std::make_unique<State>(*grid_, problem_);
 }
 
 void Simulation::fill_state() {
@@ -91,7 +91,8 @@ Summary Simulation::run(const Stopwatch& job, const std::function<Request()>& si
   if (settings_.dry_run) return summary_at_start();
   Summary summary;
   session_.with_option_diagnostics([&] {
-    solver_->set_up();
+    solver_->set_up(resumed_);
+    if (resumed_) resumed_->arrays.clear();
     open_folder();
     summary = settings_.spectrum ? write_spectrum() : advance(job, signalled);
   });
@@ -102,7 +103,7 @@ Solution Simulation::solution(const Summary& summary) const {
   Solution solution = solution_of(summary, {settings_.resolved_text()}, layout(), state_->fields());
   if (caller_->wants_frames()) solution.axes = axes_of(problem_.mesh);
   if (recorder_) solution.history = recorder_->history().columns();
-  if (recorder_ && recorder_->probes()) solution.probes = recorder_->probes()->columns(false);
+  if (recorder_) solution.probes = recorder_->probes().columns(false);
   solution.report = console_.transcript();
   if (folder_) solution.folder = settings_.output.folder;
   solution.resumed = folder_ && resumed_;

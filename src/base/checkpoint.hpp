@@ -22,6 +22,8 @@ struct Checkpoint {
   std::string options{};  ///< The resolved ones of the job that wrote it; likewise.
   std::map<std::string, std::string> identity{};  ///< Must match on restart: -flux_x, u^2/2.
   Records records{};                              ///< History, frame times, step control.
+  /// Interleaved over this rank's patch: what an integrator remembers of earlier steps.
+  Records arrays{};
 };
 
 }  // namespace pide

@@ -55,6 +55,12 @@ struct Interval {
   return {.lo = std::max(a.lo, b.lo), .hi = std::min(a.hi, b.hi)};
 }
 
+/// To a lattice of half or a quarter of its width, so that what follows from it seldom changes.
+[[nodiscard]] inline Interval rounded_outward(const Interval& range) {
+  const double unit = std::ldexp(1, std::ilogb(range.scale()) - 1);
+  return {unit * std::floor(range.lo / unit), unit * std::ceil(range.hi / unit)};
+}
+
 inline constexpr Interval whole_line{.lo = -infinity, .hi = infinity};
 
 /// (after − before)/step; 0 if round-off could account for it.

@@ -62,6 +62,23 @@ RowSummary summarise(const double* values, int n) {
   return summary;
 }
 
+void sum_ratios(const double* values, const double* units, std::ptrdiff_t n, double* sums) {
+  Pack<> squares{};
+  Pack<> count{};
+  const auto add = [&](Pack<> value, Pack<> unit) {
+    const Pack<> ratio = value / unit;
+    squares += unit > 0 ? ratio * ratio : Pack<>{};
+    count += unit > 0 ? Pack<>{} + 1 : Pack<>{};
+  };
+  std::ptrdiff_t i = 0;
+  for (; i + lanes <= n; i += lanes) add(load(values + i), load(units + i));
+  for (; i < n; ++i) add(Pack<>{values[i]}, Pack<>{units[i]});
+  for (int lane = 0; lane < lanes; ++lane) {
+    sums[0] += squares[lane];
+    sums[1] += count[lane];
+  }
+}
+
 Digits sum_digits(const double* values, int n, const Digits& units) {
   Pack<> sums[kept_digits] = {};  // NOLINT(*-c-arrays): a template would drop the vector type.
   const auto add = [&](Pack<> rest) {
@@ -238,6 +255,7 @@ RowKernels row_kernels_for<isa>() {
           .sum_digits = sum_digits,
           .find_outside = find_outside,
           .combine = combine,
+          .sum_ratios = sum_ratios,
           .deinterleave = deinterleave,
           .interleave = interleave};
 }

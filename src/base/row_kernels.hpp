@@ -49,6 +49,8 @@ struct RowKernels {
   /// result = start + the sum of 1 to 3 terms, rounded alike for every entry. The result may be the
   /// start.
   void (*combine)(double* result, const double* start, const WeightedRow* terms, int count, int n);
+  /// Of the values whose unit is not 0: the sum of the squares of value/unit, and their count.
+  void (*sum_ratios)(const double* values, const double* units, std::ptrdiff_t n, double* sums);
   /// See base/interleave.hpp.
   void (*deinterleave)(const double* cells, int dof, const Rows<double>& rows, std::ptrdiff_t n);
   void (*interleave)(const Rows<const double>& rows, double* cells, int dof, std::ptrdiff_t n);

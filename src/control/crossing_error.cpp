@@ -4,19 +4,13 @@
 #include <cmath>
 #include <utility>
 
-#include "control/source_error.hpp"
+#include "control/constants.hpp"
 
 namespace pide {
 namespace {
 
 // Of the tolerance. Smaller errors count as 0, so most cells are passed over a row at a time.
 constexpr double least_error = 0.1;
-
-// So that the search is seldom repeated.
-Interval rounded_outward(const Interval& range) {
-  const double unit = std::ldexp(1, std::ilogb(range.scale()) - 1);
-  return {unit * std::floor(range.lo / unit), unit * std::ceil(range.hi / unit)};
-}
 
 bool is_only_carried(const Problem& problem, int field) {
   const auto has = [&](const Formulas& term) {
@@ -27,10 +21,11 @@ bool is_only_carried(const Problem& problem, int field) {
 
 }  // namespace
 
-CrossingError::CrossingError(const Problem& problem, const Box& patch, const Interval& span,
-                             Reduce reduce)
+CrossingError::CrossingError(const Problem& problem, const Box& patch, Ranges data,
+                             const Interval& span, Reduce reduce)
     : problem_(problem),
       span_(span),
+      data_(std::move(data)),
       ranges_(problem.field_count()),
       reduce_(std::move(reduce)),
       values_(problem.graph, problem.source),
@@ -55,56 +50,68 @@ CrossingError::CrossingError(const Problem& problem, const Box& patch, const Int
   }
 }
 
-void CrossingError::widen_to(const Ranges& ranges, bool follows_flow) {
-  if (sources_.empty()) return;
-  const bool is_same_kind = std::exchange(follows_flow_, follows_flow) == follows_flow;
+void CrossingError::widen_to(const Ranges& ranges) {
   bool has_grown = false;
   for (std::size_t field = 0; Interval & range : ranges_) {
-    if (range.contains(ranges[field++])) continue;
-    range.include(rounded_outward(ranges[field - 1]));
+    Interval reached = data_[field];
+    reached.include(ranges[field++]);
+    if (range.contains(reached)) continue;
+    range.include(rounded_outward(reached));
     has_grown = true;
   }
-  if (is_same_kind && !has_grown) return;
+  if (!has_grown) return;
   const Region region = region_of(problem_, problem_.evaluated_ranges(ranges_), span_);
-  const auto is_narrow = [&](NarrowFeatures& features) {
-    return !(follows_flow && is_only_carried(problem_, features.field)) &&
-           features.are_within(region);
-  };
-  for (Source& source : sources_)
-    source.is_narrow =
-        (is_same_kind && source.is_narrow) || std::ranges::any_of(source.arguments, is_narrow);
+  for (Source& source : sources_) {
+    for (NarrowFeatures& features : source.arguments) {
+      bool& is_narrow = source.is_narrow[is_only_carried(problem_, features.field) ? 0 : 1];
+      is_narrow = is_narrow || features.are_within(region);
+    }
+  }
 }
 
-std::vector<double> CrossingError::pack() const {
-  std::vector<double> packed = pack_ranges(ranges_);
-  packed.push_back(follows_flow_ ? 1 : 0);
-  for (const Source& source : sources_) packed.push_back(source.is_narrow ? 1 : 0);
-  return packed;
+bool CrossingError::is_examined(const Source& source) const {
+  return source.is_narrow[1] || (source.is_narrow[0] && !follows_flow_);
 }
 
-void CrossingError::unpack(std::span<const double> packed) {
-  if (packed.size() != pack().size()) return;  // Then the search starts anew.
-  ranges_ = unpack_ranges(packed.first(2 * ranges_.size()));
-  auto flag = packed.begin() + 2 * std::ssize(ranges_);
-  follows_flow_ = *flag == 1;
-  for (Source& source : sources_) source.is_narrow = *++flag == 1;
+void CrossingError::keep(const Archive& whole) {
+  const Archive archive = whole["crossings"];
+  if (sources_.empty()) return;
+  archive("ranges", ranges_);
+  for (Source& source : sources_) {
+    const Archive own = archive["source_" + std::to_string(source.field)];
+    own("is_narrow_in_flow", source.is_narrow[0]);
+    own("is_narrow", source.is_narrow[1]);
+  }
 }
 
-bool CrossingError::is_needed() const { return std::ranges::any_of(sources_, &Source::is_narrow); }
+// A field that a jump starts from nothing has no size, so some step must count as short enough.
+double CrossingError::review(const Situation& situation, const Trial& trial) {
+  if (sources_.empty()) return infinity;
+  follows_flow_ = !situation.is_adaptive || trial.times.width() <= situation.tuning.advective_dt;
+  widen_to(situation.bounds.ranges);
+  if (!is_needed()) return infinity;
+  const double growth = tuned::step_safety / std::cbrt(error(trial, situation.weights));
+  return std::max(trial.times.width() * std::max(growth, tuned::most_shrinking),
+                  1e-10 * span_.magnitude());
+}
 
-double CrossingError::operator()(const double* start, const double* end, const Interval& step,
-                                 std::span<const double> tolerances) {
-  start_.data = start;
-  end_.data = end;
+bool CrossingError::is_needed() const {
+  return std::ranges::any_of(sources_, std::bind_front(&CrossingError::is_examined, this));
+}
+
+double CrossingError::error(const Trial& trial, const ErrorWeights& weights) {
+  const Interval& step = trial.times;
+  start_.data = trial.before;
+  end_.data = trial.after;
   dt_ = step.width();
   region_.back() = {step.middle(), step.middle()};
   std::vector<double> sums;
   for (Source& source : sources_) {
-    if (!source.is_narrow) continue;
+    if (!is_examined(source)) continue;
     double& sum = sums.emplace_back();
-    end_.box.for_each_run(max_row, [&](const Index& first, int n) {
-      sum += sum_over(source, first, n, tolerances[source.field]);
-    });
+    const double tolerance = weights.unmatched(source.field) + least_width;
+    end_.box.for_each_run(
+        max_row, [&](const Index& first, int n) { sum += sum_over(source, first, n, tolerance); });
   }
   reduce_({}, sums);
   return rounded_norm(std::ranges::max(sums) / problem_.mesh.cell_count());

@@ -11,44 +11,44 @@
 #include <vector>
 
 #include "analysis/narrow_features.hpp"
-#include "control/statistics.hpp"
+#include "control/step_limit.hpp"
 
 namespace pide {
 
-class CrossingError {
+class CrossingError final : public StepLimit {
  public:
-  /// The problem's terms must not be extended past -bounds yet.
-  CrossingError(const Problem& problem, const Box& patch, const Interval& span, Reduce reduce);
+  /// `data` are the ranges of the initial and boundary data.
+  CrossingError(const Problem& problem, const Box& patch, Ranges data, const Interval& span,
+                Reduce reduce);
 
-  /// Only the sources that have a narrow feature within the ranges so far will be examined. If the
-  /// step `follows_flow`, what the flow alone sweeps across a feature is resolved as well in time
-  /// as it is in space, and does not count.
-  void widen_to(const Ranges& ranges, bool follows_flow);
+  [[nodiscard]] double review(const Situation& situation, const Trial& trial) override;
+  void keep(const Archive& archive) override;
   [[nodiscard]] bool is_needed() const;
-  /// For a checkpoint.
-  [[nodiscard]] std::vector<double> pack() const;
-  void unpack(std::span<const double> packed);
-
-  /// Collective. The mean error of the worst field, over that field's tolerance.
-  [[nodiscard]] double operator()(const double* start, const double* end, const Interval& step,
-                                  std::span<const double> tolerances);
 
  private:
   struct Source {
     int field;
     std::vector<NarrowFeatures> arguments;  ///< For each field in which it may have some.
     formula::IntervalProgram program;  ///< S, ∂²S/∂u² by each of those, and its jumps and kinks.
-    bool is_narrow = false;
+    /// Whether it has one in a field that only the flow carries, and in any other.
+    std::array<bool, 2> is_narrow{};
   };
 
+  /// Only the sources that have a narrow feature within the ranges so far will be examined.
+  void widen_to(const Ranges& ranges);
+  [[nodiscard]] bool is_examined(const Source& source) const;
+  /// The mean of the worst field, which is 1 at tolerance.
+  [[nodiscard]] double error(const Trial& trial, const ErrorWeights& weights);
   [[nodiscard]] double sum_over(Source& source, const Index& first, int n, double tolerance);
   [[nodiscard]] double bound_over(Source& source, const Index& first, int n);
   [[nodiscard]] bool chatters(int field, const Index& cell);
 
   const Problem& problem_;
   Interval span_;
+  Ranges data_;
   Ranges ranges_;
-  bool follows_flow_ = false;
+  /// Then what the flow alone sweeps across a feature is resolved as well in time as in space.
+  bool follows_flow_ = true;
   Reduce reduce_;
   std::vector<Source> sources_;
   formula::IntervalProgram values_;

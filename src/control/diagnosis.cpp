@@ -5,26 +5,12 @@
 #include <algorithm>
 #include <cmath>
 
+#include "control/steepness.hpp"
 #include "problem/boundary_state.hpp"
 #include "problem/side_laws.hpp"
 
 namespace pide {
 namespace {
-
-/// A cell, and how likely it is that the trouble started there.
-struct Cause {
-  double weight = -1;
-  std::string text{};
-};
-
-std::string describe_state(const Problem& problem, const FieldValues& values, const Index& cell) {
-  std::string text = describe_cell(problem.mesh, cell);
-  for (int field = 0; field < problem.field_count(); ++field) {
-    text += fmt::format("{}{} = {:g}", field == 0 ? ", where " : ", ", problem.fields[field],
-                        *values.row(field, cell));
-  }
-  return text;
-}
 
 // A NaN spreads over many cells within a step. Its origin is where a formula fails at the last good
 // state, or close to it.
@@ -48,7 +34,7 @@ std::optional<Index> find_failure(const Problem& problem, const FailedStep& step
         for (int i = 0; i < n * std::ssize(term) && !found; ++i) {
           const Index cell = moved(first, 0, i % n);
           if (!std::isfinite(evaluator[i / n][i % n]) &&
-              !std::isfinite(*step.after.row(i / n, cell)))
+              (!std::isfinite(*step.after.row(i / n, cell)) || (step.is_unsolved && nudge == 0)))
             found = cell;
         }
       }
@@ -70,8 +56,14 @@ std::optional<Cause> failing_formula(Problem problem, const FailedStep& step) {
   };
   for (int axis = 0; axis < max_dimension; ++axis) {
     examine(fmt::format("-flux_{}", axis_names[axis]), problem.flux[axis]);
-    examine(fmt::format("-parabolic_flux_{}", axis_names[axis]),
-            problem.at_sample_gradients(problem.parabolic_flux[axis]));
+    const std::string option = fmt::format("-parabolic_flux_{}", axis_names[axis]);
+    examine(option, problem.at_sample_gradients(problem.parabolic_flux[axis]));
+    Formulas flat = problem.parabolic_flux[axis];
+    for (formula::Expr& part : flat) {
+      for (int slot = problem.gradient_slot(0, 0); slot < problem.flux_slot(0, 0); ++slot)
+        part = problem.graph.substitute(part, slot, problem.graph.constant(0));
+    }
+    examine(option + ", at a gradient of 0,", flat);
   }
   examine(problem.diffusivity.empty() ? "-diffusion" : "-diffusivity", problem.diffusion);
   examine("-source", problem.source);
@@ -202,14 +194,30 @@ std::string describe_excursion(const MaxLoc& max_loc, const Problem& problem,
 
 std::string explain_breakdown(const MaxLoc& max_loc, const Problem& problem,
                               const FailedStep& step) {
-  std::optional<Cause> cause = failing_formula(problem, step);
+  std::optional<Cause> cause = failing_formula(problem.extended(), step);
   for (const Side side : problem.sides()) {
     if (!cause && !robin_fields(problem, side).empty()) cause = failing_law(problem, step, side);
   }
+  const double time = step.times.lo;
+  if (!cause && (step.crawls || step.is_unsolved || problem.has_storage()))
+    cause = singular_formula(problem, step.before, step.ranges, time);
   if (!cause && step.is_unsolved) cause = largest_residual(problem, step);
+  if (!cause && step.crawls) cause = stiffest_term(problem, step.before, step.ranges, time);
   const Cause found = cause ? *cause : largest_value(problem, step);
-  return fmt::format("the solution broke down at t = {:g}: {}", step.times.lo,
-                     max_loc(found.weight, found.text));
+  const std::string text = max_loc(found.weight, found.text);
+  return step.crawls ? fmt::format("at t = {:g} the run can only crawl, in steps of {:.2g}: {}",
+                                   time, step.times.width(), text)
+                     : fmt::format("the solution broke down at t = {:g}: {}", time, text);
+}
+
+std::string explain_start(const MaxLoc& max_loc, const Problem& problem, const FieldValues& fields,
+                          const Ranges& ranges, double time) {
+  const Cause cause =
+      failing_formula(problem.extended(), {fields, fields, ranges, {time, time}, false, true})
+          .value_or(Cause{0,
+                          "Newton's method finds no values for the fields with no storage; check "
+                          "their equations and boundaries, or give a closer guess in -initial"});
+  return max_loc(cause.weight, cause.text);
 }
 
 }  // namespace pide

@@ -1,17 +1,14 @@
 // What to tell the user when a problem is ill-posed, or its solution breaks down.
 #pragma once
 
-#include <functional>
 #include <optional>
 #include <string>
 
 #include "analysis/rates.hpp"
+#include "control/ranks.hpp"
 #include "problem/evaluator.hpp"
 
 namespace pide {
-
-/// Collective. Gives all ranks the text of the one whose weight is the greatest.
-using MaxLoc = std::function<std::string(double weight, const std::string& text)>;
 
 /// Why no method can solve a problem with these rates, if that is so. Negative diffusion and
 /// complex speeds count from `tolerance` times the largest of their kind.
@@ -30,10 +27,16 @@ struct FailedStep {
   Interval times;
   bool fixed_dt;
   bool is_unsolved;  ///< Whether Newton's method failed. Then `after` is its residual.
+  bool crawls = false;
 };
 
 /// Collective. The time, cell and likely cause of a breakdown, and a remedy.
 [[nodiscard]] std::string explain_breakdown(const MaxLoc& max_loc, const Problem& problem,
                                             const FailedStep& step);
+
+/// Collective. Why the fields with no storage could not be solved for.
+[[nodiscard]] std::string explain_start(const MaxLoc& max_loc, const Problem& problem,
+                                        const FieldValues& fields, const Ranges& ranges,
+                                        double time);
 
 }  // namespace pide

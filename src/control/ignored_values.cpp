@@ -112,9 +112,12 @@ std::vector<double> IgnoredValues::record() const {
 }
 
 // Without a record, a wave may have entered.
-void IgnoredValues::restore(const std::vector<double>& record) {
-  if (record.size() == greatest_.size()) {
-    greatest_ = record;
+void IgnoredValues::keep(const Archive& archive) {
+  std::vector<double> all = archive.restores() ? std::vector<double>{} : record();
+  archive("ignored_values", all);
+  if (!archive.restores()) return;
+  if (all.size() == greatest_.size()) {
+    greatest_ = all;
     return;
   }
   for (std::size_t k = speed_in; k < greatest_.size(); k += measures) greatest_[k] = 1;

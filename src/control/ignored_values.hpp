@@ -3,6 +3,7 @@
 #include <string>
 #include <vector>
 
+#include "base/archive.hpp"
 #include "control/statistics.hpp"
 
 namespace pide {
@@ -16,13 +17,14 @@ class IgnoredValues {
   /// Takes note of this rank's sides after a step.
   void look_at(const double* fields, double time);
   /// Collective. What all ranks have seen, which a later job may go on from.
-  [[nodiscard]] std::vector<double> record() const;
-  void restore(const std::vector<double>& record);
+  void keep(const Archive& archive);
   /// Collective, at the end of the run. Constant speeds also mistake a value across a sonic point.
   [[nodiscard]] std::vector<std::string> warnings(std::span<const double> scales,
                                                   bool has_local_speeds) const;
 
  private:
+  [[nodiscard]] std::vector<double> record() const;
+
   struct Condition {
     Side side;
     int field;

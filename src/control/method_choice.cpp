@@ -3,172 +3,177 @@
 #include <algorithm>
 #include <cmath>
 
+#include "control/constants.hpp"
+
 namespace pide {
-namespace {
 
-// A run is long if prk4 would need more than either.
-constexpr double many_steps = 20'000;
-constexpr double many_cell_stages = 1e9;
-
-// A method has this many steps to show its worth, in which a fast start may pass as well. A
-// candidate must first have saved a few of its own.
-constexpr double steps_to_prove = 40;
-constexpr double steps_to_try = 8;
-constexpr double backoff_after_failure = 4;
-
-// Parts of all the work so far: the most that a method may lose on the strength of earlier gains,
-// and the least for which it is worth changing.
-constexpr double max_hysteresis = 0.25;
-constexpr double least_savings = 0.05;
-
-// The part of a solution's time scale that a step may cover. The error estimates go as Δt³ and Δt⁴;
-// the factor is measured on smooth problems.
-double accurate_share(Integrator integrator, double tolerance) {
-  return integrator == Integrator::chebyshev ? std::cbrt(tolerance) : 3 * std::pow(tolerance, 0.25);
+// The shares are those at which a decaying mode has each estimate at its tolerance.
+void MethodChoice::Forecast::set(const Problem& problem, const Method& method,
+                                 const Situation& situation, bool needs_one_step, bool is_steady) {
+  const Tuning& tuning = situation.tuning;
+  const Rates& rates = situation.bounds.rates;
+  const bool is_explicit = !rates.needs_implicit_steps() && !(is_steady && problem.splits());
+  const double plain =
+      method.cfl * (situation.stepping == Stepping::projective ? tuning.stable_dt : tuning.slow_dt);
+  const bool projects = method.is_limit() || tuning.bursts;
+  const bool splits = method.may_be_implicit && !problem.has_storage() && !is_steady &&
+                      tuning.transport_dt > 2 * tuning.slow_dt;
+  stable_dt = {is_explicit ? plain : 0,
+               is_explicit && projects && rates.dispersion < tuned::undamped
+                   ? method.cfl * tuning.advective_dt
+                   : 0,
+               method.may_be_implicit ? infinity : 0,
+               splits ? method.cfl * tuning.transport_dt : 0};
+  const double implicit = situation.weights.tolerance(Stepping::implicit);
+  const double of_arkimex = 3 * std::sqrt(std::sqrt(implicit));
+  accurate_share = {infinity, 1.5 * std::cbrt(situation.weights.tolerance(Stepping::chebyshev)),
+                    needs_one_step ? of_arkimex : 0.67 * std::sqrt(std::cbrt(implicit)),
+                    of_arkimex};
+  spectral_radius = tuning.spectral_radius;
+  is_one_step = needs_one_step;
 }
 
-}  // namespace
-
-Integrator MethodChoice::start(const Forecast& forecast) {
-  if (setting_.rates_are_fixed) current_ = best_after_prk4(forecast);
-  return current();
-}
-
-Integrator MethodChoice::start_with(Integrator integrator) {
-  current_ = static_cast<int>(std::ranges::find(methods, integrator) - methods.begin());
+Stepping MethodChoice::start_with(Stepping stepping) {
+  current_ = static_cast<int>(std::ranges::find(methods, stepping) - methods.begin());
   return current();
 }
 
 void MethodChoice::record(const Attempt& attempt, const Forecast& forecast) {
-  const auto [dt, is_accepted, stages] = attempt;
-  const double work =
-      step_work(current_, dt_ = dt, forecast) * WorkModel::newton_overhead(current(), stages);
-  const double time = is_accepted ? dt : 0;
+  const auto [dt, gained, all_work, elliptic_work] = attempt;
+  // Solves for the elliptic fields come in lumps, which are spread out.
+  constexpr double fading = 0.98;
+  elliptic_work_ = fading * elliptic_work_ + elliptic_work;
+  elliptic_time_ = fading * elliptic_time_ + gained;
+  const double work = all_work - elliptic_work + (elliptic_work > 0 ? gained * elliptic_rate() : 0);
+  dt_ = dt;
+  rate_ = work / dt;
   spent_ += work;
-  steps_ += is_accepted ? 1 : 0;
-  work_records_[current_].work += work;
-  work_records_[current_].time += time;
-  const double credit = current_ == prk4 ? 0 : max_hysteresis * spent_;
-  for (int candidate = 0; WorkRecord & record : work_records_) {
-    record.savings =
-        is_candidate(candidate, forecast)
-            ? std::max(record.savings + work - time * optimistic_rate(candidate, forecast), -credit)
-            : 0;
-    ++candidate;
+  candidates_[current_].work += work;
+  candidates_[current_].time += gained;
+  const double credit = current_ == prk4 ? 0 : tuned::max_hysteresis * spent_;
+  for (int method = 0; Candidate & candidate : candidates_) {
+    candidate.savings =
+        method == current_ || forecast.stable_dt[method] == 0
+            ? 0
+            : std::max(candidate.savings + work - gained * optimistic_rate(method, forecast),
+                       -credit);
+    ++method;
   }
 }
 
-Integrator MethodChoice::choose(const Forecast& forecast) {
+Stepping MethodChoice::choose(const Forecast& forecast) {
+  if (forecast.stable_dt[current_] == 0) return abandon(forecast);
   int best = current_;
-  for (int candidate = 0; candidate < std::ssize(methods); ++candidate) {
-    const WorkRecord& record = work_records_[candidate];
-    if (record.savings <= least_savings * spent_) continue;
-    if (record.savings <= trial_work(candidate, forecast)) continue;
-    if (best == current_ || optimistic_rate(candidate, forecast) < optimistic_rate(best, forecast))
-      best = candidate;
+  for (int method = 0; method < std::ssize(methods); ++method) {
+    const Candidate& candidate = candidates_[method];
+    if (candidate.savings <= tuned::least_savings * spent_ ||
+        candidate.savings <= start_up_work(current_, forecast) +
+                                 candidate.backoff * start_up_work(method, forecast) ||
+        !would_pay(method, forecast))
+      continue;
+    if (best == current_ || optimistic_rate(method, forecast) < optimistic_rate(best, forecast))
+      best = method;
   }
   change_to(best, forecast);
   return current();
 }
 
-Integrator MethodChoice::abandon(const Forecast& forecast) {
-  work_records_[current_].time = 0;
-  const int next = current_ == prk4 ? best_after_prk4(forecast) : prk4;
-  if (work_records_[next].time > 0 || work_records_[next].work == 0) change_to(next, forecast);
+Stepping MethodChoice::abandon(const Forecast& forecast) {
+  candidates_[current_].time = 0;
+  candidates_[current_].has_broken_down = forecast.stable_dt[current_] > 0;
+  for (const int method : {prk4, 2, 3}) {
+    if (method == current_ || forecast.stable_dt[method] == 0 ||
+        (candidates_[method].has_broken_down && forecast.stable_dt[current_] > 0))
+      continue;
+    change_to(method, forecast);
+    break;
+  }
   return current();
 }
 
-Integrator MethodChoice::foreseen(const Forecast& forecast) const {
-  return methods[current_ == prk4 ? best_after_prk4(forecast) : current_];
-}
-
-double MethodChoice::prk4_steps(const Forecast& forecast) const {
-  return steps_ + forecast.remaining / forecast.stable_dt;
-}
-
-bool MethodChoice::may_leave_prk4(const Forecast& forecast) const {
-  const double steps = prk4_steps(forecast);
-  return setting_.tolerance || steps > many_steps ||
-         4 * steps * setting_.work.cells() > many_cell_stages;
+Stepping MethodChoice::foreseen(const Forecast& forecast) const {
+  int best = current_;
+  for (int method = 0; current_ == prk4 && method < std::ssize(methods); ++method) {
+    if (would_pay(method, forecast) &&
+        optimistic_rate(method, forecast) < optimistic_rate(best, forecast))
+      best = method;
+  }
+  return methods[best];
 }
 
 double MethodChoice::step_work(int method, double dt, const Forecast& forecast) const {
-  return setting_.work.of_step(methods[method], dt, forecast.spectral_radius, forecast.sweeps);
+  return work_.of(methods[method], work_.usual(methods[method], forecast.is_one_step,
+                                               dt * forecast.spectral_radius, forecast.sweeps));
 }
 
-// Optimistically, the solution's time scale is the length of the run. Once a method has
-// shown what step its error allows, the other's is taken to be in that same proportion.
+// Once a method has shown what step its error allows, that of prkc is in proportion. The converse
+// fails where a stiff term costs prkc its order.
 double MethodChoice::optimistic_dt(int method, const Forecast& forecast) const {
-  if (method == prk4) return std::min(forecast.stable_dt, forecast.longest_dt);
-  const auto share = [&](Integrator of) { return accurate_share(of, tolerance_of(of, forecast)); };
-  // On a stiff source prkc loses order, so its step says nothing of the implicit one.
-  const bool misleads = forecast.is_source_stiff && current() == Integrator::chebyshev;
-  const bool is_shown = current_ != prk4 && forecast.accurate_dt < 4 * dt_ && !misleads;
-  const double time_scale = is_shown ? forecast.accurate_dt / share(current()) : forecast.duration;
-  const bool is_chebyshev = methods[method] == Integrator::chebyshev;
-  return std::min({share(methods[method]) * time_scale, forecast.longest_dt,
-                   is_chebyshev ? forecast.advective_dt : infinity});
+  const bool is_shown = current_ != prk4 && forecast.accurate_dt < 4 * dt_;
+  const double shown = is_shown ? forecast.accurate_dt / forecast.accurate_share[current_] : 0;
+  const double time_scale = is_shown && methods[method] == Stepping::chebyshev
+                                ? shown
+                                : std::max(shown, tuned::optimism * forecast.time_scale);
+  return std::min({forecast.stable_dt[method], forecast.longest_dt,
+                   method == prk4 ? infinity : forecast.accurate_share[method] * time_scale});
 }
 
 // Work per unit time. A method that has done better than the guess may do so again.
 double MethodChoice::optimistic_rate(int method, const Forecast& forecast) const {
   const double dt = optimistic_dt(method, forecast);
-  const double guess = step_work(method, dt, forecast) / dt;
-  const WorkRecord& record = work_records_[method];
-  const bool has_gained = method != prk4 && current_ != prk4 && record.backoff == 1;
-  return has_gained && record.time > 0 ? std::min(guess, record.work / record.time) : guess;
+
+  const double guess = step_work(method, dt, forecast) / dt +
+                       (methods[method] == Stepping::implicit ? 0 : elliptic_rate());
+  const Candidate& own = candidates_[method];
+  const bool has_gained = method != prk4 && current_ != prk4 && own.backoff == 1;
+  return has_gained && own.time > 0 ? std::min(guess, own.work / own.time) : guess;
 }
 
-double MethodChoice::trial_work(int method, const Forecast& forecast) const {
-  return std::max(steps_to_prove * step_work(current_, dt_, forecast),
-                  work_records_[method].backoff * steps_to_try *
-                      step_work(method, forecast.stable_dt, forecast));
+// The steps that it takes to reach its pace.
+double MethodChoice::start_up_work(int method, const Forecast& forecast) const {
+  const bool is_multistep = methods[method] == Stepping::implicit && !forecast.is_one_step;
+  return (is_multistep ? 25 : 6) * step_work(method, 0, forecast);
 }
 
-bool MethodChoice::is_candidate(int method, const Forecast& forecast) const {
-  if (method == current_ || (methods[method] == Integrator::implicit && !setting_.allows_implicit))
-    return false;
-  if (current_ != prk4) return true;
-  const auto work_left = [&](int of) { return optimistic_rate(of, forecast) * forecast.remaining; };
-  return may_leave_prk4(forecast) &&
-         gain_to_leave_prk4 * work_left(method) + trial_work(method, forecast) < work_left(prk4);
-}
-
-int MethodChoice::best_after_prk4(const Forecast& forecast) const {
-  int best = prk4;
-  for (int candidate = 0; candidate < std::ssize(methods); ++candidate) {
-    if (is_candidate(candidate, forecast) &&
-        optimistic_rate(candidate, forecast) < optimistic_rate(best, forecast))
-      best = candidate;
-  }
-  return best;
+bool MethodChoice::would_pay(int method, const Forecast& forecast) const {
+  if (method == current_ || forecast.stable_dt[method] == 0) return false;
+  const double now = std::max(rate_, current_ == prk4 ? optimistic_rate(prk4, forecast) : 0);
+  return (now - optimistic_rate(method, forecast)) * forecast.remaining >
+         start_up_work(method, forecast) +
+             (candidates_[method].work == 0 ? work_.of_set_up(methods[method]) : 0);
 }
 
 void MethodChoice::change_to(int method, const Forecast& forecast) {
   if (method == current_) return;
-  WorkRecord& last = work_records_[current_];
-  const double rate = method == prk4 || work_records_[method].time == 0
-                          ? optimistic_rate(prk4, forecast)
-                          : work_records_[method].work / work_records_[method].time;
-  const bool has_failed = current_ != prk4 && last.work > rate * last.time;
-  last.backoff = has_failed ? backoff_after_failure * last.backoff : 1;
-  work_records_[current_ = method] = {.backoff = work_records_[method].backoff};
-  work_records_[prk4].savings = 0;
+  Candidate& last = candidates_[current_];
+  Candidate& next = candidates_[method];
+  const double rate =
+      method == prk4 || next.time == 0 ? optimistic_rate(prk4, forecast) : next.work / next.time;
+  const double guess = optimistic_rate(current_, forecast);
+  const bool has_failed =
+      last.work > std::min(rate, current_ == prk4 ? 2 * guess : infinity) * last.time;
+  last.backoff = has_failed && (current_ != prk4 || last.work > 2 * guess * last.time)
+                     ? tuned::backoff_after_failure * last.backoff
+                     : 1;
+  next = {.backoff = next.backoff, .has_broken_down = next.has_broken_down};
+  current_ = method;
+  for (Candidate& candidate : candidates_) candidate.savings = std::min(candidate.savings, 0.0);
 }
 
-std::vector<double> MethodChoice::pack() const {
-  std::vector<double> packed{static_cast<double>(current_), dt_, steps_, spent_};
-  for (const auto [savings, backoff, work, time] : work_records_)
-    packed.insert(packed.end(), {savings, backoff, work, time});
-  return packed;
-}
-
-void MethodChoice::unpack(std::span<const double> packed) {
-  auto next = packed.begin();
-  current_ = static_cast<int>(*next++);
-  if (current() == Integrator::implicit && !setting_.allows_implicit) current_ = prk4;
-  for (double* value : {&dt_, &steps_, &spent_}) *value = *next++;
-  for (WorkRecord& record : work_records_) record = {*next++, *next++, *next++, *next++};
+bool MethodChoice::keep(const Archive& archive) {
+  archive("dt", dt_);
+  archive("rate", rate_);
+  archive("spent", spent_);
+  archive("elliptic_work", elliptic_work_);
+  archive("elliptic_time", elliptic_time_);
+  for (int method = 0; Candidate & candidate : candidates_) {
+    const Archive own = archive[std::array{"prk4", "prkc", "implicit", "imex"}.at(method++)];
+    own("savings", candidate.savings);
+    own("backoff", candidate.backoff);
+    own("work", candidate.work);
+    own("time", candidate.time);
+  }
+  return archive("current", current_);
 }
 
 }  // namespace pide

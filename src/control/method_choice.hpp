@@ -1,105 +1,90 @@
-// Chooses among prk4, prkc and implicit steps, from counts and bounds.
+// Chooses the stepping that is the least work, from counts and bounds.
 //
-// Stability tells what prk4 costs. The other two take the steps that their error allows, which only
-// a trial shows. So each step adds up the work that each other method would have saved, by an
+// Stability tells what prk4 costs. The others take the steps that their error allows, which only a
+// trial shows. So each step adds up the work that each other method would have saved, by an
 // optimistic estimate, and one is tried when its savings would have paid for a trial. Trials that
 // fail make the next ones rarer.
 #pragma once
 
 #include <array>
-#include <optional>
-#include <span>
-#include <vector>
 
-#include "control/tolerances.hpp"
+#include "control/step_limit.hpp"
 #include "control/work_model.hpp"
 
 namespace pide {
 
 class MethodChoice {
  public:
-  /// By this factor another method must be faster than prk4.
-  static constexpr double gain_to_leave_prk4 = 5;
-
-  struct Setting {
-    WorkModel work;
-    std::optional<double> tolerance;  ///< Relative, if the user gave any.
-    bool allows_implicit;
-    bool rates_are_fixed;  ///< Whether a forecast at the start holds for the whole run.
-  };
+  static constexpr std::array methods{Stepping::projective, Stepping::chebyshev, Stepping::implicit,
+                                      Stepping::split_source};
   /// What the bounds say at present.
   struct Forecast {
-    double duration;
-    double remaining;
-    double stable_dt;     ///< Of prk4.
-    double advective_dt;  ///< The longest step of prkc.
-    double longest_dt;    ///< That data in time and growth allow any method.
-    double accurate_dt;   ///< By the error estimate, which says little if it is far above the last
-                          ///< step.
-    double spectral_radius;
-    double growth;                 ///< As for matched_tolerance().
-    int sweeps;                    ///< In a stage.
-    bool is_source_stiff = false;  ///< Whether it makes most of the spectral radius.
-  };
+    /// For each method, its longest stable step, which is 0 if it does not serve,
+    std::array<double, methods.size()> stable_dt{};
+    /// and the part of the solution's time scale that its error allows.
+    std::array<double, methods.size()> accurate_share{};
+    double remaining = 0;
+    double longest_dt = infinity;   ///< That data in time and growth allow any method.
+    double accurate_dt = infinity;  ///< By the estimate of the present method.
+    double time_scale = infinity;   ///< In which the fields change by their amplitude.
+    double spectral_radius = 0;
+    int sweeps = 1;            ///< In a stage.
+    bool is_one_step = false;  ///< Whether implicit steps are those of arkimex.
 
+    /// Sets the first two and the spectral radius.
+    void set(const Problem& problem, const Method& method, const Situation& situation,
+             bool needs_one_step, bool is_steady);
+  };
   struct Attempt {
     double dt;
-    bool is_accepted;
-    int stages;
+    double gained;  ///< The time, if it was accepted.
+    double work;
+    double elliptic_work = 0;  ///< The part of it that any explicit method would have had.
   };
 
-  explicit MethodChoice(Setting setting) : setting_(setting) {}
+  explicit MethodChoice(const WorkModel& work) : work_(work) {}
+  /// Returns whether the archive has its records.
+  bool keep(const Archive& archive);
 
-  /// The method for the first step.
-  Integrator start(const Forecast& forecast);
-  Integrator start_with(Integrator integrator);
+  Stepping start_with(Stepping stepping);
   void record(const Attempt& attempt, const Forecast& forecast);
   /// The method for the next step.
-  Integrator choose(const Forecast& forecast);
-  /// The same after the present method has failed for good. That one if no other may do better.
-  Integrator abandon(const Forecast& forecast);
+  Stepping choose(const Forecast& forecast);
+  /// The same after the present method has failed for good. That one if no other is left to try.
+  Stepping abandon(const Forecast& forecast);
   /// What would be chosen if the forecast lasted.
-  [[nodiscard]] Integrator foreseen(const Forecast& forecast) const;
-
-  [[nodiscard]] Integrator current() const { return methods[current_]; }
-  [[nodiscard]] double tolerance_of(Integrator integrator, const Forecast& forecast) const {
-    return matched_tolerance(integrator, setting_.tolerance, forecast.growth);
-  }
-  /// The forecast for the whole run.
-  [[nodiscard]] double prk4_steps(const Forecast& forecast) const;
-  /// Whether the run is long, or has a tolerance.
-  [[nodiscard]] bool may_leave_prk4(const Forecast& forecast) const;
-
-  /// For a checkpoint.
-  [[nodiscard]] std::vector<double> pack() const;
-  void unpack(std::span<const double> packed);
+  [[nodiscard]] Stepping foreseen(const Forecast& forecast) const;
+  [[nodiscard]] Stepping current() const { return methods[current_]; }
 
  private:
-  static constexpr std::array methods{Integrator::projective, Integrator::chebyshev,
-                                      Integrator::implicit};
   static constexpr int prk4 = 0;
 
-  struct WorkRecord {
+  struct Candidate {
     double savings = 0;  ///< That it would have made. Below 0, the present method has credit.
     double backoff = 1;  ///< How many trials they must pay for.
     double work = 0;     ///< In its latest turn,
     double time = 0;     ///< and how far that got.
+    bool has_broken_down = false;
   };
 
   [[nodiscard]] double step_work(int method, double dt, const Forecast& forecast) const;
   [[nodiscard]] double optimistic_dt(int method, const Forecast& forecast) const;
   [[nodiscard]] double optimistic_rate(int method, const Forecast& forecast) const;
-  [[nodiscard]] double trial_work(int method, const Forecast& forecast) const;
-  [[nodiscard]] bool is_candidate(int method, const Forecast& forecast) const;
-  [[nodiscard]] int best_after_prk4(const Forecast& forecast) const;
+  [[nodiscard]] double start_up_work(int method, const Forecast& forecast) const;
+  [[nodiscard]] bool would_pay(int method, const Forecast& forecast) const;
+  [[nodiscard]] double elliptic_rate() const {
+    return elliptic_time_ > 0 ? elliptic_work_ / elliptic_time_ : 0;
+  }
   void change_to(int method, const Forecast& forecast);
 
-  Setting setting_;
+  const WorkModel& work_;
   int current_ = prk4;
-  std::array<WorkRecord, methods.size()> work_records_{};
-  double dt_ = 0;  ///< Of the last attempt.
-  double steps_ = 0;
+  std::array<Candidate, methods.size()> candidates_{};
+  double dt_ = 0;    ///< Of the last attempt,
+  double rate_ = 0;  ///< and its work per unit time.
   double spent_ = 0;
+  double elliptic_work_ = 0;  ///< Of late,
+  double elliptic_time_ = 0;  ///< and over how long.
 };
 
 }  // namespace pide

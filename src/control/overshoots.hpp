@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "control/closed_faces.hpp"
-#include "control/padded_fields.hpp"
+#include "control/ranks.hpp"
 #include "kinetic/stencils.hpp"
 
 namespace pide {

@@ -1,6 +1,7 @@
 #pragma once
 
-#include "control/padded_fields.hpp"
+#include "control/ranks.hpp"
+#include "control/side_states.hpp"
 #include "control/statistics.hpp"
 
 namespace pide {

@@ -33,13 +33,13 @@ double supply(const Problem& problem, const SolutionSoFar& solution, const Rates
 }  // namespace
 
 void check_plausibility(const MaxLoc& max_loc, const Problem& problem,
-                        const SolutionSoFar& solution, const StepControl& control,
-                        const Validity& validity, const Warn& warn) {
+                        const SolutionSoFar& solution, const Envelope& envelope,
+                        std::span<const double> scales, const Warn& warn) {
   const double time = solution.times.hi;
-  const StateBounds& bounds = control.bounds();
+  const StateBounds& bounds = envelope.bounds();
   if (const auto reason = ill_posedness(problem, bounds.attained_rates, bounds.core, 0.05)) {
     const bool has_constant_speeds =
-        !control.tuning().model.local_speeds && bounds.attained_rates.has_complex_speeds(0.05);
+        !envelope.tuning().model.local_speeds && bounds.attained_rates.has_complex_speeds(0.05);
     fail(Failure::breakdown, "at t = {:g} {}; if an overshoot led there, {}", time, *reason,
          has_constant_speeds ? "use -kinetic_epsilon 0 with the model local, which alone keeps "
                                "depths and pressures positive"
@@ -66,8 +66,8 @@ void check_plausibility(const MaxLoc& max_loc, const Problem& problem,
                                  "should, the method is unstable, so use prk4 and lower -cfl",
                                  time, problem.fields[field], range.magnitude()));
     }
-    const Interval& limits = validity.limits(field);
-    const double beyond = range.overhang(limits) / control.scales()[field];
+    const Interval& limits = problem.validity[field];
+    const double beyond = range.overhang(limits) / scales[field];
     if (beyond < 0.05) continue;
     const std::string text = fmt::format(
         "{}, but outside [{:g}, {:g}] a formula is NaN or B decreases, which is ill-posed; extend "

@@ -4,7 +4,7 @@
 #include <string>
 
 #include "control/diagnosis.hpp"
-#include "control/step_control.hpp"
+#include "control/envelope.hpp"
 
 namespace pide {
 
@@ -21,8 +21,8 @@ struct SolutionSoFar {
 /// Collective. Warns, or ends the run, if the fields have gone where the equation is ill-posed or
 /// cannot have taken them.
 void check_plausibility(const MaxLoc& max_loc, const Problem& problem,
-                        const SolutionSoFar& solution, const StepControl& control,
-                        const Validity& validity, const Warn& warn);
+                        const SolutionSoFar& solution, const Envelope& envelope,
+                        std::span<const double> scales, const Warn& warn);
 
 /// Collective. Warns of a closed stretch that is meant as a wall, and of what only local speeds can
 /// give.

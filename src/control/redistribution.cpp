@@ -40,7 +40,7 @@ Redistribution::Result Redistribution::operator()(double* fields, const Field& f
   is_given_ = (field.range.lo < bounds.lo && proved.lo < bounds.lo) ||
               (field.range.hi > bounds.hi && proved.hi > bounds.hi);
   margin_ = 1e-14 * field.range.magnitude();
-  if (problem_.mass_is_plain_sum()) {
+  if (problem_.mass_is_plain_sum(field.number)) {
     const Amounts amounts{.values = fields + field.number * patch_.size(),
                           .bounds = bounds,
                           .round_off = margin_,

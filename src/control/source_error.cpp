@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "control/constants.hpp"
 #include "formula/derivative.hpp"
 #include "problem/point.hpp"
 
@@ -20,12 +21,10 @@ EmbeddedPair EmbeddedPair::of_order(int order) {
 double EmbeddedPair::default_tolerance() const { return std::pow(10, -1.5 * order); }
 
 SourceError::SourceError(const Problem& problem, const Box& patch, EmbeddedPair embedding,
-                         Tolerances tolerances, Reduce reduce)
+                         Reduce reduce)
     : patch_(patch),
       cells_(problem.mesh.cell_count()),
       embedding_(embedding),
-      relative_(tolerances.relative.value_or(embedding.default_tolerance())),
-      absolute_(tolerances.absolute),
       reduce_(std::move(reduce)),
       coordinates_(problem.mesh, patch),
       inputs_(problem.time_slot() + 1 + problem.field_count()),
@@ -48,25 +47,42 @@ SourceError::SourceError(const Problem& problem, const Box& patch, EmbeddedPair 
   program_ = codegen::Program(graph, outputs, problem.uniform_slots());
 }
 
-double SourceError::safe_step(double reaction) const {
-  return std::pow(relative_ / embedding_.constant, 1.0 / embedding_.order) / reaction;
+double SourceError::safe_step(const Situation& situation) const {
+  const Rates& rates = situation.bounds.rates;
+  const double tolerance = rounded_norm(situation.weights.tolerance(situation.stepping));
+  return std::pow(tolerance / embedding_.constant, 1.0 / embedding_.order) /
+         (rates.reaction * rates.max_inverse_capacity());
 }
 
-double SourceError::operator()(const double* stage, const double* result, const Interval& step,
-                               std::span<const double> scales) {
+std::optional<int> SourceError::stage_to_keep(const Situation& situation, double dt) const {
+  if (situation.is_adaptive || dt <= safe_step(situation)) return {};
+  return embedding_.stage;
+}
+
+double SourceError::review(const Situation& situation, const Trial& trial) {
+  if (trial.kept_stage == nullptr) return infinity;
+  const double growth =
+      tuned::step_safety * std::pow(error(trial, situation.weights), -1.0 / embedding_.order);
+  return std::max(
+      trial.times.width() * std::clamp(growth, tuned::most_shrinking, tuned::most_growth),
+      safe_step(situation));
+}
+
+double SourceError::error(const Trial& trial, const ErrorWeights& weights) {
+  const Interval& step = trial.times;
   const std::size_t fields = sums_.size();
   std::ranges::fill(sums_, 0);
   patch_.for_each_run(max_row, [&](const Index& first, int n) {
     const Place place = coordinates_.centres(first, step.middle());
-    FieldValues{result, patch_}.point(std::span(inputs_).first(fields), first);
+    FieldValues{trial.after, patch_}.point(std::span(inputs_).first(fields), first);
     std::ranges::copy(std::array{place.x, &place.y, &place.z, &place.time}, &inputs_[fields]);
-    FieldValues{stage, patch_}.point(std::span(inputs_).last(fields), first);
+    FieldValues{trial.kept_stage, patch_}.point(std::span(inputs_).last(fields), first);
     program_.run(inputs_, n);
     for (int field = 0; field < std::ssize(sums_); ++field) {
       const double* change = program_.output(field);
       const double* u = inputs_[field];
-      const double floor = absolute_.value_or(relative_ * scales[field]) + least_width;
-      const double share = (absolute_ ? relative_ : 0) + 1e-15;
+      const double floor = weights.allowed(field);
+      const double share = weights.per_value();
       double sum = 0;
       for (int i = 0; i < n; ++i) {
         const double ratio = change[i] / (floor + share * std::abs(u[i]));
@@ -77,10 +93,6 @@ double SourceError::operator()(const double* stage, const double* result, const 
   });
   reduce_({}, sums_);
   return rounded_norm(embedding_.weight * step.width() * std::ranges::max(sums_) / cells_);
-}
-
-double SourceError::growth(double error) const {
-  return std::clamp(step_safety * std::pow(error, -1.0 / embedding_.order), 0.1, 4.0);
 }
 
 }  // namespace pide

@@ -10,18 +10,9 @@
 #include <optional>
 #include <vector>
 
-#include "control/statistics.hpp"
+#include "control/step_limit.hpp"
 
 namespace pide {
-
-/// The fraction that is taken of the step which an error estimate allows.
-inline constexpr double step_safety = 0.9;
-
-/// What the user allows in a step.
-struct Tolerances {
-  std::optional<double> relative{};
-  std::optional<double> absolute{};
-};
 
 /// Which stage the estimate takes from a method.
 struct EmbeddedPair {
@@ -36,36 +27,27 @@ struct EmbeddedPair {
   [[nodiscard]] double default_tolerance() const;
 };
 
-class SourceError {
+class SourceError final : public StepLimit {
  public:
-  SourceError(const Problem& problem, const Box& patch, EmbeddedPair embedding,
-              Tolerances tolerances, Reduce reduce);
+  SourceError(const Problem& problem, const Box& patch, EmbeddedPair embedding, Reduce reduce);
 
-  /// The step that is accurate whatever the state, where the source's rates are up to this.
-  [[nodiscard]] double safe_step(double reaction) const;
-  /// Collective. The mean error of the worst field, which is 1 at tolerance. Without an absolute
-  /// tolerance, each field is measured against its scale.
-  [[nodiscard]] double operator()(const double* stage, const double* result, const Interval& step,
-                                  std::span<const double> scales);
-  /// The factor on the step that an error calls for.
-  [[nodiscard]] double growth(double error) const;
+  /// None if a step is accurate whatever the state.
+  [[nodiscard]] std::optional<int> stage_to_keep(const Situation& situation, double dt) const;
+  [[nodiscard]] double review(const Situation& situation, const Trial& trial) override;
 
  private:
+  [[nodiscard]] double safe_step(const Situation& situation) const;
+  /// The mean of the worst field, which is 1 at tolerance.
+  [[nodiscard]] double error(const Trial& trial, const ErrorWeights& weights);
+
   Box patch_;
   double cells_;
   EmbeddedPair embedding_;
-  double relative_;
-  std::optional<double> absolute_;
   Reduce reduce_;
   Coordinates coordinates_;
   codegen::Program program_;
   std::vector<const double*> inputs_;
   std::vector<double> sums_;
 };
-
-/// Rounds up to a power of 2^(1/8), so that the order of a sum over ranks does not reach the step.
-[[nodiscard]] inline double rounded_norm(double norm) {
-  return std::exp2(std::ceil(8 * std::log2(norm)) / 8);
-}
 
 }  // namespace pide

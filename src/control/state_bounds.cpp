@@ -4,19 +4,13 @@
 #include <cmath>
 #include <utility>
 
-#include "control/side_states.hpp"
-#include "formula/derivative.hpp"
+#include "control/constants.hpp"
+#include "control/error_weights.hpp"
 
 namespace pide {
 namespace {
 
-constexpr double room_per_width = 0.02;
-constexpr double room_per_growth = 4;
-constexpr double sampled_margin = 1.1;
-constexpr double loose_below = 0.8;
-
-// Older checkpoints hold only so many rates, so the others go at the end.
-constexpr int legacy_rate_count = 11;
+using namespace tuned;
 
 // A range does not follow a field into extinction, where a slope such as that of √u has no bound.
 Interval with_width(Interval range, double scale) {
@@ -59,12 +53,15 @@ void for_boundary_states(const Problem& problem, const FieldValues& fields, cons
 
 }  // namespace
 
-bool StateBounds::hold(const Statistics& now) const {
-  const auto contains = [](const Interval& bound, const Interval& range) {
+bool StateBounds::hold_ranges(const Statistics& now) const {
+  return std::ranges::equal(ranges, now.reached, [](const Interval& bound, const Interval& range) {
     return bound.contains(range);
-  };
-  return std::ranges::equal(ranges, now.reached, contains) && rates.covers(now.sampled, 1) &&
-         rates.covers_step(now.sampled) && now.sampled.reaction <= rates.reaction;
+  });
+}
+
+bool StateBounds::hold(const Statistics& now) const {
+  return hold_ranges(now) && rates.covers(now.sampled, 1) && rates.covers_step(now.sampled) &&
+         now.sampled.reaction <= rates.reaction;
 }
 
 bool StateBounds::are_nearly_exceeded(const Ranges& now, const Ranges& before) const {
@@ -74,39 +71,17 @@ bool StateBounds::are_nearly_exceeded(const Ranges& now, const Ranges& before) c
   return false;
 }
 
-std::vector<double> StateBounds::pack() const {
-  std::vector<double> packed{until, sampled_stiffness};
-  for (const Rates* own : {&attained_rates, &rates})
-    std::ranges::copy_n(own->pack().data(), legacy_rate_count, std::back_inserter(packed));
-  for (const Ranges* own : {&core, &boundary, &ranges})
-    std::ranges::copy(pack_ranges(*own), std::back_inserter(packed));
-  for (const Rates* own : {&attained_rates, &rates}) {
-    const Rates::Packed all = own->pack();
-    packed.insert(packed.end(), all.begin() + legacy_rate_count, all.end());
+void StateBounds::keep(const Archive& archive) {
+  archive("core", core);
+  archive("boundary", boundary);
+  archive("ranges", ranges);
+  archive("until", until);
+  archive("sampled_stiffness", sampled_stiffness);
+  for (const auto& [group, own] : {std::pair{"attained", &attained_rates}, {"rates", &rates}}) {
+    Rates::Packed packed = own->pack();
+    for (int k = 0; k < Rates::packed_size; ++k) archive[group](Rates::names.at(k), packed.at(k));
+    *own = Rates::unpack(packed);
   }
-  return packed;
-}
-
-StateBounds StateBounds::unpack(std::span<const double> packed, int fields) {
-  const auto take = [&](std::size_t count) {
-    return std::exchange(packed, packed.subspan(count)).first(count);
-  };
-  StateBounds bounds;
-  bounds.until = take(1)[0];
-  bounds.sampled_stiffness = take(1)[0];
-  std::array rates{Rates{}.pack(), Rates{}.pack()};
-  for (Rates::Packed& own : rates) std::ranges::copy(take(legacy_rate_count), own.begin());
-  for (Ranges* own : {&bounds.core, &bounds.boundary, &bounds.ranges})
-    *own = unpack_ranges(take(2 * fields));
-  const bool is_whole = !packed.empty();
-  for (int which = 0; Rates * own : {&bounds.attained_rates, &bounds.rates}) {
-    Rates::Packed& all = rates[which++];
-    if (is_whole)
-      std::ranges::copy(take(all.size() - legacy_rate_count), all.begin() + legacy_rate_count);
-    *own = Rates::unpack(all);
-    if (!is_whole) own->growth = own->reaction / 10;
-  }
-  return bounds;
 }
 
 Ranges boundary_ranges(const Problem& problem, const FieldValues& fields, const Interval& times,
@@ -138,22 +113,22 @@ Ranges boundary_ranges(const Problem& problem, const FieldValues& fields, const 
   return unpack_ranges(packed);
 }
 
-BoundsFitter::BoundsFitter(const Problem& problem, const Box& patch, Validity& validity,
-                           Reduce reduce, const codegen::Target& kernel, double longest_step)
+BoundsFitter::BoundsFitter(const Problem& problem, const Box& patch, Reduce reduce,
+                           const codegen::Target& kernel, double longest_step)
     : problem_(problem),
       patch_(patch),
-      validity_(validity),
+
       reduce_(std::move(reduce)),
-      rate_bounds_(validity.unextended()),
+      rate_bounds_(problem),
       sampled_(problem, kernel),
       longest_step_(longest_step) {
   for (const Formulas& flux : problem.flux)
     may_shrink_ = may_shrink_ && !problem.uses_position(formula::jumps_in(problem.graph, flux));
 }
 
-StateBounds BoundsFitter::fit(const Situation& situation, const Interval& times,
-                              SampledRates::Scan scan) {
-  const auto& [fields, now, before, scales] = situation;
+StateBounds BoundsFitter::fit(const Past& past, const Interval& times, SampledRates::Scan scan,
+                              Care care) {
+  const auto& [fields, now, before, scales] = past;
   const FieldValues values{.data = fields, .box = patch_};
   StateBounds bounds;
   bounds.core = bounds.boundary = boundary_ranges(problem_, values, times, reduce_);
@@ -163,15 +138,16 @@ StateBounds BoundsFitter::fit(const Situation& situation, const Interval& times,
     core.include(before[field]);
     core = with_width(core, scales[field]);
   }
-  validity_.cover(bounds.core);
+
   Rates sampled = sample(values, times, bounds.core, scan);
   if (problem_.has_parabolic_flux()) sampled.include(now.sampled);
   bounds.sampled_stiffness = stiffness(now.sampled);
-  bounds.attained_rates = rate_bounds_.over(bounds.core, times, scales);
+  bounds.attained_rates = rate_bounds_.over(bounds.core, times, scales, care.price);
   bounds.attained_rates.include(sampled);
 
   // Room saves refits, but may reach a pole of a formula. Then less of it must do.
-  for (const double room : {1.0, 0.25, 0.02, 0.0}) {
+  for (double tried = -1; const double room : {care.room, 1.0, 0.25, 0.02, 0.0}) {
+    if (std::exchange(tried, room) == room) continue;
     bounds.ranges = bounds.core;
     for (int field = 0; field < problem_.field_count(); ++field) {
       Interval& range = bounds.ranges[field];
@@ -179,26 +155,32 @@ StateBounds BoundsFitter::fit(const Situation& situation, const Interval& times,
       range.include(extrapolated(now.reached[field], before[field], room * room_per_growth));
       range = {.lo = range.lo - margin, .hi = range.hi + margin};
     }
-    bounds.rates = rate_bounds_.over(bounds.ranges, times, scales);
+    bounds.rates = rate_bounds_.over(bounds.ranges, times, scales, care.price);
     bounds.rates.parabolic = sampled.parabolic;
     bounds.rates.drift = sampled.drift;
     if (stiffness(bounds.rates) <= 2 * stiffness(bounds.attained_rates) + 1 / longest_step_) break;
   }
   bounds.rates.include(bounds.attained_rates);
-  bounds.rates.include(scaled(sampled, sampled_margin));
+  bounds.rates.include(scaled(sampled, rate_slack));
   return bounds;
 }
 
-bool BoundsFitter::are_loose(const StateBounds& bounds, const Situation& situation) const {
+StateBounds BoundsFitter::with_rates(StateBounds bounds, const Rates& sampled) const {
+  bounds.attained_rates.include(sampled);
+  bounds.rates.include(scaled(sampled, rate_slack));
+  bounds.sampled_stiffness = std::max(bounds.sampled_stiffness, stiffness(sampled));
+  return bounds;
+}
+
+bool BoundsFitter::are_loose(const StateBounds& bounds, const Past& past) const {
   if (!may_shrink_) return false;
   for (std::size_t field = 0; field < bounds.core.size(); ++field) {
     Interval core = bounds.boundary[field];
-    core.include(situation.now.reached[field]);
-    if (with_width(core, situation.scales[field]).width() <
-        loose_below * bounds.core[field].width())
+    core.include(past.now.reached[field]);
+    if (with_width(core, past.scales[field]).width() < loose_below * bounds.core[field].width())
       return true;
   }
-  return stiffness(situation.now.sampled) < loose_below * bounds.sampled_stiffness;
+  return past.now.has_rates && stiffness(past.now.sampled) < loose_below * bounds.sampled_stiffness;
 }
 
 Rates BoundsFitter::sample(const FieldValues& fields, const Interval& times, const Ranges& ranges,
@@ -215,10 +197,12 @@ Rates BoundsFitter::sample(const FieldValues& fields, const Interval& times, con
     if (!sampled_.varies_in_time()) break;
     scan = SampledRates::Scan::states;
   }
+  const double growth = rates.growth;  // No source acts on a side.
   for_boundary_states(
       problem_, fields, times, [&](Side /*side*/, FieldRows states, const Place& place, int n) {
         sampled_.include(states, place, n, ranges, SampledRates::Scan::paths, rates);
       });
+  rates.growth = growth;
   Rates::Packed packed = rates.pack();
   reduce_(packed, {});
   return Rates::unpack(packed);

@@ -4,7 +4,8 @@
 #include <vector>
 
 #include "analysis/rate_bounds.hpp"
-#include "analysis/validity.hpp"
+
+#include "base/archive.hpp"
 #include "control/statistics.hpp"
 
 namespace pide {
@@ -20,12 +21,11 @@ struct StateBounds {
   double sampled_stiffness = 0;  ///< Of the statistics that they were fitted to.
 
   [[nodiscard]] bool hold(const Statistics& now) const;
+  [[nodiscard]] bool hold_ranges(const Statistics& now) const;
   /// Whether another step like the last would leave them.
   [[nodiscard]] bool are_nearly_exceeded(const Ranges& now, const Ranges& before) const;
 
-  /// For a checkpoint.
-  [[nodiscard]] std::vector<double> pack() const;
-  [[nodiscard]] static StateBounds unpack(std::span<const double> packed, int fields);
+  void keep(const Archive& archive);
 };
 
 /// Collective. The values on the sides over some times, but for those of flux conditions.
@@ -35,23 +35,31 @@ struct StateBounds {
 class BoundsFitter {
  public:
   /// The fields, and what is known of their past.
-  struct Situation {
+  struct Past {
     const double* fields;
     const Statistics& now;
     const Ranges& before;            ///< The ranges a step ago.
     std::span<const double> scales;  ///< The widest that each has been.
   };
 
+  /// What tight bounds are worth.
+  struct Care {
+    double room = 1;   ///< Scales their margins.
+    double price = 0;  ///< See Precision.
+  };
+
   /// No rate matters that is slow against `longest_step`.
-  BoundsFitter(const Problem& problem, const Box& patch, Validity& validity, Reduce reduce,
+  BoundsFitter(const Problem& problem, const Box& patch, Reduce reduce,
                const codegen::Target& kernel, double longest_step);
 
   /// Collective. Bounds that hold over some times, with no end set.
-  [[nodiscard]] StateBounds fit(const Situation& situation, const Interval& times,
-                                SampledRates::Scan scan);
+  [[nodiscard]] StateBounds fit(const Past& past, const Interval& times, SampledRates::Scan scan,
+                                Care care);
 
+  /// For sampled rates that have risen within the ranges.
+  [[nodiscard]] StateBounds with_rates(StateBounds bounds, const Rates& sampled) const;
   /// Whether new bounds would be much narrower, and so allow longer steps.
-  [[nodiscard]] bool are_loose(const StateBounds& bounds, const Situation& situation) const;
+  [[nodiscard]] bool are_loose(const StateBounds& bounds, const Past& past) const;
 
  private:
   [[nodiscard]] Rates sample(const FieldValues& fields, const Interval& times, const Ranges& ranges,
@@ -61,7 +69,7 @@ class BoundsFitter {
 
   const Problem& problem_;
   Box patch_;
-  Validity& validity_;
+
   Reduce reduce_;
   RateBounds rate_bounds_;
   SampledRates sampled_;

@@ -3,14 +3,16 @@
 #include <algorithm>
 #include <cmath>
 
+#include "kinetic/flux_rates.hpp"
+
 namespace pide {
 
 StatisticsCollector::StatisticsCollector(const Problem& problem, const Box& patch, Reduce reduce,
-                                         GradientRates* gradient_rates,
+
                                          const codegen::Target& kernel)
     : problem_(problem),
       patch_(patch),
-      gradient_rates_(gradient_rates),
+
       storage_(problem, patch),
       reduce_(std::move(reduce)),
       sampled_(problem, kernel),
@@ -40,19 +42,21 @@ double StatisticsCollector::stored_mass(int field, const FieldValues& values) {
 }
 
 const Statistics& StatisticsCollector::operator()(const double* fields, double time,
-                                                  const Ranges& expected, Request request) {
+                                                  const Ranges& expected, const Extras& extras) {
   const FieldValues values{.data = fields, .box = patch_};
-  Rates rates;
-  if (!sampled_.empty() && !expected.empty()) {
+  Rates rates = fixed_rates_.value_or(Rates{});
+  statistics_.has_rates = !expected.empty();
+  if (!sampled_.empty() && !expected.empty() && !fixed_rates_) {
     patch_.for_each_run(max_row, [&](const Index& first, int n) {
       values.point(rows_, first);
       sampled_.include(rows_, coordinates_.centres(first, time), n, expected,
                        SampledRates::Scan::states, rates);
     });
   }
+  if (!sampled_.may_change() && !expected.empty()) fixed_rates_ = rates;
   const Rates::Packed packed = rates.pack();
   maxima_.assign(packed.begin(), packed.end());
-  maxima_.push_back(static_cast<double>(request));
+  maxima_.push_back(static_cast<double>(extras.request));
 
   const int field_count = static_cast<int>(rows_.size());
   Ranges& reached = statistics_.reached;
@@ -79,17 +83,21 @@ const Statistics& StatisticsCollector::operator()(const double* fields, double t
     reached[field].include(range);
     append_range(maxima_, range);
     append_range(maxima_, reached[field]);
-    statistics_.mass[field] = problem_.mass_is_plain_sum()
+    statistics_.mass[field] = problem_.mass_is_plain_sum(field)
                                   ? static_cast<double>(total * problem_.mesh.volume({}))
                                   : stored_mass(field, values);
   }
-  const std::size_t first_of_gradients = maxima_.size();
-  if (gradient_rates_ != nullptr) gradient_rates_->sample(fields, time, maxima_);
+  maxima_.insert(maxima_.end(), extras.flux_rates.begin(), extras.flux_rates.end());
+  sums_ = statistics_.mass;
+  sums_.insert(sums_.end(), extras.sums.begin(), extras.sums.end());
 
-  reduce_(maxima_, statistics_.mass);
+  reduce_(maxima_, sums_);
+  std::copy_n(sums_.begin(), field_count, statistics_.mass.begin());
+  std::copy(sums_.begin() + field_count, sums_.end(), extras.sums.begin());
   statistics_.sampled = Rates::unpack(maxima_);
-  if (gradient_rates_ != nullptr)
-    gradient_rates_->conclude(std::span(maxima_).subspan(first_of_gradients), statistics_.sampled);
+  if (!extras.flux_rates.empty())
+    include_flux_rates(problem_, std::span(maxima_).last(extras.flux_rates.size()),
+                       statistics_.sampled);
   statistics_.request = static_cast<Request>(static_cast<int>(maxima_[packed.size()]));
   statistics_.finite = true;
   for (int field = 0; field < field_count; ++field) {

@@ -6,16 +6,11 @@
 
 #include "analysis/sampled_rates.hpp"
 #include "base/row_kernels.hpp"
-#include "control/gradient_rates.hpp"
+#include "control/ranks.hpp"
+#include "control/side_states.hpp"
 #include "problem/storage.hpp"
 
 namespace pide {
-
-/// Takes maxima and sums over all ranks, in place.
-using Reduce = std::function<void(std::span<double> maxima, std::span<double> sums)>;
-
-/// The width given to a field that is 0 everywhere.
-inline constexpr double least_width = 1e-30;
 
 /// What some rank wants of all. In rising priority: the maximum over the ranks applies.
 enum class Request {
@@ -35,32 +30,41 @@ struct Statistics {
   std::vector<double> mass;  ///< The integrals of M.
   Rates sampled;  ///< Of the terms that intervals cannot bound, at the states that occur.
   Request request = Request::none;
+  bool has_rates = false;  ///< Whether they were sampled.
 };
 
 /// Looks at the fields after a step, with a single reduction.
 class StatisticsCollector {
  public:
-  /// `gradient_rates` may be null if there is no parabolic flux, or its rates are not wanted.
+  /// What else this rank has for that reduction.
+  struct Extras {
+    Request request = Request::none;
+    std::span<const double> flux_rates{};  ///< The maxima of kinetic/flux_rates.hpp.
+    std::span<double> sums{};              ///< Any, which are summed in place.
+  };
+
   StatisticsCollector(const Problem& problem, const Box& patch, Reduce reduce,
-                      GradientRates* gradient_rates = nullptr, const codegen::Target& kernel = {});
+                      const codegen::Target& kernel = {});
 
   /// Collective. `expected` are the ranges within which to sample the rates; none skips that.
   const Statistics& operator()(const double* fields, double time, const Ranges& expected,
-                               Request request = Request::none);
+                               const Extras& extras);
 
  private:
   [[nodiscard]] double stored_mass(int field, const FieldValues& values);
 
   const Problem& problem_;
   Box patch_;
-  GradientRates* gradient_rates_;
+
   Storage storage_;
   Reduce reduce_;
   SampledRates sampled_;
+  std::optional<Rates> fixed_rates_;
   Coordinates coordinates_;
   std::vector<SideStates> laws_;
   std::vector<const double*> rows_;
   std::vector<double> maxima_;
+  std::vector<double> sums_;
   Statistics statistics_;
 };
 

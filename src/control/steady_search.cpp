@@ -1,29 +1,18 @@
 #include "control/steady_search.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 
-#include "control/tuning.hpp"
+#include "control/constants.hpp"
 
 namespace pide {
 namespace {
 
-// A step has changed nothing if no cell moved by more than these parts of its field.
-constexpr double of_size = 1e-9;
-constexpr double of_magnitude = 1e-13;
-
-// Times the spectral radius. A mode too slow to show in such a step is lost in round-off.
-constexpr double long_step = 1e6;
-constexpr double end_of_time = 1e50;
-
-// What a step counts for, against an ordinary implicit one.
+// Steps without a gain are counted in ordinary implicit ones.
 constexpr double explicit_weight = 0.05;
-constexpr double longest_weight = 50;
-
-// A limiter at a standing shock, or a source that jumps, may never come to rest.
+constexpr double leap_weight = 50;
 constexpr int stalled_steps = 200;
-constexpr double most_jitter = 1e-3;
+constexpr int most_longest_leaps = 8;
 
 // One field that diffuses, in a flow that does not depend on it, and that feeds on no open side.
 bool may_contract(const Problem& problem) {
@@ -43,9 +32,10 @@ bool may_contract(const Problem& problem) {
 
 }  // namespace
 
-SteadySearch::SteadySearch(const Problem& problem, const Box& patch, Reduce reduce)
+SteadySearch::SteadySearch(const Problem& problem, const Box& patch, double start, Reduce reduce)
     : problem_(problem),
       cells_(patch.size()),
+      start_(start),
       reduce_(std::move(reduce)),
       may_contract_(may_contract(problem)) {
   for (const Side side : problem.sides()) {
@@ -64,79 +54,141 @@ bool SteadySearch::is_contraction(const StateBounds& bounds) {
          });
 }
 
-// For each field its change in the step, its distance from the reference state, and its magnitude.
-void SteadySearch::measure(const AcceptedStep& step) {
-  if (reference_state_.empty()) set_reference_state(step.before, step.elapsed - step.dt);
-  maxima_.clear();
-  for (int field = 0; field < problem_.field_count(); ++field) {
-    std::array<double, 3> most{};
-    for (std::ptrdiff_t i = field * cells_; i < (field + 1) * cells_; ++i) {
-      most = {std::max(most[0], std::abs(step.after[i] - step.before[i])),
-              std::max(most[1], std::abs(step.after[i] - reference_state_[i])),
-              std::max(most[2], std::abs(step.after[i]))};
-    }
-    maxima_.insert(maxima_.end(), most.begin(), most.end());
-  }
-  reduce_(maxima_, {});
+// The first leap is the time to diffuse across.
+void SteadySearch::start(const Situation& situation, bool may_leap) {
+  is_unique_ = may_leap && is_contraction(situation.bounds);
+  const double across = std::pow(std::ranges::max(problem_.mesh.cells), 2);
+  leap_ = is_unique_ ? 100 * across / situation.tuning.least_spectral_radius : 0;
 }
 
-void SteadySearch::set_reference_state(const double* fields, double elapsed) {
-  reference_state_.assign(fields, fields + cells_ * problem_.field_count());
-  since_reference_ = {.start = elapsed};
+// Off a contraction, a leap must stay as near to the path as any step.
+double SteadySearch::review(const Situation& situation, const Trial& trial) {
+  if (!is_leaping()) return infinity;
+  const bool stands =
+      is_unique_ ? is_contraction(situation.bounds)
+                 : distance(situation, trial.before, trial.after) <= tuned::steady_path_tolerance;
+  return stands ? infinity : trial.times.width() / 2;
 }
 
-void SteadySearch::record(const AcceptedStep& step) {
-  measure(step);
-  double largest = 0;  // 1 for a change that is just negligible.
-  for (int field = 0; field < problem_.field_count(); ++field) {
-    const double* most = &maxima_[3 * field];
-    const double negligible = of_size * step.sizes[field] + of_magnitude * most[2];
-    if (most[0] / negligible > largest) fastest_ = {field, most[0] / step.dt};
-    largest = std::max(largest, most[0] / negligible);
-    since_reference_.distance = std::max(since_reference_.distance, of_size * most[1] / negligible);
-  }
+void SteadySearch::note_failure(const Situation& situation, double shorter) {
+  leap_ = shorter;
+  if (!is_unique_ || shorter < 100 * situation.tuning.slow_dt) stop_leaping(situation.time, true);
+}
 
-  const double fastest = std::min(1 / step.spectral_radius, end_of_time / long_step);
-  const double longest = max_implicit_stiffness * fastest / 10;
-  since_reference_.cut_steps += step.is_cut ? 1 : 0;
-  since_reference_.path += of_size * largest;
-  steps_without_gain_ +=
-      step.dt >= longest ? longest_weight : (step.is_implicit ? 1 : explicit_weight);
-  if (largest / step.dt < lowest_rate_ / 2) {
-    lowest_rate_ = largest / step.dt;
+void SteadySearch::stop_leaping(double time, bool is_unsolved) {
+  leap_ = peak_rate_ = longest_leaps_ = 0;
+  is_unique_ = false;
+  is_unsolved_ = is_unsolved;
+  leap_after_ = time + (time - start_);
+}
+
+double SteadySearch::negligible(const Situation& situation, int field) const {
+  return tuned::steady_correction * situation.weights.size(field) +
+         tuned::least_relative_error * situation.bounds.core[field].magnitude();
+}
+
+// The greatest, in sizes of the fields, or of round-off in them.
+double SteadySearch::distance(const Situation& situation, const double* a, const double* b,
+                              double dt) {
+  std::vector<double> most(problem_.field_count());
+  for (std::ptrdiff_t i = 0; i < cells_ * std::ssize(most); ++i)
+    most[i / cells_] = std::max(most[i / cells_], std::abs(a[i] - b[i]));
+  reduce_(most, {});
+  double greatest = 0;
+  for (int field = 0; field < std::ssize(most); ++field) {
+    const double part = tuned::steady_correction * most[field] / negligible(situation, field);
+    if (part > greatest && dt > 0) fastest_ = {field, most[field] / dt};
+    greatest = std::max(greatest, part);
+  }
+  return greatest;
+}
+
+double SteadySearch::longest_leap(const Situation& situation) const {
+  double longest = tuned::longest_leap * std::min(1 / situation.tuning.least_spectral_radius, 1e10);
+  for (int field = 0; const double turnover : turnovers_)
+    longest = std::min(
+        longest, rounded_norm(tuned::leap_turnovers * negligible(situation, field++) / turnover));
+  return longest;
+}
+
+void SteadySearch::record(const Situation& situation, const Trial& trial, bool may_leap,
+                          bool is_cut) {
+  const double dt = trial.times.width();
+  const double elapsed = situation.time - start_;
+  const double change = distance(situation, trial.before, trial.after, dt);
+  const double rate = change / dt;
+  steps_without_gain_ += dt >= longest_leap(situation) / 2          ? leap_weight
+                         : situation.stepping == Stepping::implicit ? 1
+                                                                    : explicit_weight;
+  if (rate < lowest_rate_ / 2) {
+    lowest_rate_ = rate;
     steps_without_gain_ = 0;
   }
-
-  // A front may keep its speed for some steps in each cell that it crosses.
-  const int max_stagnant_steps = 2000 + 20 * std::ranges::max(problem_.mesh.cells);
-  const auto [start, distance, path, cut_steps] = since_reference_;
-  const bool is_long = step.dt >= std::min(step.elapsed / 10, longest);
-  // A stretch of short steps stands in for a long one.
-  const bool is_over = step.elapsed - start > std::max(long_step * fastest, start) / 10;
-  const bool is_still = distance < of_size / 10;
-  const bool oscillates = path > 10 * distance && steps_without_gain_ > stalled_steps;
-  const bool jitters = distance < most_jitter && (oscillates || cut_steps > stalled_steps / 4);
-  if (largest <= 1 && is_long && step.dt >= long_step * fastest) {
-    progress_ = Progress::found;
-  } else if (!is_long && is_over && (is_still || jitters)) {
-    progress_ = Progress::found;
-    jitter_ = is_still ? 0 : distance;
-  } else if ((steps_without_gain_ > max_stagnant_steps && !is_still) ||
-             step.elapsed > 100 * end_of_time) {
-    progress_ = Progress::stagnated;
-  } else if (is_long || is_over || distance > most_jitter) {
-    set_reference_state(step.after, step.elapsed);
+  if (is_leaping()) {
+    leap_on(situation, dt, change);
+  } else if (may_leap && situation.time >= leap_after_ && rate <= peak_rate_ / 2 &&
+             rate * elapsed <= tuned::steady_path_tolerance) {
+    leap_ = elapsed;
+  } else {
+    peak_rate_ = std::max(peak_rate_, rate);
+    watch_stretch(situation, trial, change, is_cut);
   }
+  // A front may keep its speed for some steps in each cell that it crosses.
+  const bool stagnates = steps_without_gain_ > 2000 + 20 * std::ranges::max(problem_.mesh.cells);
+  if (progress_ == Progress::searching && (stagnates || elapsed > 1e20 * tuned::longest_leap))
+    progress_ = Progress::stagnated;
 }
 
-std::vector<double> SteadySearch::pack() const {
-  return {progress_ == Progress::found ? 1.0 : 0.0, lowest_rate_, steps_without_gain_};
+// A leap as long as all time so far also tells a slow approach, as 1/t, from its end.
+void SteadySearch::leap_on(const Situation& situation, double dt, double change) {
+  const double trusted = longest_leap(situation);
+  const double longest = std::max(trusted, situation.time - start_ - dt);
+  const bool is_negligible = change <= tuned::steady_correction * std::max(dt / trusted, 1.0);
+  const bool is_longest = dt >= longest / 2;
+  if (is_negligible && is_longest) progress_ = Progress::found;
+  longest_leaps_ += is_longest && !is_unique_ ? 1 : 0;
+  leap_ = std::min(is_negligible ? infinity : tuned::leap_growth * dt,
+                   std::max(trusted, situation.time - start_));
+  if (longest_leaps_ > most_longest_leaps && !is_negligible && change > change_ / 1.5)
+    stop_leaping(situation.time, true);
+  change_ = change;
 }
 
-void SteadySearch::unpack(std::span<const double> packed) {
-  progress_ = packed[0] == 1 ? Progress::found : Progress::searching;
-  lowest_rate_ = packed[1];
-  steps_without_gain_ = packed[2];
+// Where Newton's method fails, a long stretch of short steps stands in for a leap.
+void SteadySearch::watch_stretch(const Situation& situation, const Trial& trial, double change,
+                                 bool is_cut) {
+  const double elapsed = situation.time - start_;
+  if (!stretch_.fields.empty()) {
+    auto& [fields, start, farthest, path, cut_steps] = stretch_;
+    farthest = std::max(farthest, distance(situation, fields.data(), trial.after));
+    path += change;
+    cut_steps += is_cut ? 1 : 0;
+    const bool is_over =
+        elapsed - start > std::max(1e6 / situation.tuning.least_spectral_radius, start) / 10;
+    const bool is_still = is_unsolved_ && farthest < tuned::steady_correction / 10;
+    const bool oscillates = path > 10 * farthest && steps_without_gain_ > stalled_steps;
+    const bool jitters =
+        farthest < tuned::most_jitter && (oscillates || cut_steps > stalled_steps / 4);
+    if (is_over && (is_still || jitters)) {
+      progress_ = Progress::found;
+      jitter_ = is_still ? 0 : farthest;
+    }
+    if (!is_over && farthest <= tuned::most_jitter) return;
+  }
+  stretch_ = {{trial.after, trial.after + cells_ * problem_.field_count()}, elapsed};
+}
+
+void SteadySearch::keep(const Archive& whole) {
+  const Archive archive = whole["steady"];
+  bool is_found = progress_ == Progress::found;
+  archive("is_found", is_found);
+  if (is_found) progress_ = Progress::found;
+  archive("is_unique", is_unique_);
+  archive("leap", leap_);
+  archive("leap_after", leap_after_);
+  archive("peak_rate", peak_rate_);
+  archive("lowest_rate", lowest_rate_);
+  archive("steps_without_gain", steps_without_gain_);
 }
 
 }  // namespace pide

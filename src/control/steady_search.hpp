@@ -1,73 +1,86 @@
-// Pseudo-transient continuation: implicit steps that grow as the solution settles, until they are
-// those of Newton's method.
+// Finds the steady state that the fields lead to. It follows their path until that has all but
+// ended, and then leaps: backward Euler steps that grow until they are those of Newton's method
+// (pseudo-transient continuation). Unlike Newton's own, each keeps every conserved mass.
 #pragma once
 
 #include <span>
 #include <vector>
 
-#include "control/state_bounds.hpp"
+#include "control/step_limit.hpp"
 
 namespace pide {
 
-class SteadySearch {
+class SteadySearch final : public StepLimit {
  public:
   enum class Progress { searching, found, stagnated };
-  /// A step that was accepted.
-  struct AcceptedStep {
-    const double* before;
-    const double* after;
-    double dt;
-    double elapsed;
-    double spectral_radius;
-    std::span<const double> sizes;  ///< Of the fields.
-    bool is_implicit;
-    bool is_cut;  ///< Whether it was as short as this because a longer one had failed.
-  };
 
-  SteadySearch(const Problem& problem, const Box& patch, Reduce reduce);
+  SteadySearch(const Problem& problem, const Box& patch, double start, Reduce reduce);
 
-  /// Whether all paths within the bounds lead to one state, so that the steps need not be accurate.
-  [[nodiscard]] bool is_contraction(const StateBounds& bounds);
+  /// Where all paths lead to one state, it may leap from the start.
+  void start(const Situation& situation, bool may_leap);
+  [[nodiscard]] double propose(const Situation& /*situation*/) override {
+    return is_leaping() ? leap_ : infinity;
+  }
+  [[nodiscard]] double review(const Situation& situation, const Trial& trial) override;
+  void keep(const Archive& archive) override;
 
-  /// Collective.
-  void record(const AcceptedStep& step);
+  /// For each field whose level no side sets, the mean size of all that enters its budget.
+  void set_turnovers(std::span<const double> rates) {
+    turnovers_.assign(rates.begin(), rates.end());
+  }
+  /// Collective. An accepted step. `is_cut` says that it was so short since a longer one had
+  /// failed.
+  void record(const Situation& situation, const Trial& trial, bool may_leap, bool is_cut);
+  void note_failure(const Situation& situation, double shorter);
+  void stop_leaping(double time, bool is_unsolved);
+
+  [[nodiscard]] bool is_leaping() const { return leap_ > 0; }
+  [[nodiscard]] bool is_unique() const { return is_unique_; }
   [[nodiscard]] Progress progress() const { return progress_; }
   /// The field that changed most in the last step, and its greatest change per unit time.
   [[nodiscard]] std::pair<int, double> fastest() const { return fastest_; }
-
   /// The part of its size by which a field still oscillates about the state that was found.
   [[nodiscard]] double jitter() const { return jitter_; }
 
-  /// For a checkpoint.
-  [[nodiscard]] std::vector<double> pack() const;
-  void unpack(std::span<const double> packed);
-
  private:
-  /// The latest steps, which have been short, and have changed little.
+  /// The latest steps, which have changed little. Its lengths are parts of the fields' sizes.
   struct Stretch {
+    std::vector<double> fields{};  ///< At its start.
     double start = 0;
-    double distance = 0;  ///< The greatest, over the size of the field.
-    double path = 0;      ///< The sum of their changes, likewise.
+    double distance = 0;  ///< The greatest.
+    double path = 0;
     int cut_steps = 0;
   };
 
-  void measure(const AcceptedStep& step);
-  void set_reference_state(const double* fields, double elapsed);
+  [[nodiscard]] bool is_contraction(const StateBounds& bounds);
+  [[nodiscard]] double negligible(const Situation& situation, int field) const;
+  [[nodiscard]] double distance(const Situation& situation, const double* a, const double* b,
+                                double dt = 0);
+  [[nodiscard]] double longest_leap(const Situation& situation) const;
+  void leap_on(const Situation& situation, double dt, double change);
+  void watch_stretch(const Situation& situation, const Trial& trial, double change, bool is_cut);
 
   const Problem& problem_;
   std::ptrdiff_t cells_;
+  double start_;
   Reduce reduce_;
   bool may_contract_;
   std::vector<std::pair<Side, BoundedSlope>> laws_;
-  std::vector<double> maxima_;
+  std::vector<double> turnovers_;
 
   Progress progress_ = Progress::searching;
-  std::pair<int, double> fastest_{0, 0};
-  std::vector<double> reference_state_;  ///< The fields at the start of that stretch.
-  Stretch since_reference_;
-  double jitter_ = 0;
+  bool is_unique_ = false;
+  double leap_ = 0;           ///< The next one; 0 while the path is followed.
+  int longest_leaps_ = 0;     ///< In a row.
+  double leap_after_ = 0;     ///< The time from which another may be tried.
+  bool is_unsolved_ = false;  ///< Whether Newton's method failed in the last.
+  double change_ = 0;         ///< In the last leap.
+  double peak_rate_ = 0;      ///< Since the last leap.
   double lowest_rate_ = infinity;
   double steps_without_gain_ = 0;
+  std::pair<int, double> fastest_{0, 0};
+  Stretch stretch_;
+  double jitter_ = 0;
 };
 
 }  // namespace pide

@@ -15,21 +15,15 @@ double even_step(double remaining, double longest) {
 
 }  // namespace
 
-double stable_step(const Method& method, const Tuning& tuning) {
-  if (method.dt) return *method.dt;
-  const double stable = method.cfl * tuning.stable_dt;
-  const bool steps_of_epsilon =
-      method.integrator == Integrator::direct && method.order == 1 && !method.is_limit();
-  return steps_of_epsilon ? std::min(stable, tuning.parameters.epsilon) : stable;
-}
-
 Step plan_step(const Method& method, const Tuner& tuner, const Tuning& tuning,
                const Interval& times, double longest, double last) {
   const double remaining = times.width();
-  Step step{
-      .integrator = method.integrator, .k = tuning.k, .spectral_radius = tuning.spectral_radius};
+  Step step{.stepping = method.stepping,
+            .k = tuning.k,
+            .spectral_radius = tuning.spectral_radius,
+            .least_spectral_radius = tuning.least_spectral_radius};
   // Where Newton's method fails, even a fixed step is cut.
-  if (method.dt && !(method.integrator == Integrator::implicit && longest < *method.dt)) {
+  if (method.dt && !(method.stepping == Stepping::implicit && longest < *method.dt)) {
     step.dt = remaining <= (1 + 1e-6) * *method.dt ? remaining : *method.dt;
   } else {
     step.dt = even_step(remaining, longest);
@@ -37,7 +31,7 @@ Step plan_step(const Method& method, const Tuner& tuner, const Tuning& tuning,
   }
 
   if (tuning.bursts) {
-    if (method.integrator == Integrator::chebyshev) step.k = tuner.k_for(tuning, step.dt);
+    if (method.stepping == Stepping::chebyshev) step.k = tuner.k_for(tuning, step.dt);
     if (step.dt > (1 + same_within) * (step.k + 1) * tuning.inner_dt) {
       step.inner_dt = tuning.inner_dt;
     } else {

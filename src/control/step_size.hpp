@@ -9,24 +9,38 @@ namespace pide {
 
 /// What the time integrator is to do next.
 struct Step {
-  Integrator integrator = Integrator::projective;
+  Stepping stepping = Stepping::projective;
   double dt = 0;
   int k = 0;
   double inner_dt = 0;  ///< 0 for a step without bursts.
   double spectral_radius = 0;
-  Interval smooth = whole_line;     ///< The times at which its stages may take their data.
-  std::optional<int> kept_stage{};  ///< The one whose fields the error estimate needs.
+  double least_spectral_radius = 0;  ///< The same where the most is stored.
+  Interval smooth = whole_line;      ///< The times at which its stages may take their data.
+  std::optional<int> kept_stage{};   ///< The one whose fields the error estimate needs.
 
-  /// For an integrator that estimates its own error: the part of each field's size that it allows.
-  double tolerance = 0;
-  std::span<const double> sizes{};
-  bool continues = false;  ///< Whether a multistep method may use the steps before.
-  bool is_pseudo_transient =
-      false;  ///< Whether only the steady state matters, and not the way to it.
+  bool lands = false;      ///< Whether it ends on a frame, an event or the end.
+  bool continues = false;  ///< Whether no event and no other method lies between it and the last.
 };
 
-/// The step that stability allows, or the one that the user set.
-[[nodiscard]] double stable_step(const Method& method, const Tuning& tuning);
+/// What a step has taken.
+struct Work {
+  double sweeps = 0;
+  double solves = 0;
+  double local_solves = 0;  ///< Cell by cell.
+  double jacobians = 0;
+  double elliptic_sweeps = 0;  ///< Those that are no stage of a split step.
+};
+
+/// How it went, as far as the integrator can tell.
+struct Outcome {
+  enum class Result { done, inaccurate, failed };
+
+  Result result = Result::done;
+  double end = 0;                  ///< By the integrator's clock.
+  double suggested_dt = infinity;  ///< Unless it estimated the error.
+  Work work{};
+  std::span<const double> turnovers{};  ///< After a leap: see SteadySearch.
+};
 
 /// The first of equal steps that cover `times`, none longer than `longest`. If that differs
 /// from `last` only by round-off, it is `last`.

@@ -1,31 +1,17 @@
 // Equation numbers are those of docs/method.md.
 #include "control/tuning.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <cmath>
 
 #include "analysis/rate_bounds.hpp"
+#include "control/constants.hpp"
 #include "kinetic/entropy_switch.hpp"
 
 namespace pide {
 namespace {
 
-constexpr double epsilon_per_step = 1e-12;
-constexpr int default_k = 3;
-constexpr int max_k = 24;
-constexpr double chebyshev_courant_limit = 0.8;
-
-// At the full step of upwind5, weno5 is stable but overshoots a shock by 8%.
-constexpr double weno5_cfl_factor = 0.7;
-// For the sum over the axes, with local speeds: by default a Courant number of 1.3.
-constexpr double hybrid_cfl_factor = 0.835;
-
-// θ² over max B'. The first keeps the speeds within 11% of max |A'|; the others damp the fast modes
-// better, which can matter only if ε or K is given.
-constexpr std::array theta_ratios{10.0, 4.0, 2.0};
-constexpr double gain_worth_a_lower_theta = 1.5;
+using namespace tuned;
 
 Stencil advecting_face(const Method& method) {
   if (method.model == ModelKind::ovm) return diffusive_face(method.diffusion);
@@ -60,6 +46,14 @@ Interval possible_speeds(const Problem& problem, int axis, double duration) {
 }
 
 }  // namespace
+
+double stable_step(const Method& method, const Tuning& tuning) {
+  if (method.dt) return *method.dt;
+  const double stable = method.cfl * tuning.stable_dt;
+  const bool steps_of_epsilon =
+      method.stepping == Stepping::direct && method.order == 1 && !method.is_limit();
+  return steps_of_epsilon ? std::min(stable, tuning.parameters.epsilon) : stable;
+}
 
 Model stored_model(const Problem& problem, const Method& method, double duration) {
   return method.is_limit() ? Model{}
@@ -127,7 +121,6 @@ Tuning Tuner::tune(const Rates& rates) const {
   return best;
 }
 
-// By the subcharacteristic condition (4).
 Interval Tuner::needed_speeds(const Rates& rates, double theta, int axis) const {
   if (method_.model == ModelKind::local) return rates.speed[axis];
   // No speed suffices once θ² ≤ B'; warnings() says so.
@@ -197,10 +190,15 @@ Tuning Tuner::tune(const Rates& rates, double theta) const {
   ModelParameters& parameters = tuning.parameters = choose_speeds(for_model(rates), theta);
   SlowModes slow = slow_modes(rates, parameters);
   // The right-hand side of (14).
-  const auto step_rate = [&](const SlowModes& modes) {
+  const auto transport_rate = [&](const SlowModes& modes) {
+    const double diffusive =
+        stability_.diffusion_peak() * modes.diffusion.hi + rate_factor(rates) * rates.parabolic;
     return stability_.step_rate(modes, duration_) +
-           rate_factor(rates) * (rates.reaction / stability_.radius() + rates.boundary +
-                                 rates.parabolic / stability_.real_limit());
+           rate_factor(rates) * (rates.boundary + rates.parabolic / stability_.real_limit()) +
+           diffusive * (1 / stability_.reach(rates.dispersion) - 1 / stability_.real_limit());
+  };
+  const auto step_rate = [&](const SlowModes& modes) {
+    return transport_rate(modes) + rate_factor(rates) * rates.reaction / stability_.radius();
   };
   const double epsilon = parameters.epsilon =
       method_.epsilon.value_or(epsilon_per_step / std::max(step_rate(slow), 1 / duration_));
@@ -209,19 +207,24 @@ Tuning Tuner::tune(const Rates& rates, double theta) const {
   // μ and the λ of ovm raise θ_ε above θ, and the diffusion with it.
   const double theta_epsilon_squared = model.theta_epsilon * model.theta_epsilon;
   if (model.parabolic > 0) slow.diffusion.hi *= theta_epsilon_squared * model.parabolic;
-  tuning.advective_dt = chebyshev_courant_limit / slow.advection;
+
   tuning.spectral_radius =
       stability_.advection_peak() * slow.advection +
       stability_.diffusion_peak() * slow.diffusion.hi +
       rate_factor(rates) * (rates.reaction + 2 * rates.boundary + rates.parabolic);
+  tuning.advective_dt =
+      chebyshev_courant_limit / (slow.advection + rates.dispersion * tuning.spectral_radius);
+  tuning.transport_dt = 1 / transport_rate(slow);
   tuning.least_spectral_radius =
+
       tuning.spectral_radius * (rates.min_inverse_capacity() / rate_factor(rates));
   tuning.stable_dt = tuning.plain_dt = tuning.slow_dt = 1 / step_rate(slow);
   if (method_.is_limit()) {
-    if (method_.integrator == Integrator::chebyshev)
+    if (method_.stepping == Stepping::chebyshev)
       tuning.stable_dt = tuning.plain_dt = tuning.advective_dt;
-    if (method_.integrator == Integrator::implicit)
-      tuning.stable_dt = tuning.plain_dt = max_implicit_stiffness / tuning.least_spectral_radius;
+    if (method_.stepping == Stepping::implicit) tuning.stable_dt = tuning.plain_dt = infinity;
+    if (method_.stepping == Stepping::split_source)
+      tuning.stable_dt = tuning.plain_dt = tuning.transport_dt;
     return tuning;
   }
 
@@ -246,14 +249,14 @@ Tuning Tuner::tune(const Rates& rates, double theta) const {
   tuning.stable_dt = tuning.plain_dt =
       1 / ((1 + radius * radius) / (stability_.real_limit() * epsilon) + step_rate(free_streaming));
 
-  if (method_.integrator == Integrator::imex) {
+  if (method_.stepping == Stepping::kinetic_imex) {
     tuning.stable_dt = 1 / (1 / slow_dt + (radius > 0.5 ? radius / epsilon : 0));
-  } else if (method_.integrator != Integrator::direct) {
+  } else if (method_.stepping != Stepping::direct) {
     tuning.inner_dt = method_.inner_dt.value_or(epsilon);
     const double relax = tuning.inner_dt / epsilon;
     tuning.fast_factor = std::abs(1 - relax) + relax * radius;
     choose_burst(tuning, slow_dt);
-    if (tuning.bursts && method_.integrator == Integrator::chebyshev) {
+    if (tuning.bursts && method_.stepping == Stepping::chebyshev) {
       tuning.stable_dt = std::min(
           tuning.advective_dt,
           longest_projection(tuning.inner_dt, method_.k.value_or(max_k), tuning.fast_factor));
@@ -336,89 +339,6 @@ bool Tuner::resolves_fronts(const Rates& rates) const {
       return false;
   }
   return true;
-}
-
-// Unless the scheme is monotone, or has the entropy switch.
-bool Tuner::may_miss_entropy_solution(const FluxShapes& shapes, const Ranges& ranges) const {
-  const bool is_safe = !is_linear(method_.advection) || method_.advection == Advection::upwind1;
-  if (is_safe && method_.model != ModelKind::ovm) return false;
-  for (std::size_t field = 0; field < shapes.size(); ++field) {
-    for (const FluxShape& shape : shapes[field]) {
-      if (shape.inflections.lo < ranges[field].at(0.99) &&
-          shape.inflections.hi > ranges[field].at(0.01))
-        return true;
-    }
-  }
-  return false;
-}
-
-std::map<std::string, std::string> Tuner::warnings(const Rates& rates, const FluxShapes& shapes,
-                                                   const Ranges& ranges) const {
-  constexpr double slack = 1.001;
-  constexpr double tiny_step = 0.05;
-  std::map<std::string, std::string> warnings;
-
-  const Tuning tuning = tune(rates);
-  const double theta = tuning.parameters.theta;
-  if (method_.theta && slack * theta * theta < rates.max_diffusivity()) {
-    warnings.emplace("theta", fmt::format("-kinetic_theta {:g} leaves the Maxwellian not monotone; "
-                                          "the subcharacteristic condition needs more than {:.4g}",
-                                          theta, std::sqrt(rates.max_diffusivity())));
-  }
-  for (int axis = 0; axis < std::ssize(method_.lambda); ++axis) {
-    const double needed = needed_speeds(rates, theta, axis).magnitude();
-    if (slack * method_.lambda[axis] >= needed || method_.model == ModelKind::ovm) continue;
-    warnings.emplace(
-        "lambda",
-        fmt::format(
-            "-kinetic_lambda {:g} leaves the Maxwellian not monotone along {}; {:.4g} is safe",
-            method_.lambda[axis], axis_names[axis], needed));
-  }
-  if (may_miss_entropy_solution(shapes, ranges)) {
-    const bool centred = method_.model == ModelKind::ovm;
-    warnings.emplace(
-        "entropy",
-        fmt::format(
-            "the flux is not convex, so {} can converge to a shock that violates the entropy "
-            "condition, unless diffusion resolves it; use {}",
-            centred ? "the ovm model" : advection_names[static_cast<int>(method_.advection)],
-            centred ? "drm2" : "hybrid, weno5, cweno3 or muscl"));
-  }
-  if (method_.integrator == Integrator::implicit) {
-    if (method_.dt.value_or(0) * rates.growth_rate() > 1) {
-      warnings.emplace(
-          "step", fmt::format("-ts_dt {:g} may damp what should grow, at rates up to {:.3g}; lower "
-                              "it, or leave it out",
-                              *method_.dt, rates.growth_rate()));
-    } else if (method_.dt > tuning.stable_dt) {
-      warnings.emplace(
-          "step", fmt::format("-ts_dt {:g} may lose the slowest modes in round-off; keep it below "
-                              "{:.3g}, or use -steady",
-                              *method_.dt, tuning.stable_dt));
-    }
-  } else if (method_.dt && *method_.dt > slack * tuning.stable_dt) {
-    warnings.emplace(
-        "step",
-        fmt::format(
-            "-ts_dt {:g} may be unstable: the stable step is {:.3g}; lower it, or leave it out",
-            *method_.dt, tuning.stable_dt));
-  } else if (method_.cfl > 1) {
-    warnings.emplace("step", fmt::format("-cfl {:g} is above 1, and may be unstable", method_.cfl));
-  } else if (!method_.dt && method_.order <= 2 &&
-             tuning.slow_dt <
-                 tiny_step * std::min(tuning.advective_dt, 1 / tuning.spectral_radius)) {
-    warnings.emplace("step",
-                     fmt::format("an integrator of order {} has no usable step with this "
-                                 "advection scheme, and takes {:.3g}; use prk3, prk4 or upwind1",
-                                 method_.order, tuning.slow_dt));
-  } else if (!method_.dt && method_.k && method_.integrator == Integrator::projective &&
-             tuning.stable_dt < tiny_step * tuning.slow_dt) {
-    warnings.emplace(
-        "step", fmt::format("-ts_projective_k {} damps the fast modes too little, and holds the "
-                            "step at {:.3g} instead of {:.3g}; raise it, or leave it out",
-                            *method_.k, tuning.stable_dt, tuning.slow_dt));
-  }
-  return warnings;
 }
 
 }  // namespace pide

@@ -1,9 +1,6 @@
 // Chooses what the user left open: wave speeds, θ, ε, K and the step.
 #pragma once
 
-#include <map>
-#include <string>
-
 #include "analysis/flux_shape.hpp"
 #include "analysis/rates.hpp"
 #include "kinetic/coefficients.hpp"
@@ -11,10 +8,6 @@
 #include "kinetic/stability.hpp"
 
 namespace pide {
-
-/// The longest implicit step, times the spectral radius. Beyond it round-off takes the identity out
-/// of I − Δt J, and with it whatever J conserves.
-inline constexpr double max_implicit_stiffness = 1e13;
 
 struct Tuning {
   ModelParameters parameters;
@@ -28,13 +21,17 @@ struct Tuning {
   double stable_dt = 0;              ///< The longest stable step; infinite if nothing moves.
   double plain_dt = 0;               ///< The same without bursts.
   double slow_dt = 0;                ///< The limit that the slow modes alone set.
-  double advective_dt = 0;           ///< The limit that advection alone sets for prkc.
+  double transport_dt = 0;           ///< The same without the source.
+  double advective_dt = 0;           ///< The limit that advection and dispersion set for prkc.
   double spectral_radius = 0;        ///< Of the slow modes.
   double least_spectral_radius = 0;  ///< The same where the most is stored.
 
   /// Inner steps per unit time and stage.
   [[nodiscard]] double work() const { return (bursts ? k + 1 : 1) / stable_dt; }
 };
+
+/// The step that stability allows, or the one that the user set.
+[[nodiscard]] double stable_step(const Method& method, const Tuning& tuning);
 
 class Tuner {
  public:
@@ -43,7 +40,7 @@ class Tuner {
         double duration);
 
   /// For another integrator of the same order.
-  void use(Integrator integrator) { method_.integrator = integrator; }
+  void use(Stepping stepping) { method_.stepping = stepping; }
 
   [[nodiscard]] Tuning tune(const Rates& rates) const;
 
@@ -53,21 +50,16 @@ class Tuner {
   /// Without the features whose shocks diffusion resolves at these rates.
   [[nodiscard]] FluxShapes unresolved(FluxShapes shapes, const Rates& rates) const;
 
-  /// What the user set that is unsafe at these rates, as a warning for each option.
-  [[nodiscard]] std::map<std::string, std::string> warnings(const Rates& rates,
-                                                            const FluxShapes& shapes = {},
-                                                            const Ranges& ranges = {}) const;
+  /// By the subcharacteristic condition (4).
+  [[nodiscard]] Interval needed_speeds(const Rates& rates, double theta, int axis) const;
 
  private:
   [[nodiscard]] Tuning tune(const Rates& rates, double theta) const;
   [[nodiscard]] bool resolves_fronts(const Rates& rates) const;
   [[nodiscard]] double rate_factor(const Rates& rates) const;
   [[nodiscard]] Rates for_model(Rates rates) const;
-  [[nodiscard]] Interval needed_speeds(const Rates& rates, double theta, int axis) const;
   [[nodiscard]] ModelParameters choose_speeds(const Rates& rates, double theta) const;
   [[nodiscard]] SlowModes slow_modes(const Rates& rates, const ModelParameters& parameters) const;
-  [[nodiscard]] bool may_miss_entropy_solution(const FluxShapes& shapes,
-                                               const Ranges& ranges) const;
   void choose_burst(Tuning& tuning, double slow_dt) const;
 
   Mesh mesh_;

@@ -5,36 +5,81 @@
 #include "base/chebyshev_stages.hpp"
 
 namespace pide {
+namespace {
+
+// Of one evaluation in a cell.
+double cost_of(const Problem& problem, const Formulas& term) {
+  double sum = 0;
+  for (const formula::Expr expr : problem.graph.reachable(term)) {
+    const formula::Node& node = problem.graph[expr];
+    if (node.kind == formula::Node::Kind::call) sum += 4;
+    if (node.kind == formula::Node::Kind::operation) sum += is_elementary(node.op) ? 3 : 0.1;
+  }
+  return sum;
+}
+
+}  // namespace
 
 WorkModel::WorkModel(const Problem& problem, const Method& method)
-    : cells_(problem.mesh.cell_count()) {
+    : has_curved_storage_(std::ranges::any_of(problem.storage, [&](formula::Expr part) {
+        return !problem.graph.is_affine(part, 0, problem.field_count());
+      })) {
   const int dimension = problem.mesh.dimension;
+  const double cells = problem.mesh.cell_count();
   const double fields = problem.field_count();
-  const double unknowns = cells_ * fields;
-  const auto advecting_axes = static_cast<double>(
-      std::ranges::count_if(problem.flux, [](const Formulas& flux) { return !flux.empty(); }));
-  sweep_ =
-      500 + unknowns * (1 + dimension + advecting_axes * (is_linear(method.advection) ? 1 : 5));
-  checks_ = 3000 + 2 * unknowns;
-  // A Jacobian, its factors or its coarse grids, and a dozen solves.
-  const double per_unknown = (dimension == 1 ? 400 : 2200 * dimension) + 20 * fields * fields;
-  implicit_step_ = 100'000 + 16 * sweep_ + unknowns * per_unknown;
+  double per_cell = fields * (1 + 0.5 * dimension) + cost_of(problem, problem.source) +
+                    cost_of(problem, problem.diffusion);
+  for (int axis = 0; axis < dimension; ++axis) {
+    if (!problem.flux[axis].empty())
+      per_cell +=
+          fields * (is_linear(method.advection) ? 1 : 3) + 2 * cost_of(problem, problem.flux[axis]);
+    per_cell += 3 * cost_of(problem, problem.parabolic_flux[axis]);
+  }
+  if (problem.has_storage())
+    per_cell += (has_curved_storage_ ? 3 : 1) * (3 * fields + cost_of(problem, problem.storage));
+  unknowns_ = cells * fields;
+  sweep_ = 600 + cells * per_cell;
+  checks_ = 2500 + 2 * cells * fields + (problem.has_parabolic_flux() ? sweep_ : 0);
+  survey_ = 1000 + 4 * cells * fields * dimension;
+  // Factors or coarse grids, with their share of setting those up.
+  local_solve_ = 4000 + cells * fields * (15 + 3 * fields);
+  solve_ = local_solve_ +
+           cells * fields *
+               (dimension == 1 ? 15 + 8 * fields : (unknowns_ <= 5000 ? 130 : 400) * dimension);
+  jacobian_ = 10'000 + 8 * sweep_ + cells * fields * fields * 20 * dimension;
 }
 
-double WorkModel::of_step(Integrator integrator, double dt, double spectral_radius,
-                          int sweeps) const {
-  if (integrator == Integrator::implicit) return checks_ + implicit_step_;
+double WorkModel::of(Stepping stepping, const Work& work) const {
+  // The recurrence of prkc, and its estimate, take more passes over memory than prk4.
+  const double passes =
+      stepping == Stepping::chebyshev ? 2000 + (3 + 0.5 * work.sweeps) * unknowns_ : 0;
+  return checks_ + passes + work.sweeps * sweep_ + work.solves * solve_ +
+         work.local_solves * local_solve_ + work.jacobians * jacobian_;
+}
+
+double WorkModel::of_elliptic(const Work& work) const {
+  return work.elliptic_sweeps == 0
+             ? 0
+             : work.elliptic_sweeps * sweep_ + work.solves * solve_ + work.jacobians * jacobian_;
+}
+
+Work WorkModel::usual(Stepping stepping, bool is_one_step, double stiffness, int sweeps) const {
+  if (stepping == Stepping::split_source) return {.sweeps = 12, .local_solves = 8};
+  if (stepping == Stepping::implicit) {
+    return is_one_step
+               ? Work{.sweeps = 11, .solves = 10, .jacobians = 0.5}
+               : Work{.sweeps = 1.6, .solves = 1.6, .jacobians = has_curved_storage_ ? 1 : 0.1};
+  }
   // The error estimate of a Chebyshev step takes one more stage.
-  const double stages = integrator == Integrator::chebyshev
-                            ? 1 + std::max(chebyshev_stages(dt, spectral_radius), 2.0)
-                            : 4;
-  return checks_ + stages * sweeps * sweep_;
+  const double stages =
+      stepping == Stepping::chebyshev ? 1.5 + std::max(chebyshev_stages(stiffness, 1), 1.5) : 4;
+  return {.sweeps = stages * sweeps};
 }
 
-// Where Newton's method is slow, it renews the Jacobian every few iterations. The usual count,
-// which depends on the linear solver, is well below that.
-double WorkModel::newton_overhead(Integrator integrator, int stages) {
-  return integrator == Integrator::implicit ? std::max((stages - 20) / 6.0, 1.0) : 1;
+double WorkModel::of_set_up(Stepping stepping) const {
+  return stepping == Stepping::implicit || stepping == Stepping::split_source
+             ? 500'000 + 5 * jacobian_
+             : 0;
 }
 
 }  // namespace pide

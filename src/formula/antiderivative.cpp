@@ -20,10 +20,26 @@ Antiderivative::Antiderivative(RowFunction integrand, Integrand expression, doub
   }
 }
 
-void Antiderivative::cover(double lo, double hi) {
-  const bool below_changed = below_.reach(integrand_, lo);
-  const bool above_changed = above_.reach(integrand_, hi);
-  if (below_changed || above_changed) curve_ = join_sides();
+void Antiderivative::operator()(std::span<const double* const> arguments,
+                                std::span<double> result) const {
+  Interval range;
+  for (const double u : std::span(arguments[0], result.size())) range.include(u);
+  cover(range);
+  curve_(arguments, result);
+}
+
+// Where the range has no end, the straight line that follows the table says nothing.
+Enclosure Antiderivative::enclose(std::span<const Interval> arguments) const {
+  if (std::isinf(arguments[0].magnitude()) && !arguments[0].empty()) return {whole_line};
+  cover(arguments[0]);
+  return curve_.enclose(arguments);
+}
+
+void Antiderivative::cover(const Interval& range) const {
+  if (range.empty()) return;
+  const bool below_grew = below_.reach(integrand_, range.lo);
+  const bool above_grew = above_.reach(integrand_, range.hi);
+  if (below_grew || above_grew) curve_ = join_sides();
 }
 
 Curve Antiderivative::join_sides() const {

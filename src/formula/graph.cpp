@@ -13,6 +13,35 @@
 namespace pide::formula {
 namespace {
 
+auto key_of(const Node& node) {
+  const auto& [array, component, shift] = node.access;
+  return std::tuple{node.kind,
+                    std::bit_cast<std::uint64_t>(node.value),
+                    node.slot,
+                    node.op,
+                    std::bit_cast<std::uintptr_t>(node.function.get()),
+                    node.is_coefficient,
+                    array,
+                    component,
+                    shift[0],
+                    shift[1],
+                    shift[2]};
+}
+
+bool are_same(const Node& a, const Node& b) {
+  return a.operands == b.operands && key_of(a) == key_of(b);
+}
+
+std::uint64_t hash_of(const Node& node) {
+  std::uint64_t hash = 0;
+  const auto mix = [&](auto part) {
+    hash = (hash ^ (hash >> 29U) ^ static_cast<std::uint64_t>(part)) * 0x9e3779b97f4a7c15;
+  };
+  std::apply([&](auto... parts) { (mix(parts), ...); }, key_of(node));
+  for (const Expr operand : node.operands) mix(operand.id);
+  return hash >> 32U;
+}
+
 // Up to here a power costs at most nine products, and loses about as many ulps as its exponent.
 constexpr double max_expanded_exponent = 32;
 
@@ -102,20 +131,22 @@ Expr Graph::call(std::shared_ptr<const Function> function, std::span<const Expr>
 }
 
 Expr Graph::intern(Node node) {
-  std::vector<std::uint64_t> key{static_cast<std::uint64_t>(node.kind),
-                                 std::bit_cast<std::uint64_t>(node.value),
-                                 static_cast<std::uint64_t>(node.slot),
-                                 static_cast<std::uint64_t>(node.op),
-                                 std::bit_cast<std::uintptr_t>(node.function.get()),
-                                 static_cast<std::uint64_t>(node.is_coefficient)};
-  if (node.kind == Node::Kind::read) {
-    const auto& [array, component, shift] = node.access;
-    for (const int number : {array, component, shift[0], shift[1], shift[2]}) key.push_back(number);
+  const auto place_of = [&](const Node& wanted) -> int& {
+    std::size_t place = hash_of(wanted) & (table_.size() - 1);
+    while (table_[place] >= 0 && !are_same(nodes_[table_[place]], wanted))
+      place = (place + 1) & (table_.size() - 1);
+    return table_[place];
+  };
+  if (table_.size() < 2 * nodes_.size() + 2) {
+    table_.assign(std::max<std::size_t>(4 * table_.size(), 64), -1);
+    for (int id = 0; id < size(); ++id) place_of(nodes_[id]) = id;
   }
-  for (const Expr operand : node.operands) key.push_back(operand.id);
-  const auto [entry, is_new] = known_.try_emplace(std::move(key), Expr{size()});
-  if (is_new) nodes_.push_back(std::move(node));
-  return entry->second;
+  int& id = place_of(node);
+  if (id < 0) {
+    id = size();
+    nodes_.push_back(std::move(node));
+  }
+  return {id};
 }
 
 std::optional<Expr> Graph::fold(Op op, std::span<const Expr> operands) {

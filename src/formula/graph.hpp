@@ -3,7 +3,7 @@
 #include <compare>
 #include <cstdint>
 #include <functional>
-#include <map>
+
 #include <memory>
 #include <optional>
 #include <span>
@@ -98,7 +98,8 @@ class Graph {
   std::optional<Expr> expand_power(Expr base, double exponent);
 
   std::vector<Node> nodes_;
-  std::map<std::vector<std::uint64_t>, Expr> known_;
+  /// An open hash table of the nodes' ids, which is cheap to copy; −1 where it has none.
+  std::vector<int> table_;
 };
 
 }  // namespace pide::formula

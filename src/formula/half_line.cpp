@@ -13,6 +13,9 @@
 namespace pide::formula {
 namespace {
 
+// They span 10³⁰ times the first. What lies beyond comes from a step that has failed.
+constexpr std::size_t most_panels = 100;
+
 using Limits = std::numeric_limits<double>;
 
 constexpr double tolerance = 1e-12;
@@ -105,7 +108,6 @@ class HalfLine::PanelBuilder {
     evaluate(*integrand_, u, d);
     for (const double value : d) panel_mean_ += std::abs(finite_part(value)) / intervals;
     refine({u, d}, true);
-    edge_.piece_count = pieces_->size();
     return edge_;
   }
 
@@ -206,14 +208,14 @@ double HalfLine::edge_position(int panels) const {
 }
 
 bool HalfLine::reach(const RowFunction& integrand, double u) {
-  const auto falls_short = [&](double edge) { return first_width_ > 0 ? edge < u : edge > u; };
-  int panels = 0;
-  while (falls_short(edge_position(panels)) && is_finite(edge_position(panels + 1))) ++panels;
-  while (std::ssize(edges_) <= panels) {
+  const std::size_t before = edges_.size();
+  const auto falls_short = [&](double edge) { return first_width_ > 0 ? edge <= u : edge >= u; };
+  while (edges_.size() <= most_panels && falls_short(tail().origin)) {
     const double end = edge_position(static_cast<int>(edges_.size()));
+    if (!is_finite(end)) break;
     edges_.push_back(PanelBuilder(*this, integrand).build(end));
   }
-  return std::exchange(panels_in_use_, panels) != panels;
+  return edges_.size() > before;
 }
 
 }  // namespace pide::formula

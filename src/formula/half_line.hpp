@@ -16,22 +16,19 @@ class HalfLine {
   /// `first_width` is negative for the side below the anchor.
   HalfLine(const RowFunction& integrand, double anchor, double first_width);
 
-  /// Puts in use the fewest panels that reach u. Returns whether that changed anything.
+  /// Builds the panels up to u. Returns whether any is new.
   bool reach(const RowFunction& integrand, double u);
 
-  /// The pieces in use, going outward. Each runs from its origin to that of the next.
-  [[nodiscard]] std::span<const Cubic> pieces() const {
-    return {pieces_.data(), edges_[panels_in_use_].piece_count};
-  }
+  /// Going outward. Each runs from its origin to that of the next.
+  [[nodiscard]] std::span<const Cubic> pieces() const { return pieces_; }
   /// The straight line that follows them.
-  [[nodiscard]] const Cubic& tail() const { return edges_[panels_in_use_].tail; }
+  [[nodiscard]] const Cubic& tail() const { return edges_.back().tail; }
 
  private:
   /// The state at the anchor, or at the outer end of a panel.
   struct Edge {
     Cubic tail;
     double magnitude = 0;  ///< ∫ |D| so far
-    std::size_t piece_count = 0;
   };
   class PanelBuilder;
 
@@ -41,7 +38,6 @@ class HalfLine {
   double first_width_;
   std::vector<Cubic> pieces_;
   std::vector<Edge> edges_;
-  int panels_in_use_ = 0;
 };
 
 }  // namespace pide::formula

@@ -116,7 +116,7 @@ std::vector<GivenName> Scope::given_names() const {
   std::vector<GivenName> names;
   for (const auto& [name, symbol] : symbols_) {
     if (!symbol.source.origin.empty() && std::ranges::count(variables_, name) == 0)
-      names.push_back({name, symbol.source.origin, symbol.is_used});
+      names.push_back({name, symbol.source.origin, symbol.is_used, symbol.value});
   }
   return names;
 }

@@ -18,6 +18,7 @@ struct GivenName {
   std::string name;
   std::string origin;
   bool is_used;  ///< Whether a formula that was parsed depends on it.
+  std::optional<Expr> value{};
 };
 
 /// The names that formulas may use. Turns text into expressions of a graph, which must outlive it.

@@ -71,9 +71,17 @@ PetscInt Grid::number_of(Index cell) const {
                                owner.offset(cell));
 }
 
-OwnedVec Grid::make_vector() const {
+int Grid::dof() const {
+  PetscInt count = 0;
+  check(DMDAGetDof(dm_, &count));
+  return static_cast<int>(count);
+}
+
+OwnedVec Grid::vector_over(double* values) const {
   OwnedVec vector;
-  check(DMCreateGlobalVector(dm_, vector.out()));
+  check(VecCreateMPIWithArray(comm(), dof(), dof() * static_cast<PetscInt>(patch().size()),
+                              PETSC_DETERMINE, values, vector.out()));
+  check(VecSetDM(vector, dm_));
   return vector;
 }
 

@@ -40,8 +40,9 @@ class Grid {
   /// A cell's number in the global Vecs. Beyond the domain it is that of its periodic image.
   [[nodiscard]] PetscInt number_of(Index cell) const;
 
-  /// Collective. A global Vec of zeros.
-  [[nodiscard]] OwnedVec make_vector() const;
+  [[nodiscard]] int dof() const;
+  /// Collective. A global Vec of these values.
+  [[nodiscard]] OwnedVec vector_over(double* values) const;
 
  private:
   Owned<DM, DMDestroy> dm_;

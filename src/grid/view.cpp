@@ -67,12 +67,16 @@ void view(Vec state, PetscViewer viewer) {
 
 }  // namespace
 
-void present_to_viewers(Vec state) {
+void present_to_viewers(Vec solution, Vec state) {
   using AnyFunction = decltype(last_of_three(VecSetOperation));
-  const auto operation =
-      +[](Vec vector, PetscViewer viewer) { return guarded([&] { view(vector, viewer); }); };
-  check(PetscObjectSetName(as_object(state), state_name));
-  check(VecSetOperation(state, VECOP_VIEW,
+  const auto operation = +[](Vec vector, PetscViewer viewer) {
+    PetscObject shown = nullptr;
+    PetscCall(PetscObjectQuery(as_object(vector), state_name, &shown));
+    return guarded([&] { view(reinterpret_cast<Vec>(shown), viewer); });
+  };
+  check(PetscObjectSetName(as_object(solution), state_name));
+  check(PetscObjectCompose(as_object(solution), state_name, as_object(state)));
+  check(VecSetOperation(solution, VECOP_VIEW,
                         reinterpret_cast<AnyFunction>(reinterpret_cast<void (*)()>(operation))));
 }
 

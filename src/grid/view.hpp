@@ -5,8 +5,9 @@
 
 namespace pide {
 
-/// Names a Vec of a Grid "solution". Viewers then find the cell centres on its DMDA, and an HDF5
-/// viewer writes each component as an array of its own, shaped [nz,][ny,]nx.
-void present_to_viewers(Vec state);
+/// Makes viewers see `state`, a Vec of a Grid, as "solution" in the place of another Vec. They find
+/// the cell centres on its DMDA, and an HDF5 viewer writes each component as an array of its own,
+/// shaped [nz,][ny,]nx.
+void present_to_viewers(Vec solution, Vec state);
 
 }  // namespace pide

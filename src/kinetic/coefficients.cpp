@@ -5,6 +5,7 @@
 #include <set>
 
 #include "base/fail.hpp"
+#include "kinetic/held_flux.hpp"
 #include "kinetic/stencils.hpp"
 #include "problem/evaluator.hpp"
 
@@ -81,6 +82,8 @@ Coefficients::Coefficients(const Problem& problem, const Box& cells, bool on_fac
   values_.resize((media_ ? media_->end_component() : components) * box_.size());
   if (media_) media_->tabulate(cells, box_, values_);
   starts_.back() = values_.data();
+  if (problem.splits()) held_.resize(HeldLayout(problem).size() * box_.size());
+  starts_[max_dimension] = held_.data();
 
   tabulate(problem, tabulated_terms_, cells, 0, values_, box_);
   for (int axis = 0; problem.has_conductivity() && axis < mesh.dimension; ++axis)
@@ -112,21 +115,23 @@ void Coefficients::tabulate_conductivity(const Problem& problem, int axis, const
   });
 }
 
-std::array<codegen::ArrayShape, 1 + max_dimension> Coefficients::shapes() const {
-  std::array<codegen::ArrayShape, 1 + max_dimension> found{};
+std::array<codegen::ArrayShape, 2 + max_dimension> Coefficients::shapes() const {
+  std::array<codegen::ArrayShape, 2 + max_dimension> found{};
   found[0] = {.stride = {1, box_.stride(1), box_.stride(2)}, .component_stride = box_.size()};
   for (int axis = 0; axis < max_dimension; ++axis) {
     found[1 + axis].stride[axis] = 1;
     found[1 + axis].component_stride = box_.extent(axis);
   }
+  found.back() = found.front();
   return found;
 }
 
-std::array<codegen::View, 1 + max_dimension> Coefficients::views() const {
-  std::array<codegen::View, 1 + max_dimension> found{};
+std::array<codegen::View, 2 + max_dimension> Coefficients::views() const {
+  std::array<codegen::View, 2 + max_dimension> found{};
   found[0] = {.slabs = &starts_.back(), .offset = box_.offset({0, 0, 0})};
   for (int axis = 0; axis < max_dimension; ++axis)
     found[1 + axis] = {.slabs = &starts_[axis], .offset = -box_.lo[axis]};
+  found.back() = {.slabs = &starts_[max_dimension], .offset = found.front().offset};
   return found;
 }
 

@@ -39,7 +39,7 @@ template <class Number>
   return (1 + ratio) * here * (below / (ratio * here + below));
 }
 
-/// The arrays over a box of cells that no step changes. They overhang it by a cell, and their rows
+/// The arrays over a box of cells that no stage changes. They overhang it by a cell, and their rows
 /// by a cache line.
 class Coefficients {
  public:
@@ -69,9 +69,14 @@ class Coefficients {
     return &metrics_[axis][static_cast<int>(metric) * box_.extent(axis) + first - box_.lo[axis]];
   }
 
-  /// Of the array, and then of those whose components are the metrics of each axis.
-  [[nodiscard]] std::array<codegen::ArrayShape, 1 + max_dimension> shapes() const;
-  [[nodiscard]] std::array<codegen::View, 1 + max_dimension> views() const;
+  /// Likewise of Array::held, which only a problem that splits has.
+  [[nodiscard]] double* held(int component, const Index& first) {
+    return &held_[component * box_.size() + box_.offset(first)];
+  }
+
+  /// Of the array, of those whose components are the metrics of each axis, and of the held one.
+  [[nodiscard]] std::array<codegen::ArrayShape, 2 + max_dimension> shapes() const;
+  [[nodiscard]] std::array<codegen::View, 2 + max_dimension> views() const;
 
  private:
   void tabulate_conductivity(const Problem& problem, int axis, const Box& cells, bool on_faces);
@@ -82,8 +87,10 @@ class Coefficients {
   std::optional<Media> media_;
   Conductivities ranges_ = unit_conductivities;
   AlignedArray values_;
+  AlignedArray held_;
   std::array<std::vector<double>, max_dimension> metrics_;
-  std::array<double*, max_dimension + 1> starts_{};  ///< Of the metrics, and of the values.
+  std::array<double*, max_dimension + 2>
+      starts_{};  ///< Of the metrics, of held_ and of the values.
 };
 
 }  // namespace pide

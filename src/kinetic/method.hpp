@@ -8,13 +8,20 @@
 
 namespace pide {
 
-enum class Integrator {
+enum class Stepping {
   projective,  ///< bursts inside a Runge-Kutta method
   chebyshev,   ///< bursts inside Runge-Kutta-Chebyshev
-  imex,
-  direct,    ///< an explicit method on the kinetic system as it stands, or on its limit
-  implicit,  ///< one of PETSc's methods on the limit
+  kinetic_imex,
+  direct,        ///< an explicit method on the kinetic system as it stands, or on its limit
+  implicit,      ///< on the limit
+  split_source,  ///< likewise, but only the source is implicit
 };
+
+/// Whether such steps are as long as an estimate of their whole error allows.
+[[nodiscard]] constexpr bool estimates_all_errors(Stepping stepping) {
+  return stepping == Stepping::chebyshev || stepping == Stepping::implicit ||
+         stepping == Stepping::split_source;
+}
 
 /// How the user wants a problem solved. What is absent is chosen from the problem's rates.
 struct Method {
@@ -26,7 +33,7 @@ struct Method {
   std::vector<double> lambda;  ///< One for each axis, or none.
   double mu = 0;
 
-  Integrator integrator = Integrator::projective;
+  Stepping stepping = Stepping::projective;
   bool may_change = false;       ///< Whether prk4 is only the first choice.
   bool may_be_implicit = false;  ///< Whether implicit steps are asked for, or may be chosen.
   int order = 4;  ///< Of the Runge-Kutta method whose stability region the outer one has.

@@ -51,12 +51,13 @@ struct Update {
 class Parameters {
  public:
   /// `next_time` is that of the state which an update leaves. The weights are those of two
-  /// Advances.
+  /// Advances. `since_solve` is the time for which the elliptic fields have been held.
   enum Slot : int {
     time,
     next_time,
     weight,
     second_weight,
+    since_solve,
     dt,
     relax_f,
     relax_j,
@@ -116,6 +117,8 @@ class Parameters {
     values_[weight] = first;
     values_[second_weight] = second;
   }
+
+  void set_since_solve(double elapsed) { values_[since_solve] = elapsed; }
 
   [[nodiscard]] std::span<const double> values() const { return values_; }
   /// For each slot. Parameters of the same kinds can share their kernels.

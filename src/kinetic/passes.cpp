@@ -6,6 +6,7 @@
 #include <map>
 
 #include "kinetic/boundary_rules.hpp"
+#include "kinetic/held_flux.hpp"
 #include "kinetic/local_flux.hpp"
 #include "kinetic/parabolic_flux.hpp"
 #include "kinetic/scheme.hpp"
@@ -13,15 +14,10 @@
 namespace pide {
 namespace {
 
-bool has_imposed_flux(const Problem& problem, int axis) {
-  return problem.has_boundary({axis, false}, BoundaryKind::flux) ||
-         problem.has_boundary({axis, true}, BoundaryKind::flux) ||
-         !problem.parabolic_flux[axis].empty();
-}
-
+// The budget wants it on the sides.
 bool needs_total_flux(const Problem& problem, int axis) {
-  return has_imposed_flux(problem, axis) || problem.mesh.uneven[axis] ||
-         (problem.has_budget && !problem.mesh.periodic[axis]);
+  return !problem.mesh.periodic[axis] || problem.mesh.uneven[axis] ||
+         !problem.parabolic_flux[axis].empty();
 }
 
 bool moves_along(const Symbols& symbols, int axis) {
@@ -71,11 +67,9 @@ Value stored(Symbols& symbols, Pass& pass, int part, int field, const Value& val
 Value stored_for_budget(Symbols& symbols, Pass& faces, int part, int field, const Value& value,
                         Pass& reader) {
   const Value read = stored(symbols, faces, part, field, value);
-  if (symbols.problem.has_budget) {
-    reader.budget_terms.push_back(
-        {field, faces.cells.back().target,
-         part == symbols.model.source() ? std::nullopt : faces.faces_across});
-  }
+  reader.budget_terms.push_back(
+      {field, faces.cells.back().target,
+       part == symbols.model.source() ? std::nullopt : faces.faces_across});
   return read;
 }
 
@@ -91,7 +85,7 @@ Value total_divergence(Symbols& symbols, Pass& faces, int field, const Value& fl
 
 Value source_of(Symbols& symbols, Pass& faces, int field, Pass& reader) {
   const Value source = symbols.source(field);
-  if (!symbols.problem.has_budget || source.is_zero()) return source;
+  if (source.is_zero()) return source;
   return stored_for_budget(symbols, faces, symbols.model.source(), field, source, reader);
 }
 
@@ -108,8 +102,9 @@ std::vector<Pass> in_order(std::vector<Pass> before, const std::vector<Pass>& fa
 // The limit scheme, (17) of docs/method.md.
 class LimitWriter {
  public:
-  LimitWriter(Symbols& symbols, bool stores_faces)
+  LimitWriter(Symbols& symbols, Terms terms, bool stores_faces)
       : symbols_(symbols),
+        terms_(terms),
         problem_(symbols.problem),
         model_(symbols.model),
         cell_(symbols.cell(Array::state, Parameters::time)),
@@ -126,6 +121,10 @@ class LimitWriter {
     for (int field = 0; field < problem_.field_count(); ++field) add_field(field);
     for (Pass& faces : faces_)
       local_.empty() ? impose_fluxes(symbols_, faces) : impose_local_fluxes(faces);
+    for (Pass& faces : faces_) {
+      if (terms_ == Terms::held) hold_fluxes(symbols_, faces);
+      if (terms_ == Terms::elliptic) keep_elliptic_fields(faces);
+    }
     add_rules(symbols_, equilibrium_, Array::state, Parameters::time,
               [&](const BoundaryRules& rules, int field, Assignments& to) {
                 rules.fill_components(field, to);
@@ -148,7 +147,7 @@ class LimitWriter {
     for (int l = 0; l < std::ssize(f); ++l) f[l] = component(l, field);
     const Value r = parabolic_part(field);
 
-    Value k = source_of(symbols_, faces_[0], field, slope_);
+    Value k = terms_ == Terms::transport ? 0 : source_of(symbols_, faces_[0], field, slope_);
     for (int axis = 0; axis < problem_.mesh.dimension; ++axis) {
       const Value j = stores_j_ ? stored(symbols_, fluxes_, model_.j(axis), field,
                                          scheme.relaxed_flux(r, axis, cell_))
@@ -182,14 +181,28 @@ class LimitWriter {
       k -= *transport + (stores_j_ ? scheme.derivative(j, axis) : scheme.diffusion_of(r, axis));
       for (int l = 0; l < std::ssize(f); ++l) k -= scheme.transport(l, f[l], axis);
     }
+    if (terms_ == Terms::elliptic && !problem_.is_elliptic(field)) k = 0;
+    if (terms_ == Terms::held && problem_.is_elliptic(field))
+      k = symbols_.read(Array::held, 0, HeldLayout(problem_).slope(field));
     stored(symbols_, slope_, Model::u, field, k);
-    if (problem_.field_count() > 1) return;  // The Vecs' entries are then not in rows.
+    if (problem_.field_count() > 1 || terms_ != Terms::all)
+      return;  // The Vecs' entries are then not in rows.
     for (const int which : {0, 1}) {
       const Value advanced =
           Value::of(formula::Op::multiply_add, {symbols_.parameter(Parameters::weight + which), k,
                                                 symbols_.read(along(Array::start, which), 0, 0)});
       slope_.advances.push_back(symbols_.write(along(Array::result, which), 0, 0, advanced));
     }
+  }
+
+  void keep_elliptic_fields(Pass& faces) {
+    const auto is_other = [&](const codegen::Assignment& assignment) {
+      return !problem_.is_elliptic(assignment.target.component % problem_.field_count());
+    };
+    std::erase_if(faces.cells, is_other);
+    for (auto& [side, rules] : faces.rules) std::erase_if(rules, is_other);
+    std::erase_if(faces.rules, [](const auto& rules) { return rules.second.empty(); });
+    slope_.budget_terms.clear();
   }
 
   [[nodiscard]] bool imposes_local_flux(int axis) const {
@@ -258,6 +271,7 @@ class LimitWriter {
   }
 
   Symbols& symbols_;
+  Terms terms_;
   const Problem& problem_;
   const Model& model_;
   Point cell_;
@@ -358,10 +372,17 @@ class UpdateWriter {
 
 }  // namespace
 
-std::vector<Pass> limit_passes(Symbols& symbols) { return LimitWriter(symbols, false).write(); }
+std::vector<Pass> limit_passes(Symbols& symbols, Terms terms) {
+  if (terms != Terms::source) return LimitWriter(symbols, terms, false).write();
+  Pass sources = face_passes(symbols.problem).front();
+  Pass slope{"slope", Array::slope};
+  for (int field = 0; field < symbols.problem.field_count(); ++field)
+    stored(symbols, slope, Model::u, field, source_of(symbols, sources, field, slope));
+  return in_order({{"load", Array::state}}, {sources}, {slope});
+}
 
 std::vector<Pass> conservative_passes(Symbols& symbols) {
-  return LimitWriter(symbols, true).write();
+  return LimitWriter(symbols, Terms::all, true).write();
 }
 
 std::vector<Pass> update_passes(Symbols& symbols) { return UpdateWriter(symbols).write(); }

@@ -28,10 +28,20 @@ struct Pass {
   /// What may take the place of `cells`: two Advances by the slope, which is then not stored.
   Assignments advances{};
   std::vector<BudgetTerm> budget_terms{};  ///< Of what it reads.
+  Formulas maxima{};                       ///< What a last pass may find in place of `cells`.
+};
+
+/// Which of its terms the limit scheme has.
+enum class Terms {
+  all,
+  transport,  ///< All but the source.
+  source,
+  elliptic,  ///< The equations of those fields.
+  held,      ///< The others, while those are held: see kinetic/held_flux.hpp.
 };
 
 /// The limit ε = 0. Array::state comes with u, and Array::slope ends with k at equilibrium.
-[[nodiscard]] std::vector<Pass> limit_passes(Symbols& symbols);
+[[nodiscard]] std::vector<Pass> limit_passes(Symbols& symbols, Terms terms = Terms::all);
 
 /// The same, but with the total flux stored on all faces.
 [[nodiscard]] std::vector<Pass> conservative_passes(Symbols& symbols);

@@ -37,6 +37,13 @@ double Stability::real_limit() const { return std::array{2.0, 2.0, 2.51, 2.78}.a
 // Beyond 1, Euler's method changes the sign of what decays.
 double Stability::radius() const { return std::array{1.0, 2.0, 1.73, 2.61}.at(order_ - 1); }
 
+// Euler's region is a disc through 0, whose chord shrinks toward the imaginary axis.
+double Stability::reach(double dispersion) const {
+  if (dispersion == 0) return real_limit();
+  return order_ > 2 ? radius()
+                    : real_limit() * std::sqrt(1 - std::min(dispersion * dispersion, 0.99));
+}
+
 double Stability::step_rate(const SlowModes& modes, double duration) const {
   const double diffusive = diffusion_peak_ * modes.diffusion.hi / real_limit();
   if (modes.advection == 0) return diffusive;

@@ -25,6 +25,8 @@ class Stability {
   [[nodiscard]] double real_limit() const;
   /// C_S, the radius of the half disc in the left half-plane on which it is usable.
   [[nodiscard]] double radius() const;
+  /// How far it reaches along the ray with this |Im z|/|z|.
+  [[nodiscard]] double reach(double dispersion) const;
   /// The maxima of the two symbols' moduli over the wavenumbers.
   [[nodiscard]] double advection_peak() const { return advection_peak_; }
   [[nodiscard]] double diffusion_peak() const { return diffusion_peak_; }

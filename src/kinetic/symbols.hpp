@@ -13,7 +13,8 @@
 namespace pide {
 
 /// The arrays of a sweep. Those up to `slope` are windows, whose components are numbered as a
-/// state's. The last four are those of two Advances, over the patch.
+/// state's. `held` has what split steps keep of the elliptic fields. The last four are those of two
+/// Advances, over the patch.
 enum class Array {
   state,
   next,
@@ -26,6 +27,7 @@ enum class Array {
   x,
   y,
   z,
+  held,
   start,
   second_start,
   result,

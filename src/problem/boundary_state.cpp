@@ -157,8 +157,11 @@ Point state_on_side(const Problem& problem, const HalfCell& half, Balanced which
   // A law may ask for more than any state can give, and is imposed all the same.
   for (const int field : unknowns) {
     Value& u = state.fields[field];
-    if (boundaries[field].kind == BoundaryKind::flux)
+    if (boundaries[field].kind == BoundaryKind::flux) {
       u = where(abs(u) < infinity, u, guess.fields[field]);
+    } else if (unknowns.size() > robin_fields(problem, side).size()) {
+      u = where(abs(u) < infinity, u, state_on_side(problem, half, Balanced::none).fields[field]);
+    }
   }
   return state;
 }

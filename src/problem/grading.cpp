@@ -30,7 +30,6 @@ std::vector<double> graded_faces(const Problem& problem, int axis, formula::Expr
     }
   };
   formula::Antiderivative integral(density, {}, ends.lo, ends.width());
-  integral.cover(ends.lo, ends.hi);
   const auto up_to = [&](double coordinate) {
     double value = 0;
     integral(std::array<const double*, 1>{&coordinate}, {&value, 1});

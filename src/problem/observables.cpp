@@ -68,9 +68,6 @@ void parse_observables(Problem& problem, const Description& description, Parser&
       refuse("{}: a field has that name; choose another", text.origin);
     problem.derived.push_back({name, parser.single(text, observable)});
   }
-  problem.has_budget = !problem.probes.empty() || !problem.integrals.empty() ||
-                       problem.has_storage() || problem.has_parabolic_flux() ||
-                       !problem.mesh.is_uniform() || !description.data.empty();
 
   const std::vector<std::string> columns = observed_names(problem);
   for (const auto* family : {&description.probes, &description.integrals}) {
@@ -84,7 +81,7 @@ void parse_observables(Problem& problem, const Description& description, Parser&
 
 std::vector<std::string> observed_names(const Problem& problem) {
   std::vector<std::string> names;
-  if (!problem.has_budget) return names;
+
   for (const auto* family : {&problem.probes, &problem.integrals})
     std::ranges::transform(*family, std::back_inserter(names), &Observable::name);
   for (const std::string& field : problem.fields) {

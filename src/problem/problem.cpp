@@ -215,6 +215,54 @@ void Problem::extend_past_bounds(Formulas& formulas) {
   }
 }
 
+Problem Problem::extended() const {
+  Problem result = *this;
+  for (Formulas* term : result.terms()) result.extend_past_bounds(*term);
+  result.extend_past_bounds(result.storage);
+  return result;
+}
+
+bool Problem::has_own_storage() const {
+  for (int field = 0; field < field_count(); ++field) {
+    if (!stores_itself(field) && !is_elliptic(field)) return true;
+  }
+  return false;
+}
+
+bool Problem::floats(int field) const {
+  return !is_elliptic(field) && std::ranges::none_of(sides(), [&](Side side) {
+    return boundaries[side.number()][field].kind == BoundaryKind::dirichlet &&
+           diffuses(field, side.axis);
+  });
+}
+
+std::vector<int> Problem::elliptic_fields() const {
+  std::vector<int> found;
+  for (int field = 0; field < field_count(); ++field) {
+    if (is_elliptic(field)) found.push_back(field);
+  }
+  return found;
+}
+
+// The two kinds may meet in G and in S, and an elliptic field may carry the others. But A and B of
+// an elliptic field must follow that field alone, since only its G is held between two solves.
+bool Problem::splits() const {
+  const std::vector<int> elliptic = elliptic_fields();
+  const auto links = [&](const Formulas& term, int row, int column) {
+    return !term.empty() && graph.depends_on(term[row], column);
+  };
+  for (const int own : elliptic) {
+    if (!diffuses(own, 0)) return false;
+    for (int other = 0; other < field_count(); ++other) {
+      const auto carries = [&](const Formulas& term) { return links(term, own, other); };
+      if (!is_elliptic(other) && (links(diffusion, own, other) || links(diffusion, other, own) ||
+                                  std::ranges::any_of(flux, carries)))
+        return false;
+    }
+  }
+  return !elliptic.empty() && std::ssize(elliptic) < field_count();
+}
+
 Ranges Problem::evaluated_ranges(Ranges ranges) const {
   for (std::size_t field = 0; field < bounds.size(); ++field) {
     const auto clamp = [&](double u) { return std::clamp(u, bounds[field].lo, bounds[field].hi); };

@@ -46,11 +46,11 @@ struct Problem {
   formula::Graph graph;
   std::array<Formulas, max_dimension> flux;            ///< A_d
   Formulas diffusion;                                  ///< B
-  Formulas diffusivity;                                ///< B', which Validity turns into B
+  Formulas diffusivity;                                ///< B', which prepared() turns into B
   std::array<Formulas, max_dimension> parabolic_flux;  ///< G_d
   std::array<Formulas, max_dimension> conductivity;    ///< κ_d, for all axes or for none
   Formulas storage;                                    ///< M; none if it is the fields themselves
-  Formulas capacity;                                   ///< M', which Validity turns into M
+  Formulas capacity;                                   ///< M', which prepared() turns into M
   Formulas source;                                     ///< S
   Formulas initial;
   Formulas exact;
@@ -65,7 +65,7 @@ struct Problem {
   std::vector<Observable> integrals;
   std::vector<Observable> derived;
   std::vector<formula::GivenName> given_names;
-  bool has_budget = false;  ///< Whether the run sums what enters.
+  Ranges validity;  ///< Where all of a field's terms hold.
   /// G at sample gradients, along each axis where it depends on t.
   Formulas timed_parabolic_flux;
   /// What each field's equation has been divided by, so that M' is about 1; none without storage.
@@ -86,9 +86,7 @@ struct Problem {
   [[nodiscard]] int budget_place(int field, std::optional<Side> side) const {
     return field * (2 * mesh.dimension + 1) + (side ? side->number() : 2 * mesh.dimension);
   }
-  [[nodiscard]] int budget_size() const {
-    return has_budget ? field_count() * (2 * mesh.dimension + 1) : 0;
-  }
+  [[nodiscard]] int budget_size() const { return field_count() * (2 * mesh.dimension + 1); }
   /// What is enforced: the bounds that are set, and those that are proved.
   [[nodiscard]] Interval admissible(int field) const {
     return bounds.empty() ? invariants[field] : intersection(bounds[field], invariants[field]);
@@ -98,7 +96,14 @@ struct Problem {
   }
 
   /// Whether a field's mass is the sum of its values times one volume.
-  [[nodiscard]] bool mass_is_plain_sum() const { return mesh.is_uniform() && !has_storage(); }
+  [[nodiscard]] bool mass_is_plain_sum(int field) const {
+    return mesh.is_uniform() && stores_itself(field);
+  }
+  [[nodiscard]] bool stores_itself(int field) const {
+    return storage.empty() || graph[storage[field]].is_variable(field);
+  }
+  /// Whether any field stores something, and that is not itself.
+  [[nodiscard]] bool has_own_storage() const;
 
   [[nodiscard]] bool uses(std::span<const formula::Expr> formulas, int slot) const;
   [[nodiscard]] bool uses_fields(std::span<const formula::Expr> formulas) const;
@@ -120,6 +125,9 @@ struct Problem {
   [[nodiscard]] bool is_elliptic(int field) const {
     return !storage.empty() && graph.constant_value(storage[field]).has_value();
   }
+  [[nodiscard]] std::vector<int> elliptic_fields() const;
+  /// Whether those can be solved for apart, between explicit steps of the others.
+  [[nodiscard]] bool splits() const;
   /// Whether what a field stores depends on another field.
   [[nodiscard]] bool has_coupled_storage(int field) const {
     return other_field_in(storage, field).has_value();
@@ -140,6 +148,8 @@ struct Problem {
   /// The sides that are not periodic.
   [[nodiscard]] std::vector<Side> sides() const;
   [[nodiscard]] bool has_boundary(Side side, BoundaryKind kind) const;
+  /// Whether a field stores something, and no side that it diffuses to sets its level.
+  [[nodiscard]] bool floats(int field) const;
   /// Whether a flux A runs against a wall, or against another side whose total flux is given.
   [[nodiscard]] bool flux_meets_a_wall() const;
   /// The data g of every field at a side.
@@ -158,6 +168,8 @@ struct Problem {
   void clamp(Formulas& formulas, int field, const Interval& range);
   /// Makes `formulas` see only values within the bounds.
   void extend_past_bounds(Formulas& formulas);
+  /// With all terms so. They are the same within the bounds, where intervals need not see that.
+  [[nodiscard]] Problem extended() const;
   /// The values that they then see while the fields are within `ranges`.
   [[nodiscard]] Ranges evaluated_ranges(Ranges ranges) const;
 };

@@ -85,7 +85,7 @@ class Iteration {
     program_ = codegen::Program(system.graph, outputs, {});
     inputs_.resize(system.first_unknown + system.size());
     has_poles_ = is_unbounded();
-    for (std::vector<double>* values : {&u_, &trial_, &step_, &residual_})
+    for (std::vector<double>* values : {&u_, &trial_, &step_, &residual_, &weights_})
       values->resize(fields_.size());
   }
 
@@ -134,14 +134,21 @@ class Iteration {
     return is_unbounded();
   }
 
+  // Several laws have no common unit, so their relative corrections stand in for their residuals.
+  [[nodiscard]] double defect(int k) const {
+    const int m = static_cast<int>(u_.size());
+    return m == 1 ? *program_.output(k) : weights_[k] * *program_.output(m + k);
+  }
+
   // With the program last run at u_. A law that jumps may have no root; the residual then changes
   // its sign within round-off, and the jump is the solution.
   Progress advance() {
     const int m = static_cast<int>(u_.size());
     double before = 0;
     for (int k = 0; k < m; ++k) {
-      residual_[k] = *program_.output(k);
       step_[k] = *program_.output(m + k);
+      weights_[k] = 1 / (std::abs(u_[k]) + std::abs(step_[k]) + 1e-150);
+      residual_[k] = defect(k);
       before += residual_[k] * residual_[k];
       if (!std::isfinite(step_[k])) return Progress::stuck;
     }
@@ -154,8 +161,9 @@ class Iteration {
       double after = 0;
       double along = 0;
       for (int k = 0; k < m; ++k) {
-        after += *program_.output(k) * *program_.output(k);
-        along += *program_.output(k) * residual_[k];
+        const double residual = defect(k);
+        after += residual * residual;
+        along += residual * residual_[k];
       }
       reverses = along < 0;
       if (!(after <= (reverses ? 0.5 : 1) * before)) continue;
@@ -171,7 +179,7 @@ class Iteration {
   bool has_poles_;
   codegen::Program program_;
   std::vector<const double*> inputs_;
-  std::vector<double> u_, trial_, step_, residual_;
+  std::vector<double> u_, trial_, step_, residual_, weights_;
 };
 
 /// One unknown of a nonlinear system. It needs a loop, which a kernel can only call.

@@ -35,9 +35,10 @@ Storage::Storage(const Problem& problem, const Box& box)
       rows_(problem.field_count()),
       brackets_(max_row) {
   if (problem.storage.empty()) return;
-  Problem differentiated = problem;
-  for (int field = 0; const formula::Expr& stored : problem.storage) {
-    values_.emplace_back(problem, std::span(&stored, 1));
+  Problem differentiated = problem.extended();
+  for (int field = 0; const formula::Expr& stored : differentiated.storage) {
+    values_.emplace_back(differentiated, std::span(&stored, 1));
+    is_plain_.push_back(problem.is_elliptic(field) || problem.stores_itself(field));
     const std::array both{stored, formula::derivative(differentiated.graph, stored, field++)};
     with_slopes_.emplace_back(differentiated, both);
   }
@@ -53,7 +54,7 @@ void Storage::evaluate(const double* fields, double* stored) {
   box_.for_each_run(max_row, [&](const Index& first, int n) {
     FieldValues{fields, box_}.point(rows_, first);
     for (int field = 0; field < problem_.field_count(); ++field)
-      std::copy_n(row(field, rows_, first, n), n,
+      std::copy_n(is_plain(field) ? rows_[field] : row(field, rows_, first, n), n,
                   stored + field * box_.size() + box_.offset(first));
   });
 }
@@ -65,7 +66,7 @@ bool Storage::is_nonlinear(int field) const {
 
 void Storage::invert(int field, const double* stored, double* fields, const double* weights) {
   double* u = fields + field * box_.size();
-  if (values_.empty()) return static_cast<void>(std::copy_n(stored, box_.size(), u));
+  if (is_plain(field)) return static_cast<void>(std::copy_n(stored, box_.size(), u));
   box_.for_each_run(max_row, [&](const Index& first, int n) {
     FieldValues{fields, box_}.point(rows_, first);
     const std::ptrdiff_t at = box_.offset(first);

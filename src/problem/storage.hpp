@@ -14,6 +14,7 @@ class Storage {
 
   /// Of n cells from `first` on. The values last until the next call.
   [[nodiscard]] const double* row(int field, FieldRows fields, const Index& first, int n);
+  /// An elliptic field stands for itself here, and in invert().
   void evaluate(const double* fields, double* stored);
   /// Changes a field from a first guess until it stores `stored`; to NaN where nothing does.
   /// With `weights` w ≥ 0, it is M + w u that must come to `stored`.
@@ -22,12 +23,14 @@ class Storage {
   [[nodiscard]] bool is_nonlinear(int field) const;
 
  private:
+  [[nodiscard]] bool is_plain(int field) const { return is_plain_.empty() || is_plain_[field]; }
   void invert_row(int field, const double* stored, const double* weights, double* u,
                   const Index& first, int n);
 
   const Problem& problem_;
   Box box_;
   Coordinates coordinates_;
+  std::vector<bool> is_plain_;
   std::vector<Evaluator> values_;
   std::vector<Evaluator> with_slopes_;
   std::vector<const double*> rows_;

@@ -12,47 +12,55 @@ StoredState::StoredState(const Problem& problem, const Box& patch)
       count_(problem.field_count()),
       cells_(patch.size()),
       guess_(count_ * cells_),
-      stored_(guess_.size()) {}
-
-void StoredState::store(std::span<double> state) {
-  deinterleave(state.data(), dof(state), {guess_.data(), count_, cells_}, cells_);
-  storage_.evaluate(guess_.data(), stored_.data());
-  interleave({stored_.data(), count_, cells_}, state.data(), dof(state), cells_);
+      fields_(guess_.size()),
+      stored_(guess_.size()) {
+  for (int field = 0; field < count_; ++field) is_curved_.push_back(storage_.is_nonlinear(field));
 }
 
-void StoredState::recover(std::span<double> state) {
-  deinterleave(state.data(), dof(state), {stored_.data(), count_, cells_}, cells_);
+void StoredState::split(std::span<const double> state, AlignedArray& rows) const {
+  deinterleave(state.data(), static_cast<int>(state.size() / cells_), {rows.data(), count_, cells_},
+               cells_);
+}
+
+void StoredState::join(const AlignedArray& rows, std::span<double> state) const {
+  interleave({rows.data(), count_, cells_}, state.data(), static_cast<int>(state.size() / cells_),
+             cells_);
+}
+
+void StoredState::store(std::span<const double> state, std::span<double> stored) {
+  split(state, guess_);
+  storage_.evaluate(guess_.data(), stored_.data());
+  join(stored_, stored);
+}
+
+void StoredState::recover(std::span<const double> stored, std::span<double> state) {
+  split(stored, stored_);
   fields_ = guess_;
   for (int field = 0; field < count_; ++field)
     storage_.invert(field, &stored_[field * cells_], fields_.data());
-  interleave({fields_.data(), count_, cells_}, state.data(), dof(state), cells_);
+  join(fields_, state);
 }
 
 const double* StoredState::recovered(std::span<const double> state) {
   copy_.assign(state.begin(), state.end());
-  recover(copy_);
+  recover(copy_, copy_);
   return copy_.data();
 }
 
-void StoredState::correct_update(std::span<const double> fields, std::span<double> next,
-                                 std::span<const double> pivots, std::span<const double> outflows) {
-  for (int field = 0; field < count_; ++field) {
-    if (!storage_.is_nonlinear(field)) continue;
-    fields_.resize(guess_.size());
-    weights_.resize(cells_);
-    deinterleave(fields.data(), count_, {fields_.data(), count_, cells_}, cells_);
-    storage_.evaluate(fields_.data(), stored_.data());
-    double* u = &fields_[field * cells_];
-    double* target = &stored_[field * cells_];
-    for (std::ptrdiff_t cell = 0, i = field; cell < cells_; ++cell, i += count_) {
-      const double w = weights_[cell] = std::max(outflows[i], 0.0);
-      target[cell] += w * u[cell] + (pivots[i] - outflows[i] + w) * (next[i] - u[cell]);
-      u[cell] = next[i];
-    }
-    storage_.invert(field, target, fields_.data(), weights_.data());
-    for (std::ptrdiff_t cell = 0; cell < cells_; ++cell) {
-      if (std::isfinite(u[cell])) next[cell * count_ + field] = u[cell];
-    }
+void StoredState::correct_update(int field, std::span<const double> linear,
+                                 std::span<const double> outflows, double sigma,
+                                 std::span<double> state) {
+  if (!is_curved_[field]) return;
+  split(state, fields_);
+  weights_.resize(cells_);
+  const double* u = &fields_[field * cells_];
+  for (std::ptrdiff_t cell = 0; cell < cells_; ++cell) {
+    weights_[cell] = std::max(outflows[cell] / sigma, 0.0);
+    stored_[cell] = linear[cell * count_ + field] + weights_[cell] * u[cell];
+  }
+  storage_.invert(field, stored_.data(), fields_.data(), weights_.data());
+  for (std::ptrdiff_t cell = 0; cell < cells_; ++cell) {
+    if (std::isfinite(u[cell])) state[cell * count_ + field] = u[cell];
   }
 }
 

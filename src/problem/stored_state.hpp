@@ -6,31 +6,31 @@
 
 namespace pide {
 
-/// Between steps a state has the fields. Within one it has what they store, since an integrator
-/// conserves only the variable that it advances. States are interleaved, with `dof` values a cell.
+/// M for interleaved states, which may have more values in a cell than its fields. An integrator
+/// conserves only the variable that it advances, so that is M.
 class StoredState {
  public:
   StoredState(const Problem& problem, const Box& patch);
 
-  /// Replaces the fields by what they store, and remembers them as the guess for recover().
-  void store(std::span<double> state);
+  /// Also remembers the fields as the guess for recover(). The two may be one array.
+  void store(std::span<const double> state, std::span<double> stored);
   /// The reverse.
-  void recover(std::span<double> state);
-  /// A copy of a state, with the fields recovered, until the next call.
+  void recover(std::span<const double> stored, std::span<double> state);
+  /// A copy of a state that has M in the places of its fields, with those, until the next call.
   [[nodiscard]] const double* recovered(std::span<const double> state);
-  /// Mends a step of Newton's method from `fields` to `next`, where M' is 0 or infinite nearby.
-  /// Each cell changes M + w u by as much as its linearised equation says. See JacobianMatrix.
-  void correct_update(std::span<const double> fields, std::span<double> next,
-                      std::span<const double> pivots, std::span<const double> outflows);
+  /// Mends a field after a step of Newton's method, where M' is 0 or infinite nearby. With w its
+  /// `outflows` over σ, M + w u comes to what it is with the `linear` M.
+  void correct_update(int field, std::span<const double> linear, std::span<const double> outflows,
+                      double sigma, std::span<double> state);
 
  private:
-  [[nodiscard]] int dof(std::span<const double> state) const {
-    return static_cast<int>(state.size() / cells_);
-  }
+  void split(std::span<const double> state, AlignedArray& rows) const;
+  void join(const AlignedArray& rows, std::span<double> state) const;
 
   Storage storage_;
   int count_;
   std::ptrdiff_t cells_;
+  std::vector<bool> is_curved_;
   AlignedArray guess_;
   AlignedArray fields_;
   AlignedArray stored_;

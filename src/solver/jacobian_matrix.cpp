@@ -1,116 +1,110 @@
 #include "solver/jacobian_matrix.hpp"
 
 #include <algorithm>
-#include <cmath>
 
+#include "control/constants.hpp"
 #include "grid/collective.hpp"
 
 namespace pide {
 
-bool JacobianMatrix::set(const Discretisation& discretisation) {
-  parameters_.set(discretisation);
-  if (jacobian_ && parameters_.kinds() == kinds_) return false;
-  kinds_ = parameters_.kinds();
-  together(grid_.comm(), [&] {
-    jacobian_.emplace(problem_, grid_.patch(), coefficients_, discretisation, parameters_);
-    values_.resize(grid_.patch().size() * jacobian_->couplings().size());
-    columns_.assign(values_.size(), -1);
-  });
-  allocate();
-  return true;
+bool JacobianMatrix::is_current() const {
+  return !point_.fields.empty() && kinds_ == system_.kinetic.kinds();
 }
 
-void JacobianMatrix::allocate() {
-  using Coupling = Jacobian::Coupling;
-  const std::vector<Coupling>& couplings = jacobian_->couplings();
-  const int fields = problem_.field_count();
-  const auto place_of = [&](const auto& wanted, auto projection) {
-    return static_cast<int>(std::ranges::lower_bound(couplings, wanted, {}, projection) -
-                            couplings.begin());
-  };
-  row_starts_ = {0};
-  diagonals_.clear();
-  for (int field = 0; field < fields; ++field) {
-    row_starts_.push_back(place_of(field + 1, &Coupling::row));
-    diagonals_.push_back(place_of(Coupling{field, {}, field}, std::identity{}));
+void JacobianMatrix::prepare() {
+  const KineticOperator& kinetic = system_.kinetic;
+  if (kinds_ == kinetic.kinds()) return;
+  const Profile::Timer timer(system_.profile, Activity::compile);
+  kinds_ = kinetic.kinds();
+  point_.fields.clear();
+  evaluations_ = 0;
+  Discretisation scheme = kinetic.discretisation();
+  if (is_low_order_) {
+    scheme.advection = Advection::upwind1;
+    scheme.diffusion =
+        is_staggered(scheme.diffusion) ? Diffusion::staggered2 : Diffusion::centered2;
   }
-
-  const Box& patch = grid_.patch();
-  const auto rows = static_cast<PetscInt>(patch.size() * fields);
-  const PetscInt first_row = grid_.number_of(patch.lo) * fields;
-  const std::vector<bool> pattern = jacobian_->pattern();
-  std::vector<PetscInt> own(rows);
-  std::vector<PetscInt> foreign(rows);
-  std::size_t place = 0;
-  patch.for_each_run(1, [&](const Index& cell, int /*n*/) {
-    for (const Coupling& coupling : couplings) {
-      if (!pattern[place++]) continue;
-      const PetscInt column = columns_[place - 1] =
-          grid_.number_of(coupling.seen_from(cell)) * fields + coupling.column;
-      const bool is_own = first_row <= column && column < first_row + rows;
-      PetscInt& count = (is_own ? own : foreign)[patch.offset(cell) * fields + coupling.row];
-      if (!is_own || count < rows) ++count;  // On a tiny periodic grid, a cell comes twice.
-    }
+  together(system_.grid.comm(), [&] {
+    Symbols symbols(kinetic.problem(), kinetic.coefficients(), scheme, kinetic.parameters());
+    jacobian_.emplace(symbols, system_.grid.patch(), kinetic.coefficients(), terms_,
+                      system_.settings.kernel.isa);
   });
+  allocate();
+}
 
+// PETSc skips the values whose indices are negative.
+void JacobianMatrix::allocate() {
+  const Grid& grid = system_.grid;
+  const auto count = static_cast<PetscInt>(fields_.size());
+  const auto index = [&](const Index& cell, int field) {
+    return grid.number_of(cell) * count +
+           static_cast<PetscInt>(std::ranges::find(fields_, field) - fields_.begin());
+  };
+  const std::vector<bool> pattern = jacobian_->pattern();
+  std::vector<PetscInt> rows(pattern.size(), -1);
+  std::vector<PetscInt> columns(pattern.size(), -1);
+  for (std::size_t place = 0; const Jacobian::Coupling& coupling : jacobian_->couplings()) {
+    grid.patch().for_each_run(1, [&](const Index& cell, int /*n*/) {
+      if (!pattern[place++]) return;
+      rows[place - 1] = index(cell, coupling.row);
+      columns[place - 1] = index(coupling.seen_from(cell), coupling.column);
+    });
+  }
+  const auto size = static_cast<PetscInt>(grid.patch().size()) * count;
   matrix_ = {};
-  check(MatCreate(grid_.comm(), matrix_.out()));
-  check(MatSetSizes(matrix_, rows, rows, PETSC_DETERMINE, PETSC_DETERMINE));
-  check(MatSetBlockSize(matrix_, fields));
+  check(MatCreate(grid.comm(), matrix_.out()));
+  check(MatSetSizes(matrix_, size, size, PETSC_DETERMINE, PETSC_DETERMINE));
+  check(MatSetBlockSize(matrix_, count));
   check(MatSetType(matrix_, MATAIJ));
-  check(MatSeqAIJSetPreallocation(matrix_, 0, own.data()));
-  check(MatMPIAIJSetPreallocation(matrix_, 0, own.data(), 0, foreign.data()));
+  check(MatSetPreallocationCOO(matrix_, std::ssize(rows), rows.data(), columns.data()));
   check(MatSetOption(matrix_, MAT_NO_OFF_PROC_ENTRIES, PETSC_TRUE));
 }
 
-void JacobianMatrix::assemble(double time, const Neighbourhood& state, const Ranges& ranges,
-                              double shift) {
-  parameters_.set_times(time, time);
-  jacobian_->evaluate({state, parameters_.values(), ranges}, values_);
-  for (double& value : values_) value = -value;
-  if (problem_.has_storage()) {
-    copy_diagonal(outflows_, shift);
-    jacobian_->add_storage(shift, values_);
-    copy_diagonal(pivots_, shift);
+void JacobianMatrix::evaluate(const Point& point) {
+  prepare();
+  point_ = point;
+  if (++evaluations_ * system_.problem.mesh.cell_count() > tuned::cells_worth_compiling) {
+    const Profile::Timer timer(system_.profile, Activity::compile);
+    jacobian_->compile(system_.settings.kernel);
   }
-
-  PetscBool is_assembled = PETSC_FALSE;
-  check(MatAssembled(matrix_, &is_assembled));
-  if (is_assembled == PETSC_TRUE) check(MatZeroEntries(matrix_));
-  PetscInt row = grid_.number_of(grid_.patch().lo) * problem_.field_count();
-  for (std::size_t cell = 0; cell < values_.size(); cell += row_starts_.back()) {
-    for (int field = 0; field < problem_.field_count(); ++field, ++row) {
-      if (!problem_.has_storage()) values_[cell + diagonals_[field]] += shift;
-      const std::size_t first = cell + row_starts_[field];
-      check(MatSetValues(matrix_, 1, &row, row_starts_[field + 1] - row_starts_[field],
-                         &columns_[first], &values_[first], ADD_VALUES));
-    }
-  }
-  check(MatAssemblyBegin(matrix_, MAT_FINAL_ASSEMBLY));
-  check(MatAssemblyEnd(matrix_, MAT_FINAL_ASSEMBLY));
-}
-
-void JacobianMatrix::copy_diagonal(std::vector<double>& diagonal, double divisor) const {
-  diagonal.clear();
-  for (std::size_t cell = 0; cell < values_.size(); cell += row_starts_.back()) {
-    for (const int place : diagonals_) diagonal.push_back(values_[cell + place] / divisor);
+  const Neighbourhood& around = system_.kinetic.with_ghosts(point_.fields.data());
+  const Profile::Timer timer(system_.profile, Activity::jacobian);
+  jacobian_->evaluate(around, point_.parameters, point_.ranges);
+  is_assembled_ = false;
+  if (is_low_order_) return;
+  // With the cell's own values in place of its neighbours'.
+  const auto [cells, count] = std::pair{system_.unknowns.cells, system_.unknowns.fields};
+  magnitudes_.assign(cells * count, 0);
+  for (const double* values = jacobian_->values().data();
+       const auto& [row, shift, column] : jacobian_->couplings()) {
+    for (std::size_t cell = 0; cell < cells; ++cell)
+      magnitudes_[cell * count + row] += std::abs(*values++ * point_.fields[cell * count + column]);
   }
 }
 
-// With the cell's own values in place of its neighbours'.
-void JacobianMatrix::sum_magnitudes(Vec state, Vec sums) {
-  const Entries<const double> u(state);
-  const Entries<double> result(sums);
-  const Jacobian::Coupling* couplings = jacobian_->couplings().data();
-  const double* value = values_.data();
-  for (std::size_t cell = 0; cell < u.span().size(); cell += problem_.field_count()) {
-    for (int field = 0; field < problem_.field_count(); ++field) {
-      double sum = 0;
-      for (int place = row_starts_[field]; place < row_starts_[field + 1]; ++place)
-        sum += std::abs(*value++ * u.data()[cell + couplings[place].column]);
-      result.data()[cell + field] = sum;
-    }
-  }
+void JacobianMatrix::shift(double sigma) {
+  if (std::exchange(is_assembled_, true) && sigma == point_.sigma) return;
+  const Profile::Timer timer(system_.profile, Activity::jacobian);
+  jacobian_->shift(point_.sigma = sigma);
+  check(MatSetValuesCOO(matrix_, jacobian_->values().data(), INSERT_VALUES));
+}
+
+void JacobianMatrix::keep(const Archive& archive) {
+  Point kept = !archive.restores() && is_current() ? point_ : Point{};
+  double evaluations = evaluations_;
+  archive("evaluations", evaluations);
+  archive("time", kept.time);
+  archive("sigma", kept.sigma);
+  archive("parameters", kept.parameters);
+  archive("ranges", kept.ranges);
+  archive.array("fields", kept.fields);
+  // The next job may have another scheme.
+  if (!archive.restores() || kept.parameters.size() != system_.kinetic.parameters().values().size())
+    return;
+  prepare();
+  evaluations_ = evaluations - 1;
+  evaluate(kept);
+  shift(kept.sigma);
 }
 
 }  // namespace pide

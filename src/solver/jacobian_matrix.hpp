@@ -3,51 +3,59 @@
 #include <petscmat.h>
 
 #include <optional>
-#include <span>
 #include <vector>
 
-#include "grid/grid.hpp"
+#include "solver/system.hpp"
 #include "sweep/jacobian.hpp"
 
 namespace pide {
 
-/// The matrix σ ∂M/∂u − ∂k/∂u of an implicit stage, in the numbering of the grid's Vecs. It has
-/// only the couplings that the formulas have, where DMCreateMatrix would fill whole blocks of a
-/// wide star.
+/// A Jacobian as a Mat, over the fields that it has. It has only the couplings that the formulas
+/// have, where DMCreateMatrix would fill whole blocks of a wide star. All of it is collective.
 class JacobianMatrix {
  public:
-  JacobianMatrix(const Problem& problem, const Grid& grid, const Coefficients& coefficients)
-      : problem_(problem), grid_(grid), coefficients_(coefficients) {}
+  /// Where it is taken, and with which σ.
+  struct Point {
+    double time = 0;
+    double sigma = 0;
+    std::vector<double> fields{};  ///< Interleaved; none before the first.
+    std::vector<double> parameters{};
+    Ranges ranges{};
+  };
 
-  /// Collective. Returns whether this takes a new Mat, since the couplings differ.
-  bool set(const Discretisation& discretisation);
-  /// Collective.
-  void assemble(double time, const Neighbourhood& state, const Ranges& ranges, double shift);
-  /// For each row, Σ_j |a_ij u_j| at that state: the terms whose round-off its residual has.
-  void sum_magnitudes(Vec state, Vec sums);
+  /// `is_low_order` takes upwind1 and three-point diffusion in place of the scheme.
+  JacobianMatrix(System& system, Terms terms, std::vector<int> fields, bool is_low_order)
+      : system_(system), terms_(terms), fields_(std::move(fields)), is_low_order_(is_low_order) {}
 
+  /// Whether it has values, for a scheme of the present form.
+  [[nodiscard]] bool is_current() const;
+  /// Makes the Mat for that form, unless it has it.
+  void prepare();
+  void evaluate(const Point& point);
+  void shift(double sigma);
+  void keep(const Archive& archive);
+
+  [[nodiscard]] const Point& point() const { return point_; }
   [[nodiscard]] Mat matrix() const { return matrix_; }
-  /// Only with a storage term: the diagonal over σ, and its part that is not storage.
-  [[nodiscard]] std::span<const double> pivots() const { return pivots_; }
-  [[nodiscard]] std::span<const double> outflows() const { return outflows_; }
+  [[nodiscard]] const Jacobian& jacobian() const { return *jacobian_; }
+
+  /// For each row, Σ_j |J_ij u_j|: the terms whose round-off its residual has.
+  [[nodiscard]] std::span<const double> magnitudes() const { return magnitudes_; }
 
  private:
   void allocate();
-  void copy_diagonal(std::vector<double>& diagonal, double divisor) const;
 
-  const Problem& problem_;
-  const Grid& grid_;
-  const Coefficients& coefficients_;
-  Parameters parameters_;
+  System& system_;
+  Terms terms_;
+  std::vector<int> fields_;
+  bool is_low_order_;
   std::vector<Parameters::Kind> kinds_;
   std::optional<Jacobian> jacobian_;
   Owned<Mat, MatDestroy> matrix_;
-  std::vector<int> row_starts_;    ///< Of each field's couplings, and their end.
-  std::vector<int> diagonals_;     ///< Likewise.
-  std::vector<PetscInt> columns_;  ///< For each value; −1, which PETSc skips, if a cell lacks it.
-  std::vector<double> values_;
-  std::vector<double> pivots_;
-  std::vector<double> outflows_;
+  Point point_;
+  bool is_assembled_ = false;
+  double evaluations_ = 0;
+  std::vector<double> magnitudes_;
 };
 
 }  // namespace pide

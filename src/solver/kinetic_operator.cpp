@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "kinetic/flux_rates.hpp"
+
 namespace pide {
 
 // Deep ghosts save messages and passes over memory, but their cells are computed twice. That pays
@@ -23,20 +25,22 @@ GhostLayer ghost_layer(const SolverSettings& settings, const Problem& problem,
 
 KineticOperator::KineticOperator(const Problem& problem, const Grid& grid,
                                  const SolverSettings& settings, Profile& profile)
-    : grid_(grid),
+    : problem_(problem.extended()),
+      grid_(grid),
       profile_(profile),
       fields_(problem.field_count()),
       depth_(grid.ghosts().width / stencil_reach),
-      sweep_(problem, grid.patch(), grid.ghosts().width, settings.method.diffusion, settings.kernel,
-             settings.method.model == ModelKind::local),
+      sweep_(problem_, grid.patch(), grid.ghosts().width, settings.method.diffusion,
+             settings.kernel, settings.method.model == ModelKind::local),
       has_cross_derivatives_(problem.has_cross_derivatives()),
+      flux_rates_(flux_rate_count(problem), 0),
       gains_(problem.budget_size()) {
-  if (problem.has_storage()) storage_.emplace(problem, grid.patch());
+  if (problem.has_own_storage()) storage_.emplace(problem, grid.patch());
 }
 
 Halo::Traffic KineticOperator::traffic() const {
   Halo::Traffic total;
-  for (const auto& [width, halo] : halos_) {
+  for (const auto& [shape, halo] : halos_) {
     total.messages += halo.traffic().messages;
     total.bytes += halo.traffic().bytes;
   }
@@ -46,13 +50,22 @@ Halo::Traffic KineticOperator::traffic() const {
 void KineticOperator::set(const Discretisation& discretisation, double epsilon) {
   epsilon_ = epsilon;
   if (discretisation == sweep_.discretisation()) return;
+  const Advection advection = sweep_.discretisation().advection;
   sweep_.set(discretisation);
+  parameters_.set(discretisation);
+  const auto before = std::exchange(kinds_, parameters_.kinds());
+  if (before == kinds_ && discretisation.advection == advection) return;
   wavefronts_.clear();
+  limit_schemes_.clear();
 }
 
 void KineticOperator::evaluate(double time, const double* state, const Outputs& outputs) {
-  updates_.clear();
-  if (epsilon_ > 0) updates_.push_back(euler_update(epsilon_, epsilon_));
+  if (epsilon_ == 0) {
+    const std::span stored(state, static_cast<std::size_t>(fields_ * grid_.patch().size()));
+    return run(limit_scheme(terms_), {}, storage_ ? storage_->recovered(stored) : state, time,
+               outputs);
+  }
+  updates_.assign(1, euler_update(epsilon_, epsilon_));
   take_updates(time, state, outputs);
 }
 
@@ -70,7 +83,8 @@ void KineticOperator::imex_step(double time, double dt, const double* state, dou
 
 void KineticOperator::run(Wavefront& wavefront, std::span<const Update> updates,
                           const double* state, double time, Outputs outputs) {
-  const Neighbourhood& input = exchange(state, updates.size());
+  const Neighbourhood& input = exchange(
+      state, updates.size(), fields_ * (updates.empty() ? 1 : discretisation().model.parts()));
   const Profile::Timer timer(profile_, Activity::kernel);
   budgets_.assign(gains_.size() * std::max<std::size_t>(updates.size(), 1), 0);
   outputs.budgets = budgets_;
@@ -80,10 +94,35 @@ void KineticOperator::run(Wavefront& wavefront, std::span<const Update> updates,
   }
 }
 
-void KineticOperator::evaluate_fields(double time, const double* fields, double* slope) {
-  updates_.clear();
-  find_wavefronts();
-  run(*wavefronts_.front(), {}, fields, time, {.slope = slope});
+void KineticOperator::evaluate_fields(double time, const double* fields, double* slope,
+                                      Terms terms) {
+  run(limit_scheme(terms), {}, fields, time, {.slope = slope});
+}
+
+Wavefront& KineticOperator::limit_scheme(Terms terms) {
+  Wavefront*& wavefront = limit_schemes_[terms];
+  if (wavefront != nullptr) return *wavefront;
+  const Profile::Timer timer(profile_, Activity::compile);
+  return *(wavefront = &sweep_.wavefront_for({}, terms));
+}
+
+void KineticOperator::hold(double time, const double* fields, bool continues) {
+  if (!held_) {
+    const Profile::Timer timer(profile_, Activity::compile);
+    Symbols symbols(problem_, coefficients(), discretisation(), parameters_);
+    held_.emplace(symbols, grid_.patch(), sweep_.coefficients());
+  }
+  Parameters parameters = parameters_;
+  parameters.set_times(time, time);
+  held_->take(with_ghosts(fields), parameters.values(), continues ? time - time_held_ : infinity);
+  sweep_.set_time_of_solve(time_held_ = time);
+}
+
+std::span<const double> KineticOperator::flux_rates(double time, const double* state, int dof) {
+  if (!problem_.has_parabolic_flux()) return {};
+  flux_rates_.clear();
+  sweep_.find_flux_rates(exchange(state, dof > fields_ ? 1 : 0, dof), time, flux_rates_);
+  return flux_rates_.packed_maxima();
 }
 
 // States in between alternate between two spare arrays.
@@ -107,10 +146,8 @@ void KineticOperator::take_updates(double time, const double* state, const Outpu
 // M' = M + dt k.
 void KineticOperator::take_updates_of_storage(double time, const double* state,
                                               const Outputs& outputs) {
-  const std::size_t dof = fields_ * (updates_.empty() ? 1 : discretisation().model.parts());
+  const std::size_t dof = fields_ * discretisation().model.parts();
   const std::size_t size = dof * grid_.patch().size();
-  if (updates_.empty())
-    return run(*wavefronts_.front(), {}, storage_->recovered({state, size}), time, outputs);
   between_.assign(state, state + size);
   next_.resize(size);
   slope_.resize(size);
@@ -142,12 +179,12 @@ void KineticOperator::find_wavefronts() {
                   fields_ * discretisation().model.parts());
 }
 
-const Neighbourhood& KineticOperator::exchange(const double* state, std::size_t steps) {
+const Neighbourhood& KineticOperator::exchange(const double* state, std::size_t steps, int dof) {
   const Profile::Timer timer(profile_, Activity::exchange);
   const int width = steps == 0 ? grid_.ghosts().width : static_cast<int>(steps) * stencil_reach;
-  const int dof = fields_ * (steps == 0 ? 1 : discretisation().model.parts());
+
   const GhostLayer layer{.width = width, .corners = steps > 1 || has_cross_derivatives_};
-  return halos_.try_emplace(width, grid_, layer, dof).first->second.exchange(state);
+  return halos_.try_emplace({width, dof}, grid_, layer, dof).first->second.exchange(state);
 }
 
 }  // namespace pide

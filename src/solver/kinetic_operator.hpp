@@ -9,6 +9,7 @@
 #include "problem/stored_state.hpp"
 #include "solver/profile.hpp"
 #include "solver/settings.hpp"
+#include "sweep/held_fields.hpp"
 #include "sweep/sweep.hpp"
 
 namespace pide {
@@ -30,7 +31,13 @@ class KineticOperator {
   /// The right-hand side of the semi-discrete system, or of its limit if ε = 0.
   void evaluate(double time, const double* state, const Outputs& outputs);
   /// That of the limit scheme, for a state that has u.
-  void evaluate_fields(double time, const double* fields, double* slope);
+  void evaluate_fields(double time, const double* fields, double* slope, Terms terms);
+  /// Whether evaluate() has Terms::held.
+  void hold_elliptic_fields(bool holds) { terms_ = holds ? Terms::held : Terms::all; }
+  /// From fields whose elliptic ones are solved for. They go on as they came if this `continues`.
+  void hold(double time, const double* fields, bool continues);
+  /// This rank's maxima of kinetic/flux_rates.hpp, for a state that has u; none without G.
+  [[nodiscard]] std::span<const double> flux_rates(double time, const double* state, int dof);
   /// Takes Euler steps, and gives the last one's slope.
   void burst(double time, int steps, double dt, const double* state, const Outputs& outputs);
   void imex_step(double time, double dt, const double* state, double* next);
@@ -47,10 +54,17 @@ class KineticOperator {
   }
   [[nodiscard]] std::span<const double> gains() const { return gains_; }
 
+  /// Its terms are extended past -bounds.
+  [[nodiscard]] const Problem& problem() const { return problem_; }
+  /// Those of the limit scheme.
+  [[nodiscard]] const Parameters& parameters() const { return parameters_; }
+  [[nodiscard]] const std::vector<Parameters::Kind>& kinds() const { return kinds_; }
   [[nodiscard]] const Discretisation& discretisation() const { return sweep_.discretisation(); }
   [[nodiscard]] const Coefficients& coefficients() const { return sweep_.coefficients(); }
   /// Collective. A state with the ghosts that the limit scheme reads, until the next call.
-  [[nodiscard]] const Neighbourhood& with_ghosts(const double* state) { return exchange(state, 0); }
+  [[nodiscard]] const Neighbourhood& with_ghosts(const double* state) {
+    return exchange(state, 0, fields_);
+  }
   [[nodiscard]] Halo::Traffic traffic() const;
 
  private:
@@ -59,17 +73,26 @@ class KineticOperator {
   void run(Wavefront& wavefront, std::span<const Update> updates, const double* state, double time,
            Outputs outputs);
   void find_wavefronts();
-  const Neighbourhood& exchange(const double* state, std::size_t steps);
+  [[nodiscard]] Wavefront& limit_scheme(Terms terms);
+  const Neighbourhood& exchange(const double* state, std::size_t steps, int dof);
 
+  const Problem problem_;
   const Grid& grid_;
   Profile& profile_;
   int fields_;
-  std::size_t depth_;          ///< Inner steps per ghost exchange.
-  std::map<int, Halo> halos_;  ///< By width.
+  std::size_t depth_;                          ///< Inner steps per ghost exchange.
+  std::map<std::pair<int, int>, Halo> halos_;  ///< By width and dof.
   Sweep sweep_;
   bool has_cross_derivatives_;
   double epsilon_ = 0;
-  std::vector<Update> updates_;  ///< To take next; none for the limit scheme.
+  Parameters parameters_;
+  std::vector<Parameters::Kind> kinds_;
+  Terms terms_ = Terms::all;
+  std::map<Terms, Wavefront*> limit_schemes_;
+  std::optional<HeldFields> held_;
+  double time_held_ = 0;
+  Totals flux_rates_;
+  std::vector<Update> updates_;  ///< To take next.
   std::vector<Update> taken_;    ///< Those that the wavefronts are for, at most depth_ for each.
   std::vector<Wavefront*> wavefronts_;
   AlignedArray between_;  ///< The states between sweeps.

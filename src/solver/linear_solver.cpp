@@ -13,9 +13,15 @@
 namespace pide {
 namespace {
 
+// A hypre that is built for a GPU needs one.
+constexpr bool has_hypre_on_host = PetscDefined(HAVE_HYPRE) && !PetscDefined(HAVE_HYPRE_DEVICE);
+
 // Nested dissection takes n^1.5 operations in 2D and n² in 3D.
-bool is_small(const Problem& problem) {
-  const double unknowns = problem.mesh.cell_count() * problem.field_count();
+// Elliptic fields need all their digits, which favours factors further.
+bool is_small(const Problem& problem, bool is_elliptic) {
+  const double fields = is_elliptic ? 0.25 * static_cast<double>(problem.elliptic_fields().size())
+                                    : problem.field_count();
+  const double unknowns = problem.mesh.cell_count() * fields;
   return unknowns <= (problem.mesh.dimension == 2 ? 5000 : 1500);
 }
 
@@ -56,6 +62,7 @@ void set_factors(PC pc, MatOrderingType ordering) {
     check(KSPGetPC(whole, &pc));
   }
   check(PCSetType(pc, PCLU));
+  check(PCFactorSetZeroPivot(pc, 0));  // PETSc's default is in the user's units.
   check(PCFactorSetMatOrderingType(pc, ordering));
 }
 
@@ -71,8 +78,10 @@ void set_multigrid(PC pc, const std::string& type, int dimension) {
     set_default_option("-pc_hypre_boomeramg_coarsen_type", "HMIS");
     set_default_option("-pc_hypre_boomeramg_interp_type", "ext+i");
     set_default_option("-pc_hypre_boomeramg_P_max", "4");
-    set_default_option("-pc_hypre_boomeramg_relax_type_down", "l1-Gauss-Seidel");
-    set_default_option("-pc_hypre_boomeramg_relax_type_up", "backward-l1-Gauss-Seidel");
+    if (!petsc_option("-pc_hypre_boomeramg_relax_type_all")) {  // PETSc reads these after that.
+      set_default_option("-pc_hypre_boomeramg_relax_type_down", "l1-Gauss-Seidel");
+      set_default_option("-pc_hypre_boomeramg_relax_type_up", "backward-l1-Gauss-Seidel");
+    }
     set_default_option("-pc_hypre_boomeramg_no_CF", "true");
     if (dimension == 3) set_default_option("-pc_hypre_boomeramg_agg_nl", "1");
   }
@@ -81,16 +90,16 @@ void set_multigrid(PC pc, const std::string& type, int dimension) {
 
 }  // namespace
 
-LinearSolver linear_solver_for(const Problem& problem) {
+LinearSolver linear_solver_for(const Problem& problem, bool is_elliptic) {
   if (problem.mesh.dimension == 1) return LinearSolver::banded;
-  if (is_small(problem)) return LinearSolver::factors;
+  if (is_small(problem, is_elliptic)) return LinearSolver::factors;
   const bool diffuses = problem.has_diffusion() || problem.has_parabolic_flux();
   return diffuses ? LinearSolver::multigrid : LinearSolver::incomplete;
 }
 
 const char* name_of(LinearSolver solver) {
-  constexpr std::array names{"banded LU", "GMRES with sparse LU", "GMRES with algebraic multigrid",
-                             "GMRES with incomplete LU"};
+  constexpr std::array names{"Newton's method in each cell", "banded LU", "GMRES with sparse LU",
+                             "GMRES with algebraic multigrid", "GMRES with incomplete LU"};
   return names.at(static_cast<int>(solver));
 }
 
@@ -107,25 +116,27 @@ double linear_solver_bytes(const Problem& problem, int ranks) {
     case LinearSolver::banded: return 2 * exact + (ranks > 1 ? 2 * ranks : 1) * (3 * exact + band);
     case LinearSolver::factors: return iterative + 20 * ranks * low_order;
     case LinearSolver::multigrid: return iterative + (ranks > 1 ? 9 : 6) * low_order;
+    case LinearSolver::cellwise:
     case LinearSolver::incomplete: break;
   }
   return iterative + low_order;
 }
 
-void set_defaults(KSP ksp, const Problem& problem) {
+void set_defaults(KSP ksp, LinearSolver solver, int dimension) {
   PC pc = nullptr;
   check(KSPGetPC(ksp, &pc));
-  const LinearSolver solver = linear_solver_for(problem);
+  const std::optional<std::string> given =
+      solver == LinearSolver::cellwise ? std::nullopt : petsc_option("-pc_type");
   // Another preconditioner is no solver by itself.
-  const std::optional<std::string> given = petsc_option("-pc_type");
-  check(KSPSetType(ksp, solver == LinearSolver::banded && !given ? KSPPREONLY : KSPGMRES));
-  if (given == PCGAMG) return set_multigrid(pc, PCGAMG, problem.mesh.dimension);
+  check(KSPSetType(ksp, solver <= LinearSolver::banded && !given ? KSPPREONLY : KSPGMRES));
+  if (given == PCGAMG) return set_multigrid(pc, PCGAMG, dimension);
   if (given) return;
   switch (solver) {
+    case LinearSolver::cellwise: return check(PCSetType(pc, PCPBJACOBI));
     case LinearSolver::banded: return set_factors(pc, MATORDERINGNATURAL);
     case LinearSolver::factors: return set_factors(pc, MATORDERINGND);
     case LinearSolver::multigrid:
-      return set_multigrid(pc, PetscDefined(HAVE_HYPRE) ? PCHYPRE : PCGAMG, problem.mesh.dimension);
+      return set_multigrid(pc, has_hypre_on_host ? PCHYPRE : PCGAMG, dimension);
     case LinearSolver::incomplete: return check(PCSetType(pc, PCBJACOBI));
   }
 }

@@ -7,6 +7,7 @@
 #include "grid/reduction.hpp"
 #include "solver/kinetic_operator.hpp"
 #include "sweep/observer.hpp"
+#include "sweep/padded_fields.hpp"
 
 namespace pide {
 
@@ -14,18 +15,11 @@ namespace pide {
 /// collective.
 class Observations {
  public:
-  Observations(const Problem& problem, const Grid& grid, const KineticOperator& kinetic,
-               Diffusion diffusion, Reduction& reduction);
+  Observations(const Grid& grid, const KineticOperator& kinetic, Diffusion diffusion,
+               codegen::Target target, Reduction& reduction);
 
-  /// For what has entered this rank's patch since the last measure(), in the units of the formulas.
-  [[nodiscard]] std::span<double> increments() {
-    return std::span(sums_).last(problem_.budget_size());
-  }
-  /// What has entered so far.
-  [[nodiscard]] std::span<double> budget() {
-    return std::span(values_).last(problem_.budget_size());
-  }
-  void measure(const double* fields, double time);
+  /// `budget` is in the units of the prepared problem.
+  void measure(const double* fields, double time, std::span<const double> budget);
   /// In the order of observed_names().
   [[nodiscard]] const std::vector<double>& values() const { return values_; }
 
@@ -40,14 +34,13 @@ class Observations {
   const KineticOperator& kinetic_;
   Reduction& reduction_;
   std::optional<Halo> halo_;
-  Box padded_;
-  AlignedArray fields_;  ///< Over that box.
-  Discretisation discretisation_;
+  std::optional<PaddedFields> fields_;
+  codegen::Target target_;
   Parameters parameters_;
   std::vector<Parameters::Kind> kinds_;  ///< For which the observer was made.
   std::optional<Observer> observer_;
   Totals totals_;
-  std::vector<double> sums_;  ///< Its digits and the increments, for one message.
+
   std::vector<double> values_;
 };
 

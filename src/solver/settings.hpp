@@ -31,6 +31,7 @@ struct SolverSettings {
   codegen::Target kernel;
   std::optional<int> burst_depth;
   bool has_solver_options = false;  ///< Whether any is given for SNES, KSP, PC or Mat.
+  bool has_snes_options = false;
 };
 
 }  // namespace pide

@@ -15,9 +15,10 @@ constexpr int max_unknowns = 4096;
 
 // Column by column, from central differences of the operator that the time loop calls.
 std::vector<double> jacobian(MPI_Comm comm, Solver& solver, int& size) {
+  solver.kinetic().hold_elliptic_fields(false);
   const Entries<const double> entries(solver.state().vector());
   std::vector<double> state(entries.span().begin(), entries.span().end());
-  if (StoredState* storage = solver.kinetic().storage()) storage->store(state);
+  if (StoredState* storage = solver.kinetic().storage()) storage->store(state, state);
   const std::vector<double> centre = state;
   const int own = static_cast<int>(state.size());
   const Shares shares(comm, own);

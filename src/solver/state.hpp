@@ -3,17 +3,59 @@
 #include <span>
 
 #include "base/aligned.hpp"
+#include "base/archive.hpp"
 #include "grid/grid.hpp"
+#include "problem/problem.hpp"
 
 namespace pide {
 
-/// The Vec that the TS advances, and a copy of its fields with one array over the patch for each.
-/// That copy is what the checks between steps read, and what a rejected step returns to.
+/// What a TS advances on one rank, in this order:
+///
+///   grid     the components of each cell, as in a Vec of the DMDA
+///   budget   global unknowns, of which each rank has a share
+///   clock    the time since the step began, which makes the system autonomous
+///   stored   M for each cell and field, if that is not the field; the fields then only follow it
+struct Unknowns {
+  std::size_t cells;
+  std::size_t fields;
+  std::size_t dof;
+  std::size_t globals;  ///< Those of the budget.
+  bool has_storage;
+
+  [[nodiscard]] std::size_t size() const {
+    return cells * dof + globals + 1 + (has_storage ? cells * fields : 0);
+  }
+  template <class T>
+  [[nodiscard]] std::span<T> grid(T* y) const {
+    return {y, cells * dof};
+  }
+  template <class T>
+  [[nodiscard]] std::span<T> budget(T* y) const {
+    return {y + cells * dof, globals};
+  }
+  template <class T>
+  [[nodiscard]] T& clock(T* y) const {
+    return y[cells * dof + globals];
+  }
+  /// Without a storage term, the grid's part.
+  template <class T>
+  [[nodiscard]] std::span<T> stored(T* y) const {
+    return has_storage ? std::span(&clock(y) + 1, cells * fields) : grid(y);
+  }
+};
+
+/// The unknowns of a run, and a copy of its fields with one array over the patch for each. That
+/// copy is what the checks between steps read, and what a rejected step returns to.
 class State {
  public:
   /// Collective, as is all that follows but the getters. It starts as zeros.
-  State(const Grid& grid, int field_count);
+  State(const Grid& grid, const Problem& problem);
 
+  [[nodiscard]] const Unknowns& unknowns() const { return unknowns_; }
+  /// All of them. PETSc's viewers see vector() in its place.
+  [[nodiscard]] Vec solution() const { return solution_; }
+  [[nodiscard]] double* data() { return data_.data(); }
+  /// Their first part, as a Vec of the DMDA.
   [[nodiscard]] Vec vector() const { return vector_; }
   [[nodiscard]] std::span<double> fields() { return fields_; }
   [[nodiscard]] std::span<const double> fields() const { return fields_; }
@@ -25,6 +67,8 @@ class State {
   void store_fields();
   /// The same, and sets its kinetic parts to 0.
   void store_fields_alone();
+  /// Gives the first rank all of the budget.
+  void set_budget(std::span<const double> totals);
 
   /// `with_bursts` says that the step will rebuild the kinetic parts, so they need not be kept.
   void begin_step(bool with_bursts);
@@ -32,13 +76,19 @@ class State {
   /// Undoes the step that has ended. Returns false if the kinetic parts were not kept, and are 0.
   bool roll_back();
 
+  /// Saves or restores a Vec like solution(), whose budget is all on the first rank.
+  void keep(const Archive& archive, Vec like) const;
+
  private:
+  Unknowns unknowns_;
+  bool is_first_rank_;
+  AlignedArray data_;
   OwnedVec vector_;
-  int field_count_;
-  std::ptrdiff_t cells_;
+  OwnedVec solution_;
   AlignedArray fields_;
   AlignedArray before_;
-  OwnedVec whole_before_;
+  std::vector<double> budget_before_;
+  AlignedArray whole_before_;
   bool keeps_whole_ = false;
 };
 

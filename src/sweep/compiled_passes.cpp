@@ -7,10 +7,9 @@
 namespace pide {
 namespace {
 
-std::vector<formula::Access> reads_of_windows(const formula::Graph& graph,
-                                              const Assignments& assignments) {
+std::vector<formula::Access> reads_of_windows(const formula::Graph& graph, const Formulas& values) {
   std::vector<formula::Access> reads;
-  for (const formula::Expr expr : graph.reachable(codegen::values_of(assignments))) {
+  for (const formula::Expr expr : graph.reachable(values)) {
     const formula::Node& node = graph[expr];
     if (node.kind == formula::Node::Kind::read && node.access.array < window_count)
       reads.push_back(node.access);
@@ -39,17 +38,20 @@ CompiledPasses compile_passes(const formula::Graph& graph, const std::vector<Pas
     own.faces_across = pass.faces_across;
     own.budget_terms = pass.budget_terms;
     if (!pass.cells.empty()) own.kernel = place_of({pass.name, pass.cells});
+    if (!pass.maxima.empty()) own.kernel = place_of({pass.name, {}, false, pass.maxima});
     if (!pass.advances.empty()) own.advancing_kernel = place_of({"advance", pass.advances});
     for (const codegen::Assignment& assignment : pass.cells)
       own.components = std::max(own.components, assignment.target.component + 1);
-    for (const formula::Access& read : reads_of_windows(graph, pass.cells)) {
+    for (const formula::Access& read : reads_of_windows(
+             graph, pass.maxima.empty() ? codegen::values_of(pass.cells) : pass.maxima)) {
       std::optional<Reach>& reach = own.reads[read.array];
       (reach ? *reach : reach.emplace()).include(read.shift);
     }
     for (const auto& [side, assignments] : pass.rules) {
       const std::string name = fmt::format("{}_{}", pass.name, side_names[side.number()]);
       own.rules.push_back({side, place_of({name, assignments, side.axis == 0})});
-      for (const formula::Access& read : reads_of_windows(graph, assignments))
+      for (const formula::Access& read : reads_of_windows(graph, codegen::values_of(assignments)))
+
         own.rules_read[read.array] = true;
     }
   }

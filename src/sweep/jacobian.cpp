@@ -8,185 +8,296 @@
 #include "kinetic/folding.hpp"
 
 namespace pide {
+namespace {
 
-Jacobian::Jacobian(const Problem& problem, const Box& patch, const Coefficients& coefficients,
-                   const Discretisation& discretisation, const Parameters& parameters)
-    : problem_(problem),
+using formula::Expr;
+
+constexpr double lost_in_round_off = 0x1p-51;
+constexpr int first_read_slot = 1 << 20;  // No parameter has it.
+
+bool has_root(Problem problem, int field) {
+  Formulas all = problem.storage;
+  for (const Formulas* term : problem.terms()) all.insert(all.end(), term->begin(), term->end());
+  for (const Side side : problem.sides())
+    std::ranges::copy(problem.boundary_data(side), std::back_inserter(all));
+  return std::ranges::any_of(problem.graph.reachable(all), [&](Expr part) {
+    using formula::Op;
+    const formula::Node& node = problem.graph[part];
+    const bool may_be_steep = node.kind == formula::Node::Kind::call || node.op == Op::sqrt ||
+                              (is_elementary(node.op) && node.op != Op::exp);
+    return may_be_steep && problem.graph.depends_on(part, field);
+  });
+}
+
+}  // namespace
+
+Jacobian::Jacobian(Symbols& symbols, const Box& patch, const Coefficients& coefficients,
+                   Terms terms, Isa isa)
+    : problem_(symbols.problem),
       patch_(patch),
-      padded_(patch),
       coefficients_(coefficients),
-      parameter_count_(static_cast<int>(parameters.values().size())),
-      inputs_(parameter_count_) {
-  Symbols symbols(problem, coefficients, discretisation, parameters);
+      coordinates_(problem_.mesh, patch),
+      kind_(terms),
+      fields_(problem_, patch, limit_reach(symbols.diffusion)),
+      gross_sources_(problem_.field_count()) {
   const Point cell = symbols.cell(Array::state, Parameters::time);
   Formulas sources;
   Formulas stored;
-  for (int field = 0; field < problem.field_count(); ++field) {
+  for (int field = 0; field < problem_.field_count(); ++field) {
     sources.push_back(symbols.source(field).in(symbols.graph));
-    stored.push_back(cell(problem.storage, field).in(symbols.graph));
+    stored.push_back(cell(problem_.storage, field).in(symbols.graph));
+    has_root_.push_back(has_root(problem_, field));
   }
-  add_term(symbols.graph, sources, {.box = patch, .kind = Term::Kind::source});
-  add_term(symbols.graph, stored, {.box = patch, .kind = Term::Kind::storage});
-  for (int axis = 0; axis < problem.mesh.dimension; ++axis) add_faces(symbols, axis);
-  fields_.resize(problem.field_count() * padded_.size());
-
-  std::set<Coupling> all;
-  for (int field = 0; field < problem.field_count(); ++field) all.insert({field, {}, field});
-  for (const Term& term : terms_) {
-    for (const Share& share : term.shares) all.insert(share.coupling);
-  }
-  couplings_.assign(all.begin(), all.end());
-  for (Term& term : terms_) {
-    for (Share& share : term.shares)
-      share.place = static_cast<int>(std::ranges::lower_bound(couplings_, share.coupling) -
-                                     couplings_.begin());
-  }
+  std::vector<FoldedKernels::Layer> layers;
+  if (!problem_.source.empty())
+    add_term(symbols.graph, sources, {Term::Kind::source}, patch, layers);
+  if (problem_.has_storage()) add_term(symbols.graph, stored, {Term::Kind::storage}, patch, layers);
+  for (int axis = 0; terms != Terms::source && axis < problem_.mesh.dimension; ++axis)
+    add_faces(symbols, axis, layers);
+  std::size_t rows = 1;
+  for (const auto& layer : layers) rows = std::max(rows, layer.kernel.assignments.size());
+  kernels_.emplace(symbols.graph, layers, fields_.values(), coefficients, rows, isa);
+  number_couplings();
 }
 
 // One term for the faces that feel no side, and one for each layer of those that do.
-void Jacobian::add_faces(Symbols& symbols, int axis) {
+void Jacobian::add_faces(Symbols& symbols, int axis, std::vector<FoldedKernels::Layer>& layers) {
   const int reach = limit_reach(symbols.diffusion);
-  padded_ = padded_.along(axis, patch_.lo[axis] - reach, patch_.hi[axis] + reach);
   const std::vector<Pass> passes = conservative_passes(symbols);
   Formulas fluxes;
   for (int field = 0; field < problem_.field_count(); ++field)
-    fluxes.push_back(total_flux(symbols, axis, field).in(symbols.graph));
+    fluxes.push_back((has_field(field) ? total_flux(symbols, axis, field) : 0).in(symbols.graph));
   const Box all = patch_.along(axis, patch_.lo[axis], patch_.hi[axis] + 1);
-  for (const Box& faces : layers_of(problem_, all, axis, reach, reach - 1)) {
-    add_term(symbols.graph, folded(symbols, passes, fluxes, faces.lo),
-             {.box = faces, .kind = Term::Kind::flux, .axis = axis});
-  }
+  for (const Box& faces : layers_of(problem_, all, axis, reach, reach - 1))
+    add_term(symbols.graph, folded(symbols, passes, fluxes, faces.lo), {Term::Kind::flux, axis},
+             faces, layers);
 }
 
-void Jacobian::add_term(formula::Graph& graph, const Formulas& formulas, Term term) {
-  std::vector<bool> uniform(parameter_count_, true);
+// A source's values follow its slopes.
+void Jacobian::add_term(formula::Graph& graph, const Formulas& formulas, Term term, const Box& box,
+                        std::vector<FoldedKernels::Layer>& layers) {
   formula::Graph own;
-  const Formulas values =
-      own.rewrite(graph, formulas, [&](formula::Expr expr) -> std::optional<formula::Expr> {
-        if (graph[expr].kind != formula::Node::Kind::read) return {};
-        const int array = term.reads.emplace_back(graph[expr].access).array;
-        uniform.push_back(array == number_of(Array::y) || array == number_of(Array::z));
-        return own.variable(static_cast<int>(uniform.size()) - 1);
-      });
-
-  Formulas slopes;
-  for (int slot = parameter_count_ - 1; const formula::Access& read : term.reads) {
-    ++slot;
-    for (int row = 0; row < std::ssize(values) && read.array == number_of(Array::state); ++row) {
-      const formula::Expr slope = formula::derivative(own, values[row], slot);
-      if (own.constant_value(slope) == 0.0) continue;
-      const auto share = [&](int shift) {
-        const auto [x, y, z] = moved(read.shift, term.axis, -shift);
-        term.shares.push_back(
-            {static_cast<int>(slopes.size()), shift, {row, {z, y, x}, read.component}});
-      };
-      share(0);
-      if (term.kind == Term::Kind::flux) share(-1);
-      slopes.push_back(slope);
+  std::vector<formula::Access> reads;
+  const Formulas values = own.rewrite(graph, formulas, [&](Expr expr) -> std::optional<Expr> {
+    const formula::Node& node = graph[expr];
+    if (node.kind != formula::Node::Kind::read || node.access.array != number_of(Array::state))
+      return {};
+    reads.push_back(node.access);
+    return own.variable(first_read_slot + static_cast<int>(reads.size()) - 1);
+  });
+  Formulas outputs;
+  for (int slot = first_read_slot; const formula::Access& read : reads) {
+    for (int row = 0; row < std::ssize(values); ++row) {
+      if (!has_field(row) || !has_field(read.component)) continue;
+      const Value slope(own, formula::derivative(own, values[row], slot));
+      if (slope.is_zero()) continue;
+      for (const int shift : {0, -1}) {
+        if (shift == 0 || term.kind == Term::Kind::flux)
+          term.shares.push_back({static_cast<int>(outputs.size()),
+                                 shift,
+                                 {row, moved(read.shift, term.axis, -shift), read.component}});
+      }
+      // Where a formula has a value but no slope, as at a 0/0, Newton's method must do without.
+      outputs.push_back(where(abs(slope) < infinity, slope, 0).in(own));
     }
+    ++slot;
   }
-  if (slopes.empty()) return;
-  term.program = codegen::Program(own, slopes, uniform);
-  inputs_.resize(std::max(inputs_.size(), uniform.size()));
+  for (const Expr value : term.kind == Term::Kind::source ? values : Formulas{})
+    outputs.push_back(abs(Value(own, value)).in(own));
+  if (outputs.empty()) return;
+  const auto as_read = [&](Expr expr) -> std::optional<Expr> {
+    const formula::Node& node = own[expr];
+    if (node.kind != formula::Node::Kind::variable || node.slot < first_read_slot) return {};
+    return graph.read(reads[node.slot - first_read_slot]);
+  };
+  Assignments& assignments =
+      layers.emplace_back(box, codegen::Kernel{"jacobian", {}}).kernel.assignments;
+  for (int row = 0; const Expr output : graph.rewrite(own, outputs, as_read))
+    assignments.push_back({{FoldedKernels::rows, row++}, output});
   terms_.push_back(std::move(term));
 }
 
-// Calls visit(share, i, place, weight) for the i-th of n faces or cells from `first` on, if its
-// share goes to a cell of the patch.
+void Jacobian::number_couplings() {
+  std::set<Coupling> all;
+  const std::vector<double> zeros(patch_.size());
+  for (int field = 0; field < problem_.field_count(); ++field) {
+    if (has_field(field)) all.insert({field, {}, field});
+    if (has_field(field)) outflows_.push_back({field, field, zeros});
+  }
+  for (const Term& term : terms_) {
+    for (const auto& [output, shift, coupling, place] : term.shares) {
+      all.insert(coupling);
+      const Block block{coupling.row, coupling.column, zeros};
+      if (term.kind == Term::Kind::source) reactions_.push_back(block);
+      if (term.kind != Term::Kind::storage) continue;
+      capacities_.push_back(block);
+      if (block.row != block.column) outflows_.push_back(block);
+    }
+  }
+  couplings_.assign(all.begin(), all.end());
+  values_.resize(couplings_.size() * patch_.size());
+  for (Term& term : terms_) {
+    for (Share& share : term.shares) share.place = place_of(share.coupling);
+  }
+}
+
+int Jacobian::place_of(const Coupling& coupling) const {
+  return static_cast<int>(std::ranges::lower_bound(couplings_, coupling) - couplings_.begin());
+}
+
+// Calls visit(share, cell, from, end) for the faces or cells from `first` on whose share goes to a
+// cell of the patch. They count from `first`, as their cells do from `cell`.
 template <class Visit>
 void Jacobian::for_each_share(const Term& term, const Index& first, int n,
                               const Visit& visit) const {
-  const std::ptrdiff_t pitch = std::ssize(couplings_);
   for (const Share& share : term.shares) {
     const Index cell = moved(first, term.axis, share.shift);
-    if (!patch_.spans(1, cell[1]) || !patch_.spans(2, cell[2])) continue;
-    const std::ptrdiff_t start = patch_.offset(cell) * pitch + share.place;
-    const int end = std::min(n, patch_.hi[0] - cell[0]);
-    const Metric metric =
-        share.shift == 0 ? Metric::lower_area_per_volume : Metric::upper_area_per_volume;
-    const bool is_flux = term.kind == Term::Kind::flux;
-    const double sign = share.shift == 0 ? 1 : -1;
-    const double weight =
-        is_flux ? metric_of(problem_.mesh, term.axis, metric, cell[term.axis]) : 1;
-    const double* weights = is_flux && term.axis == 0 && problem_.mesh.uneven[0]
-                                ? coefficients_.metrics(0, metric, cell[0])
-                                : nullptr;
-    for (int i = std::max(patch_.lo[0] - cell[0], 0); i < end; ++i)
-      visit(share, i, start + i * pitch, sign * (weights != nullptr ? weights[i] : weight));
+    if (patch_.spans(1, cell[1]) && patch_.spans(2, cell[2]))
+      visit(share, cell, std::max(patch_.lo[0] - cell[0], 0), std::min(n, patch_.hi[0] - cell[0]));
   }
 }
 
 std::vector<bool> Jacobian::pattern() const {
-  std::vector<bool> present(patch_.size() * couplings_.size());
-  for (std::size_t place = 0; place < present.size(); ++place) {
-    const auto& [row, shift, column] = couplings_[place % couplings_.size()];
-    present[place] = row == column && shift == Index{};
-  }
-  for (const Term& term : terms_) {
-    term.box.for_each_run(codegen::max_row, [&](const Index& first, int n) {
-      for_each_share(term, first, n,
-                     [&](const Share& /*share*/, int /*i*/, std::ptrdiff_t place,
-                         double /*weight*/) { present[place] = true; });
+  std::vector<bool> present(values_.size());
+  for (const Block& block : outflows_)
+    std::fill_n(present.begin() + place_of({block.row, {}, block.column}) * patch_.size(),
+                patch_.size(), true);
+  for (int layer = 0; const Term& term : terms_) {
+    kernels_->box(layer++).for_each_run(max_row, [&](const Index& first, int n) {
+      for_each_share(term, first, n, [&](const Share& share, const Index& cell, int from, int end) {
+        for (int i = from; i < end; ++i)
+          present[share.place * patch_.size() + patch_.offset(cell) + i] = true;
+      });
     });
   }
   return present;
 }
 
-void Jacobian::gather(const Argument& argument) {
-  const int fields = problem_.field_count();
-  for (const Neighbourhood::Block& block : argument.state.blocks) {
-    if (block.data == nullptr) continue;
-    intersection(block.box, padded_).for_each_run(codegen::max_row, [&](const Index& first, int n) {
-      const double* state = block.data + block.box.offset(first) * fields;
-      for (int field = 0; field < fields; ++field) {
-        const double nudge = 1e-10 * argument.ranges[field].width();
-        const double middle = argument.ranges[field].middle();
-        double* row = &fields_[field * padded_.size() + padded_.offset(first)];
-        for (int i = 0; i < n; ++i) {
-          const double u = state[i * fields + field];
-          row[i] = u + std::copysign(nudge, middle - u);
-        }
-      }
+void Jacobian::evaluate(const Neighbourhood& state, std::span<const double> parameters,
+                        const Ranges& ranges) {
+  fields_.load(state);
+  for (int field = 0; const Interval& range : ranges) {
+    const double width = range.width();
+    const double least = has_root_[field] ? width : 1e-20 * width;
+    const double middle = range.middle();
+    for (double& u : fields_.field(field++))
+      u += std::copysign(1e-10 * std::clamp(std::abs(u), least, width), middle - u);
+  }
+  kernels_->set_parameters(parameters);
+  std::ranges::fill(values_, 0);
+  std::ranges::fill(gross_sources_, 0);
+  inflows_.clear();
+  for (int layer = 0; layer < std::ssize(terms_); ++layer) {
+    kernels_->box(layer).for_each_run(max_row, [&](const Index& first, int n) {
+      kernels_->run(layer, first, n);
+      take_run(terms_[layer], first, n);
     });
   }
+  for (Block& block : outflows_)
+    std::copy_n(&values_[place_of({block.row, {}, block.column}) * patch_.size()], patch_.size(),
+                block.values.begin());
 }
 
-const double* Jacobian::row_of(const formula::Access& read, const Index& first) const {
-  const Index cell{first[0] + read.shift[0], first[1] + read.shift[1], first[2] + read.shift[2]};
-  if (read.array == number_of(Array::state))
-    return &fields_[read.component * padded_.size() + padded_.offset(cell)];
-  if (read.array == number_of(Array::coefficients)) return coefficients_.row(read.component, cell);
-  const int axis = read.array - number_of(Array::x);
-  return coefficients_.metrics(axis, static_cast<Metric>(read.component), cell[axis]);
-}
-
-void Jacobian::evaluate(const Argument& argument, std::span<double> values) {
-  gather(argument);
-  std::ranges::fill(values, 0);
-  for (int slot = 0; slot < parameter_count_; ++slot) inputs_[slot] = &argument.parameters[slot];
-  for (Term& term : terms_) {
-    if (term.kind != Term::Kind::storage) add(term, 1, values);
-  }
-}
-
-void Jacobian::add_storage(double shift, std::span<double> values) {
-  for (Term& term : terms_) {
-    if (term.kind == Term::Kind::storage) add(term, shift, values);
-  }
-}
-
-void Jacobian::add(Term& term, double factor, std::span<double> values) {
-  term.box.for_each_run(codegen::max_row, [&](const Index& first, int n) {
-    for (int slot = parameter_count_; const formula::Access& read : term.reads)
-      inputs_[slot++] = row_of(read, first);
-    term.program.run(inputs_, n);
-    // Where a formula has a value but no slope, as at a 0/0, Newton's method must do without.
-    for_each_share(term, first, n,
-                   [&](const Share& share, int i, std::ptrdiff_t place, double weight) {
-                     const double slope = term.program.output(share.output)[i];
-                     values[place] += std::isfinite(slope) ? factor * weight * slope : 0;
-                   });
+void Jacobian::take_run(const Term& term, const Index& first, int n) {
+  const Mesh& mesh = problem_.mesh;
+  const bool is_flux = term.kind == Term::Kind::flux;
+  for_each_share(term, first, n, [&](const Share& share, const Index& cell, int from, int end) {
+    const double* slopes = kernels_->row(share.output);
+    if (!is_flux) {
+      Block& block = (term.kind == Term::Kind::source ? reactions_ : capacities_)[share.output];
+      std::copy_n(slopes, n, &block.values[patch_.offset(cell)]);
+      if (term.kind == Term::Kind::storage) return;
+    }
+    double* values = values_.data() + (share.place * patch_.size() + patch_.offset(cell));
+    const Metric metric =
+        share.shift == 0 ? Metric::lower_area_per_volume : Metric::upper_area_per_volume;
+    const double sign = share.shift == 0 ? -1 : 1;
+    if (is_flux && term.axis == 0 && mesh.uneven[0]) {
+      const double* weights = coefficients_.metrics(0, metric, cell[0]);
+      for (int i = from; i < end; ++i) values[i] += sign * weights[i] * slopes[i];
+      return;
+    }
+    const double weight =
+        sign * (is_flux ? metric_of(mesh, term.axis, metric, cell[term.axis]) : 1);
+    for (int i = from; i < end; ++i) values[i] += weight * slopes[i];
   });
+  if (is_flux && !mesh.periodic[term.axis]) note_inflows(term, first, n);
+  for (int field = 0; term.kind == Term::Kind::source && field < problem_.field_count(); ++field)
+    gross_sources_[field] += coordinates_.integral(
+        kernels_->row(static_cast<int>(term.shares.size()) + field), first, n);
+}
+
+// A layer on a side has no other faces.
+void Jacobian::note_inflows(const Term& term, const Index& first, int n) {
+  const Mesh& mesh = problem_.mesh;
+  const Side side{term.axis, first[term.axis] > 0};
+  if (side.upper && first[term.axis] < mesh.cells[term.axis]) return;
+  const double per_volume = side.inward() * mesh.area_per_volume(side.axis, side.upper);
+  for_each_share(term, first, n, [&](const Share& share, const Index& cell, int from, int end) {
+    for (int i = from; i < end; ++i) {
+      const Index edge = moved(cell, 0, i);
+      inflows_.push_back({problem_.budget_place(share.coupling.row, side),
+                          share.coupling.seen_from(edge), share.coupling.column,
+                          per_volume * mesh.volume(edge) * kernels_->row(share.output)[i]});
+    }
+  });
+}
+
+void Jacobian::shift(double sigma) {
+  const auto values_of = [&](const Block& block) {
+    return &values_[place_of({block.row, {}, block.column}) * patch_.size()];
+  };
+  const double plain = problem_.has_storage() ? 0 : sigma;
+  for (const Block& block : outflows_) {
+    const double gain = block.row == block.column ? lost_in_round_off : 0;
+    std::ranges::transform(block.values, values_of(block), [=](double value) {
+      return value + std::max(plain, gain * std::abs(value));
+    });
+  }
+  for (const Block& block : capacities_) {
+    double* values = values_of(block);
+    for (const double capacity : block.values) *values++ += sigma * capacity;
+  }
+}
+
+void Jacobian::apply_to_totals(const Neighbourhood& change, std::span<double> totals) const {
+  const int fields = problem_.field_count();
+
+  std::ranges::fill(totals, 0);
+  for (const auto& [place, cell, column, slope] : inflows_)
+    totals[place] += slope * change.find(cell)[column];
+  std::array<double, max_row> products;  // NOLINT(*-member-init): each run fills it.
+  const auto add = [&](int place, int column, const double* slopes) {
+    patch_.for_each_run(max_row, [&](const Index& first, int n) {
+      const std::ptrdiff_t at = patch_.offset(first);
+      const double* own = change.blocks[Neighbourhood::middle].data + at * fields + column;
+      for (int i = 0; i < n; ++i)
+        products[i] = own[i * fields] * (slopes != nullptr ? slopes[at + i] : 1);
+      totals[place] += coordinates_.integral(products.data(), first, n);
+    });
+  };
+  for (const auto& [row, column, values] : reactions_)
+    add(problem_.budget_place(row, {}), column, values.data());
+  if (std::ssize(totals) == problem_.budget_size()) return;
+  for (const auto& [row, column, values] : capacities_)
+    add(problem_.budget_size() + row, column, values.data());
+  for (int field = 0; field < fields && !problem_.has_storage(); ++field)
+    add(problem_.budget_size() + field, field, nullptr);
+}
+
+std::vector<double> Jacobian::turnovers() const {
+  std::vector<double> sums = gross_sources_;
+  const FieldValues u = fields_.values();
+  const int per_field = problem_.budget_size() / problem_.field_count();
+  for (const auto& [place, cell, column, slope] : inflows_)
+    sums[place / per_field] += std::abs(slope * *u.row(column, cell));
+  for (const Block& block : reactions_) {
+    patch_.for_each_run(1, [&](const Index& cell, int /*n*/) {
+      sums[block.row] += problem_.mesh.volume(cell) *
+                         std::abs(block.values[patch_.offset(cell)] * *u.row(block.column, cell));
+    });
+  }
+  return sums;
 }
 
 }  // namespace pide

@@ -1,55 +1,71 @@
 #pragma once
 
 #include <compare>
+#include <optional>
 #include <span>
 #include <vector>
 
-#include "base/neighbourhood.hpp"
-#include "codegen/program.hpp"
-#include "kinetic/symbols.hpp"
+#include "kinetic/passes.hpp"
+#include "sweep/folded_kernels.hpp"
+#include "sweep/padded_fields.hpp"
 
 namespace pide {
 
-/// ∂k/∂u of the limit scheme on a patch, from the symbolic derivatives of its source and of its
-/// face fluxes. What one cell loses through a face the next one gains, so it conserves mass as k
-/// does.
+/// σ ∂M/∂u − ∂k/∂u of the limit scheme on a patch, from the symbolic derivatives of its source and
+/// of its face fluxes. What one cell loses through a face the next one gains, so it conserves mass
+/// as k does.
 class Jacobian {
  public:
   /// How a field's slope in a cell depends on a field some cells away.
   struct Coupling {
     int row;
-    std::array<int, max_dimension> reversed_shift;  ///< z first, which orders them as a Vec does.
+    Index shift;
     int column;
 
     [[nodiscard]] Index seen_from(const Index& cell) const {
-      return {cell[0] + reversed_shift[2], cell[1] + reversed_shift[1],
-              cell[2] + reversed_shift[0]};
+      return {cell[0] + shift[0], cell[1] + shift[1], cell[2] + shift[2]};
     }
     auto operator<=>(const Coupling&) const = default;
   };
-  /// Where it is taken.
-  struct Argument {
-    const Neighbourhood& state;
-    std::span<const double> parameters;
-    /// A slope may be infinite at the end of a range, as that of √u. So each field is moved by
-    /// 10⁻¹⁰ of its range toward the middle.
-    const Ranges& ranges;
-  };
 
-  /// It serves all parameters of the same kinds.
-  Jacobian(const Problem& problem, const Box& patch, const Coefficients& coefficients,
-           const Discretisation& discretisation, const Parameters& parameters);
+  /// It serves all parameters of the same kinds. `terms` are all, the source, or the elliptic ones.
+  Jacobian(Symbols& symbols, const Box& patch, const Coefficients& coefficients, Terms terms,
+           Isa isa);
+  /// Until then it is interpreted.
+  void compile(const codegen::Target& target) { kernels_->compile(target); }
 
-  /// In ascending order. The arrays below have one value for each of them, cell after cell.
+  /// A slope may be infinite at the end of a range, as that of √u. So such a field is moved by
+  /// 10⁻¹⁰ of its range toward the middle, and any other by that of its value.
+  void evaluate(const Neighbourhood& state, std::span<const double> parameters,
+                const Ranges& ranges);
+  /// Sets σ. The diagonal gains a few digits of round-off too, or a tiny σ would leave it singular.
+  void shift(double sigma);
+
   [[nodiscard]] const std::vector<Coupling>& couplings() const { return couplings_; }
-  /// Which of them a cell has, since some exist only next to a side. The diagonal is among them.
+  /// An array over the patch for each of those.
+  [[nodiscard]] std::span<const double> values() const { return values_; }
+  /// Which values a cell has, since some exist only next to a side. The diagonal is among them.
   [[nodiscard]] std::vector<bool> pattern() const;
-  void evaluate(const Argument& argument, std::span<double> values);
-  /// Adds σ ∂M/∂u at that same argument.
-  void add_storage(double shift, std::span<double> values);
+
+  /// The slopes of one field's M, S or k by one field in the same cell.
+  struct Block {
+    int row;
+    int column;
+    std::vector<double> values;
+  };
+  /// None without a storage term.
+  [[nodiscard]] const std::vector<Block>& capacities() const { return capacities_; }
+  /// −∂k/∂u; the diagonal ones come first.
+  [[nodiscard]] const std::vector<Block>& outflows() const { return outflows_; }
+
+  /// What a change of the fields does to the rates of the budget, and then to the masses, if
+  /// `totals` has room for those.
+  void apply_to_totals(const Neighbourhood& change, std::span<double> totals) const;
+  /// For each field, the sum of the sizes of all that enters its budget.
+  [[nodiscard]] std::vector<double> turnovers() const;
 
  private:
-  /// An output of a program belongs to a coupling of some cell.
+  /// An output of a kernel belongs to a coupling of some cell.
   struct Share {
     int output;
     int shift;  ///< Of that cell along the axis.
@@ -60,31 +76,47 @@ class Jacobian {
   struct Term {
     enum class Kind { source, storage, flux };
 
-    Box box;
     Kind kind;
     int axis = 0;
-    codegen::Program program{};
-    std::vector<formula::Access> reads{};  ///< The program's inputs, after the parameters.
     std::vector<Share> shares{};
   };
+  /// How what crosses a face on a side depends on a cell.
+  struct Inflow {
+    int place;  ///< In the budget.
+    Index cell;
+    int column;
+    double slope;
+  };
 
-  void add_faces(Symbols& symbols, int axis);
-  void add_term(formula::Graph& graph, const Formulas& formulas, Term term);
-  void add(Term& term, double factor, std::span<double> values);
-  void gather(const Argument& argument);
-  [[nodiscard]] const double* row_of(const formula::Access& read, const Index& first) const;
+  void add_faces(Symbols& symbols, int axis, std::vector<FoldedKernels::Layer>& layers);
+  void add_term(formula::Graph& graph, const Formulas& formulas, Term term, const Box& box,
+                std::vector<FoldedKernels::Layer>& layers);
+  void number_couplings();
+  void take_run(const Term& term, const Index& first, int n);
+  void note_inflows(const Term& term, const Index& first, int n);
+  [[nodiscard]] bool has_field(int field) const {
+    return kind_ != Terms::elliptic || problem_.is_elliptic(field);
+  }
+  [[nodiscard]] int place_of(const Coupling& coupling) const;
   template <class Visit>
   void for_each_share(const Term& term, const Index& first, int n, const Visit& visit) const;
 
   const Problem& problem_;
   Box patch_;
-  Box padded_;
   const Coefficients& coefficients_;
-  int parameter_count_;
+  Coordinates coordinates_;
+  Terms kind_;
+  PaddedFields fields_;
+  std::vector<bool> has_root_;
   std::vector<Term> terms_;
+  std::optional<FoldedKernels> kernels_;  ///< A layer for each term.
   std::vector<Coupling> couplings_;
-  std::vector<double> fields_;  ///< One array over padded_ for each.
-  std::vector<const double*> inputs_;
+  std::vector<double> values_;
+  std::vector<Block> capacities_;
+  std::vector<Block> reactions_;
+  std::vector<Block> outflows_;
+  std::vector<Inflow> inflows_;
+  std::vector<double> gross_sources_;  ///< ∫|S|
 };
 
 }  // namespace pide

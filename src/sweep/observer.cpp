@@ -9,9 +9,6 @@
 namespace pide {
 namespace {
 
-// No sweep is under way, so one of its arrays is free to stand for the rows.
-constexpr Array rows = Array::result;
-
 Formulas formulas_of(const std::vector<Observable>& observables) {
   Formulas formulas;
   for (const Observable& observable : observables) formulas.push_back(observable.formula);
@@ -30,10 +27,10 @@ class Observer::Writer {
         passes_(conservative_passes(symbols)),
         cell_(symbols.cell(Array::state, Parameters::time)) {
     for (int row = 0; row < first_result; ++row)
-      cell_.gradients.emplace_back(symbols.graph, symbols.graph.read({number_of(rows), row}));
+      cell_.gradients.emplace_back(symbols.graph, symbols.graph.read({FoldedKernels::rows, row}));
   }
 
-  [[nodiscard]] Layer probe(const Observable& probe, const Index& cell) {
+  [[nodiscard]] int probe(const Observable& probe, const Index& cell) {
     return add({cell, {cell[0] + 1, cell[1] + 1, cell[2] + 1}},
                {{first_result_, Surroundings(symbols_, cell).probe(probe)}});
   }
@@ -46,7 +43,7 @@ class Observer::Writer {
     for (int axis = 0; axis < max_dimension; ++axis)
       volume = volume * symbols_.metric(axis, Metric::measure);
     for (const formula::Expr integrand : integrands)
-      kernels.back().sums.push_back((volume * cell_(integrand)).in(symbols_.graph));
+      layers.back().kernel.sums.push_back((volume * cell_(integrand)).in(symbols_.graph));
     return job;
   }
 
@@ -59,7 +56,7 @@ class Observer::Writer {
     return job;
   }
 
-  std::vector<codegen::Kernel> kernels;
+  std::vector<FoldedKernels::Layer> layers;
 
  private:
   using Results = std::vector<std::pair<int, Value>>;  ///< By row.
@@ -87,14 +84,13 @@ class Observer::Writer {
     return job;
   }
 
-  Layer add(const Box& box, const Results& results) {
+  int add(const Box& box, const Results& results) {
     Formulas values;
     for (const auto& [row, value] : results) values.push_back(value.in(symbols_.graph));
-    codegen::Kernel& kernel =
-        kernels.emplace_back(codegen::Kernel{"observe", {}, box.extent(0) == 1});
+    codegen::Kernel& kernel = layers.emplace_back(box, codegen::Kernel{"observe", {}}).kernel;
     for (int k = 0; const formula::Expr value : folded(symbols_, passes_, values, box.lo))
-      kernel.assignments.push_back({{number_of(rows), results[k++].first}, value});
-    return {box, static_cast<int>(kernels.size()) - 1};
+      kernel.assignments.push_back({{FoldedKernels::rows, results[k++].first}, value});
+    return static_cast<int>(layers.size()) - 1;
   }
 
   Symbols& symbols_;
@@ -105,15 +101,12 @@ class Observer::Writer {
   Point cell_;
 };
 
-Observer::Observer(const Problem& problem, const Box& patch, const FieldValues& fields,
-                   const Coefficients& coefficients, const Discretisation& discretisation,
-                   const Parameters& parameters)
-    : problem_(problem),
+Observer::Observer(Symbols& symbols, const Box& patch, const FieldValues& fields,
+                   const Coefficients& coefficients, const codegen::Target& target)
+    : problem_(symbols.problem),
       patch_(patch),
-      first_result_(2 * problem.field_count() * max_dimension),
-      rows_(first_result_ + std::max(static_cast<int>(problem.derived.size()), 1)),
-      starts_{const_cast<double*>(fields.data), rows_[0]} {  // The fields are only read.
-  Symbols symbols(problem, coefficients, discretisation, parameters);
+      first_result_(2 * problem_.field_count() * max_dimension) {
+  const Problem& problem = problem_;
   Writer writer(symbols, patch, first_result_);
   for (int index = 0; index < std::ssize(problem.probes); ++index) {
     Index cell{};
@@ -125,47 +118,35 @@ Observer::Observer(const Problem& problem, const Box& patch, const FieldValues& 
   if (!problem.integrals.empty()) integrals_ = writer.integrals();
   if (!problem.derived.empty()) derived_ = writer.derived();
 
-  std::vector<codegen::ArrayShape> shapes(array_count);
-  shapes[number_of(Array::state)] = {{1, fields.box.stride(1), fields.box.stride(2)},
-                                     fields.box.size()};
-  views_[number_of(Array::state)] = {.slabs = &starts_.front(),
-                                     .offset = fields.box.offset({0, 0, 0})};
-  shapes[number_of(rows)] = {{1, 0, 0}, codegen::padded_row};
-  views_[number_of(rows)] = {.slabs = &starts_.back()};
-  std::ranges::copy(coefficients.shapes(), &shapes[number_of(Array::coefficients)]);
-  std::ranges::copy(coefficients.views(), &views_[number_of(Array::coefficients)]);
-  module_.emplace(symbols.graph, writer.kernels, shapes,
-                  codegen::Target{.back_end = codegen::BackEnd::interpreted});
+  kernels_.emplace(symbols.graph, writer.layers, fields, coefficients,
+                   first_result_ + std::max(static_cast<int>(problem.derived.size()), 1),
+                   target.isa);
+  if (!integrals_.empty()) kernels_->compile(target);
 }
 
 // A kernel may write past its cells, so the layers along x come in ascending order.
-void Observer::run(std::span<const Layer> job, const Index& first, int n, Totals* totals) {
-  views_[number_of(rows)].offset = -first[0];
-  for (const auto& [box, kernel] : job) {
-    const int x = std::max(first[0], box.lo[0]);
-    const int end = std::min(first[0] + n, box.hi[0]);
-    if (x < end && box.spans(1, first[1]) && box.spans(2, first[2]))
-      module_->run(kernel, views_.data(), table_, {x, first[1], first[2], end - x}, totals);
-  }
+void Observer::run(const Job& job, const Index& first, int n, Totals* totals) {
+  for (const int layer : job) kernels_->run(layer, first, n, totals);
 }
 
 void Observer::measure(const Parameters& parameters, Totals& totals) {
-  module_->update(table_, parameters.values());
+  kernels_->set_parameters(parameters.values());
   if (!integrals_.empty())
     patch_.for_each_run(max_row,
                         [&](const Index& first, int n) { run(integrals_, first, n, &totals); });
   for (const auto& [index, layer] : probes_) {
-    run({&layer, 1}, layer.box.lo, 1, nullptr);
-    totals.add(static_cast<int>(problem_.integrals.size()) + index, rows_[first_result_], 1);
+    kernels_->run(layer, kernels_->box(layer).lo, 1);
+    totals.add(static_cast<int>(problem_.integrals.size()) + index, kernels_->row(first_result_),
+               1);
   }
 }
 
 void Observer::derive(const Parameters& parameters, std::span<double> values) {
-  module_->update(table_, parameters.values());
+  kernels_->set_parameters(parameters.values());
   const auto count = static_cast<int>(problem_.derived.size());
   patch_.for_each_run(max_row, [&](const Index& first, int n) {
     run(derived_, first, n, nullptr);
-    best_row_kernels().interleave({rows_[first_result_], count, codegen::padded_row},
+    best_row_kernels().interleave({kernels_->row(first_result_), count, codegen::padded_row},
                                   &values[count * patch_.offset(first)], count, n);
   });
 }

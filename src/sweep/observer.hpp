@@ -4,9 +4,8 @@
 #include <span>
 #include <vector>
 
-#include "codegen/module.hpp"
 #include "kinetic/passes.hpp"
-#include "problem/evaluator.hpp"
+#include "sweep/folded_kernels.hpp"
 
 namespace pide {
 
@@ -15,12 +14,8 @@ class Observer {
  public:
   /// It serves all parameters of the same kinds. `fields` has limit_reach() more cells all around
   /// the patch, and room for a cache line after them.
-  Observer(const Problem& problem, const Box& patch, const FieldValues& fields,
-           const Coefficients& coefficients, const Discretisation& discretisation,
-           const Parameters& parameters);
-  Observer(const Observer&) = delete;
-  Observer& operator=(const Observer&) = delete;
-  ~Observer() = default;
+  Observer(Symbols& symbols, const Box& patch, const FieldValues& fields,
+           const Coefficients& coefficients, const codegen::Target& target);
 
   /// Adds this patch's share of each integral, and then of each probe, to the sums of `totals`.
   void measure(const Parameters& parameters, Totals& totals);
@@ -28,28 +23,19 @@ class Observer {
   void derive(const Parameters& parameters, std::span<double> values);
 
  private:
-  /// A kernel, and the cells that it is for.
-  struct Layer {
-    Box box;
-    int kernel;
-  };
   /// Row by row, some layers find gradients and fluxes, and a last one uses them.
-  using Job = std::vector<Layer>;
+  using Job = std::vector<int>;
   class Writer;
 
-  void run(std::span<const Layer> job, const Index& first, int n, Totals* totals);
+  void run(const Job& job, const Index& first, int n, Totals* totals);
 
   const Problem& problem_;
   Box patch_;
-  int first_result_;
-  RowSet rows_;                    ///< The gradients and the fluxes, and then the results.
-  std::array<double*, 2> starts_;  ///< Of the fields, and of those rows.
-  std::array<codegen::View, array_count + 1> views_{};
-  std::vector<std::pair<int, Layer>> probes_;  ///< Those that lie in the patch, by their index.
+  int first_result_;  ///< The rows before it have the gradients and the fluxes.
+  std::vector<std::pair<int, int>> probes_;  ///< The index and the layer of those in the patch.
   Job integrals_;
   Job derived_;
-  std::optional<codegen::Module> module_;
-  codegen::Module::Table table_;
+  std::optional<FoldedKernels> kernels_;
 };
 
 }  // namespace pide

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/flush_to_zero.hpp"
+#include "kinetic/flux_rates.hpp"
 
 namespace pide {
 namespace {
@@ -19,6 +20,7 @@ Sweep::Sweep(const Problem& problem, const Box& patch, int halo, Diffusion diffu
       coefficients_(problem, tiling_.grown(patch, {-halo, -halo, -halo}, {halo, halo, halo}),
                     is_staggered(diffusion), is_local),
       budget_sum_(problem, patch),
+      diffusion_(diffusion),
       target_(std::move(target)) {
   target_.prefetches = patch.size() > cells_in_cache;
 }
@@ -28,21 +30,27 @@ void Sweep::set(const Discretisation& discretisation) {
   parameters_.set(discretisation);
 }
 
-CompiledPasses& Sweep::passes_for(Purpose purpose, const Update& update) {
-  parameters_.set(update);
-  const Form form{purpose, discretisation_.advection, parameters_.kinds()};
-  if (const auto found = passes_.find(form); found != passes_.end()) return found->second;
-
+std::vector<codegen::ArrayShape> Sweep::shapes() const {
   std::vector shapes(window_count, tiling_.shape());
   std::ranges::copy(coefficients_.shapes(), std::back_inserter(shapes));
   shapes.resize(array_count, {.stride = {1, tiling_.patch().stride(1), tiling_.patch().stride(2)}});
+  return shapes;
+}
+
+CompiledPasses& Sweep::passes_for(Purpose purpose, const Update& update, Terms terms) {
+  parameters_.set(update);
+  const Form form{purpose, terms, discretisation_.advection, parameters_.kinds()};
+  if (const auto found = passes_.find(form); found != passes_.end()) return found->second;
+
   Symbols symbols(problem_, coefficients_, discretisation_, parameters_);
-  constexpr std::array writers{limit_passes, update_passes, equilibrium_passes};
-  const std::vector<Pass> passes = writers.at(static_cast<int>(purpose))(symbols);
+  const std::vector<Pass> passes = purpose == Purpose::limit    ? limit_passes(symbols, terms)
+                                   : purpose == Purpose::update ? update_passes(symbols)
+                                                                : equilibrium_passes(symbols);
   // The equilibrium is wanted too seldom to repay compiling.
   const codegen::Target target =
       purpose == Purpose::equilibrium ? codegen::Target{.isa = target_.isa} : target_;
-  return passes_.emplace(form, compile_passes(symbols.graph, passes, shapes, target)).first->second;
+  return passes_.emplace(form, compile_passes(symbols.graph, passes, shapes(), target))
+      .first->second;
 }
 
 Wavefront& Sweep::wavefront_of(const std::vector<CompiledPasses*>& steps, int parts) {
@@ -52,8 +60,8 @@ Wavefront& Sweep::wavefront_of(const std::vector<CompiledPasses*>& steps, int pa
       .first->second;
 }
 
-Wavefront& Sweep::wavefront_for(std::span<const Update> updates) {
-  if (updates.empty()) return wavefront_of({&passes_for(Purpose::limit, {})}, 1);
+Wavefront& Sweep::wavefront_for(std::span<const Update> updates, Terms terms) {
+  if (updates.empty()) return wavefront_of({&passes_for(Purpose::limit, {}, terms)}, 1);
   std::vector<CompiledPasses*> steps;
   for (const Update& update : updates) steps.push_back(&passes_for(Purpose::update, update));
   return wavefront_of(steps, discretisation_.model.parts());
@@ -65,6 +73,7 @@ void Sweep::run(Wavefront& wavefront, std::span<const Update> updates, const Nei
   [[maybe_unused]] const FlushToZero flush;
   if (outputs.advances)
     parameters_.set_weights((*outputs.advances)[0].weight, (*outputs.advances)[1].weight);
+  parameters_.set_since_solve(time - time_of_solve_);
   constexpr Update none;
   if (updates.empty()) updates = {&none, 1};
   parameters_.set(updates.front());
@@ -77,6 +86,23 @@ void Sweep::run(Wavefront& wavefront, std::span<const Update> updates, const Nei
     time += update.dt;
   }
   wavefront.run(input, outputs);
+}
+
+void Sweep::find_flux_rates(const Neighbourhood& input, double time, Totals& maxima) {
+  if (!flux_rates_) {
+    const Discretisation any{.model = {},
+                             .advection = Advection::upwind1,
+                             .diffusion = diffusion_,
+                             .scales = std::vector(problem_.field_count(), 1.0)};
+    rate_parameters_.set(any);
+    Symbols symbols(problem_, coefficients_, any, rate_parameters_);
+    flux_rates_ = compile_passes(symbols.graph, flux_rate_passes(symbols), shapes(), target_);
+  }
+  [[maybe_unused]] const FlushToZero flush;
+  rate_parameters_.set_times(time, time);
+  Wavefront& wavefront = wavefront_of({&*flux_rates_}, 1);
+  for (const int step : {0, 1}) wavefront.set_parameters(step, rate_parameters_);
+  wavefront.run(input, {.totals = &maxima});
 }
 
 void Sweep::add_equilibrium(double time, double weight, double* state) {

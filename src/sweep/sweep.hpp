@@ -18,12 +18,15 @@ class Sweep {
         codegen::Target target, bool is_local = false);
 
   [[nodiscard]] const Coefficients& coefficients() const { return coefficients_; }
+  [[nodiscard]] Coefficients& coefficients() { return coefficients_; }
   [[nodiscard]] const Discretisation& discretisation() const { return discretisation_; }
   void set(const Discretisation& discretisation);
 
   /// That which takes the updates in turn, and gives the slope of the last; with none, that of the
   /// limit scheme. It serves all parameters of the present kinds.
-  [[nodiscard]] Wavefront& wavefront_for(std::span<const Update> updates);
+  [[nodiscard]] Wavefront& wavefront_for(std::span<const Update> updates, Terms terms = Terms::all);
+  /// For Terms::held.
+  void set_time_of_solve(double time) { time_of_solve_ = time; }
   /// Allocates nothing after its first run.
   void run(Wavefront& wavefront, std::span<const Update> updates, const Neighbourhood& input,
            double time, const Outputs& outputs);
@@ -31,20 +34,28 @@ class Sweep {
   /// Adds `weight` times the Maxwellian of its own u to the other parts of a state.
   void add_equilibrium(double time, double weight, double* state);
 
+  /// Those of kinetic/flux_rates.hpp. They need no discretisation.
+  void find_flux_rates(const Neighbourhood& input, double time, Totals& maxima);
+
  private:
   enum class Purpose { limit, update, equilibrium };
-  using Form = std::tuple<Purpose, Advection, std::vector<Parameters::Kind>>;
+  using Form = std::tuple<Purpose, Terms, Advection, std::vector<Parameters::Kind>>;
 
-  CompiledPasses& passes_for(Purpose purpose, const Update& update);
+  [[nodiscard]] std::vector<codegen::ArrayShape> shapes() const;
+  CompiledPasses& passes_for(Purpose purpose, const Update& update, Terms terms = Terms::all);
   Wavefront& wavefront_of(const std::vector<CompiledPasses*>& steps, int parts);
 
   const Problem& problem_;
   Tiling tiling_;
   Coefficients coefficients_;
   BudgetSum budget_sum_;
+  Diffusion diffusion_;
   codegen::Target target_;
   Discretisation discretisation_;
   Parameters parameters_;
+  double time_of_solve_ = 0;
+  std::optional<CompiledPasses> flux_rates_;
+  Parameters rate_parameters_;
   std::map<Form, CompiledPasses> passes_;
   std::map<std::vector<CompiledPasses*>, Wavefront> wavefronts_;
 };

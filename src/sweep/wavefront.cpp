@@ -90,7 +90,8 @@ void Wavefront::march(const Neighbourhood& input, const Outputs& outputs) {
   const int last = static_cast<int>(tasks_.size()) - 1;
   const int last_update = tasks_.back().sources[number_of(Array::next)];
   const auto is_wanted = [&](int task) {
-    if (task == last) return outputs.slope != nullptr || outputs.slope_sink != nullptr;
+    if (task == last)
+      return outputs.slope != nullptr || outputs.slope_sink != nullptr || outputs.totals != nullptr;
     return task == 0 || task != last_update || outputs.next != nullptr;
   };
   int turn = tile_.lo[march_];
@@ -103,7 +104,7 @@ void Wavefront::march(const Neighbourhood& input, const Outputs& outputs) {
       const int end = std::min(turn + tasks_[task].lead + stride, work_[task].cells.hi[march_]);
       if (first >= end) continue;
       if (task == 0) load(input, first, end);
-      if (is_wanted(task)) compute(task, first, end);
+      if (is_wanted(task)) compute(task, first, end, outputs.totals);
       if (tasks_[task].applies_rules) apply_rules(task, first, end);
       if (!outputs.budgets.empty()) add_to_budgets(task, first, end, outputs.budgets);
       if (task == last) store(outputs, first, end);
@@ -149,7 +150,7 @@ codegen::Cells Wavefront::cells_in(int task, int first, int end) const {
           .prefetch = {cached, cached, cached, cached}};
 }
 
-void Wavefront::compute(int task, int first, int end) {
+void Wavefront::compute(int task, int first, int end, Totals* totals) {
   const CompiledPass& pass = *tasks_[task].pass;
   if (!pass.kernel) return;
   codegen::Cells cells = cells_in(task, first, end);
@@ -165,7 +166,7 @@ void Wavefront::compute(int task, int first, int end) {
     module->run(*pass.advancing_kernel, work_[task].views.data(), table, cells);
     cells.x += std::exchange(cells.n, rest);
   }
-  if (cells.n > 0) module->run(*pass.kernel, work_[task].views.data(), table, cells);
+  if (cells.n > 0) module->run(*pass.kernel, work_[task].views.data(), table, cells, totals);
 }
 
 // A side across the march gets its ghosts as soon as the slabs that it looks at exist; the others

@@ -25,8 +25,9 @@ struct Outputs {
   std::span<const double* const> sink_arrays{};  ///< Those that the sink touches at its offsets.
   /// If the sink does just these, a kernel may do them in its place for some of the cells.
   std::optional<std::array<Advance, 2>> advances{};
-  /// If the problem has a budget, this patch's rates are added to it: those of each step in turn.
+  /// This patch's rates are added to the budget of each step in turn.
   std::span<double> budgets{};
+  Totals* totals = nullptr;  ///< For the maxima of the last pass.
 };
 
 /// Marches the passes of some steps through each tile together, so that all of them read and write
@@ -64,7 +65,7 @@ class Wavefront {
   void march(const Neighbourhood& input, const Outputs& outputs);
   void list_wanted_rows(const Neighbourhood& input, const Outputs& outputs, int turn);
   void load(const Neighbourhood& input, int first, int end);
-  void compute(int task, int first, int end);
+  void compute(int task, int first, int end, Totals* totals);
   void apply_rules(int task, int first, int end);
   void add_to_budgets(int task, int first, int end, std::span<double> budgets) const;
   void store(const Outputs& outputs, int first, int end);

@@ -1,4 +1,4 @@
 pide_module(time
-  SOURCES chebyshev.cpp error_norm.cpp fused.cpp imex.cpp inner.cpp projective.cpp quadrature.cpp
-          runge_kutta.cpp spectral_radius.cpp stage_predictor.cpp ts_type.cpp
+  SOURCES chebyshev.cpp fused.cpp gear.cpp imex.cpp implicit_stages.cpp inner.cpp projective.cpp
+          runge_kutta.cpp spectral_radius.cpp ts_type.cpp
   LINK pide_grid)

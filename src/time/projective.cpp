@@ -9,7 +9,7 @@
 #include "base/fail.hpp"
 #include "grid/petsc.hpp"
 #include "time/chebyshev.hpp"
-#include "time/error_norm.hpp"
+
 #include "time/inner.hpp"
 #include "time/runge_kutta.hpp"
 #include "time/stepper.hpp"
@@ -27,6 +27,17 @@ int valid_k(PetscInt k) {
   constexpr int most = std::numeric_limits<int>::max() - 1;
   if (k < 0 || k > most) refuse("-ts_projective_k is {}; give a number from 0 to {}", k, most);
   return static_cast<int>(k);
+}
+
+// PETSc's norm would raise an error on NaN, where the step should be tried again.
+double weighted_rms(TS ts, Vec error, Vec state) {
+  double norm = 0;
+  double absolute = 0;
+  double relative = 0;
+  check(VecNorm(error, NORM_1, &norm));
+  if (std::isfinite(norm))
+    check(TSErrorWeightedENorm(ts, error, state, state, NORM_2, &norm, &absolute, &relative));
+  return norm;
 }
 
 class ProjectiveStepper final : public Stepper {
@@ -79,6 +90,8 @@ class ProjectiveStepper final : public Stepper {
     if (settings_.spectral_radius == 0) return text + ", spectral radius estimated";
     return fmt::format("{}, spectral radius {:g}", text, settings_.spectral_radius);
   }
+
+  [[nodiscard]] bool uses_right_hand_side() const override { return !burst_; }
 
   void allocate(Vec solution) override {
     const int count =

@@ -1,4 +1,5 @@
-// Presents a Stepper to PETSc as a TS type, which takes its private header. No other file has one.
+// Presents a Stepper to PETSc as a TS type, which takes its private headers. No other file has one.
+#include <petsc/private/snesimpl.h>
 #include <petsc/private/tsimpl.h>
 
 #include <cmath>
@@ -8,7 +9,7 @@
 #include "base/fail.hpp"
 #include "grid/petsc.hpp"
 #include "pide/projective.hpp"
-#include "time/step_history.hpp"
+#include "time/gear.hpp"
 #include "time/stepper.hpp"
 
 namespace pide {
@@ -18,6 +19,7 @@ namespace {
 struct TypeData {
   std::unique_ptr<Stepper> stepper;
   double error = -1;  ///< of the attempt that TSAdapt accepts or rejects; negative if there is none
+  int order = 0;
 };
 
 TypeData& data_of(TS ts) { return *static_cast<TypeData*>(ts->data); }
@@ -40,7 +42,9 @@ void step(TS ts) {
     const double error = attempt.error.value_or(-1);
     const bool finite = std::isfinite(error);
     data.error = finite ? error : std::numeric_limits<double>::max();
+    data.order = attempt.order;
     ts->time_step = attempt.dt;
+
     double next_dt = attempt.dt;
     check(TSAdaptChoose(ts->adapt, ts, attempt.dt, nullptr, &next_dt, &accepted));
     if (accepted && finite) {
@@ -63,7 +67,7 @@ void view(TS ts, PetscViewer viewer) {
 }
 
 void set_up(TS ts) {
-  check(TSCheckImplicitTerm(ts));
+  if (data_of(ts).stepper->uses_right_hand_side()) check(TSCheckImplicitTerm(ts));
   data_of(ts).stepper->allocate(ts->vec_sol);
 }
 
@@ -79,7 +83,7 @@ PetscErrorCode create(TS created) {
     return guarded([&] { data_of(ts).stepper->read_options(items); });
   };
   ops.evaluatewlte = [](TS ts, NormType /*norm*/, PetscInt* order, PetscReal* error) {
-    if (order != nullptr) *order = 3;
+    if (order != nullptr) *order = data_of(ts).order;
     *error = data_of(ts).error;
     return PetscErrorCode{};
   };
@@ -98,19 +102,35 @@ void register_integrators() {
   if (!initialized) refuse("call PetscInitialize before pide::register_integrators");
   check(TSRegister(ts_projective, create<make_projective_stepper>));
   check(TSRegister(ts_kinetic_imex, create<make_imex_stepper>));
+  check(TSRegister(ts_gear, [](TS ts) {
+    ts->usessnes = PETSC_TRUE;
+    return create<make_gear_stepper>(ts);
+  }));
 }
 
-void keep_step_history(TS ts) { ts->steprestart = PETSC_FALSE; }
+// PETSc's macros return error codes.
+void read_options_of_type(TS ts) {
+  check([&]() -> PetscErrorCode {
+    PetscObjectOptionsBegin(as_object(ts));
+    PetscCall(ts->ops->setfromoptions(ts, PetscOptionsObject));
+    PetscOptionsEnd();
+    return PetscErrorCode{};
+  }());
+}
+
+void show_in_view(SNES snes, PetscObject solver) {
+  if (!has_type(snes, SNESSHELL)) check(SNESSetType(snes, SNESSHELL));
+  check(PetscObjectCompose(as_object(snes), "pide_solver", solver));
+  snes->ops->view = [](SNES own, PetscViewer viewer) {
+    PetscObject shown = nullptr;
+    PetscCall(PetscObjectQuery(as_object(own), "pide_solver", &shown));
+    return PetscObjectView(shown, viewer);
+  };
+}
 
 Stepper& stepper_of(TS ts, const char* type) {
   if (!has_type(ts, type)) refuse("this TS is not of type {0}; call TSSetType(ts, \"{0}\")", type);
   return *data_of(ts).stepper;
-}
-
-void modify_keeping_history(Vec solution, const std::function<void()>& change) {
-  const PetscObjectState state = as_object(solution)->state;
-  change();
-  as_object(solution)->state = state;
 }
 
 }  // namespace pide

@@ -24,7 +24,8 @@ Grid grid_over(const Mesh& mesh, GhostLayer ghosts) {
 
 // u is a cell's place in the grid, and v is −u.
 OwnedVec numbered(const Grid& grid) {
-  OwnedVec vector = grid.make_vector();
+  OwnedVec vector;
+  check(DMCreateGlobalVector(grid.dm(), vector.out()));
   const Entries<double> entries(vector);
   grid.patch().for_each_run(1, [&](const Index& cell, int /*n*/) {
     double* values = entries.data() + 2 * grid.patch().offset(cell);

@@ -26,7 +26,7 @@ constexpr double dmda_bytes = 7 * sizeof(PetscInt);
 constexpr double dmda_set_up_bytes = 11 * sizeof(PetscInt);
 constexpr double reordering_bytes = 5 * sizeof(PetscInt) + 3 * sizeof(double);
 constexpr int field_copies = 2;       // In State.
-constexpr int implicit_vectors = 40;  // Of arkimex, Newton's method and the tolerances.
+constexpr int implicit_vectors = 40;  // Of the integrator, Newton's method and a checkpoint.
 constexpr int lists_of_x = 5;         // Of the cell centres; in 1D each is as long as a field.
 
 // The least over the ranks of a share of the node, a share of each control group, and ulimit.
@@ -65,9 +65,9 @@ int runge_kutta_stages() {
   return static_cast<int>(stages);
 }
 
-int work_vectors(const TimeSettings& time, Integrator integrator) {
-  if (integrator == Integrator::implicit) return implicit_vectors;
-  if (integrator == Integrator::chebyshev) return chebyshev_work_vectors;
+int work_vectors(const TimeSettings& time, Stepping stepping) {
+  if (stepping == Stepping::implicit) return implicit_vectors;
+  if (stepping == Stepping::chebyshev) return chebyshev_work_vectors;
   // Each stage of PETSc's keeps a state and a slope, and its adaptor one more state.
   if (time.ts_type == TSRK) return 2 * runge_kutta_stages() + 1;
   if (time.ts_type == TSSSP) return 3;
@@ -76,8 +76,8 @@ int work_vectors(const TimeSettings& time, Integrator integrator) {
 }
 
 // Of each field, in StoredState and what uses it.
-int storage_copies(Integrator integrator, int parts) {
-  return integrator == Integrator::implicit ? 16 : 3 + (parts > 1 ? 3 * parts : 1);
+int storage_copies(Stepping stepping, int parts) {
+  return stepping == Stepping::implicit ? 16 : 3 + (parts > 1 ? 3 * parts : 1);
 }
 
 std::optional<std::string> index_overflow(double cells, int components) {
@@ -91,16 +91,16 @@ std::optional<std::string> index_overflow(double cells, int components) {
 }  // namespace
 
 double bytes_needed(const Settings& settings, const Problem& problem, const Partition& partition,
-                    int parts, Integrator integrator) {
+                    int parts, Stepping stepping) {
   const int kept_by_ts = PETSC_VERSION_GE(3, 21, 0) ? 1 : 0;  // TSStep's copy of the state.
   // A burst of several sweeps needs a state between them; a step without bursts, one to go back to.
   const int spare = parts > 1 ? 1 : 0;
   const int kept_stage = problem.uses_fields(problem.source) ? 1 : 0;  // For the error estimate.
-  const int per_field = parts * (1 + work_vectors(settings.time, integrator) + kept_by_ts + spare) +
+  const int per_field = parts * (1 + work_vectors(settings.time, stepping) + kept_by_ts + spare) +
                         field_copies + kept_stage +
                         (problem.has_conductivity() ? problem.mesh.dimension : 0) +
                         (problem.observes() ? 1 : 0) + (problem.has_parabolic_flux() ? 1 : 0) +
-                        (problem.has_storage() ? storage_copies(integrator, parts) : 0);
+                        (problem.has_storage() ? storage_copies(stepping, parts) : 0);
   const int offers = problem.bounds.empty() && !settings.method.proves_bounds() ? 0 : 1;
   const int media =
       settings.method.model == ModelKind::local ? Media(problem, 0).end_component() : 0;
@@ -110,8 +110,7 @@ double bytes_needed(const Settings& settings, const Problem& problem, const Part
                      (problem.mesh.dimension == 1 ? lists_of_x : 0);
   const double writing = 2 * sizeof(double) + (partition.contiguous ? 0 : reordering_bytes);
   const int ranks = partition.ranks[0] * partition.ranks[1] * partition.ranks[2];
-  const double matrices =
-      integrator == Integrator::implicit ? linear_solver_bytes(problem, ranks) : 0;
+  const double matrices = stepping == Stepping::implicit ? linear_solver_bytes(problem, ranks) : 0;
   const auto frames = settings.output.keeps_frames ? settings.output.frame_times.size() + 1 : 0;
   const double kept =
       static_cast<double>(frames * (problem.fields.size() + problem.derived.size()));
@@ -138,7 +137,7 @@ std::optional<std::string> check_memory(MPI_Comm comm, const Settings& settings,
   auto lacking =
       lack(parts * fields,
            bytes_needed(settings, problem, partition, parts,
-                        settings.time.steady ? Integrator::implicit : settings.method.integrator));
+                        settings.time.steady ? Stepping::implicit : settings.method.stepping));
   const double dry_bytes = dmda_set_up_bytes + (1.0 + field_copies) * sizeof(double) * fields;
   if (lacking && (!settings.dry_run || lack(fields, cells * dry_bytes))) refuse("{}", *lacking);
   return lacking;
@@ -148,7 +147,7 @@ void limit_choice_to_memory(MPI_Comm comm, const Problem& problem, const Partiti
                             Settings& settings) {
   Method& method = settings.method;
   if (!method.may_change || !method.may_be_implicit || settings.time.steady) return;
-  method.may_be_implicit = bytes_needed(settings, problem, partition, 1, Integrator::implicit) <=
+  method.may_be_implicit = bytes_needed(settings, problem, partition, 1, Stepping::implicit) <=
                            size_of(comm) * memory_per_rank(comm);
 }
 

@@ -14,7 +14,7 @@ namespace pide {
 /// An estimate of a run's peak memory over all ranks, for a state of `parts` values per field,
 /// while it takes the steps of an integrator.
 [[nodiscard]] double bytes_needed(const Settings& settings, const Problem& problem,
-                                  const Partition& partition, int parts, Integrator integrator);
+                                  const Partition& partition, int parts, Stepping stepping);
 
 /// Collective. Refuses a grid that this job cannot hold. A dry run holds less, and the real job may
 /// have more nodes, so there it returns what a real one would lack.

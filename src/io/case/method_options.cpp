@@ -7,13 +7,15 @@
 #include "base/fail.hpp"
 #include "io/case/settings.hpp"
 #include "io/input/strings.hpp"
+#include "solver/integrator.hpp"
 
 namespace pide {
 namespace {
 
-constexpr std::array<const char*, 10> ts_types{
-    ts_projective, ts_kinetic_imex, TSEULER, TSRK, TSSSP, TSARKIMEX, TSROSW, TSBDF, TSCN, TSBEULER};
-constexpr auto implicit_types = std::span(ts_types).last<5>();
+constexpr std::array<const char*, 12> ts_types{ts_projective, ts_kinetic_imex, TSEULER, TSRK,
+                                               TSSSP,         ts_imex,         ts_gear, TSARKIMEX,
+                                               TSROSW,        TSBDF,           TSCN,    TSBEULER};
+constexpr auto implicit_types = std::span(ts_types).last<6>();
 
 template <class Enum>
 void choose(OptionReader& reader, const OptionReader::Help& help,
@@ -105,13 +107,9 @@ void require_limit(const Options& options, Settings& settings) {
 // Whatever the user says of the integrator or its step holds for the whole run.
 bool is_choice_open(const Options& options, const Settings& settings) {
   const auto is_given = [&](const char* key) { return options.find(key) != nullptr; };
-  constexpr std::array keys{"ts_type",
-                            "ts_projective_type",
-                            "ts_projective_k",
-                            "ts_projective_inner_dt",
-                            "burst_depth",
-                            "ts_adapt_type",
-                            "cfl"};
+  constexpr std::array keys{"ts_type",         "ts_projective_type",
+                            "ts_projective_k", "ts_projective_inner_dt",
+                            "ts_adapt_type",   "cfl"};
   if (settings.time.steady) return !is_given("ts_type");
   return !settings.method.dt && !settings.spectrum && std::ranges::none_of(keys, is_given);
 }
@@ -121,11 +119,13 @@ void reconcile_integrator(const Options& options, Settings& settings) {
   const TimeSettings& time = settings.time;
   if (time.steady) reconcile_steady(options, settings);
   const bool is_implicit = is_among(time.ts_type, implicit_types);
-  if (is_implicit) method.integrator = Integrator::implicit;
-  if (is_implicit || time.steady) return require_limit(options, settings);
+  if (is_implicit) method.stepping = Stepping::implicit;
+  if (time.ts_type == ts_imex) method.stepping = Stepping::split_source;
+  if (is_implicit || time.ts_type == ts_imex || time.steady)
+    return require_limit(options, settings);
   if (time.ts_type == ts_projective) {
     const bool chebyshev = time.outer == OuterMethod::prkc;
-    method.integrator = chebyshev ? Integrator::chebyshev : Integrator::projective;
+    method.stepping = chebyshev ? Stepping::chebyshev : Stepping::projective;
     method.order = chebyshev ? 4 : static_cast<int>(time.outer) + 1;
     if (!method.epsilon) method.epsilon = method.inner_dt;
     if (method.inner_dt && !method.is_limit() && *method.inner_dt >= 2 * *method.epsilon) {
@@ -137,13 +137,13 @@ void reconcile_integrator(const Options& options, Settings& settings) {
   method.order = 1;  // The TS knows better for rk and ssp.
   const std::string& origin = options.find("ts_type")->origin;
   if (time.ts_type == ts_kinetic_imex) {
-    method.integrator = Integrator::imex;
+    method.stepping = Stepping::kinetic_imex;
     if (method.is_limit())
       refuse("{}: at epsilon 0 there is no relaxation to treat implicitly; use euler or rk",
              origin);
     return;
   }
-  method.integrator = Integrator::direct;
+  method.stepping = Stepping::direct;
   if (!method.epsilon && time.ts_type == TSEULER) {
     refuse(
         "{}: euler takes steps of epsilon, so give -kinetic_epsilon, such as 1e-6, or 0 for the "
@@ -168,7 +168,7 @@ void warn_of_unused_options(const Options& options, Settings& settings) {
   unless(projective && !method.is_limit(), {"ts_projective_k", "ts_projective_inner_dt"},
          "without bursts");
   unless(!method.is_limit(), {"burst_depth"}, "in the limit scheme");
-  unless(method.integrator != Integrator::implicit, {"cfl"}, "on an implicit method");
+  unless(method.stepping != Stepping::implicit, {"cfl"}, "on an implicit method");
   unless(!settings.time.steady, {"ts_max_time", "ts_dt", "output_times"}, "with -steady");
   unless(!settings.output.restart || settings.output.folder, {"restart"}, "without -output");
   unless(!settings.output.restart || !settings.spectrum, {"restart"}, "with -spectrum");
@@ -235,15 +235,12 @@ void read_time(OptionReader& reader, Settings& settings) {
   if (time.steady) time.span.hi = time.span.lo + std::max(1.0, std::abs(time.span.lo));
   time.max_steps = reader.integer(
       {"ts_max_steps", "n", "pause when the run has taken this many steps"}, 0, INT64_MAX);
-  time.ts_type = ts_types.at(reader
-                                 .choice({"ts_type", "name", "the integrator",
-                                          "projective; arkimex where that is far less work"},
-                                         ts_types)
-                                 .value_or(0));
-  choose(
-      reader,
-      {"ts_projective_type", "name", "the outer method", "prk4; prkc where that is far less work"},
-      outer_method_names, time.outer);
+  time.ts_type = ts_types.at(
+      reader.choice({"ts_type", "name", "the integrator", "whichever is the least work"}, ts_types)
+          .value_or(0));
+  choose(reader,
+         {"ts_projective_type", "name", "the outer method", "prk4; without -ts_type, also prkc"},
+         outer_method_names, time.outer);
   method.k = reader.integer({"ts_projective_k", "K", "a burst is K + 1 inner steps",
                              "3, or the cheapest for a given epsilon"},
                             0, 1000);
@@ -253,8 +250,8 @@ void read_time(OptionReader& reader, Settings& settings) {
   method.cfl =
       reader.real({"cfl", "c", "instead, this fraction of the stable step", "0.9"}, positive)
           .value_or(method.cfl);
-  time.rtol = reader.real({"ts_rtol", "tol", "the error allowed in a step, over the field's range",
-                           "1e-6; 3e-5 if prk2, prk3 or prkc is given"},
+  time.rtol = reader.real({"ts_rtol", "tol", "the error allowed in a step, over the field's size",
+                           "as the error in space, and at most 1e-3"},
                           non_negative);
   time.atol = reader.real({"ts_atol", "tol", "if given, the error allowed is atol + rtol |u|"},
                           non_negative);
@@ -279,13 +276,13 @@ void reconcile_method(const Options& options, Settings& settings) {
     settings.identity["-kinetic_lambda"] = fmt::format("{}", fmt::join(method.lambda, ","));
 
   // The bursts of a tiny ε give the answer of their limit, for several times the work.
-  settings.chooses_limit = !method.epsilon && !method.k && !settings.burst_depth &&
-                           !settings.spectrum && method.integrator != Integrator::imex;
+  settings.chooses_limit = !method.epsilon && !method.k && !settings.spectrum &&
+                           method.stepping != Stepping::kinetic_imex;
   if (settings.chooses_limit) settings.method.epsilon = 0;
   reconcile_speeds(options, settings);
   settings.method.may_change = is_choice_open(options, settings);
   settings.method.may_be_implicit =
-      method.is_limit() && (method.may_change || method.integrator == Integrator::implicit);
+      method.is_limit() && (method.may_change || method.stepping == Stepping::implicit);
   warn_of_unused_options(options, settings);
 }
 

@@ -209,7 +209,7 @@ bool is_read_late(const Option& option, const Settings& settings) {
 std::optional<std::string> reason_for_no_effect(const Option& option, const Settings& settings,
                                                 bool adaptive) {
   const std::string& key = option.key;
-  const bool is_implicit = settings.method.integrator == Integrator::implicit;
+  const bool is_implicit = settings.method.stepping == Stepping::implicit;
   if (is_for_implicit_solvers(key))
     return settings.method.may_be_implicit ? std::nullopt : std::optional("on an explicit method");
   if (is_for_implicit_types(key) && key != "ts_arkimex_fully_implicit") return {};

@@ -95,7 +95,7 @@ Options resolve(Options options, const Settings& settings) {
     add("ts_type", time.ts_type);
     if (time.ts_type == ts_projective)
       add("ts_projective_type", outer_method_names[static_cast<int>(time.outer)]);
-    if (!method.dt && method.integrator != Integrator::implicit)
+    if (!method.dt && method.stepping != Stepping::implicit)
       add("cfl", fmt::format("{}", method.cfl));
   }
   if (options.find("output_times") == nullptr && !time.steady)
@@ -154,6 +154,8 @@ Settings read_settings(Options options, const FileReader& read_file) {
   }
   reconcile_method(options, settings);
   settings.petsc = reader.unread();
+  settings.has_snes_options = std::ranges::any_of(
+      settings.petsc, [](const Option& option) { return option.key.starts_with("snes_"); });
   settings.has_solver_options =
       std::ranges::any_of(settings.petsc, is_for_implicit_solvers, &Option::key);
   settings.resolved = resolve(options, settings);

@@ -11,6 +11,7 @@
 #include "io/output/checksum.hpp"
 #include "io/output/hdf5_reader.hpp"
 #include "io/output/hdf5_writer.hpp"
+#include "io/output/migration.hpp"
 
 namespace pide {
 namespace {
@@ -50,6 +51,7 @@ Checkpoint read_records(const hdf5::Reader& file) {
       file.integer_attribute("records_checksum")) {
     refuse("the file is damaged (its records fail their checksum); {}", start_afresh);
   }
+  name_packed_records(checkpoint.records);
   return checkpoint;
 }
 
@@ -94,6 +96,13 @@ void write_checkpoint(const std::filesystem::path& path, const Layout& layout,
                       const Checkpoint& checkpoint, Vec state, const Provenance& provenance) {
   GridChecksum checksum(layout);
   checksum.add(Entries<const double>(state).span(), dof_of(state));
+  std::map<std::string, OwnedVec> arrays;
+  for (const auto& [name, values] : checkpoint.arrays) {
+    const auto dof = static_cast<int>(std::ssize(values) / layout.patch.size());
+    checksum.add(values, dof);
+    check(VecCreateMPIWithArray(layout.comm, dof, static_cast<PetscInt>(values.size()),
+                                PETSC_DETERMINE, values.data(), arrays[name].out()));
+  }
   const std::int64_t state_checksum = checksum.value();
   // Rank 0's records are the ones stored, and any rank may be the one to store an attribute.
   std::int64_t root_checksum = records_checksum(checkpoint, provenance.options);
@@ -104,6 +113,7 @@ void write_checkpoint(const std::filesystem::path& path, const Layout& layout,
     for (const auto& [key, value] : checkpoint.identity) file.add_text("identity/" + key, value);
     for (const auto& [name, values] : checkpoint.records) file.add_list("records/" + name, values);
     file.add_components("state", state);
+    for (const auto& [name, array] : arrays) file.add_components("arrays/" + name, array);
   });
 }
 
@@ -130,6 +140,17 @@ Checkpoint read_checkpoint(const std::filesystem::path& path, const Layout& layo
       file.read("state", patch.in_layer(component, checkpoint.components), values);
       checksum.add(values, 1);
       if (component < dof_of(state)) set_component(state, component, values);
+    }
+    for (const std::string& name : file.members("arrays")) checkpoint.arrays[name];
+    for (auto& [name, array] : checkpoint.arrays) {
+      const hdf5::Extents shape = file.shape("arrays/" + name);
+      const int dof = shape.empty() ? 0 : static_cast<int>(shape[0]);
+      array.resize(values.size() * dof);
+      for (int component = 0; component < dof; ++component) {
+        file.read("arrays/" + name, patch.in_layer(component, dof), values);
+        checksum.add(values, 1);
+        for (std::size_t i = 0; i < values.size(); ++i) array[i * dof + component] = values[i];
+      }
     }
   });
   if (checksum.value() != state_checksum) {

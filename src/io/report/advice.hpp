@@ -10,6 +10,9 @@
 
 namespace pide {
 
+/// Whether another integrator will be tried if the rates last, and the fields are slow enough.
+[[nodiscard]] bool may_change_method(const Solver& solver);
+
 /// The step at the present rates, unless the whole run is shorter.
 [[nodiscard]] double typical_dt(const Settings& settings, const Solver& solver);
 
@@ -17,10 +20,9 @@ namespace pide {
 [[nodiscard]] double steps_left(const Settings& settings, const Solver& solver);
 
 /// Refuses a run that would never end, unless it is to pause.
-void refuse_endless_run(const Settings& settings, const Problem& problem, const Solver& solver);
+void refuse_endless_run(const Settings& settings, const Solver& solver);
 /// With what makes the steps short, and what to change.
-void warn_of_many_steps(const Settings& settings, const Problem& problem, const Solver& solver,
-                        Console& console);
+void warn_of_many_steps(const Settings& settings, const Solver& solver, Console& console);
 
 /// Only outside files, since a file may hold names for other runs.
 void warn_of_unused_names(const Problem& problem, Console& console);
@@ -31,10 +33,5 @@ void warn_of_shared_boundaries(const Settings& settings, const Problem& problem,
 /// Of options that do not suit this problem.
 void warn_of_method(const Settings& settings, const Problem& problem, const Solver& solver,
                     Console& console);
-
-/// Only where the rates of the whole run are known at its start.
-[[nodiscard]] std::optional<std::string> faster_method(const Settings& settings,
-                                                       const Problem& problem,
-                                                       const Solver& solver);
 
 }  // namespace pide

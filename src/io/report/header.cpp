@@ -49,11 +49,13 @@ std::string describe_integrator(const Settings& settings, const Problem& problem
                                 const Solver& solver) {
   const Tuning& tuning = solver.tuning();
   std::string name = solver.method_name();
-  if (solver.control().integrator() == Integrator::implicit) {
+  if (solver.stepping() == Stepping::implicit) {
     const bool is_users = std::ranges::count(settings.petsc, "pc_type", &Option::key) > 0;
     return name + ", implicit" +
            (is_users ? "" : fmt::format(" by {}", name_of(linear_solver_for(problem))));
   }
+  if (solver.stepping() == Stepping::split_source) return name + ", with the source implicit";
+  if (problem.splits()) return name + ", with the elliptic fields solved for apart";
   if (settings.time.ts_type != ts_projective || settings.method.is_limit()) return name;
   if (!tuning.bursts)
     return name +
@@ -63,20 +65,20 @@ std::string describe_integrator(const Settings& settings, const Problem& problem
 }
 
 std::string describe_steps(const Settings& settings, const Solver& solver) {
-  if (solver.control().is_pseudo_transient()) return "steps as long as Newton's method allows";
-  if (solver.adaptive()) return "steps chosen by the error estimate";
+  if (solver.control().is_leaping()) return "steps as long as Newton's method allows";
+  if (solver.control().is_adaptive()) return "steps chosen by the error estimate";
   const StepControl& control = solver.control();
   const double dt = typical_dt(settings, solver);
-  if (control.foresees_change()) return fmt::format("dt = {:.3g} at first", dt);
+  if (may_change_method(solver)) return fmt::format("dt = {:.3g} at first", dt);
   return fmt::format("dt = {:.3g}, about {:.6g} steps{}", dt, steps_left(settings, solver),
                      control.controls_error() ? ", or more where the error needs them" : "");
 }
 
 std::string describe_stiffness(const Solver& solver) {
-  if (solver.control().needs_implicit_steps()) return "the storage vanishes";
-  if (solver.control().forecast().is_source_stiff) return "the source is stiff";
-  const Rates& rates = solver.control().bounds().rates;
+  const Rates& rates = solver.rates();
   const Tuning& tuning = solver.tuning();
+  if (rates.needs_implicit_steps()) return "the storage vanishes";
+  if (tuning.transport_dt > 2 * tuning.slow_dt) return "the source is stiff";
   if (4 * rates.boundary > tuning.spectral_radius) return "a boundary law is stiff";
   return tuning.advective_dt * tuning.spectral_radius > 3
              ? "diffusion is stiff"
@@ -86,40 +88,29 @@ std::string describe_stiffness(const Solver& solver) {
 std::optional<std::string> describe_choice(const Settings& settings, const Solver& solver) {
   const StepControl& control = solver.control();
   if (settings.time.steady && settings.method.may_change) {
-    return control.is_pseudo_transient()
-               ? "pseudo-transient continuation, since the steady state is unique"
-               : "the steady state may depend on the path, so that is followed";
+    return control.is_leaping() ? "pseudo-transient continuation, since the steady state is unique"
+                                : "the steady state may depend on the path, so that is followed";
   }
   const std::optional<MethodChoice>& choice = control.choice();
   if (!choice) return {};
-  if (control.needs_implicit_steps())
+  if (solver.rates().needs_implicit_steps())
     return solver.method_name() + ", since only implicit steps serve this storage";
-  const Integrator foreseen = choice->foreseen(control.forecast());
-  if (foreseen == Integrator::projective) {
-    if (!choice->may_leave_prk4(control.forecast())) return "prk4, since the run is short";
-    const double gain = MethodChoice::gain_to_leave_prk4;
-    if (!settings.method.is_limit() || settings.method.may_be_implicit)
-      return fmt::format("prk4, since no other method would gain {} times", gain);
-    return fmt::format(
-        "prk4, since prkc would not gain {} times, and implicit steps lack the memory", gain);
-  }
-  const std::string name = integrator_name(settings, foreseen, false);
-  const std::string reason =
-      fmt::format("{}, and prk4 would take {:.2g} steps", describe_stiffness(solver),
-                  choice->prk4_steps(control.forecast()));
-  return foreseen == choice->current()
-             ? fmt::format("{}, since {}", name, reason)
-             : fmt::format("prk4 at first, and {} if this lasts: {}", name, reason);
+  const bool lacks_memory = settings.method.is_limit() && !settings.method.may_be_implicit;
+  const std::string memory = lacks_memory ? "; implicit steps lack the memory" : "";
+  if (!may_change_method(solver))
+    return solver.method_name() + ", while that is the least work" + memory;
+  return fmt::format("{} at first, and then what is the least work: {}{}", solver.method_name(),
+                     describe_stiffness(solver), memory);
 }
 
 }  // namespace
 
 std::optional<std::string> MethodAnnouncer::change_of_method(const Solver& solver) {
-  const Integrator now = solver.control().integrator();
-  if (std::exchange(integrator_, now) == now) return {};
+  const Stepping now = solver.stepping();
+  if (std::exchange(stepping_, now) == now) return {};
   return fmt::format(
       "  at t = {:g}, {} takes over: {}", solver.moment().time, solver.method_name(),
-      now == Integrator::projective ? "longer steps do not pay here" : describe_stiffness(solver));
+      now == Stepping::projective ? "longer steps do not pay here" : describe_stiffness(solver));
 }
 
 std::string describe_versions() {
@@ -139,8 +130,8 @@ std::string describe_run(const Settings& settings, const Problem& problem, const
   const Mesh& mesh = problem.mesh;
   const Method& method = settings.method;
   const int ranks = size_of(grid.comm());
-  const double memory = bytes_needed(settings, problem, grid.partition(), solver.parts(),
-                                     solver.control().integrator());
+  const double memory =
+      bytes_needed(settings, problem, grid.partition(), solver.parts(), solver.stepping());
   std::string text = fmt::format(
       "pide {}: {} on {} cells, t from {:g} to {}\n", PIDE_VERSION, fmt::join(problem.fields, ", "),
       by_axis(mesh.cells, mesh.dimension), solver.moment().time,
@@ -148,7 +139,8 @@ std::string describe_run(const Settings& settings, const Problem& problem, const
   text += fmt::format("  model    {}\n", describe_model(method, solver.tuning()));
   text += fmt::format("  space    {}, {}\n", advection_names[static_cast<int>(method.advection)],
                       diffusion_names[static_cast<int>(method.diffusion)]);
-  if (const auto proved = describe_invariants(problem)) text += "  bounds   " + *proved + "\n";
+  if (const auto proved = describe_invariants(solver.problem()))
+    text += "  bounds   " + *proved + "\n";
   text += fmt::format("  time     {}; {}\n", describe_integrator(settings, problem, solver),
                       describe_steps(settings, solver));
   if (const auto choice = describe_choice(settings, solver)) text += "  choice   " + *choice + "\n";
@@ -160,7 +152,6 @@ std::string describe_run(const Settings& settings, const Problem& problem, const
   text += fmt::format("  machine  {} rank(s), about {} of memory for the grid",
                       by_axis(grid.partition().ranks, ranks > 1 ? mesh.dimension : 1),
                       describe_bytes(memory));
-  if (const auto note = faster_method(settings, problem, solver)) text += "\n  note     " + *note;
   return text;
 }
 

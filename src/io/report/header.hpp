@@ -21,12 +21,12 @@ namespace pide {
 /// Tells when the method changes during a run.
 class MethodAnnouncer {
  public:
-  explicit MethodAnnouncer(const Solver& solver) : integrator_(solver.control().integrator()) {}
+  explicit MethodAnnouncer(const Solver& solver) : stepping_(solver.stepping()) {}
 
   [[nodiscard]] std::optional<std::string> change_of_method(const Solver& solver);
 
  private:
-  Integrator integrator_;
+  Stepping stepping_;
 };
 
 }  // namespace pide

@@ -19,6 +19,16 @@ std::vector<std::string> history_columns(const Problem& problem) {
   return columns;
 }
 
+// Those of earlier jobs too.
+std::vector<double> times_of_frames(const Settings& settings,
+                                    const std::optional<Checkpoint>& resumed) {
+  if (!resumed) return settings.output.frame_times;
+  std::vector<double> times;
+  std::ranges::set_union(resumed->records.at("frame_times"), settings.output.frame_times,
+                         std::back_inserter(times));
+  return times;
+}
+
 // A record holds numbers: here the bytes of rank 0's texts, with a 0 after each.
 std::vector<double> pack_texts(MPI_Comm comm, const std::vector<std::string>& texts) {
   std::string bytes;
@@ -54,7 +64,8 @@ Recorder::Recorder(const Settings& settings, const Problem& problem, const Layou
       caller_(caller),
       profile_(profile),
       provenance_{.options = settings.resolved_text()},
-      history_(history_columns(problem)) {
+      history_(history_columns(problem)),
+      probes_(observed_names(problem), times_of_frames(settings, resumed)) {
   if (caller != nullptr && caller->wants_frames()) order_.emplace(layout);
   std::ranges::transform(problem.derived, std::back_inserter(derived_), &Observable::name);
   if (resumed) {
@@ -66,12 +77,7 @@ Recorder::Recorder(const Settings& settings, const Problem& problem, const Layou
     write_series();  // First, so that it never lists a frame that is gone.
     folder_->drop_frames_from(static_cast<int>(frame_times_.size()));
   }
-  if (problem.has_budget) {
-    std::vector<double> times;
-    std::ranges::set_union(frame_times_, settings.output.frame_times, std::back_inserter(times));
-    probes_.emplace(observed_names(problem), times);
-    if (resumed) probes_->unpack(resumed->records.at("probes"));
-  }
+  if (resumed && resumed->records.contains("probes")) probes_.unpack(resumed->records.at("probes"));
   if (folder_ == nullptr) return;
   for (const auto& [name, bytes] : settings.attachments) folder_->write_text(name, *bytes);
   folder_->write_text(options_name, provenance_.options);
@@ -86,7 +92,7 @@ void Recorder::record(Solver& solver) {
                 {statistics.ranges[field].lo, statistics.ranges[field].hi, statistics.mass[field]});
   }
   history_.record(moment, row_);
-  if (probes_) probes_->record(moment, solver.observed());
+  probes_.record(moment, solver.observed());
 
   const std::vector<double>& times = settings_.output.frame_times;
   const bool written = !frame_times_.empty() && frame_times_.back() == moment.time;
@@ -131,7 +137,7 @@ double Recorder::next_stop(double time) const {
   return !has_frames || next == times.end() ? settings_.time.end() : *next;
 }
 
-void Recorder::write_checkpoint(const Solver& solver, double solve_seconds,
+void Recorder::write_checkpoint(Solver& solver, double solve_seconds,
                                 const std::vector<std::string>& warnings) {
   if (folder_ == nullptr) return;
   const Profile::Timer timer(profile_, Activity::output);
@@ -139,7 +145,7 @@ void Recorder::write_checkpoint(const Solver& solver, double solve_seconds,
   solver.save(checkpoint);
   checkpoint.identity = settings_.identity;
   checkpoint.records["history"] = history_.pack();
-  if (probes_) checkpoint.records["probes"] = probes_->pack();
+  checkpoint.records["probes"] = probes_.pack();
   checkpoint.records["frame_times"] = frame_times_;
   checkpoint.records["solve_seconds"] = {solve_seconds};
   checkpoint.records["warnings"] = pack_texts(layout_.comm, warnings);
@@ -165,7 +171,7 @@ void Recorder::write_summary(const Summary& summary) {
   if (folder_ == nullptr) return;
   const Profile::Timer timer(profile_, Activity::output);
   folder_->write_text(history_name, history_.csv());
-  if (probes_) folder_->write_text(probes_name, probes_->csv(false));
+  folder_->write_text(probes_name, probes_.csv(false));
   write_series();
   // Last, so that it vouches for these.
   folder_->write_text(summary_name, summary_json(summary, provenance_));

@@ -29,13 +29,13 @@ class Recorder {
   /// The time of the next frame, or the end.
   [[nodiscard]] double next_stop(double time) const;
 
-  void write_checkpoint(const Solver& solver, double solve_seconds,
+  void write_checkpoint(Solver& solver, double solve_seconds,
                         const std::vector<std::string>& warnings);
   void write_last_good(Solver& solver);
   void write_summary(const Summary& summary);
 
   [[nodiscard]] const History& history() const { return history_; }
-  [[nodiscard]] const std::optional<History>& probes() const { return probes_; }
+  [[nodiscard]] const History& probes() const { return probes_; }
   /// The time that earlier jobs spent on this run.
   [[nodiscard]] double earlier_seconds() const { return earlier_seconds_; }
   [[nodiscard]] const std::vector<std::string>& earlier_warnings() const {
@@ -57,7 +57,7 @@ class Recorder {
   Profile& profile_;
   Provenance provenance_;
   History history_;
-  std::optional<History> probes_;
+  History probes_;
   std::vector<std::string> derived_;
   std::vector<double> frame_times_;  ///< Of the frames written.
   std::vector<double> row_;

@@ -48,7 +48,7 @@ std::optional<double> Reporter::next_target() {
   }
   if (solver.statistics().request == Request::checkpoint) save(RunStatus::paused, still_running);
   if (solver.moment().step % steps_between_forecasts == 0)
-    warn_of_many_steps(run_.settings, run_.problem, solver, console);
+    warn_of_many_steps(run_.settings, solver, console);
   console.show_progress(progress());
   return run_.recorder.next_stop(solver.moment().time);
 }

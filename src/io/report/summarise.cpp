@@ -92,7 +92,7 @@ Summary summarise(const Settings& settings, const Problem& problem, const Layout
     if (!problem.exact.empty())
       summary.fields.back().errors = errors_of(field, problem, layout.patch, solver, reduction);
   }
-  if (problem.has_budget) summary.probes.emplace_back("time", summary.time);
+  summary.probes.emplace_back("time", summary.time);
   for (auto value = solver.observed().begin(); const std::string& name : observed_names(problem))
     summary.probes.emplace_back(name, *value++);
   return summary;

@@ -1,0 +1,33 @@
+#pragma once
+
+#include "control/error_weights.hpp"
+#include "control/plausibility.hpp"
+#include "control/redistribution.hpp"
+
+namespace pide {
+
+/// Enforces the given and the proved bounds after a step, and warns where that changes the answer.
+class BoundKeeper {
+ public:
+  /// `proved` are the invariants of the equation, whether they are enforced or not.
+  BoundKeeper(const Problem& problem, const Box& patch, const Ranges& data, Ranges proved,
+              const Reduce& reduce, const Exchange& exchange, Warn warn)
+      : problem_(problem),
+        proved_(std::move(proved)),
+        redistribute_(problem, patch, data, reduce, exchange),
+        warn_(std::move(warn)) {}
+
+  /// Collective. Returns whether it has changed the fields. Bounds that nobody asked for must not
+  /// hide a step that `may_be_unstable`.
+  [[nodiscard]] bool operator()(double* fields, const Statistics& now, const Interval& step,
+                                std::span<const double> scales, bool may_be_unstable);
+  void keep(const Archive& archive) { archive("bounds_surplus", redistribute_.surplus); }
+
+ private:
+  const Problem& problem_;
+  Ranges proved_;
+  Redistribution redistribute_;
+  Warn warn_;
+};
+
+}  // namespace pide

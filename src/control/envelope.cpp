@@ -1,0 +1,131 @@
+#include "control/envelope.hpp"
+
+#include <algorithm>
+
+#include "control/constants.hpp"
+
+namespace pide {
+
+Envelope::Envelope(const Problem& problem, const Method& method, const Interval& span,
+                   BoundsFitter fitter, Tuner tuner, ForcingLimit& forcing, ErrorWeights& weights)
+    : problem_(problem),
+      method_(method),
+      fitter_(std::move(fitter)),
+      tuner_(std::move(tuner)),
+      flux_analysis_(problem, span, method.model == ModelKind::fdm),
+      forcing_(forcing),
+      weights_(weights) {}
+
+void Envelope::start(const Situation& situation, const double* fields, const Statistics& now) {
+  before_ = now.reached;
+  adopt(fit(situation, fields, now, SampledRates::Scan::verified));
+}
+
+void Envelope::keep(const Archive& archive) {
+  bounds_.keep(archive["bounds"]);
+  if (archive.restores()) adopt(bounds_);
+}
+
+void Envelope::resume(const Situation& situation, const double* fields, const Statistics& now) {
+  before_ = now.reached;
+  if (expire(situation)) adopt(fit(situation, fields, now));
+}
+
+double Envelope::review(const Situation& situation, const Trial& trial) {
+  if (bounds_.hold(trial.now)) return infinity;
+  wider_ = bounds_.hold_ranges(trial.now) ? fitter_.with_rates(bounds_, trial.now.sampled)
+                                          : fit(situation, trial.after, trial.now);
+  suffices_ = suffice(wider_->attained_rates, trial.times.width());
+  return suffices_ ? infinity : 0;
+}
+
+bool Envelope::suffice(const Rates& needed, double dt) const {
+  constexpr double slack = tuned::rate_slack;
+  const Rates& had = bounds_.rates;
+  const bool is_implicit = method_.stepping == Stepping::implicit;
+  // Constant speeds are part of the scheme, whatever the integrator.
+  if (!had.covers(needed, slack) && !(is_implicit && method_.model == ModelKind::local))
+    return false;
+  if (method_.dt || is_implicit) return true;
+  // A rate that is slow against the step does no harm, however much it has grown.
+  const double slow = 0.5 / (dt * had.max_inverse_capacity());
+  const double capacity_slack = slack + 0.5 / (dt * tuning_.spectral_radius);
+  const auto reaction = [&](const Rates& rates) {
+    return rates.boundary + (method_.stepping == Stepping::split_source ? 0 : rates.reaction);
+  };
+  return had.covers_step(needed, slack, capacity_slack, slow) &&
+         reaction(needed) <= slack * reaction(had) + slow;
+}
+
+bool Envelope::widen(double shortest) {
+  const std::optional<StateBounds> wider = std::exchange(wider_, {});
+  ++retries_;
+  const bool adopts =
+      wider && !suffices_ &&
+      (method_.dt ? retries_ <= 10 * tuned::retries_before_cut
+                  : retries_ <= tuned::retries_before_cut &&
+                        stable_step(method_, tuner_.tune(wider->rates)) >= shortest);
+  if (adopts) adopt(*wider);
+  if (!adopts) retries_ = 0;
+  return adopts;
+}
+
+// A fixed step gains nothing from narrower bounds, and keeps its order better without changes.
+void Envelope::follow(const Situation& situation, const double* fields, const Statistics& now) {
+  if (expire(situation) || bounds().are_nearly_exceeded(now.reached, before_) ||
+      (!method_.dt && fitter_.are_loose(bounds(), {fields, now, before_, weights_.scales()})))
+    wider_ = fit(situation, fields, now);
+  if (wider_) adopt(*std::exchange(wider_, {}));
+  before_ = now.reached;
+  retries_ = 0;
+}
+
+// Whether the next step may end after the time for which they hold.
+bool Envelope::expire(const Situation& situation) {
+  return forcing_.varies_in_time() && forcing_.window(situation, 1).second > bounds().until;
+}
+
+StateBounds Envelope::fit(const Situation& situation, const double* fields, const Statistics& now,
+                          SampledRates::Scan scan) {
+  const auto [times, until] = forcing_.window(situation, tuned::steps_per_window);
+  // Constant speeds are part of the scheme. Other rates serve only the step, if that is explicit.
+  BoundsFitter::Care care;
+  if (method_.model == ModelKind::local && !method_.dt) {
+    care = method_.stepping == Stepping::implicit
+               ? BoundsFitter::Care{tuned::implicit_room, tuned::implicit_price_of_a_split}
+               : BoundsFitter::Care{1, tuned::cells_per_split / problem_.mesh.cell_count()};
+  }
+  StateBounds bounds = fitter_.fit({fields, now, before_, weights_.scales()}, times, scan, care);
+  if (!now.has_rates) {  // Those of G stay as they were last seen.
+    Rates kept;
+    kept.parabolic = bounds_.attained_rates.parabolic;
+    kept.drift = bounds_.attained_rates.drift;
+    kept.dispersion = bounds_.attained_rates.dispersion;
+    bounds = fitter_.with_rates(std::move(bounds), kept);
+  }
+  bounds.until = until;
+  return bounds;
+}
+
+void Envelope::adopt(StateBounds bounds) {
+  bounds_ = std::move(bounds);
+  retune();
+  shapes_ = tuner_.unresolved(flux_analysis_.over(bounds_.ranges), bounds_.rates);
+  weights_.widen(bounds_.core);
+}
+
+void Envelope::retune() {
+  tuner_.use(method_.stepping);
+  tuning_ = tuner_.tune(bounds_.rates);
+  has_changed_ = true;
+}
+
+Discretisation Envelope::discretisation() const {
+  Ranges admissible;
+  for (int field = 0; field < problem_.field_count(); ++field)
+    admissible.push_back(problem_.admissible(field));
+  return {tuning_.model, method_.advection, method_.diffusion,      weights_.scales(),
+          shapes_,       admissible,        tuning_.resolves_fronts};
+}
+
+}  // namespace pide

@@ -1,0 +1,114 @@
+#include "control/error_weights.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "control/constants.hpp"
+#include "control/ranks.hpp"
+
+namespace pide {
+namespace {
+
+constexpr double above_underflow = 1e-290;
+
+}  // namespace
+
+ErrorWeights::ErrorWeights(Setting setting)
+    : setting_(std::move(setting)),
+      widest_(setting_.data.size()),
+      middles_(widest_.size()),
+      space_errors_(widest_.size()),
+      fields_(widest_.size()),
+      tolerance_(nominal()) {
+  setting_.seeds.resize(widest_.size());
+}
+
+void ErrorWeights::keep(const Archive& archive) {
+  archive("scales", widest_);
+  archive("middles", middles_);
+  archive("space_errors", space_errors_);
+}
+
+void ErrorWeights::widen(const Ranges& ranges) {
+  for (std::size_t field = 0; field < widest_.size(); ++field)
+    widest_[field] = std::max(widest_[field], ranges[field].width());
+}
+
+void ErrorWeights::set_space_errors(std::span<const double> errors, const Ranges& now,
+                                    double lasting) {
+  for (std::size_t field = 0; field < errors.size(); ++field) {
+    const bool varies =
+        now[field].width() > 10 * tuned::least_relative_error * now[field].magnitude();
+    space_errors_[field] = varies ? rounded_norm(std::max(errors[field] / now[field].width(),
+                                                          0.92 * lasting * space_errors_[field]))
+                                  : 0;
+  }
+}
+
+double ErrorWeights::nominal() const {
+  return setting_.given.relative.value_or(setting_.fixed.value_or(tuned::uniform_tolerance));
+}
+
+// Each field is measured against what is left of it, since an error that changed its sign could set
+// off a reaction. Neither its units nor an offset matter.
+void ErrorWeights::measure(const Ranges& now, const Ranges& boundary, Stepping stepping,
+                           double growth) {
+  const std::optional<double> absolute = setting_.given.absolute;
+  growth_ = growth;
+  double least = infinity;
+  for (int index = 0; Field & field : fields_) {
+    Interval present = boundary[index];
+    present.include(now[index]);
+    Interval travelled = setting_.data[index];
+    travelled.include(now[index]);
+    middles_[index].include(now[index].middle());
+    field.size = std::max(widest_[index], travelled.width());
+    const double remaining = std::min(present.magnitude(), field.size);
+    const double travel = std::min(remaining, middles_[index].width());
+    field.amplitude = std::min(std::max(present.width(), travel), remaining);
+    if (field.amplitude == 0) field.amplitude = remaining;
+
+    const double floor =
+        setting_.seeds[index] && remaining > 0
+            ? above_underflow
+            : (nominal() > 0 ? std::min(tuned::tightest_tolerance, nominal()) * field.size : 0);
+    field.allowed = absolute.value_or(std::max(aim(index, now[index], remaining, travel), floor));
+    field.unmatched = field.allowed + (absolute ? nominal() * present.magnitude() : 0);
+    if (!absolute && field.size <= least_width) field.allowed = infinity;
+    if (field.size > least_width) least = std::min(least, field.unmatched / field.amplitude);
+    ++index;
+  }
+  tolerance_ = least < infinity ? least : std::max(nominal(), tuned::tightest_tolerance);
+  for (Field& field : fields_)
+    field.allowed *= matching(stepping, absolute ? tolerance_ : field.allowed / field.amplitude);
+  per_value_ = std::max(absolute ? nominal() * matching(stepping, tolerance_) : 0,
+                        tuned::least_relative_error);
+}
+
+// Unless it is given, it follows the error in space (Lawson, Berzins and Dew).
+double ErrorWeights::aim(int field, const Interval& now, double remaining, double travel) const {
+  if (setting_.given.relative || setting_.fixed || space_errors_[field] == 0)
+    return nominal() * remaining;
+  return std::clamp(tuned::share_of_space_error * space_errors_[field] * now.width(),
+                    nominal() * std::max(travel - tuned::uniform_travel * now.width(), 0.0),
+                    tuned::loosest_tolerance * remaining);
+}
+
+// So that each method ends within about ten tolerances. The error of a whole run goes as the
+// tolerance under the others, and as its power 2/3 under prkc.
+double ErrorWeights::matching(Stepping stepping, double tolerance) const {
+  const bool is_own = setting_.given.relative || setting_.given.absolute;
+  if (!estimates_all_errors(stepping) || (is_own && !setting_.is_chosen)) return 1;
+  const double for_growth = growth_ > 1 ? 1 / tuned::amplification_by_growth : 1;
+  if (stepping != Stepping::chebyshev || !(tolerance < infinity)) return for_growth;
+  constexpr double gain = 1 / tuned::chebyshev_accumulation;
+  return for_growth * std::min(gain * std::sqrt(gain * for_growth * tolerance), 1.0);
+}
+
+double ErrorWeights::allowed(int field, const Interval& range) const {
+  const double own = allowed(field) < infinity ? allowed(field) : nominal() * range.magnitude();
+  return own + per_value_ * range.magnitude() + above_underflow;
+}
+
+}  // namespace pide

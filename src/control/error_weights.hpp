@@ -1,0 +1,86 @@
+// The error that a step may make in each field: the one definition, for every estimate and for
+// Newton's method. A value u may err by allowed(field) + per_value() |u|.
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "base/archive.hpp"
+#include "kinetic/method.hpp"
+#include "problem/problem.hpp"
+
+namespace pide {
+
+/// The width given to a field that is 0 everywhere.
+inline constexpr double least_width = 1e-30;
+
+/// What the user allows in a step.
+struct Tolerances {
+  std::optional<double> relative{};
+  std::optional<double> absolute{};
+};
+
+class ErrorWeights {
+ public:
+  struct Setting {
+    Tolerances given{};
+    /// The default of a method that does not follow the error in space.
+    std::optional<double> fixed{};
+    bool is_chosen = false;     ///< Whether the method is, so that a tolerance must serve any.
+    Ranges data{};              ///< Of the initial and boundary data.
+    std::vector<bool> seeds{};  ///< The fields whose least remains may grow back.
+  };
+
+  explicit ErrorWeights(Setting setting);
+  void keep(const Archive& archive);
+
+  void widen(const Ranges& ranges);
+  /// The widest range of each field so far.
+  [[nodiscard]] const std::vector<double>& scales() const { return widest_; }
+  /// Mean errors, of fields with the ranges `now`. It is 0 where the grid makes none. A `lasting`
+  /// part of the earlier ones stays.
+  void set_space_errors(std::span<const double> errors, const Ranges& now, double lasting = 0);
+  /// Before a step. `growth` is the exponent by which a source could amplify an error over the run.
+  void measure(const Ranges& now, const Ranges& boundary, Stepping stepping, double growth);
+
+  /// Infinite for a field that starts from nothing, and so has no size yet.
+  [[nodiscard]] double allowed(int field) const { return fields_[field].allowed; }
+  [[nodiscard]] double per_value() const { return per_value_; }
+  /// For an error that does not add up over the steps, whatever their method. Without a size it is
+  /// 0.
+  [[nodiscard]] double unmatched(int field) const { return fields_[field].unmatched; }
+  /// For all values of a field that has come to a range, which gives it a size.
+  [[nodiscard]] double allowed(int field, const Interval& range) const;
+  /// The widest range, or for a field that is the same in all cells, how far it has come.
+  [[nodiscard]] double size(int field) const { return fields_[field].size; }
+  /// By how much it varies at present, in space or else in time.
+  [[nodiscard]] double amplitude(int field) const { return fields_[field].amplitude; }
+  /// The least error over amplitude that the fields would be allowed under some stepping.
+  [[nodiscard]] double tolerance(Stepping stepping) const {
+    return tolerance_ * matching(stepping, tolerance_);
+  }
+
+ private:
+  struct Field {
+    double size = 0;
+    double amplitude = 0;
+    double allowed = 0;
+    double unmatched = 0;
+  };
+
+  [[nodiscard]] double nominal() const;
+  [[nodiscard]] double aim(int field, const Interval& now, double remaining, double travel) const;
+  [[nodiscard]] double matching(Stepping stepping, double tolerance) const;
+
+  Setting setting_;
+  std::vector<double> widest_;
+  Ranges middles_;                    ///< Where the middle of each range has been.
+  std::vector<double> space_errors_;  ///< Over the width of the range.
+  std::vector<Field> fields_;
+  double per_value_ = 0;
+  double tolerance_;
+  double growth_ = 0;
+};
+
+}  // namespace pide

@@ -1,0 +1,294 @@
+#include "solver/newton.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <numeric>
+
+#include "control/constants.hpp"
+#include "grid/collective.hpp"
+
+namespace pide {
+namespace {
+
+constexpr double round_off = 16 * std::numeric_limits<double>::epsilon();
+
+std::vector<int> fields_of(const Problem& problem, Terms terms) {
+  std::vector<int> all(problem.field_count());
+  std::iota(all.begin(), all.end(), 0);
+  return terms == Terms::elliptic ? problem.elliptic_fields() : all;
+}
+
+}  // namespace
+
+Newton::Newton(System& system, Terms terms)
+    : system_(system),
+      unknowns_(system.unknowns),
+      terms_(terms),
+      fields_(fields_of(system.problem, terms)),
+      has_users_options_(terms != Terms::source && system.settings.has_snes_options),
+      balance_(system) {
+  KSP ksp = nullptr;
+  SNESLineSearch search = nullptr;
+  check(SNESCreate(system.grid.comm(), snes_.out()));
+  check(SNESSetType(snes_, SNESNEWTONLS));
+  check(SNESGetLineSearch(snes_, &search));
+  check(SNESLineSearchSetType(search, SNESLINESEARCHBASIC));
+  check(SNESGetKSP(snes_, &ksp));
+  matrix_.emplace(system, terms, fields_, ksp);
+  // A Rosenbrock method has no iteration that would make up for a rough solve.
+  const TimeSettings& time = system.settings.time;
+  const double tolerance = time.ts_type == TSROSW ? 1e-9
+                           : time.steady || terms == Terms::elliptic || has_users_options_
+                               ? tuned::krylov_tolerance / 10
+                               : tuned::krylov_tolerance;
+  check(KSPSetTolerances(ksp, tolerance, 0, PETSC_DEFAULT, time.ts_type == TSROSW ? 500 : 100));
+  if (terms != Terms::source) check(SNESSetFromOptions(snes_));
+}
+
+void Newton::begin_step(bool renews) {
+  if (renews || has_failed_ || age_ < 0 || ++age_ >= tuned::oldest_jacobian) age_ = -1;
+  if (renews || has_failed_) contraction_ = 1;
+  has_failed_ = false;
+  time_derivative_.clear();
+}
+
+void Newton::begin(double time, double sigma, const double* known, double* y) {
+  time_ = time;
+  sigma_ = sigma;
+  known_ = known;
+  y_ = y;
+  if (residual_ != nullptr) return;
+  const auto size = static_cast<PetscInt>(unknowns_.cells * fields_.size());
+  check(VecCreate(system_.grid.comm(), residual_.out()));
+  check(VecSetSizes(residual_, size, PETSC_DETERMINE));
+  check(VecSetBlockSize(residual_, static_cast<PetscInt>(fields_.size())));
+  check(VecSetType(residual_, VECSTANDARD));
+  check(VecDuplicate(residual_, change_.out()));
+  slope_.resize(unknowns_.size());
+  stored_.resize(unknowns_.has_storage ? unknowns_.cells * unknowns_.fields : 0);
+}
+
+bool Newton::solve(double time, double sigma, const double* known, double* y, Effort effort) {
+  begin(time, sigma, known, y);
+  if (effort == Effort::linear) {
+    find_residual();
+    if (age_ < 0 || !matrix_->has_jacobian()) linearise();
+    add_time_derivative();
+    has_failed_ = !update() || !(norms().update < infinity);
+  } else if (has_users_options_) {
+    has_failed_ = !solve_by_snes();
+  } else {
+    has_failed_ = !iterate(effort == Effort::persistent ? tuned::persistent_newton_iterations
+                                                        : tuned::newton_iterations);
+  }
+  if (!has_failed_) complete();
+  return !has_failed_;
+}
+
+// k − σ (M − known), where a field that stores nothing has k alone.
+void Newton::find_residual() {
+  system_.find_slope(time_, y_, slope_.data(), terms_);
+  if (unknowns_.has_storage && terms_ != Terms::elliptic)
+    system_.kinetic.storage()->store(unknowns_.grid(y_), stored_);
+  const double* stored = unknowns_.has_storage ? stored_.data() : y_;
+  const double* known = unknowns_.stored(known_).data();
+  const double* k = unknowns_.stored(slope_.data()).data();
+  const Entries<double> residual(residual_);
+  for (double* row = residual.data(); const int field : fields_) {
+    const double sigma = system_.problem.is_elliptic(field) ? 0 : sigma_;
+    for (std::size_t cell = 0, i = field; cell < unknowns_.cells; ++cell, i += unknowns_.fields)
+      row[cell * fields_.size()] = k[i] - sigma * (stored[i] - known[i]);
+    ++row;
+  }
+}
+
+void Newton::linearise() {
+  const Interval& smooth = system_.plan.step.smooth;
+  matrix_->linearise(std::max(std::min(time_, smooth.hi), smooth.lo), unknowns_.grid(y_));
+  age_ = 0;
+}
+
+// The updates still to come add up to θ/(1 − θ) of the last, where θ is the contraction rate. That
+// of earlier solves serves at first, and is trusted less each time (Hairer and Wanner). A wrong
+// Jacobian makes updates small too, so they count only while the residual falls or is negligible.
+// Without storage the error is at most the residual over σ, whatever they do.
+bool Newton::iterate(int most) {
+  const std::span u = unknowns_.grid(y_);
+  guess_.assign(u.begin(), u.end());
+  bool is_fresh = false;
+  Norms last;
+  for (int iteration = 0, since_guess = 0; iteration < most; ++iteration, ++since_guess) {
+    find_residual();
+    if (age_ < 0 || !matrix_->has_jacobian()) {
+      linearise();
+      is_fresh = true;
+    }
+    const bool is_solved = update();
+    const Norms now = norms();
+    const Norms before = std::exchange(last, now);
+    const double fall = now.excess <= tuned::newton_share ? 0 : now.excess / before.excess;
+    const double ratio = now.update / before.update;
+    if (since_guess > 0 && now.update > 0)
+      contraction_ = fall < 0.5 ? std::min(ratio, 1.0) : 1;
+    else
+      contraction_ = std::pow(std::max(contraction_, 1e-4), 0.8);
+    const double to_come = contraction_ < 0.9             ? contraction_ / (1 - contraction_)
+                           : since_guess > 0 && fall == 0 ? 10
+                                                          : infinity;
+    const bool bounds_error = !system_.problem.has_storage() && now.residual <= tuned::newton_share;
+    if (is_solved && now.update < infinity &&
+        (bounds_error || now.update == 0 || to_come * now.update <= tuned::newton_share))
+      return true;
+    const bool diverges = !is_solved || !(now.update < infinity) || (since_guess > 0 && ratio > 1);
+    if (diverges && !is_fresh) {
+      std::ranges::copy(guess_, u.begin());
+      since_guess = -1;
+    } else if (!is_solved || !(now.update < infinity)) {
+      return false;
+    }
+    if (diverges || (since_guess > 0 && contraction_ > tuned::slow_contraction)) age_ = -1;
+  }
+  return false;
+}
+
+// With a storage term, an update is corrected so that each cell's own nonlinear balance changes as
+// the linear one says. That carries it past M' = 0 and M' = ∞.
+bool Newton::update() {
+  matrix_->shift(sigma_);
+  ++(terms_ == Terms::source ? system_.work.local_solves : system_.work.solves);
+  const bool is_solved = matrix_->solve(residual_, change_);
+  const std::span u = unknowns_.grid(y_);
+  before_.assign(u.begin(), u.end());
+  if (terms_ == Terms::all && is_solved)
+    balance_.correct(
+        *matrix_, {sigma_, known_, y_, unknowns_.has_storage ? stored_.data() : y_, slope_.data()},
+        change_);
+  const Entries<const double> change(change_);
+  const Jacobian& jacobian = matrix_->jacobian();
+  for (const double* row = change.data(); const int field : fields_) {
+    for (std::size_t cell = 0; cell < unknowns_.cells; ++cell)
+      u[cell * unknowns_.fields + field] += row[cell * fields_.size()];
+    ++row;
+  }
+  if (!unknowns_.has_storage || terms_ == Terms::elliptic) return is_solved;
+  const std::span stored = unknowns_.stored(y_);
+  std::ranges::copy(stored_, stored.begin());
+  for (const auto& [row, column, capacities] : jacobian.capacities()) {
+    for (std::size_t cell = 0, i = 0; cell < unknowns_.cells; ++cell, i += unknowns_.fields)
+      stored[i + row] += capacities[cell] * change.data()[i + column];
+  }
+  for (int field = 0; field < system_.problem.field_count(); ++field)
+    system_.kinetic.storage()->correct_update(field, stored, jacobian.outflows()[field].values,
+                                              sigma_, u);
+  return is_solved;
+}
+
+// Time is one more unknown, whose column of the Jacobian is found by a difference. A Rosenbrock
+// method that is no W-method would else be of first order.
+void Newton::add_time_derivative() {
+  const Step& step = system_.plan.step;
+  if (time_derivative_.empty()) {
+    time_derivative_.resize(slope_.size());
+    const double from = std::max(time_, step.smooth.lo);
+    const double nudge = (from + std::max(1e-6 * step.dt, 1e-13 * std::abs(from))) - from;
+    if (system_.problem.data_in_time().empty()) return;
+    system_.find_slope(from + nudge, y_, time_derivative_.data(), terms_);
+    for (std::size_t i = 0; i < slope_.size(); ++i)
+      time_derivative_[i] = (time_derivative_[i] - slope_[i]) / nudge;
+  }
+  const double change = unknowns_.clock(known_) + 1 / sigma_ - unknowns_.clock(y_);
+  const Entries<double> residual(residual_);
+  for (std::size_t i = 0; i < residual.span().size() + unknowns_.globals; ++i) {
+    slope_[i] += change * time_derivative_[i];
+    if (i < residual.span().size()) residual.data()[i] += change * time_derivative_[i];
+  }
+}
+
+// A residual counts 1/σ times. Where little is stored it counts more, as in a step of Jacobi's
+// method. Where much is, the update of M counts.
+Newton::Norms Newton::norms() {
+  const Entries<const double> residual(residual_);
+  const double* magnitudes = matrix_->magnitudes().data();
+  const bool moves_storage = unknowns_.has_storage && terms_ != Terms::elliptic;
+  const double* stored = unknowns_.stored(y_).data();
+  maxima_.clear();
+  sums_.clear();
+  for (std::size_t place = 0; const int field : fields_) {
+    const double* outflows = matrix_->jacobian().outflows()[place].values.data();
+    const double sigma = system_.problem.is_elliptic(field) ? 0 : sigma_;
+    const double allowed = system_.plan.weights->allowed(field, (*system_.plan.ranges)[field]);
+    const double unit = std::isinf(system_.plan.weights->allowed(field)) ? 1 : 1 / allowed;
+    const double per_rate = sigma > 0 ? unit / sigma : 0;
+    Interval range;
+    std::array<double, 3> squares{};
+    for (std::size_t cell = 0, i = field; cell < unknowns_.cells; ++cell, i += unknowns_.fields) {
+      const double weight =
+          sigma > 0 ? per_rate : (outflows[cell] != 0 ? unit / std::abs(outflows[cell]) : 0);
+      const double size = weight * std::abs(residual.data()[cell * fields_.size() + place]);
+      const double excess = std::max(size - weight * round_off * magnitudes[i], 0.0);
+      double moved = std::abs(y_[i] - before_[i]);
+      if (moves_storage) moved = std::max(moved, std::abs(stored[i] - stored_[i]));
+      squares[0] += size * size;
+      squares[1] += excess * excess;
+      squares[2] += (unit * moved) * (unit * moved);
+      range.include(y_[i]);
+    }
+    append_range(maxima_, range);
+    sums_.insert(sums_.end(), {squares[0], squares[1], squares[2], 0});
+    if (rank_of(system_.grid.comm()) == 0) sums_.back() = unit;
+    ++place;
+  }
+  system_.reduction(maxima_, sums_);
+
+  Norms worst;
+  for (std::size_t place = 0; const int field : fields_) {
+    const Interval range = range_at(maxima_, place);
+    double allowed = system_.plan.weights->allowed(field, range);
+    if (terms_ == Terms::elliptic)
+      allowed = std::min(allowed, tuned::elliptic_tolerance * range.width() +
+                                      tuned::least_relative_error * range.magnitude() + 1e-290);
+    const double* sums = &sums_[4 * place++];
+    const auto norm = [&](int k) {
+      const double found =
+          std::sqrt(sums[k] / system_.problem.mesh.cell_count()) / sums[3] / allowed;
+      return std::isnan(found) ? infinity : found;
+    };
+    worst = {std::max(worst.residual, norm(0)), std::max(worst.excess, norm(1)),
+             std::max(worst.update, norm(2))};
+  }
+  return worst;
+}
+
+// The other unknowns, once the fields are found.
+void Newton::complete() {
+  for (const int field : system_.problem.elliptic_fields()) {
+    for (std::size_t i = field; i < unknowns_.cells * unknowns_.fields; i += unknowns_.fields)
+      unknowns_.stored(y_)[i] = y_[i];
+  }
+  if (terms_ == Terms::elliptic) return;
+  unknowns_.clock(y_) = unknowns_.clock(known_) + unknowns_.clock(slope_.data()) / sigma_;
+  const std::span rates = unknowns_.budget(slope_.data());
+  balance_.advance(matrix_->jacobian(), Entries<const double>(change_).data(), rates);
+  for (std::size_t k = 0; k < rates.size(); ++k)
+    unknowns_.budget(y_)[k] = unknowns_.budget(known_)[k] + rates[k] / sigma_;
+}
+
+std::vector<double> Newton::turnovers() {
+  return balance_.turnovers(matrix_->jacobian(), unknowns_.budget(slope_.data()));
+}
+
+void Newton::copy_residual(std::span<double> fields) const {
+  const Entries<const double> residual(residual_);
+  std::ranges::fill(fields, 0);
+  for (std::size_t i = 0; i < residual.span().size(); ++i)
+    fields[fields_[i % fields_.size()] * unknowns_.cells + i / fields_.size()] = residual.data()[i];
+}
+
+void Newton::keep(const Archive& archive) {
+  archive("age", age_);
+  archive("contraction", contraction_);
+  matrix_->keep(archive);
+}
+
+}  // namespace pide

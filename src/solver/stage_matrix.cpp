@@ -1,0 +1,76 @@
+#include "solver/stage_matrix.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "control/constants.hpp"
+
+namespace pide {
+
+StageMatrix::StageMatrix(System& system, Terms terms, const std::vector<int>& fields, KSP ksp)
+    : system_(system), fields_(fields), ksp_(ksp), exact_(system, terms, fields, false) {
+  const LinearSolver solver = terms == Terms::source
+                                  ? LinearSolver::cellwise
+                                  : linear_solver_for(system.problem, terms == Terms::elliptic);
+  if (solver != LinearSolver::banded && solver != LinearSolver::cellwise)
+    low_order_.emplace(system, terms, fields, true);
+  set_defaults(ksp, solver, system.problem.mesh.dimension);
+}
+
+void StageMatrix::linearise(double time, std::span<const double> fields) {
+  Parameters parameters = system_.kinetic.parameters();
+  parameters.set_times(time, time);
+  exact_.evaluate({time,
+                   0,
+                   {fields.begin(), fields.end()},
+                   {parameters.values().begin(), parameters.values().end()},
+                   *system_.plan.ranges});
+  ++system_.work.jacobians;
+}
+
+// The Krylov method measures its error through the preconditioner, so that must have about this σ,
+// unless both are negligible: in leaps, where a side sets each field's level.
+void StageMatrix::shift(double sigma) {
+  exact_.shift(sigma);
+  if (!low_order_) return;
+  const double own = low_order_->point().sigma;
+  const bool is_anchored =
+      system_.plan.is_leap && own * system_.plan.start < 1e3 &&
+      std::ranges::none_of(fields_, [&](int field) { return system_.problem.floats(field); });
+  if (low_order_->is_current() && lost_iterations_ <= tuned::spare_krylov_iterations &&
+      (is_anchored || (sigma <= 4 * own && own <= 4 * sigma)))
+    return;
+  low_order_->evaluate(exact_.point());
+  low_order_->shift(sigma);
+  best_iterations_ = lost_iterations_ = 0;
+}
+
+std::pair<Mat, Mat> StageMatrix::matrices() {
+  exact_.prepare();
+  if (low_order_) low_order_->prepare();
+  return {exact_.matrix(), low_order_ ? low_order_->matrix() : exact_.matrix()};
+}
+
+bool StageMatrix::solve(Vec right, Vec solution) {
+  const auto [matrix, preconditioned] = matrices();
+  check(KSPSetOperators(ksp_, matrix, preconditioned));
+  check(KSPSolve(ksp_, right, solution));
+  KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
+  PetscInt iterations = 0;
+  check(KSPGetConvergedReason(ksp_, &reason));
+  check(KSPGetIterationNumber(ksp_, &iterations));
+  if (best_iterations_ == 0) best_iterations_ = static_cast<int>(iterations);
+  lost_iterations_ += std::max(static_cast<int>(iterations) - best_iterations_ - 1, 0);
+  if (reason < 0) lost_iterations_ += tuned::spare_krylov_iterations + 1;
+  return reason > 0;
+}
+
+void StageMatrix::keep(const Archive& archive) {
+  exact_.keep(archive["matrix"]);
+  if (!low_order_) return;
+  low_order_->keep(archive["preconditioner"]);
+  archive("best_iterations", best_iterations_);
+  archive("lost_iterations", lost_iterations_);
+}
+
+}  // namespace pide

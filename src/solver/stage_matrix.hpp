@@ -1,0 +1,44 @@
+#pragma once
+
+#include <petscsnes.h>
+
+#include <optional>
+
+#include "solver/jacobian_matrix.hpp"
+#include "solver/linear_solver.hpp"
+
+namespace pide {
+
+/// Solves with the matrix σ M' − J of an implicit stage. J, and a preconditioner even more, may be
+/// some steps old. All of it is collective.
+class StageMatrix {
+ public:
+  /// Sets the defaults of `ksp`, and allocates nothing large.
+  StageMatrix(System& system, Terms terms, const std::vector<int>& fields, KSP ksp);
+
+  [[nodiscard]] bool has_jacobian() const { return exact_.is_current(); }
+  /// Takes J at these interleaved fields.
+  void linearise(double time, std::span<const double> fields);
+  void shift(double sigma);
+  /// Returns whether the solver has converged.
+  [[nodiscard]] bool solve(Vec right, Vec solution);
+  void keep(const Archive& archive);
+
+  [[nodiscard]] bool is_direct() const { return !low_order_; }
+  [[nodiscard]] const Jacobian& jacobian() const { return exact_.jacobian(); }
+  /// The matrix, and that of the preconditioner.
+  [[nodiscard]] std::pair<Mat, Mat> matrices();
+  [[nodiscard]] std::span<const double> magnitudes() const { return exact_.magnitudes(); }
+
+ private:
+  System& system_;
+  std::vector<int> fields_;
+  KSP ksp_;
+  JacobianMatrix exact_;
+  std::optional<JacobianMatrix> low_order_;
+
+  int best_iterations_ = 0;  ///< Of the first solve with this preconditioner,
+  int lost_iterations_ = 0;  ///< and what the later ones have taken beyond that.
+};
+
+}  // namespace pide

@@ -1,0 +1,166 @@
+// The loop over steps.
+#include <algorithm>
+
+#include "base/fail.hpp"
+#include "control/unsafe_options.hpp"
+#include "solver/solver.hpp"
+
+namespace pide {
+
+void Solver::advance(std::optional<double> target, const Hooks& hooks) {
+  if (!target) return stepper_.view(moment_);
+  prepare_step(*target);
+  stepper_.solve([&](const Outcome& outcome) {
+    std::optional<double> next = target_;
+    if (conclude_step(outcome, hooks.request())) next = hooks.on_step();
+    next ? prepare_step(*next) : stepper_.set_moment(moment_);
+    return next.has_value();
+  });
+}
+
+System::Plan Solver::plan(const Step& step) {
+  return {.step = step,
+          .start = moment_.time,
+          .weights = &control_.weights(),
+          .ranges = &control_.envelope().bounds().core,
+          .is_leap = control_.is_leaping(),
+          .needs_one_step = control_.needs_one_step_method(),
+          .kept = kept_stage_};
+}
+
+void Solver::prepare_step(double target) {
+  std::optional<Profile::Timer> timer(std::in_place, profile_, Activity::checks);
+  const Step& step = control_.next(target_ = target);
+  state_.begin_step(step.inner_dt > 0);
+  steps_of_method_ = &methods_[method_name()];
+  timer.reset();
+  stepper_.prepare(plan(step), moment_.step);
+}
+
+// Returns whether the step is accepted.
+bool Solver::conclude_step(const Outcome& outcome, Request request) {
+  std::optional<Profile::Timer> timer(std::in_place, profile_, Activity::checks);
+  state_.end_step();
+  const Interval times{moment_.time, control_.time_after(outcome.end)};
+  const std::span budget = state_.unknowns().budget(state_.data());
+  const Ranges none;
+  const Trial trial{
+      times, state_.fields_before_step().data(), fields(),
+      system_.plan.step.kept_stage ? kept_stage_.data() : nullptr,
+      collect(times.hi, control_.wants_rates(outcome) ? control_.envelope().bounds().ranges : none,
+              request, budget)};
+  const StepControl::Decision decision = control_.review(trial, outcome);
+  if (decision != StepControl::Decision::accept) {
+    roll_back(decision);
+    return false;
+  }
+  moment_ = {.time = times.hi, .step = moment_.step + 1};
+  ++*steps_of_method_;
+  statistics_ = trial.now;
+  budget_.assign(budget.begin(), budget.end());
+  keep_within_bounds(times);
+  state_.set_budget(budget_);
+  timer.reset();
+  stepper_.integrator().accept();
+  timer.emplace(profile_, Activity::checks);
+  observe();
+  control_.follow({times, trial.before, trial.after, nullptr, statistics_});
+  report();
+  return true;
+}
+
+void Solver::keep_within_bounds(const Interval& step) {
+  const bool may_be_unstable = control_.usual_dt() > 1.001 * tuning().stable_dt;
+  if (!keep_bounds_(fields(), statistics_, step, control_.weights().scales(), may_be_unstable))
+    return;
+  state_.store_fields();
+  system_.store();
+  const Statistics& now = collect(step.hi, {}, statistics_.request);
+  // What a sink could not take.
+  for (int field = 0; field < std::ssize(problem_.source); ++field)
+    budget_[problem_.budget_place(field, {})] +=
+        (now.mass[field] - statistics_.mass[field]) / problem_.capacity_unit(field);
+  statistics_.ranges = now.ranges;
+  statistics_.reached = now.reached;
+  statistics_.mass = now.mass;
+}
+
+// A steady state has rates in place of a budget.
+void Solver::observe() {
+  if (settings_.time.steady) {
+    std::vector<double> slope(state_.fields().size());
+    kinetic_->evaluate_fields(moment_.time, state_.data(), slope.data(), Terms::all);
+    std::ranges::copy(kinetic_->rates(), budget_.begin());
+    reduction_({}, budget_);
+  }
+  observations_.measure(fields(), moment_.time, budget_);
+}
+
+// What the user must know of the state that has been reached.
+void Solver::report() {
+  const double time = moment_.time;
+  const std::vector<double>& scales = control_.weights().scales();
+  if (settings_.method.dt && control_.sinks().overshoots()) {
+    warn_("sink", fmt::format("at t = {:g} -bounds stops a sink, but only after each step, so "
+                              "-ts_dt misplaces the edge of the empty region; leave it out",
+                              time));
+  }
+  if (retune()) {
+    check_plausibility(max_loc_, problem_,
+                       {{fields(), grid_.patch()},
+                        statistics_.ranges,
+                        preparation_.data,
+                        {settings_.time.span.lo, time}},
+                       control_.envelope(), scales, warn_);
+    if (const auto obstacle = obstacle_to_method())
+      fail(Failure::breakdown, "at t = {:g} {}", time, *obstacle);
+  }
+  if (const std::optional<SteadySearch>& search = control_.steady()) {
+    const auto [field, rate] = search->fastest();
+    if (search->progress() == SteadySearch::Progress::stagnated) {
+      fail(Failure::breakdown,
+           "at t = {:g}, after {} steps, {} still changes by {:.3g} per unit time, and does not "
+           "settle; it may oscillate or grow for ever, so run to a -ts_max_time and look",
+           time, moment_.step, problem_.fields[field], rate);
+    }
+    if (search->jitter() > 0) {
+      warn_("jitter",
+            fmt::format("the state is steady only to {:.1g} of its range, by which it keeps "
+                        "wandering, as it may at a standing shock or where a source jumps",
+                        search->jitter()));
+    }
+  }
+  ignored_values_.look_at(fields(), time);
+  if (time < settings_.time.end() && !is_steady()) return;
+  for (const std::string& text :
+       ignored_values_.warnings(scales, settings_.method.model == ModelKind::local))
+    warn_(text, text);
+}
+
+void Solver::roll_back(StepControl::Decision decision) {
+  ++rejected_steps_;
+  const Newton* newton = stepper_.integrator().newton();
+  const bool is_unsolved = newton != nullptr && newton->has_failed();
+  std::optional<std::string> breakdown;
+  if (decision != StepControl::Decision::reject) {
+    if (is_unsolved) newton->copy_residual(state_.fields());
+    breakdown = explain_breakdown(max_loc_, problem_,
+                                  {.before = {state_.fields_before_step().data(), grid_.patch()},
+                                   .after = {fields(), grid_.patch()},
+                                   .ranges = statistics_.ranges,
+                                   .times = {moment_.time, moment_.time + system_.plan.step.dt},
+                                   .fixed_dt = settings_.method.dt.has_value(),
+                                   .is_unsolved = is_unsolved,
+                                   .crawls = decision == StepControl::Decision::crawl});
+  } else if (settings_.method.dt && is_unsolved) {
+    warn_(
+        "cut",
+        fmt::format("at t = {:g} Newton's method failed with -ts_dt {:g}; such steps are cut short",
+                    moment_.time, *settings_.method.dt));
+  }
+  if (!state_.roll_back()) add_equilibrium(1);
+  if (breakdown) fail(Failure::breakdown, "{}", *breakdown);
+  retune();
+}
+
+}  // namespace pide

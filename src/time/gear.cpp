@@ -1,0 +1,163 @@
+// With P the polynomial through the last k + 1 values, and σ = (1 + 1/2 + … + 1/k)/Δt, a step
+// solves
+//
+//   P'(t) + σ (y − P(t)) = f(t, y).
+//
+// Its error is in proportion to y − P(t), and those of the orders next to k to the same with one
+// value less or more.
+#include "time/gear.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <string>
+#include <utility>
+
+#include "base/fail.hpp"
+
+namespace pide {
+namespace {
+
+// A longer step than these times the last could make the recurrence unstable.
+constexpr std::array<double, Gear::max_order> most_growth{10, 4, 2.5, 2, 1.8};
+// A new step costs new factors, and unsettles the differences.
+constexpr double worthwhile_growth = 1.2;
+// Steps aim at this part of the tolerance, or every third would be rejected.
+constexpr double aim = 0.5;
+// The estimates of other orders are rougher.
+constexpr double bias_against_change = 1.5;
+
+double harmonic(int order) { return order == 0 ? 0 : harmonic(order - 1) + 1.0 / order; }
+
+class GearStepper final : public Stepper {
+ public:
+  Gear* gear = nullptr;
+
+  void allocate(Vec /*solution*/) override {}
+  void release() override {}
+  [[nodiscard]] std::string description() const override { return "BDF of orders 1 to 5"; }
+  Attempt attempt(const StepRequest& request) override {
+    if (gear == nullptr) refuse("a TS of type {} serves only pide's own equations", ts_gear);
+    return gear->attempt(request);
+  }
+};
+
+}  // namespace
+
+Gear::Gear(System system, Vec like) : system_(std::move(system)), ages_(max_order + 2) {
+  for (OwnedVec& difference : differences_) check(VecDuplicate(like, difference.out()));
+  for (OwnedVec* vector : {&prediction_, &work_, &result_})
+    check(VecDuplicate(like, vector->out()));
+}
+
+Attempt Gear::attempt(const StepRequest& request) {
+  const double dt = dt_ = request.dt;
+  if (depth_ == 0) {  // A point on the tangent stands in for the past.
+    check(VecCopy(request.solution, differences_[0]));
+    system_.slope(request.time, request.solution, differences_[1]);
+    check(VecScale(differences_[1], dt));
+    ages_[1] = dt;
+    depth_ = 2;
+    order_ = 1;
+    steps_to_hold_ = 0;
+    is_starting_ = true;
+  }
+  const double sigma = harmonic(order_) / dt;
+  predict(dt, sigma);
+  Attempt attempt{.dt = dt, .error = infinity, .order = order_ + 1, .result = result_};
+  if (!system_.solve(request.time + dt, sigma, work_, result_)) return attempt;
+
+  double variable = 0;  // What σ Δt would be with the true steps.
+  for (int j = 0; j < order_; ++j) variable += dt / (dt + ages_[j]);
+  const double last = dt / (dt + ages_[order_]);
+  check(VecWAXPY(work_, -1, prediction_, result_));
+  attempt.error = std::max(std::abs(last + variable - sigma * dt), last) * system_.norm(work_);
+  choose_order(attempt);
+  return attempt;
+}
+
+// Leaves P(t) in the result too, and P − P'/σ in the work vector.
+void Gear::predict(double dt, double sigma) {
+  std::array<double, max_order + 2> of_known{};
+  std::array<Vec, max_order + 2> vectors{};
+  weights_[0] = 1;
+  double rate = 0;
+  for (int j = 1; j < depth_; ++j) {
+    weights_[j] = weights_[j - 1] * (dt + ages_[j - 1]) / ages_[j];
+    rate += 1 / (dt + ages_[j - 1]);
+    of_known[j] = weights_[j] * (1 - rate / sigma);
+    vectors[j] = differences_[j];
+  }
+  for (const auto& [sum, weights] : {std::pair{&prediction_, &weights_}, {&work_, &of_known}}) {
+    check(VecCopy(differences_[0], *sum));
+    check(VecMAXPY(*sum, order_, &(*weights)[1], &vectors[1]));
+  }
+  check(VecCopy(prediction_, result_));
+}
+
+// The attempt then has the error and the order that tell the next step.
+void Gear::choose_order(Attempt& attempt) {
+  const double own = attempt.error.value();
+  const auto growth = [](double error, int order) {
+    return std::pow(error / aim, -1.0 / (order + 1));
+  };
+  double best = growth(own, next_order_ = order_);
+  const auto consider = [&](int order, int difference, double sign) {
+    check(VecWAXPY(prediction_, sign * weights_[difference], differences_[difference], work_));
+    const double error =
+        bias_against_change * system_.norm(prediction_) * dt_ / (dt_ + ages_[order]);
+    if (growth(error, order) <= best) return;
+    best = growth(error, next_order_ = order);
+  };
+  if (order_ > 1 && (steps_to_hold_ <= 0 || own > 1)) consider(order_ - 1, order_, 1);
+  if (order_ < max_order && depth_ > order_ + 1 && steps_to_hold_ <= 0 && own <= 1) {
+    consider(order_ + 1, order_ + 1, -1);
+    is_starting_ = is_starting_ && (next_order_ > order_ || best > most_growth[order_ - 1]);
+  }
+  if (own <= 1) {
+    attempt.order = next_order_ + 1;
+    attempt.error = std::min(std::pow(best, -attempt.order), 1.0);
+    return;
+  }
+  attempt.error = own / aim;
+  if (next_order_ != order_) steps_to_hold_ = order_ = next_order_;
+}
+
+void Gear::accept(Vec solution) {
+  check(VecWAXPY(work_, -1, differences_[0], solution));
+  check(VecCopy(solution, differences_[0]));
+  // Each new difference is the new one below it, less the old one below it.
+  for (int j = 1; j <= order_; ++j) {
+    check(VecAYPX(differences_[j], -weights_[j], work_));
+    std::swap(differences_[j], work_);
+  }
+  std::swap(differences_[order_ + 1], work_);
+  for (int j = order_ + 1; j > 0; --j) ages_[j] = dt_ + ages_[j - 1];
+  depth_ = order_ + 2;
+  if (steps_to_hold_-- <= 0 || next_order_ != order_)
+    steps_to_hold_ = is_starting_ ? 0 : next_order_;
+  order_ = next_order_;
+}
+
+double Gear::next_step(double suggested) const {
+  if (suggested > 0.92 * dt_ && suggested < worthwhile_growth * dt_) return dt_;
+  return std::min(suggested, most_growth[next_order_ - 1] * dt_);
+}
+
+void Gear::keep(const Archive& archive,
+                const std::function<void(const Archive&, Vec)>& keep_vector) {
+  archive("depth", depth_);
+  archive("order", order_);
+  archive("steps_to_hold", steps_to_hold_);
+  archive("is_starting", is_starting_);
+  archive("ages", ages_);
+  for (int j = 0; j < depth_; ++j)
+    keep_vector(archive["difference_" + std::to_string(j)], differences_.at(j));
+}
+
+std::unique_ptr<Stepper> make_gear_stepper(TS /*ts*/) { return std::make_unique<GearStepper>(); }
+
+void set_gear(TS ts, Gear& gear) {
+  static_cast<GearStepper&>(stepper_of(ts, ts_gear)).gear = &gear;
+}
+
+}  // namespace pide
