@@ -63,14 +63,14 @@ struct Quadrature {
 // By Simpson's rule, as prk4 would, in one cell.
 Quadrature integrate(const std::string& source, double end, double refinement = 1) {
   const Problem problem = forced_by(source);
-  DataSteps steps(problem, {{1, 1}}, {0, end}, refinement);
+  DataSteps steps(problem, {{1, 1}}, {0, end});
   BoundedFormula formula(problem, problem.graph, problem.source[0]);
   const auto at = [&](double time) {
     return formula.at(point_in(problem, region_of(problem, {{1, 1}}, {time, time})));
   };
   Quadrature found;
   for (double time = 0; time < end; ++found.steps) {
-    const double dt = std::min(steps(time, end / 100), end - time);
+    const double dt = std::min(steps(time, end / 100, refinement), end - time);
     found.integral += dt / 6 * (at(time) + 4 * at(time + dt / 2) + at(time + dt));
     time += dt;
   }

@@ -2,8 +2,10 @@
 // time.
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <functional>
 #include <map>
+#include <optional>
 
 #include "control/method_choice.hpp"
 #include "problems.hpp"
@@ -11,37 +13,43 @@
 namespace pide {
 namespace {
 
-using enum Integrator;
+using enum Stepping;
 using OfTime = std::function<double(double)>;
 
-WorkModel rod() {
+const WorkModel& rod() {
   Description description = on_grid({1000});
   description.diffusion = text("u");
-  return {parse_problem(description), {}};
+  static const WorkModel model(parse_problem(description), {});
+  return model;
 }
 
 /// A run from 0 to 1.
 struct World {
   OfTime radius;
-  std::map<Integrator, OfTime> accurate_dt;
+  std::map<Stepping, OfTime> accurate_dt;
 
   [[nodiscard]] MethodChoice::Forecast forecast(double t) const {
-    return {1,         1 - t, 2.5 / radius(t),
-            infinity,  1,     last == projective ? infinity : accurate_dt.at(last)(t),
-            radius(t), 0,     1};
+    return {.stable_dt = {2.5 / radius(t), infinity, infinity, 0},
+            .accurate_share = {infinity, 0.015, 0.067, 0.095},  // At a tolerance of 1e-6.
+            .remaining = 1 - t,
+            .longest_dt = 1,
+            .accurate_dt = last == projective ? infinity : accurate_dt.at(last)(t),
+            .time_scale = 1,
+            .spectral_radius = radius(t)};
   }
 
   /// The work that it takes, with `only` or else with `choice`.
-  double run(MethodChoice& choice, std::optional<Integrator> only = {}) {
-    const WorkModel model = rod();
+  double run(MethodChoice& choice, std::optional<Stepping> only = {}) {
+    const WorkModel& model = rod();
     double work = 0;
-    last = only.value_or(choice.start(forecast(0)));
+    last = only.value_or(choice.current());
     for (double t = 0; t < 1;) {
-      const double dt = last == projective ? forecast(t).stable_dt : accurate_dt.at(last)(t);
-      work += model.of_step(last, dt, radius(t), 1);
+      const double dt = last == projective ? forecast(t).stable_dt[0] : accurate_dt.at(last)(t);
+      const double of_step = model.of(last, model.usual(last, false, dt * radius(t), 1));
+      work += of_step;
       t += dt;
       if (only) continue;
-      choice.record({dt, true, 12}, forecast(t));
+      choice.record({.dt = dt, .gained = dt, .work = of_step}, forecast(t));
       changes += static_cast<int>(choice.choose(forecast(t)) != last);
       last = choice.current();
     }
@@ -50,14 +58,14 @@ struct World {
 
   /// The work with the choice, over that of the best single method.
   double regret() {
-    MethodChoice choice({rod(), {}, true, false});
+    MethodChoice choice(rod());
     double best = infinity;
-    for (const Integrator only : {projective, chebyshev, implicit})
+    for (const Stepping only : {projective, chebyshev, implicit})
       best = std::min(best, run(choice, only));
     return run(choice) / best;
   }
 
-  Integrator last = projective;
+  Stepping last = projective;
   int changes = 0;
 };
 
@@ -65,13 +73,33 @@ OfTime always(double value) {
   return [value](double /*t*/) { return value; };
 }
 
-TEST(MethodChoice, LeavesAShortRunToPrk4UnlessItHasATolerance) {
-  World world{always(4e4), {{chebyshev, always(0.01)}, {implicit, always(0.1)}}};
-  EXPECT_EQ(MethodChoice({rod(), {}, true, true}).start(world.forecast(0)), projective);
-  EXPECT_NE(MethodChoice({rod(), 1e-5, true, true}).start(world.forecast(0)), projective);
-  world.radius = always(1e8);
-  EXPECT_EQ(MethodChoice({rod(), {}, true, true}).start(world.forecast(0)), implicit);
-  EXPECT_EQ(MethodChoice({rod(), {}, false, true}).start(world.forecast(0)), chebyshev);
+TEST(MethodChoice, ForeseesTheLeastWorkAmongTheMethodsThatServe) {
+  const MethodChoice choice(rod());
+  EXPECT_EQ(choice.foreseen(World{always(10), {}}.forecast(0)), projective);
+  MethodChoice::Forecast stiff = World{always(1e8), {}}.forecast(0);
+  EXPECT_EQ(choice.foreseen(stiff), implicit);
+  stiff.stable_dt[2] = 0;
+  EXPECT_EQ(choice.foreseen(stiff), chebyshev);
+  stiff.remaining = 2 * stiff.stable_dt[0];  // Too little to pay for a start.
+  EXPECT_EQ(choice.foreseen(stiff), projective);
+}
+
+TEST(MethodChoice, LeavesAMethodThatNoLongerServes) {
+  MethodChoice choice(rod());
+  const MethodChoice::Forecast no_storage{.stable_dt = {0, 0, infinity, 0}, .remaining = 1};
+  EXPECT_EQ(choice.choose(no_storage), implicit);
+}
+
+TEST(MethodChoice, GoesOnFromItsRecords) {
+  World world{always(1e6), {{chebyshev, always(1e-4)}, {implicit, always(1e-2)}}};
+  MethodChoice choice(rod());
+  world.run(choice);
+  Checkpoint saved;
+  choice.keep(Archive::saving(saved));
+  MethodChoice resumed(rod());
+  EXPECT_FALSE(resumed.keep(Archive::restoring(Checkpoint{})));
+  EXPECT_TRUE(resumed.keep(Archive::restoring(saved)));
+  EXPECT_EQ(resumed.current(), implicit);
 }
 
 TEST(MethodChoice, IsWithinAFactorOfTwoOfTheBestWithFewChanges) {
@@ -97,12 +125,18 @@ TEST(MethodChoice, FollowsStiffnessThatComesAndGoes) {
 
 TEST(MethodChoice, TriesEachMethodOnceAfterFailures) {
   const World world{always(1e8), {}};
-  MethodChoice choice({rod(), {}, true, true});
-  ASSERT_EQ(choice.start(world.forecast(0)), implicit);
-  choice.record({1e-9, false, 12}, world.forecast(0));
-  EXPECT_EQ(choice.abandon(world.forecast(0)), projective);
-  choice.record({1e-9, false, 4}, world.forecast(0));
-  EXPECT_EQ(choice.abandon(world.forecast(0)), projective);
+  MethodChoice::Forecast forecast = world.forecast(0);
+  MethodChoice choice(rod());
+  ASSERT_EQ(choice.start_with(implicit), implicit);
+  const auto after_failure = [&] {
+    choice.record({.dt = 1e-9, .gained = 0, .work = 1e5}, forecast);
+    return choice.abandon(forecast);
+  };
+  EXPECT_EQ(after_failure(), projective);
+  EXPECT_EQ(after_failure(), projective);
+  forecast.stable_dt[3] = 1e-3;
+  EXPECT_EQ(after_failure(), split_source);
+  EXPECT_EQ(after_failure(), split_source);
 }
 
 }  // namespace

@@ -6,6 +6,8 @@
 #include <numbers>
 
 #include "analysis/narrow_features.hpp"
+#include "analysis/preparation.hpp"
+#include "problem/evaluator.hpp"
 #include "problems.hpp"
 
 namespace pide {
@@ -17,24 +19,29 @@ class Reactor {
  public:
   Reactor(const std::string& source, State start, double end, Tolerances tolerances = {})
       : u(start),
-        problem_(problem_of(source)),
         data_{{u[0], u[0]}, {u[1], u[1]}},
-        validity_(problem_, data_, {0, end}),
+        problem_(prepared(problem_of(source), data_, {0, end})),
         source_(problem_, problem_.source),
         collect_(problem_, problem_.mesh.box(), alone),
-        control_(
-            problem_, problem_.mesh.box(), validity_,
-            {limit_scheme(), {0, end}, 0, data_, {1, 1}, tolerances, EmbeddedPair::of_order(4)},
-            alone),
+        control_(problem_, problem_.mesh.box(),
+                 {.method = limit_scheme(),
+                  .span = {0, end},
+                  .start = 0,
+                  .data = data_,
+                  .conductivity = {1, 1},
+                  .tolerances = tolerances,
+                  .embedding = EmbeddedPair::of_order(4)},
+                 Exchange{}, alone),  // Nothing moves, so no ghosts are wanted.
         end_(end) {
-    control_.start(u.data(), collect_(u.data(), 0, data_));
+    control_.start(u.data(), collect_(u.data(), 0, data_, {}));
   }
 
   /// Returns false if the control gives up.
   bool run() {
     while (time < end_) {
       const StepControl::Decision decision = step();
-      if (decision == StepControl::Decision::give_up) return false;
+      if (decision == StepControl::Decision::give_up || decision == StepControl::Decision::crawl)
+        return false;
       ++(decision == StepControl::Decision::accept ? steps : rejections);
     }
     return true;
@@ -77,19 +84,21 @@ class Reactor {
       }
     }
     const double end = control_.time_after(time + plan.dt);
-    const Statistics& now = collect_(result.data(), end, control_.bounds().ranges);
-    const auto decision = control_.review(
-        {time + plan.dt, false, infinity, u.data(), result.data(), last.data()}, now);
+    const Trial trial{{time, end},
+                      u.data(),
+                      result.data(),
+                      plan.kept_stage ? last.data() : nullptr,
+                      collect_(result.data(), end, control_.envelope().bounds().ranges, {})};
+    const auto decision = control_.review(trial, {.end = time + plan.dt});
     if (decision != StepControl::Decision::accept) return decision;
+    control_.follow(trial);
     u = result;
     time = end;
-    control_.follow(u.data(), u.data(), now);
     return decision;
   }
 
-  Problem problem_;
   Ranges data_;
-  Validity validity_;
+  Problem problem_;
   Evaluator source_;
   StatisticsCollector collect_;
   StepControl control_;

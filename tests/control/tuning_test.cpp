@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "control/unsafe_options.hpp"
 #include "problems.hpp"
 
 namespace pide {
@@ -90,12 +91,12 @@ TEST(Tuning, KeepsTheStoredPartsAtAnyRates) {
 }
 
 TEST(Tuning, ObjectsToWhatIsUnsafe) {
-  EXPECT_TRUE(tuner_for(kinetic()).warnings(rates).empty());
+  EXPECT_TRUE(unsafe_options(kinetic(), tuner_for(kinetic()), rates).empty());
   Method method = kinetic();
   method.theta = 0.3;
   method.lambda = {1};
   method.dt = 0.1;
-  EXPECT_EQ(tuner_for(method).warnings(rates).size(), 3U);
+  EXPECT_EQ(unsafe_options(method, tuner_for(method), rates).size(), 3U);
 }
 
 }  // namespace

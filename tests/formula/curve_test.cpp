@@ -3,6 +3,7 @@
 #include <gtest/gtest.h>
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <cmath>
 #include <cstdint>
@@ -23,13 +24,14 @@ double at(const auto& function, double x) {
   return y;
 }
 
+// Tabulated from lo to hi so far.
 Antiderivative integrate(const Scalar& d, double lo, double hi, double anchor = 0) {
   const auto integrand = [d](std::span<const double* const> u, std::span<double> result) {
     EXPECT_LE(result.size(), max_row);
     for (std::size_t i = 0; i < result.size(); ++i) result[i] = d(u[0][i]);
   };
   Antiderivative b(integrand, nullptr, anchor, 1);
-  b.cover(lo, hi);
+  static_cast<void>(b.enclose(std::array{Interval{lo, hi}}));
   return b;
 }
 
@@ -145,17 +147,15 @@ TEST(Antiderivative, IntegratesNegativeValuesFromAnyAnchor) {
   }
 }
 
-TEST(Antiderivative, DependsOnTheLastCoverOnly) {
+TEST(Antiderivative, DoesNotDependOnWhatWasAskedBefore) {
   const auto d = [](double u) { return std::exp(u); };
   const Antiderivative fresh = integrate(d, -0.5, 2);
-  Antiderivative used = integrate(d, -9, 0.1);
-  used.cover(0, 12);
-  used.cover(-0.5, 2);
+  const Antiderivative used = integrate(d, -40, 30);
   for (int i = -100; i <= 100; ++i) {
     ASSERT_EQ(std::bit_cast<std::uint64_t>(at(used, 0.11 * i)),
               std::bit_cast<std::uint64_t>(at(fresh, 0.11 * i)));
   }
-  EXPECT_NEAR(at(fresh, 5), std::expm1(3) + 2 * std::exp(3), 1e-10);  // the panels end at 3
+  EXPECT_NEAR(at(integrate(d, -0.5, 2), 5) / std::expm1(5), 1, 2e-12);  // past the table
 }
 
 TEST(Antiderivative, IsNanFromWhereTheIntegrandIs) {

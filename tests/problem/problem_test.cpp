@@ -5,9 +5,9 @@
 #include <numbers>
 
 #include "analysis/eigenvalues.hpp"
+#include "analysis/preparation.hpp"
 #include "analysis/rate_bounds.hpp"
 #include "analysis/sampled_rates.hpp"
-#include "analysis/validity.hpp"
 #include "pide/error.hpp"
 #include "problem/boundary_state.hpp"
 #include "problems.hpp"
@@ -88,19 +88,23 @@ TEST(SampledRates, ShowComplexSpeeds) {
 
 TEST(Eigenvalues, AreBoundedByTheSpectralRadius) {
   const std::vector<double> matrix{2, 1, 0, 1, 2, 1, 0, 1, 2};
-  std::vector<double> work(18);
   double largest = 0;
   for (const auto value : eigenvalues(matrix, 3)) largest = std::max(largest, std::abs(value));
   EXPECT_NEAR(largest, 2 + std::sqrt(2), 1e-14);
-  EXPECT_THAT(spectral_radius(matrix, 3, work) / largest,
-              testing::AllOf(testing::Ge(1), testing::Le(1.02)));
+  std::vector<Batch> multiples(9);
+  std::vector<Batch> work(18);
+  for (int entry = 0; entry < 9; ++entry) {
+    for (int k = 0; k < radius_batch; ++k) multiples[entry][k] = (k + 1) * matrix[entry];
+  }
+  for (int k = 0; const double radius : spectral_radii(multiples, 3, work))
+    EXPECT_THAT(radius / (++k * largest), testing::AllOf(testing::Ge(1), testing::Le(1.02)));
 }
 
 TEST(Validity, HoldsATermWhereItWouldDiffuseBackward) {
   Description description = on_grid({10});
   description.diffusion = text("u^2");
-  Problem problem = parse_problem(description);
-  EXPECT_EQ(Validity(problem, {{0, 1}}, {0, 1}).limits(0), (Interval{0, infinity}));
+  const Problem problem = prepared(parse_problem(description), {{0, 1}}, {0, 1});
+  EXPECT_EQ(problem.validity[0], (Interval{0, infinity}));
   EXPECT_EQ(rates_over(problem, {{-1, 1}}).diffusivity.lo, 0);
 }
 
@@ -108,8 +112,7 @@ TEST(Validity, FindsWhereAFormulaEnds) {
   const auto limits = [](const std::string& flux) {
     Description description = on_grid({10});
     description.flux[0] = text(flux);
-    Problem problem = parse_problem(description);
-    return Validity(problem, {{0.25, 0.5}}, {0, 1}).limits(0);
+    return prepared(parse_problem(description), {{0.25, 0.5}}, {0, 1}).validity[0];
   };
   EXPECT_EQ(limits("u^1.5 * sqrt(1 - u)"), (Interval{0, 1}));
   EXPECT_EQ(limits("sin(u)/u + if(u > 0, log(u), 0)"), whole_line);

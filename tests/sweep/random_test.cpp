@@ -191,25 +191,26 @@ std::vector<double> linearised(const Problem& problem, WholeGrid& grid,
   Parameters parameters;
   parameters.set(grid.sweep().discretisation());
   parameters.set_times(time, time);
-  Jacobian jacobian(problem, mesh.box(), grid.sweep().coefficients(), grid.sweep().discretisation(),
-                    parameters);
+  const Coefficients& coefficients = grid.sweep().coefficients();
+  Symbols symbols(problem, coefficients, grid.sweep().discretisation(), parameters);
+  Jacobian jacobian(symbols, mesh.box(), coefficients, Terms::all, best_isa());
   const std::vector<bool> pattern = jacobian.pattern();
-  std::vector<double> values(pattern.size());
-  jacobian.evaluate({grid.around(u), parameters.values(), Ranges(fields, {0, 1})}, values);
+  jacobian.evaluate(grid.around(u), parameters.values(), Ranges(fields, {0, 1}));
+  const std::span<const double> values = jacobian.values();  // Of −∂k/∂u.
 
   std::vector<double> product(u.size());
   std::size_t place = 0;
-  mesh.box().for_each_run(1, [&](const Index& cell, int /*n*/) {
-    for (const Jacobian::Coupling& coupling : jacobian.couplings()) {
-      if (!pattern[place++]) continue;
+  for (const Jacobian::Coupling& coupling : jacobian.couplings()) {
+    mesh.box().for_each_run(1, [&](const Index& cell, int /*n*/) {
+      if (!pattern[place++]) return;
       Index other = coupling.seen_from(cell);
       for (int axis = 0; axis < max_dimension; ++axis) {
         if (mesh.periodic[axis]) other[axis] = (other[axis] + mesh.cells[axis]) % mesh.cells[axis];
       }
-      product[mesh.box().offset(cell) * fields + coupling.row] +=
+      product[mesh.box().offset(cell) * fields + coupling.row] -=
           values[place - 1] * change.at(mesh.box().offset(other) * fields + coupling.column);
-    }
-  });
+    });
+  }
   return product;
 }
 
