@@ -67,7 +67,7 @@ def checks(bench: Bench) -> Figures:
 
 def whole_run(bench: Bench, problem: Problem, scheme: str, outer: str = "") -> Timing:
     """With K left to the solver, since prkc raises it."""
-    method: dict[str, object] = {"burst_depth": 4} if scheme == "projective" else LIMIT
+    method: dict[str, object] = {"ts_projective_k": 3} if scheme == "projective" else LIMIT
     return bench.solve(problem, bench.small,
                        {**method, "ts_projective_type": outer or problem.outer})
 

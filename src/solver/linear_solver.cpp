@@ -17,11 +17,12 @@ namespace {
 constexpr bool has_hypre_on_host = PetscDefined(HAVE_HYPRE) && !PetscDefined(HAVE_HYPRE_DEVICE);
 
 // Nested dissection takes n^1.5 operations in 2D and n² in 3D.
-// Elliptic fields need all their digits, which favours factors further.
+// Elliptic fields favour factors further: apart they need all their digits, and with the others
+// they are coupled more strongly than multigrid sees.
 bool is_small(const Problem& problem, bool is_elliptic) {
-  const double fields = is_elliptic ? 0.25 * static_cast<double>(problem.elliptic_fields().size())
-                                    : problem.field_count();
-  const double unknowns = problem.mesh.cell_count() * fields;
+  const auto fields = is_elliptic ? std::ssize(problem.elliptic_fields()) : problem.field_count();
+  const double unknowns =
+      problem.mesh.cell_count() * static_cast<double>(fields) * (problem.splits() ? 0.25 : 1);
   return unknowns <= (problem.mesh.dimension == 2 ? 5000 : 1500);
 }
 

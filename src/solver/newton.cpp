@@ -118,6 +118,7 @@ bool Newton::iterate(int most) {
   guess_.assign(u.begin(), u.end());
   bool is_fresh = false;
   Norms last;
+  double slowest = 0;
   for (int iteration = 0, since_guess = 0; iteration < most; ++iteration, ++since_guess) {
     find_residual();
     if (age_ < 0 || !matrix_->has_jacobian()) {
@@ -137,9 +138,13 @@ bool Newton::iterate(int most) {
                            : since_guess > 0 && fall == 0 ? 10
                                                           : infinity;
     const bool bounds_error = !system_.problem.has_storage() && now.residual <= tuned::newton_share;
+    if (since_guess > 0) slowest = std::max(slowest, contraction_);
     if (is_solved && now.update < infinity &&
-        (bounds_error || now.update == 0 || to_come * now.update <= tuned::newton_share))
+        (bounds_error || now.update == 0 || to_come * now.update <= tuned::newton_share)) {
+      // A Krylov solve may gain little at one time and much at the next.
+      if (!matrix_->is_direct()) contraction_ = std::max(contraction_, slowest);
       return true;
+    }
     const bool diverges = !is_solved || !(now.update < infinity) || (since_guess > 0 && ratio > 1);
     if (diverges && !is_fresh) {
       std::ranges::copy(guess_, u.begin());

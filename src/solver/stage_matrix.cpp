@@ -51,9 +51,29 @@ std::pair<Mat, Mat> StageMatrix::matrices() {
   return {exact_.matrix(), low_order_ ? low_order_->matrix() : exact_.matrix()};
 }
 
+// GMRES would else reduce the error only of the field whose numbers are greatest.
+void StageMatrix::weigh_fields(Vec like) {
+  PCSide side = PC_SIDE_DEFAULT;
+  check(KSPGetPCSide(ksp_, &side));
+  if (fields_.size() == 1 || !has_type(ksp_, KSPGMRES) || side != PC_LEFT) return;
+  const ErrorWeights& weights = *system_.plan.weights;
+  const bool have_sizes =
+      std::ranges::all_of(fields_, [&](int field) { return weights.allowed(field) < infinity; });
+  if (weights_ == nullptr) check(VecDuplicate(like, weights_.out()));
+  for (PetscInt place = 0; const int field : fields_) {
+    const double allowed = weights.allowed(field, (*system_.plan.ranges)[field]);
+    check(VecStrideSet(weights_, place++, have_sizes ? 1 / allowed : 1));
+  }
+  PC pc = nullptr;
+  check(KSPGetPC(ksp_, &pc));
+  check(PCSetDiagonalScale(pc, weights_));
+}
+
 bool StageMatrix::solve(Vec right, Vec solution) {
   const auto [matrix, preconditioned] = matrices();
   check(KSPSetOperators(ksp_, matrix, preconditioned));
+  check(KSPSetUp(ksp_));
+  weigh_fields(right);
   check(KSPSolve(ksp_, right, solution));
   KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
   PetscInt iterations = 0;

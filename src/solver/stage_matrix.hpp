@@ -31,9 +31,12 @@ class StageMatrix {
   [[nodiscard]] std::span<const double> magnitudes() const { return exact_.magnitudes(); }
 
  private:
+  void weigh_fields(Vec like);
+
   System& system_;
   std::vector<int> fields_;
   KSP ksp_;
+  OwnedVec weights_;
   JacobianMatrix exact_;
   std::optional<JacobianMatrix> low_order_;
 

@@ -37,7 +37,7 @@ def solve(tmp_path):
         folder = output or tmp_path / f"run_{next(counter)}"
         options = {**(case or {}), **options}
         if options.get("kinetic_epsilon") == "tiny":
-            options |= {"kinetic_epsilon": None, "burst_depth": 4}
+            options |= {"kinetic_epsilon": None, "ts_projective_k": 3}
         return solver.solve(folder, options, ranks, expect=expect, extra=extra, timeout=200)
 
     return run

@@ -34,7 +34,7 @@ CASES = {
                      "scheme_advection": "upwind1"},
     "bursts": PLANE | {"ts_projective_k": 3},
     "bursts, growing range": INFLOW | {"ts_projective_k": 3},
-    "bursts, prkc and bounds": POROUS | {"burst_depth": 4, "ts_projective_type": "prkc",
+    "bursts, prkc and bounds": POROUS | {"ts_projective_k": 3, "ts_projective_type": "prkc",
                                          "bounds": "0,inf"},
     "error control": POROUS | {"source": "-30*u^2 + exp(-((t - 0.25)/0.003)^2) * 300"},
     "a narrow source": POROUS | {"source": "-30 * (abs(u - 0.4) < 0.01)"},
