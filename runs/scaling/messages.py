@@ -32,9 +32,10 @@ class Counter:
         summary = solver.solve(self.folder / "run", options, ranks).summary
         profile, stages = summary["profile"], summary["stages"]
         model = traffic(patch, balanced(ranks, 2), depth)
+        sent = {key: profile[key] - profile[f"checks_{key}"] for key in ("messages", "bytes")}
         return {"ranks": ranks, "patch": f"{patch}²", "steps per exchange": depth or "ε = 0",
-                "messages": profile["messages"], "messages, model": stages * model.messages,
-                "bytes": profile["bytes"], "bytes, model": stages * model.bytes,
+                "messages": sent["messages"], "messages, model": stages * model.messages,
+                "bytes": sent["bytes"], "bytes, model": stages * model.bytes,
                 "reductions": profile["reductions"],
                 "MB per rank": profile["peak_memory_bytes"] / 1e6}
 

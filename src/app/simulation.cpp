@@ -36,7 +36,8 @@ Simulation::Simulation(MPI_Comm comm, Settings settings, Console& console, Calle
                                    console.warn(topic, text);
                                  });
   });
-  console.warn_of_each(session_.review_options(solver_->control().is_adaptive()));
+  console.warn_of_each(
+      session_.review_options(solver_->control().is_adaptive(), solver_->problem().splits()));
   console.warn_of_each(settings_.warnings);
   warn_of_unused_names(problem_, console);
   warn_of_shared_boundaries(settings_, problem_, console);

@@ -136,8 +136,7 @@ Cause largest_residual(const Problem& problem, const FailedStep& step) {
   return {worst.first,
           fmt::format("Newton's method fails however short the step, most of all in {}; unless the "
                       "solution blows up there, check the "
-                      "formulas and any -snes_, -ksp_ or -pc_ option, set -bounds, or try "
-                      "-ts_type projective",
+                      "formulas and any -snes_, -ksp_ or -pc_ option, or set -bounds",
                       describe_state(problem, step.before, worst.second))};
 }
 
@@ -199,9 +198,16 @@ std::string explain_breakdown(const MaxLoc& max_loc, const Problem& problem,
     if (!cause && !robin_fields(problem, side).empty()) cause = failing_law(problem, step, side);
   }
   const double time = step.times.lo;
-  if (!cause && (step.crawls || step.is_unsolved || problem.has_storage()))
+  if (!cause && (step.crawls || step.is_unsolved || problem.has_storage())) {
     cause = singular_formula(problem, step.before, step.ranges, time);
-  if (!cause && step.is_unsolved) cause = largest_residual(problem, step);
+    // An explicit step too must invert the storage.
+    const bool may_help = step.could_be_explicit && !(cause && problem.has_storage());
+    if (!cause && step.is_unsolved) cause = largest_residual(problem, step);
+    if (cause && may_help)
+      cause->text +=
+          fmt::format("; or leave the integrator {}unset, so that explicit steps may take over",
+                      step.fixed_dt ? "and its step " : "");
+  }
   if (!cause && step.crawls) cause = stiffest_term(problem, step.before, step.ranges, time);
   const Cause found = cause ? *cause : largest_value(problem, step);
   const std::string text = max_loc(found.weight, found.text);

@@ -28,6 +28,8 @@ struct FailedStep {
   bool fixed_dt;
   bool is_unsolved;  ///< Whether Newton's method failed. Then `after` is its residual.
   bool crawls = false;
+  /// Whether the user named an implicit method where explicit steps would serve too.
+  bool could_be_explicit = false;
 };
 
 /// Collective. The time, cell and likely cause of a breakdown, and a remedy.

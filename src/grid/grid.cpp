@@ -7,6 +7,16 @@
 namespace pide {
 namespace {
 
+// The state lies in our own arrays, so nothing else would try the type that the options name.
+void check_vector_type(DM dm) {
+  VecType type = nullptr;
+  OwnedVec empty;
+  check(DMGetVecType(dm, &type));
+  check(VecCreate(PetscObjectComm(as_object(dm)), empty.out()));
+  check(VecSetSizes(empty, 0, 0));
+  check(VecSetType(empty, type));
+}
+
 Box patch_of(DM dm) {
   std::array<PetscInt, max_dimension> first{};
   std::array<PetscInt, max_dimension> count{};
@@ -32,6 +42,7 @@ Grid::Grid(MPI_Comm comm, const Mesh& mesh, const Partition& partition, GhostLay
   check(DMSetDimension(dm_, mesh.dimension));
   check(DMDASetSizes(dm_, 1, 1, 1));
   check(DMSetFromOptions(dm_));  // First, since what follows must hold whatever they say.
+  check_vector_type(dm_);
   check(DMDASetSizes(dm_, mesh.cells[0], mesh.cells[1], mesh.cells[2]));
   check(DMDASetNumProcs(dm_, partition.ranks[0], partition.ranks[1], partition.ranks[2]));
   check(DMDASetBoundaryType(dm_, boundary(0), boundary(1), boundary(2)));

@@ -17,6 +17,10 @@ class Halo {
   struct Traffic {
     std::int64_t messages = 0;
     std::int64_t bytes = 0;
+
+    friend Traffic operator+(Traffic a, Traffic b) {
+      return {.messages = a.messages + b.messages, .bytes = a.bytes + b.bytes};
+    }
   };
 
   /// Collective. For `dof` values in each cell.

@@ -40,10 +40,7 @@ KineticOperator::KineticOperator(const Problem& problem, const Grid& grid,
 
 Halo::Traffic KineticOperator::traffic() const {
   Halo::Traffic total;
-  for (const auto& [shape, halo] : halos_) {
-    total.messages += halo.traffic().messages;
-    total.bytes += halo.traffic().bytes;
-  }
+  for (const auto& [shape, halo] : halos_) total = total + halo.traffic();
   return total;
 }
 

@@ -54,6 +54,14 @@ double couplings(const Problem& problem, int reach) {
   return count;
 }
 
+bool is_matrix_free() {
+  return std::ranges::any_of(std::array{"-snes_mf", "-snes_mf_operator"}, [](const char* key) {
+    PetscBool is_set = PETSC_FALSE;
+    check(PetscOptionsGetBool(nullptr, nullptr, key, &is_set, nullptr));
+    return is_set == PETSC_TRUE;
+  });
+}
+
 // Every rank factors the whole matrix.
 void set_factors(PC pc, MatOrderingType ordering) {
   if (size_of(PetscObjectComm(as_object(pc))) > 1) {
@@ -104,17 +112,20 @@ const char* name_of(LinearSolver solver) {
   return names.at(static_cast<int>(solver));
 }
 
-// Each entry is held twice, by us and by PETSc. The other multiples are measured.
+// Each entry is held by us and by PETSc, with two counts that map ours to its own. The other
+// multiples are measured.
 double linear_solver_bytes(const Problem& problem, int ranks) {
   constexpr double entry = sizeof(double) + sizeof(PetscInt);
+  constexpr double copies = (sizeof(double) + entry + 2 * sizeof(PetscCount)) / entry;
   constexpr int krylov_vectors = 33;
   const int fields = problem.field_count();
   const double exact = entry * couplings(problem, stencil_reach);
   const double low_order = entry * couplings(problem, 1);
   const double band = entry * (2 * stencil_reach + 1) * fields * fields;
-  const double iterative = 2 * (exact + low_order) + krylov_vectors * sizeof(double) * fields;
+  const double iterative = copies * (exact + low_order) + krylov_vectors * sizeof(double) * fields;
   switch (linear_solver_for(problem)) {
-    case LinearSolver::banded: return 2 * exact + (ranks > 1 ? 2 * ranks : 1) * (3 * exact + band);
+    case LinearSolver::banded:
+      return copies * exact + (ranks > 1 ? 2 * ranks : 1) * (3 * exact + band);
     case LinearSolver::factors: return iterative + 20 * ranks * low_order;
     case LinearSolver::multigrid: return iterative + (ranks > 1 ? 9 : 6) * low_order;
     case LinearSolver::cellwise:
@@ -128,8 +139,10 @@ void set_defaults(KSP ksp, LinearSolver solver, int dimension) {
   check(KSPGetPC(ksp, &pc));
   const std::optional<std::string> given =
       solver == LinearSolver::cellwise ? std::nullopt : petsc_option("-pc_type");
-  // Another preconditioner is no solver by itself.
-  check(KSPSetType(ksp, solver <= LinearSolver::banded && !given ? KSPPREONLY : KSPGMRES));
+  // Another preconditioner is no solver by itself, and factors alone would ignore another operator.
+  const bool is_direct = solver == LinearSolver::cellwise ||
+                         (solver == LinearSolver::banded && !given && !is_matrix_free());
+  check(KSPSetType(ksp, is_direct ? KSPPREONLY : KSPGMRES));
   if (given == PCGAMG) return set_multigrid(pc, PCGAMG, dimension);
   if (given) return;
   switch (solver) {

@@ -66,7 +66,13 @@ bool Newton::solve_by_snes() {
   if (reason <= 0) return false;
   find_residual();
   if (!matrix_->has_jacobian()) linearise();
-  return update();
+  const bool is_solved = update();
+  // That took the assembled matrix. A view should show the operator that SNES solves with.
+  KSP ksp = nullptr;
+  check(SNESGetKSP(snes_, &ksp));
+  check(SNESGetJacobian(snes_, &had, nullptr, nullptr, nullptr));
+  check(KSPSetOperators(ksp, had, preconditioned));
+  return is_solved;
 }
 
 bool Newton::search(double time, double sigma, const double* known, double* y) {

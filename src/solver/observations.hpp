@@ -25,6 +25,7 @@ class Observations {
 
   /// A Vec with a component for each derived field; null if there is none.
   [[nodiscard]] OwnedVec derive(const double* fields, double time);
+  [[nodiscard]] Halo::Traffic traffic() const { return halo_ ? halo_->traffic() : Halo::Traffic{}; }
 
  private:
   void look_at(const double* fields, double time);

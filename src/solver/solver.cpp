@@ -87,6 +87,8 @@ StepControl::Setting Solver::control_setting() {
   } else if (time.ts_type == TSBDF || time.ts_type == TSCN || time.ts_type == TSBEULER ||
              time.ts_type == TSROSW) {
     fixed = tuned::uniform_tolerance;
+  } else if (method.stepping == Stepping::chebyshev) {
+    fixed = tuned::chebyshev_tolerance;
   }
   const Conductivities& own = kinetic_->coefficients().conductivity_ranges();
   std::vector<double> packed = pack_ranges({own.begin(), own.end()});
@@ -116,7 +118,7 @@ std::optional<std::string> Solver::obstacle_to_method() const {
       "L-stable method, at epsilon = 0; {}",
       method.may_change && method.is_limit()
           ? "they lack the memory here"
-          : "leave the integrator, its step and -kinetic_epsilon unset, or give -ts_type arkimex");
+          : "leave the integrator, its step and -kinetic_epsilon unset");
 }
 
 const Statistics& Solver::collect(double time, const Ranges& expected, Request request,

@@ -68,6 +68,12 @@ class Solver {
   [[nodiscard]] System::Counts counts() const { return system_.counts; }
   [[nodiscard]] std::int64_t rejected_steps() const { return rejected_steps_; }
   [[nodiscard]] std::int64_t reductions() const { return reduction_.count(); }
+  /// Of all ghost exchanges,
+  [[nodiscard]] Halo::Traffic traffic() const { return kinetic_->traffic() + traffic_of_checks(); }
+  /// and of those between the steps.
+  [[nodiscard]] Halo::Traffic traffic_of_checks() const {
+    return observations_.traffic() + (halo_ ? halo_->traffic() : Halo::Traffic{});
+  }
   [[nodiscard]] KineticOperator& kinetic() { return *kinetic_; }
   [[nodiscard]] const KineticOperator& kinetic() const { return *kinetic_; }
 

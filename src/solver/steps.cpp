@@ -144,6 +144,9 @@ void Solver::roll_back(StepControl::Decision decision) {
   std::optional<std::string> breakdown;
   if (decision != StepControl::Decision::reject) {
     if (is_unsolved) newton->copy_residual(state_.fields());
+    const bool could_be_explicit =
+        (stepping() == Stepping::implicit || stepping() == Stepping::split_source) &&
+        !settings_.method.may_change && !settings_.time.steady && !rates().needs_implicit_steps();
     breakdown = explain_breakdown(max_loc_, problem_,
                                   {.before = {state_.fields_before_step().data(), grid_.patch()},
                                    .after = {fields(), grid_.patch()},
@@ -151,7 +154,8 @@ void Solver::roll_back(StepControl::Decision decision) {
                                    .times = {moment_.time, moment_.time + system_.plan.step.dt},
                                    .fixed_dt = settings_.method.dt.has_value(),
                                    .is_unsolved = is_unsolved,
-                                   .crawls = decision == StepControl::Decision::crawl});
+                                   .crawls = decision == StepControl::Decision::crawl,
+                                   .could_be_explicit = could_be_explicit});
   } else if (settings_.method.dt && is_unsolved) {
     warn_(
         "cut",

@@ -16,8 +16,8 @@ void require_stiff_accuracy(TS ts) {
   const std::array<std::string_view, 3> suitable{TSARKIMEX3, TSARKIMEX4, TSARKIMEX5};
   if (!has_type(ts, TSROSW) && std::ranges::count(suitable, tableau) > 0) return;
   refuse(
-      "{}: a storage term needs a stiffly accurate method, whose last stage is its result; use "
-      "arkimex of type 3, 4 or 5, or bdf",
+      "{}: a storage term needs a stiffly accurate method, whose last stage is its result; leave "
+      "the integrator unset, or use gear, bdf, or arkimex of type 3, 4 or 5",
       has_type(ts, TSROSW) ? "-ts_type" : "-ts_arkimex_type");
 }
 
@@ -48,8 +48,14 @@ TimeStepper::TimeStepper(System& system) : system_(system), settings_(system.set
   check(SNESSetOptionsPrefix(snes, "pide_stages_"));  // The user's options are for Newton's.
   const Method& method = settings_.method;
   if (method.stepping == Stepping::implicit ||
-      (method.may_be_implicit && settings_.has_solver_options))
+      (method.may_be_implicit && settings_.has_solver_options)) {
     static_cast<void>(newton_for(Terms::all));
+  } else if (settings_.has_solver_options) {
+    // Only PETSc can tell an option that has no effect here from one that is misspelt.
+    Owned<SNES, SNESDestroy> reader;
+    check(SNESCreate(system.grid.comm(), reader.out()));
+    check(SNESSetFromOptions(reader));
+  }
   read_options();
 }
 

@@ -99,14 +99,19 @@ def test_the_estimate_of_memory_is_close(solve, own_process, options):
     assert 0.95 * used < estimate < 1.25 * used
 
 
-@pytest.mark.parametrize("cells, options", [
-    ((200_000,), {}), ((500, 500), {}), ((50, 50, 50), {}),
-    ((500, 500), {"diffusion": None, "source": "-u"}),
-    ((100_000,), {"fields": "u,v", "source": "v - u; u - v", "flux_x": "u; v", "initial": "x; 1",
-                  "diffusion": "u; v"})], ids=str)
-def test_the_estimate_of_memory_is_close_for_implicit_steps(solve, own_process, cells, options):
+DECAY = (500, 500), {"diffusion": None, "source": "-u"}
+EXCHANGE = (100_000,), {"fields": "u,v", "source": "v - u; u - v", "flux_x": "u; v",
+                        "initial": "x; 1", "diffusion": "u; v"}
+
+
+@pytest.mark.parametrize("method, cells, options", [
+    *((method, *case) for method in ("gear", "arkimex")
+      for case in [((200_000,), {}), ((500, 500), {}), ((50, 50, 50), {}), DECAY, EXCHANGE]),
+    ("imex", *DECAY), ("imex", *EXCHANGE)], ids=str)
+def test_the_estimate_of_memory_is_close_for_implicit_steps(solve, own_process, method, cells,
+                                                            options):
     case = {"domain": ",".join(["0,1"] * len(cells)), "flux_x": "u", "diffusion": "1e-3*u",
-            "initial": "sin(x)", "bc": "outflow", "ts_max_time": 1, "ts_type": "arkimex",
+            "initial": "sin(x)", "bc": "outflow", "ts_max_time": 1, "ts_type": method,
             "ts_dt": 1e-3, "ts_max_steps": 1} | options
     small, large = (solve(case, **dict(zip(("da_grid_x", "da_grid_y", "da_grid_z"), counts)))
                     for counts in ([8] * len(cells), cells))

@@ -66,10 +66,15 @@ def test_a_run_too_short_for_double_precision(solve):
     assert "units" in solve(RING, initial="x", ts_max_time=1e-300, expect=2).stderr
 
 
-def test_a_system_that_explodes_draws_a_warning(solve):
+def test_an_integrator_that_amplifies_dispersive_waves_is_refused(solve):
     run = solve(RING, fields="u,v", diffusion="-v; u", initial="sin(2*pi*x); 0", ts_max_time=0.01,
-                ts_projective_type="prk2")
-    assert "unstable" in run.stderr
+                ts_projective_type="prk2", expect=2)
+    assert "disperses" in run.stderr and "leave it unset" in run.stderr
+
+
+def test_a_system_that_explodes_draws_a_warning(solve):
+    run = solve(RING, fields="u,v", flux_x="v; u", initial="sin(2*pi*x); 0", ts_max_time=2, cfl=3)
+    assert "has grown to" in run.stderr and "the method is unstable" in run.stderr
 
 
 def test_a_tolerance_needs_an_error_estimate(solve):

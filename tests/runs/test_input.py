@@ -150,10 +150,12 @@ def test_a_mistake_that_one_rank_sees(refusal):
 
 def test_an_absurd_number_of_steps_is_announced_with_a_remedy(solve, refusal):
     stiff = CASE | {"diffusion": "1e12 * u", "ts_projective_type": "prk4"}
-    assert "arkimex" in refusal(stiff)
+    remedy = "leave the integrator and -cfl unset"
+    assert remedy in refusal(stiff)
     run = solve(stiff, ts_max_steps=1)
     (warning,) = run.summary["warnings"]
-    assert "steps" in warning and "arkimex" in warning and warning in run.stderr
+    assert "steps" in warning and remedy in warning and warning in run.stderr
+    assert solve(stiff, ts_projective_type=None).summary["status"] == "completed"
 
 
 def test_petscs_own_options_work(solve):

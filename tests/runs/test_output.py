@@ -90,7 +90,7 @@ def test_resolved_options_repeat_the_run_from_anywhere(solve, tmp_path, monkeypa
     assert_same_run(again, first, tolerance=1e-13)
 
 
-ENDLESS = CASE | {"ts_max_time": 1e5, "wall_limit": 1.5}
+ENDLESS = CASE | {"ts_max_time": 1e5, "ts_projective_type": "prk4", "wall_limit": 1.5}
 
 
 @pytest.mark.parametrize("ranks", [1, 2])

@@ -116,7 +116,7 @@ def test_a_dry_run_spares_a_monitors_file(solve, tmp_path):
 @pytest.mark.parametrize("option", [
     {"ts_view": "hdf5:ts.h5"}, {"ts_monitor_solution": "vtk:u.vts"},
     {"ts_adapt_type": "basic"}, {"ts_adapt_dt_max": 1e-4}, {"ts_exact_final_time": "interpolate"},
-    {"ksp_type": "cg"}, {"snes_rtol": 1e-3}, {"da_overlap": 2},
+    {"ksp_type": "cg"}, {"snes_rtol": 1e-3}, {"da_overlap": 2}, {"dm_vec_type": "standard"},
     {"ts_projective_spectral_radius": 5}, {"da_processors_x": True},
 ], ids=str)
 def test_an_option_without_effect_says_so(solve, tmp_path, monkeypatch, option):
@@ -125,6 +125,12 @@ def test_an_option_without_effect_says_so(solve, tmp_path, monkeypatch, option):
     (warning,) = run.summary["warnings"]
     assert f"-{next(iter(option))} has no effect" in warning
     np.testing.assert_array_equal(run.field(), solve(PLANE).field())
+
+
+def test_imex_has_no_use_for_the_options_of_solvers(solve):
+    run = solve(PLANE, kinetic_epsilon=0, source="-u; -v", ts_type="imex", ksp_type="gmres")
+    (warning,) = run.summary["warnings"]
+    assert "-ksp_type has no effect on imex" in warning
 
 
 def test_the_adaptors_options_act_where_it_chooses_the_step(solve):

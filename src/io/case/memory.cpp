@@ -15,6 +15,7 @@
 #include "kinetic/coefficients.hpp"
 #include "solver/linear_solver.hpp"
 #include "time/chebyshev.hpp"
+#include "time/gear.hpp"
 #include "time/runge_kutta.hpp"
 
 namespace pide {
@@ -26,7 +27,9 @@ constexpr double dmda_bytes = 7 * sizeof(PetscInt);
 constexpr double dmda_set_up_bytes = 11 * sizeof(PetscInt);
 constexpr double reordering_bytes = 5 * sizeof(PetscInt) + 3 * sizeof(double);
 constexpr int field_copies = 2;       // In State.
-constexpr int implicit_vectors = 40;  // Of the integrator, Newton's method and a checkpoint.
+constexpr int gear_vectors = 32;      // Of the integrator, Newton's method and a checkpoint.
+constexpr int implicit_vectors = 50;  // The same for arkimex, which a run may also choose.
+constexpr double block_bytes = 96;    // For each pair of fields, in the matrix of the source.
 constexpr int lists_of_x = 5;         // Of the cell centres; in 1D each is as long as a field.
 
 // The least over the ranks of a share of the node, a share of each control group, and ulimit.
@@ -66,10 +69,11 @@ int runge_kutta_stages() {
 }
 
 int work_vectors(const TimeSettings& time, Stepping stepping) {
-  if (stepping == Stepping::implicit) return implicit_vectors;
+  if (time.ts_type == ts_gear) return gear_vectors;
+  if (stepping == Stepping::implicit || stepping == Stepping::split_source) return implicit_vectors;
   if (stepping == Stepping::chebyshev) return chebyshev_work_vectors;
-  // Each stage of PETSc's keeps a state and a slope, and its adaptor one more state.
-  if (time.ts_type == TSRK) return 2 * runge_kutta_stages() + 1;
+  // Each stage of PETSc's keeps a state and a slope, and its adaptor a state and the tolerances.
+  if (time.ts_type == TSRK) return 2 * runge_kutta_stages() + 2;
   if (time.ts_type == TSSSP) return 3;
   if (time.ts_type != ts_projective) return 1;
   return runge_kutta_work_vectors(time.outer);
@@ -110,7 +114,10 @@ double bytes_needed(const Settings& settings, const Problem& problem, const Part
                      (problem.mesh.dimension == 1 ? lists_of_x : 0);
   const double writing = 2 * sizeof(double) + (partition.contiguous ? 0 : reordering_bytes);
   const int ranks = partition.ranks[0] * partition.ranks[1] * partition.ranks[2];
-  const double matrices = stepping == Stepping::implicit ? linear_solver_bytes(problem, ranks) : 0;
+  const int blocks =
+      stepping == Stepping::split_source ? problem.field_count() * problem.field_count() : 0;
+  const double matrices =
+      stepping == Stepping::implicit ? linear_solver_bytes(problem, ranks) : block_bytes * blocks;
   const auto frames = settings.output.keeps_frames ? settings.output.frame_times.size() + 1 : 0;
   const double kept =
       static_cast<double>(frames * (problem.fields.size() + problem.derived.size()));

@@ -86,10 +86,7 @@ void reconcile_steady(const Options& options, Settings& settings) {
   const Option* type = options.find("ts_type");
   if (type == nullptr) type = options.find("ts_projective_type");
   if (type != nullptr && (!is_among(time.ts_type, implicit_types) || time.ts_type == TSCN)) {
-    refuse(
-        "{}: -steady needs an L-stable implicit method; leave it out, or give "
-        "-ts_type arkimex",
-        type->origin);
+    refuse("{}: -steady needs an L-stable implicit method; leave it out", type->origin);
   }
   settings.method.dt.reset();
 }

@@ -13,6 +13,7 @@
 #include "io/input/strings.hpp"
 #include "io/output/hdf5_reader.hpp"
 #include "io/output/names.hpp"
+#include "solver/integrator.hpp"
 
 namespace pide {
 namespace {
@@ -210,8 +211,11 @@ std::optional<std::string> reason_for_no_effect(const Option& option, const Sett
                                                 bool adaptive) {
   const std::string& key = option.key;
   const bool is_implicit = settings.method.stepping == Stepping::implicit;
-  if (is_for_implicit_solvers(key))
-    return settings.method.may_be_implicit ? std::nullopt : std::optional("on an explicit method");
+  if (is_for_implicit_solvers(key)) {
+    if (settings.method.may_be_implicit) return {};
+    return settings.time.ts_type == ts_imex ? "on imex, which solves each cell by itself"
+                                            : "on an explicit method";
+  }
   if (is_for_implicit_types(key) && key != "ts_arkimex_fully_implicit") return {};
   if (auto reason = takes_viewer(key) ? reason_for_no_output(option) : std::nullopt) return reason;
   if (!starts_with_any(key, {"ts_", "da_", "dm_", "vec_"})) return {};
@@ -222,8 +226,7 @@ std::optional<std::string> reason_for_no_effect(const Option& option, const Sett
                             "ts_trajectory_"})) {
     return settings.spectrum ? std::optional("with -spectrum") : std::nullopt;
   }
-  const bool is_setting =
-      starts_with_any(key, {"da_processors_", "dm_vec_type", "vec_type", "ts_rk_type", "ts_ssp_"});
+  const bool is_setting = starts_with_any(key, {"da_processors_", "ts_rk_type", "ts_ssp_"});
   const bool is_for_adaptor =
       starts_with_any(key, {"ts_adapt_", "ts_max_reject", "ts_max_step_rejections"});
   if (!is_setting && !is_for_adaptor) return "in pide";

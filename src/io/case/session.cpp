@@ -87,7 +87,7 @@ void Session::with_option_diagnostics(const std::function<void()>& work) {
   }
 }
 
-std::vector<std::string> Session::review_options(bool adaptive) const {
+std::vector<std::string> Session::review_options(bool adaptive, bool has_elliptic_fields) const {
   together(comm(), [&] {
     for (const Option& option : settings_.petsc) {
       if (!was_read(option, settings_)) refuse_unread(option, settings_);
@@ -96,6 +96,7 @@ std::vector<std::string> Session::review_options(bool adaptive) const {
   std::vector<std::string> warnings = warnings_;
   for (const auto* options : {&settings_.petsc, &from_environment_}) {
     for (const Option& option : *options) {
+      if (has_elliptic_fields && is_for_implicit_solvers(option.key)) continue;
       const auto reason = reason_for_no_effect(option, settings_, adaptive);
       if (reason && was_read(option, settings_))
         warnings.push_back(fmt::format("{} has no effect {}", option.origin, *reason));

@@ -25,8 +25,10 @@ class Session {
   void with_option_diagnostics(const std::function<void()>& work);
 
   /// Call it once all PETSc objects have read their options. Refuses those that nobody has read,
-  /// and returns a warning for each that has no effect.
-  [[nodiscard]] std::vector<std::string> review_options(bool adaptive) const;
+  /// and returns a warning for each that has no effect. Elliptic fields are solved for by any
+  /// method.
+  [[nodiscard]] std::vector<std::string> review_options(bool adaptive,
+                                                        bool has_elliptic_fields) const;
   /// The same warnings for the options that an implicit step should have read by now.
   [[nodiscard]] std::vector<std::string> review_solver_options() const;
 

@@ -74,15 +74,21 @@ std::string describe_steps(const Settings& settings, const Solver& solver) {
                      control.controls_error() ? ", or more where the error needs them" : "");
 }
 
+// As the end of a sentence. It is empty if no term is known to hold the steps of prk4 down.
 std::string describe_stiffness(const Solver& solver) {
   const Rates& rates = solver.rates();
   const Tuning& tuning = solver.tuning();
-  if (rates.needs_implicit_steps()) return "the storage vanishes";
-  if (tuning.transport_dt > 2 * tuning.slow_dt) return "the source is stiff";
-  if (4 * rates.boundary > tuning.spectral_radius) return "a boundary law is stiff";
-  return tuning.advective_dt * tuning.spectral_radius > 3
-             ? "diffusion is stiff"
-             : "the waves are fast, and the solution may be slow";
+  if (rates.needs_implicit_steps()) return ": the storage vanishes";
+  if (tuning.transport_dt > 2 * tuning.slow_dt) return ": the source is stiff";
+  const double last_dt = solver.control().last_dt();
+  if (last_dt > 0 && last_dt < 0.5 * tuning.slow_dt) return "";  // The error set that step.
+  if (4 * rates.boundary > tuning.spectral_radius) return ": a boundary law is stiff";
+  const bool diffuses = rates.max_diffusivity() > 0 || rates.parabolic > 0;
+  if (diffuses && tuning.advective_dt * tuning.spectral_radius > 3) return ": diffusion is stiff";
+  const bool has_waves = std::ranges::max(rates.speed, {}, &Interval::magnitude).magnitude() > 0;
+  return has_waves && tuning.advective_dt < 2 * tuning.slow_dt
+             ? ": the waves are fast, and the solution may be slow"
+             : "";
 }
 
 std::optional<std::string> describe_choice(const Settings& settings, const Solver& solver) {
@@ -99,7 +105,7 @@ std::optional<std::string> describe_choice(const Settings& settings, const Solve
   const std::string memory = lacks_memory ? "; implicit steps lack the memory" : "";
   if (!may_change_method(solver))
     return solver.method_name() + ", while that is the least work" + memory;
-  return fmt::format("{} at first, and then what is the least work: {}{}", solver.method_name(),
+  return fmt::format("{} at first, and then what is the least work{}{}", solver.method_name(),
                      describe_stiffness(solver), memory);
 }
 
@@ -107,10 +113,9 @@ std::optional<std::string> describe_choice(const Settings& settings, const Solve
 
 std::optional<std::string> MethodAnnouncer::change_of_method(const Solver& solver) {
   const Stepping now = solver.stepping();
-  if (std::exchange(stepping_, now) == now) return {};
-  return fmt::format(
-      "  at t = {:g}, {} takes over: {}", solver.moment().time, solver.method_name(),
-      now == Stepping::projective ? "longer steps do not pay here" : describe_stiffness(solver));
+  if (std::exchange(stepping_, now) == now || !announced_.insert(now).second) return {};
+  return fmt::format("  at t = {:g}, {} takes over{}", solver.moment().time, solver.method_name(),
+                     now == Stepping::projective ? "" : describe_stiffness(solver));
 }
 
 std::string describe_versions() {

@@ -1,6 +1,7 @@
 // What is said before the first step, and after the last.
 #pragma once
 
+#include <set>
 #include <string>
 
 #include "io/case/settings.hpp"
@@ -18,7 +19,7 @@ namespace pide {
 
 [[nodiscard]] std::string describe_result(const Settings& settings, const Summary& summary);
 
-/// Tells when the method changes during a run.
+/// Tells when a method takes over for the first time.
 class MethodAnnouncer {
  public:
   explicit MethodAnnouncer(const Solver& solver) : stepping_(solver.stepping()) {}
@@ -27,6 +28,7 @@ class MethodAnnouncer {
 
  private:
   Stepping stepping_;
+  std::set<Stepping> announced_;
 };
 
 }  // namespace pide

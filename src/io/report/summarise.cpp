@@ -37,9 +37,11 @@ ErrorNorms errors_of(int field, const Problem& problem, const Box& patch, const 
 
 std::map<std::string, double> profile_of(const Solver& solver, const Profile& profile,
                                          double seconds, Reduction& reduction) {
-  const Halo::Traffic traffic = solver.kinetic().traffic();
+  const Halo::Traffic traffic = solver.traffic();
+  const Halo::Traffic of_checks = solver.traffic_of_checks();
   std::array largest{static_cast<double>(traffic.messages), static_cast<double>(traffic.bytes),
-                     peak_memory()};
+                     peak_memory(), static_cast<double>(of_checks.messages),
+                     static_cast<double>(of_checks.bytes)};
   reduction(largest);
   const double kernel = profile.seconds(Activity::kernel);
   const double exchange = profile.seconds(Activity::exchange);
@@ -54,6 +56,8 @@ std::map<std::string, double> profile_of(const Solver& solver, const Profile& pr
           {"compile_seconds", profile.seconds(Activity::compile)},
           {"messages", largest[0]},
           {"bytes", largest[1]},
+          {"checks_messages", largest[3]},
+          {"checks_bytes", largest[4]},
           {"peak_memory_bytes", largest[2]},
           {"reductions", static_cast<double>(solver.reductions())},
           {"rejected_steps", static_cast<double>(solver.rejected_steps())}};
