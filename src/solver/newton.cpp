@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "control/constants.hpp"
+#include "formula/derivative.hpp"
 #include "grid/collective.hpp"
 
 namespace pide {
@@ -19,6 +20,12 @@ std::vector<int> fields_of(const Problem& problem, Terms terms) {
   return terms == Terms::elliptic ? problem.elliptic_fields() : all;
 }
 
+bool storage_may_jump(const Problem& problem) {
+  return std::ranges::any_of(fields_of(problem, Terms::all), [&](int field) {
+    return !formula::jumps_in(problem.graph, problem.storage, field).empty();
+  });
+}
+
 }  // namespace
 
 Newton::Newton(System& system, Terms terms)
@@ -27,6 +34,8 @@ Newton::Newton(System& system, Terms terms)
       terms_(terms),
       fields_(fields_of(system.problem, terms)),
       has_users_options_(terms != Terms::source && system.settings.has_snes_options),
+      storage_may_jump_(terms == Terms::all && unknowns_.has_storage &&
+                        storage_may_jump(system.problem)),
       balance_(system) {
   KSP ksp = nullptr;
   SNESLineSearch search = nullptr;
@@ -83,7 +92,25 @@ bool Newton::solve(double time, double sigma, const double* known, double* y, Ef
                                                         : tuned::newton_iterations);
   }
   if (!has_failed_) complete();
+  has_failed_ = has_failed_ || (storage_may_jump_ && has_crossed_a_jump());
   return !has_failed_;
+}
+
+// The last update, however small, may pass a jump of M, whose height would then come from nowhere.
+bool Newton::has_crossed_a_jump() {
+  system_.kinetic.storage()->store(unknowns_.grid(y_), stored_);
+  const double* stored = unknowns_.stored(y_).data();
+  const double* known = unknowns_.stored(known_).data();
+  std::array has_crossed{0.0};
+  for (const int field : fields_) {
+    const double allowed = system_.plan.weights->allowed(field, (*system_.plan.ranges)[field]);
+    for (std::size_t i = field; i < stored_.size(); i += unknowns_.fields) {
+      if (std::abs(stored_[i] - stored[i]) > 10 * allowed + std::abs(stored[i] - known[i]))
+        has_crossed[0] = 1;
+    }
+  }
+  system_.reduction(has_crossed);
+  return has_crossed[0] > 0;
 }
 
 // k − σ (M − known), where a field that stores nothing has k alone.
@@ -117,6 +144,9 @@ bool Newton::iterate(int most) {
   const std::span u = unknowns_.grid(y_);
   guess_.assign(u.begin(), u.end());
   bool is_fresh = false;
+  const double share = system_.settings.method.dt && terms_ != Terms::elliptic
+                           ? tuned::newton_share_of_given_steps
+                           : tuned::newton_share;
   Norms last;
   double slowest = 0;
   for (int iteration = 0, since_guess = 0; iteration < most; ++iteration, ++since_guess) {
@@ -128,7 +158,7 @@ bool Newton::iterate(int most) {
     const bool is_solved = update();
     const Norms now = norms();
     const Norms before = std::exchange(last, now);
-    const double fall = now.excess <= tuned::newton_share ? 0 : now.excess / before.excess;
+    const double fall = now.excess <= share ? 0 : now.excess / before.excess;
     const double ratio = now.update / before.update;
     if (since_guess > 0 && now.update > 0)
       contraction_ = fall < 0.5 ? std::min(ratio, 1.0) : 1;
@@ -137,10 +167,10 @@ bool Newton::iterate(int most) {
     const double to_come = contraction_ < 0.9             ? contraction_ / (1 - contraction_)
                            : since_guess > 0 && fall == 0 ? 10
                                                           : infinity;
-    const bool bounds_error = !system_.problem.has_storage() && now.residual <= tuned::newton_share;
+    const bool bounds_error = !system_.problem.has_storage() && now.residual <= share;
     if (since_guess > 0) slowest = std::max(slowest, contraction_);
     if (is_solved && now.update < infinity &&
-        (bounds_error || now.update == 0 || to_come * now.update <= tuned::newton_share)) {
+        (bounds_error || now.update == 0 || to_come * now.update <= share)) {
       // A Krylov solve may gain little at one time and much at the next.
       if (!matrix_->is_direct()) contraction_ = std::max(contraction_, slowest);
       return true;

@@ -60,6 +60,7 @@ class Newton {
   void add_time_derivative();
   [[nodiscard]] Norms norms();
   void complete();
+  [[nodiscard]] bool has_crossed_a_jump();
   [[nodiscard]] bool solve_by_snes();
   void move_fields(Vec vector, bool to_vector);
 
@@ -68,6 +69,7 @@ class Newton {
   Terms terms_;
   std::vector<int> fields_;  ///< Those that it solves for.
   bool has_users_options_;
+  bool storage_may_jump_;
   Owned<SNES, SNESDestroy> snes_;
   std::optional<StageMatrix> matrix_;
   Balance balance_;

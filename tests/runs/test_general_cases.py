@@ -112,9 +112,10 @@ def test_storage_with_an_infinite_slope(solve, method, bounds):
     assert abs(mass_gain(result)) < 1e-5
 
 
-def test_a_storage_that_jumps_is_named(solve):
-    result = solve(ROD, storage="u + 5*(u > 1.1)", expect=3)
-    assert "must not jump" in result.stderr
+@pytest.mark.parametrize("method", [None, "projective", "gear", "arkimex"])
+def test_a_storage_that_jumps_is_named(solve, method):
+    result = solve(ROD, storage="u + 5*(u > 1.1)", ts_type=method, expect=3)
+    assert "-storage has a jump" in result.stderr and "u = 1.1;" in result.stderr
 
 
 @pytest.mark.parametrize("method", [None, "prk4", "prkc"])
