@@ -15,12 +15,14 @@ inline constexpr double loosest_tolerance = 1e-3;
 inline constexpr double tightest_tolerance = 1e-10;
 /// Where there is no error in space to follow.
 inline constexpr double uniform_tolerance = 1e-6;
+/// For prkc, if it is named. It is that of the other methods of second order.
+inline constexpr double chebyshev_tolerance = 3e-5;
 /// A field counts as uniform if it has moved this many times as far as it varies in space.
 inline constexpr double uniform_travel = 100;
 /// Of a value: some hundred roundings.
 inline constexpr double least_relative_error = 1e-13;
-/// In a front or a cycle that a source drives, no error dies down. Measured on the Brusselator.
-inline constexpr double amplification_by_growth = 10;
+/// In a front or a cycle that a source drives, no error dies down. Measured on Fisher's front.
+inline constexpr double amplification_by_growth = 25;
 /// The error of a whole run of prkc, over its tolerance^(2/3). Measured on decaying modes.
 inline constexpr double chebyshev_accumulation = 0.1;
 /// An error in space lasts while the fields change by about this part of their amplitude, inverted.
@@ -42,6 +44,8 @@ inline constexpr double cut_after_failure = 4;
 inline constexpr double least_driven_steps = 100;
 /// The same for a method whose estimate sees all but the data.
 inline constexpr double least_forced_steps = 32;
+/// Of the step that resolves the data. A first-order step then errs by 10⁻⁶ of a pulse.
+inline constexpr double onset_refinement = 1. / 32;
 /// Of the run. With a step this short, a first estimate can be trusted.
 inline constexpr double longest_first_step = 1e-3;
 /// At λ Δt = 0.15 every method here follows a growing mode to a few parts in 1000.
@@ -100,6 +104,8 @@ inline constexpr double undamped = 0.9;
 
 /// Of the error that a step may have, as in CVODE. Mass is kept whatever this is.
 inline constexpr double newton_share = 0.1;
+/// A given step may err far less than any tolerance, and its order should show.
+inline constexpr double newton_share_of_given_steps = 1e-4;
 /// A new Jacobian pays if an iteration leaves more of the error than this.
 inline constexpr double slow_contraction = 0.2;
 /// In steps, as in CVODE's test for a new matrix.
@@ -121,6 +127,10 @@ inline constexpr double elliptic_tolerance = 1e-7;
 /// A candidate is taken to make steps this many times as long as the pace of the fields suggests.
 /// Too much optimism costs a trial, and too little a whole run.
 inline constexpr double optimism = 4;
+/// prkc gains only as the root of its step, and so makes up less for a trial.
+inline constexpr double chebyshev_optimism = 2;
+/// Of its stable step. Below that, accuracy holds prk4 back, and would hold the others more.
+inline constexpr double least_stiff_step = 0.25;
 /// Trials that fail then cost a geometric series.
 inline constexpr double backoff_after_failure = 4;
 /// Parts of all the work so far: the most that a method may lose on the strength of earlier gains,

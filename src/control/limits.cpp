@@ -39,6 +39,16 @@ double ForcingLimit::propose(const Situation& situation) {
   return (*data_steps_)(situation.time, most, refinement);
 }
 
+// No estimate counts in the step in which a field comes from nothing.
+double ForcingLimit::review(const Situation& situation, const Trial& trial) {
+  for (int field = 0; const Interval& range : trial.now.ranges) {
+    if (std::isinf(situation.weights.allowed(field++)) && range.magnitude() > least_width &&
+        situation.is_adaptive && data_steps_)
+      return (*data_steps_)(situation.time, longest(situation.stepping), tuned::onset_refinement);
+  }
+  return infinity;
+}
+
 std::pair<Interval, double> ForcingLimit::window(const Situation& situation, double steps) {
   const double time = situation.time;
   const Interval smooth = events_.between(time);

@@ -18,6 +18,7 @@ class ForcingLimit final : public StepLimit {
                const Interval& span, double start, bool seeks_steady_state);
 
   [[nodiscard]] double propose(const Situation& situation) override;
+  [[nodiscard]] double review(const Situation& situation, const Trial& trial) override;
   /// What it allows whatever the data do.
   [[nodiscard]] double longest(Stepping stepping) const;
   /// The times over which the next so many steps take their data, and the end of the last.

@@ -51,6 +51,7 @@ void MethodChoice::record(const Attempt& attempt, const Forecast& forecast) {
   candidates_[current_].work += work;
   candidates_[current_].time += gained;
   const double credit = current_ == prk4 ? 0 : tuned::max_hysteresis * spent_;
+  if (current_ == prk4 && dt < tuned::least_stiff_step * forecast.stable_dt[prk4]) return;
   for (int method = 0; Candidate & candidate : candidates_) {
     candidate.savings =
         method == current_ || forecast.stable_dt[method] == 0
@@ -111,9 +112,10 @@ double MethodChoice::step_work(int method, double dt, const Forecast& forecast) 
 double MethodChoice::optimistic_dt(int method, const Forecast& forecast) const {
   const bool is_shown = current_ != prk4 && forecast.accurate_dt < 4 * dt_;
   const double shown = is_shown ? forecast.accurate_dt / forecast.accurate_share[current_] : 0;
-  const double time_scale = is_shown && methods[method] == Stepping::chebyshev
-                                ? shown
-                                : std::max(shown, tuned::optimism * forecast.time_scale);
+  const double time_scale =
+      methods[method] != Stepping::chebyshev
+          ? std::max(shown, tuned::optimism * forecast.time_scale)
+          : (is_shown ? shown : tuned::chebyshev_optimism * forecast.time_scale);
   return std::min({forecast.stable_dt[method], forecast.longest_dt,
                    method == prk4 ? infinity : forecast.accurate_share[method] * time_scale});
 }

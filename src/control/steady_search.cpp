@@ -143,7 +143,9 @@ void SteadySearch::record(const Situation& situation, const Trial& trial, bool m
 void SteadySearch::leap_on(const Situation& situation, double dt, double change) {
   const double trusted = longest_leap(situation);
   const double longest = std::max(trusted, situation.time - start_ - dt);
-  const bool is_negligible = change <= tuned::steady_correction * std::max(dt / trusted, 1.0);
+  const bool is_negligible =
+      change <= std::clamp(tuned::steady_correction * dt / trusted, tuned::steady_correction,
+                           tuned::steady_path_tolerance);
   const bool is_longest = dt >= longest / 2;
   if (is_negligible && is_longest) progress_ = Progress::found;
   longest_leaps_ += is_longest && !is_unique_ ? 1 : 0;

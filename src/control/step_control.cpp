@@ -118,7 +118,7 @@ StepControl::Decision StepControl::review(const Trial& trial, const Outcome& out
     decision = Decision::crawl;
   }
   const bool is_accepted = decision == Decision::accept;
-  if (!choice_ || leaps) return decision;
+  if (!choice_ || leaps || step_.dt == 0) return decision;
   choice_->record(
       {step_.dt, is_accepted ? trial.times.width() : 0, work, work_.of_elliptic(outcome.work)},
       forecast_);
@@ -146,7 +146,8 @@ void StepControl::follow(const Trial& trial) {
 }
 
 bool StepControl::is_survey_due(double time, double more_work) const {
-  return time - setting_.span.lo > 2 * (time_of_survey_ - setting_.span.lo) ||
+  constexpr double doubled = 2.001;  // Not whole, or round-off would decide after equal steps.
+  return time - setting_.span.lo > doubled * (time_of_survey_ - setting_.span.lo) ||
          tuned::survey_share * (work_since_survey_ + more_work) > work_.of_survey();
 }
 
@@ -203,13 +204,13 @@ void StepControl::look_ahead() {
   measure();
   if (is_leaping()) use(choice_ ? choice_->start_with(Stepping::implicit) : method().stepping);
   if (!choice_ || is_leaping()) return;
-  Situation adaptive = situation();
-  adaptive.is_adaptive = true;
-  adaptive.stepping = Stepping::implicit;
+
   forecast_.set(problem_, method(), situation(), needs_one_step_method(), steady_.has_value());
   forecast_.remaining = setting_.span.lo + duration - time_;
+  // Data in time are no reason to leave prk4, so all are taken to follow them as closely.
   forecast_.longest_dt =
-      std::min({forcing_.propose(adaptive), growth_.propose(adaptive), duration});
+      std::min({forcing_.propose(situation().under(Stepping::projective)),
+                growth_.propose(situation().under(Stepping::implicit)), duration});
   forecast_.accurate_dt = std::min(suggested_, cap_);
   forecast_.sweeps = tuning.bursts ? std::max(last_k_, tuning.k) + 1 : 1;
   if (use(choice_->choose(forecast_))) measure();

@@ -15,6 +15,10 @@ struct Situation {
   const StateBounds& bounds;
   const Tuning& tuning;
   const ErrorWeights& weights;
+
+  [[nodiscard]] Situation under(Stepping other) const {
+    return {time, other, estimates_all_errors(other), bounds, tuning, weights};
+  }
 };
 
 /// A step that has been taken, and is yet to be accepted.

@@ -57,7 +57,8 @@ class Implicit : public Integrator {
   void classify(Outcome& outcome) const {
     if (outcome.result == Outcome::Result::failed && !newton_.has_failed())
       outcome.result = Outcome::Result::inaccurate;
-    outcome.suggested_dt = 1 / rounded_norm(1 / outcome.suggested_dt);
+    const double unit = system_.settings.time.span.scale();
+    outcome.suggested_dt = unit / rounded_norm(unit / outcome.suggested_dt);
   }
 
   System& system_;

@@ -1,6 +1,8 @@
 #include "solver/jacobian_matrix.hpp"
 
 #include <algorithm>
+#include <limits>
+#include <utility>
 
 #include "control/constants.hpp"
 #include "grid/collective.hpp"
@@ -57,6 +59,7 @@ void JacobianMatrix::allocate() {
   check(MatSetBlockSize(matrix_, count));
   check(MatSetType(matrix_, MATAIJ));
   check(MatSetPreallocationCOO(matrix_, std::ssize(rows), rows.data(), columns.data()));
+
   check(MatSetOption(matrix_, MAT_NO_OFF_PROC_ENTRIES, PETSC_TRUE));
 }
 
@@ -87,6 +90,14 @@ void JacobianMatrix::shift(double sigma) {
   const Profile::Timer timer(system_.profile, Activity::jacobian);
   jacobian_->shift(point_.sigma = sigma);
   check(MatSetValuesCOO(matrix_, jacobian_->values().data(), INSERT_VALUES));
+  const auto floats = [&](int field) { return system_.problem.floats(field); };
+  if (!system_.plan.is_leap || std::ranges::none_of(fields_, floats)) return;
+  // Round-off would lose σ, and leave a pivot of 0. Balance sets the levels that this blurs.
+  OwnedVec diagonal;
+  check(MatCreateVecs(matrix_, nullptr, diagonal.out()));
+  check(MatGetDiagonal(matrix_, diagonal));
+  check(VecScale(diagonal, 16 * std::numeric_limits<double>::epsilon()));
+  check(MatDiagonalSet(matrix_, diagonal, ADD_VALUES));
 }
 
 void JacobianMatrix::keep(const Archive& archive) {

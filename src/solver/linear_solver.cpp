@@ -75,6 +75,17 @@ void set_factors(PC pc, MatOrderingType ordering) {
   check(PCFactorSetMatOrderingType(pc, ordering));
 }
 
+// On several ranks PETSc 3.18's point-block Jacobi is wrong for a matrix that was set by COO.
+void set_cellwise(PC pc) {
+  if (size_of(PetscObjectComm(as_object(pc))) == 1) return check(PCSetType(pc, PCPBJACOBI));
+  check(PCSetType(pc, PCBJACOBI));
+  check(PCSetOptionsPrefix(pc, "cell_"));
+  set_default_option("-cell_sub_pc_type", "lu");
+  set_default_option("-cell_sub_pc_factor_mat_ordering_type", "natural");
+  set_default_option("-cell_sub_pc_factor_zeropivot", "0");
+  check(PCSetFromOptions(pc));
+}
+
 // Classical coarsening fills the coarse grids, most of all in 3D, and one sweep each way smooths
 // enough. GAMG's own smoother needs a symmetric matrix.
 void set_multigrid(PC pc, const std::string& type, int dimension) {
@@ -146,7 +157,7 @@ void set_defaults(KSP ksp, LinearSolver solver, int dimension) {
   if (given == PCGAMG) return set_multigrid(pc, PCGAMG, dimension);
   if (given) return;
   switch (solver) {
-    case LinearSolver::cellwise: return check(PCSetType(pc, PCPBJACOBI));
+    case LinearSolver::cellwise: return set_cellwise(pc);
     case LinearSolver::banded: return set_factors(pc, MATORDERINGNATURAL);
     case LinearSolver::factors: return set_factors(pc, MATORDERINGND);
     case LinearSolver::multigrid:

@@ -1,7 +1,5 @@
 """What the header suggests is so."""
 
-import re
-
 import pytest
 
 from benchmark.problems import SHOCKS
@@ -11,16 +9,6 @@ SETTLER = {"domain": "0,4", "da_grid_x": 200, "define_d": "u - 0.00228*5200",
            "flux_x": "u * (vs + if(x < 1.8, -0.5, 0.4))", "diffusion": "13/24 * u",
            "source": "0.9*5200/0.04 * (abs(x - 1.8) < 0.02)", "initial": 0,
            "bc_left": "flux: -0.5*u", "bc_right": "flux: -0.4*u", "ts_max_time": 1000}
-
-
-@pytest.mark.parametrize("case", ["applications/porous_medium_2d", "paper/lwr", {
-    "domain": "0,1", "da_grid_x": 100, "diffusion": "u", "initial": 0, "ts_max_time": 0.5,
-    "bc": "dirichlet: sin(100*t)"}], ids=["porous", "lwr", "forced"])
-def test_prkc_saves_about_what_is_promised(solve, case):
-    classical = solve(case)
-    promised = int(re.search(r"up to (\d+) times", classical.stdout)[1])
-    stages = solve(case, ts_projective_type="prkc").summary["stages"]
-    assert classical.summary["stages"] / stages > promised / 2
 
 
 def test_nothing_is_promised_where_waves_will_speed_up(solve):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from batch.checks import assert_same_run
-from exact_solutions import barenblatt, grid
+from exact_solutions import barenblatt, grid, known
 
 ROD = {"domain": "0,1", "da_grid_x": 300, "diffusion": "u", "initial": 0,
        "bc_left": "dirichlet: 1", "bc_right": "wall", "ts_max_time": 0.2}
@@ -37,14 +37,17 @@ def test_a_stiff_example(solve, name, most_stages, holds):
     assert run.stderr == ""
 
 
-def test_a_short_run_keeps_prk4_unless_it_has_a_tolerance(solve):
-    for case in SHORT | {"diffusion": "1e-4*u", "source": "500*u*(1 - u)", "initial": 0.1}, SHORT:
-        run = solve(case)
-        assert "prk4, since the run is short" in run.stdout
-        np.testing.assert_array_equal(run.field(), solve(case, ts_projective_type="prk4").field())
-    loose = solve(SHORT, ts_rtol=1e-5)
-    assert loose.summary["stages"] < run.summary["stages"] / 5 and loose.stderr == ""
-    np.testing.assert_allclose(loose.field(), run.field(), atol=2e-4)
+def test_a_run_that_is_not_stiff_keeps_prk4(solve):
+    case = SHORT | {"diffusion": "1e-4*u", "source": "5*u*(1 - u)", "initial": 0.1}
+    np.testing.assert_array_equal(solve(case).field(),
+                                  solve(case, ts_projective_type="prk4").field())
+
+
+@pytest.mark.parametrize("tolerances", [{"ts_rtol": 1e-5}, {"ts_rtol": 0, "ts_atol": 1e-6}], ids=str)
+def test_a_short_run_leaves_prk4_under_any_tolerance(solve, tolerances):
+    plain, loose = solve(SHORT, ts_projective_type="prk4"), solve(SHORT | tolerances)
+    assert loose.summary["stages"] < plain.summary["stages"] / 5 and loose.stderr == ""
+    np.testing.assert_allclose(loose.field(), plain.field(), atol=2e-4)
 
 
 @pytest.mark.parametrize("case", [
@@ -55,15 +58,20 @@ def test_a_short_run_keeps_prk4_unless_it_has_a_tolerance(solve):
                           "bc_left": "dirichlet: y"},
 ], ids=["rod", "front", "driven", "Fisher", "plate"])
 def test_a_long_run_stays_close_to_prk4_for_far_less_work(solve, case):
-    run, plain = solve(case), solve(case, ts_projective_type="prk4")
+    run, plain = solve(case, ts_rtol=1e-6), solve(case, ts_projective_type="prk4")
     assert np.abs(run.field() - plain.field()).mean() < 1e-5 * plain.stat("max")
     assert run.summary["stages"] < plain.summary["stages"] / 3
     assert sum(run.summary["methods"].values()) == run.summary["steps"]
-    assert "diffusion is stiff, and prk4 would take" in run.stdout
+    assert "diffusion is stiff" in run.stdout
 
 
-def test_the_default_tolerance_may_be_given(solve):
-    np.testing.assert_array_equal(solve(ROD, ts_rtol=1e-6).field(), solve(ROD).field())
+@pytest.mark.parametrize("case", [
+    barenblatt(2, cells=100), barenblatt(2, cells=900),
+    *(ROD | {"da_grid_x": cells, "bc": "periodic", "bc_left": None, "bc_right": None,
+             "ts_max_time": 0.02, **known("exp(-4*pi^2*t)*sin(2*pi*x)")} for cells in (32, 128))])
+def test_the_default_tolerance_adds_little_to_the_error_in_space(solve, case):
+    exact_in_time = solve(case, ts_projective_type="prk4").stat("error_l1")
+    assert solve(case).stat("error_l1") < 2 * exact_in_time
 
 
 @pytest.mark.parametrize("options, method", [
@@ -76,7 +84,7 @@ def test_what_the_user_sets_is_honoured(solve, options, method):
 
 def test_an_epsilon_rules_out_implicit_steps(solve):
     run = solve(ROD, kinetic_epsilon=1e-12)
-    assert "prkc" in run.summary["methods"] and "arkimex" not in run.summary["methods"]
+    assert set(run.summary["methods"]) == {"prk4", "prkc"}
     assert np.abs(run.field() - solve(ROD).field()).max() < 1e-5
 
 

@@ -76,7 +76,7 @@ def test_the_tolerance_sets_the_error(solve, integrator, order):
 
 def test_shocks_pay_nothing_for_it(solve):
     case = {**UNIT_LINE, "flux_x": "u^2/2", "initial": "sin(2*pi*x)", "bc": "periodic",
-            "ts_max_time": 1}
+            "ts_max_time": 1, "ts_projective_type": "prk4"}
     plain, strict, damped = solve(case), solve(case, ts_rtol=1e-10), solve(case, source="-0.1*u")
     np.testing.assert_array_equal(strict.field(), plain.field())
     assert "-ts_rtol has no effect" in strict.stderr
@@ -116,7 +116,8 @@ def test_an_uptake_with_a_pole_or_a_root_at_a_side(solve, law):
 @pytest.mark.parametrize("inside, ranks", [("1", 2), ("if(x < 0.5, 0.2, 1)", 1)])
 def test_a_flux_law_that_is_steep_only_beyond_the_values_in_the_cells(solve, inside, ranks):
     run = solve(UNIT_LINE, da_grid_x=8, diffusion="u", initial=inside, bc_left="dirichlet: 1",
-                bc_right="flux: -3*u/(0.005 + u)", ts_max_time=2, ranks=ranks)
+                bc_right="flux: -3*u/(0.005 + u)", ts_max_time=2, ranks=ranks,
+                ts_projective_type="prk4")
     w = brentq(lambda u: 3*u/(0.005 + u) + u - 1, 0, 1, xtol=1e-15)
     np.testing.assert_allclose(run.field(), 1 + (w - 1) * run.dataset("x"), rtol=1e-6)
 

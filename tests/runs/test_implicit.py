@@ -10,8 +10,8 @@ from scipy.integrate import solve_ivp
 from batch.checks import assert_same_run
 from exact_solutions import barenblatt, grid, known
 
-# With the error that its default tolerance leaves; the low orders gather it over many steps.
-TYPES = {"arkimex": 5e-6, "rosw": 5e-6, "bdf": 1e-4, "cn": 1e-4, "beuler": 1e-3}
+# With the error that a tolerance of 1e-6 leaves; the low orders gather it over many steps.
+TYPES = {"gear": 1e-5, "arkimex": 5e-6, "rosw": 5e-6, "bdf": 1e-4, "cn": 1e-4, "beuler": 1e-3}
 each_type = pytest.mark.parametrize("method", TYPES)
 
 LINE = {"domain": "0,1", "da_grid_x": 50, "diffusion": "u", "ts_max_time": 0.1}
@@ -19,7 +19,7 @@ LINE = {"domain": "0,1", "da_grid_x": 50, "diffusion": "u", "ts_max_time": 0.1}
 MIXED = {"domain": "0,1", "da_grid_x": 40, "fields": "u,v", "flux_x": "u^2/2; -v",
          "diffusion": "0.2*u + 0.05*v^2; 0.1*v", "conductivity": "1 + x",
          "source": "v - u^2; u*sin(9*t)", "initial": "1 + 0.5*sin(3*x); 1 + x", "ts_max_time": 0.3,
-         "kinetic_lambda": 12, "kinetic_theta": 3}
+         "kinetic_lambda": 12, "kinetic_theta": 3, "ts_rtol": 1e-6}
 DEAD_CORE = LINE | {"source": -10, "initial": 1, "bc": "dirichlet: 1", "bounds": "0,inf",
                     "exact": "max(1 - sqrt(5)*min(x, 1 - x), 0)^2", "ts_max_time": 2}
 
@@ -41,7 +41,7 @@ def test_each_method_solves_a_coupled_system(solve, method):
     case = MIXED | {"bc_left": "dirichlet: 1 + t; wall", "bc_right": "neumann: 1 - u^2; flux: -v"}
     run = solve(case, ts_type=method)
     assert run.summary["methods"] == {method: run.summary["steps"]}
-    assert gap(run, solve(case)) < TYPES[method]
+    assert gap(run, solve(case, ts_projective_type="prk4")) < TYPES[method]
     assert run.stderr == ""
 
 
@@ -180,7 +180,7 @@ def test_a_solver_that_cannot_converge_is_named(solve):
 def test_the_slowest_mode_outlasts_round_off(solve):
     run = solve(LINE, initial="x^2", source=1, bc="wall", ts_max_time=1e11, ts_type="arkimex")
     assert run.stat("mass") == pytest.approx(1e11, rel=1e-7)
-    assert "-steady" in solve(LINE, initial="x", bc="wall", ts_max_time=1e30, expect=2).stderr
+    assert solve(LINE, initial="x", bc="wall", ts_max_time=1e30).field() == pytest.approx(0.5)
 
 
 def test_a_field_that_dies_down_keeps_its_digits(solve):
@@ -204,7 +204,7 @@ def test_a_fixed_step_that_overdraws_a_sink_is_warned_of(solve):
 
 def test_a_source_that_holds_a_field_at_its_jump_needs_explicit_steps(solve):
     case = DEAD_CORE | {"source": "-10*(u > 0)"}
-    assert "-ts_type projective" in solve(case, ts_type="arkimex", expect=3).stderr
+    assert "leave the integrator unset" in solve(case, ts_type="arkimex", expect=3).stderr
     assert solve(case).stat("error_linf") < 3e-3
 
 

@@ -67,8 +67,8 @@ def test_automatic_epsilon_gives_the_limit(solve):
     assert np.abs(run.field() - limit.field()).max() < 1e-11
 
 
-@pytest.mark.parametrize("option", [{"ts_projective_k": 3}, {"ts_projective_inner_dt": 1e-14},
-                                    {"burst_depth": 2}], ids=str)
+@pytest.mark.parametrize("option", [{"ts_projective_k": 3}, {"ts_projective_inner_dt": 1e-14}],
+                         ids=str)
 def test_the_limit_is_taken_unless_an_option_asks_for_bursts(solve, option):
     case = FRONT | {"scheme_advection": "upwind5"}  # On flat data WENO's weights feel any epsilon.
     limit, bursts = solve(case), solve(case | option)
@@ -183,7 +183,8 @@ def test_prkc_passes_the_parabolic_limit(solve):
     case = {"options_file": solver.ROOT / "runs" / "benchmark" / "porous.opts",
             "kinetic_epsilon": 0}
     chebyshev = solve(case, ts_projective_type="prkc")
-    classical = solve(case)
+    classical, chosen = solve(case, ts_projective_type="prk4"), solve(case)
     assert chebyshev.stat("error_l2") <= 1.3e-4
     assert classical.summary["stages"] >= 12 * chebyshev.summary["stages"]
-    assert "prkc would take" in classical.stdout
+    assert chosen.stat("error_l2") <= 1.3e-4
+    assert classical.summary["stages"] >= 5 * chosen.summary["stages"]

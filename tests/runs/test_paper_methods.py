@@ -13,6 +13,7 @@ both_dimensions = pytest.mark.parametrize("case", [LINE, PLANE], ids=["1D", "2D"
 
 @both_dimensions
 def test_automatic_choices_for_every_epsilon(solve, case):
+    case = case | {"ts_projective_type": "prk4"}
     limit = solve(case, kinetic_epsilon=0, kinetic_model="drm2")
     for power in range(3, 17):
         epsilon = 10.0**-power

@@ -1,0 +1,119 @@
+"""Problems that try the steps in time, each from its file in time/ as it stands."""
+
+from pathlib import Path
+
+import pytest
+from pytest import approx
+
+FOLDER = Path(__file__).parent / "time"
+
+
+@pytest.fixture
+def case(solve):
+    return lambda name, **options: solve(options_file=FOLDER / f"{name}.opts", output_frames=None,
+                                         **options)
+
+
+def probe(run, name):
+    return run.summary["probes"][name]
+
+
+@pytest.mark.parametrize("method", [None, "gear", "imex", "arkimex"])
+def test_the_budget_of_a_fast_exchange_is_the_mass_gained(case, method):
+    run = case("traps", ts_type=method)
+    assert probe(run, "b_source") == approx(run.stat("mass", "b"), rel=1e-5)
+    assert method or run.summary["stages"] <= 5000
+
+
+def test_a_field_that_has_decayed_grows_back(case):
+    assert case("regrowth").field() == approx(0.5, abs=0.01)
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_a_steady_state_keeps_its_mass(case, ranks):
+    assert case("closed_box", ranks=ranks).stat("mass") == approx(0.3, abs=1e-9)
+
+
+def test_a_pattern_grows_from_a_tiny_perturbation(case):
+    run = case("slow_onset")
+    assert run.stat("max", "u") == approx(4.8036, abs=1e-3)
+    assert run.summary["stages"] <= 10_000
+
+
+def test_a_slow_decay_ends(case):
+    run = case("slow_decay")
+    assert run.field("a") == approx(0, abs=1e-8) and run.field("b") == approx(1, abs=1e-8)
+
+
+def test_a_capacitor_converges_to_its_surface_potential(case):
+    """0.7943 V solves the Poisson-Boltzmann equation."""
+    coarse, fine = (0.7943 - probe(case("capacitor", da_refine=level), "Vs") for level in (0, 1))
+    assert abs(fine) < 0.003 and coarse / fine == approx(4, rel=0.1)
+
+
+def test_desorption_from_traps(case):
+    run = case("desorption")
+    assert probe(run, "J") == approx(1.077e17, rel=0.02)
+    assert run.summary["stages"] <= 100_000
+
+
+def test_a_particle_is_not_left_to_a_method_that_amplifies_it(case):
+    run = case("particle")
+    assert max(run.stat("error_linf", name) for name in "ab") <= 5e-4
+    assert "prkc" not in run.stdout
+    assert "amplifies" in case("particle", ts_projective_type="prkc", expect=2).stderr
+
+
+@pytest.mark.parametrize("cells, within", [(24, 0.03),
+                                           pytest.param(48, 0.015, marks=pytest.mark.slow)])
+def test_convection_stops_when_it_has_settled(case, cells, within):
+    run = case("convection", da_grid_x=cells, da_grid_y=cells)
+    assert probe(run, "Nu") == approx(10.534, rel=within)
+    assert run.summary["steps"] <= 100
+    assert probe(run, "T_in_bottom") == approx(-probe(run, "T_in_top"), rel=1e-8)
+
+
+def test_ten_years_of_daily_rain(case):
+    run = case("daily_rain")
+    assert probe(run, "mid") == approx(10.26748, abs=1e-4)
+    assert run.summary["stages"] <= 150_000
+
+
+def test_cooling(case):
+    run = case("cooling")
+    assert run.stat("error_l1") <= 4e-7 and run.summary["stages"] <= 6000
+
+
+def test_a_run_that_can_only_crawl_names_the_cause_and_the_cure(case):
+    message = case("ponding", expect=3).stderr
+    assert "K" in message and "air-entry" in message
+
+
+def test_a_flux_that_is_0_over_0_is_named(solve):
+    run = solve(domain="0,1", da_grid_x=20, fields="h,q", flux_x="q; q^2/h + h^2/2", bc="wall",
+                initial="x < 0.5; 0", ts_max_time=0.1, ts_type="gear", expect=2)
+    assert "-flux_x" in run.stderr and "Newton" not in run.stderr
+
+
+@pytest.mark.parametrize("method", ["gear", "imex"])
+def test_coupled_sources_on_two_ranks(solve, method):
+    """u + v is carried unchanged, and u − v decays."""
+    run = solve(domain="0,1", da_grid_x=10, bc="wall", fields="u,v", initial="x; 1",
+                source="1e4*(v - u); 1e4*(u - v)", exact="(1 + x)/2; (1 + x)/2", ts_max_time=0.01,
+                ts_type=method, ranks=2)
+    assert run.stat("error_linf", "u") < 1e-6
+
+
+def test_a_rosenbrock_method_keeps_its_order_with_data_in_time(solve):
+    coarse, fine = (solve(domain="0,1", da_grid_x=4, bc="periodic", source="cos(t) + sin(t) - u",
+                          initial=0, exact="sin(t)", ts_max_time=1, ts_type="rosw",
+                          ts_rosw_type="rodas3", ts_dt=dt).stat("error_linf") for dt in (0.1, 0.05))
+    assert coarse / fine > 0.85 * 2**3
+
+
+@pytest.mark.parametrize("tableau", ["ars443", "3", "5"])
+def test_the_budget_closes_with_any_tableau(solve, tableau):
+    run = solve(domain="0,1", da_grid_x=20, diffusion="u", source="-u^2", initial=0, bc="wall",
+                bc_left="dirichlet: 1 + t", ts_max_time=0.5, ts_type="arkimex", ts_dt=0.01,
+                ts_arkimex_type=tableau)
+    assert probe(run, "u_in_left") + probe(run, "u_source") == approx(run.stat("mass"), rel=1e-8)
