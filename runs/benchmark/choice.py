@@ -31,7 +31,7 @@ def compare(bench: Bench, file: Path) -> Figure:
         seconds.append(rival.seconds)
         notes.append(f"{name} {rival.time}")
     return Figure(f"`{file.stem}`", chosen.seconds / min(seconds, default=chosen.seconds), "×",
-                  f"{chosen.time}, by {chosen.methods}; {', '.join(notes)}", at_most=2)
+                  f"{chosen.time}, by {chosen.methods}; {', '.join(notes)}", at_most=1.5)
 
 
 def choice(bench: Bench) -> Iterator[Figure]:

@@ -31,7 +31,7 @@ def compare(bench: Bench, dimension: int, n: int) -> Figure:
         steps_left = (END - run.summary["time"]) / run.summary["dt"]
         seconds[name] = run.seconds * (1 + steps_left / run.summary["steps"])
         notes.append(f"{name} {'' if run.is_complete else '≈ '}{text(seconds[name])} s")
-    for name in "prkc", "arkimex":
+    for name in "prkc", "gear":
         run = trial(bench, case | INTEGRATORS[name], WALL_LIMIT)
         seconds[name] = run.seconds
         notes.append(f"{name} {run.time}")

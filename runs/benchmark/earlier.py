@@ -15,6 +15,10 @@ FLOW: dict[str, object] = {"options_file": EXAMPLES / "paper/buckley_leverett_2d
 POROUS = PRK4 | {"options_file": EXAMPLES / "applications/porous_medium_3d.opts", "bounds": "0,inf"}
 TARGETS: list[tuple[str, dict[str, object], float]] = [
     ("projective", {}, 1.5), ("ε = 0", {"kinetic_epsilon": 0}, 2.5)]
+HERE = Path(__file__).parent
+STIFF = {EXAMPLES / "stiff/settler.opts": 5, EXAMPLES / "stiff/exchange.opts": 3,
+         EXAMPLES / "applications/sedimentation.opts": 2, EXAMPLES / "general/flood.opts": 10,
+         solver.ROOT / "tests/runs/time/cooling.opts": 4, HERE / "spots.opts": 2}
 COARSER = 5  # Cells per axis.
 
 
@@ -55,3 +59,8 @@ def earlier(bench: Bench) -> Iterator[Figure]:
         yield contest(bench, f"{name}, to equal error, on {cells}²", given, flow_on(cells, method),
                       target)
     yield contest(bench, "`porous_medium_3d`, `prk4`", POROUS, POROUS, 1.5)
+    for file, gain in [] if bench.quick else STIFF.items():
+        old, new = bench.race(Entrant({"options_file": file}, bench.earlier),
+                              Entrant({"options_file": file}))
+        yield Figure(f"`{file.stem}`, from its file", old.seconds / new.seconds, "×",
+                     f"{text(old.seconds)} s; now {text(new.seconds)} s", at_least=gain)

@@ -24,7 +24,7 @@ class Contest:
     cells: tuple[int, ...]
     errors: Callable[[Frames], list[float]]
     allowed: list[float]
-    gain: float  # The least that is asked for, over SciPy.
+    gain: float  # The least that is asked for, over SciPy, each at its loosest tolerance.
     frames: int = 1  # The last so many are judged.
 
     @property
@@ -52,9 +52,9 @@ def from_limit(frames: Frames) -> list[float]:
     return [np.abs(1 + x - (x < 1 / 1.5) * np.sin(12 * (1 - 1.5 * x))**4 - u).mean()]
 
 
-CONTESTS = [Contest(lines.brusselator, (32, 32), of_means, [3e-3, 3e-3], 5),
-            Contest(lines.settler, (200,), of_last_cell, [15, 25], 5, frames=2),
-            Contest(lines.exchange, (200,), from_limit, [1.5e-3], 1)]
+CONTESTS = [Contest(lines.brusselator, (32, 32), of_means, [3e-3, 3e-3], 10),
+            Contest(lines.settler, (200,), of_last_cell, [15, 25], 3, frames=2),
+            Contest(lines.exchange, (200,), from_limit, [1.5e-3], 3)]
 
 
 def listed(values: Sequence[float]) -> str:
@@ -94,12 +94,12 @@ def race(bench: Bench, contest: Contest) -> Iterator[Figure]:
     run, frames = solve(bench, contest)
     peer = best_of_scipy(accurate)
     errors = contest.errors(peer.frames)
-    yield figure("no options", run, contest.errors(frames), peer, errors, contest.gain)
+    yield figure("no options", run, contest.errors(frames), peer, errors)
     for rtol in ivp.TOLERANCES:
         tuned, tuned_frames = solve(bench, contest, rtol)
         if accurate(tuned_frames):
             ours = contest.errors(tuned_frames)
-            yield figure(f"`-ts_rtol {rtol:.0e}`", tuned, ours, peer, errors)
+            yield figure(f"`-ts_rtol {rtol:.0e}`", tuned, ours, peer, errors, contest.gain)
             break
     if bench.quick:
         return
@@ -110,7 +110,7 @@ def race(bench: Bench, contest: Contest) -> Iterator[Figure]:
     goal = converged.frames[judged]
     peer = best_of_scipy(lambda theirs: distance(theirs[judged], goal) <= error)
     yield figure("no options, at an equal error in time", run, [error], peer,
-                 [distance(peer.frames[judged], goal)], contest.gain)
+                 [distance(peer.frames[judged], goal)])
 
 
 def stiff(bench: Bench) -> Iterator[Figure]:

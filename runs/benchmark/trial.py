@@ -12,7 +12,7 @@ from benchmark.report import text
 # At the tolerances of the automatic choice, so that all are as accurate as a run with no options.
 INTEGRATORS: dict[str, dict[str, object]] = {
     "prk4": PRK4, "prkc": {"ts_projective_type": "prkc", "ts_rtol": 3e-8},
-    "arkimex": {"ts_type": "arkimex"}}
+    **{name: {"ts_type": name} for name in ("gear", "arkimex", "imex")}}
 FAILURES = {2: "is refused", 3: "breaks down"}  # By exit code.
 
 

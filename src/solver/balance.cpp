@@ -83,16 +83,22 @@ void Balance::add_effects(const Jacobian& jacobian, double sigma, Vec change,
 
 double Balance::defect(const Iterate& iterate, int field) const {
   const Unknowns& unknowns = system_.unknowns;
-  const Box& patch = system_.grid.patch();
   const std::size_t per_field = unknowns.globals / unknowns.fields;
   const std::span rates = unknowns.budget(iterate.slope).subspan(field * per_field, per_field);
-  double sum = std::reduce(rates.begin(), rates.end());
+  return std::reduce(rates.begin(), rates.end()) -
+         iterate.sigma * gain(iterate.stored, iterate.known, field);
+}
+
+double Balance::gain(const double* stored, const double* known, int field) const {
+  const Unknowns& unknowns = system_.unknowns;
+  const Box& patch = system_.grid.patch();
+  double sum = 0;
   std::array<double, max_row> gains{};
   patch.for_each_run(max_row, [&](const Index& first, int n) {
     std::size_t i = patch.offset(first) * unknowns.fields + field;
     for (int k = 0; k < n; ++k, i += unknowns.fields)
-      gains[k] = iterate.stored[i] - unknowns.stored(iterate.known)[i];
-    sum -= iterate.sigma * coordinates_.integral(gains.data(), first, n);
+      gains[k] = stored[i] - unknowns.stored(known)[i];
+    sum += coordinates_.integral(gains.data(), first, n);
   });
   return sum;
 }

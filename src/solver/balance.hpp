@@ -29,6 +29,8 @@ class Balance {
   void correct(StageMatrix& matrix, const Iterate& iterate, Vec change);
   /// Takes this rank's rates of the budget to the total ones after a change, on the first rank.
   void advance(const Jacobian& jacobian, const double* change, std::span<double> rates);
+  /// The mass by which M exceeds the known part of a stage, on this rank.
+  [[nodiscard]] double gain(const double* stored, const double* known, int field) const;
   /// For SteadySearch, from such rates.
   [[nodiscard]] std::vector<double> turnovers(const Jacobian& jacobian,
                                               std::span<const double> rates);

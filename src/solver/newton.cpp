@@ -303,6 +303,13 @@ void Newton::complete() {
   }
   if (terms_ == Terms::elliptic) return;
   unknowns_.clock(y_) = unknowns_.clock(known_) + unknowns_.clock(slope_.data()) / sigma_;
+  if (terms_ == Terms::source) {  // All gain is the source's, whose own terms may nearly cancel.
+    std::ranges::copy(unknowns_.budget(known_), unknowns_.budget(y_).begin());
+    for (const int field : fields_)
+      unknowns_.budget(y_)[system_.problem.budget_place(field, {})] +=
+          balance_.gain(y_, known_, field);
+    return;
+  }
   const std::span rates = unknowns_.budget(slope_.data());
   balance_.advance(matrix_->jacobian(), Entries<const double>(change_).data(), rates);
   for (std::size_t k = 0; k < rates.size(); ++k)

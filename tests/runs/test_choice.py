@@ -43,7 +43,8 @@ def test_a_run_that_is_not_stiff_keeps_prk4(solve):
                                   solve(case, ts_projective_type="prk4").field())
 
 
-@pytest.mark.parametrize("tolerances", [{"ts_rtol": 1e-5}, {"ts_rtol": 0, "ts_atol": 1e-6}], ids=str)
+@pytest.mark.parametrize("tolerances", [{"ts_rtol": 1e-5}, {"ts_rtol": 0, "ts_atol": 1e-6}],
+                         ids=str)
 def test_a_short_run_leaves_prk4_under_any_tolerance(solve, tolerances):
     plain, loose = solve(SHORT, ts_projective_type="prk4"), solve(SHORT | tolerances)
     assert loose.summary["stages"] < plain.summary["stages"] / 5 and loose.stderr == ""

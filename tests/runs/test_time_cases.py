@@ -90,18 +90,19 @@ def test_a_run_that_can_only_crawl_names_the_cause_and_the_cure(case):
 
 
 def test_a_flux_that_is_0_over_0_is_named(solve):
-    run = solve(domain="0,1", da_grid_x=20, fields="h,q", flux_x="q; q^2/h + h^2/2", bc="wall",
-                initial="x < 0.5; 0", ts_max_time=0.1, ts_type="gear", expect=2)
+    run = solve(domain="0,1", da_grid_x=20, fields="u,v", flux_x="u^2/(u + v); u*v/(u + v)",
+                bc="wall", initial="x < 0.5; 0", ts_max_time=0.1, ts_type="gear", expect=3)
     assert "-flux_x" in run.stderr and "Newton" not in run.stderr
 
 
 @pytest.mark.parametrize("method", ["gear", "imex"])
 def test_coupled_sources_on_two_ranks(solve, method):
-    """u + v is carried unchanged, and u − v decays."""
+    """u + v stays, and u − v decays."""
     run = solve(domain="0,1", da_grid_x=10, bc="wall", fields="u,v", initial="x; 1",
                 source="1e4*(v - u); 1e4*(u - v)", exact="(1 + x)/2; (1 + x)/2", ts_max_time=0.01,
                 ts_type=method, ranks=2)
     assert run.stat("error_linf", "u") < 1e-6
+    assert probe(run, "u_source") == approx(0.25, abs=1e-6)
 
 
 def test_a_rosenbrock_method_keeps_its_order_with_data_in_time(solve):
