@@ -23,7 +23,7 @@ class SampledRates {
     verified,  ///< As paths, with the states' exact eigenvalues to tell if the system is ill-posed.
   };
 
-  explicit SampledRates(const Problem& problem, const codegen::Target& target = {});
+  explicit SampledRates(const Problem& stated, const codegen::Target& target = {});
 
   [[nodiscard]] bool empty() const { return !module_; }
   /// Whether they depend on anything but the place.

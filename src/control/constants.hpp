@@ -129,8 +129,6 @@ inline constexpr double elliptic_tolerance = 1e-7;
 inline constexpr double optimism = 4;
 /// prkc gains only as the root of its step, and so makes up less for a trial.
 inline constexpr double chebyshev_optimism = 2;
-/// Of its stable step. Below that, accuracy holds prk4 back, and would hold the others more.
-inline constexpr double least_stiff_step = 0.25;
 /// Trials that fail then cost a geometric series.
 inline constexpr double backoff_after_failure = 4;
 /// Parts of all the work so far: the most that a method may lose on the strength of earlier gains,

@@ -22,7 +22,7 @@ class CrossingError final : public StepLimit {
                 Reduce reduce);
 
   [[nodiscard]] double review(const Situation& situation, const Trial& trial) override;
-  void keep(const Archive& archive) override;
+  void keep(const Archive& whole) override;
   [[nodiscard]] bool is_needed() const;
 
  private:

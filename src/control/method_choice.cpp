@@ -51,7 +51,6 @@ void MethodChoice::record(const Attempt& attempt, const Forecast& forecast) {
   candidates_[current_].work += work;
   candidates_[current_].time += gained;
   const double credit = current_ == prk4 ? 0 : tuned::max_hysteresis * spent_;
-  if (current_ == prk4 && dt < tuned::least_stiff_step * forecast.stable_dt[prk4]) return;
   for (int method = 0; Candidate & candidate : candidates_) {
     candidate.savings =
         method == current_ || forecast.stable_dt[method] == 0
@@ -123,7 +122,6 @@ double MethodChoice::optimistic_dt(int method, const Forecast& forecast) const {
 // Work per unit time. A method that has done better than the guess may do so again.
 double MethodChoice::optimistic_rate(int method, const Forecast& forecast) const {
   const double dt = optimistic_dt(method, forecast);
-
   const double guess = step_work(method, dt, forecast) / dt +
                        (methods[method] == Stepping::implicit ? 0 : elliptic_rate());
   const Candidate& own = candidates_[method];

@@ -117,7 +117,6 @@ BoundsFitter::BoundsFitter(const Problem& problem, const Box& patch, Reduce redu
                            const codegen::Target& kernel, double longest_step)
     : problem_(problem),
       patch_(patch),
-
       reduce_(std::move(reduce)),
       rate_bounds_(problem),
       sampled_(problem, kernel),

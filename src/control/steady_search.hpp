@@ -22,7 +22,7 @@ class SteadySearch final : public StepLimit {
     return is_leaping() ? leap_ : infinity;
   }
   [[nodiscard]] double review(const Situation& situation, const Trial& trial) override;
-  void keep(const Archive& archive) override;
+  void keep(const Archive& whole) override;
 
   /// For each field whose level no side sets, the mean size of all that enters its budget.
   void set_turnovers(std::span<const double> rates) {

@@ -186,6 +186,7 @@ Pass rates_on_faces(Symbols& symbols, int axis) {
   Pass pass{"rates", along(Array::x_faces, axis), axis};
   const std::vector<Value> above = symbols.cell(Array::state, Parameters::time).fields;
   std::vector<Value> below;
+  below.reserve(above.size());
   for (const Value& u : above) below.push_back(u.at(axis, -1));
   const Point inner = with_gradients(
       symbols, symbols.face(axis, 0), axis,

@@ -56,7 +56,8 @@ Newton::Newton(System& system, Terms terms)
 }
 
 void Newton::begin_step(bool renews) {
-  if (renews || has_failed_ || age_ < 0 || ++age_ >= tuned::oldest_jacobian) age_ = -1;
+  const bool keeps = !renews && !has_failed_ && age_ >= 0 && age_ + 1 < tuned::oldest_jacobian;
+  age_ = keeps ? age_ + 1 : -1;
   if (renews || has_failed_) contraction_ = 1;
   has_failed_ = false;
   time_derivative_.clear();

@@ -1,5 +1,6 @@
 """Problems that try the steps in time, each from its file in time/ as it stands."""
 
+from math import exp, pi
 from pathlib import Path
 
 import pytest
@@ -118,3 +119,20 @@ def test_the_budget_closes_with_any_tableau(solve, tableau):
                 bc_left="dirichlet: 1 + t", ts_max_time=0.5, ts_type="arkimex", ts_dt=0.01,
                 ts_arkimex_type=tableau)
     assert probe(run, "u_in_left") + probe(run, "u_source") == approx(run.stat("mass"), rel=1e-8)
+
+
+def test_an_uptake_that_saturates_at_once_does_not_stall(solve):
+    """As K falls to 0 this is a constant sink, with a dead core."""
+    run = solve(domain="0,1", da_grid_x=100, diffusion="u", source="-10*u/(1e-6 + u)", initial=1,
+                bc="dirichlet: 1", ts_max_time=2, exact="max(1 - sqrt(5)*min(x, 1 - x), 0)^2")
+    assert run.stat("error_l1") < 2e-4 and run.summary["stages"] < 50_000
+
+
+def test_a_fit_can_take_finite_differences_with_no_options(solve):
+    """u = exp(−4π²kt) sin 2πx."""
+    lower, upper = (solve(domain="0,1", da_grid_x=64, diffusion=f"{k}*u", bc="periodic",
+                          initial="sin(2*pi*x)", ts_max_time=0.03, integral_a="2*u*sin(2*pi*x)")
+                    for k in (1, 1.001))
+    rate = 4 * pi**2 * 0.03
+    slope = (probe(upper, "a") - probe(lower, "a")) / 0.001
+    assert slope == approx(-rate * exp(-rate), rel=3e-3)

@@ -60,8 +60,8 @@ TEST(OptionsFile, ReadsUtf8HoweverItWasSaved) {
 TEST(OptionsFile, IgnoresLatin1InComments) {
   // Each of these starts a sequence of UTF-8 that the end of the line or file cuts short.
   for (const std::string letter : {"\xc4", "\xe9", "\xf6", "\xe9\xb0"}) {
-    expect_file("% " + letter + "\n-cfl 1 # " + letter, {{"cfl", "1"}});
-    expect_yaml("# " + letter + "\ncfl: 1 # " + letter, {{"cfl", "1"}});
+    expect_file(fmt::format("% {0}\n-cfl 1 # {0}", letter), {{"cfl", "1"}});
+    expect_yaml(fmt::format("# {0}\ncfl: 1 # {0}", letter), {{"cfl", "1"}});
   }
 }
 
