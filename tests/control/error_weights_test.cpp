@@ -64,7 +64,7 @@ TEST(ErrorWeights, MakeAChosenMethodAsAccurateAsAnyOther) {
   EXPECT_DOUBLE_EQ(allowed_at(chosen, {0, 1}, Stepping::implicit), 1e-5);
   EXPECT_DOUBLE_EQ(allowed_at(chosen, {0, 1}, Stepping::chebyshev), 1e-6);
   EXPECT_DOUBLE_EQ(chosen.unmatched(0), 1e-5);
-  EXPECT_DOUBLE_EQ(allowed_at(chosen, {0, 1}, Stepping::implicit, 5), 1e-6);
+  EXPECT_DOUBLE_EQ(allowed_at(chosen, {0, 1}, Stepping::implicit, 5), 1e-5 / 25);
   ErrorWeights named({.given = {.relative = 1e-5}, .data = {{0, 1}}});
   EXPECT_DOUBLE_EQ(allowed_at(named, {0, 1}, Stepping::chebyshev, 5), 1e-5);
 }
