@@ -98,7 +98,8 @@ double ErrorWeights::aim(int field, const Interval& now, double remaining, doubl
 // So that each method ends within about ten tolerances. The error of a whole run goes as the
 // tolerance under the others, and as its power 2/3 under prkc.
 double ErrorWeights::matching(Stepping stepping, double tolerance) const {
-  const bool is_own = setting_.given.relative || setting_.given.absolute || setting_.fixed;
+  const bool is_own = setting_.given.relative || setting_.given.absolute ||
+                      (setting_.fixed && stepping == Stepping::chebyshev);
   if (!estimates_all_errors(stepping) || (is_own && !setting_.is_chosen)) return 1;
   const double for_growth = growth_ > 1 ? 1 / tuned::amplification_by_growth : 1;
   if (stepping != Stepping::chebyshev || !(tolerance < infinity)) return for_growth;

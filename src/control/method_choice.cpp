@@ -51,6 +51,8 @@ void MethodChoice::record(const Attempt& attempt, const Forecast& forecast) {
   candidates_[current_].work += work;
   candidates_[current_].time += gained;
   const double credit = current_ == prk4 ? 0 : tuned::max_hysteresis * spent_;
+  // In steps of one length, a method of lower order is no gain.
+  if (current_ == prk4 && forecast.longest_dt < forecast.stable_dt[prk4]) return;
   for (int method = 0; Candidate & candidate : candidates_) {
     candidate.savings =
         method == current_ || forecast.stable_dt[method] == 0

@@ -44,10 +44,11 @@ bool Solver::conclude_step(const Outcome& outcome, Request request) {
   const Interval times{moment_.time, control_.time_after(outcome.end)};
   const std::span budget = state_.unknowns().budget(state_.data());
   const Ranges none;
+  const double end = std::min(times.hi, system_.plan.step.smooth.hi);  // Before a jump in time.
   const Trial trial{
       times, state_.fields_before_step().data(), fields(),
       system_.plan.step.kept_stage ? kept_stage_.data() : nullptr,
-      collect(times.hi, control_.wants_rates(outcome) ? control_.envelope().bounds().ranges : none,
+      collect(end, control_.wants_rates(outcome) ? control_.envelope().bounds().ranges : none,
               request, budget)};
   const StepControl::Decision decision = control_.review(trial, outcome);
   if (decision != StepControl::Decision::accept) {

@@ -53,7 +53,7 @@ def test_what_a_run_lacks_is_named(solve, heat):
         run["v"]
     with pytest.raises(AttributeError, match="no y axis"):
         run.y
-    for ask in (lambda: run.plot("v"), lambda: run.plot(frame=11), run.plot_probes):
+    for ask in (lambda: run.plot("v"), lambda: run.plot(frame=11)):
         with pytest.raises(pide.Error, match="no "):
             ask()
     assert (pickle.loads(pickle.dumps(run))["u"] == run["u"]).all()

@@ -92,7 +92,8 @@ def test_an_epsilon_rules_out_implicit_steps(solve):
 def test_stiffness_that_comes_and_goes(solve):
     run = solve(PASSING, output_times="0.3,6")
     changes = [line for line in run.stdout.splitlines() if "takes over" in line]
-    assert "the source is stiff" in changes[0] and "prk4 takes over" in changes[-1]
+    assert "the source is stiff" in changes[0] and "at t = 0.04" in changes[0]
+    assert run.summary["methods"]["prk4"] > 0.8 * run.summary["steps"]
     assert run.summary["stages"] < 20_000
     assert means(run, "u", "v") == pytest.approx([1, 1], abs=1e-9)
     np.testing.assert_allclose(run.field("u", 1), run.field("v", 1), atol=1e-9)

@@ -85,9 +85,9 @@ def test_a_resumed_run_equals_the_unbroken_one(solve, more):
     case = BOX | GENERAL | {"probe_p": "u_x at 1,1", "derived_d": "u^2", "output_frames": 3} | more
     unbroken = solve(case)
     paused = solve(case, ts_max_steps=unbroken.summary["steps"] // 2)
-    assert paused.summary["status"] == "paused" and paused.summary["steps"] > 0
+    status, time = paused.summary["status"], paused.summary["time"]
     resumed = solve(case, output=paused.folder, restart=True)
-    assert f"t from {paused.summary['time']:g} to" in resumed.stdout
+    assert status == "paused" and time > 0 and f"t from {time:g} to" in resumed.stdout
     assert not (paused.folder / "previous_1").exists()
     assert_same_run(resumed, unbroken)
     assert table(resumed).tolist() == table(unbroken).tolist()

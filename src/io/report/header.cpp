@@ -69,7 +69,9 @@ std::string describe_steps(const Settings& settings, const Solver& solver) {
   if (solver.control().is_adaptive()) return "steps chosen by the error estimate";
   const StepControl& control = solver.control();
   const double dt = typical_dt(settings, solver);
-  if (may_change_method(solver)) return fmt::format("dt = {:.3g} at first", dt);
+  if (may_change_method(solver))
+    return fmt::format("dt = {:.3g} at first, which would take {:.6g} steps", dt,
+                       steps_left(settings, solver));
   return fmt::format("dt = {:.3g}, about {:.6g} steps{}", dt, steps_left(settings, solver),
                      control.controls_error() ? ", or more where the error needs them" : "");
 }

@@ -25,7 +25,7 @@ class Run:
               the cells, and not their averages
     t         the times of the frames
     x, y, z   the centres of the cells; faces["x"] has the faces between and around them
-    probes    the columns of probes.csv, from "time" on; empty if the case has none
+    probes    the columns of probes.csv, from "time" on, with the budget
     history   the columns of history.csv: each field's range and mass, step by step
     summary   summary.json: how the run ended, its errors and its cost
     report    what pide_mpi would have printed, with the method that was chosen; empty after open()
