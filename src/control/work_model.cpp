@@ -40,7 +40,7 @@ WorkModel::WorkModel(const Problem& problem, const Method& method)
   unknowns_ = cells * fields;
   sweep_ = 600 + cells * per_cell;
   checks_ = 2500 + 2 * cells * fields + (problem.has_parabolic_flux() ? sweep_ : 0);
-  survey_ = 1000 + 4 * cells * fields * dimension;
+  survey_ = 1000 + 16 * cells * fields * dimension;
   // Factors or coarse grids, with their share of setting those up.
   local_solve_ = 4000 + cells * fields * (15 + 3 * fields);
   solve_ = local_solve_ +
