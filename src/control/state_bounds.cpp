@@ -6,6 +6,7 @@
 
 #include "control/constants.hpp"
 #include "control/error_weights.hpp"
+#include "formula/derivative.hpp"
 
 namespace pide {
 namespace {

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "analysis/bounded_formula.hpp"
 #include "formula/derivative.hpp"

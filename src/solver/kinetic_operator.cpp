@@ -1,6 +1,7 @@
 #include "solver/kinetic_operator.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "kinetic/flux_rates.hpp"
 

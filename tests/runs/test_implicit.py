@@ -152,7 +152,7 @@ def test_other_methods_resume_within_their_tolerance(solve, method):
     case = MIXED | {"bc": "wall", "ts_rtol": None}
     first = solve(case, ts_max_steps=30, ts_type=method or "bdf")
     resumed = solve(case, output=first.folder, restart=True, ts_type=method)
-    assert gap(resumed, solve(case, ts_projective_type="prk4")) < TYPES[method or "bdf"]
+    assert gap(resumed, solve(case, ts_type=method)) < TYPES[method or "bdf"]
 
 
 def test_a_fixed_step_is_cut_where_newtons_method_fails(solve):
