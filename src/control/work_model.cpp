@@ -7,19 +7,13 @@
 namespace pide {
 namespace {
 
-// Of one evaluation in a cell. Constant factors are free, so that units do not matter.
+// Of one evaluation in a cell.
 double cost_of(const Problem& problem, const Formulas& term) {
   double sum = 0;
   for (const formula::Expr expr : problem.graph.reachable(term)) {
     const formula::Node& node = problem.graph[expr];
     if (node.kind == formula::Node::Kind::call) sum += 4;
-    if (node.kind != formula::Node::Kind::operation) continue;
-    const auto is_constant = [&](formula::Expr operand) {
-      return problem.graph.constant_value(operand).has_value();
-    };
-    const bool scales = (node.op == formula::Op::multiply || node.op == formula::Op::divide) &&
-                        std::ranges::any_of(node.operands, is_constant);
-    if (!scales) sum += is_elementary(node.op) ? 3 : 0.1;
+    if (node.kind == formula::Node::Kind::operation) sum += is_elementary(node.op) ? 3 : 0.1;
   }
   return sum;
 }
