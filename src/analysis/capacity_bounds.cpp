@@ -23,14 +23,15 @@ CapacityBounds::CapacityBounds(const Problem& problem, int field)
       is_coupled_(problem.has_coupled_storage(field)) {}
 
 // min M' sets the step. A bound on max 1/M' gives it to a relative precision.
-Interval CapacityBounds::over(const Region& region) {
-  const Bound& slope = slope_.over(region);
+Interval CapacityBounds::over(const Region& region, double price) {
+  const Bound& slope = slope_.over(region, 0, price);
   const double most = std::max(slope.outer.hi, 0.0);
   if (is_coupled_) return {0, most};
   if (slope.attained.lo < -1e-6 * most) return {slope.attained.lo, most};
-  const double least =
-      std::max(slope.outer.lo,
-               1 / reciprocal_.over(region, {.of_magnitude = 0.02, .most_splits = 200}).extreme.hi);
+  const double least = std::max(
+      slope.outer.lo,
+      1 / reciprocal_.over(region, {.of_magnitude = 0.02, .most_splits = 200, .price = price})
+              .extreme.hi);
   return {least > 1e-100 ? std::min(least, most) : 0, most};
 }
 

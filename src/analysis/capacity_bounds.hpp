@@ -12,7 +12,7 @@ class CapacityBounds {
   CapacityBounds(const Problem& problem, int field);
 
   /// It starts below 0 only if M is seen to fall, and at 0 if M depends on another field.
-  [[nodiscard]] Interval over(const Region& region);
+  [[nodiscard]] Interval over(const Region& region, double price = 0);
 
  private:
   BoundedSlope slope_;

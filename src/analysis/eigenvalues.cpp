@@ -1,7 +1,9 @@
 #include "analysis/eigenvalues.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <numeric>
 
 #include "base/fail.hpp"
 
@@ -16,27 +18,6 @@ extern "C" void dgesv_(const int* n, const int* sides, double* matrix, const int
                        int* pivots, double* right, const int* right_stride, int* info);
 
 namespace pide {
-namespace {
-
-// Divides by the largest row sum, which it returns.
-Batch normalise(std::span<Batch> matrix, int n) {
-  Batch norm{};
-  for (int i = 0; i < n; ++i) {
-    Batch sum{};
-    for (const Batch& entry : matrix.subspan(i * n, n)) {
-      for (int b = 0; b < radius_batch; ++b) sum[b] += std::abs(entry[b]);
-    }
-    for (int b = 0; b < radius_batch; ++b) norm[b] = norm[b] > sum[b] ? norm[b] : sum[b];
-  }
-  Batch inverse{};
-  for (int b = 0; b < radius_batch; ++b) inverse[b] = 1 / (norm[b] + 1e-300);
-  for (Batch& entry : matrix) {
-    for (int b = 0; b < radius_batch; ++b) entry[b] *= inverse[b];
-  }
-  return norm;
-}
-
-}  // namespace
 
 std::vector<std::complex<double>> eigenvalues(std::vector<double> matrix, int n) {
   // LAPACK would end the process.
@@ -66,27 +47,27 @@ bool solve_in_place(std::span<double> matrix, std::span<double> right) {
   return info == 0 && std::ranges::all_of(right, [](double value) { return std::isfinite(value); });
 }
 
-// ρ ≤ ‖J^p‖^(1/p) for every p (Gelfand). Squaring five times leaves little of the norm's slack.
-Batch spectral_radii(std::span<Batch> matrices, int n, std::span<Batch> work) {
-  constexpr int squarings = 5;
-  std::array<Batch, squarings + 1> norms{normalise(matrices, n)};
-  for (int p = 1; p <= squarings; ++p) {
-    for (int i = 0; i < n * n; ++i) {
-      Batch sum{};
+// ρ ≤ ‖J^p‖^(1/p) for every p (Gelfand). Squaring ten times leaves little of the norm's slack, in
+// whatever units.
+double spectral_radius(std::span<const double> matrix, int n) {
+  constexpr int squarings = 10;
+  std::vector<double> power(matrix.begin(), matrix.end());
+  std::vector<double> square(power.size());
+  std::array<double, squarings + 1> norms{};
+  for (double& norm : norms) {
+    for (const double entry : power) norm += std::abs(entry);
+    if (norm == 0) return 0;
+    for (double& entry : power) entry /= norm;
+    std::ranges::fill(square, 0);
+    for (int i = 0; i < n; ++i) {
       for (int k = 0; k < n; ++k) {
-        for (int b = 0; b < radius_batch; ++b)
-          sum[b] += matrices[i / n * n + k][b] * matrices[k * n + i % n][b];
+        for (int j = 0; j < n; ++j) square[i * n + j] += power[i * n + k] * power[k * n + j];
       }
-      work[i] = sum;
     }
-    norms[p] = normalise(work, n);
-    std::swap(matrices, work);
+    power.swap(square);
   }
-  Batch radii = norms[squarings];
-  for (int p = squarings - 1; p >= 0; --p) {
-    for (int b = 0; b < radius_batch; ++b) radii[b] = norms[p][b] * std::sqrt(radii[b]);
-  }
-  return radii;
+  return std::accumulate(norms.rbegin(), norms.rend(), 1.0,
+                         [](double rest, double norm) { return norm * std::sqrt(rest); });
 }
 
 }  // namespace pide

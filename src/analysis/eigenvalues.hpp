@@ -13,10 +13,7 @@ namespace pide {
 /// Solves a system whose matrix comes column by column. Returns whether the solution is finite.
 [[nodiscard]] bool solve_in_place(std::span<double> matrix, std::span<double> right);
 
-/// Upper bounds for some n × n matrices at once, from the norm of a high power. `matrices` has that
-/// many values for each entry, row by row, and is overwritten.
-inline constexpr int radius_batch = 8;
-using Batch = std::array<double, radius_batch>;
-[[nodiscard]] Batch spectral_radii(std::span<Batch> matrices, int n, std::span<Batch> work);
+/// An upper bound for an n × n matrix, from the norm of a high power.
+[[nodiscard]] double spectral_radius(std::span<const double> matrix, int n);
 
 }  // namespace pide

@@ -13,11 +13,49 @@ using formula::Expr;
 // Of swing/range², in both senses: that of a Gaussian whose width is a fifteenth of the range.
 constexpr double least_curvature = 200;
 
+// A polynomial of such a degree has no more curvature than that.
+constexpr double highest_smooth_degree = 5;
+
 // Whether it jumps at one value of the field at most.
 bool is_threshold(const formula::Graph& graph, Expr jump, int field) {
   const auto is_affine = [&](Expr operand) { return graph.is_affine(operand, field, 1); };
   return graph[jump].op != formula::Op::floor &&
          std::ranges::all_of(graph[jump].operands, is_affine);
+}
+
+// The degree in a field of a formula that is made of its powers, or else infinity. Only a sum in a
+// denominator, or a function, gives a formula a scale of its own, and so room for a peak.
+double degree_of(const formula::Graph& graph, Expr formula, int field) {
+  using formula::Op;
+  struct Form {
+    double degree = 0;
+    bool has_sum = false;
+  };
+  std::vector<Form> forms(graph.size());
+  for (const Expr expr : graph.reachable({&formula, 1})) {
+    const formula::Node& node = graph[expr];
+    Form& form = forms[expr.id];
+    if (node.is_variable(field)) form.degree = 1;
+    if (node.kind == formula::Node::Kind::operation && is_logical(node.op)) continue;
+    for (const Expr operand : node.operands) {
+      const bool adds = node.op == Op::multiply || node.op == Op::divide;
+      const auto [degree, has_sum] = forms[operand.id];
+      form = {adds ? form.degree + degree : std::max(form.degree, degree), form.has_sum || has_sum};
+    }
+    if (form.degree == 0 || node.operands.empty()) continue;
+    const Form& last = forms[node.operands.back().id];
+    if (node.op == Op::add || node.op == Op::subtract) form.has_sum = true;
+    if (node.op == Op::sqrt || node.op == Op::cbrt) {
+      form.degree /= 2;
+    } else if (node.op == Op::power) {
+      const double exponent = graph.constant_value(node.operands.back()).value_or(infinity);
+      form.degree *= exponent < 0 && form.has_sum ? infinity : std::abs(exponent);
+    } else if (node.kind == formula::Node::Kind::call || is_elementary(node.op) ||
+               (node.op == Op::divide && last.has_sum)) {
+      form.degree = infinity;
+    }
+  }
+  return forms[formula.id].degree;
 }
 
 }  // namespace
@@ -30,7 +68,7 @@ NarrowFeatures::NarrowFeatures(const Problem& problem, formula::Graph& graph, in
       problem_(&problem),
       values_(problem, graph, problem.source[source]),
       curvatures_(problem, graph, curvature),
-      has_varying_curvature_(!graph.is_affine(curvature, field, 1)) {
+      may_have_peak_(degree_of(graph, problem.source[source], field) > highest_smooth_degree) {
   const Expr term = problem.source[source];
   breaks =
       formula::jumps_in(graph, std::array{term, formula::derivative(graph, term, field)}, field);

@@ -14,7 +14,9 @@ class NarrowFeatures {
   NarrowFeatures(const Problem& problem, formula::Graph& graph, int source, int argument);
 
   /// False for a cubic, for instance.
-  [[nodiscard]] bool are_possible() const { return has_breaks_ || has_varying_curvature_; }
+  [[nodiscard]] bool are_possible() const { return has_breaks_ || may_have_peak_; }
+  /// If not, only its breaks matter.
+  [[nodiscard]] bool may_have_peak() const { return may_have_peak_; }
   [[nodiscard]] bool are_within(const Region& region);
 
   int field;
@@ -27,7 +29,7 @@ class NarrowFeatures {
   BoundedFormula curvatures_;
   bool has_breaks_;
   bool has_root_;
-  bool has_varying_curvature_;
+  bool may_have_peak_;
 };
 
 }  // namespace pide

@@ -57,7 +57,7 @@ Rates RateBounds::over(const Ranges& ranges, const Interval& times, std::span<co
   const Ranges seen = problem_.evaluated_ranges(ranges);
   const Region region = region_of(problem_, seen, times);
   Rates rates;
-  for (CapacityBounds& capacity : capacities_) rates.capacity.include(capacity.over(region));
+  for (CapacityBounds& capacity : capacities_) rates.capacity.include(capacity.over(region, price));
   for (auto& [kind, axis, field, slope] : diagonals_) {
     const bool chatters = kind == Term::Kind::source && !scales.empty();
     const Bound& found = slope.over(region, chatters ? jump_width * scales[field] : 0, price);
@@ -68,7 +68,7 @@ Rates RateBounds::over(const Ranges& ranges, const Interval& times, std::span<co
       // Only a slope that is attained can show the problem to be ill-posed.
       rates.diffusivity.include({.lo = found.attained.lo, .hi = found.outer.hi});
     } else {
-      rates.include_reaction(found.outer.magnitude(), found.outer.hi);
+      rates.reaction = std::max(rates.reaction, found.outer.magnitude());
       rates.growth = std::max(rates.growth, found.attained.hi);
     }
   }

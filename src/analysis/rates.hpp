@@ -14,7 +14,7 @@ struct Rates {
   /// The eigenvalues of A_d', and 0.
   std::array<Interval, max_dimension> speed{{{0, 0}, {0, 0}, {0, 0}}};
   Interval diffusivity;        ///< The eigenvalues of B'.
-  double reaction = 0;         ///< The spectral radius of S', with growth weighted as below.
+  double reaction = 0;         ///< The spectral radius of S'.
   double boundary = 0;         ///< The like for flux boundaries that depend on the fields.
   double imaginary_speed = 0;  ///< The imaginary part of an eigenvalue of A_d'.
   double growth = 0;           ///< The greatest real part that an eigenvalue of S' attains.
@@ -55,10 +55,8 @@ struct Rates {
   }
 
   /// A step need only damp what decays, but must follow what grows, however small that still is.
-  static constexpr double growth_weight = 10;
-  void include_reaction(double radius, double real_part) {
-    reaction = std::max({reaction, radius, growth_weight * real_part});
-  }
+  [[nodiscard]] double weighted_growth() const { return 10 * growth; }
+  [[nodiscard]] double pace_of_source() const { return std::max(reaction, weighted_growth()); }
 
   /// As numbers whose elementwise maximum, over ranks for instance, is the union of the bounds.
   enum Place {

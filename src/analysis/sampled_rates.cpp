@@ -11,8 +11,12 @@
 namespace pide {
 namespace {
 
-enum RowArray { given, sampled, coordinates };
-enum Parameter { fraction, first_middle };
+constexpr int path_points = 8;
+// Their variables follow those of a formula.
+enum Parameter { fraction, is_on_side, first_middle };
+// The last maxima are of exact eigenvalues.
+constexpr std::array<int, 4> verified_places{Rates::imaginary_place, Rates::first_diffusivity,
+                                             Rates::first_diffusivity + 1, Rates::dispersion_place};
 
 // A slope may be infinite at the end of a range, so it is taken this far toward the middle. A field
 // that is 0 everywhere has no size of its own yet.
@@ -30,29 +34,25 @@ bool calls_back_with_position(const Problem& problem, const Formulas& formulas) 
   });
 }
 
+}  // namespace
+
 /// The kernel that moves states along their paths, and finds the greatest rates there.
-class RateWriter {
+class SampledRates::Writer {
  public:
-  RateWriter(const Problem& problem, formula::Graph& graph) : graph_(graph) {
-    const int n = problem.field_count();
-    const auto read = [&](int array, int component) {
-      return Value(graph, graph.read({array, component}));
+  Writer(const Problem& problem, formula::Graph& graph)
+      : problem_(problem),
+        graph_(graph),
+        state_(Point::of_variables(graph, problem.field_count())),
+        sample_(state_) {
+    const auto parameter = [&](int k) {
+      return Value(graph, graph.variable(problem.time_slot() + 1 + k));
     };
-    const auto parameter = [&](int slot) { return Value(graph, graph.variable(slot)); };
-    state_ = {.graph = &graph,
-              .fields = {},
-              .position = {read(given, n), read(coordinates, 0), read(coordinates, 1)},
-              .time = read(coordinates, 2)};
-    sample_ = state_;
     is_on_path_ = parameter(fraction) > 0;
-    for (int field = 0; field < n; ++field) {
-      const Value u = read(given, field);
-      const Value middle = parameter(first_middle + 2 * field);
-      const Value nudge = parameter(first_middle + 2 * field + 1);
-      state_.fields.push_back(u);
-      sample_.fields.push_back(u + parameter(fraction) * (middle - u) +
-                               where(u > middle, -nudge, nudge));
-      kernel_.assignments.push_back({{sampled, field}, sample_.fields.back().in(graph)});
+    is_on_side_ = parameter(is_on_side);
+    for (int k = first_middle; Value & u : sample_.fields) {
+      const Value middle = parameter(k++);
+      const Value nudge = parameter(k++);
+      u += parameter(fraction) * (middle - u) + where(u > middle, -nudge, nudge);
     }
   }
 
@@ -75,50 +75,75 @@ class RateWriter {
     if (term.kind == Term::Kind::diffusion) {
       include(Rates::first_diffusivity, -where(is_on_path_, max(least, 0), least));
       include(Rates::first_diffusivity + 1, radius);
-      include(Rates::dispersion_place, where(spread.variance < 0, spread.reach / radius, 0));
+      // A field that stores nothing makes the other's equation one of fourth order, and no wave.
+      if (std::ranges::none_of(block, [&](int field) { return problem_.is_elliptic(field); }))
+        include(Rates::dispersion_place, where(spread.variance < 0, spread.reach / radius, 0));
       return;
     }
-    // Between cells a flux meets the states in between, and a source does not.
-    include(Rates::reaction_place, if_it_occurs(max(radius, Rates::growth_weight * growth)));
-    // An eigenvalue of 0, as that of an exchange, comes out as round-off.
-    include(Rates::growth_place, if_it_occurs(where(growth > 1e-12 * radius, growth, 0)));
+    include_source(radius, growth);
   }
 
-  [[nodiscard]] const codegen::Kernel& kernel() const { return kernel_; }
-  /// Of each of its maxima, among the packed rates.
-  [[nodiscard]] const std::vector<int>& places() const { return places_; }
+  /// Returns the places of the entries' sizes. The trace tells all that is known of the real parts.
+  std::vector<int> add_matrix(Term::Kind kind, const Block& block, const Formulas& entries) {
+    std::vector<int> own;
+    Value mean;
+    Value diagonal;
+    for (std::size_t k = 0; const formula::Expr formula : entries) {
+      const Value entry = sample_(formula);
+      if (k++ % (block.size() + 1) == 0) {
+        mean += entry / static_cast<double>(block.size());
+        diagonal += abs(entry);
+      }
+      const Value size = kind == Term::Kind::source ? if_it_occurs(abs(entry)) : abs(entry);
+      own.push_back(entry.is_zero() ? -1 : include(-1, size));
+    }
+    kind == Term::Kind::source
+        ? include_source(abs(mean), where(mean > 1e-12 * diagonal, mean, 0))
+        : static_cast<void>(include(Rates::first_diffusivity, if_it_occurs(max(-mean, 0))));
+    return own;
+  }
+
+  Formulas maxima;
+  std::vector<int> places;
 
  private:
   [[nodiscard]] Value if_it_occurs(const Value& rate) const {
     return guarded(is_on_path_ < 1, rate, 0);
   }
 
-  void include(int place, const Value& rate) {
-    const Value finite = where(abs(rate) < infinity, rate, -infinity);
-    const auto index = std::ranges::find(places_, place) - places_.begin();
-    if (index < std::ssize(places_)) {
-      kernel_.maxima[index] = greater(finite, {graph_, kernel_.maxima[index]}).in(graph_);
-      return;
-    }
-    places_.push_back(place);
-    kernel_.maxima.push_back(finite.in(graph_));
+  // Between cells a flux meets the states in between, and a source does not. An eigenvalue of 0, as
+  // that of an exchange, comes out as round-off.
+  void include_source(const Value& radius, const Value& growth) {
+    include(Rates::reaction_place, if_it_occurs(radius));
+    include(Rates::growth_place,
+            if_it_occurs(where(growth > 1e-12 * radius, where(is_on_side_, 0, growth), 0)));
   }
 
+  int include(int place, const Value& rate) {
+    const Value finite = where(abs(rate) < infinity, rate, -infinity);
+    const auto index =
+        place < 0 ? std::ssize(places) : std::ranges::find(places, place) - places.begin();
+    if (index < std::ssize(places)) {
+      maxima[index] = greater(finite, {graph_, maxima[index]}).in(graph_);
+    } else {
+      places.push_back(place);
+      maxima.push_back(finite.in(graph_));
+    }
+    return static_cast<int>(index);
+  }
+
+  const Problem& problem_;
   formula::Graph& graph_;
   Point state_;
   Point sample_;
   Value is_on_path_;
-  std::vector<int> places_;
-  codegen::Kernel kernel_{"rates", {}};
+  Value is_on_side_;
 };
-
-}  // namespace
 
 SampledRates::SampledRates(const Problem& stated, const codegen::Target& target)
     : fields_(stated.field_count()),
       parameters_(first_middle + 2 * fields_),
-      given_(fields_ + 1),
-      sampled_(fields_) {
+      inputs_(stated.time_slot() + 1) {
   const Problem problem = stated.extended();
   std::vector<Term> terms = terms_of(problem, true);
   for (const Term& term : terms_of(problem, false)) {
@@ -126,7 +151,7 @@ SampledRates::SampledRates(const Problem& stated, const codegen::Target& target)
   }
   if (terms.empty()) return;
   Problem differentiated = problem;
-  RateWriter writer(problem, differentiated.graph);
+  Writer writer(problem, differentiated.graph);
   for (const Term& term : terms) {
     has_paths_ |= term.kind != Term::Kind::source;
     for (const Block& block : irreducible_blocks(problem, term.formulas)) {
@@ -137,90 +162,93 @@ SampledRates::SampledRates(const Problem& stated, const codegen::Target& target)
       }
       varies_in_time_ |= differentiated.uses(entries, problem.time_slot());
       may_change_ |= varies_in_time_ || differentiated.uses_fields(entries);
-      if (block.size() <= 2 || term.kind == Term::Kind::flux) writer.add(term, block);
-      if (block.size() > 2)
-        matrices_.push_back({term.kind, static_cast<int>(block.size()), {differentiated, entries}});
+      const bool has_formula = block.size() <= 2 || term.kind == Term::Kind::flux;
+      if (has_formula) writer.add(term, block);
+      if (block.size() <= 2) continue;
+      matrices_.push_back(
+          {term.kind,
+           static_cast<int>(block.size()),
+           {differentiated, entries},
+           has_formula ? std::vector<int>{} : writer.add_matrix(term.kind, block, entries)});
     }
   }
-  places_ = writer.places();
-  const codegen::ArrayShape rows{.stride = {1, 0, 0}, .component_stride = codegen::padded_row};
-  module_.emplace(differentiated.graph, std::span(&writer.kernel(), 1),
-                  std::vector{rows, rows, codegen::ArrayShape{.component_stride = 1}}, target);
+  places_ = writer.places;
+  std::ranges::copy(verified_places, std::back_inserter(places_));
+  maxima_ = {static_cast<int>(places_.size()), 0};
+  std::vector<bool> is_uniform = problem.uniform_slots();
+  is_uniform.resize(inputs_.size());
+  for (const double& parameter : parameters_) inputs_.push_back(&parameter);
+  is_uniform.resize(inputs_.size(), true);
+  kernel_.emplace(differentiated.graph, writer.maxima, Formulas{}, is_uniform, target);
 }
 
-void SampledRates::include(FieldRows states, const Place& place, int n, const Ranges& ranges,
-                           Scan scan, Rates& rates) {
+void SampledRates::begin(const Ranges& ranges) {
+  maxima_.clear();
   for (int field = 0; field < fields_; ++field) {
-    std::copy_n(states[field], n, given_[field]);
     parameters_[first_middle + 2 * field] = ranges[field].middle();
     parameters_[first_middle + 2 * field + 1] = nudge_for(ranges, field);
   }
-  if (place.x != nullptr) std::copy_n(place.x, n, given_[fields_]);
-  std::array others{place.y, place.z, place.time};
-  const std::array arrays{given_[0], sampled_[0], others.data()};
-  std::array<codegen::View, 4> views{
-      {{&arrays[given]}, {&arrays[sampled]}, {&arrays[coordinates]}}};
+}
 
-  totals_.clear();
+void SampledRates::include(FieldRows states, const Place& place, int n, Scan scan, bool on_side) {
+  std::ranges::copy(states.first(fields_), inputs_.begin());
+  std::ranges::copy(std::array{place.x, &place.y, &place.z, &place.time}, &inputs_[fields_]);
+  parameters_[is_on_side] = on_side ? 1 : 0;
   const int last_point = scan == Scan::states || !has_paths_ ? 0 : path_points;
   for (int point = 0; point <= last_point; ++point) {
     parameters_[fraction] = static_cast<double>(point) / path_points;
-    module_->update(tables_[point], parameters_);
-    module_->run(0, views.data(), tables_[point], {.n = n}, &totals_);
-    for (Matrix& matrix : matrices_)
-      include_matrices(matrix, place, n, point == 0, point == 0 && scan == Scan::verified, rates);
+    kernel_->run(inputs_, n, maxima_);
   }
-  Rates::Packed packed = rates.pack();
-  for (int k = 0; const int at : places_) packed[at] = std::max(packed[at], totals_.maximum(k++));
-  rates = Rates::unpack(packed);
+  for (Matrix& matrix : matrices_) {
+    if (scan == Scan::verified && matrix.kind != Term::Kind::source)
+      verify(matrix, states, place, n);
+  }
 }
 
-// The real parts are known only as far as the trace shows them, unless LAPACK `verifies` them.
-void SampledRates::include_matrices(Matrix& matrix, const Place& place, int n, bool occurs,
-                                    bool verifies, Rates& rates) {
-  auto& [kind, size, entries] = matrix;
-  if ((kind == Term::Kind::flux && !verifies) || (kind == Term::Kind::source && !occurs)) return;
-  // A nudge could take a thin gas past the end of its pressure.
-  entries.run(kind == Term::Kind::flux ? given_.rows().first(fields_) : sampled_.rows(), place, n);
-  matrix_.resize(static_cast<std::size_t>(size) * size);
-  work_.resize(matrix_.size());
-  const auto entry = [&, &own = entries](int k, int i) { return own[k][std::min(i, n - 1)]; };
-  Batch radii{};
+void SampledRates::verify(Matrix& matrix, FieldRows states, const Place& place, int n) {
+  matrix.entries.run(states, place, n);
+  const std::span found = maxima().last(verified_places.size());
+  const auto include = [&](int k, double value) { found[k] = std::max(found[k], value); };
+  std::vector<double> entries(static_cast<std::size_t>(matrix.size) * matrix.size);
   for (int i = 0; i < n; ++i) {
-    if (i % radius_batch == 0 && kind != Term::Kind::flux) {
-      for (int k = 0; k < size * size; ++k) {
-        for (int b = 0; b < radius_batch; ++b) matrix_[k][b] = entry(k, i + b);
-      }
-      radii = spectral_radii(matrix_, size, work_);
-    }
-    const double radius = radii[i % radius_batch];
-    double mean = 0;
-    for (int k = 0; k < size; ++k) mean += entry(k * (size + 1), i) / size;
-    if (!std::isfinite(radius + mean)) continue;
-    if (kind == Term::Kind::source) {
-      rates.include_reaction(radius, mean);
-      if (mean > 1e-12 * radius) rates.growth = std::max(rates.growth, mean);
-      continue;
-    }
-    if (kind == Term::Kind::diffusion)
-      rates.diffusivity.include({occurs ? std::min(mean, 0.0) : 0, radius});
-    std::vector<double> one;
     bool is_new = i == 0;
-    for (int k = 0; verifies && k < size * size; ++k) {
-      one.push_back(entry(k, i));
-      is_new = is_new || entry(k, i - 1) != one.back();
+    for (int k = 0; double& entry : entries) {
+      const double next = matrix.entries[k++][i];
+      is_new = std::exchange(entry, next) != next || is_new;
     }
-    if (!verifies || !is_new || !std::isfinite(std::reduce(one.begin(), one.end()))) continue;
-    for (const std::complex<double> value : eigenvalues(one, size)) {
-      if (kind == Term::Kind::flux)
-        rates.imaginary_speed = std::max(rates.imaginary_speed, value.imag());
-      if (kind != Term::Kind::diffusion) continue;
-      rates.diffusivity.include(value.real());
+    if (!is_new || !std::isfinite(std::reduce(entries.begin(), entries.end()))) continue;
+    const std::vector values = eigenvalues(entries, matrix.size);
+    const double radius =
+        std::abs(std::ranges::max(values, {}, [](auto z) { return std::abs(z); }));
+    for (const std::complex<double> value : values) {
+      if (matrix.kind == Term::Kind::flux) {
+        include(0, value.imag());
+        continue;
+      }
+      include(1, -value.real());
+      include(2, value.real());
       // A double eigenvalue of 0 comes out as round-off.
-      if (std::abs(value) > 1e-6 * radius)
-        rates.dispersion = std::max(rates.dispersion, value.imag() / std::abs(value));
+      if (std::abs(value) > 1e-6 * radius) include(3, value.imag() / std::abs(value));
     }
   }
+}
+
+Rates SampledRates::rates() const {
+  Rates::Packed packed = Rates{}.pack();
+  for (int k = 0; const int place : places_) {
+    if (place >= 0) packed[place] = std::max(packed[place], maxima_.maximum(k));
+    ++k;
+  }
+  for (const Matrix& matrix : matrices_) {
+    std::vector<double> sizes;
+    for (const int place : matrix.places)
+      sizes.push_back(place < 0 ? 0 : std::max(maxima_.maximum(place), 0.0));
+    if (sizes.empty()) continue;
+    double& rate = packed[matrix.kind == Term::Kind::source ? Rates::reaction_place
+                                                            : Rates::first_diffusivity + 1];
+    rate = std::max(rate, spectral_radius(sizes, matrix.size));
+  }
+  return Rates::unpack(packed);
 }
 
 }  // namespace pide

@@ -4,9 +4,8 @@
 #include <optional>
 #include <vector>
 
-#include "analysis/eigenvalues.hpp"
 #include "analysis/rates.hpp"
-#include "codegen/module.hpp"
+#include "codegen/row_reduction.hpp"
 #include "problem/evaluator.hpp"
 #include "problem/waves.hpp"
 
@@ -25,42 +24,43 @@ class SampledRates {
 
   explicit SampledRates(const Problem& stated, const codegen::Target& target = {});
 
-  [[nodiscard]] bool empty() const { return !module_; }
+  [[nodiscard]] bool empty() const { return !kernel_; }
   /// Whether they depend on anything but the place.
   [[nodiscard]] bool may_change() const { return may_change_; }
   [[nodiscard]] bool varies_in_time() const { return varies_in_time_; }
 
-  /// Widens `rates` to cover a row of n states, which lie within `ranges`.
-  void include(FieldRows states, const Place& place, int n, const Ranges& ranges, Scan scan,
-               Rates& rates);
+  /// Forgets the states so far. The next ones lie within `ranges`.
+  void begin(const Ranges& ranges);
+  /// A row of n states. No source acts on those `on_side`.
+  void include(FieldRows states, const Place& place, int n, Scan scan, bool on_side = false);
+  /// Of those states. The ranks take their maxima,
+  [[nodiscard]] std::span<double> maxima() { return maxima_.packed_maxima(); }
+  /// from which the rates follow.
+  [[nodiscard]] Rates rates() const;
 
  private:
-  static constexpr int path_points = 8;
-
-  /// A block of three or more fields. No formula bounds its eigenvalues unless they are real.
+  /// A block of three or more fields. No formula bounds its eigenvalues unless they are real. But
+  /// the greatest size of each entry makes a matrix whose spectral radius does.
   struct Matrix {
     Term::Kind kind;
     int size;
-    Evaluator entries;  ///< Row by row.
+    Evaluator entries;        ///< Row by row.
+    std::vector<int> places;  ///< Of their sizes among the maxima; −1 for a 0.
   };
+  class Writer;
 
-  void include_matrices(Matrix& matrix, const Place& place, int n, bool occurs, bool verifies,
-                        Rates& rates);
+  void verify(Matrix& matrix, FieldRows states, const Place& place, int n);
 
   int fields_;
   bool varies_in_time_ = false;
   bool may_change_ = false;
   bool has_paths_ = false;
-  std::optional<codegen::Module> module_;
-  std::vector<int> places_;  ///< Of the maxima of its kernel, among the packed rates.
-  std::array<codegen::Module::Table, path_points + 1> tables_;
+  std::optional<codegen::RowReduction> kernel_;
+  std::vector<int> places_;  ///< Of the first maxima among the packed rates; −1 for an entry.
   std::vector<double> parameters_;
-  Totals totals_{Rates::packed_size, 0};
-  RowSet given_;    ///< The states, and then x.
-  RowSet sampled_;  ///< The states on the way.
+  std::vector<const double*> inputs_;
+  Totals maxima_{0, 0};
   std::vector<Matrix> matrices_;
-  std::vector<Batch> matrix_;
-  std::vector<Batch> work_;
 };
 
 }  // namespace pide

@@ -22,13 +22,13 @@ struct LineAllocator {
   using value_type = T;
 
   [[nodiscard]] T* allocate(std::size_t n) {
-    return static_cast<T*>(allocate_lines(n * sizeof(T)));
+    return static_cast<T*>(allocate_lines(n * sizeof(T) + line_doubles * sizeof(double)));
   }
   void deallocate(T* memory, std::size_t /*n*/) { std::free(memory); }
   bool operator==(const LineAllocator&) const = default;
 };
 
-/// Doubles that start on a cache line, and can be read to the end of one.
+/// Doubles that start on a cache line. A register that is loaded from any of them is in bounds.
 using AlignedArray = std::vector<double, LineAllocator<double>>;
 
 }  // namespace pide

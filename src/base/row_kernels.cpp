@@ -35,7 +35,7 @@ RowSummary summarise(const double* values, int n) {
   constexpr int packs = 4;
   Pack<> low = Pack<>{} + values[0];
   Pack<> high = low;
-  Pack<> sum{};
+  Pack<> total{};
   int i = 0;
   for (; i + packs * lanes <= n; i += packs * lanes) {
     const Pack<> a = load(values + i);
@@ -44,22 +44,34 @@ RowSummary summarise(const double* values, int n) {
     const Pack<> d = load(values + i + 3 * lanes);
     low = smaller(low, smaller(smaller(a, b), smaller(c, d)));
     high = larger(high, larger(larger(a, b), larger(c, d)));
-    sum += (a + b) + (c + d);
+    total += (a + b) + (c + d);
   }
   for (; i + lanes <= n; i += lanes) {
     const Pack<> a = load(values + i);
     low = smaller(low, a);
     high = larger(high, a);
-    sum += a;
+    total += a;
   }
   RowSummary summary{.min = values[0], .max = values[0], .sum = 0};
   const auto include = [&](double min, double max, double part) {
     summary = {min < summary.min ? min : summary.min, max > summary.max ? max : summary.max,
                summary.sum + part};
   };
-  for (int lane = 0; lane < lanes; ++lane) include(low[lane], high[lane], sum[lane]);
+  for (int lane = 0; lane < lanes; ++lane) include(low[lane], high[lane], total[lane]);
   for (; i < n; ++i) include(values[i], values[i], values[i]);
   return summary;
+}
+
+double sum(const double* values, int n) {
+  Pack<> sums{};
+  int i = 0;
+  for (; i + 4 * lanes <= n; i += 4 * lanes)
+    sums += (load(values + i) + load(values + i + lanes)) +
+            (load(values + i + 2 * lanes) + load(values + i + 3 * lanes));
+  double total = 0;
+  for (int lane = 0; lane < lanes; ++lane) total += sums[lane];
+  for (; i < n; ++i) total += values[i];
+  return total;
 }
 
 void sum_ratios(const double* values, const double* units, std::ptrdiff_t n, double* sums) {
@@ -252,6 +264,7 @@ void interleave(const Rows<const double>& rows, double* cells, int dof, std::ptr
 template <>
 RowKernels row_kernels_for<isa>() {
   return {.summarise = summarise,
+          .sum = sum,
           .sum_digits = sum_digits,
           .find_outside = find_outside,
           .combine = combine,

@@ -40,6 +40,7 @@ using Digits = std::array<double, kept_digits>;
 struct RowKernels {
   /// Of exactly n ≥ 1 values. A NaN shows in the sum.
   RowSummary (*summarise)(const double* values, int n);
+  double (*sum)(const double* values, int n);
   /// Rounds each value to a multiple of the first unit, what is left to one of the next, and so on,
   /// and sums the multiples of each. The units are powers of 2.
   Digits (*sum_digits)(const double* values, int n, const Digits& units);

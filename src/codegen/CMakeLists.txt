@@ -1,5 +1,5 @@
 pide_module(codegen SOURCES code_cache.cpp collect.cpp interpreter.cpp loop.cpp module.cpp program.cpp
-                            regions.cpp
+                            regions.cpp row_reduction.cpp
             LINK pide_formula)
 if(TARGET pide::LLVM)
   target_sources(pide_codegen PRIVATE llvm/arithmetic.cpp llvm/compiler.cpp llvm/function.cpp)

@@ -38,13 +38,18 @@ inline constexpr double step_safety = 0.9;
 /// An estimate is asymptotic, so it is not trusted further.
 inline constexpr double most_shrinking = 0.1;
 inline constexpr double most_growth = 4;
+/// After a step whose source would have allowed that growth. Its error is then 400 times too small,
+/// and at the pace to which growth is held it gains a factor of 4 in a step.
+inline constexpr int unestimated_steps = 3;
 /// As in CVODE. The step then doubles with each success.
 inline constexpr double cut_after_failure = 4;
 /// A problem that starts at rest has no rates yet by which a step could be too long.
 inline constexpr double least_driven_steps = 100;
 /// The same for a method whose estimate sees all but the data.
 inline constexpr double least_forced_steps = 32;
-/// Of the step that resolves the data. A first-order step then errs by 10⁻⁶ of a pulse.
+/// Of the step that resolves the data. A pulse then still meets a step within each half-width.
+inline constexpr double pulse_refinement = 10;
+/// Of the same. A first-order step then errs by 10⁻⁶ of a pulse.
 inline constexpr double onset_refinement = 1. / 32;
 /// Of the run. With a step this short, a first estimate can be trusted.
 inline constexpr double longest_first_step = 1e-3;
@@ -104,12 +109,14 @@ inline constexpr double undamped = 0.9;
 
 /// Of the error that a step may have, as in CVODE. Mass is kept whatever this is.
 inline constexpr double newton_share = 0.1;
+/// As in DASSL. No later stage amplifies it.
+inline constexpr double multistep_newton_share = 0.33;
 /// A given step may err far less than any tolerance, and its order should show.
 inline constexpr double newton_share_of_given_steps = 1e-4;
 /// A new Jacobian pays if an iteration leaves more of the error than this.
 inline constexpr double slow_contraction = 0.2;
-/// In steps, as in CVODE's test for a new matrix.
-inline constexpr int oldest_jacobian = 20;
+/// In steps, as in CVODE.
+inline constexpr int oldest_jacobian = 50;
 /// A step that may be cut is cheaper to cut than to iterate on.
 inline constexpr int newton_iterations = 8;
 inline constexpr int persistent_newton_iterations = 40;
@@ -119,6 +126,13 @@ inline constexpr double cells_worth_compiling = 2e5;
 inline constexpr double krylov_tolerance = 1e-2;
 /// So many more Krylov iterations cost about as much as a new preconditioner.
 inline constexpr int spare_krylov_iterations = 4;
+/// Unknowns in 2D and 3D. Nested dissection takes n^1.5 and n² operations, and then loses to
+/// multigrid.
+inline constexpr std::array most_factored{5000.0, 1500.0};
+/// Elliptic fields need all their digits, or are coupled more strongly than multigrid sees.
+inline constexpr double factored_with_elliptic_fields = 4;
+/// Where multigrid fails, factors serve as long as they take some seconds.
+inline constexpr std::array factored_without_multigrid{120.0, 12.0};
 /// A flux must be this free of divergence for a front to keep its plateau over a whole run.
 inline constexpr double elliptic_tolerance = 1e-7;
 

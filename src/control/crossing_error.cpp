@@ -41,12 +41,14 @@ CrossingError::CrossingError(const Problem& problem, const Box& patch, Ranges da
       if (!graph.depends_on(outputs[0], field)) continue;
       NarrowFeatures features(problem, graph, source, field);
       if (!features.are_possible()) continue;
-      outputs.push_back(features.curvature);
+      outputs.push_back(features.may_have_peak() ? features.curvature : graph.constant(0));
       arguments.push_back(std::move(features));
     }
+    Formulas breaks;
     for (const NarrowFeatures& features : arguments)
-      std::ranges::copy(features.breaks, std::back_inserter(outputs));
-    if (!arguments.empty()) sources_.push_back({source, std::move(arguments), {graph, outputs}});
+      std::ranges::copy(features.breaks, std::back_inserter(breaks));
+    if (!arguments.empty())
+      sources_.push_back({source, std::move(arguments), {graph, outputs}, {graph, breaks}});
   }
 }
 
@@ -150,6 +152,9 @@ double CrossingError::bound_over(Source& source, const Index& first, int n) {
     region_[problem_.position_slot(axis)] = {
         mesh.centre(axis, first[axis]), mesh.centre(axis, first[axis] + (axis == 0 ? n - 1 : 0))};
   }
+  source.breaks.run(region_);
+  const bool breaks = source.breaks.any_varies();
+  if (!breaks && std::ranges::none_of(source.arguments, &NarrowFeatures::may_have_peak)) return 0;
   formula::IntervalProgram& program = source.program;
   program.run(region_);
   int output = 0;
@@ -159,7 +164,7 @@ double CrossingError::bound_over(Source& source, const Index& first, int n) {
     const double curvature = program[++output].values.magnitude();
     if (distance > 0) remainder += distance * distance * curvature / 2880;
   }
-  if (program.any_varies(output + 1, program.size())) remainder = infinity;
+  if (breaks) remainder = infinity;
   return dt_ * std::min(program[0].values.width() / 3, remainder);
 }
 

@@ -29,7 +29,8 @@ class CrossingError final : public StepLimit {
   struct Source {
     int field;
     std::vector<NarrowFeatures> arguments;  ///< For each field in which it may have some.
-    formula::IntervalProgram program;  ///< S, ∂²S/∂u² by each of those, and its jumps and kinks.
+    formula::IntervalProgram program;       ///< S, and ∂²S/∂u² by each of those.
+    formula::IntervalProgram breaks;        ///< Its jumps and kinks.
     /// Whether it has one in a field that only the flow carries, and in any other.
     std::array<bool, 2> is_narrow{};
   };

@@ -54,7 +54,9 @@ bool Envelope::suffice(const Rates& needed, double dt) const {
     return rates.boundary + (method_.stepping == Stepping::split_source ? 0 : rates.reaction);
   };
   return had.covers_step(needed, slack, capacity_slack, slow) &&
-         reaction(needed) <= slack * reaction(had) + slow;
+         reaction(needed) <= slack * reaction(had) + slow &&
+         (estimates_all_errors(method_.stepping) ||
+          needed.weighted_growth() <= std::max(slack * had.pace_of_source(), 5 * slow));
 }
 
 bool Envelope::widen(double shortest) {
@@ -72,7 +74,14 @@ bool Envelope::widen(double shortest) {
 
 // A fixed step gains nothing from narrower bounds, and keeps its order better without changes.
 void Envelope::follow(const Situation& situation, const double* fields, const Statistics& now) {
-  if (expire(situation) || bounds().are_nearly_exceeded(now.reached, before_) ||
+  // A forecast is renewed when the rates have been sampled, if the fields have outgrown it.
+  const bool is_outgrown =
+      use() == BoundsFitter::Use::forecast && now.has_rates && !wider_ &&
+      !std::ranges::equal(bounds_.core, now.reached,
+                          [](const Interval& core, const Interval& range) {
+                            return range.overhang(core) <= tuned::room_per_width * core.width();
+                          });
+  if (expire(situation) || is_outgrown || bounds().are_nearly_exceeded(now.reached, before_) ||
       (!method_.dt && fitter_.are_loose(bounds(), {fields, now, before_, weights_.scales()})))
     wider_ = fit(situation, fields, now);
   if (wider_) adopt(*std::exchange(wider_, {}));
@@ -88,14 +97,7 @@ bool Envelope::expire(const Situation& situation) {
 StateBounds Envelope::fit(const Situation& situation, const double* fields, const Statistics& now,
                           SampledRates::Scan scan) {
   const auto [times, until] = forcing_.window(situation, tuned::steps_per_window);
-  // Constant speeds are part of the scheme. Other rates serve only the step, if that is explicit.
-  BoundsFitter::Care care;
-  if (method_.model == ModelKind::local && !method_.dt) {
-    care = method_.stepping == Stepping::implicit
-               ? BoundsFitter::Care{tuned::implicit_room, tuned::implicit_price_of_a_split}
-               : BoundsFitter::Care{1, tuned::cells_per_split / problem_.mesh.cell_count()};
-  }
-  StateBounds bounds = fitter_.fit({fields, now, before_, weights_.scales()}, times, scan, care);
+  StateBounds bounds = fitter_.fit({fields, now, before_, weights_.scales()}, times, scan, use());
   if (!now.has_rates) {  // Those of G stay as they were last seen.
     Rates kept;
     kept.parabolic = bounds_.attained_rates.parabolic;
@@ -107,11 +109,22 @@ StateBounds Envelope::fit(const Situation& situation, const double* fields, cons
   return bounds;
 }
 
+BoundsFitter::Use Envelope::use() const {
+  using enum BoundsFitter::Use;
+  if (method_.model != ModelKind::local || method_.dt) return scheme;
+  return method_.stepping == Stepping::implicit ? forecast : step;
+}
+
 void Envelope::adopt(StateBounds bounds) {
   bounds_ = std::move(bounds);
   retune();
   shapes_ = tuner_.unresolved(flux_analysis_.over(bounds_.ranges), bounds_.rates);
   weights_.widen(bounds_.core);
+}
+
+// The rates of a forecast hold only on its core.
+void Envelope::leave_forecast() {
+  if (use() == BoundsFitter::Use::forecast) bounds_.ranges = bounds_.core;
 }
 
 void Envelope::retune() {

@@ -29,7 +29,9 @@ class Envelope final : public StepLimit {
   void follow(const Situation& situation, const double* fields, const Statistics& now);
   /// The same at a restart, which may extend the run beyond the time for which the bounds hold.
   void resume(const Situation& situation, const double* fields, const Statistics& now);
-  /// For another stepping.
+  /// Before another stepping,
+  void leave_forecast();
+  /// and after it.
   void retune();
 
   /// Whether the bounds and the tuning are new since this was last asked.
@@ -48,6 +50,7 @@ class Envelope final : public StepLimit {
                                 const Statistics& now,
                                 SampledRates::Scan scan = SampledRates::Scan::paths);
   [[nodiscard]] bool expire(const Situation& situation);
+  [[nodiscard]] BoundsFitter::Use use() const;
   void adopt(StateBounds bounds);
   [[nodiscard]] bool suffice(const Rates& needed, double dt) const;
 

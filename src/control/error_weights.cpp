@@ -19,6 +19,8 @@ ErrorWeights::ErrorWeights(Setting setting)
       widest_(setting_.data.size()),
       middles_(widest_.size()),
       space_errors_(widest_.size()),
+      earlier_errors_(widest_.size()),
+      surveyed_errors_(widest_.size()),
       fields_(widest_.size()),
       tolerance_(nominal()) {
   setting_.seeds.resize(widest_.size());
@@ -28,6 +30,8 @@ void ErrorWeights::keep(const Archive& archive) {
   archive("scales", widest_);
   archive("middles", middles_);
   archive("space_errors", space_errors_);
+  archive("earlier_errors", earlier_errors_);
+  archive("surveyed_errors", surveyed_errors_);
 }
 
 void ErrorWeights::widen(const Ranges& ranges) {
@@ -40,9 +44,11 @@ void ErrorWeights::set_space_errors(std::span<const double> errors, const Ranges
   for (std::size_t field = 0; field < errors.size(); ++field) {
     const bool varies =
         now[field].width() > 10 * tuned::least_relative_error * now[field].magnitude();
-    space_errors_[field] = varies ? rounded_norm(std::max(errors[field] / now[field].width(),
-                                                          0.92 * lasting * space_errors_[field]))
-                                  : 0;
+    // Rounded in the field's own units, and down, or an old error would last for ever.
+    const double unit = std::max(widest_[field], least_width);
+    earlier_errors_[field] = unit / rounded_norm(unit / (lasting * surveyed_errors_[field]));
+    surveyed_errors_[field] = varies ? std::max(errors[field], earlier_errors_[field]) : 0;
+    space_errors_[field] = varies ? rounded_norm(errors[field] / now[field].width()) : 0;
   }
 }
 
@@ -88,9 +94,10 @@ void ErrorWeights::measure(const Ranges& now, const Ranges& boundary, Stepping s
 
 // Unless it is given, it follows the error in space (Lawson, Berzins and Dew).
 double ErrorWeights::aim(int field, const Interval& now, double remaining, double travel) const {
-  if (setting_.given.relative || setting_.fixed || space_errors_[field] == 0)
+  if (setting_.given.relative || setting_.fixed || surveyed_errors_[field] == 0)
     return nominal() * remaining;
-  return std::clamp(tuned::share_of_space_error * space_errors_[field] * now.width(),
+  const double in_space = std::max(space_errors_[field] * now.width(), earlier_errors_[field]);
+  return std::clamp(tuned::share_of_space_error * in_space,
                     nominal() * std::max(travel - tuned::uniform_travel * now.width(), 0.0),
                     tuned::loosest_tolerance * remaining);
 }

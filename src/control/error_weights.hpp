@@ -75,8 +75,10 @@ class ErrorWeights {
 
   Setting setting_;
   std::vector<double> widest_;
-  Ranges middles_;                    ///< Where the middle of each range has been.
-  std::vector<double> space_errors_;  ///< Over the width of the range.
+  Ranges middles_;                       ///< Where the middle of each range has been.
+  std::vector<double> space_errors_;     ///< Over the width of the range.
+  std::vector<double> earlier_errors_;   ///< What was left of earlier ones then,
+  std::vector<double> surveyed_errors_;  ///< and the greater of both.
   std::vector<Field> fields_;
   double per_value_ = 0;
   double tolerance_;

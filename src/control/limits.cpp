@@ -34,7 +34,7 @@ double ForcingLimit::propose(const Situation& situation) {
       situation.weights.tolerance(Stepping::projective) / pair.default_tolerance();
   const double refinement =
       situation.is_adaptive
-          ? tuned::most_growth
+          ? tuned::pulse_refinement
           : std::min(std::pow(rounded_norm(strictness), 1.0 / pair.order), tuned::most_growth);
   return (*data_steps_)(situation.time, most, refinement);
 }

@@ -33,6 +33,8 @@ class SideStates {
     });
   }
 
+  [[nodiscard]] Side side() const { return side_; }
+
  private:
   Side side_;
   Box layer_;

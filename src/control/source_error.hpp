@@ -10,6 +10,7 @@
 #include <optional>
 #include <vector>
 
+#include "codegen/row_reduction.hpp"
 #include "control/step_limit.hpp"
 
 namespace pide {
@@ -29,11 +30,13 @@ struct EmbeddedPair {
 
 class SourceError final : public StepLimit {
  public:
-  SourceError(const Problem& problem, const Box& patch, EmbeddedPair embedding, Reduce reduce);
+  SourceError(const Problem& problem, const Box& patch, EmbeddedPair embedding, Reduce reduce,
+              const codegen::Target& kernel);
 
   /// None if a step is accurate whatever the state.
   [[nodiscard]] std::optional<int> stage_to_keep(const Situation& situation, double dt) const;
   [[nodiscard]] double review(const Situation& situation, const Trial& trial) override;
+  void keep(const Archive& archive) override;
 
  private:
   [[nodiscard]] double safe_step(const Situation& situation) const;
@@ -43,11 +46,15 @@ class SourceError final : public StepLimit {
   Box patch_;
   double cells_;
   EmbeddedPair embedding_;
+  bool is_autonomous_;
+  int skips_ = 0;          ///< The next so many steps need no estimate,
+  double trusted_dt_ = 0;  ///< unless they are longer than this.
   Reduce reduce_;
   Coordinates coordinates_;
-  codegen::Program program_;
+  codegen::RowReduction ratios_;
+  std::vector<double> allowed_;  ///< For each field, and then per value.
   std::vector<const double*> inputs_;
-  std::vector<double> sums_;
+  Totals sums_;
 };
 
 }  // namespace pide

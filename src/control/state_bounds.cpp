@@ -32,26 +32,6 @@ Rates scaled(const Rates& rates, double factor) {
   return Rates::unpack(packed);
 }
 
-// The times at which rates and boundary states are sampled.
-std::vector<double> sample_times(const Interval& times) {
-  if (times.width() == 0) return {times.lo};
-  return {times.lo, times.at(0.25), times.at(0.5), times.at(0.75), times.hi};
-}
-
-// Calls visit(side, states, place, n) for rows of the patch's faces on the domain's sides.
-template <class Visit>
-void for_boundary_states(const Problem& problem, const FieldValues& fields, const Interval& window,
-                         const Visit& visit) {
-  for (const Side side : problem.sides()) {
-    if (!problem.has_boundary(side, BoundaryKind::dirichlet) &&
-        !problem.has_boundary(side, BoundaryKind::neumann))
-      continue;
-    SideStates states(problem, fields.box, side);
-    for (const double time : sample_times(window))
-      states.for_each_row(fields, time, std::bind_front(visit, side));
-  }
-}
-
 }  // namespace
 
 bool StateBounds::hold_ranges(const Statistics& now) const {
@@ -62,7 +42,8 @@ bool StateBounds::hold_ranges(const Statistics& now) const {
 
 bool StateBounds::hold(const Statistics& now) const {
   return hold_ranges(now) && rates.covers(now.sampled, 1) && rates.covers_step(now.sampled) &&
-         now.sampled.reaction <= rates.reaction;
+         now.sampled.reaction <= rates.reaction &&
+         now.sampled.weighted_growth() <= rates.pace_of_source();
 }
 
 bool StateBounds::are_nearly_exceeded(const Ranges& now, const Ranges& before) const {
@@ -85,35 +66,6 @@ void StateBounds::keep(const Archive& archive) {
   }
 }
 
-Ranges boundary_ranges(const Problem& problem, const FieldValues& fields, const Interval& times,
-                       const Reduce& reduce) {
-  Ranges ranges(problem.field_count());
-  if (problem.sides().empty()) return ranges;
-  const auto include = [&](Side side, FieldRows states, const Place& /*place*/, int n) {
-    for (int field = 0; field < problem.field_count(); ++field) {
-      if (problem.boundaries[side.number()][field].kind == BoundaryKind::flux) continue;
-      for (int i = 0; i < n; ++i) {
-        if (std::isfinite(states[field][i])) ranges[field].include(states[field][i]);
-      }
-    }
-  };
-  for_boundary_states(problem, fields, times, include);
-  // Between those samples a Dirichlet value may have a pulse.
-  for (const Side side : problem.sides()) {
-    for (int field = 0; field < problem.field_count(); ++field) {
-      const auto& [kind, g] = problem.boundaries[side.number()][field];
-      if (kind != BoundaryKind::dirichlet || !problem.uses({&g, 1}, problem.time_slot())) continue;
-      const Region region = region_of(problem, Ranges(ranges.size(), {0, 0}), times, side);
-      ranges[field].include(BoundedFormula(problem, problem.graph, g)
-                                .over(region, {.of_width = 0.01, .most_splits = 200})
-                                .attained);
-    }
-  }
-  std::vector<double> packed = pack_ranges(ranges);
-  reduce(packed, {});
-  return unpack_ranges(packed);
-}
-
 BoundsFitter::BoundsFitter(const Problem& problem, const Box& patch, Reduce reduce,
                            const codegen::Target& kernel, double longest_step)
     : problem_(problem),
@@ -121,17 +73,18 @@ BoundsFitter::BoundsFitter(const Problem& problem, const Box& patch, Reduce redu
       reduce_(std::move(reduce)),
       rate_bounds_(problem),
       sampled_(problem, kernel),
+      sides_(problem, patch),
       longest_step_(longest_step) {
   for (const Formulas& flux : problem.flux)
     may_shrink_ = may_shrink_ && !problem.uses_position(formula::jumps_in(problem.graph, flux));
 }
 
 StateBounds BoundsFitter::fit(const Past& past, const Interval& times, SampledRates::Scan scan,
-                              Care care) {
+                              Use use) {
   const auto& [fields, now, before, scales] = past;
   const FieldValues values{.data = fields, .box = patch_};
   StateBounds bounds;
-  bounds.core = bounds.boundary = boundary_ranges(problem_, values, times, reduce_);
+  bounds.core = bounds.boundary = sides_.ranges(values, times, reduce_);
   for (int field = 0; field < problem_.field_count(); ++field) {
     Interval& core = bounds.core[field];
     core.include(now.reached[field]);
@@ -142,12 +95,13 @@ StateBounds BoundsFitter::fit(const Past& past, const Interval& times, SampledRa
   Rates sampled = sample(values, times, bounds.core, scan);
   if (problem_.has_parabolic_flux()) sampled.include(now.sampled);
   bounds.sampled_stiffness = stiffness(now.sampled);
-  bounds.attained_rates = rate_bounds_.over(bounds.core, times, scales, care.price);
+  const double price = use == Use::forecast ? implicit_price_of_a_split
+                       : use == Use::step   ? cells_per_split / problem_.mesh.cell_count()
+                                            : 0;
+  bounds.rates = bounds.attained_rates = rate_bounds_.over(bounds.core, times, scales, price);
   bounds.attained_rates.include(sampled);
-
   // Room saves refits, but may reach a pole of a formula. Then less of it must do.
-  for (double tried = -1; const double room : {care.room, 1.0, 0.25, 0.02, 0.0}) {
-    if (std::exchange(tried, room) == room) continue;
+  for (const double room : {use == Use::forecast ? implicit_room : 1.0, 0.25, 0.02, 0.0}) {
     bounds.ranges = bounds.core;
     for (int field = 0; field < problem_.field_count(); ++field) {
       Interval& range = bounds.ranges[field];
@@ -155,7 +109,8 @@ StateBounds BoundsFitter::fit(const Past& past, const Interval& times, SampledRa
       range.include(extrapolated(now.reached[field], before[field], room * room_per_growth));
       range = {.lo = range.lo - margin, .hi = range.hi + margin};
     }
-    bounds.rates = rate_bounds_.over(bounds.ranges, times, scales, care.price);
+    if (use == Use::forecast) break;
+    bounds.rates = rate_bounds_.over(bounds.ranges, times, scales, price);
     bounds.rates.parabolic = sampled.parabolic;
     bounds.rates.drift = sampled.drift;
     if (stiffness(bounds.rates) <= 2 * stiffness(bounds.attained_rates) + 1 / longest_step_) break;
@@ -185,31 +140,29 @@ bool BoundsFitter::are_loose(const StateBounds& bounds, const Past& past) const 
 
 Rates BoundsFitter::sample(const FieldValues& fields, const Interval& times, const Ranges& ranges,
                            SampledRates::Scan scan) {
-  Rates rates;
-  if (sampled_.empty()) return rates;
+  if (sampled_.empty() || fixed_rates_) return fixed_rates_.value_or(Rates{});
   const Coordinates coordinates(problem_.mesh, patch_);
   std::vector<const double*> rows(problem_.field_count());
+  sampled_.begin(ranges);
   for (const double time : sample_times(times)) {
     patch_.for_each_run(max_row, [&](const Index& first, int n) {
       fields.point(rows, first);
-      sampled_.include(rows, coordinates.centres(first, time), n, ranges, scan, rates);
+      sampled_.include(rows, coordinates.centres(first, time), n, scan);
     });
     if (!sampled_.varies_in_time()) break;
     scan = SampledRates::Scan::states;
   }
-  const double growth = rates.growth;  // No source acts on a side.
-  for_boundary_states(
-      problem_, fields, times, [&](Side /*side*/, FieldRows states, const Place& place, int n) {
-        sampled_.include(states, place, n, ranges, SampledRates::Scan::paths, rates);
-      });
-  rates.growth = growth;
-  Rates::Packed packed = rates.pack();
-  reduce_(packed, {});
-  return Rates::unpack(packed);
+  sides_.for_each_row(fields, times,
+                      [&](Side /*side*/, FieldRows states, const Place& place, int n) {
+                        sampled_.include(states, place, n, SampledRates::Scan::paths, true);
+                      });
+  reduce_(sampled_.maxima(), {});
+  if (!sampled_.may_change()) fixed_rates_ = sampled_.rates();
+  return sampled_.rates();
 }
 
 double BoundsFitter::stiffness(const Rates& rates) const {
-  double sum = rates.reaction + rates.boundary + rates.parabolic / 2 + rates.drift;
+  double sum = rates.pace_of_source() + rates.boundary + rates.parabolic / 2 + rates.drift;
   for (int axis = 0; axis < problem_.mesh.dimension; ++axis) {
     sum += rates.speed[axis].magnitude() / problem_.mesh.spacing(axis) +
            2 * rates.max_diffusivity() * problem_.mesh.inverse_square(axis);

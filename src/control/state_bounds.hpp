@@ -4,8 +4,8 @@
 #include <vector>
 
 #include "analysis/rate_bounds.hpp"
-
 #include "base/archive.hpp"
+#include "control/side_values.hpp"
 #include "control/statistics.hpp"
 
 namespace pide {
@@ -28,10 +28,6 @@ struct StateBounds {
   void keep(const Archive& archive);
 };
 
-/// Collective. The values on the sides over some times, but for those of flux conditions.
-[[nodiscard]] Ranges boundary_ranges(const Problem& problem, const FieldValues& fields,
-                                     const Interval& times, const Reduce& reduce);
-
 class BoundsFitter {
  public:
   /// The fields, and what is known of their past.
@@ -42,10 +38,11 @@ class BoundsFitter {
     std::span<const double> scales;  ///< The widest that each has been.
   };
 
-  /// What tight bounds are worth.
-  struct Care {
-    double room = 1;   ///< Scales their margins.
-    double price = 0;  ///< See Precision.
+  /// What the rates are for.
+  enum class Use {
+    scheme,    ///< They are part of it, as constant speeds are.
+    step,      ///< They limit an explicit step.
+    forecast,  ///< Under implicit steps, they only tell what those would be.
   };
 
   /// No rate matters that is slow against `longest_step`.
@@ -54,7 +51,7 @@ class BoundsFitter {
 
   /// Collective. Bounds that hold over some times, with no end set.
   [[nodiscard]] StateBounds fit(const Past& past, const Interval& times, SampledRates::Scan scan,
-                                Care care);
+                                Use use);
 
   /// For sampled rates that have risen within the ranges.
   [[nodiscard]] StateBounds with_rates(StateBounds bounds, const Rates& sampled) const;
@@ -73,6 +70,8 @@ class BoundsFitter {
   Reduce reduce_;
   RateBounds rate_bounds_;
   SampledRates sampled_;
+  std::optional<Rates> fixed_rates_;  ///< The sampled ones, if they cannot change.
+  SideValues sides_;
   double longest_step_;
   /// Each change of the speeds would shed a wave from a jump in a flux, so then they only grow.
   bool may_shrink_ = true;

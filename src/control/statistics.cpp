@@ -44,20 +44,18 @@ double StatisticsCollector::stored_mass(int field, const FieldValues& values) {
 const Statistics& StatisticsCollector::operator()(const double* fields, double time,
                                                   const Ranges& expected, const Extras& extras) {
   const FieldValues values{.data = fields, .box = patch_};
-  Rates rates = fixed_rates_.value_or(Rates{});
   statistics_.has_rates = !expected.empty();
-  if (!sampled_.empty() && !expected.empty() && !fixed_rates_) {
+  const bool samples = !sampled_.empty() && statistics_.has_rates && !fixed_rates_;
+  if (samples) {
+    sampled_.begin(expected);
     patch_.for_each_run(max_row, [&](const Index& first, int n) {
       values.point(rows_, first);
-      sampled_.include(rows_, coordinates_.centres(first, time), n, expected,
-                       SampledRates::Scan::states, rates);
+      sampled_.include(rows_, coordinates_.centres(first, time), n, SampledRates::Scan::states);
     });
   }
-  if (!sampled_.may_change() && !expected.empty()) fixed_rates_ = rates;
-  const Rates::Packed packed = rates.pack();
-  maxima_.assign(packed.begin(), packed.end());
+  const std::span sampled = samples ? sampled_.maxima() : std::span<double>{};
+  maxima_.assign(sampled.begin(), sampled.end());
   maxima_.push_back(static_cast<double>(extras.request));
-
   const int field_count = static_cast<int>(rows_.size());
   Ranges& reached = statistics_.reached;
   std::ranges::fill(reached, Interval{});
@@ -94,14 +92,16 @@ const Statistics& StatisticsCollector::operator()(const double* fields, double t
   reduce_(maxima_, sums_);
   std::copy_n(sums_.begin(), field_count, statistics_.mass.begin());
   std::copy(sums_.begin() + field_count, sums_.end(), extras.sums.begin());
-  statistics_.sampled = Rates::unpack(maxima_);
+  std::copy_n(maxima_.begin(), sampled.size(), sampled.begin());
+  statistics_.sampled = samples ? sampled_.rates() : fixed_rates_.value_or(Rates{});
+  if (samples && !sampled_.may_change()) fixed_rates_ = statistics_.sampled;
   if (!extras.flux_rates.empty())
     include_flux_rates(problem_, std::span(maxima_).last(extras.flux_rates.size()),
                        statistics_.sampled);
-  statistics_.request = static_cast<Request>(static_cast<int>(maxima_[packed.size()]));
+  statistics_.request = static_cast<Request>(static_cast<int>(maxima_[sampled.size()]));
   statistics_.finite = true;
   for (int field = 0; field < field_count; ++field) {
-    const auto ranges = std::span(maxima_).subspan(packed.size() + 1);
+    const auto ranges = std::span(maxima_).subspan(sampled.size() + 1);
     statistics_.ranges[field] = range_at(ranges, 2 * field);
     reached[field] = range_at(ranges, 2 * field + 1);
     statistics_.finite = statistics_.finite && std::isfinite(statistics_.mass[field]);

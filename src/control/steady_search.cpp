@@ -54,11 +54,15 @@ bool SteadySearch::is_contraction(const StateBounds& bounds) {
          });
 }
 
-// The first leap is the time to diffuse across.
+// Unless a mass must be kept, the first leap is already a step of Newton's method.
 void SteadySearch::start(const Situation& situation, bool may_leap) {
   is_unique_ = may_leap && is_contraction(situation.bounds);
+  if (is_unique_) leap_ = problem_.floats(0) ? diffusion_time(situation) : longest_leap(situation);
+}
+
+double SteadySearch::diffusion_time(const Situation& situation) const {
   const double across = std::pow(std::ranges::max(problem_.mesh.cells), 2);
-  leap_ = is_unique_ ? 100 * across / situation.tuning.least_spectral_radius : 0;
+  return 100 * across / situation.tuning.least_spectral_radius;
 }
 
 // Off a contraction, a leap must stay as near to the path as any step.
@@ -71,7 +75,7 @@ double SteadySearch::review(const Situation& situation, const Trial& trial) {
 }
 
 void SteadySearch::note_failure(const Situation& situation, double shorter) {
-  leap_ = shorter;
+  leap_ = std::min(shorter, diffusion_time(situation));
   if (!is_unique_ || shorter < 100 * situation.tuning.slow_dt) stop_leaping(situation.time, true);
 }
 
@@ -128,29 +132,30 @@ void SteadySearch::record(const Situation& situation, const Trial& trial, bool m
     leap_on(situation, dt, change);
   } else if (may_leap && situation.time >= leap_after_ && rate <= peak_rate_ / 2 &&
              rate * elapsed <= tuned::steady_path_tolerance) {
-    leap_ = elapsed;
+    leap_ = leapt_ = elapsed;
   } else {
     peak_rate_ = std::max(peak_rate_, rate);
     watch_stretch(situation, trial, change, is_cut);
   }
   // A front may keep its speed for some steps in each cell that it crosses.
   const bool stagnates = steps_without_gain_ > 2000 + 20 * std::ranges::max(problem_.mesh.cells);
-  if (progress_ == Progress::searching && (stagnates || elapsed > 1e20 * tuned::longest_leap))
+  if (progress_ == Progress::searching &&
+      (stagnates || std::max(elapsed, leapt_) > 1e20 * tuned::longest_leap))
     progress_ = Progress::stagnated;
 }
 
 // A leap as long as all time so far also tells a slow approach, as 1/t, from its end.
 void SteadySearch::leap_on(const Situation& situation, double dt, double change) {
   const double trusted = longest_leap(situation);
-  const double longest = std::max(trusted, situation.time - start_ - dt);
+  const double longest = std::max(trusted, leapt_);
+  leapt_ += dt;
   const bool is_negligible =
       change <= std::clamp(tuned::steady_correction * dt / trusted, tuned::steady_correction,
                            tuned::steady_path_tolerance);
   const bool is_longest = dt >= longest / 2;
   if (is_negligible && is_longest) progress_ = Progress::found;
   longest_leaps_ += is_longest && !is_unique_ ? 1 : 0;
-  leap_ = std::min(is_negligible ? infinity : tuned::leap_growth * dt,
-                   std::max(trusted, situation.time - start_));
+  leap_ = std::min(is_negligible ? infinity : tuned::leap_growth * dt, std::max(trusted, leapt_));
   if (longest_leaps_ > most_longest_leaps && !is_negligible && change > change_ / 1.5)
     stop_leaping(situation.time, true);
   change_ = change;
@@ -187,6 +192,7 @@ void SteadySearch::keep(const Archive& whole) {
   if (is_found) progress_ = Progress::found;
   archive("is_unique", is_unique_);
   archive("leap", leap_);
+  archive("leapt", leapt_);
   archive("leap_after", leap_after_);
   archive("peak_rate", peak_rate_);
   archive("lowest_rate", lowest_rate_);

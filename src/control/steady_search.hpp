@@ -56,6 +56,7 @@ class SteadySearch final : public StepLimit {
   [[nodiscard]] double negligible(const Situation& situation, int field) const;
   [[nodiscard]] double distance(const Situation& situation, const double* a, const double* b,
                                 double dt = 0);
+  [[nodiscard]] double diffusion_time(const Situation& situation) const;
   [[nodiscard]] double longest_leap(const Situation& situation) const;
   void leap_on(const Situation& situation, double dt, double change);
   void watch_stretch(const Situation& situation, const Trial& trial, double change, bool is_cut);
@@ -71,6 +72,7 @@ class SteadySearch final : public StepLimit {
   Progress progress_ = Progress::searching;
   bool is_unique_ = false;
   double leap_ = 0;           ///< The next one; 0 while the path is followed.
+  double leapt_ = 0;          ///< The time that the path and these leaps stand for.
   int longest_leaps_ = 0;     ///< In a row.
   double leap_after_ = 0;     ///< The time from which another may be tried.
   bool is_unsolved_ = false;  ///< Whether Newton's method failed in the last.

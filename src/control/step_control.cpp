@@ -37,7 +37,8 @@ StepControl::StepControl(const Problem& problem, const Box& patch, Setting setti
     return;
   }
   if (setting_.embedding && problem.uses_fields(problem.source))
-    limits_.push_back(&source_error_.emplace(problem, patch, *setting_.embedding, reduce));
+    limits_.push_back(
+        &source_error_.emplace(problem, patch, *setting_.embedding, reduce, setting_.kernel));
   if (method().model == ModelKind::local) limits_.push_back(&real_waves_);
   limits_.insert(limits_.end(),
                  {&forcing_, &envelope_, &growth_, &sinks_,
@@ -67,6 +68,11 @@ const Step& StepControl::next(double target) {
 
 double StepControl::time_after(double end) const {
   return step_.lands && end - time_ > (1 - 1e-6) * step_.dt ? stop_ : end;
+}
+
+// A leap is no time. The clock only ticks, so that it can still hold the steps that may follow.
+double StepControl::clock_after(const Interval& times) const {
+  return is_leaping() ? std::min(times.hi, time_ + first_step()) : times.hi;
 }
 
 StepControl::Decision StepControl::judge(const Trial& trial, const Outcome& outcome) {
@@ -118,7 +124,7 @@ StepControl::Decision StepControl::review(const Trial& trial, const Outcome& out
     decision = Decision::crawl;
   }
   const bool is_accepted = decision == Decision::accept;
-  if (!choice_ || leaps || step_.dt == 0) return decision;
+  if (!choice_ || leaps) return decision;
   choice_->record(
       {step_.dt, is_accepted ? trial.times.width() : 0, work, work_.of_elliptic(outcome.work)},
       forecast_);
@@ -130,9 +136,9 @@ StepControl::Decision StepControl::review(const Trial& trial, const Outcome& out
 void StepControl::follow(const Trial& trial) {
   last_dt_ = trial.times.width();
   last_k_ = step_.inner_dt > 0 ? step_.k : envelope_.tuning().k;
-  time_ = trial.times.hi;
+  time_ = clock_after(trial.times);
   envelope_.follow(situation(), trial.after, trial.now);
-  if (!method().dt && is_survey_due(time_)) survey(trial.after, trial.before);
+  if (!method().dt && !is_leaping() && is_survey_due(time_)) survey(trial.after, trial.before);
   const bool leapt = is_leaping();
   if (steady_) {
     const bool may_leap = method().may_be_implicit && std::isinf(growth_.propose(situation()));
@@ -217,7 +223,9 @@ void StepControl::look_ahead() {
 }
 
 bool StepControl::use(Stepping stepping) {
-  if (std::exchange(setting_.method.stepping, stepping) == stepping) return false;
+  if (stepping == method().stepping) return false;
+  envelope_.leave_forecast();
+  setting_.method.stepping = stepping;
   envelope_.retune();
   crawl_.reset();
   cap_ = infinity;

@@ -30,7 +30,7 @@ class StepControl {
     /// Absent if a named integrator has an error estimate of its own.
     std::optional<EmbeddedPair> embedding{};
     bool seeks_steady_state = false;  ///< Then the run has no end time.
-    codegen::Target kernel{};         ///< For the rates that are sampled.
+    codegen::Target kernel{};         ///< For what looks at every cell.
   };
   enum class Decision { accept, reject, give_up, crawl };
 
@@ -51,6 +51,8 @@ class StepControl {
   const Step& next(double target);
   /// The time after it: exactly its stop, if the integrator got there.
   [[nodiscard]] double time_after(double end) const;
+  /// What the clock shows if it is accepted.
+  [[nodiscard]] double clock_after(const Interval& times) const;
   /// Whether the statistics of that step need the sampled rates. An implicit one does now and then.
   [[nodiscard]] bool wants_rates(const Outcome& outcome) const;
   [[nodiscard]] Decision review(const Trial& trial, const Outcome& outcome);

@@ -198,7 +198,9 @@ Tuning Tuner::tune(const Rates& rates, double theta) const {
            diffusive * (1 / stability_.reach(rates.dispersion) - 1 / stability_.real_limit());
   };
   const auto step_rate = [&](const SlowModes& modes) {
-    return transport_rate(modes) + rate_factor(rates) * rates.reaction / stability_.radius();
+    const double per_rate = rate_factor(rates) / stability_.radius();
+    return std::max(transport_rate(modes) + per_rate * rates.reaction,
+                    per_rate * rates.weighted_growth());
   };
   const double epsilon = parameters.epsilon =
       method_.epsilon.value_or(epsilon_per_step / std::max(step_rate(slow), 1 / duration_));
@@ -335,7 +337,7 @@ bool Tuner::resolves_fronts(const Rates& rates) const {
   for (int axis = 0; axis < mesh_.dimension; ++axis) {
     const double h = mesh_.widest(axis);
     if (conductivity_[axis].lo * rates.min_diffusivity() <
-        (rates.speed[axis].magnitude() + rates.reaction * h) * h)
+        (rates.speed[axis].magnitude() + rates.pace_of_source() * h) * h)
       return false;
   }
   return true;

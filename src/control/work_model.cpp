@@ -1,21 +1,46 @@
 #include "control/work_model.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "base/chebyshev_stages.hpp"
+
+#include "analysis/rates.hpp"
+#include "control/linear_method.hpp"
 
 namespace pide {
 namespace {
 
-// Of one evaluation in a cell.
+// Of one evaluation in a cell. Constant factors are left out, since units decide which are 1.
 double cost_of(const Problem& problem, const Formulas& term) {
+  const auto is_constant = [&](formula::Expr part) {
+    return problem.graph.constant_value(part).has_value();
+  };
   double sum = 0;
   for (const formula::Expr expr : problem.graph.reachable(term)) {
     const formula::Node& node = problem.graph[expr];
     if (node.kind == formula::Node::Kind::call) sum += 4;
-    if (node.kind == formula::Node::Kind::operation) sum += is_elementary(node.op) ? 3 : 0.1;
+    if (node.kind != formula::Node::Kind::operation) continue;
+    const bool scales = node.op == formula::Op::negate ||
+                        (node.op == formula::Op::multiply && is_constant(node.operands.front())) ||
+                        ((node.op == formula::Op::multiply || node.op == formula::Op::divide) &&
+                         is_constant(node.operands.back()));
+    sum += is_elementary(node.op) ? 3 : (scales ? 0 : 0.15);
   }
   return sum;
+}
+
+// For each unknown: factors or coarse grids, with their share of setting those up.
+double cost_of_solving(const Problem& problem) {
+  const int dimension = problem.mesh.dimension;
+  const double unknowns = problem.mesh.cell_count() * problem.field_count();
+  switch (linear_solver_for(problem)) {
+    case LinearSolver::banded:
+      return (has_narrow_band(problem) ? 1 : 3) * (4 + 2 * problem.field_count());
+    case LinearSolver::factors:
+      return dimension * (40 + (dimension == 2 ? std::sqrt(unknowns) : 0.06 * unknowns));
+    default: return 400 * dimension;
+  }
 }
 
 }  // namespace
@@ -39,13 +64,13 @@ WorkModel::WorkModel(const Problem& problem, const Method& method)
     per_cell += (has_curved_storage_ ? 3 : 1) * (3 * fields + cost_of(problem, problem.storage));
   unknowns_ = cells * fields;
   sweep_ = 600 + cells * per_cell;
-  checks_ = 2500 + 2 * cells * fields + (problem.has_parabolic_flux() ? sweep_ : 0);
+  checks_ = 2500 + 2 * unknowns_;
+  const bool samples = problem.has_parabolic_flux() ||
+                       !(terms_of(problem, true).empty() || has_fixed_rates(problem));
+  rates_ = samples ? 2000 + sweep_ : 0;
   survey_ = 1000 + 16 * cells * fields * dimension;
-  // Factors or coarse grids, with their share of setting those up.
-  local_solve_ = 4000 + cells * fields * (15 + 3 * fields);
-  solve_ = local_solve_ +
-           cells * fields *
-               (dimension == 1 ? 15 + 8 * fields : (unknowns_ <= 5000 ? 130 : 400) * dimension);
+  local_solve_ = 3000 + unknowns_ * (6 + 2 * fields);
+  solve_ = local_solve_ + unknowns_ * cost_of_solving(problem);
   jacobian_ = 10'000 + 8 * sweep_ + cells * fields * fields * 20 * dimension;
 }
 
@@ -53,8 +78,8 @@ double WorkModel::of(Stepping stepping, const Work& work) const {
   // The recurrence of prkc, and its estimate, take more passes over memory than prk4.
   const double passes =
       stepping == Stepping::chebyshev ? 2000 + (3 + 0.5 * work.sweeps) * unknowns_ : 0;
-  return checks_ + passes + work.sweeps * sweep_ + work.solves * solve_ +
-         work.local_solves * local_solve_ + work.jacobians * jacobian_;
+  return checks_ + (stepping == Stepping::implicit ? 0 : rates_) + passes + work.sweeps * sweep_ +
+         work.solves * solve_ + work.local_solves * local_solve_ + work.jacobians * jacobian_;
 }
 
 double WorkModel::of_elliptic(const Work& work) const {

@@ -25,6 +25,7 @@ class WorkModel {
   double unknowns_;
   double sweep_;
   double checks_;
+  double rates_;  ///< Sampled after each explicit step.
   double survey_;
   double solve_;
   double local_solve_;

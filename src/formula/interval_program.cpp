@@ -9,21 +9,35 @@ namespace pide::formula {
 
 namespace {
 
-// Most nodes are sums and products of finite intervals, which need none of enclose()'s cases.
-std::optional<Interval> plain_arithmetic(Op op, const Interval& a, const Interval& b) {
-  if (!(a.width() >= 0 && b.width() >= 0 && a.width() + b.width() < infinity)) return {};
+Interval truth(bool is_sure, bool is_possible) {
+  return {is_sure ? 1.0 : 0, is_possible ? 1.0 : 0};
+}
+
+// Most operands are finite numbers, which need none of enclose()'s cases. Empty if these do.
+Interval plainly(Op op, const Interval& a, const Interval& b) {
+  const auto hull = [](double p, double q, double r, double s) {
+    return Interval{std::min(std::min(p, q), std::min(r, s)),
+                    std::max(std::max(p, q), std::max(r, s))};
+  };
   switch (op) {
-    case Op::negate: return Interval{-a.hi, -a.lo};
-    case Op::add: return Interval{a.lo + b.lo, a.hi + b.hi};
-    case Op::subtract: return Interval{a.lo - b.hi, a.hi - b.lo};
-    case Op::multiply: {
-      const auto [lo, hi] = std::minmax({a.lo * b.lo, a.lo * b.hi, a.hi * b.lo, a.hi * b.hi});
-      return Interval{lo, hi};
-    }
-    case Op::divide: {
-      if (b.contains(0)) return {};
-      const auto [lo, hi] = std::minmax({a.lo / b.lo, a.lo / b.hi, a.hi / b.lo, a.hi / b.hi});
-      return Interval{lo, hi};
+    case Op::negate: return {-a.hi, -a.lo};
+    case Op::abs: return {std::max({a.lo, -a.hi, 0.0}), a.magnitude()};
+    case Op::add: return {a.lo + b.lo, a.hi + b.hi};
+    case Op::subtract: return {a.lo - b.hi, a.hi - b.lo};
+    case Op::multiply: return hull(a.lo * b.lo, a.lo * b.hi, a.hi * b.lo, a.hi * b.hi);
+    case Op::divide:
+      return b.contains(0) ? Interval{} : hull(a.lo / b.lo, a.lo / b.hi, a.hi / b.lo, a.hi / b.hi);
+    case Op::min: return {std::min(a.lo, b.lo), std::min(a.hi, b.hi)};
+    case Op::max: return {std::max(a.lo, b.lo), std::max(a.hi, b.hi)};
+    case Op::less: return truth(a.hi < b.lo, a.lo < b.hi);
+    case Op::less_equal: return truth(a.hi <= b.lo, a.lo <= b.hi);
+    case Op::greater: return truth(a.lo > b.hi, a.hi > b.lo);
+    case Op::greater_equal: return truth(a.lo >= b.hi, a.hi >= b.lo);
+    case Op::power: {
+      if (a.lo <= 0 || b.width() > 0) return {};
+      const double first = std::pow(a.lo, b.lo);
+      const double last = a.width() > 0 ? std::pow(a.hi, b.lo) : first;
+      return {std::min(first, last), std::max(first, last)};
     }
     default: return {};
   }
@@ -34,40 +48,49 @@ std::optional<Interval> plain_arithmetic(Op op, const Interval& a, const Interva
 IntervalProgram::IntervalProgram(const Graph& graph, std::span<const Expr> outputs) {
   std::vector<int> places(graph.size());
   for (const Expr expr : graph.reachable(outputs)) {
-    places[expr.id] = static_cast<int>(nodes_.size());
-    Node& node = nodes_.emplace_back(graph[expr]);
+    const int place = places[expr.id] = static_cast<int>(values_.size());
+    Node node = graph[expr];
     for (Expr& operand : node.operands) operand.id = places[operand.id];
-    if (node.kind == Node::Kind::variable) slots_.push_back(node.slot);
-    Enclosure& constant =
-        values_.emplace_back(Enclosure{.values = {}, .may_be_nan = std::isnan(node.value)});
-    constant.values.include(node.value);
+    values_.push_back({.values = {}, .may_be_nan = std::isnan(node.value)});
+    values_.back().values.include(node.value);
+    if (node.kind == Node::Kind::variable) {
+      slots_.push_back(node.slot);
+      variables_.push_back(place);
+    } else if (node.kind == Node::Kind::operation) {
+      const int second = node.operands[node.operands.size() / 2].id;
+      instructions_.push_back(
+          {node.op, place, {node.operands.front().id, second, node.operands.back().id}});
+    } else if (node.kind == Node::Kind::call) {
+      instructions_.push_back({.result = place, .call = static_cast<int>(calls_.size())});
+      calls_.push_back(std::move(node));
+    }
   }
   for (const Expr output : outputs) outputs_.push_back(places[output.id]);
 }
 
 void IntervalProgram::run(std::span<const Interval> variables) {
-  for (auto value = values_.begin(); const Node& node : nodes_) {
-    if (node.kind == Node::Kind::variable) *value = {variables[node.slot]};
-    if (node.kind == Node::Kind::call) *value = call(node);
-    if (node.kind == Node::Kind::operation) {
-      *value = operation(node);
-      const bool is_square = node.op == Op::multiply && node.operands[0] == node.operands[1];
-      if (is_square) value->values.lo = std::max(value->values.lo, 0.0);
-    }
-    ++value;
+  for (std::size_t k = 0; k < slots_.size(); ++k) values_[variables_[k]] = {variables[slots_[k]]};
+  for (const Instruction& instruction : instructions_) {
+    const auto& [op, result, operands, called] = instruction;
+    Enclosure& value = values_[result] = called < 0 ? operation(instruction) : call(calls_[called]);
+    if (op == Op::multiply && operands[0] == operands[1])
+      value.values.lo = std::max(value.values.lo, 0.0);
   }
 }
 
-Enclosure IntervalProgram::operation(const Node& node) const {
-  const Enclosure& a = values_[node.operands.front().id];
-  const Enclosure& b = values_[node.operands.back().id];
-  if (const auto plain = plain_arithmetic(node.op, a.values, b.values))
-    return {*plain, a.may_be_nan || b.may_be_nan};
-  if (node.op == Op::select && a.values.width() == 0 && !a.may_be_nan)
-    return values_[node.operands[a.values.lo != 0 ? 1 : 2].id];
-  std::array<Enclosure, 3> operands;
-  for (std::size_t k = 0; k < node.operands.size(); ++k) operands[k] = values_[node.operands[k].id];
-  return enclose(node.op, std::span(operands).first(node.operands.size()));
+inline Enclosure IntervalProgram::operation(const Instruction& instruction) const {
+  const auto [first, second, last] = instruction.operands;
+  const Enclosure& a = values_[first];
+  const Enclosure& b = values_[second];
+  if (instruction.op == Op::select && a.values.width() == 0 && !a.may_be_nan)
+    return values_[a.values.lo != 0 ? second : last];
+  const double widths = a.values.width() + b.values.width();
+  if (widths >= 0 && widths < infinity && !a.may_be_nan && !b.may_be_nan) {
+    if (const Interval plain = plainly(instruction.op, a.values, b.values); !plain.empty())
+      return {plain};
+  }
+  const std::array operands{a, b, values_[last]};
+  return enclose(instruction.op, std::span(operands).first(operand_count(instruction.op)));
 }
 
 Enclosure IntervalProgram::call(const Node& node) {

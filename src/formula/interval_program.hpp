@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <span>
 #include <vector>
 
@@ -27,10 +28,20 @@ class IntervalProgram {
   [[nodiscard]] const std::vector<int>& slots() const { return slots_; }
 
  private:
-  [[nodiscard]] Enclosure operation(const Node& node) const;
+  /// An operation or a call. Its operands are places among the values.
+  struct Instruction {
+    Op op = Op::copy;
+    int result = 0;
+    std::array<int, 3> operands{};  ///< The last is repeated.
+    int call = -1;
+  };
+
+  [[nodiscard]] Enclosure operation(const Instruction& instruction) const;
   [[nodiscard]] Enclosure call(const Node& node);
 
-  std::vector<Node> nodes_;  ///< Their operands are places in this list.
+  std::vector<Instruction> instructions_;
+  std::vector<Node> calls_;
+  std::vector<int> variables_;  ///< The place of each of slots().
   std::vector<Enclosure> values_;
   std::vector<int> outputs_;
   std::vector<int> slots_;

@@ -262,14 +262,8 @@ std::vector<Pass> flux_rate_passes(Symbols& symbols) {
 void include_flux_rates(const Problem& problem, std::span<const double> maxima, Rates& rates) {
   const int fields = problem.field_count();
   rates.drift = maxima[drift];
-  rates.parabolic = maxima[first_entry];
-  if (fields > 1) {
-    std::vector<Batch> matrix(2 * fields * fields);
-    for (int k = 0; k < fields * fields; ++k) matrix[k][0] = maxima[first_entry + k];
-    const std::span all(matrix);
-    rates.parabolic =
-        spectral_radii(all.first(all.size() / 2), fields, all.last(all.size() / 2))[0];
-  }
+  rates.parabolic =
+      fields == 1 ? maxima[first_entry] : spectral_radius(maxima.subspan(first_entry), fields);
   rates.dispersion = std::max(rates.dispersion, maxima[dispersion]);
   if (maxima[minus_least_diffusivity] > harmless_backward * maxima[greatest_diffusivity])
     rates.diffusivity.lo = std::min(rates.diffusivity.lo, -maxima[minus_least_diffusivity]);

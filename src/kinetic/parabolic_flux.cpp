@@ -1,10 +1,13 @@
 #include "kinetic/parabolic_flux.hpp"
 
+#include <algorithm>
 #include <cmath>
+#include <ranges>
 
 #include "formula/derivative.hpp"
 #include "problem/path_mean.hpp"
 #include "problem/upwind.hpp"
+#include "problem/waves.hpp"
 
 namespace pide {
 namespace {
@@ -73,10 +76,10 @@ class Face {
 
   // Two media are in series: each has the share of the difference that makes their fluxes equal.
   [[nodiscard]] Value flux() const {
-    if (!jumps_) return path_mean(flux_, on_side(0), above_);
+    if (!jumps_) return path_mean(flux_, on_side(0), above_) + fitting();
     const Value share = lower_share();
     return share * path_mean(flux_, on_side(-1), above_) +
-           (1 - share) * path_mean(flux_, on_side(1), above_);
+           (1 - share) * path_mean(flux_, on_side(1), above_) + fitting();
   }
 
   [[nodiscard]] Value lower_share() const {
@@ -89,6 +92,37 @@ class Face {
   }
 
  private:
+  // A field that drifts down another's gradient, against its own diffusion D, piles up
+  // exponentially. Scharfetter and Gummel's flux is exact for that. It is the centred one with
+  // D p coth p for D, where p is half the cell Péclet number. No more of p counts than the field's
+  // own slope shows, so that a smooth one keeps its order however little it diffuses.
+  [[nodiscard]] Value fitting() const {
+    const Problem& problem = symbols_.problem;
+    formula::Graph& graph = symbols_.graph;
+    const int own = problem.gradient_slot(field_, axis_);
+    if (!middle_.known.empty()) return 0;
+    const formula::Expr drift = formula::derivative(graph, flux_, field_);
+    const auto drives = [&](int other) {
+      return graph.depends_on(drift, problem.gradient_slot(other, axis_));
+    };
+    if (drives(field_) || std::ranges::none_of(std::views::iota(0, problem.field_count()), drives))
+      return 0;
+    const Value diffusivity = middle_(formula::derivative(graph, flux_, own)) +
+                              slopes_at(middle_, problem.diffusion)(field_, field_);
+    if (diffusivity.is_zero()) return 0;
+    const Value& a = below_[field_];
+    const Value& b = above_[field_];
+    const Value p = lesser(
+        abs(b - a) / lesser(abs(a), abs(b)),
+        abs(middle_(drift)) / (2 * diffusivity * symbols_.metric(axis_, Metric::inverse_distance)));
+    // Near 0 the series of p coth p − 1 has more digits, and spares the function.
+    const Value excess =
+        guarded(p > 0.1, p / Value::of(formula::Op::tanh, {p}) - 1,
+                square(p) * (1. / 3 - square(p) * (1. / 45 - 2. / 945 * square(p))));
+    return where(diffusivity > 0, where(abs(b - a) > 0, diffusivity * excess, 0), 0) *
+           middle_.gradients[field_ * max_dimension + axis_];
+  }
+
   // q in each cell, with that cell's own data, is reconstructed from the side of a wind.
   [[nodiscard]] Value from_cells(formula::Expr q, int wind) const {
     const auto in_cell = [&](int offset) {

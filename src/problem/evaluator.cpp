@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include "base/row_kernels.hpp"
+
 namespace pide {
 
 Coordinates::Coordinates(const Mesh& mesh, const Box& box)
@@ -15,7 +17,7 @@ Coordinates::Coordinates(const Mesh& mesh, const Box& box)
 double Coordinates::integral(const double* values, const Index& first, int n) const {
   const double sum =
       measures_.empty()
-          ? mesh_.spacing(0) * std::reduce(values, values + n)
+          ? mesh_.spacing(0) * best_row_kernels().sum(values, n)
           : std::transform_reduce(values, values + n, &measures_[first[0] - first_x_], 0.0);
   return sum * mesh_.measure(1, first[1]) * mesh_.measure(2, first[2]);
 }

@@ -36,12 +36,13 @@ class Implicit : public Integrator {
   Newton* newton() override { return &newton_; }
 
  protected:
-  bool solve(double time, double sigma, Vec known, Vec y, bool is_linear = false) {
+  bool solve(double time, double sigma, Vec known, Vec y,
+             Newton::Effort effort = Newton::Effort::usual) {
     using enum Newton::Effort;
     const bool persists = system_.settings.method.dt || system_.settings.time.steady;
     return newton_.solve(time, sigma, Entries<const double>(known).data(),
                          Entries<double>(y).data(),
-                         is_linear ? linear : (persists ? persistent : usual));
+                         persists && effort != linear ? persistent : effort);
   }
 
   // What an elliptic field has in place of a slope is a residual.
@@ -72,7 +73,7 @@ class GearIntegrator final : public Implicit {
       : Implicit(system, ts, newton),
         gear_({std::bind_front(&GearIntegrator::find_slope, this),
                [this](double time, double sigma, Vec known, Vec y) {
-                 return solve(time, sigma, known, y);
+                 return solve(time, sigma, known, y, Newton::Effort::multistep);
                },
                std::bind_front(&System::norm, &system)},
               system.state.solution()) {}
@@ -129,6 +130,7 @@ class PetscIntegrator final : public Implicit {
     if (type_ == system_.settings.time.ts_type) read_options_of_type(ts_);
     if (is_arkimex) check(TSARKIMEXSetFullyImplicit(ts_, splits() ? PETSC_FALSE : PETSC_TRUE));
     has_past_ = false;
+    stored_.clear();
   }
 
   bool prepare() override {
@@ -137,7 +139,10 @@ class PetscIntegrator final : public Implicit {
     const bool is_multistep = type_ == TSBDF || type_ == TSBEULER || type_ == TSCN;
     if (!(std::exchange(has_past_, false) && plan.step.continues && is_multistep) || plan.is_leap)
       check(TSRestartStep(ts_));
-    system_.store();
+    // M goes on as it is, or what Newton's method has left of M − M(u) would add up as lost mass.
+    if (!plan.step.continues) stored_.clear();
+    stored_.empty() ? system_.store()
+                    : static_cast<void>(std::ranges::copy(stored_, stored().begin()));
     newton_.begin_step(!plan.step.continues || is_linear || plan.is_leap);
     ImplicitStages::Slope stiff;
     if (splits())
@@ -147,7 +152,8 @@ class PetscIntegrator final : public Implicit {
     stages_.begin_step(
         plan.start, system_.state.solution(),
         [this, is_linear](double time, double sigma, Vec known, Vec y) {
-          return solve(time, sigma, known, y, is_linear);
+          return solve(time, sigma, known, y,
+                       is_linear ? Newton::Effort::linear : Newton::Effort::usual);
         },
         stiff, has_type(ts_, TSARKIMEX));
     return !plan.is_leap;
@@ -180,15 +186,26 @@ class PetscIntegrator final : public Implicit {
       outcome.turnovers = turnovers_ = newton_.turnovers();
   }
 
-  void accept() override { has_past_ = true; }
-  void keep(const Archive& archive) override { newton_.keep(archive); }
+  void accept() override {
+    has_past_ = true;
+    if (system_.unknowns.has_storage) stored_.assign(stored().begin(), stored().end());
+  }
+  void keep(const Archive& archive) override {
+    archive.array("stored", stored_);
+    newton_.keep(archive);
+  }
 
  private:
   [[nodiscard]] bool splits() const { return type_ == ts_imex; }
 
+  [[nodiscard]] std::span<double> stored() const {
+    return system_.unknowns.stored(system_.state.data());
+  }
+
   ImplicitStages& stages_;
   std::string type_;
   bool has_past_ = false;
+  std::vector<double> stored_;  ///< M after the last step.
   std::vector<double> turnovers_;
 };
 

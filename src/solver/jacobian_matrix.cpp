@@ -21,7 +21,7 @@ void JacobianMatrix::prepare() {
   point_.fields.clear();
   evaluations_ = 0;
   Discretisation scheme = kinetic.discretisation();
-  if (is_low_order_) {
+  if (form_ != Form::exact) {
     scheme.advection = Advection::upwind1;
     scheme.diffusion =
         is_staggered(scheme.diffusion) ? Diffusion::staggered2 : Diffusion::centered2;
@@ -57,7 +57,7 @@ void JacobianMatrix::allocate() {
   check(MatCreate(grid.comm(), matrix_.out()));
   check(MatSetSizes(matrix_, size, size, PETSC_DETERMINE, PETSC_DETERMINE));
   check(MatSetBlockSize(matrix_, count));
-  check(MatSetType(matrix_, MATAIJ));
+  check(MatSetType(matrix_, form_ == Form::low_order_blocks ? MATBAIJ : MATAIJ));
   check(MatSetPreallocationCOO(matrix_, std::ssize(rows), rows.data(), columns.data()));
 
   check(MatSetOption(matrix_, MAT_NO_OFF_PROC_ENTRIES, PETSC_TRUE));
@@ -74,7 +74,7 @@ void JacobianMatrix::evaluate(const Point& point) {
   const Profile::Timer timer(system_.profile, Activity::jacobian);
   jacobian_->evaluate(around, point_.parameters, point_.ranges);
   is_assembled_ = false;
-  if (is_low_order_) return;
+  if (form_ != Form::exact) return;
   // With the cell's own values in place of its neighbours'.
   const auto [cells, count] = std::pair{system_.unknowns.cells, system_.unknowns.fields};
   magnitudes_.assign(cells * count, 0);

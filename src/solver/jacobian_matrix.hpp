@@ -23,9 +23,14 @@ class JacobianMatrix {
     Ranges ranges{};
   };
 
-  /// `is_low_order` takes upwind1 and three-point diffusion in place of the scheme.
-  JacobianMatrix(System& system, Terms terms, std::vector<int> fields, bool is_low_order)
-      : system_(system), terms_(terms), fields_(std::move(fields)), is_low_order_(is_low_order) {}
+  enum class Form {
+    exact,
+    low_order,         ///< With upwind1 and three-point diffusion in place of the scheme.
+    low_order_blocks,  ///< The same in whole blocks, which are factored many times faster.
+  };
+
+  JacobianMatrix(System& system, Terms terms, std::vector<int> fields, Form form)
+      : system_(system), terms_(terms), fields_(std::move(fields)), form_(form) {}
 
   /// Whether it has values, for a scheme of the present form.
   [[nodiscard]] bool is_current() const;
@@ -48,7 +53,7 @@ class JacobianMatrix {
   System& system_;
   Terms terms_;
   std::vector<int> fields_;
-  bool is_low_order_;
+  Form form_;
   std::vector<Parameters::Kind> kinds_;
   std::optional<Jacobian> jacobian_;
   Owned<Mat, MatDestroy> matrix_;

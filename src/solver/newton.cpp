@@ -89,8 +89,7 @@ bool Newton::solve(double time, double sigma, const double* known, double* y, Ef
   } else if (has_users_options_) {
     has_failed_ = !solve_by_snes();
   } else {
-    has_failed_ = !iterate(effort == Effort::persistent ? tuned::persistent_newton_iterations
-                                                        : tuned::newton_iterations);
+    has_failed_ = !iterate(effort);
   }
   if (!has_failed_) complete();
   has_failed_ = has_failed_ || (storage_may_jump_ && has_crossed_a_jump());
@@ -141,13 +140,16 @@ void Newton::linearise() {
 // of earlier solves serves at first, and is trusted less each time (Hairer and Wanner). A wrong
 // Jacobian makes updates small too, so they count only while the residual falls or is negligible.
 // Without storage the error is at most the residual over σ, whatever they do.
-bool Newton::iterate(int most) {
+bool Newton::iterate(Effort effort) {
+  const int most =
+      effort == Effort::persistent ? tuned::persistent_newton_iterations : tuned::newton_iterations;
   const std::span u = unknowns_.grid(y_);
   guess_.assign(u.begin(), u.end());
   bool is_fresh = false;
   const double share = system_.settings.method.dt && terms_ != Terms::elliptic
                            ? tuned::newton_share_of_given_steps
-                           : tuned::newton_share;
+                       : effort == Effort::multistep ? tuned::multistep_newton_share
+                                                     : tuned::newton_share;
   Norms last;
   double slowest = 0;
   for (int iteration = 0, since_guess = 0; iteration < most; ++iteration, ++since_guess) {

@@ -14,6 +14,7 @@ namespace pide {
 class Newton {
  public:
   enum class Effort {
+    multistep,  ///< For the one stage of a step, whose error estimate sees what is left.
     usual,
     persistent,  ///< For a step that cannot be cut, or a guess that may be far off.
     linear,      ///< One iteration, as a Rosenbrock method takes.
@@ -55,7 +56,7 @@ class Newton {
   void begin(double time, double sigma, const double* known, double* y);
   void find_residual();
   void linearise();
-  [[nodiscard]] bool iterate(int most);
+  [[nodiscard]] bool iterate(Effort effort);
   [[nodiscard]] bool update();
   void add_time_derivative();
   [[nodiscard]] Norms norms();

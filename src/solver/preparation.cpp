@@ -15,7 +15,7 @@ Preparation::Preparation(Problem stated, const SolverSettings& settings, const F
   if (checkpoint) {
     data = unpack_ranges(checkpoint->records.at("data_ranges"));
   } else {
-    data = boundary_ranges(stated, fields, span, reduce);
+    data = SideValues(stated, fields.box).ranges(fields, span, reduce);
     const Ranges initial =
         StatisticsCollector(stated, fields.box, reduce)(fields.data, span.lo, {}, {}).ranges;
     for (std::size_t field = 0; field < data.size(); ++field) data[field].include(initial[field]);

@@ -2,19 +2,29 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "control/constants.hpp"
+
+#include "time/stepper.hpp"
 
 namespace pide {
 
 StageMatrix::StageMatrix(System& system, Terms terms, const std::vector<int>& fields, KSP ksp)
-    : system_(system), fields_(fields), ksp_(ksp), exact_(system, terms, fields, false) {
+    : system_(system),
+      fields_(fields),
+      ksp_(ksp),
+      exact_(system, terms, fields, JacobianMatrix::Form::exact) {
   const LinearSolver solver = terms == Terms::source
                                   ? LinearSolver::cellwise
                                   : linear_solver_for(system.problem, terms == Terms::elliptic);
+  const bool has_blocks =
+      solver == LinearSolver::factors && fields.size() > 1 && !system.settings.has_solver_options;
   if (solver != LinearSolver::banded && solver != LinearSolver::cellwise)
-    low_order_.emplace(system, terms, fields, true);
-  set_defaults(ksp, solver, system.problem.mesh.dimension);
+    low_order_.emplace(
+        system, terms, fields,
+        has_blocks ? JacobianMatrix::Form::low_order_blocks : JacobianMatrix::Form::low_order);
+  set_defaults(ksp, solver, system.problem, system.settings.has_solver_options);
 }
 
 void StageMatrix::linearise(double time, std::span<const double> fields) {
@@ -28,17 +38,13 @@ void StageMatrix::linearise(double time, std::span<const double> fields) {
   ++system_.work.jacobians;
 }
 
-// The Krylov method measures its error through the preconditioner, so that must have about this σ,
-// unless both are negligible: in leaps, where a side sets each field's level.
+// The Krylov method measures its error through the preconditioner, so that must have about this σ.
 void StageMatrix::shift(double sigma) {
   exact_.shift(sigma);
   if (!low_order_) return;
   const double own = low_order_->point().sigma;
-  const bool is_anchored =
-      system_.plan.is_leap && own * system_.plan.start < 1e3 &&
-      std::ranges::none_of(fields_, [&](int field) { return system_.problem.floats(field); });
   if (low_order_->is_current() && lost_iterations_ <= tuned::spare_krylov_iterations &&
-      (is_anchored || (sigma <= 4 * own && own <= 4 * sigma)))
+      sigma <= 4 * own && own <= 4 * sigma)
     return;
   low_order_->evaluate(exact_.point());
   low_order_->shift(sigma);
@@ -59,14 +65,21 @@ void StageMatrix::weigh_fields(Vec like) {
   const ErrorWeights& weights = *system_.plan.weights;
   const bool have_sizes =
       std::ranges::all_of(fields_, [&](int field) { return weights.allowed(field) < infinity; });
-  if (weights_ == nullptr) check(VecDuplicate(like, weights_.out()));
-  for (PetscInt place = 0; const int field : fields_) {
+  bool has_changed = false;
+  weights_.resize(fields_.size());
+  for (std::size_t place = 0; const int field : fields_) {
     const double allowed = weights.allowed(field, (*system_.plan.ranges)[field]);
-    check(VecStrideSet(weights_, place++, have_sizes ? 1 / allowed : 1));
+    const double weight = have_sizes ? std::ldexp(1, -std::ilogb(allowed)) : 1;
+    has_changed = std::exchange(weights_[place++], weight) != weight || has_changed;
   }
+  if (!has_changed) return;
+  OwnedVec scale;
   PC pc = nullptr;
+  check(VecDuplicate(like, scale.out()));
+  for (PetscInt place = 0; const double weight : weights_)
+    check(VecStrideSet(scale, place++, weight));
   check(KSPGetPC(ksp_, &pc));
-  check(PCSetDiagonalScale(pc, weights_));
+  set_diagonal_scale(pc, scale);
 }
 
 bool StageMatrix::solve(Vec right, Vec solution) {

@@ -36,7 +36,7 @@ class StageMatrix {
   System& system_;
   std::vector<int> fields_;
   KSP ksp_;
-  OwnedVec weights_;
+  std::vector<double> weights_;  ///< Of the fields, in the Krylov method's norm.
   JacobianMatrix exact_;
   std::optional<JacobianMatrix> low_order_;
 

@@ -55,7 +55,7 @@ bool Solver::conclude_step(const Outcome& outcome, Request request) {
     roll_back(decision);
     return false;
   }
-  moment_ = {.time = times.hi, .step = moment_.step + 1};
+  moment_ = {.time = control_.clock_after(times), .step = moment_.step + 1};
   ++*steps_of_method_;
   statistics_ = trial.now;
   budget_.assign(budget.begin(), budget.end());

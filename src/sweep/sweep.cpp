@@ -9,7 +9,7 @@ namespace pide {
 namespace {
 
 // A larger patch comes from main memory at every sweep.
-constexpr std::ptrdiff_t cells_in_cache = 100'000;
+constexpr std::ptrdiff_t values_in_cache = 100'000;
 
 }  // namespace
 
@@ -22,7 +22,7 @@ Sweep::Sweep(const Problem& problem, const Box& patch, int halo, Diffusion diffu
       budget_sum_(problem, patch),
       diffusion_(diffusion),
       target_(std::move(target)) {
-  target_.prefetches = patch.size() > cells_in_cache;
+  target_.prefetches = patch.size() * problem.field_count() > values_in_cache;
 }
 
 void Sweep::set(const Discretisation& discretisation) {

@@ -54,6 +54,9 @@ void read_options_of_type(TS ts);
 /// Makes TSView show another solver in place of the TS's own SNES.
 void show_in_view(SNES snes, PetscObject solver);
 
+/// PCSetDiagonalScale, which in PETSc 3.18 leaks a Vec whenever it is called again.
+void set_diagonal_scale(PC pc, Vec scale);
+
 /// The stepper inside `ts`. Refuses a TS of another type.
 [[nodiscard]] Stepper& stepper_of(TS ts, const char* type);
 

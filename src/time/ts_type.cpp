@@ -1,4 +1,5 @@
 // Presents a Stepper to PETSc as a TS type, which takes its private headers. No other file has one.
+#include <petsc/private/pcimpl.h>
 #include <petsc/private/snesimpl.h>
 #include <petsc/private/tsimpl.h>
 
@@ -126,6 +127,11 @@ void show_in_view(SNES snes, PetscObject solver) {
     PetscCall(PetscObjectQuery(as_object(own), "pide_solver", &shown));
     return PetscObjectView(shown, viewer);
   };
+}
+
+void set_diagonal_scale(PC pc, Vec scale) {
+  check(VecDestroy(&pc->diagonalscaleright));
+  check(PCSetDiagonalScale(pc, scale));
 }
 
 Stepper& stepper_of(TS ts, const char* type) {

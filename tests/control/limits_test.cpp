@@ -75,7 +75,7 @@ TEST(ForcingLimit, FollowsASine) {
   const double usual = steps_per_period(Scene(Stepping::projective));
   EXPECT_NEAR(usual / (20 * std::numbers::pi / std::numbers::sqrt2), 1, 0.15);
   EXPECT_NEAR(steps_per_period(Scene(Stepping::projective, {.relative = 1e-10})) / usual, 10, 0.5);
-  EXPECT_NEAR(usual / steps_per_period(Scene(Stepping::implicit)), 4, 0.2);
+  EXPECT_NEAR(usual / steps_per_period(Scene(Stepping::implicit)), 10, 0.2);
 }
 
 TEST(ForcingLimit, EndsItsWindowBeforeAJump) {

@@ -160,6 +160,22 @@ TEST(StepControl, MissesNoNarrowFeatureThatAFieldCrosses) {
   }
 }
 
+TEST(NarrowFeatures, NeedAFormulaWithAScaleOfItsOwn) {
+  const auto may_have_peak = [](const char* source) {
+    Description description = on_grid({10});
+    description.fields = text("u,v");
+    description.source = text(std::string(source) + "; 0");
+    Problem problem = parse_problem(description);
+    return NarrowFeatures(problem, problem.graph, 0, 0).may_have_peak();
+  };
+  for (const char* plain : {"u*(1 - u)*(u - v)", "v*abs(v)/u^(7/3)", "u*sqrt(u^2 + v^2)",
+                            "u*exp(-1/v)", "if(u > 1, u, 1/u)"})
+    EXPECT_FALSE(may_have_peak(plain)) << plain;
+  for (const char* peak : {"1/(1e-6 + u^2)", "(1e-6 + (u - v)^2)^-0.3", "exp(-u^2)",
+                           "(u*(1 - u))^40", "u/sqrt(1e-9 + u^2)"})
+    EXPECT_TRUE(may_have_peak(peak)) << peak;
+}
+
 TEST(NarrowFeatures, AreNotTheCuspOfAFriction) {
   Description description = on_grid({10});
   description.fields = text("p,q");

@@ -68,11 +68,10 @@ Rates coupled_rates_at(const std::string& flux, double first, double second) {
   description.fields = text("h,q");
   description.flux[0] = text(flux);
   const std::array<const double*, 2> state{&first, &second};
-  Rates rates;
-  SampledRates(parse_problem(description))
-      .include(state, {}, 1, {{first, first}, {second, second}}, SampledRates::Scan::verified,
-               rates);
-  return rates;
+  SampledRates sampled(parse_problem(description));
+  sampled.begin({{first, first}, {second, second}});
+  sampled.include(state, {}, 1, SampledRates::Scan::verified);
+  return sampled.rates();
 }
 
 TEST(SampledRates, GiveTheSpeedsOfShallowWater) {
@@ -91,13 +90,11 @@ TEST(Eigenvalues, AreBoundedByTheSpectralRadius) {
   double largest = 0;
   for (const auto value : eigenvalues(matrix, 3)) largest = std::max(largest, std::abs(value));
   EXPECT_NEAR(largest, 2 + std::sqrt(2), 1e-14);
-  std::vector<Batch> multiples(9);
-  std::vector<Batch> work(18);
-  for (int entry = 0; entry < 9; ++entry) {
-    for (int k = 0; k < radius_batch; ++k) multiples[entry][k] = (k + 1) * matrix[entry];
+  for (const double unit : {1.0, 1e12}) {
+    const std::vector<double> scaled{2, unit, 0, 1 / unit, 2, 1, 0, 1, 2};
+    EXPECT_THAT(spectral_radius(scaled, 3) / largest,
+                testing::AllOf(testing::Ge(1), testing::Le(1.03)));
   }
-  for (int k = 0; const double radius : spectral_radii(multiples, 3, work))
-    EXPECT_THAT(radius / (++k * largest), testing::AllOf(testing::Ge(1), testing::Le(1.02)));
 }
 
 TEST(Validity, HoldsATermWhereItWouldDiffuseBackward) {

@@ -213,3 +213,25 @@ def test_growth_that_never_shows_does_not_hold_the_step_for_ever(solve, method):
     run = solve(LINE, diffusion="1e-3*u", source="u - u^3", initial="x - 0.5", bc="wall",
                 exact="tanh((x - 0.5)/sqrt(2e-3))", ts_max_time=1e6, ts_type=method)
     assert run.summary["steps"] < 30_000 and run.stat("error_linf") < 2e-3
+
+
+CAHN_HILLIARD = {"domain": "0,1,0,1", "fields": "c,m", "storage": "c; 0", "bc": "wall",
+                 "diffusion": "m; -0.01*c", "source": "0; -c - m", "ts_max_time": 0.1,
+                 "initial": "cos(pi*x)*cos(2*pi*y); 0"}
+
+
+def test_an_equation_of_fourth_order_is_factored_where_multigrid_would_fail(solve):
+    run = solve(CAHN_HILLIARD | grid(56, 2))
+    square = 5 * np.pi**2
+    start = run.field("c", 0)
+    expected = start * np.exp(0.1 * square * (1 - 0.01 * square))
+    assert np.abs(run.field("c") - expected).max() < 2e-3 * expected.max()
+    assert "sparse LU" in run.stdout and run.summary["profile"]["rejected_steps"] < 10
+
+
+@pytest.mark.parametrize("case", [CAHN_HILLIARD | grid(12, 2), MIXED | {"bc": "wall"}],
+                         ids=["Krylov", "band"])
+@pytest.mark.parametrize("method", ["gear", "arkimex"])
+def test_petsc_gets_all_its_memory_back(solve, own_process, case, method):
+    run = solve(case, ts_type=method, malloc_dump=True)
+    assert not re.search(r"\d+ bytes", run.stdout + run.stderr)

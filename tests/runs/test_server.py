@@ -49,15 +49,21 @@ def test_petscs_options_do_not_outlast_their_run(solve, tmp_path, monkeypatch, o
 
 
 def test_a_signal_does_not_pause_a_later_run(server, solve):
-    process = server.process
+    process = server.jobs[1].process
     process.send_signal(signal.SIGUSR1)
-    assert solve(CASE).summary["status"] == "completed" and server.process is process
+    assert solve(CASE).summary["status"] == "completed" and server.jobs[1].process is process
 
 
 def test_it_starts_again_after_a_timeout_or_its_death(server, solve, tmp_path):
     with pytest.raises(subprocess.TimeoutExpired):
         solver.solve(tmp_path / "endless", CASE | {"ts_max_time": 1e6}, timeout=0.1)
     solve(CASE)
-    server.process.kill()
-    server.process.wait()
+    server.jobs[1].process.kill()
+    server.jobs[1].process.wait()
     solve(CASE)
+
+
+def test_it_runs_on_the_ranks_that_are_asked_for(server, solve):
+    for ranks in (2, 3, 2):
+        assert solve(CASE, ranks=ranks).summary["ranks"] == ranks
+        assert server.jobs[ranks].process.poll() is None

@@ -95,3 +95,10 @@ def test_a_search_pauses_and_resumes(solve):
         resumed = solve(case, output=first.folder, restart=True)
         assert resumed.summary["status"] == "completed" and len(resumed.frames) == 2
     np.testing.assert_array_equal(resumed.field(), solve(case).field())
+
+
+def test_leaps_take_no_time(solve):
+    """A root that is approached as 1/t takes many. The clock must still hold a step after them."""
+    run = solve(LINE, source="-u^2", initial=1, bc="wall")
+    assert np.abs(run.field()).max() < 1e-7 and run.summary["methods"]["beuler"] > 1
+    assert run.summary["time"] < 1e6

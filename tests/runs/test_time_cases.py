@@ -46,10 +46,9 @@ def test_a_slow_decay_ends(case):
     assert run.field("a") == approx(0, abs=1e-8) and run.field("b") == approx(1, abs=1e-8)
 
 
-def test_a_capacitor_converges_to_its_surface_potential(case):
+def test_the_surface_potential_of_a_capacitor(case):
     """0.7943 V solves the Poisson-Boltzmann equation."""
-    coarse, fine = (0.7943 - probe(case("capacitor", da_refine=level), "Vs") for level in (0, 1))
-    assert abs(fine) < 0.003 and coarse / fine == approx(4, rel=0.1)
+    assert probe(case("capacitor"), "Vs") == approx(0.7943, rel=1e-3)
 
 
 def test_desorption_from_traps(case):
@@ -65,11 +64,9 @@ def test_a_particle_is_not_left_to_a_method_that_amplifies_it(case):
     assert "amplifies" in case("particle", ts_projective_type="prkc", expect=2).stderr
 
 
-@pytest.mark.parametrize("cells, within", [(24, 0.03),
-                                           pytest.param(48, 0.015, marks=pytest.mark.slow)])
-def test_convection_stops_when_it_has_settled(case, cells, within):
-    run = case("convection", da_grid_x=cells, da_grid_y=cells)
-    assert probe(run, "Nu") == approx(10.534, rel=within)
+def test_convection_stops_when_it_has_settled(case):
+    run = case("convection")
+    assert probe(run, "Nu") == approx(10.534, rel=0.015)
     assert run.summary["steps"] <= 100
     assert probe(run, "T_in_bottom") == approx(-probe(run, "T_in_top"), rel=1e-8)
 

@@ -9,11 +9,11 @@
 
 #include "base/fail.hpp"
 #include "base/memory_limits.hpp"
+#include "control/linear_method.hpp"
 #include "grid/collective.hpp"
 #include "grid/options_database.hpp"
 #include "grid/petsc.hpp"
 #include "kinetic/coefficients.hpp"
-#include "solver/linear_solver.hpp"
 #include "time/chebyshev.hpp"
 #include "time/gear.hpp"
 #include "time/runge_kutta.hpp"

@@ -6,11 +6,11 @@
 
 #include <array>
 
+#include "control/linear_method.hpp"
 #include "grid/collective.hpp"
 #include "io/case/memory.hpp"
 #include "io/report/advice.hpp"
 #include "io/report/console.hpp"
-#include "solver/linear_solver.hpp"
 
 namespace pide {
 namespace {
