@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <ranges>
 #include <utility>
 
 #include "analysis/eigenvalues.hpp"
@@ -15,8 +16,19 @@ constexpr int path_points = 8;
 // Their variables follow those of a formula.
 enum Parameter { fraction, is_on_side, first_middle };
 // The last maxima are of exact eigenvalues.
-constexpr std::array<int, 4> verified_places{Rates::imaginary_place, Rates::first_diffusivity,
-                                             Rates::first_diffusivity + 1, Rates::dispersion_place};
+constexpr std::array<int, 5> verified_places{Rates::imaginary_place, Rates::first_diffusivity,
+                                             Rates::first_diffusivity + 1, Rates::dispersion_place,
+                                             Rates::growth_place};
+
+// By Gershgorin's discs of the columns, as where reactions only pass mass on.
+bool is_dissipative(std::span<const double> matrix, int n) {
+  return std::ranges::all_of(std::views::iota(0, n), [&](int column) {
+    double others = 0;
+    for (int row = 0; row < n; ++row)
+      others += row == column ? 0 : std::abs(matrix[row * n + column]);
+    return (1 - 1e-12) * others <= -matrix[column * (n + 1)];
+  });
+}
 
 // A slope may be infinite at the end of a range, so it is taken this far toward the middle. A field
 // that is 0 everywhere has no size of its own yet.
@@ -83,7 +95,7 @@ class SampledRates::Writer {
     include_source(radius, growth);
   }
 
-  /// Returns the places of the entries' sizes. The trace tells all that is known of the real parts.
+  /// Returns the places of the entries' sizes. The trace shows a real part in every cell.
   std::vector<int> add_matrix(Term::Kind kind, const Block& block, const Formulas& entries) {
     std::vector<int> own;
     Value mean;
@@ -184,6 +196,7 @@ SampledRates::SampledRates(const Problem& stated, const codegen::Target& target)
 
 void SampledRates::begin(const Ranges& ranges) {
   maxima_.clear();
+  for (Matrix& matrix : matrices_) matrix.last.clear();
   for (int field = 0; field < fields_; ++field) {
     parameters_[first_middle + 2 * field] = ranges[field].middle();
     parameters_[first_middle + 2 * field + 1] = nudge_for(ranges, field);
@@ -205,26 +218,31 @@ void SampledRates::include(FieldRows states, const Place& place, int n, Scan sca
   }
 }
 
+void SampledRates::include_growth(FieldRows state, const Place& place) {
+  for (Matrix& matrix : matrices_) {
+    if (matrix.kind == Term::Kind::source) verify(matrix, state, place, 1);
+  }
+}
+
 void SampledRates::verify(Matrix& matrix, FieldRows states, const Place& place, int n) {
   matrix.entries.run(states, place, n);
   const std::span found = maxima().last(verified_places.size());
   const auto include = [&](int k, double value) { found[k] = std::max(found[k], value); };
   std::vector<double> entries(static_cast<std::size_t>(matrix.size) * matrix.size);
   for (int i = 0; i < n; ++i) {
-    bool is_new = i == 0;
-    for (int k = 0; double& entry : entries) {
-      const double next = matrix.entries[k++][i];
-      is_new = std::exchange(entry, next) != next || is_new;
-    }
-    if (!is_new || !std::isfinite(std::reduce(entries.begin(), entries.end()))) continue;
+    for (int k = 0; double& entry : entries) entry = matrix.entries[k++][i];
+    if (entries == matrix.last || !std::isfinite(std::reduce(entries.begin(), entries.end())) ||
+        (matrix.kind == Term::Kind::source && is_dissipative(entries, matrix.size)))
+      continue;
+    matrix.last = entries;
     const std::vector values = eigenvalues(entries, matrix.size);
     const double radius =
         std::abs(std::ranges::max(values, {}, [](auto z) { return std::abs(z); }));
     for (const std::complex<double> value : values) {
-      if (matrix.kind == Term::Kind::flux) {
-        include(0, value.imag());
-        continue;
-      }
+      if (matrix.kind == Term::Kind::flux) include(0, value.imag());
+      if (matrix.kind == Term::Kind::source && value.real() > 1e-12 * radius)
+        include(4, value.real());
+      if (matrix.kind != Term::Kind::diffusion) continue;
       include(1, -value.real());
       include(2, value.real());
       // A double eigenvalue of 0 comes out as round-off.

@@ -33,6 +33,8 @@ class SampledRates {
   void begin(const Ranges& ranges);
   /// A row of n states. No source acts on those `on_side`.
   void include(FieldRows states, const Place& place, int n, Scan scan, bool on_side = false);
+  /// One state, at which the growth under a source of three or more fields is found exactly.
+  void include_growth(FieldRows state, const Place& place);
   /// Of those states. The ranks take their maxima,
   [[nodiscard]] std::span<double> maxima() { return maxima_.packed_maxima(); }
   /// from which the rates follow.
@@ -44,8 +46,9 @@ class SampledRates {
   struct Matrix {
     Term::Kind kind;
     int size;
-    Evaluator entries;        ///< Row by row.
-    std::vector<int> places;  ///< Of their sizes among the maxima; −1 for a 0.
+    Evaluator entries;           ///< Row by row.
+    std::vector<int> places;     ///< Of their sizes among the maxima; −1 for a 0.
+    std::vector<double> last{};  ///< The entries whose eigenvalues were found last.
   };
   class Writer;
 

@@ -72,6 +72,8 @@ inline constexpr double room_per_width = 0.02;
 inline constexpr double room_per_growth = 4;
 /// An implicit step pays nothing for room, and saves the fitting.
 inline constexpr double implicit_room = 10;
+/// Of an amplitude. Its rates are then found anew, though it has more room.
+inline constexpr double outgrown_beyond = 0.05;
 /// A bisection of the bounds on a rate takes as long as the steps that they serve take in so many
 /// cells. It is made while it may gain as much. Implicit steps want only the order of magnitude.
 inline constexpr double cells_per_split = 1;
@@ -80,6 +82,8 @@ inline constexpr double implicit_price_of_a_split = 0.1;
 inline constexpr double loose_below = 0.8;
 /// The steps for which bounds on data in time hold. Not whole, or round-off would decide.
 inline constexpr double steps_per_window = 8.5;
+/// Along each axis in 1D, 2D and 3D. Eigenvalues at so many cells cost about as much as a fit.
+inline constexpr std::array lattice_points{8, 5, 4};
 /// Wider bounds are tried so often before the step is cut.
 inline constexpr int retries_before_cut = 3;
 
@@ -170,7 +174,7 @@ inline constexpr double most_jitter = 1e-3;
 
 /// Runs longer than these, in steps, do not end in a user's day on any grid that is worth having.
 /// Newton's method fails in every few steps of the first kind.
-inline constexpr double most_failing_steps = 1e5;
+inline constexpr double most_failing_steps = 3e4;
 inline constexpr double most_chosen_steps = 1e8;
 inline constexpr double most_steps = 2e9;
 /// Attempts over which a pace is judged. A transient is over, or has moved the fields, within

@@ -74,15 +74,13 @@ bool Envelope::widen(double shortest) {
 
 // A fixed step gains nothing from narrower bounds, and keeps its order better without changes.
 void Envelope::follow(const Situation& situation, const double* fields, const Statistics& now) {
-  // A forecast is renewed when the rates have been sampled, if the fields have outgrown it.
-  const bool is_outgrown =
-      use() == BoundsFitter::Use::forecast && now.has_rates && !wider_ &&
-      !std::ranges::equal(bounds_.core, now.reached,
-                          [](const Interval& core, const Interval& range) {
-                            return range.overhang(core) <= tuned::room_per_width * core.width();
-                          });
-  if (expire(situation) || is_outgrown || bounds().are_nearly_exceeded(now.reached, before_) ||
-      (!method_.dt && fitter_.are_loose(bounds(), {fields, now, before_, weights_.scales()})))
+  const BoundsFitter::Past past{fields, now, before_, weights_};
+  // A forecast is renewed only when the rates have been sampled.
+  const bool is_forecast = use() == BoundsFitter::Use::forecast;
+  const bool is_stale = !method_.dt && (now.has_rates || !is_forecast) &&
+                        (fitter_.are_loose(bounds(), past) ||
+                         (is_forecast && BoundsFitter::are_outgrown(bounds(), past)));
+  if (is_stale || expire(situation) || bounds().are_nearly_exceeded(now.reached, before_))
     wider_ = fit(situation, fields, now);
   if (wider_) adopt(*std::exchange(wider_, {}));
   before_ = now.reached;
@@ -97,7 +95,7 @@ bool Envelope::expire(const Situation& situation) {
 StateBounds Envelope::fit(const Situation& situation, const double* fields, const Statistics& now,
                           SampledRates::Scan scan) {
   const auto [times, until] = forcing_.window(situation, tuned::steps_per_window);
-  StateBounds bounds = fitter_.fit({fields, now, before_, weights_.scales()}, times, scan, use());
+  StateBounds bounds = fitter_.fit({fields, now, before_, weights_}, times, scan, use());
   if (!now.has_rates) {  // Those of G stay as they were last seen.
     Rates kept;
     kept.parabolic = bounds_.attained_rates.parabolic;

@@ -26,6 +26,22 @@ Interval extrapolated(const Interval& range, const Interval& before, double step
           .hi = range.hi + steps * std::max(range.hi - before.hi, 0.0)};
 }
 
+// Of a few cells that are spread over the whole grid, those in a patch.
+std::vector<Index> lattice_within(const Box& patch, const Mesh& mesh) {
+  Box places{{0, 0, 0}, {1, 1, 1}};
+  std::fill_n(places.hi.begin(), mesh.dimension, lattice_points.at(mesh.dimension - 1));
+  std::vector<Index> cells;
+  places.for_each_run(1, [&](Index cell, int /*n*/) {
+    bool is_within = true;
+    for (int axis = 0; axis < max_dimension; ++axis) {
+      cell[axis] = static_cast<int>((cell[axis] + 0.5) / places.hi[axis] * mesh.cells[axis]);
+      is_within = is_within && patch.spans(axis, cell[axis]);
+    }
+    if (is_within) cells.push_back(cell);
+  });
+  return cells;
+}
+
 Rates scaled(const Rates& rates, double factor) {
   Rates::Packed packed = rates.pack();
   for (double& value : packed) value = std::max(value, factor * value);
@@ -74,6 +90,7 @@ BoundsFitter::BoundsFitter(const Problem& problem, const Box& patch, Reduce redu
       rate_bounds_(problem),
       sampled_(problem, kernel),
       sides_(problem, patch),
+      lattice_(lattice_within(patch, problem.mesh)),
       longest_step_(longest_step) {
   for (const Formulas& flux : problem.flux)
     may_shrink_ = may_shrink_ && !problem.uses_position(formula::jumps_in(problem.graph, flux));
@@ -81,7 +98,8 @@ BoundsFitter::BoundsFitter(const Problem& problem, const Box& patch, Reduce redu
 
 StateBounds BoundsFitter::fit(const Past& past, const Interval& times, SampledRates::Scan scan,
                               Use use) {
-  const auto& [fields, now, before, scales] = past;
+  const auto& [fields, now, before, weights] = past;
+  const std::vector<double>& scales = weights.scales();
   const FieldValues values{.data = fields, .box = patch_};
   StateBounds bounds;
   bounds.core = bounds.boundary = sides_.ranges(values, times, reduce_);
@@ -105,7 +123,8 @@ StateBounds BoundsFitter::fit(const Past& past, const Interval& times, SampledRa
     bounds.ranges = bounds.core;
     for (int field = 0; field < problem_.field_count(); ++field) {
       Interval& range = bounds.ranges[field];
-      const double margin = room * room_per_width * range.width();
+      const double margin =
+          room * room_per_width * std::max(range.width(), weights.amplitude(field));
       range.include(extrapolated(now.reached[field], before[field], room * room_per_growth));
       range = {.lo = range.lo - margin, .hi = range.hi + margin};
     }
@@ -132,10 +151,21 @@ bool BoundsFitter::are_loose(const StateBounds& bounds, const Past& past) const 
   for (std::size_t field = 0; field < bounds.core.size(); ++field) {
     Interval core = bounds.boundary[field];
     core.include(past.now.reached[field]);
-    if (with_width(core, past.scales[field]).width() < loose_below * bounds.core[field].width())
+    core.include(past.before[field]);
+    if (with_width(core, past.weights.scales()[field]).width() <
+        loose_below * bounds.core[field].width())
       return true;
   }
   return past.now.has_rates && stiffness(past.now.sampled) < loose_below * bounds.sampled_stiffness;
+}
+
+bool BoundsFitter::are_outgrown(const StateBounds& bounds, const Past& past) {
+  for (int field = 0; const Interval& core : bounds.core) {
+    if (past.now.reached[field].overhang(core) > outgrown_beyond * past.weights.amplitude(field))
+      return true;
+    ++field;
+  }
+  return false;
 }
 
 Rates BoundsFitter::sample(const FieldValues& fields, const Interval& times, const Ranges& ranges,
@@ -151,6 +181,10 @@ Rates BoundsFitter::sample(const FieldValues& fields, const Interval& times, con
     });
     if (!sampled_.varies_in_time()) break;
     scan = SampledRates::Scan::states;
+  }
+  for (const Index& cell : lattice_) {
+    fields.point(rows, cell);
+    sampled_.include_growth(rows, coordinates.centres(cell, times.hi));
   }
   sides_.for_each_row(fields, times,
                       [&](Side /*side*/, FieldRows states, const Place& place, int n) {

@@ -5,6 +5,7 @@
 
 #include "analysis/rate_bounds.hpp"
 #include "base/archive.hpp"
+#include "control/error_weights.hpp"
 #include "control/side_values.hpp"
 #include "control/statistics.hpp"
 
@@ -34,8 +35,8 @@ class BoundsFitter {
   struct Past {
     const double* fields;
     const Statistics& now;
-    const Ranges& before;            ///< The ranges a step ago.
-    std::span<const double> scales;  ///< The widest that each has been.
+    const Ranges& before;         ///< The ranges a step ago.
+    const ErrorWeights& weights;  ///< For the sizes of the fields.
   };
 
   /// What the rates are for.
@@ -58,6 +59,9 @@ class BoundsFitter {
   /// Whether new bounds would be much narrower, and so allow longer steps.
   [[nodiscard]] bool are_loose(const StateBounds& bounds, const Past& past) const;
 
+  /// Whether the fields have moved well beyond the core.
+  [[nodiscard]] static bool are_outgrown(const StateBounds& bounds, const Past& past);
+
  private:
   [[nodiscard]] Rates sample(const FieldValues& fields, const Interval& times, const Ranges& ranges,
                              SampledRates::Scan scan);
@@ -72,6 +76,7 @@ class BoundsFitter {
   SampledRates sampled_;
   std::optional<Rates> fixed_rates_;  ///< The sampled ones, if they cannot change.
   SideValues sides_;
+  std::vector<Index> lattice_;  ///< Where LAPACK looks for growth.
   double longest_step_;
   /// Each change of the speeds would shed a wave from a jump in a flux, so then they only grow.
   bool may_shrink_ = true;

@@ -7,6 +7,7 @@
 
 #include "analysis/rates.hpp"
 #include "control/linear_method.hpp"
+#include "problem/upwind.hpp"
 
 namespace pide {
 namespace {
@@ -16,10 +17,12 @@ double cost_of(const Problem& problem, const Formulas& term) {
   const auto is_constant = [&](formula::Expr part) {
     return problem.graph.constant_value(part).has_value();
   };
+  const Formulas upwinded = upwind_calls(problem.graph, term);
   double sum = 0;
   for (const formula::Expr expr : problem.graph.reachable(term)) {
     const formula::Node& node = problem.graph[expr];
-    if (node.kind == formula::Node::Kind::call) sum += 4;
+    if (node.kind == formula::Node::Kind::call)
+      sum += std::ranges::count(upwinded, expr) > 0 ? 0.4 : 4;
     if (node.kind != formula::Node::Kind::operation) continue;
     const bool scales = node.op == formula::Op::negate ||
                         (node.op == formula::Op::multiply && is_constant(node.operands.front())) ||
