@@ -20,10 +20,13 @@ BoundedFormula reciprocal_capacity(const Problem& problem, int field) {
 CapacityBounds::CapacityBounds(const Problem& problem, int field)
     : slope_(problem, problem.storage[field], field),
       reciprocal_(reciprocal_capacity(problem, field)),
-      is_coupled_(problem.has_coupled_storage(field)) {}
+      is_coupled_(problem.has_coupled_storage(field)),
+      field_(field),
+      floor_(problem.floor_of_storage(field)) {}
 
 // min M' sets the step. A bound on max 1/M' gives it to a relative precision.
-Interval CapacityBounds::over(const Region& region, double price) {
+Interval CapacityBounds::over(Region region, double price) {
+  if (Interval& u = region[field_]; u.lo < floor_) u = {floor_, std::max(u.hi, 2 * floor_ - u.lo)};
   const Bound& slope = slope_.over(region, 0, price);
   const double most = std::max(slope.outer.hi, 0.0);
   if (is_coupled_) return {0, most};

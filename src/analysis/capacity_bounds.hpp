@@ -12,12 +12,14 @@ class CapacityBounds {
   CapacityBounds(const Problem& problem, int field);
 
   /// It starts below 0 only if M is seen to fall, and at 0 if M depends on another field.
-  [[nodiscard]] Interval over(const Region& region, double price = 0);
+  [[nodiscard]] Interval over(Region region, double price = 0);
 
  private:
   BoundedSlope slope_;
   BoundedFormula reciprocal_;
   bool is_coupled_;
+  int field_;
+  double floor_;
 };
 
 }  // namespace pide

@@ -88,7 +88,7 @@ void CrossingError::keep(const Archive& whole) {
 
 // A field that a jump starts from nothing has no size, so some step must count as short enough.
 double CrossingError::review(const Situation& situation, const Trial& trial) {
-  if (sources_.empty()) return infinity;
+  if (sources_.empty() || situation.is_leap) return infinity;
   follows_flow_ = !situation.is_adaptive || trial.times.width() <= situation.tuning.advective_dt;
   widen_to(situation.bounds.ranges);
   if (!is_needed()) return infinity;

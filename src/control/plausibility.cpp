@@ -17,7 +17,7 @@ double supply(const Problem& problem, const SolutionSoFar& solution, const Rates
     const Interval values = BoundedFormula(problem, problem.graph, formula).enclose(region).values;
     most = std::max(most, factor * values.magnitude());
   };
-  const double duration = solution.times.width() * rates.max_inverse_capacity();
+  const double duration = solution.duration * rates.max_inverse_capacity();
   for (const formula::Expr part : problem.source) include(part, {}, duration);
   for (const Side side : problem.sides()) {
     const double h = problem.mesh.spacing(side.axis);

@@ -128,6 +128,7 @@ void SteadySearch::record(const Situation& situation, const Trial& trial, bool m
     lowest_rate_ = rate;
     steps_without_gain_ = 0;
   }
+  watch_masses(trial.now.mass);
   if (is_leaping()) {
     leap_on(situation, dt, change);
   } else if (may_leap && situation.time >= leap_after_ && rate <= peak_rate_ / 2 &&
@@ -137,11 +138,32 @@ void SteadySearch::record(const Situation& situation, const Trial& trial, bool m
     peak_rate_ = std::max(peak_rate_, rate);
     watch_stretch(situation, trial, change, is_cut);
   }
-  // A front may keep its speed for some steps in each cell that it crosses.
-  const bool stagnates = steps_without_gain_ > 2000 + 20 * std::ranges::max(problem_.mesh.cells);
+
   if (progress_ == Progress::searching &&
-      (stagnates || std::max(elapsed, leapt_) > 1e20 * tuned::longest_leap))
+      (stagnates() || std::max(elapsed, leapt_) > 1e20 * tuned::longest_leap))
     progress_ = Progress::stagnated;
+}
+
+// A front may keep its speed for some steps in each cell that it crosses.
+bool SteadySearch::stagnates() const {
+  return steps_without_gain_ > 2000 + 20 * std::ranges::max(problem_.mesh.cells);
+}
+
+// A mass that has gone one way, by a good part of itself but not many times over, is a gain too.
+void SteadySearch::watch_masses(std::span<const double> masses) {
+  if (steps_without_gain_ == 0 || masses_.empty()) {
+    masses_.clear();
+    for (const double mass : masses) masses_.push_back({mass, mass, 0});
+  }
+  for (std::size_t field = 0; auto& [first, last, path] : masses_) {
+    path += std::abs(masses[field] - std::exchange(last, masses[field]));
+    const double net = std::abs(last - first);
+    if (stagnates() && net > 0.9 * path && net > 0.01 * std::abs(first) && net < std::abs(first)) {
+      steps_without_gain_ = 0;
+      return masses_.clear();
+    }
+    ++field;
+  }
 }
 
 // A leap as long as all time so far also tells a slow approach, as 1/t, from its end.
@@ -166,21 +188,28 @@ void SteadySearch::watch_stretch(const Situation& situation, const Trial& trial,
                                  bool is_cut) {
   const double elapsed = situation.time - start_;
   if (!stretch_.fields.empty()) {
-    auto& [fields, start, farthest, path, cut_steps] = stretch_;
-    farthest = std::max(farthest, distance(situation, fields.data(), trial.after));
+    auto& [fields, start, farthest, path, steps, cut_steps] = stretch_;
+    const double net = distance(situation, fields.data(), trial.after);
+    farthest = std::max(farthest, net);
     path += change;
+    steps += situation.stepping == Stepping::implicit ? 1 : explicit_weight;
     cut_steps += is_cut ? 1 : 0;
-    const bool is_over =
+    const bool is_long =
         elapsed - start > std::max(1e6 / situation.tuning.least_spectral_radius, start) / 10;
-    const bool is_still = is_unsolved_ && farthest < tuned::steady_correction / 10;
-    const bool oscillates = path > 10 * farthest && steps_without_gain_ > stalled_steps;
+    const bool is_over = is_long || steps > 2 * stalled_steps;
+    const bool is_still = is_long && is_unsolved_ && farthest < tuned::steady_correction / 10;
+    const bool oscillates = path >= 10 * net && steps_without_gain_ > stalled_steps;
     const bool jitters =
-        farthest < tuned::most_jitter && (oscillates || cut_steps > stalled_steps / 4);
+        farthest < tuned::most_jitter && (oscillates || (is_long && cut_steps > stalled_steps / 4));
     if (is_over && (is_still || jitters)) {
       progress_ = Progress::found;
-      jitter_ = is_still ? 0 : farthest;
+      jitter_ = farthest > tuned::steady_correction ? farthest : 0;
     }
-    if (!is_over && farthest <= tuned::most_jitter) return;
+    // One that is still, or whose steps are being cut, may yet grow long.
+    const bool goes_on =
+        !is_over ||
+        (!is_long && (cut_steps > stalled_steps / 4 || farthest < tuned::steady_correction));
+    if (goes_on && farthest <= tuned::most_jitter) return;
   }
   stretch_ = {{trial.after, trial.after + cells_ * problem_.field_count()}, elapsed};
 }

@@ -49,9 +49,19 @@ class SteadySearch final : public StepLimit {
     double start = 0;
     double distance = 0;  ///< The greatest.
     double path = 0;
+    double steps = 0;
     int cut_steps = 0;
   };
 
+  /// That of a field since the last gain.
+  struct Mass {
+    double first;
+    double last;
+    double path;
+  };
+
+  [[nodiscard]] bool stagnates() const;
+  void watch_masses(std::span<const double> masses);
   [[nodiscard]] bool is_contraction(const StateBounds& bounds);
   [[nodiscard]] double negligible(const Situation& situation, int field) const;
   [[nodiscard]] double distance(const Situation& situation, const double* a, const double* b,
@@ -82,6 +92,7 @@ class SteadySearch final : public StepLimit {
   double steps_without_gain_ = 0;
   std::pair<int, double> fastest_{0, 0};
   Stretch stretch_;
+  std::vector<Mass> masses_;
   double jitter_ = 0;
 };
 

@@ -49,14 +49,14 @@ StepControl::StepControl(const Problem& problem, const Box& patch, Setting setti
 }
 
 Situation StepControl::situation() const {
-  return {time_,   method().stepping, is_adaptive(), envelope_.bounds(), envelope_.tuning(),
-          weights_};
+  return {time_,    method().stepping, is_adaptive(), envelope_.bounds(), envelope_.tuning(),
+          weights_, is_leaping()};
 }
 
 const Step& StepControl::next(double target) {
   stop_ = forcing_.events().first_stop(time_, target);
   const Situation now = situation();
-  double longest = std::min(cap_, is_leaping() ? infinity : suggested_);
+  double longest = is_leaping() ? infinity : std::min(cap_, suggested_);
   for (StepLimit* limit : limits_) longest = std::min(longest, limit->propose(now));
   step_ = plan_step(method(), envelope_.tuner(), now.tuning, {time_, stop_}, longest, step_.dt);
   step_.smooth = forcing_.events().between(time_);

@@ -15,9 +15,10 @@ struct Situation {
   const StateBounds& bounds;
   const Tuning& tuning;
   const ErrorWeights& weights;
+  bool is_leap = false;  ///< Then only its end matters.
 
   [[nodiscard]] Situation under(Stepping other) const {
-    return {time, other, estimates_all_errors(other), bounds, tuning, weights};
+    return {time, other, estimates_all_errors(other), bounds, tuning, weights, is_leap};
   }
 };
 

@@ -62,8 +62,11 @@ void Trouble::include_excess(const Value& measure, const Value& threshold, const
 // By the cell Péclet numbers of three faces, since beside a degenerate front only one may show it.
 Trouble Trouble::unless_resolved(Symbols& symbols, int field, int axis,
                                  const Value& diffusive) const {
-  if (diffusive.is_zero() || share_.is_zero()) return *this;
   const Problem& problem = symbols.problem;
+  // An isotherm sharpens the foot of a front, however much that diffuses.
+  const bool is_sharpened =
+      problem.has_storage() && !problem.graph.is_affine(problem.storage[field], field, 1);
+  if (diffusive.is_zero() || share_.is_zero() || is_sharpened) return *this;
   const Value rise = abs(rise_across(line_of(symbols.u(field), axis), 1));
   Value conductance =
       abs(diffusive) / (rise + negligible_variation * symbols.parameter(Parameters::scale(field)));

@@ -4,6 +4,7 @@
 #include <numbers>
 
 #include "formula/derivative.hpp"
+#include "formula/value.hpp"
 #include "problem/data_array.hpp"
 #include "problem/upwind.hpp"
 
@@ -215,8 +216,27 @@ void Problem::extend_past_bounds(Formulas& formulas) {
   }
 }
 
+double Problem::floor_of_storage(int field) const {
+  const bool is_curved =
+      has_storage() && !has_coupled_storage(field) && !graph.is_affine(storage[field], field, 1);
+  const bool is_given = !bounds.empty() && bounds[field].lo >= invariants[field].lo;
+  return is_curved && !is_given ? invariants[field].lo : -infinity;
+}
+
 Problem Problem::extended() const {
   Problem result = *this;
+  for (int field = 0; field < std::ssize(storage); ++field) {
+    if (std::isinf(floor_of_storage(field))) continue;
+    using formula::Value;
+    formula::Graph& own = result.graph;
+    const auto at = [&](const Value& value) {
+      return Value(own, own.substitute(storage[field], field, value.in(own)));
+    };
+    const Value u(own, own.variable(field));
+    const Value floor(own, own.coefficient(floor_of_storage(field)));
+    const Value image = at(where(u < floor, 2 * floor - u, u));
+    result.storage[field] = where(u < floor, 2 * at(floor) - image, image).in(own);
+  }
   for (Formulas* term : result.terms()) result.extend_past_bounds(*term);
   result.extend_past_bounds(result.storage);
   return result;

@@ -170,6 +170,9 @@ struct Problem {
   void extend_past_bounds(Formulas& formulas);
   /// With all terms so. They are the same within the bounds, where intervals need not see that.
   [[nodiscard]] Problem extended() const;
+  /// A proved lower bound about which those reflect a field's M, since an isotherm has a pole just
+  /// below 0, or stores next to nothing there. It is −∞ if there is none.
+  [[nodiscard]] double floor_of_storage(int field) const;
   /// The values that they then see while the fields are within `ranges`.
   [[nodiscard]] Ranges evaluated_ranges(Ranges ranges) const;
 };

@@ -47,10 +47,10 @@ const double* StoredState::recovered(std::span<const double> state) {
   return copy_.data();
 }
 
-void StoredState::correct_update(int field, std::span<const double> linear,
+bool StoredState::correct_update(int field, std::span<const double> linear,
                                  std::span<const double> outflows, double sigma,
                                  std::span<double> state) {
-  if (!is_curved_[field]) return;
+  if (!is_curved_[field]) return true;
   split(state, fields_);
   weights_.resize(cells_);
   const double* u = &fields_[field * cells_];
@@ -62,6 +62,7 @@ void StoredState::correct_update(int field, std::span<const double> linear,
   for (std::ptrdiff_t cell = 0; cell < cells_; ++cell) {
     if (std::isfinite(u[cell])) state[cell * count_ + field] = u[cell];
   }
+  return std::all_of(u, u + cells_, [](double value) { return std::isfinite(value); });
 }
 
 }  // namespace pide

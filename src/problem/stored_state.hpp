@@ -20,8 +20,12 @@ class StoredState {
   [[nodiscard]] const double* recovered(std::span<const double> state);
   /// Mends a field after a step of Newton's method, where M' is 0 or infinite nearby. With w its
   /// `outflows` over σ, M + w u comes to what it is with the `linear` M.
-  void correct_update(int field, std::span<const double> linear, std::span<const double> outflows,
-                      double sigma, std::span<double> state);
+  /// Returns whether each cell has such a u; one that lacks it stays.
+  [[nodiscard]] bool correct_update(int field, std::span<const double> linear,
+                                    std::span<const double> outflows, double sigma,
+                                    std::span<double> state);
+
+  [[nodiscard]] bool is_curved(int field) const { return is_curved_[field]; }
 
  private:
   void split(std::span<const double> state, AlignedArray& rows) const;

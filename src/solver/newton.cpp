@@ -4,9 +4,10 @@
 #include <cmath>
 #include <limits>
 #include <numeric>
+#include <tuple>
 
 #include "control/constants.hpp"
-#include "formula/derivative.hpp"
+
 #include "grid/collective.hpp"
 
 namespace pide {
@@ -20,12 +21,6 @@ std::vector<int> fields_of(const Problem& problem, Terms terms) {
   return terms == Terms::elliptic ? problem.elliptic_fields() : all;
 }
 
-bool storage_may_jump(const Problem& problem) {
-  return std::ranges::any_of(fields_of(problem, Terms::all), [&](int field) {
-    return !formula::jumps_in(problem.graph, problem.storage, field).empty();
-  });
-}
-
 }  // namespace
 
 Newton::Newton(System& system, Terms terms)
@@ -34,8 +29,6 @@ Newton::Newton(System& system, Terms terms)
       terms_(terms),
       fields_(fields_of(system.problem, terms)),
       has_users_options_(terms != Terms::source && system.settings.has_snes_options),
-      storage_may_jump_(terms == Terms::all && unknowns_.has_storage &&
-                        storage_may_jump(system.problem)),
       balance_(system) {
   KSP ksp = nullptr;
   SNESLineSearch search = nullptr;
@@ -92,25 +85,38 @@ bool Newton::solve(double time, double sigma, const double* known, double* y, Ef
     has_failed_ = !iterate(effort);
   }
   if (!has_failed_) complete();
-  has_failed_ = has_failed_ || (storage_may_jump_ && has_crossed_a_jump());
+
   return !has_failed_;
 }
 
-// The last update, however small, may pass a jump of M, whose height would then come from nowhere.
-bool Newton::has_crossed_a_jump() {
-  system_.kinetic.storage()->store(unknowns_.grid(y_), stored_);
-  const double* stored = unknowns_.stored(y_).data();
-  const double* known = unknowns_.stored(known_).data();
-  std::array has_crossed{0.0};
+// M has changed as the linearised equations say, which keeps the mass. The fields must now hold
+// that very M, or the mass would be lost when it is next found from them. So each moves to where it
+// does, held back a little in case M is flat. Returns how far, or for a coupled M how far that is
+// off.
+double Newton::settle_on_storage() {
+  if (!unknowns_.has_storage || terms_ == Terms::elliptic) return 0;
+  StoredState& storage = *system_.kinetic.storage();
+  const std::span u = unknowns_.grid(y_);
+  const std::span stored = unknowns_.stored(y_);
+  before_.assign(u.begin(), u.end());
+  std::ranges::copy(stored, stored_.begin());
   for (const int field : fields_) {
-    const double allowed = system_.plan.weights->allowed(field, (*system_.plan.ranges)[field]);
-    for (std::size_t i = field; i < stored_.size(); i += unknowns_.fields) {
-      if (std::abs(stored_[i] - stored[i]) > 10 * allowed + std::abs(stored[i] - known[i]))
-        has_crossed[0] = 1;
+    if (!storage.is_curved(field)) continue;
+    const Entries<const double> tolerances(system_.tolerances());
+    const double per_field = 1 / system_.plan.weights->allowed(field);
+    restraints_.resize(unknowns_.cells);
+    for (std::size_t i = field; double& restraint : restraints_) {
+      restraint = 1e-6 * std::max(per_field * unknowns_.stored(tolerances.data())[i], 1e-5);
+      i += unknowns_.fields;
     }
+    if (!storage.correct_update(field, stored, restraints_, 1, u)) u[field] = NAN;
   }
-  system_.reduction(has_crossed);
-  return has_crossed[0] > 0;
+  if (std::ranges::any_of(fields_,
+                          [&](int field) { return system_.problem.has_coupled_storage(field); }))
+    storage.store(u, stored_);
+  const double moved = norms().update;
+  if (!(moved <= 1)) std::ranges::copy(before_, u.begin());
+  return moved;
 }
 
 // k − σ (M − known), where a field that stores nothing has k alone.
@@ -174,6 +180,10 @@ bool Newton::iterate(Effort effort) {
     if (since_guess > 0) slowest = std::max(slowest, contraction_);
     if (is_solved && now.update < infinity &&
         (bounds_error || now.update == 0 || to_come * now.update <= share)) {
+      if (settle_on_storage() > std::max(share, tuned::newton_share)) {
+        age_ = -1;
+        continue;
+      }
       // A Krylov solve may gain little at one time and much at the next.
       if (!matrix_->is_direct()) contraction_ = std::max(contraction_, slowest);
       return true;
@@ -217,8 +227,8 @@ bool Newton::update() {
       stored[i + row] += capacities[cell] * change.data()[i + column];
   }
   for (int field = 0; field < system_.problem.field_count(); ++field)
-    system_.kinetic.storage()->correct_update(field, stored, jacobian.outflows()[field].values,
-                                              sigma_, u);
+    std::ignore = system_.kinetic.storage()->correct_update(
+        field, stored, jacobian.outflows()[field].values, sigma_, u);
   return is_solved;
 }
 
@@ -250,6 +260,8 @@ Newton::Norms Newton::norms() {
   const double* magnitudes = matrix_->magnitudes().data();
   const bool moves_storage = unknowns_.has_storage && terms_ != Terms::elliptic;
   const double* stored = unknowns_.stored(y_).data();
+  std::optional<Entries<const double>> tolerances;
+  if (moves_storage) tolerances.emplace(system_.tolerances());
   maxima_.clear();
   sums_.clear();
   for (std::size_t place = 0; const int field : fields_) {
@@ -266,7 +278,10 @@ Newton::Norms Newton::norms() {
       const double size = weight * std::abs(residual.data()[cell * fields_.size() + place]);
       const double excess = std::max(size - weight * round_off * magnitudes[i], 0.0);
       double moved = std::abs(y_[i] - before_[i]);
-      if (moves_storage) moved = std::max(moved, std::abs(stored[i] - stored_[i]));
+      if (moves_storage) {
+        const double own = unknowns_.stored(tolerances->data())[i];
+        moved = std::max(moved, std::abs(stored[i] - stored_[i]) * (own > 0 ? allowed / own : 1));
+      }
       squares[0] += size * size;
       squares[1] += excess * excess;
       squares[2] += (unit * moved) * (unit * moved);

@@ -61,7 +61,7 @@ class Newton {
   void add_time_derivative();
   [[nodiscard]] Norms norms();
   void complete();
-  [[nodiscard]] bool has_crossed_a_jump();
+  [[nodiscard]] double settle_on_storage();
   [[nodiscard]] bool solve_by_snes();
   void move_fields(Vec vector, bool to_vector);
 
@@ -70,7 +70,7 @@ class Newton {
   Terms terms_;
   std::vector<int> fields_;  ///< Those that it solves for.
   bool has_users_options_;
-  bool storage_may_jump_;
+
   Owned<SNES, SNESDestroy> snes_;
   std::optional<StageMatrix> matrix_;
   Balance balance_;
@@ -85,6 +85,7 @@ class Newton {
   AlignedArray stored_;  ///< M before the update.
   AlignedArray before_;  ///< The fields, likewise,
   AlignedArray guess_;   ///< and at the start.
+  std::vector<double> restraints_;
   std::vector<double> time_derivative_;
   std::vector<double> maxima_;
   std::vector<double> sums_;

@@ -107,12 +107,14 @@ void Solver::report() {
                               time));
   }
   if (retune()) {
-    check_plausibility(max_loc_, problem_,
-                       {{fields(), grid_.patch()},
-                        statistics_.ranges,
-                        preparation_.data,
-                        {settings_.time.span.lo, time}},
-                       control_.envelope(), scales, warn_);
+    check_plausibility(
+        max_loc_, problem_,
+        {{fields(), grid_.patch()},
+         statistics_.ranges,
+         preparation_.data,
+         {settings_.time.span.lo, time},
+         (settings_.time.steady ? settings_.time.end() : time) - settings_.time.span.lo},
+        control_.envelope(), scales, warn_);
     if (const auto obstacle = obstacle_to_method())
       fail(Failure::breakdown, "at t = {:g} {}", time, *obstacle);
   }

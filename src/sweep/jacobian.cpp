@@ -178,7 +178,8 @@ void Jacobian::evaluate(const Neighbourhood& state, std::span<const double> para
   fields_.load(state);
   for (int field = 0; const Interval& range : ranges) {
     const double width = range.width();
-    const double least = has_root_[field] ? width : 1e-20 * width;
+    // Any more would let the other fields' round-off into one that has all but died out.
+    const double least = has_root_[field] ? width : std::min(width, 1e-290);
     const double middle = range.middle();
     for (double& u : fields_.field(field++))
       u += std::copysign(1e-10 * std::clamp(std::abs(u), least, width), middle - u);

@@ -49,11 +49,13 @@ class Job:
         return os.read(self.answers, 1)[0]
 
     def stop(self):
-        # mpirun must live to end its ranks.
-        self.process.send_signal(signal.SIGKILL if len(self.requests) == 1 else signal.SIGTERM)
         for pipe in self.answers, *self.requests:
             os.close(pipe)
-        self.process.wait()
+        try:
+            self.process.wait(0.5)
+        except subprocess.TimeoutExpired:  # mpirun must live to end its ranks.
+            self.process.send_signal(signal.SIGKILL if len(self.requests) == 1 else signal.SIGTERM)
+            self.process.wait()
         self.folder.cleanup()
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.integrate import solve_ivp
 
 from batch.checks import assert_same_run
 from exact_solutions import barenblatt, grid, known
@@ -137,3 +138,17 @@ def test_a_loop_of_three_fields_grows_from_what_a_transient_has_hidden(solve, se
                 source="2*b - a - 1; c - b; a - c", initial=f"1 + {seed} + 0.1*cos(pi*x); 1; 1",
                 ts_max_time=end)
     assert run.field("a") - 1 == pytest.approx(seed / 3 * np.exp((2**(1 / 3) - 1) * end), rel=0.01)
+
+
+def test_an_epidemic_returns_from_the_least_remains_in_long_steps(solve):
+    """DOP853 on the logarithms of E and I."""
+    def rates(_, y):
+        s, e, i = y[0], np.exp(y[1]), np.exp(y[2])
+        return [1e-4*(1 - s) - 0.6*s*i, 0.6*s*np.exp(y[2] - y[1]) - 0.5, 0.5*e/i - 0.2]
+
+    run = solve(domain="0,10", da_grid_x=60, fields="S,E,I", diffusion="S; E; I", bc="wall",
+                source="1e-4*(1 - S) - 0.6*S*I; 0.6*S*I - 0.5*E; 0.5*E - 0.2*I",
+                initial="1; 1e-6; 1e-6", ts_max_time=1e4)
+    exact = solve_ivp(rates, (0, 1e4), [1, *np.log([1e-6, 1e-6])], "DOP853", rtol=1e-11, atol=1e-12)
+    assert run.field("S") == pytest.approx(exact.y[0, -1], rel=1e-3)
+    assert run.summary["steps"] < 10_000

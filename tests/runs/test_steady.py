@@ -102,3 +102,26 @@ def test_leaps_take_no_time(solve):
     run = solve(LINE, source="-u^2", initial=1, bc="wall")
     assert np.abs(run.field()).max() < 1e-7 and run.summary["methods"]["beuler"] > 1
     assert run.summary["time"] < 1e6
+
+
+@pytest.mark.parametrize("half", [1e-4, 1e-8])
+def test_a_dead_core_under_monods_uptake(solve, half):
+    run = solve(LINE, source=f"-100*u/({half} + u)", initial=1, bc="dirichlet: 1",
+                exact="max(1 - sqrt(50)*min(x, 1 - x), 0)^2")
+    assert run.stat("error_linf") < 2e-3 and run.stderr == ""
+
+
+def test_a_thermostat_holds_its_threshold(solve):
+    run = solve(LINE, source="0.6 - u + (u < 0.8)", bc="wall")
+    assert run.field() == pytest.approx(0.8, abs=1e-4)
+
+
+def test_a_switch_of_three_fields_does_not_stay_balanced(solve):
+    run = solve(LINE, fields="a,b,c", diffusion="a; b; c", initial="1 + 1e-9; 1; 1", bc="wall",
+                source="2/(1 + c^4) - a; 2/(1 + a^4) - b; b - c")
+    assert run.field("a") == pytest.approx(1.999616, abs=1e-6)
+
+
+def test_endless_growth_is_not_blamed_on_the_method(solve):
+    run = solve(LINE, source=1e-10, initial="300 + cos(pi*x)", bc="wall", expect=3)
+    assert "does not settle" in run.stderr and "unstable" not in run.stderr
