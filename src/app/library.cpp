@@ -5,7 +5,6 @@
 
 #include "app/simulation.hpp"
 #include "base/fail.hpp"
-#include "codegen/code_cache.hpp"
 #include "grid/collective.hpp"
 #include "grid/mpi_start.hpp"
 #include "io/case/case_reader.hpp"
@@ -14,16 +13,10 @@
 namespace pide {
 namespace {
 
-/// What the solves of a process share.
-struct Process {
-  std::recursive_mutex turn;  ///< PETSc serves one thread at a time. A monitor may call solve().
-  codegen::CodeCache code;
-};
-
-Process& this_process() {
-  // Never destroyed, since LLVM's own statics may go first.
-  static auto* const process = new Process;
-  return *process;
+// PETSc serves one thread at a time. A monitor may call solve().
+std::recursive_mutex& turn() {
+  static std::recursive_mutex mutex;
+  return mutex;
 }
 
 }  // namespace
@@ -68,12 +61,12 @@ std::string describe_options() { return help_text(); }
 Solution solve(const Case& problem, MPI_Comm comm) { return solve(problem, Monitor{}, comm); }
 
 Solution solve(const Case& problem, const Monitor& monitor, MPI_Comm comm) {
-  const std::scoped_lock lock(this_process().turn);
+  const std::scoped_lock lock(turn());
   const Stopwatch job;
   require_mpi();
   CaseReader reader(problem, comm);
   Settings settings = reader.settings();
-  settings.kernel.cache = &this_process().code;
+
   settings.output.keeps_frames = on_any_rank(comm, monitor.keeps_frames);
   Caller caller(comm, monitor);
   Console console(false, [&](const std::string& warning) { caller.warn(warning); });

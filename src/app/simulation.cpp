@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "codegen/code_cache.hpp"
 #include "io/case/choices.hpp"
 #include "io/case/data_files.hpp"
 #include "io/case/initial.hpp"
@@ -26,6 +27,7 @@ Simulation::Simulation(MPI_Comm comm, Settings settings, Console& console, Calle
       problem_(parse_problem(settings_.description)) {
   session_.with_option_diagnostics([&] {
     settle_choices(session_.comm(), problem_, settings_);
+    settings_.kernel.cache = &codegen::CodeCache::of_process();
     if (settings_.kernel_view)
       settings_.kernel.show_code = [&console](const std::string& code) { console.say(code); };
     make_grid();

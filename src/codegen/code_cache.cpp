@@ -20,6 +20,12 @@ std::string key_of(std::span<const Loop> loops, std::span<const ArrayShape> shap
 
 }  // namespace
 
+CodeCache& CodeCache::of_process() {
+  static auto* const cache =
+      new CodeCache;  // Never destroyed, since LLVM's own statics may go first.
+  return *cache;
+}
+
 std::vector<Runner> CodeCache::compile(std::span<const Loop> loops,
                                        std::span<const ArrayShape> shapes, const Target& target) {
   std::string key = key_of(loops, shapes, target);

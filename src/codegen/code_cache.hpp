@@ -14,6 +14,9 @@ namespace pide::codegen {
 /// loop, so runs that differ only in those share their code.
 class CodeCache {
  public:
+  /// That which all runs share. They take turns.
+  [[nodiscard]] static CodeCache& of_process();
+
   /// As codegen::compile().
   [[nodiscard]] std::vector<Runner> compile(std::span<const Loop> loops,
                                             std::span<const ArrayShape> shapes,

@@ -3,5 +3,5 @@ pide_module(control
           diagnosis.cpp envelope.cpp error_weights.cpp ignored_values.cpp limits.cpp linear_method.cpp
           method_choice.cpp overshoots.cpp peaks.cpp plausibility.cpp redistribution.cpp
           side_values.cpp source_error.cpp space_error.cpp state_bounds.cpp statistics.cpp steady_search.cpp
-          steepness.cpp step_control.cpp step_size.cpp tuning.cpp unsafe_options.cpp work_model.cpp
+          steepness.cpp step_control.cpp step_size.cpp survey.cpp tuning.cpp unsafe_options.cpp work_model.cpp
   LINK pide_sweep)

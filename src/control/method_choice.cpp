@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <ranges>
 
 #include "control/constants.hpp"
 
@@ -71,7 +72,7 @@ Stepping MethodChoice::choose(const Forecast& forecast) {
     if (candidate.savings <= tuned::least_savings * spent_ ||
         candidate.savings <= start_up_work(current_, forecast) +
                                  candidate.backoff * start_up_work(method, forecast) ||
-        !would_pay(method, forecast))
+        !would_pay(method, forecast) || has_better_rival(method, forecast))
       continue;
     if (best == current_ || optimistic_rate(method, forecast) < optimistic_rate(best, forecast))
       best = method;
@@ -143,6 +144,16 @@ bool MethodChoice::would_pay(int method, const Forecast& forecast) const {
   return (now - optimistic_rate(method, forecast)) * forecast.remaining >
          start_up_work(method, forecast) +
              (candidates_[method].work == 0 ? work_.of_set_up(methods[method]) : 0);
+}
+
+// One that promises far more, and will soon have saved up for its own trial, is worth waiting for.
+bool MethodChoice::has_better_rival(int method, const Forecast& forecast) const {
+  return std::ranges::any_of(std::views::iota(0, static_cast<int>(methods.size())), [&](int rival) {
+    return would_pay(rival, forecast) &&
+           2 * optimistic_rate(rival, forecast) < optimistic_rate(method, forecast) &&
+           candidates_[rival].backoff * start_up_work(rival, forecast) <
+               3 * start_up_work(method, forecast);
+  });
 }
 
 void MethodChoice::change_to(int method, const Forecast& forecast) {

@@ -75,6 +75,7 @@ class MethodChoice {
   [[nodiscard]] double elliptic_rate() const {
     return elliptic_time_ > 0 ? elliptic_work_ / elliptic_time_ : 0;
   }
+  [[nodiscard]] bool has_better_rival(int method, const Forecast& forecast) const;
   void change_to(int method, const Forecast& forecast);
 
   const WorkModel& work_;

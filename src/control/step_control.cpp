@@ -13,14 +13,13 @@ StepControl::StepControl(const Problem& problem, const Box& patch, Setting setti
                          const Exchange& exchange, const Reduce& reduce)
     : problem_(problem),
       setting_(std::move(setting)),
-      cells_(patch.size()),
-      reduce_(reduce),
+
       work_(problem, method()),
       weights_(
           {setting_.tolerances,
            setting_.seeks_steady_state ? tuned::steady_path_tolerance : setting_.fixed_tolerance,
            method().may_change, setting_.data, seeds_of(problem, setting_.span)}),
-      space_error_(problem, patch, method(), exchange, reduce),
+      survey_(problem, patch, method(), setting_.span, work_.of_survey(), exchange, reduce),
       forcing_(problem, method(), setting_.data, setting_.span, setting_.start,
                setting_.seeks_steady_state),
       envelope_(problem, method(), setting_.span,
@@ -30,7 +29,7 @@ StepControl::StepControl(const Problem& problem, const Box& patch, Setting setti
                 weights_),
       growth_(setting_.seeks_steady_state),
       sinks_(problem),
-      crawl_(cells_ * problem.field_count(), setting_.span, reduce),
+      crawl_(patch.size() * problem.field_count(), setting_.span, reduce),
       time_(setting_.start) {
   if (method().dt) {
     limits_ = {&forcing_, &envelope_, &sinks_};
@@ -116,7 +115,7 @@ StepControl::Decision StepControl::review(const Trial& trial, const Outcome& out
   const bool leaps = is_leaping();
   Decision decision = judge(trial, outcome);
   const double work = work_.of(method().stepping, outcome.work);
-  work_since_survey_ += work;
+  survey_.note_work(work);
   if (steady_) steady_->set_turnovers(outcome.turnovers);
   if (decision != Decision::give_up &&
       crawl_.is_seen(situation(), method(), trial, outcome.result == Outcome::Result::failed)) {
@@ -138,7 +137,8 @@ void StepControl::follow(const Trial& trial) {
   last_k_ = step_.inner_dt > 0 ? step_.k : envelope_.tuning().k;
   time_ = clock_after(trial.times);
   envelope_.follow(situation(), trial.after, trial.now);
-  if (!method().dt && !is_leaping() && is_survey_due(time_)) survey(trial.after, trial.before);
+  if (!method().dt && !is_leaping() && survey_.is_due(time_))
+    survey_.look(trial.times, trial.before, trial.after, envelope_, weights_);
   const bool leapt = is_leaping();
   if (steady_) {
     const bool may_leap = method().may_be_implicit && std::isinf(growth_.propose(situation()));
@@ -151,48 +151,9 @@ void StepControl::follow(const Trial& trial) {
   look_ahead();
 }
 
-bool StepControl::is_survey_due(double time, double more_work) const {
-  constexpr double doubled = 2.001;  // Not whole, or round-off would decide after equal steps.
-  return time - setting_.span.lo > doubled * (time_of_survey_ - setting_.span.lo) ||
-         tuned::survey_share * (work_since_survey_ + more_work) > work_.of_survey();
-}
-
 bool StepControl::wants_rates(const Outcome& outcome) const {
   return method().stepping != Stepping::implicit || method().model != ModelKind::local ||
-         is_survey_due(outcome.end, work_.of(method().stepping, outcome.work));
-}
-
-// The error in space, and the time in which the fields change by their own amplitude.
-void StepControl::survey(const double* fields, const double* before) {
-  std::vector<double> errors = space_error_(fields, envelope_.bounds().rates);
-  // Transport that hardly acts makes hardly any.
-  const double acts = setting_.span.width() / envelope_.tuning().transport_dt;
-  constexpr double uniform = tuned::uniform_tolerance / tuned::share_of_space_error;
-  double inherited = 0;  // By the elliptic fields, from those that drive them.
-  std::vector<double> changes(errors.size());
-  for (int field = 0; field < problem_.field_count(); ++field) {
-    const double width = envelope_.ranges()[field].width();
-    if (!problem_.is_elliptic(field)) {
-      errors[field] = std::min(errors[field], std::max(acts * errors[field], uniform * width));
-      inherited = std::max(inherited, errors[field] / width);
-    }
-    for (std::ptrdiff_t i = field * cells_; i < (field + 1) * cells_; ++i)
-      changes[field] = std::max(changes[field], std::abs(fields[i] - before[i]));
-  }
-  reduce_(changes, {});
-  for (const int field : problem_.elliptic_fields())
-    errors[field] = std::max(errors[field], inherited * envelope_.ranges()[field].width());
-  double pace = 0;
-  for (int field = 0; field < problem_.field_count(); ++field) {
-    const double amplitude = std::max(weights_.amplitude(field), envelope_.ranges()[field].width());
-    pace = std::max(pace, changes[field] / amplitude);
-  }
-  forecast_.time_scale = fields == before ? infinity : last_dt_ / rounded_norm(pace);
-  weights_.set_space_errors(
-      errors, envelope_.ranges(),
-      std::exp(-tuned::fading_of_space_error * (time_ - time_of_survey_) / forecast_.time_scale));
-  work_since_survey_ = 0;
-  time_of_survey_ = time_;
+         survey_.is_due(outcome.end, work_.of(method().stepping, outcome.work));
 }
 
 // What the next step may err by, and which method takes it.
@@ -217,6 +178,7 @@ void StepControl::look_ahead() {
   forecast_.longest_dt =
       std::min({forcing_.propose(situation().under(Stepping::projective)),
                 growth_.propose(situation().under(Stepping::implicit)), duration});
+  forecast_.time_scale = survey_.time_scale();
   forecast_.accurate_dt = std::min(suggested_, cap_);
   forecast_.sweeps = tuning.bursts ? std::max(last_k_, tuning.k) + 1 : 1;
   if (use(choice_->choose(forecast_))) measure();
@@ -239,7 +201,7 @@ bool StepControl::use(Stepping stepping) {
 void StepControl::start(const double* fields, const Statistics& now) {
   envelope_.start(situation(), fields, now);
   last_k_ = envelope_.tuning().k;
-  if (!method().dt) survey(fields, fields);
+  if (!method().dt) survey_.look({time_, time_}, fields, fields, envelope_, weights_);
   if (steady_ && choice_) use(choice_->start_with(Stepping::implicit));
   if (is_adaptive()) suggested_ = first_step();
   if (steady_) steady_->start(situation(), choice_.has_value());
@@ -257,9 +219,7 @@ void StepControl::keep(const Archive& archive) {
   step("cap", cap_);
   step("last", last_dt_);
   step("k", last_k_);
-  step("work_since_survey", work_since_survey_);
-  step("time_of_survey", time_of_survey_);
-  step("time_scale", forecast_.time_scale);
+  survey_.keep(step);
   // A job may name another integrator than the one before.
   auto stepping = static_cast<int>(method().stepping);
   step("stepping", stepping);

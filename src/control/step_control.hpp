@@ -9,9 +9,9 @@
 #include "control/envelope.hpp"
 #include "control/method_choice.hpp"
 #include "control/source_error.hpp"
-#include "control/space_error.hpp"
 #include "control/steady_search.hpp"
 #include "control/step_size.hpp"
+#include "control/survey.hpp"
 
 namespace pide {
 
@@ -93,19 +93,16 @@ class StepControl {
   [[nodiscard]] Decision cut();
   [[nodiscard]] double first_step() const;
   [[nodiscard]] bool is_negligible(double dt) const;
-  [[nodiscard]] bool is_survey_due(double time, double more_work = 0) const;
-  void survey(const double* fields, const double* before);
   void look_ahead();
   /// Returns whether that is a change.
   bool use(Stepping stepping);
 
   const Problem& problem_;
   Setting setting_;
-  std::ptrdiff_t cells_;
-  Reduce reduce_;
+
   WorkModel work_;
   ErrorWeights weights_;
-  SpaceError space_error_;
+  Survey survey_;
 
   ForcingLimit forcing_;
   Envelope envelope_;
@@ -129,8 +126,6 @@ class StepControl {
   bool continues_ = false;
   double last_dt_ = 0;
   int last_k_ = 0;
-  double work_since_survey_ = 0;
-  double time_of_survey_ = 0;
 };
 
 }  // namespace pide

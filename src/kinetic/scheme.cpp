@@ -51,7 +51,7 @@ Hybrid Scheme::diffusive_flux_of(const Value& r, int axis) const {
 // extremum. That is cheaper than the test. In this form it keeps a slope where the field is flat.
 Hybrid Scheme::limited(const Value& flux, const Value& plain) const {
   if (!symbols_.tests(symbols_.diffusion)) return Hybrid::of(flux);
-  const Value troubled = clamp(flux, plain - abs(plain), plain + abs(plain));
+  const Value troubled = plain + clamp(flux - plain, -abs(plain), abs(plain));
   // The test of u says nothing of a kink in B.
   return {symbols_.has_linear_diffusion(field_) ? flux : troubled, troubled};
 }

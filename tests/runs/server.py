@@ -13,8 +13,9 @@ import solver
 from solver import launch as launch_process
 
 # These differ from run to run, and change nothing.
-INCIDENTAL = ("PYTEST_CURRENT_TEST", "OMPI_MCA_orte_tmpdir_base")
-MOST_RANKS = 4  # More are seldom asked for, and each keeps its memory.
+INCIDENTAL = ("PYTEST_CURRENT_TEST", "OMPI_MCA_orte_tmpdir_base",
+              "OMPI_MCA_odls_base_sigkill_timeout")
+MOST_RANKS = 6  # More are seldom asked for, and each keeps its memory.
 
 
 def essence(environment):
