@@ -55,15 +55,17 @@ double couplings(const Problem& problem, int reach) {
 LinearSolver linear_solver_for(const Problem& problem, bool is_elliptic) {
   if (problem.mesh.dimension == 1) return LinearSolver::banded;
   const auto fields = is_elliptic ? std::ssize(problem.elliptic_fields()) : problem.field_count();
-  const bool has_multigrid = (problem.has_diffusion() || problem.has_parabolic_flux()) &&
-                             (is_elliptic || !defeats_multigrid(problem));
-  const double most = tuned::most_factored.at(problem.mesh.dimension - 2) *
-                      (!is_elliptic && defeats_multigrid(problem)
-                           ? tuned::factored_without_multigrid.at(problem.mesh.dimension - 2)
-                       : problem.splits() ? tuned::factored_with_elliptic_fields
-                                          : 1);
+  const int place = problem.mesh.dimension - 2;
+  const bool lacks_multigrid = !is_elliptic && defeats_multigrid(problem);
+  double most = tuned::most_factored.at(place);
+  if (lacks_multigrid) {
+    most *= tuned::factored_without_multigrid.at(place);
+  } else if (problem.splits()) {
+    most *= tuned::factored_with_elliptic_fields;
+  }
   if (problem.mesh.cell_count() * static_cast<double>(fields) <= most) return LinearSolver::factors;
-  return has_multigrid ? LinearSolver::multigrid : LinearSolver::incomplete;
+  const bool diffuses = problem.has_diffusion() || problem.has_parabolic_flux();
+  return diffuses && !lacks_multigrid ? LinearSolver::multigrid : LinearSolver::incomplete;
 }
 
 bool has_narrow_band(const Problem& problem) {

@@ -15,6 +15,10 @@ namespace {
 
 constexpr double round_off = 16 * std::numeric_limits<double>::epsilon();
 
+// Of the error that M may have: what a field that has settled on it may still be off by.
+constexpr double unsettled_share = 1e-6;
+constexpr double least_secant = 1e-5;  // M' is about 1 where it is not flat.
+
 std::vector<int> fields_of(const Problem& problem, Terms terms) {
   std::vector<int> all(problem.field_count());
   std::iota(all.begin(), all.end(), 0);
@@ -106,7 +110,8 @@ double Newton::settle_on_storage() {
     const double per_field = 1 / system_.plan.weights->allowed(field);
     restraints_.resize(unknowns_.cells);
     for (std::size_t i = field; double& restraint : restraints_) {
-      restraint = 1e-6 * std::max(per_field * unknowns_.stored(tolerances.data())[i], 1e-5);
+      const double secant = per_field * unknowns_.stored(tolerances.data())[i];
+      restraint = unsettled_share * std::max(secant, least_secant);
       i += unknowns_.fields;
     }
     if (!storage.correct_update(field, stored, restraints_, 1, u)) u[field] = NAN;
