@@ -152,8 +152,9 @@ bool BoundsFitter::are_loose(const StateBounds& bounds, const Past& past) const 
     Interval core = bounds.boundary[field];
     core.include(past.now.reached[field]);
     core.include(past.before[field]);
-    if (with_width(core, past.weights.scales()[field]).width() <
-        loose_below * bounds.core[field].width())
+    const double room = room_per_width * past.weights.amplitude(static_cast<int>(field));
+    if (with_width(core, past.weights.scales()[field]).width() + room <
+        loose_below * (bounds.core[field].width() + room))
       return true;
   }
   return past.now.has_rates && stiffness(past.now.sampled) < loose_below * bounds.sampled_stiffness;

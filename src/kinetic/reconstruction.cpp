@@ -28,14 +28,15 @@ Value cweno3(const std::vector<Value>& f, const Value& scale) {
 
 // WENO-Z (Borges, Carmona, Costa and Don), from the first differences d_k of five values and their
 // second differences s_k. Each weight c_k (1 + τ/β_k) is multiplied by all three β, which leaves a
-// single division.
+// single division. The weights are frozen: on noise, however small, their slopes would make a
+// Jacobian that amplifies it.
 Value weno5(const std::vector<Value>& f, const Value& scale) {
   constexpr double regularisation = 1e-24;
   const std::array d{f[1] - f[0], f[2] - f[1], f[3] - f[2], f[4] - f[3]};
   const std::array s{d[1] - d[0], d[2] - d[1], d[3] - d[2]};
   const auto indicator = [&](const Value& second_difference, const Value& slope) {
-    return regularisation +
-           1 / square(scale) * (13. / 3 * square(second_difference) + square(slope));
+    return frozen(regularisation +
+                  1 / square(scale) * (13. / 3 * square(second_difference) + square(slope)));
   };
   const std::array beta{indicator(s[0], 3 * d[1] - d[0]), indicator(s[1], d[1] + d[2]),
                         indicator(s[2], 3 * d[2] - d[3])};

@@ -89,11 +89,11 @@ Value Trouble::blend_if_tested(const Hybrid& flux) const {
   return is_suspect_.is_zero() ? flux.troubled : blend(flux);
 }
 
-// Either flux may be NaN where it has no share.
+// Either flux may be NaN where it has no share. That is frozen, as the weights of WENO are.
 Value Trouble::blend(const Hybrid& flux) const {
   const auto& [smooth, troubled] = flux;
   if (is_suspect_.is_zero() || smooth.is(troubled)) return smooth;
-  const Value mixed = where(share_ > 0, smooth + share_ * (troubled - smooth), smooth);
+  const Value mixed = where(share_ > 0, smooth + frozen(share_) * (troubled - smooth), smooth);
   return guarded(is_suspect_, where(share_ < 1, mixed, troubled), smooth);
 }
 

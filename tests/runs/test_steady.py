@@ -125,3 +125,10 @@ def test_a_switch_of_three_fields_does_not_stay_balanced(solve):
 def test_endless_growth_is_not_blamed_on_the_method(solve):
     run = solve(LINE, source=1e-10, initial="300 + cos(pi*x)", bc="wall", expect=3)
     assert "does not settle" in run.stderr and "unstable" not in run.stderr
+
+
+@pytest.mark.parametrize("offset", [0, 300])
+def test_a_stirred_box_is_mixed_in_a_few_leaps(solve, offset):
+    run = solve(PLANE | grid(32, 2), diffusion="1e-4*u", initial=f"{offset} + x", bc="wall",
+                flux_x="sin(pi*x)*cos(pi*y)*u", flux_y="-cos(pi*x)*sin(pi*y)*u")
+    assert run.field() == pytest.approx(offset + 0.5, abs=1e-7) and run.summary["steps"] < 50

@@ -214,15 +214,17 @@ std::vector<double> linearised(const Problem& problem, WholeGrid& grid,
   return product;
 }
 
-// The state is rough, so that no limiter sits on a tie.
+// The state is rough, so that no limiter sits on a tie. If the change only `scales` it, the weights
+// that the Jacobian freezes do not move.
 double error_of_jacobian(const Problem& problem, const Discretisation& discretisation,
-                         unsigned seed) {
+                         unsigned seed, bool scales = false) {
   WholeGrid grid(problem, discretisation, {});
   std::mt19937 noise(seed);
   std::vector<double> u = grid.fields(grid.equilibrium());
   std::vector<double> change(u.size());
   for (double& value : change) value = std::uniform_real_distribution(-1.0, 1.0)(noise);
   for (double& value : u) value += std::uniform_real_distribution(0.0, 0.1)(noise);
+  if (scales) change = u;
   const auto slope_at = [&](double distance) {
     std::vector<double> moved = u;
     for (std::size_t i = 0; i < u.size(); ++i) moved[i] += distance * change[i];
@@ -240,13 +242,16 @@ double error_of_jacobian(const Problem& problem, const Discretisation& discretis
   return std::min(error_at(1e-7), error_at(1e-8));
 }
 
-// The Jacobian freezes the entropy switch.
+// The Jacobian freezes the entropy switch, and the weights of the schemes of fifth order.
 TEST(RandomCases, HaveJacobiansThatMatchDifferences) {
   for (unsigned seed = 200; seed < 200 + 80 / thinning; ++seed) {
     RandomCase random(seed);
     const Problem problem = random.problem();
     Discretisation discretisation = random.discretisation(problem, 0);
     discretisation.shapes.assign(problem.field_count(), {});
+    if (discretisation.advection == Advection::weno5 ||
+        discretisation.advection == Advection::hybrid)
+      discretisation.advection = Advection::cweno3;
     EXPECT_LT(error_of_jacobian(problem, discretisation, seed), 1e-5)
         << seed << ": " << random.formulas();
   }
@@ -260,9 +265,12 @@ TEST(ShallowWater, HasAJacobianThatMatchesDifferences) {
   description.initial = text("2 + (x + y < 0.8); 0.3; -0.2");
   const Model model = make_model(
       {.kind = ModelKind::local, .dimension = 2, .diffuses = false, .speed = {{{-3, 3}, {-3, 3}}}});
-  EXPECT_LT(error_of_jacobian(parse_problem(description),
-                              {model, Advection::hybrid, Diffusion::hybrid, {1, 1, 1}}, 0),
-            1e-5);
+  for (const Advection scheme : {Advection::cweno3, Advection::hybrid}) {
+    EXPECT_LT(
+        error_of_jacobian(parse_problem(description), {model, scheme, Diffusion::hybrid, {1, 1, 1}},
+                          0, scheme != Advection::cweno3),
+        1e-5);
+  }
 }
 
 }  // namespace
