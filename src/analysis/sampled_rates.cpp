@@ -259,6 +259,7 @@ Rates SampledRates::rates() const {
   }
   for (const Matrix& matrix : matrices_) {
     std::vector<double> sizes;
+    sizes.reserve(matrix.places.size());
     for (const int place : matrix.places)
       sizes.push_back(place < 0 ? 0 : std::max(maxima_.maximum(place), 0.0));
     if (sizes.empty()) continue;
