@@ -83,7 +83,7 @@ def test_a_speed_that_jumps_in_time(solve, epsilon):
 def test_a_diffusivity_equals_its_integral_over_a_growing_range(solve, diffusivity, integral,
                                                                 epsilon):
     case = {"domain": "0,1", "da_grid_x": 30, "initial": "1e-3*x", "bc_left": "flux: 10",
-            "bc_right": "wall", "ts_max_time": 0.1, "kinetic_epsilon": epsilon}
+            "bc_right": "wall", "ts_max_time": 0.1, "kinetic_epsilon": epsilon, "ts_rtol": 1e-8}
     integrated, given = solve(case, diffusivity=diffusivity), solve(case, diffusion=integral)
     assert given.stat("max") > 1
     assert distance(integrated.field(), given.field()) < 1e-5
