@@ -28,7 +28,7 @@ if(PIDE_FUZZ)
 endif()
 
 # Each folder includes only those before it.
-set(PIDE_FOLDERS base formula codegen problem analysis kinetic sweep control io/input)
+set(PIDE_FOLDERS base formula codegen problem analysis geometry kinetic sweep control io/input)
 if(NOT PIDE_SERIAL_PARTS_ONLY)
   list(APPEND PIDE_FOLDERS grid time solver io/output io/case io/report app)
 endif()

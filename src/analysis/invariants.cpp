@@ -75,8 +75,15 @@ class Prover {
     if (!problem_.bounds.empty()) range = intersection(range, problem_.bounds[end.field]);
   }
 
-  [[nodiscard]] Region region() const { return region_of(problem_, ranges_, span_); }
-  [[nodiscard]] Region region(Side side) const { return region_of(problem_, ranges_, span_, side); }
+  [[nodiscard]] Region region(std::optional<Side> side = {}) const {
+    return region_of(problem_, ranges_, span_, side);
+  }
+
+  [[nodiscard]] std::vector<Condition> conditions_of(int field) const {
+    std::vector<Condition> own = problem_.conditions();
+    std::erase_if(own, [&](const Condition& condition) { return condition.field != field; });
+    return own;
+  }
 
   [[nodiscard]] Bound values_of(const Value& formula, const Region& where,
                                 const Precision& precision) {
@@ -95,10 +102,13 @@ class Prover {
     };
     if (!problem_.initial.empty())
       include(problem_.initial[field], region_of(problem_, ranges_, {span_.lo, span_.lo}));
-    for (const Side side : problem_.sides()) {
-      const auto& [kind, g] = problem_.boundaries[side.number()][field];
-      if (kind == BoundaryKind::dirichlet) include(g, region(side));
+    for (const Condition& own : conditions_of(field)) {
+      if (own.kind == BoundaryKind::dirichlet || own.kind == BoundaryKind::wall)
+        include(own.data, region(own.side()));
     }
+    // That is what the laws of the others see where it is absent.
+    if (std::ranges::adjacent_find(problem_.inside, std::not_equal_to()) != problem_.inside.end())
+      data.include(0);
     data = intersection(data, {-far, far});
   }
 
@@ -257,13 +267,32 @@ class Prover {
     const auto excess = [&](const Formulas& term) {
       return end.sense * (at_bound(term, end) - ratio.value_or(0) * at_bound(term, end, carrier));
     };
+    const auto holds_beside = [&](const Condition& own, const Condition& other) {
+      const bool are_apart = own.boundary != other.boundary ||
+                             (own.where != other.where && have_like_branches(own, carrier));
+      Formulas laws(problem_.field_count(), own.data);
+      laws[carrier] = other.data;
+      return are_apart || (other.kind == BoundaryKind::flux &&
+                           is_never_positive(excess(laws), region(own.side())));
+    };
     return is_never_positive(excess(problem_.source), region()) &&
-           std::ranges::all_of(problem_.sides(), [&](Side side) {
-             const std::vector<Boundary>& boundaries = problem_.boundaries[side.number()];
-             if (boundaries[end.field].kind != BoundaryKind::flux) return holds_on(side, end, 0);
-             return boundaries[carrier].kind == BoundaryKind::flux &&
-                    is_never_positive(excess(problem_.boundary_data(side)), region(side));
+           std::ranges::all_of(conditions_of(end.field), [&](const Condition& own) {
+             return own.kind != BoundaryKind::flux
+                        ? holds_on(own, end, {})
+                        : std::ranges::all_of(conditions_of(carrier),
+                                              std::bind_front(holds_beside, own));
            });
+  }
+
+  // Whether another field's conditions on that boundary change at the same places.
+  [[nodiscard]] bool have_like_branches(const Condition& condition, int other) const {
+    std::array<std::vector<std::optional<Expr>>, 2> places;
+    for (const Condition& own : problem_.local_conditions) {
+      if (own.boundary == condition.boundary &&
+          (own.field == other || own.field == condition.field))
+        places[own.field == other ? 1 : 0].push_back(own.where);
+    }
+    return places[0] == places[1];
   }
 
   bool holds(End& end) {
@@ -283,8 +312,8 @@ class Prover {
     const std::optional<Value> outflow = divergence(flux);
     return outflow &&
            is_never_positive(end.sense * (at_bound(problem_.source, end) - *outflow), region()) &&
-           std::ranges::all_of(problem_.sides(),
-                               [&](Side side) { return holds_on(side, end, flux[side.axis]); });
+           std::ranges::all_of(conditions_of(end.field),
+                               [&](const Condition& own) { return holds_on(own, end, flux); });
   }
 
   // Where the storage is flat, a field can pass its bound at once.
@@ -331,14 +360,18 @@ class Prover {
     return excess.attained.hi == 0 ? 0 : sum;
   }
 
-  // No more may enter than the flux carries on.
-  bool holds_on(Side side, const End& end, const Value& flux) {
-    const BoundaryKind kind = problem_.boundaries[side.number()][end.field].kind;
-    const Value law = at_bound(problem_.boundary_data(side), end);
-    if (kind == BoundaryKind::neumann) return is_never_positive(end.sense * law, region(side));
-    if (kind != BoundaryKind::flux) return true;
-    const double noise = flux.is_zero() ? 0 : round_off * size_of(flux);
-    return is_never_positive(end.sense * (law - side.inward() * flux) - noise, region(side));
+  // No more may enter than the flux carries on. An edge may face any way.
+  bool holds_on(const Condition& condition, const End& end, const std::vector<Value>& flux) {
+    const std::optional<Side> side = condition.side();
+    const Value law = at_bound({condition.data}, end, 0);
+    if (condition.kind == BoundaryKind::neumann)
+      return is_never_positive(end.sense * law, region(side));
+    if (condition.kind != BoundaryKind::flux) return true;
+    Value carried = side ? side->inward() * flux[side->axis] : 0;
+    for (const Value& part : condition.boundary == edge_number ? flux : std::vector<Value>{})
+      carried -= end.sense * abs(part);
+    const double noise = carried.is_zero() ? 0 : round_off * size_of(carried);
+    return is_never_positive(end.sense * (law - carried) - noise, region(side));
   }
 
   // Whether the waves have no real speeds in any of many states with the field below 0, or have no

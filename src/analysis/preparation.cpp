@@ -120,10 +120,9 @@ void divide_by_capacities(Problem& problem, Region data) {
     for (Formulas* term : problem.terms()) {
       if (!term->empty()) divide((*term)[field]);
     }
-    for (const Side side : problem.sides()) {
-      Boundary& boundary = problem.boundaries[side.number()][field];
-      if (boundary.kind == BoundaryKind::flux) divide(boundary.data);
-    }
+    problem.change_conditions([&](Condition& condition) {
+      if (condition.field == field && condition.kind == BoundaryKind::flux) divide(condition.data);
+    });
   }
 }
 
@@ -224,13 +223,12 @@ Problem prepared(Problem problem, const Ranges& data, const Interval& span) {
     clamp_to_domain(problem, *term, region, only_near ? near : far_reach,
                     term == &problem.diffusion && !cross_diffusion);
   }
-  for (const Side side : problem.sides()) {
-    Formulas laws = problem.boundary_data(side);
-    clamp_to_domain(problem, laws, region_of(problem, data, span, side), near, false);
-    problem.extend_past_bounds(laws);
-    for (int field = 0; Boundary & boundary : problem.boundaries[side.number()])
-      boundary.data = laws[field++];
-  }
+  problem.change_conditions([&](Condition& condition) {
+    Formulas law{condition.data};
+    clamp_to_domain(problem, law, region_of(problem, data, span, condition.side()), near, false);
+    problem.extend_past_bounds(law);
+    condition.data = law.front();
+  });
   return problem;
 }
 

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "problem/boundary_state.hpp"
-
 namespace pide {
 namespace {
 
@@ -22,6 +20,28 @@ Interval speeds_in(const Bound& slope) {
           .hi = slope.outer.hi > doubt ? slope.outer.hi : 0};
 }
 
+// Whether a law sees a field through the resistance of half a cell, or of the way to a well.
+bool is_restrained(const Problem& problem, const Condition& law, int field) {
+  if (law.is_at_point()) return law.field == field && !problem.has_parabolic_flux();
+  const bool is_across = problem.is_cut() && problem.inside[field] != problem.inside[law.field];
+  return (law.field == field || is_across) &&
+         problem.diffuses(field, law.side().value_or(Side{}).axis);
+}
+
+// What a law's flux, or its rate, is spread over.
+double per_volume(const Problem& problem, const Condition& law) {
+  const Mesh& mesh = problem.mesh;
+  // It sees an extrapolated value, which weighs the edge cell by 3/2.
+  if (const auto side = law.side()) return 1.5 * mesh.area_per_volume(side->axis, side->upper);
+  Index cell{};
+  double sum = 0;
+  for (int axis = 0; axis < mesh.dimension; ++axis) {
+    sum += 1.5 / mesh.spacing(axis);
+    if (law.is_at_point()) cell[axis] = mesh.cell_at(axis, problem.point_source(law).place[axis]);
+  }
+  return law.is_at_point() ? 1 / mesh.volume(cell) : sum;
+}
+
 }  // namespace
 
 RateBounds::RateBounds(const Problem& problem) : problem_(problem) {
@@ -32,14 +52,9 @@ RateBounds::RateBounds(const Problem& problem) : problem_(problem) {
       diagonals_.push_back({kind, axis, field, {problem, formulas[field], field}});
     if (problem.has_storage() && !(problem.is_elliptic(field) && problem.splits()))
       capacities_.emplace_back(problem, field);
-    for (const Side side : problem.sides()) {
-      for (int owner = 0; const auto& [kind, g] : problem.boundaries[side.number()]) {
-        const bool is_own = owner++ == field;
-        if (kind == BoundaryKind::flux && graph.depends_on(g, field))
-          laws_.push_back({side,
-                           {problem, g, field},
-                           is_own && is_balanced(problem, side, field, Balanced::where_laws_ask)});
-      }
+    for (const Condition& law : problem.conditions()) {
+      if (law.kind == BoundaryKind::flux && graph.depends_on(law.data, field))
+        laws_.push_back({law, {problem, law.data, field}, is_restrained(problem, law, field)});
     }
     for (int other = 0; other < std::ssize(problem.diffusion) && !problem.source.empty(); ++other) {
       const formula::Expr source = problem.source[field];
@@ -76,12 +91,16 @@ Rates RateBounds::over(const Ranges& ranges, const Interval& times, std::span<co
     return found.outer.empty() ? 0 : found.outer.magnitude();
   };
   const Mesh& mesh = problem_.mesh;
-  for (auto& [side, slope, is_balanced] : laws_) {
-    const Bound& found = slope.over(region_of(problem_, seen, times, side), 0, price);
-    // The law sees an extrapolated value, which weighs the edge cell by 3/2. One that a balance
-    // restrains is no faster than the half cell's diffusion.
-    const double speed = 1.5 * (is_balanced ? std::max(found.outer.hi, 0.0) : magnitude(found));
-    rates.boundary = std::max(rates.boundary, speed * mesh.area_per_volume(side.axis, side.upper));
+  for (auto& [law, slope, is_restrained] : laws_) {
+    const Bound& found = slope.over(region_of(problem_, seen, times, law.side()), 0, price);
+    // Half a cell's diffusion is among the other rates.
+    const double passes = law.is_at_point() ? problem_.point_source(law).conductance *
+                                                  std::max(rates.max_diffusivity(), 1e-300)
+                                            : 0;
+    const double speed = is_restrained
+                             ? std::max(found.outer.hi, std::min(magnitude(found), passes))
+                             : magnitude(found);
+    rates.boundary = std::max(rates.boundary, speed * per_volume(problem_, law));
   }
   for (auto& [source, diffusion, is_undamped] : waves_) {
     const double speed =

@@ -28,9 +28,9 @@ class RateBounds {
     BoundedSlope slope;
   };
   struct Law {
-    Side side;
+    Condition law;
     BoundedSlope slope;
-    bool is_balanced;
+    bool is_restrained;
   };
 
   /// ∂S_i/∂u_k and ∂B_k/∂u_i, which make a wave equation.

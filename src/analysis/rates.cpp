@@ -89,10 +89,8 @@ bool has_fixed_rates(const Problem& problem) {
     });
   };
   Formulas laws;
-  for (const std::vector<Boundary>& side : problem.boundaries) {
-    for (const auto& [kind, g] : side) {
-      if (kind == BoundaryKind::flux) laws.push_back(g);
-    }
+  for (const Condition& condition : problem.conditions()) {
+    if (condition.kind == BoundaryKind::flux) laws.push_back(condition.data);
   }
   return !problem.has_parabolic_flux() && is_fixed({.formulas = problem.storage}) &&
          is_fixed({.formulas = laws}) && std::ranges::all_of(terms_of(problem, true), is_fixed) &&

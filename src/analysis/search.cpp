@@ -5,6 +5,9 @@
 #include <map>
 #include <numeric>
 #include <random>
+#include <ranges>
+
+#include "formula/interval_program.hpp"
 
 namespace pide {
 namespace {
@@ -106,6 +109,45 @@ class Search {
   int count_ = 0;
 };
 
+/// Leaves out the cells that lie wholly outside the shape, where a formula may be anything.
+class WithinShape {
+ public:
+  WithinShape(const Problem& problem, const Region& whole, std::span<const int> slots,
+              const Examine& examine)
+      : problem_(problem),
+        whole_(whole),
+        slots_(slots),
+        examine_(examine),
+        inside_(problem.graph, problem.inside) {}
+
+  Interval operator()(const Region& part, Interval& attained) {
+    if (is_outside(part)) return {};
+    Interval ignored = attained;
+    return examine_(part, is_outside(point_in(problem_, part)) ? ignored : attained);
+  }
+
+ private:
+  bool is_outside(const Region& part) {
+    const Mesh& mesh = problem_.mesh;
+    Region cells = whole_;
+    for (int axis = 0; axis < mesh.dimension; ++axis) {
+      const int slot = problem_.position_slot(axis);
+      const Interval& own = (std::ranges::count(slots_, slot) > 0 ? part : whole_)[slot];
+      cells[slot] = {mesh.face(axis, mesh.cell_at(axis, own.lo)),
+                     mesh.face(axis, mesh.cell_at(axis, own.hi) + 1)};
+    }
+    inside_.run(cells);
+    return std::ranges::all_of(std::views::iota(0, inside_.size()),
+                               [&](int field) { return inside_[field].values.magnitude() == 0; });
+  }
+
+  const Problem& problem_;
+  const Region& whole_;
+  std::span<const int> slots_;
+  const Examine& examine_;
+  formula::IntervalProgram inside_;
+};
+
 }  // namespace
 
 Problem with_all_places(Problem problem) {
@@ -137,7 +179,14 @@ Region point_in(const Problem& problem, Region region, double fraction) {
 }
 
 Bound branch_and_bound(const Problem& problem, const Region& region, std::span<const int> slots,
-                       const Precision& precision, const Examine& examine) {
+                       const Precision& precision, const Examine& anywhere) {
+  std::optional<WithinShape> within;
+  const auto is_position = [&](int slot) {
+    return slot >= problem.position_slot(0) && slot < problem.time_slot();
+  };
+  if (problem.has_edge && std::ranges::any_of(slots, is_position))
+    within.emplace(problem, region, slots, anywhere);
+  const Examine examine = within ? Examine(std::ref(*within)) : Examine(std::cref(anywhere));
   Bound found;
   const Interval enclosure = examine(region, found.attained);
   for (const double sense : {1, -1})

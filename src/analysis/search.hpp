@@ -43,10 +43,10 @@ struct Precision {
 using Examine = std::function<Interval(const Region& part, Interval& attained)>;
 
 /// The algorithm of Moore and Skelboe: splits the part whose enclosure reaches furthest, across one
-/// of the `slots`.
+/// of the `slots`. It looks only within the problem's shape.
 [[nodiscard]] Bound branch_and_bound(const Problem& problem, const Region& region,
                                      std::span<const int> slots, const Precision& precision,
-                                     const Examine& examine);
+                                     const Examine& anywhere);
 
 /// A place and a state at which something `may_hold` over the region's times, found by splitting
 /// the `slots`. Other seeds find other points.

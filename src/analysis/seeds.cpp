@@ -24,11 +24,8 @@ std::vector<bool> seeds_of(const Problem& problem, const Interval& span) {
         feeds[column][row] = true;
     }
   };
-  for (int field = 0; field < fields; ++field) {
-    if (!problem.source.empty()) include(field, problem.source[field], {});
-    for (const Side side : problem.sides())
-      include(field, problem.boundaries[side.number()][field].data, side);
-  }
+  for (int field = 0; const formula::Expr source : problem.source) include(field++, source, {});
+  for (const Condition& own : problem.conditions()) include(own.field, own.data, own.side());
   for (int via = 0; via < fields; ++via) {  // Warshall's closure.
     for (std::vector<bool>& fed : feeds) {
       for (int to = 0; to < fields && fed[via]; ++to) fed[to] = fed[to] || feeds[via][to];

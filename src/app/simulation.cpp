@@ -3,12 +3,14 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "codegen/code_cache.hpp"
 #include "io/case/choices.hpp"
 #include "io/case/data_files.hpp"
 #include "io/case/initial.hpp"
 #include "io/case/memory.hpp"
+#include "io/case/shapes.hpp"
 #include "io/output/checkpoint.hpp"
 #include "io/report/advice.hpp"
 #include "io/report/header.hpp"
@@ -63,6 +65,7 @@ void Simulation::make_grid() {
       session_.comm(), problem_.mesh, partition, ghost_layer(settings_, problem_, partition),
       component_names(settings_.dry_run ? Model{} : stored, problem_.fields));
   load_data(*grid_, settings_);
+  cut_grid(*grid_, problem_, settings_);
   state_ = std::make_unique<State>(*grid_, problem_);
 }
 
@@ -104,6 +107,9 @@ Summary Simulation::run(const Stopwatch& job, const std::function<Request()>& si
 
 Solution Simulation::solution(const Summary& summary) const {
   Solution solution = solution_of(summary, {settings_.resolved_text()}, layout(), state_->fields());
+  const Volumes volumes(problem_, layout().patch);
+  for (int field = 0; auto& own : solution.fields)
+    volumes.blank(field++, own.values.data(), 1, NAN);
   if (caller_->wants_frames()) solution.axes = axes_of(problem_.mesh);
   if (recorder_) solution.history = recorder_->history().columns();
   if (recorder_) solution.probes = recorder_->probes().columns(false);

@@ -11,6 +11,9 @@ inline constexpr int max_dimension = 3;
 /// A cell's global indices. Axes beyond the dimension hold 0.
 using Index = std::array<int, max_dimension>;
 
+/// Coordinates, or a vector between two places.
+using Position = std::array<double, max_dimension>;
+
 [[nodiscard]] constexpr Index moved(Index cell, int axis, int cells) {
   cell[axis] += cells;
   return cell;
@@ -78,8 +81,17 @@ struct Box {
     });
   }
 
+  template <class Visit>
+  void for_each_cell(const Visit& visit) const {
+    for_each_run(1, [&](const Index& cell, int /*n*/) { visit(cell); });
+  }
+
   bool operator==(const Box&) const = default;
 };
+
+[[nodiscard]] inline Box box_of(const Index& cell) {
+  return {cell, {cell[0] + 1, cell[1] + 1, cell[2] + 1}};
+}
 
 [[nodiscard]] inline Box intersection(const Box& a, const Box& b) {
   Box box;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "geometry/cuts.hpp"
 #include "kinetic/face_means.hpp"
 #include "problem/point.hpp"
 
@@ -10,6 +11,7 @@ namespace pide {
 ClosedFaces::ClosedFaces(const Problem& problem, const Box& patch, int reach, int field,
                          const Ranges& ranges)
     : problem_(problem),
+      shape_(problem.has_edge ? &problem.cuts->shapes().of(field) : nullptr),
       cells_(problem.mesh.clipped(problem.mesh.padded(patch, reach))),
       faces_(problem.mesh.padded(cells_, 1)) {
   Problem sampled = problem;
@@ -39,7 +41,7 @@ ClosedFaces::ClosedFaces(const Problem& problem, const Box& patch, int reach, in
 // A cell that is shut at its centre or at one end has that end's face closed.
 bool ClosedFaces::update(double time) {
   if (has_any_ && !moves_) return *has_any_;
-  has_any_ = false;
+  has_any_ = shape_ != nullptr;
   const Mesh& mesh = problem_.mesh;
   const Coordinates coordinates(mesh, cells_);
   std::vector<double> x(codegen::padded_row);
@@ -69,9 +71,11 @@ bool ClosedFaces::update(double time) {
 }
 
 bool ClosedFaces::part(const Index& cell, int axis, int shift) const {
-  for (int face = std::min(shift, 0) + 1; !is_closed_[axis].empty() && face <= std::max(shift, 0);
-       ++face) {
-    if (is_closed_[axis][faces_.offset(moved(cell, axis, face))]) return true;
+  if (is_closed_[axis].empty() && shape_ == nullptr) return false;
+  for (int face = std::min(shift, 0) + 1; face <= std::max(shift, 0); ++face) {
+    const Index above = moved(cell, axis, face);
+    if (!is_closed_[axis].empty() && is_closed_[axis][faces_.offset(above)]) return true;
+    if (shape_ != nullptr && !shape_->is_open(above, {axis, false})) return true;
   }
   return false;
 }

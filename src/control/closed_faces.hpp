@@ -3,12 +3,13 @@
 #include <array>
 #include <vector>
 
+#include "geometry/shape.hpp"
 #include "problem/evaluator.hpp"
 
 namespace pide {
 
-/// The faces around a patch through which a field cannot pass, since on one side of them its
-/// fluxes vanish for any state.
+/// The faces around a patch through which a field cannot pass, since its shape ends there, or on
+/// one side of them its fluxes vanish for any state.
 class ClosedFaces {
  public:
   /// For those within `reach` cells, at states within `ranges`.
@@ -22,6 +23,7 @@ class ClosedFaces {
 
  private:
   const Problem& problem_;
+  const Shape* shape_;  ///< If the field has one.
   Box cells_;
   Box faces_;
   /// By axis, where the fluxes are rough: their sizes at a few states, added up.

@@ -94,10 +94,9 @@ SinkLimit::SinkLimit(const Problem& problem) : problem_(problem) {
   for (int field = 0; field < std::ssize(problem.bounds); ++field) {
     if (!problem.source.empty())
       supplies_.push_back({field, {}, {problem, problem.graph, problem.source[field]}});
-    for (const Side side : problem.sides()) {
-      const auto& [kind, g] = problem.boundaries[side.number()][field];
-      if (kind == BoundaryKind::flux)
-        supplies_.push_back({field, side, {problem, problem.graph, g}});
+    for (const Condition& own : problem.conditions()) {
+      if (own.field == field && own.kind == BoundaryKind::flux)
+        supplies_.push_back({field, own.side(), {problem, problem.graph, own.data}});
     }
   }
 }

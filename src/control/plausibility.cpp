@@ -19,13 +19,12 @@ double supply(const Problem& problem, const SolutionSoFar& solution, const Rates
   };
   const double duration = solution.duration * rates.max_inverse_capacity();
   for (const formula::Expr part : problem.source) include(part, {}, duration);
-  for (const Side side : problem.sides()) {
-    const double h = problem.mesh.spacing(side.axis);
-    for (const auto& [kind, g] : problem.boundaries[side.number()]) {
-      if (kind == BoundaryKind::flux) include(g, side, duration / h);
-      if (kind == BoundaryKind::neumann)
-        include(g, side, h + duration * rates.max_diffusivity() / h);
-    }
+  for (const Condition& own : problem.conditions()) {
+    const double h = problem.mesh.spacing(own.side().value_or(Side{}).axis);
+    if (own.kind == BoundaryKind::flux)
+      include(own.data, own.side(), duration / (own.is_at_point() ? problem.mesh.volume({}) : h));
+    if (own.kind == BoundaryKind::neumann)
+      include(own.data, own.side(), h + duration * rates.max_diffusivity() / h);
   }
   return most;
 }

@@ -26,6 +26,7 @@ Redistribution::Redistribution(const Problem& problem, const Box& patch, const R
       overshoots_(problem, patch, std::move(exchange)),
       source_(problem, problem.source),
       coordinates_(problem.mesh, patch_),
+      volumes_(problem, patch_),
       state_(problem.field_count()),
       storage_(problem, patch_),
       withheld_(problem.field_count()) {
@@ -81,7 +82,7 @@ Redistribution::Result Redistribution::redistribute_masses(double* fields, const
     std::copy_n(storage_.row(field.number, rows, first, n), n, &at_bound_[patch_.offset(first)]);
   });
   const auto weight = [&](std::ptrdiff_t cell) {
-    return sense * problem_.mesh.volume(patch_.cell(cell));
+    return sense * volumes_.of(field.number, patch_.cell(cell));
   };
   std::array<double, 1> most{};
   for (std::ptrdiff_t cell = 0; cell < patch_.size(); ++cell)
@@ -131,7 +132,7 @@ void Redistribution::stop_source(const double* fields, int field, const Amounts&
     source_.run(state_.rows(), coordinates_.centres(first, step.middle()), n);
     for (int i = 0; i < n; ++i) {
       const double weight =
-          amounts.sense == 0 ? 1 : amounts.sense * problem_.mesh.volume(moved(first, 0, i));
+          amounts.sense == 0 ? 1 : amounts.sense * volumes_.of(field, moved(first, 0, i));
       double& value = amounts.values[cell + i];
       const double stopped =
           minmod(excess(value, amounts.bounds), weight * step.width() * source_[field][i]);
@@ -185,11 +186,11 @@ Redistribution::Result Redistribution::redistribute_globally(int field, const Am
   const bool fits = std::abs(total) <= capacity;
   // When all is full, an overshoot that came through an open side leaves by it, and one that a
   // stopped source has spread within the step is stopped too.
-  const auto is_open = [&](Side side) {
-    return problem_.boundaries[side.number()][field].kind != BoundaryKind::flux;
+  const auto is_open = [&](const Condition& condition) {
+    return condition.field == field && condition.kind != BoundaryKind::flux;
   };
   if (!fits && is_given_ && largest[3] == 0 &&
-      (has_source || std::ranges::none_of(problem_.sides(), is_open)) &&
+      (has_source || std::ranges::none_of(problem_.conditions(), is_open)) &&
       std::abs(total) > amounts.round_off * problem_.mesh.cell_count()) {
     restore(0);
     return Result::does_not_fit;

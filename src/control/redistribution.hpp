@@ -74,6 +74,7 @@ class Redistribution {
   std::vector<ClosedFaces> closed_;  ///< By field.
   Evaluator source_;
   Coordinates coordinates_;
+  Volumes volumes_;
   RowSet state_;
   Storage storage_;
   double margin_ = 0;  ///< Round-off in the field.

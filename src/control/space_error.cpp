@@ -6,6 +6,7 @@
 #include <numeric>
 #include <utility>
 
+#include "geometry/cuts.hpp"
 #include "problem/waves.hpp"
 
 namespace pide {
@@ -88,7 +89,7 @@ std::vector<double> SpaceError::operator()(const double* fields, const Rates& ra
   return errors;
 }
 
-// Over the cells whose difference reads no ghost beyond a side.
+// Over the cells whose difference reads no ghost beyond a side, and no cell that is cut.
 double SpaceError::sum_of_differences(const FieldValues& values, const Line& line,
                                       int power) const {
   const int behind = power / 2;
@@ -107,6 +108,11 @@ double SpaceError::sum_of_differences(const FieldValues& values, const Line& lin
     for (int k = 0; k <= power; ++k, binomial *= (k - power - 1.0) / k) {
       const double* u = values.row(line.field, moved(first, axis, k - behind));
       for (int i = 0; i < n; ++i) differences[i] += binomial * u[i];
+    }
+    for (int k = 0; k <= power && problem_.has_edge; ++k) {
+      const double* shares =
+          problem_.cuts->shapes().of(line.field).fractions(moved(first, axis, k - behind));
+      for (int i = 0; i < n; ++i) differences[i] = shares[i] < 1 ? 0 : differences[i];
     }
     sum += std::transform_reduce(differences.begin(), differences.begin() + n, 0.0, std::plus(),
                                  [](double difference) { return std::abs(difference); });

@@ -86,6 +86,7 @@ BoundsFitter::BoundsFitter(const Problem& problem, const Box& patch, Reduce redu
                            const codegen::Target& kernel, double longest_step)
     : problem_(problem),
       patch_(patch),
+      volumes_(problem, patch),
       reduce_(std::move(reduce)),
       rate_bounds_(problem),
       sampled_(problem, kernel),
@@ -176,7 +177,7 @@ Rates BoundsFitter::sample(const FieldValues& fields, const Interval& times, con
   std::vector<const double*> rows(problem_.field_count());
   sampled_.begin(ranges);
   for (const double time : sample_times(times)) {
-    patch_.for_each_run(max_row, [&](const Index& first, int n) {
+    volumes_.for_each_run({}, [&](const Index& first, int n) {
       fields.point(rows, first);
       sampled_.include(rows, coordinates.centres(first, time), n, scan);
     });
@@ -187,10 +188,11 @@ Rates BoundsFitter::sample(const FieldValues& fields, const Interval& times, con
     fields.point(rows, cell);
     sampled_.include_growth(rows, coordinates.centres(cell, times.hi));
   }
-  sides_.for_each_row(fields, times,
-                      [&](Side /*side*/, FieldRows states, const Place& place, int n) {
-                        sampled_.include(states, place, n, SampledRates::Scan::paths, true);
-                      });
+  sides_.for_each_row(
+      fields, times,
+      [&](std::optional<Side> /*side*/, FieldRows states, const Place& place, int n) {
+        sampled_.include(states, place, n, SampledRates::Scan::paths, true);
+      });
   reduce_(sampled_.maxima(), {});
   if (!sampled_.may_change()) fixed_rates_ = sampled_.rates();
   return sampled_.rates();

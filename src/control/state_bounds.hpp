@@ -70,6 +70,7 @@ class BoundsFitter {
 
   const Problem& problem_;
   Box patch_;
+  Volumes volumes_;
 
   Reduce reduce_;
   RateBounds rate_bounds_;

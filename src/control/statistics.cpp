@@ -17,6 +17,7 @@ StatisticsCollector::StatisticsCollector(const Problem& problem, const Box& patc
       reduce_(std::move(reduce)),
       sampled_(problem, kernel),
       coordinates_(problem.mesh, patch),
+      volumes_(problem, patch),
       rows_(problem.field_count()) {
   statistics_.ranges.resize(problem.field_count());
   statistics_.reached.resize(problem.field_count());
@@ -33,9 +34,9 @@ StatisticsCollector::StatisticsCollector(const Problem& problem, const Box& patc
 // NaN if the field has one, though M may not show it.
 double StatisticsCollector::stored_mass(int field, const FieldValues& values) {
   long double total = 0;
-  patch_.for_each_run(max_row, [&](const Index& first, int n) {
+  volumes_.for_each_run(field, [&](const Index& first, int n) {
     values.point(rows_, first);
-    total += coordinates_.integral(storage_.row(field, rows_, first, n), first, n);
+    total += volumes_.integral(field, storage_.row(field, rows_, first, n), first, n);
     if (!std::isfinite(best_row_kernels().summarise(rows_[field], n).sum)) total = NAN;
   });
   return problem_.capacity_unit(field) * static_cast<double>(total);
@@ -48,7 +49,7 @@ const Statistics& StatisticsCollector::operator()(const double* fields, double t
   const bool samples = !sampled_.empty() && statistics_.has_rates && !fixed_rates_;
   if (samples) {
     sampled_.begin(expected);
-    patch_.for_each_run(max_row, [&](const Index& first, int n) {
+    volumes_.for_each_run({}, [&](const Index& first, int n) {
       values.point(rows_, first);
       sampled_.include(rows_, coordinates_.centres(first, time), n, SampledRates::Scan::states);
     });
@@ -72,12 +73,16 @@ const Statistics& StatisticsCollector::operator()(const double* fields, double t
     const double* u = values.row(field, patch_.lo);
     Interval range;
     long double total = 0;
-    for (std::ptrdiff_t first = 0; first < patch_.size(); first += piece) {
-      const auto [min, max, sum] = best_row_kernels().summarise(
-          u + first, static_cast<int>(std::min(piece, patch_.size() - first)));
+    const auto take = [&](std::ptrdiff_t first, std::ptrdiff_t n) {
+      const auto [min, max, sum] = best_row_kernels().summarise(u + first, static_cast<int>(n));
       range.include({.lo = min, .hi = max});
       total += sum;
-    }
+    };
+    if (problem_.has_edge)
+      volumes_.for_each_run(field,
+                            [&](const Index& first, int n) { take(patch_.offset(first), n); });
+    for (std::ptrdiff_t first = 0; first < patch_.size() && !problem_.has_edge; first += piece)
+      take(first, std::min(piece, patch_.size() - first));
     reached[field].include(range);
     append_range(maxima_, range);
     append_range(maxima_, reached[field]);

@@ -8,6 +8,7 @@
 #include "base/row_kernels.hpp"
 #include "control/ranks.hpp"
 #include "control/side_states.hpp"
+#include "geometry/volumes.hpp"
 #include "problem/storage.hpp"
 
 namespace pide {
@@ -61,6 +62,7 @@ class StatisticsCollector {
   SampledRates sampled_;
   std::optional<Rates> fixed_rates_;
   Coordinates coordinates_;
+  Volumes volumes_;
   std::vector<SideStates> laws_;
   std::vector<const double*> rows_;
   std::vector<double> maxima_;

@@ -19,15 +19,14 @@ bool may_contract(const Problem& problem) {
   const auto is_passive = [&](const Formulas& flux) {
     return flux.empty() || problem.graph.is_affine(flux[0], 0, 1);
   };
-  const auto may_feed = [&](Side side) {
-    return !problem.has_boundary(side, BoundaryKind::dirichlet) &&
-           !problem.has_boundary(side, BoundaryKind::flux) &&
+  const auto may_feed = [&](const Condition& condition) {
+    return condition.kind != BoundaryKind::dirichlet && condition.kind != BoundaryKind::flux &&
            std::ranges::any_of(problem.flux,
                                [&](const Formulas& flux) { return problem.uses_position(flux); });
   };
   return problem.field_count() == 1 && !problem.has_parabolic_flux() &&
          std::ranges::all_of(problem.flux, is_passive) &&
-         std::ranges::none_of(problem.sides(), may_feed);
+         std::ranges::none_of(problem.conditions(), may_feed);
 }
 
 }  // namespace
@@ -38,10 +37,9 @@ SteadySearch::SteadySearch(const Problem& problem, const Box& patch, double star
       start_(start),
       reduce_(std::move(reduce)),
       may_contract_(may_contract(problem)) {
-  for (const Side side : problem.sides()) {
-    const formula::Expr law = problem.boundaries[side.number()][0].data;
-    if (may_contract_ && problem.uses_fields({&law, 1}))
-      laws_.emplace_back(side, BoundedSlope(problem, law, 0));
+  for (const Condition& law : problem.conditions()) {
+    if (may_contract_ && problem.uses_fields({&law.data, 1}))
+      laws_.emplace_back(law.side(), BoundedSlope(problem, law.data, 0));
   }
 }
 

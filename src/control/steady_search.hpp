@@ -76,7 +76,7 @@ class SteadySearch final : public StepLimit {
   double start_;
   Reduce reduce_;
   bool may_contract_;
-  std::vector<std::pair<Side, BoundedSlope>> laws_;
+  std::vector<std::pair<std::optional<Side>, BoundedSlope>> laws_;
   std::vector<double> turnovers_;
 
   Progress progress_ = Progress::searching;

@@ -66,14 +66,12 @@ Value chain(Op op, std::span<const Value> x, std::span<const Value> d, const Val
   }
 }
 
-}  // namespace
-
-Expr derivative(Graph& graph, Expr expr, int slot) {
+Expr derivative_by(Graph& graph, Expr expr, Expr leaf) {
   std::vector<Value> slopes(graph.size());
   for (const Expr part : graph.reachable({&expr, 1})) {
     const Node node = graph[part];
     Value& slope = slopes[part.id];
-    if (node.is_variable(slot)) slope = 1;
+    if (part == leaf) slope = 1;
     std::vector<Value> x;
     std::vector<Value> d;
     for (const Expr operand : node.operands) {
@@ -88,6 +86,19 @@ Expr derivative(Graph& graph, Expr expr, int slot) {
     }
   }
   return slopes[expr.id].in(graph);
+}
+
+}  // namespace
+
+Expr derivative(Graph& graph, Expr expr, int slot) {
+  return derivative_by(graph, expr, graph.variable(slot));
+}
+
+std::vector<Expr> derivatives_by_read(Graph& graph, std::span<const Expr> exprs,
+                                      const Access& read) {
+  std::vector<Expr> found;
+  for (const Expr expr : exprs) found.push_back(derivative_by(graph, expr, graph.read(read)));
+  return found;
 }
 
 std::vector<Expr> jumps_in(const Graph& graph, std::span<const Expr> exprs) {

@@ -11,6 +11,10 @@ namespace pide::formula {
 /// at 0, it is 10¹⁵⁰, so that a factor of 0 still gives 0.
 [[nodiscard]] Expr derivative(Graph& graph, Expr expr, int slot);
 
+/// The same by an element of an array.
+[[nodiscard]] std::vector<Expr> derivatives_by_read(Graph& graph, std::span<const Expr> exprs,
+                                                    const Access& read);
+
 /// The nodes inside expressions that can jump, poles aside: inequalities, signs and floors, and
 /// tests for equality of what may be flat over an interval, as max(t, 0) is. Those of a derivative
 /// mark the kinks of the original too.

@@ -1,6 +1,7 @@
 #include "formula/source.hpp"
 
 #include <algorithm>
+#include <cctype>
 
 #include "base/fail.hpp"
 
@@ -22,6 +23,23 @@ std::string excerpt(std::string_view text, int column) {
 }
 
 }  // namespace
+
+std::optional<Source> split_at_word(Source& source, const std::string& word) {
+  const auto ends_word = [&](std::size_t at) {
+    return at >= source.text.size() ||
+           (std::isalnum(static_cast<unsigned char>(source.text[at])) == 0 &&
+            source.text[at] != '_');
+  };
+  for (std::size_t at = source.text.find(word, 1); at != std::string::npos;
+       at = source.text.find(word, at + 1)) {
+    const std::size_t end = at + word.size();
+    if (!ends_word(at - 1) || !ends_word(end)) continue;
+    const Source rest{std::string(end, ' ') + source.text.substr(end), source.origin};
+    source.text.resize(at);
+    return rest;
+  }
+  return {};
+}
 
 void refuse_at(const Source& source, int column, std::string_view problem) {
   refuse("{}: column {} of \"{}\": {}", source.origin, column, excerpt(source.text, column),

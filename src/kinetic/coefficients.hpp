@@ -7,11 +7,13 @@
 #include "base/aligned.hpp"
 #include "codegen/kernel.hpp"
 #include "kinetic/media.hpp"
+#include "kinetic/stencils.hpp"
 #include "problem/problem.hpp"
 
 namespace pide {
 
-/// The parts of A and S that depend on position alone, and cost more to compute than to look up.
+/// The parts of A, S and the integrands that depend on position alone, and cost more to compute
+/// than to look up.
 [[nodiscard]] Formulas tabulated_terms_of(const Problem& problem);
 
 /// What an axis has for each index.
@@ -28,6 +30,17 @@ enum class Metric {
 
 /// The same for any index on an even axis, but for the centre.
 [[nodiscard]] double metric_of(const Mesh& mesh, int axis, Metric metric, int index);
+
+/// What a face is to a field, as a number that a kernel can read.
+struct Passage {
+  static constexpr double closed = 0;
+  static constexpr double cut = 1;     ///< A site has it.
+  static constexpr double narrow = 2;  ///< It sees two cells on each side,
+  static constexpr double wide = 3;    ///< or all that the scheme wants.
+};
+
+/// The cells around a patch that the limit scheme reads, with its sites.
+[[nodiscard]] int limit_reach(const Problem& problem, Diffusion scheme);
 
 /// κ along each axis.
 using Conductivities = std::array<Interval, max_dimension>;
@@ -56,7 +69,14 @@ class Coefficients {
   [[nodiscard]] int conductivity(int axis, int field) const {
     return static_cast<int>(tabulated_terms_.size()) + axis * fields_ + field;
   }
-  /// Their components are the last.
+  /// For a cut problem, the components of the passages, and that which is 1 in its inner cells.
+  [[nodiscard]] int passage(int axis, int field) const {
+    return inner_ + 1 + shapes_[field] * dimension_ + axis;
+  }
+  [[nodiscard]] int inner() const { return inner_; }
+  /// The component of Array::held that the sites fill.
+  [[nodiscard]] int supply(int field) const { return first_supply_ + field; }
+  void clear_supply();
   [[nodiscard]] const std::optional<Media>& media() const { return media_; }
   /// The least and the greatest κ.
   [[nodiscard]] const Conductivities& conductivity_ranges() const { return ranges_; }
@@ -69,7 +89,7 @@ class Coefficients {
     return &metrics_[axis][static_cast<int>(metric) * box_.extent(axis) + first - box_.lo[axis]];
   }
 
-  /// Likewise of Array::held, which only a problem that splits has.
+  /// Likewise of Array::held, which a problem has only if it splits or has sites.
   [[nodiscard]] double* held(int component, const Index& first) {
     return &held_[component * box_.size() + box_.offset(first)];
   }
@@ -79,10 +99,20 @@ class Coefficients {
   [[nodiscard]] std::array<codegen::View, 2 + max_dimension> views() const;
 
  private:
+  [[nodiscard]] double& at(int component, const Index& cell) {
+    return values_[component * box_.size() + box_.offset(cell)];
+  }
   void tabulate_conductivity(const Problem& problem, int axis, const Box& cells, bool on_faces);
+  void take_conductances(const Problem& problem, int axis, int field, const Box& cells,
+                         bool on_faces);
+  void tabulate_passages(const Cuts& cuts, const Box& cells);
 
   Box box_;
   int fields_;
+  int dimension_;
+  std::vector<int> shapes_;  ///< Of each field.
+  int inner_ = 0;
+  int first_supply_ = 0;
   Formulas tabulated_terms_;
   std::optional<Media> media_;
   Conductivities ranges_ = unit_conductivities;

@@ -5,6 +5,7 @@
 #include <optional>
 #include <vector>
 
+#include "geometry/cubature.hpp"
 #include "problem/evaluator.hpp"
 
 namespace pide {
@@ -14,13 +15,6 @@ namespace pide {
 
 /// Whether a formula of position has no jump, kink or steep flank along an axis.
 [[nodiscard]] bool is_resolved(Problem& problem, formula::Expr formula, int axis);
-
-/// Gauss's four points, on a cell of width 1 around 0: places and weights.
-inline constexpr std::array<std::pair<double, double>, 4> gauss_points{
-    {{-0.4305681557970263, 0.17392742256872692},
-     {-0.16999052179242813, 0.32607257743127305},
-     {0.16999052179242813, 0.32607257743127305},
-     {0.4305681557970263, 0.17392742256872692}}};
 
 /// For the faces across one axis. If the formula varies in one direction within them, they are
 /// subdivided where it is rough.

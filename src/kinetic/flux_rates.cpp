@@ -51,6 +51,10 @@ class FaceRates {
       middle.fields.push_back(0.5 * (from[field] + to[field]));
     include(middle, shift, rates);
     include_diffusivities(middle, rates);
+    for (int field = 0; field < problem_.field_count(); ++field) {
+      for (const int k : {minus_least_diffusivity, greatest_diffusivity, dispersion})
+        rates[k] = where(is_open(field).at(axis_, shift), rates[k], 0);
+    }
     for (const std::vector<Value>* end : {&from, &to}) {
       if (problem_.uses_fields(problem_.parabolic_flux[axis_]))
         include(with_held_fluxes(middle.with_fields(*end), middle), shift, rates);
@@ -59,6 +63,10 @@ class FaceRates {
   }
 
  private:
+  [[nodiscard]] Value is_open(int field) const {
+    return symbols_.passage(axis_, field) > Passage::closed;
+  }
+
   [[nodiscard]] Value slope(const Point& point, const Formulas& term, int row, int slot) const {
     return term.empty() ? 0 : point(formula::derivative(graph_, term[row], slot));
   }
@@ -101,7 +109,8 @@ class FaceRates {
     const int fields = problem_.field_count();
     const Value per_length = symbols_.metric(axis_, Metric::inverse_distance).at(axis_, shift);
     for (int row = 0; row < fields; ++row) {
-      const Value kappa = face_conductivity(symbols_, axis_, row).at(axis_, shift);
+      const Value kappa =
+          where(is_open(row), face_conductivity(symbols_, axis_, row), 0).at(axis_, shift);
       const auto raise = [&](int place, const Value& rate) {
         rates[place] = greater(finite(kappa * rate), rates[place]);
       };

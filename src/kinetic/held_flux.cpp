@@ -9,14 +9,9 @@ namespace {
 using formula::Expr;
 
 Value slope_by_read(formula::Graph& graph, const Value& value, const Value& read) {
-  constexpr int slot = 1 << 20;  // No parameter has it.
-  const Expr from = read.in(graph);
   const Expr whole = value.in(graph);
-  const Expr variable = graph.variable(slot);
-  const Expr function = graph.rewrite(graph, {&whole, 1}, [&](Expr part) {
-    return part == from ? std::optional(variable) : std::nullopt;
-  })[0];
-  return {graph, graph.substitute(formula::derivative(graph, function, slot), slot, from)};
+  const formula::Access access = graph[read.in(graph)].access;
+  return {graph, formula::derivatives_by_read(graph, {&whole, 1}, access).front()};
 }
 
 // The assignments are seen from a cell next to their face, which is `reach` half cells from the

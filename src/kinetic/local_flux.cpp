@@ -30,6 +30,11 @@ bool is_cheap(formula::Graph& graph, const Value& value) {
 
 }  // namespace
 
+Value limited_rise(Symbols& symbols, int field, int axis, const Value& behind, const Value& ahead) {
+  return has_entropy_switch(symbols, field, axis) ? minmod(behind, ahead)
+                                                  : 2 * half_slope(behind, ahead);
+}
+
 LocalFlux::LocalFlux(Symbols& symbols, int axis, const Store& store)
     : symbols_(symbols),
       axis_(axis),
@@ -128,11 +133,26 @@ Value LocalFlux::split_flux(int field, const Line& flux, const Line& u, const Va
   return unit * sum;
 }
 
+Value LocalFlux::trace_of(int field, int wind, const Value& is_cramped) const {
+  const Line u = line_of(cell_.fields[field], axis_);
+  const Value wide = with_entropy_switch(symbols_, field, u, axis_, wind);
+  if (is_cramped.is_zero()) return wide;
+  const int own = wind > 0 ? -1 : 0;
+  const Value narrow = u(own) + 0.5 * limited_rise(symbols_, field, axis_, u(own) - u(own - wind),
+                                                   u(own + wind) - u(own));
+  const bool needs_wide =
+      symbols_.tests(symbols_.advection) || symbols_.media().jumps(axis_, field);
+  return needs_wide ? where(is_cramped, narrow, wide) : narrow;
+}
+
 void LocalFlux::add(const Block& block, const Store& store) {
   const Problem& problem = symbols_.problem;
   const Riemann riemann(symbols_, block, axis_);
   std::array<Trace, 2> traces;
   bool has_position = false;
+  Value is_cramped;
+  for (const int field : problem.is_cut() ? block : Block{})
+    is_cramped = either(is_cramped, symbols_.passage(axis_, field) < Passage::wide);
   for (const int upper : {0, 1}) {
     const int side = riemann.jumps() ? 2 * upper - 1 : 0;
     for (const int field : block) {
@@ -151,8 +171,7 @@ void LocalFlux::add(const Block& block, const Store& store) {
         return problem.graph.depends_on(problem.flux[axis_][other], field);
       };
       if (std::ranges::count(block, field) > 0 || std::ranges::any_of(block, needs))
-        face[field] = with_entropy_switch(symbols_, field, line_of(cell_.fields[field], axis_),
-                                          axis_, 1 - 2 * upper);
+        face[field] = trace_of(field, 1 - 2 * upper, is_cramped);
     }
   }
   const bool is_first_order = symbols_.advection == Advection::upwind1;
@@ -174,6 +193,7 @@ void LocalFlux::add(const Block& block, const Store& store) {
   const auto [speed_below, speed_above] = in_both(below.magnitude(), above.magnitude());
   const Value speed = riemann.capped(greater(speed_below, speed_above));
   Trouble trouble(symbols_, block.front(), axis_);
+  trouble.force(is_cramped);
   if (above.variance && symbols_.tests(symbols_.advection)) {
     // A pressure may be about to vanish although all fields are smooth.
     const auto [a, b] = in_both(*below.variance, *above.variance);

@@ -11,6 +11,11 @@
 
 namespace pide {
 
+/// From a cell to its face, where an edge leaves no room for the scheme's stencil: of the rises
+/// that the slopes behind and ahead would give.
+[[nodiscard]] Value limited_rise(Symbols& symbols, int field, int axis, const Value& behind,
+                                 const Value& ahead);
+
 class LocalFlux {
  public:
   /// Keeps a value of each cell in Array::state, and returns what reads it back.
@@ -38,6 +43,7 @@ class LocalFlux {
   };
 
   void add(const Block& block, const Store& store);
+  [[nodiscard]] Value trace_of(int field, int wind, const Value& is_cramped) const;
   [[nodiscard]] Value medium_in_cell(const Media::Term& term, const Store& store);
   [[nodiscard]] Value medium_on_face(const Media::Term& term, int side, const Store& store);
   [[nodiscard]] Line flux_in_cells(int field, const Store& store);

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <map>
 
 #include "kinetic/stencils.hpp"
 #include "problem/evaluator.hpp"
@@ -11,70 +10,6 @@ namespace pide {
 namespace {
 
 using formula::Expr;
-using formula::Op;
-using Terms = std::vector<Media::Term>;
-
-constexpr std::size_t most_terms = 8;
-
-// Two sums of which both have a field are not multiplied out: (u − bed)² would lose its digits.
-std::optional<Terms> combined(formula::Graph& graph, Op op, const Terms& a, const Terms& b,
-                              bool both_have_fields) {
-  Terms terms;
-  const auto add = [&](Expr medium, Expr shape) {
-    const auto like = std::ranges::find(terms, medium, &Media::Term::medium);
-    like == terms.end() ? terms.push_back({medium, shape})
-                        : void(like->shape = graph.apply(Op::add, like->shape, shape));
-  };
-  if (op == Op::negate || op == Op::add || op == Op::subtract) {
-    if (op != Op::negate) terms = a;
-    for (const auto& term : b)
-      add(term.medium, op == Op::add ? term.shape : graph.apply(Op::negate, term.shape));
-  } else if ((op == Op::multiply && !(both_have_fields && a.size() > 1 && b.size() > 1)) ||
-             (op == Op::divide && b.size() == 1)) {
-    for (const auto& left : a) {
-      for (const auto& right : b)
-        add(graph.apply(op, left.medium, right.medium), graph.apply(op, left.shape, right.shape));
-    }
-  }
-  return terms.empty() || terms.size() > most_terms ? std::nullopt : std::optional(terms);
-}
-
-// Factors of time alone go to the shape, so that the medium can be tabulated.
-Terms expanded(Problem& problem, Expr flux) {
-  struct Part {
-    bool has_field = false;
-    bool has_position = false;
-    bool has_time = false;
-    Terms terms;
-  };
-  formula::Graph& graph = problem.graph;
-  const Expr one = graph.constant(1);
-  std::map<Expr, Part> parts;
-  for (const Expr expr : graph.reachable({&flux, 1})) {
-    const formula::Node node = graph[expr];
-    Part& part = parts[expr];
-    if (node.kind == formula::Node::Kind::variable) {
-      part.has_field = node.slot < problem.field_count();
-      part.has_time = node.slot == problem.time_slot();
-      part.has_position = !part.has_field && !part.has_time;
-    }
-    for (const Expr operand : node.operands) {
-      part.has_field |= parts[operand].has_field;
-      part.has_position |= parts[operand].has_position;
-      part.has_time |= parts[operand].has_time;
-    }
-    part.terms = {part.has_position && !part.has_field ? Media::Term{expr, one}
-                                                       : Media::Term{one, expr}};
-    if (!part.has_position || !(part.has_field || part.has_time) ||
-        node.kind != formula::Node::Kind::operation)
-      continue;
-    const Part& a = parts[node.operands.front()];
-    const Part& b = parts[node.operands.back()];
-    part.terms =
-        combined(graph, node.op, a.terms, b.terms, a.has_field && b.has_field).value_or(part.terms);
-  }
-  return parts[flux].terms;
-}
 
 // No correction reads past a side. It fades in over a fixed share of the axis, which leaves an
 // error of second order there.
@@ -110,7 +45,7 @@ void sharpen(const Mesh& mesh, std::vector<double>& values, const Box& box, int 
 Media::Media(const Problem& problem, int first_component)
     : problem_(problem), end_component_(first_component) {
   const int dimension = problem.mesh.dimension;
-  is_of_high_order_ = problem.mesh.is_uniform();
+  is_of_high_order_ = problem.mesh.is_uniform() && !problem.is_cut();
   for (const Formulas& flux : problem.flux) {
     for (int axis = 0; axis < dimension; ++axis)
       is_of_high_order_ &= !problem.jumps_along(flux, axis);
@@ -120,7 +55,9 @@ Media::Media(const Problem& problem, int first_component)
     jumps_[axis].resize(problem.field_count());
     for (int field = 0; const Expr flux : problem.flux[axis]) {
       const bool jumps = jumps_[axis][field] = problem.jumps_along({&flux, 1}, axis);
-      if (problem.graph.constant_value(flux) != 0.0) terms_[axis][field] = expanded(problem_, flux);
+      for (const Factors& factors : expanded(problem_, flux, Expansion::of_arithmetic)) {
+        if (problem.graph.constant_value(flux) != 0.0) terms_[axis][field].push_back({factors});
+      }
       for (Term& term : terms_[axis][field++]) {
         if (!problem_.uses_position({&term.medium, 1})) continue;
         const bool moves = problem_.uses({&term.medium, 1}, problem.time_slot());

@@ -6,6 +6,7 @@
 #include <span>
 #include <vector>
 
+#include "analysis/separation.hpp"
 #include "kinetic/face_means.hpp"
 #include "problem/point.hpp"
 
@@ -13,9 +14,7 @@ namespace pide {
 
 class Media {
  public:
-  struct Term {
-    formula::Expr medium;  ///< g, which is free of the fields.
-    formula::Expr shape;   ///< f. It keeps what depends on position and is no factor.
+  struct Term : Factors {
     /// If g is tabulated: its first component. That has the values just above each face; the next
     /// has those just below if g jumps, or those at the centres if it is of high order.
     std::optional<int> component{};

@@ -5,18 +5,13 @@
 #include <ranges>
 
 #include "formula/derivative.hpp"
+#include "kinetic/reconstruction.hpp"
 #include "problem/path_mean.hpp"
 #include "problem/upwind.hpp"
 #include "problem/waves.hpp"
 
 namespace pide {
 namespace {
-
-// Van Leer's limiter, which suits Newton's method: half the harmonic mean of two slopes of one
-// sign.
-Value half_slope(const Value& behind, const Value& ahead) {
-  return where(behind * ahead > 0, behind * (ahead / (behind + ahead)), 0);
-}
 
 // Van Albada's mean of two slopes, which is 0 at an extremum unless both are `negligible`.
 Value limited_mean(const Value& a, const Value& b, const Value& negligible) {
@@ -42,36 +37,65 @@ Value tangential_slope(Symbols& symbols, int field, int axis, int along) {
   return limited_mean(in_cell.at(axis, -1), in_cell, negligible);
 }
 
-/// The face below a cell, for one field's G.
+// q in each cell, with that cell's own data, is reconstructed from the side of a wind.
+Value from_cells(Symbols& symbols, int axis, const Point& middle, formula::Expr q, int wind) {
+  const auto in_cell = [&](int offset) {
+    Point cell = middle;
+    cell.position[axis] = symbols.metric(axis, Metric::centre).at(axis, offset);
+    for (int field = 0; Value & u : cell.fields) u = symbols.u(field++).at(axis, offset);
+    return cell(q);
+  };
+  const int own = wind > 0 ? -1 : 0;
+  if (symbols.advection == Advection::upwind1) return in_cell(own);
+  return in_cell(own) +
+         half_slope(in_cell(own) - in_cell(own - wind), in_cell(own + wind) - in_cell(own));
+}
+
+// Through the face below a cell.
+Link link_of_cells(Symbols& symbols, int axis) {
+  Link link{.axis = axis,
+            .middle = symbols.face(axis, 0),
+            .per_length = symbols.metric(axis, Metric::inverse_distance),
+            .beside = {symbols.face(axis, -1).position[axis], symbols.face(axis, 1).position[axis]},
+            .slope_along = [&symbols, axis](
+                               int field,
+                               int along) { return tangential_slope(symbols, field, axis, along); },
+            .upwinded = std::bind_front(from_cells, std::ref(symbols), axis)};
+  for (int field = 0; field < symbols.problem.field_count(); ++field)
+    link.ends[0].push_back(link.ends[1].emplace_back(symbols.u(field)).at(axis, -1));
+  return link;
+}
+
+/// One field's G on a face.
 class Face {
  public:
-  Face(Symbols& symbols, int axis, int field)
+  Face(Symbols& symbols, Link link, int field)
       : symbols_(symbols),
-        axis_(axis),
+        link_(std::move(link)),
+        axis_(link_.axis),
         field_(field),
-        flux_(symbols.problem.parabolic_flux[axis][field]),
-        middle_(symbols.face(axis, 0)) {
+        flux_(symbols.problem.parabolic_flux[axis_][field]),
+        middle_(link_.middle.with_fields({})) {
     const Problem& problem = symbols.problem;
     for (int other = 0; other < problem.field_count(); ++other) {
-      const Value u = above_.emplace_back(symbols.u(other));
-      middle_.fields.push_back(0.5 * (below_.emplace_back(u.at(axis, -1)) + u));
+      middle_.fields.push_back(0.5 * (below_[other] + above_[other]));
       for (int along = 0; along < max_dimension; ++along) {
         const bool is_used = problem.graph.depends_on(flux_, problem.gradient_slot(other, along));
-        middle_.gradients.push_back(
-            along == axis ? symbols.metric(axis, Metric::inverse_distance) * (u - below_.back())
-                          : (is_used ? tangential_slope(symbols, other, axis, along) : 0));
+        middle_.gradients.push_back(along == axis_
+                                        ? link_.per_length * (above_[other] - below_[other])
+                                        : (is_used ? link_.slope_along(other, along) : 0));
       }
     }
     for (const formula::Expr call : upwind_calls(symbols.graph, {&flux_, 1})) {
       const std::vector<formula::Expr> operands = symbols.graph[call].operands;
-      middle_.known[call] =
-          where(middle_(operands[1]) > 0, from_cells(operands[0], 1), from_cells(operands[0], -1));
+      middle_.known[call] = where(middle_(operands[1]) > 0, link_.upwinded(middle_, operands[0], 1),
+                                  link_.upwinded(middle_, operands[0], -1));
     }
     Problem rest = problem;
     const auto hide = [&](formula::Expr part) {
       return middle_.known.contains(part) ? std::optional(rest.graph.variable(0)) : std::nullopt;
     };
-    jumps_ = rest.jumps_along(rest.graph.rewrite(rest.graph, {&flux_, 1}, hide), axis);
+    jumps_ = rest.jumps_along(rest.graph.rewrite(rest.graph, {&flux_, 1}, hide), axis_);
   }
 
   // Two media are in series: each has the share of the difference that makes their fluxes equal.
@@ -112,9 +136,8 @@ class Face {
     if (diffusivity.is_zero()) return 0;
     const Value& a = below_[field_];
     const Value& b = above_[field_];
-    const Value p = lesser(
-        abs(b - a) / lesser(abs(a), abs(b)),
-        abs(middle_(drift)) / (2 * diffusivity * symbols_.metric(axis_, Metric::inverse_distance)));
+    const Value p = lesser(abs(b - a) / lesser(abs(a), abs(b)),
+                           abs(middle_(drift)) / (2 * diffusivity * link_.per_length));
     // Near 0 the series of p coth p − 1 has more digits, and spares the function.
     const Value excess =
         guarded(p > 0.1, p / Value::of(formula::Op::tanh, {p}) - 1,
@@ -123,34 +146,20 @@ class Face {
            middle_.gradients[field_ * max_dimension + axis_];
   }
 
-  // q in each cell, with that cell's own data, is reconstructed from the side of a wind.
-  [[nodiscard]] Value from_cells(formula::Expr q, int wind) const {
-    const auto in_cell = [&](int offset) {
-      Point cell = middle_;
-      cell.position[axis_] = symbols_.metric(axis_, Metric::centre).at(axis_, offset);
-      for (std::size_t other = 0; other < above_.size(); ++other)
-        cell.fields[other] = above_[other].at(axis_, offset);
-      return cell(q);
-    };
-    const int own = wind > 0 ? -1 : 0;
-    if (symbols_.advection == Advection::upwind1) return in_cell(own);
-    return in_cell(own) +
-           half_slope(in_cell(own) - in_cell(own - wind), in_cell(own + wind) - in_cell(own));
-  }
-
   // With the fields of the cell below, where the path starts.
   [[nodiscard]] Point on_side(int side) const {
     Point point = middle_.with_fields(below_);
-    point.position = symbols_.face(axis_, side).position;
+    if (side != 0) point.position[axis_] = link_.beside[side > 0 ? 1 : 0];
     return point;
   }
 
   Symbols& symbols_;
+  Link link_;
   int axis_;
   int field_;
   formula::Expr flux_;
-  std::vector<Value> below_;
-  std::vector<Value> above_;
+  const std::vector<Value>& below_ = link_.ends[0];
+  const std::vector<Value>& above_ = link_.ends[1];
   Point middle_;
   bool jumps_ = false;
 };
@@ -169,13 +178,19 @@ Value face_conductivity(Symbols& symbols, int axis, int field) {
   return where(here > 0, harmonic_mean(here, below, width.at(axis, -1) / width), 0);
 }
 
+Value mean_along(Symbols& symbols, const Link& link, int field) {
+  return Face(symbols, link, field).flux();
+}
+
 Value parabolic_flux(Symbols& symbols, int axis, int field) {
-  return -face_conductivity(symbols, axis, field) * Face(symbols, axis, field).flux();
+  return -face_conductivity(symbols, axis, field) *
+         mean_along(symbols, link_of_cells(symbols, axis), field);
 }
 
 Value lower_share_of_difference(Symbols& symbols, int axis, int field) {
-  return symbols.problem.parabolic_flux[axis].empty() ? 0.5
-                                                      : Face(symbols, axis, field).lower_share();
+  return symbols.problem.parabolic_flux[axis].empty()
+             ? 0.5
+             : Face(symbols, link_of_cells(symbols, axis), field).lower_share();
 }
 
 }  // namespace pide

@@ -16,7 +16,7 @@ namespace {
 
 // The budget wants it on the sides.
 bool needs_total_flux(const Problem& problem, int axis) {
-  return !problem.mesh.periodic[axis] || problem.mesh.uneven[axis] ||
+  return !problem.mesh.periodic[axis] || problem.mesh.uneven[axis] || problem.is_cut() ||
          !problem.parabolic_flux[axis].empty();
 }
 
@@ -76,10 +76,14 @@ Value stored_for_budget(Symbols& symbols, Pass& faces, int part, int field, cons
 // The divergence along an axis of `flux` and of that which G makes.
 Value total_divergence(Symbols& symbols, Pass& faces, int field, const Value& flux, Pass& reader) {
   const int axis = faces.faces_across.value();
-  Value total = stored_for_budget(symbols, faces, Model::u, field, flux, reader);
+  // Registers that lie outside a shape are skipped.
+  const auto if_whole = [&](const Value& own) {
+    return guarded(symbols.passage(axis, field) > Passage::cut, own, 0);
+  };
+  Value total = stored_for_budget(symbols, faces, Model::u, field, if_whole(flux), reader);
   if (!symbols.problem.parabolic_flux[axis].empty())
     total += stored_for_budget(symbols, faces, symbols.model.g(), field,
-                               parabolic_flux(symbols, axis, field), reader);
+                               if_whole(parabolic_flux(symbols, axis, field)), reader);
   return Scheme(symbols, field).divergence(total, axis);
 }
 
@@ -148,6 +152,7 @@ class LimitWriter {
     const Value r = parabolic_part(field);
 
     Value k = terms_ == Terms::transport ? 0 : source_of(symbols_, faces_[0], field, slope_);
+    k += symbols_.supply(field);
     for (int axis = 0; axis < problem_.mesh.dimension; ++axis) {
       const Value j = stores_j_ ? stored(symbols_, fluxes_, model_.j(axis), field,
                                          scheme.relaxed_flux(r, axis, cell_))

@@ -60,6 +60,15 @@ Value Symbols::conductivity(int axis, int field) {
   return read(Array::coefficients, 0, coefficients_.conductivity(axis, field));
 }
 
+Value Symbols::passage(int axis, int field) {
+  return problem.is_cut() ? read(Array::coefficients, 0, coefficients_.passage(axis, field))
+                          : Passage::wide;
+}
+
+Value Symbols::supply(int field) {
+  return problem.has_sites() ? read(Array::held, 0, coefficients_.supply(field)) : 0;
+}
+
 Point Symbols::cell(Array array, Parameters::Slot time) {
   Point point{.graph = &graph, .fields = {}, .position = {}, .time = parameter(time)};
   for (int field = 0; field < problem.field_count(); ++field)

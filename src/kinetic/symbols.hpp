@@ -13,8 +13,8 @@
 namespace pide {
 
 /// The arrays of a sweep. Those up to `slope` are windows, whose components are numbered as a
-/// state's. `held` has what split steps keep of the elliptic fields. The last four are those of two
-/// Advances, over the patch.
+/// state's. `held` has what split steps keep of the elliptic fields, and what sites supply. The
+/// last four are those of two Advances, over the patch.
 enum class Array {
   state,
   next,
@@ -73,6 +73,7 @@ class Symbols {
   }
   /// The greatest speed of the model along an axis.
   [[nodiscard]] Value fastest(int axis);
+  [[nodiscard]] const Coefficients& coefficients() const { return coefficients_; }
   [[nodiscard]] const Media& media() const { return coefficients_.media().value(); }
 
   [[nodiscard]] Value read(Array array, int part, int field);
@@ -84,6 +85,10 @@ class Symbols {
   [[nodiscard]] Value metric(int axis, Metric which);
   /// κ where j_axis lives.
   [[nodiscard]] Value conductivity(int axis, int field);
+  /// The Passage of a field through the face below the cell.
+  [[nodiscard]] Value passage(int axis, int field);
+  /// What the sites add to its slope.
+  [[nodiscard]] Value supply(int field);
   /// The cell's centre, with the fields of an array, at the time in a slot.
   [[nodiscard]] Point cell(Array array, Parameters::Slot time);
 

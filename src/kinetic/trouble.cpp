@@ -64,9 +64,7 @@ Trouble Trouble::unless_resolved(Symbols& symbols, int field, int axis,
                                  const Value& diffusive) const {
   const Problem& problem = symbols.problem;
   // An isotherm sharpens the foot of a front, however much that diffuses.
-  const bool is_sharpened =
-      problem.has_storage() && !problem.graph.is_affine(problem.storage[field], field, 1);
-  if (diffusive.is_zero() || share_.is_zero() || is_sharpened) return *this;
+  if (diffusive.is_zero() || share_.is_zero() || problem.has_curved_storage(field)) return *this;
   const Value rise = abs(rise_across(line_of(symbols.u(field), axis), 1));
   Value conductance =
       abs(diffusive) / (rise + negligible_variation * symbols.parameter(Parameters::scale(field)));
@@ -92,9 +90,11 @@ Value Trouble::blend_if_tested(const Hybrid& flux) const {
 // Either flux may be NaN where it has no share. That is frozen, as the weights of WENO are.
 Value Trouble::blend(const Hybrid& flux) const {
   const auto& [smooth, troubled] = flux;
-  if (is_suspect_.is_zero() || smooth.is(troubled)) return smooth;
-  const Value mixed = where(share_ > 0, smooth + frozen(share_) * (troubled - smooth), smooth);
-  return guarded(is_suspect_, where(share_ < 1, mixed, troubled), smooth);
+  const Value is_suspect = is_forced_.is_zero() ? is_suspect_ : either(is_suspect_, is_forced_);
+  if (is_suspect.is_zero() || smooth.is(troubled)) return smooth;
+  const Value share = is_forced_.is_zero() ? share_ : where(is_forced_, 1, share_);
+  const Value mixed = where(share > 0, smooth + frozen(share) * (troubled - smooth), smooth);
+  return guarded(is_suspect, where(share < 1, mixed, troubled), smooth);
 }
 
 }  // namespace pide

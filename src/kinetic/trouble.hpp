@@ -37,6 +37,9 @@ class Trouble {
   /// pass `at_least`, the threshold is not computed.
   void include_excess(const Value& measure, const Value& threshold, const Value& at_least);
 
+  /// It is whole where a condition holds, whatever else is said.
+  void force(const Value& condition) { is_forced_ = condition; }
+
   /// For a field whose three-point diffusive flux may damp more than upwinding would.
   [[nodiscard]] Trouble unless_resolved(Symbols& symbols, int field, int axis,
                                         const Value& diffusive) const;
@@ -48,6 +51,7 @@ class Trouble {
  private:
   Value is_suspect_;
   Value share_;
+  Value is_forced_;
 };
 
 /// x's place in a range, held between 0 and 1. NaN gives 0.

@@ -44,9 +44,7 @@ const Keyword& keyword_before(std::size_t colon, const formula::Source& source) 
       source.origin, word, nearest ? fmt::format(" (did you mean {}?)", *nearest) : "");
 }
 
-}  // namespace
-
-Boundary parse_boundary(const formula::Source& source, formula::Scope& scope) {
+Branch parse_branch(const formula::Source& source, formula::Scope& scope) {
   const std::size_t colon = source.text.find(':');
   const Keyword& keyword = keyword_before(colon, source);
   const bool has_data = colon != std::string::npos;
@@ -60,6 +58,27 @@ Boundary parse_boundary(const formula::Source& source, formula::Scope& scope) {
   const std::string data =
       has_data ? std::string(colon + 1, ' ') + source.text.substr(colon + 1) : "0";
   return {.kind = keyword.kind, .data = scope.parse({.text = data, .origin = source.origin})};
+}
+
+}  // namespace
+
+Branches parse_boundary(formula::Source source, formula::Scope& scope) {
+  Branches branches;
+  while (std::optional<formula::Source> where = split_at_word(source, "where")) {
+    const std::optional<formula::Source> rest = split_at_word(*where, "else");
+    if (!rest)
+      refuse("{}: say what holds elsewhere, as in \"dirichlet: 1 where x < 0 else wall\"",
+             source.origin);
+    branches.push_back(parse_branch(source, scope));
+    branches.back().where = scope.parse(*where);
+    source = *rest;
+  }
+  branches.push_back(parse_branch(source, scope));
+  return branches;
+}
+
+void refuse_missing_condition(int side) {
+  refuse("no boundary on the {0} side; give -bc or -bc_{0}, such as outflow", side_names[side]);
 }
 
 }  // namespace pide

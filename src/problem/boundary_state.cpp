@@ -54,7 +54,7 @@ void solve_for(const Problem& problem, const HalfCell& half, const std::vector<i
     }
     return found;
   };
-  solve_laws(problem, half.side, unknowns, residuals, known, state);
+  solve_laws(problem, problem.boundary_data(half.side), unknowns, residuals, known, state);
 }
 
 }  // namespace
@@ -86,7 +86,10 @@ Value HalfCell::conductivity(const Problem& problem, int field) const {
   if (!problem.has_conductivity()) return 1;
   const Value in_cell = cell(problem, 0)(problem.conductivity[side.axis][field]);
   const Value at_side = just_inside(problem)(problem.conductivity[side.axis][field]);
-  return where(abs(at_side - in_cell) < 0.25 * in_cell, at_side, in_cell);
+  const Value smooth = where(abs(at_side - in_cell) < 0.25 * in_cell, at_side, in_cell);
+  if (problem.side_conductivity[side.number()].empty()) return smooth;
+  const Value rough = just_inside(problem)(problem.side_conductivity[side.number()][field]);
+  return where(-1 < rough, rough, smooth);
 }
 
 // A given gradient holds on the side itself. Otherwise the flux is that of the half cell.

@@ -102,6 +102,31 @@ void DataArray::store(const Box& cells, std::span<const double> values, const Bo
   });
 }
 
+std::vector<double> DataArray::planes(int axis, const Interval& range) const {
+  std::vector<double> found;
+  const int last = index_at(axis, range.hi - margin(axis));
+  for (int index = index_at(axis, range.lo + margin(axis)) + 1; index <= last; ++index)
+    found.push_back(
+        std::lerp(mesh_.lower[axis], mesh_.upper[axis], static_cast<double>(index) / shape_[axis]));
+  return found;
+}
+
+std::optional<double> DataArray::value_within(std::span<const Interval> region) const {
+  Box cells;
+  for (int axis = 0; axis < mesh_.dimension; ++axis)
+    cells = cells.along(axis, index_at(axis, region[axis].lo), index_at(axis, region[axis].hi) + 1);
+  std::optional<double> value;
+  for (std::ptrdiff_t k = 0; k < cells.size(); ++k) {
+    Index place = cells.cell(k);
+    for (int axis = 0; axis < mesh_.dimension; ++axis) place[axis] = places_[axis][place[axis]];
+    if (!held_.contains(place)) return {};
+    const double own = values_[held_.offset(place)];
+    if (value.value_or(own) != own) return {};
+    value = own;
+  }
+  return value;
+}
+
 void DataArray::operator()(std::span<const double* const> arguments,
                            std::span<double> result) const {
   for (std::size_t i = 0; i < result.size(); ++i) {

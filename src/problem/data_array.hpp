@@ -2,6 +2,7 @@
 
 #include <array>
 #include <functional>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -24,6 +25,15 @@ class DataArray final : public formula::Function {
   [[nodiscard]] std::span<double> extremes() { return extremes_; }
   /// Whole numbers whose sums over all ranks tell arrays apart, however the grid is shared.
   [[nodiscard]] std::array<double, 2> checksums() const { return checksums_; }
+
+  /// The coordinates strictly within a range at which one of its cells ends.
+  [[nodiscard]] std::vector<double> planes(int axis, const Interval& range) const;
+  /// A coordinate this far from such a plane is surely on its own side.
+  [[nodiscard]] double margin(int axis) const {
+    return 1e-9 * (mesh_.upper[axis] - mesh_.lower[axis]) / shape_[axis];
+  }
+  /// Its value in a region, if it has only one there and holds all of that.
+  [[nodiscard]] std::optional<double> value_within(std::span<const Interval> region) const;
 
   /// NaN outside the part that it holds.
   void operator()(std::span<const double* const> arguments,

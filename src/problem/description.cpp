@@ -3,10 +3,10 @@
 #include <algorithm>
 
 #include "base/fail.hpp"
+#include "problem/conditions.hpp"
 #include "problem/grading.hpp"
 #include "problem/observables.hpp"
 #include "problem/parser.hpp"
-#include "problem/walls.hpp"
 
 namespace pide {
 namespace {
@@ -28,35 +28,6 @@ std::vector<std::string> field_names(const Source& list) {
     refuse("{}: give 1 to {} names, as in u,v", list.origin, max_fields);
   }
   return names;
-}
-
-void parse_boundaries(Problem& problem, const Description& description, Parser& parser) {
-  for (int axis = 0; axis < problem.mesh.dimension; ++axis) {
-    int periodic = 0;
-    for (const int side : {2 * axis, 2 * axis + 1}) {
-      const Description::Text text =
-          problem.mesh.is_axis(side) ? Source{"wall", {}} : description.boundaries[side];
-      if (!text) {
-        refuse("no boundary on the {0} side; give -bc or -bc_{0}, such as outflow",
-               side_names[side]);
-      }
-      problem.boundaries[side] = parser.boundaries(*text);
-      resolve_walls(problem, Side::numbered(side), text->origin);
-      periodic += static_cast<int>(
-          std::ranges::count(problem.boundaries[side], BoundaryKind::periodic, &Boundary::kind));
-    }
-    if (periodic == 0) continue;
-    const int lower = 2 * axis;
-    if (problem.mesh.is_radial(axis))
-      refuse("a radius cannot be periodic; give -bc_right, and -bc_left unless x starts at 0");
-    if (periodic != 2 * problem.field_count()) {
-      refuse("periodic must hold for all fields on both the {} and the {} side, or for none",
-             side_names[lower], side_names[lower + 1]);
-    }
-    problem.mesh.periodic[axis] = true;
-    problem.boundaries[lower].clear();
-    problem.boundaries[lower + 1].clear();
-  }
 }
 
 void parse_spacing(Problem& problem, const Description& description, Parser& parser) {
@@ -156,9 +127,9 @@ void refuse_null_space(const Problem& problem) {
                     problem.uses(problem.source, field);
     for (int axis = 0; axis < max_dimension; ++axis)
       is_fixed = is_fixed || problem.uses(problem.flux[axis], field);
-    for (const Side side : problem.sides()) {
-      is_fixed = is_fixed || problem.uses(problem.boundary_data(side), field) ||
-                 problem.boundaries[side.number()][field].kind == BoundaryKind::dirichlet;
+    for (const Condition& condition : problem.conditions()) {
+      is_fixed = is_fixed || problem.graph.depends_on(condition.data, field) ||
+                 (condition.field == field && condition.kind == BoundaryKind::dirichlet);
     }
     if (is_fixed) continue;
     refuse(
@@ -169,12 +140,10 @@ void refuse_null_space(const Problem& problem) {
 }
 
 void clamp_dirichlet_data(Problem& problem) {
-  for (const Side side : problem.sides()) {
-    for (std::size_t field = 0; field < problem.bounds.size(); ++field) {
-      auto& [kind, data] = problem.boundaries[side.number()][field];
-      if (kind == BoundaryKind::dirichlet) data = problem.clamped(data, problem.bounds[field]);
-    }
-  }
+  problem.change_conditions([&](Condition& condition) {
+    if (condition.kind == BoundaryKind::dirichlet && !problem.bounds.empty())
+      condition.data = problem.clamped(condition.data, problem.bounds[condition.field]);
+  });
 }
 
 }  // namespace
@@ -202,10 +171,11 @@ Problem parse_problem(const Description& description) {
   problem.source = parser.term(description.source);
   problem.initial = parser.formulas(description.initial, {.fields = false});
   problem.exact = parser.formulas(description.exact, {.fields = false});
-  parse_boundaries(problem, description, parser);
+  parse_conditions(problem, description, parser);
   parse_spacing(problem, description, parser);
   refuse_null_space(problem);
 
+  problem.takes_means = description.takes_means;
   problem.bounds = description.bounds;
   problem.invariants.assign(problem.field_count(), whole_line);
   parser.repeat_single(problem.bounds);

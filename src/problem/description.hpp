@@ -51,6 +51,10 @@ struct Description {
   Text initial;
   Text exact;
   std::array<Text, side_names.size()> boundaries;
+  Text inside;
+  Text edge;
+  std::vector<Definition> point_sources;
+  bool takes_means = true;
   std::vector<Interval> bounds;  ///< None, one for all fields, or one each.
   std::vector<Definition> probes;
   std::vector<Definition> integrals;

@@ -1,6 +1,8 @@
 #include "problem/parser.hpp"
 
 #include <algorithm>
+#include <cmath>
+#include <regex>
 
 #include "base/fail.hpp"
 #include "problem/upwind.hpp"
@@ -11,19 +13,11 @@ namespace {
 using formula::Expr;
 using formula::Source;
 
-// The parts between semicolons. Blanks in place of earlier parts keep the columns in messages true.
-std::vector<Source> parts_of(const Source& source) {
-  std::vector<Source> parts;
-  for (std::size_t from = 0; from <= source.text.size();) {
-    const std::size_t to = std::min(source.text.find(';', from), source.text.size());
-    parts.push_back({.text = std::string(from, ' ') + source.text.substr(from, to - from),
-                     .origin = source.origin});
-    from = to + 1;
-    if (parts.size() > max_fields + 1) break;
-  }
-  const bool trailing = parts.back().text.find_first_not_of(' ') == std::string::npos;
-  if (trailing && parts.size() > 1) parts.pop_back();
-  return parts;
+// The next comma that lies in no parentheses, or the end.
+std::size_t end_of_item(const std::string& list, std::size_t from) {
+  for (int depth = 0; from < list.size() && (list[from] != ',' || depth > 0); ++from)
+    depth += static_cast<int>(list[from] == '(') - static_cast<int>(list[from] == ')');
+  return from;
 }
 
 formula::Scope scope_of(Problem& problem, const Description& description) {
@@ -37,6 +31,20 @@ formula::Scope scope_of(Problem& problem, const Description& description) {
 }
 
 }  // namespace
+
+std::vector<Source> parts_of(const Source& source) {
+  std::vector<Source> parts;
+  for (std::size_t from = 0; from <= source.text.size();) {
+    const std::size_t to = std::min(source.text.find(';', from), source.text.size());
+    parts.push_back({.text = std::string(from, ' ') + source.text.substr(from, to - from),
+                     .origin = source.origin});
+    from = to + 1;
+    if (parts.size() > max_fields + 1) break;
+  }
+  const bool trailing = parts.back().text.find_first_not_of(' ') == std::string::npos;
+  if (trailing && parts.size() > 1) parts.pop_back();
+  return parts;
+}
 
 Parser::Parser(Problem& problem, const Description& description)
     : problem_(problem), scope_(scope_of(problem, description)) {
@@ -106,17 +114,50 @@ Formulas Parser::differentiated(const Description::Text& text, Allowed allowed) 
   return result;
 }
 
-std::vector<Boundary> Parser::boundaries(const Source& text) {
-  std::vector<Boundary> result;
+std::vector<Branches> Parser::boundaries(const Source& text) {
+  std::vector<Branches> result;
   for (const Source& part : parts_of(text)) {
-    const Boundary boundary = parse_boundary(part, scope_);
-    check_variables({boundary.data}, {.fields = boundary.kind != BoundaryKind::dirichlet},
-                    text.origin);
-    result.push_back(boundary);
+    for (const auto& [kind, data, where] : result.emplace_back(parse_boundary(part, scope_))) {
+      check_variables({data}, {.fields = kind != BoundaryKind::dirichlet}, text.origin);
+      if (where) check_variables({*where}, {.fields = false}, text.origin + ": 'where'");
+    }
   }
   repeat_single(result);
   check_count(result.size(), text.origin);
   return result;
+}
+
+double Parser::number(const Source& text) {
+  return problem_.graph.constant_value(single(text, {})).value_or(NAN);
+}
+
+// Each may have the name of its axis in front.
+Position Parser::place(const Source& list, const char* what, const std::string& example) {
+  const Mesh& mesh = problem_.mesh;
+  std::vector<double> values;
+  for (std::size_t from = 0; from <= list.text.size() && values.size() <= max_dimension;) {
+    const std::size_t to = end_of_item(list.text, from);
+    const std::regex name(std::string("^ *") + axis_names[values.size() % max_dimension] + " *=");
+    values.push_back(
+        number({std::regex_replace(list.text.substr(from, to - from), name, ""), list.origin}));
+    from = to + 1;
+  }
+  if (std::ssize(values) != mesh.dimension) refuse_placeless(list.origin, what, example);
+  Position place{};
+  for (int axis = 0; axis < mesh.dimension; ++axis) {
+    const Interval ends{mesh.lower[axis], mesh.upper[axis]};
+    place[axis] = std::clamp(values[axis], ends.lo, ends.hi);
+    if (std::abs(place[axis] - values[axis]) <= 1e-14 * ends.magnitude()) continue;
+    refuse("{}: {} must be a number from {:g} to {:g}", list.origin, axis_names[axis], ends.lo,
+           ends.hi);
+  }
+  return place;
+}
+
+void Parser::refuse_placeless(const std::string& origin, const char* what,
+                              const std::string& example) const {
+  refuse("{}: give {} and its place, as in \"{} at {}\"", origin, what, example,
+         std::string("0.5,0.5,0.5").substr(0, 4 * problem_.mesh.dimension - 1));
 }
 
 void Parser::check_count(std::size_t count, const std::string& origin) const {

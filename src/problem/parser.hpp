@@ -19,6 +19,10 @@ struct Allowed {
   bool fluxes = false;
 };
 
+/// The parts between semicolons. Blanks in place of earlier parts keep the columns in messages
+/// true.
+[[nodiscard]] std::vector<formula::Source> parts_of(const formula::Source& source);
+
 /// Turns the texts of a description into formulas in a problem's graph.
 class Parser {
  public:
@@ -32,7 +36,14 @@ class Parser {
   [[nodiscard]] Formulas term(const Description::Text& text, Allowed allowed = {});
   /// As term(), for one under a derivative, where a constant is surely a coefficient without its u.
   [[nodiscard]] Formulas differentiated(const Description::Text& text, Allowed allowed = {});
-  [[nodiscard]] std::vector<Boundary> boundaries(const formula::Source& text);
+  [[nodiscard]] std::vector<Branches> boundaries(const formula::Source& text);
+  /// NaN unless it is a formula of constants.
+  [[nodiscard]] double number(const formula::Source& text);
+  /// The coordinates of a place in the domain, for `what`, which may be as `example`.
+  [[nodiscard]] Position place(const formula::Source& list, const char* what,
+                               const std::string& example);
+  [[noreturn]] void refuse_placeless(const std::string& origin, const char* what,
+                                     const std::string& example) const;
   [[nodiscard]] std::vector<formula::GivenName> given_names() const { return scope_.given_names(); }
 
   template <class T>

@@ -55,6 +55,20 @@ bool Problem::uses_fluxes(std::span<const formula::Expr> formulas, int axis) con
   return false;
 }
 
+bool Problem::uses_slopes(std::span<const Expr> formulas) const {
+  return std::ranges::any_of(graph.reachable(formulas), [&](Expr part) {
+    return graph[part].kind == formula::Node::Kind::variable && graph[part].slot > time_slot();
+  });
+}
+
+bool Problem::observes_field(std::span<const Expr> formulas, int field) const {
+  bool is_used = uses(formulas, field);
+  for (int axis = 0; axis < max_dimension; ++axis)
+    is_used = is_used || uses(formulas, gradient_slot(field, axis)) ||
+              uses(formulas, flux_slot(field, axis));
+  return is_used;
+}
+
 bool Problem::observes_fluxes() const {
   Formulas all;
   for (const auto* family : {&probes, &integrals, &derived})
@@ -131,6 +145,32 @@ bool Problem::has_cross_derivatives() const {
   return false;
 }
 
+bool Problem::is_momentum(int field) const {
+  return std::ranges::any_of(
+      momenta, [&](const std::vector<int>& own) { return std::ranges::count(own, field) > 0; });
+}
+
+std::vector<Condition> Problem::conditions() const {
+  std::vector<Condition> all;
+  for (int side = 0; side < edge_number && !is_cut(); ++side) {
+    for (int field = 0; const auto& [kind, data] : boundaries[side])
+      all.push_back({side, field++, kind, data});
+  }
+  std::ranges::copy_if(local_conditions, std::back_inserter(all), &Condition::is_met);
+  return all;
+}
+
+void Problem::change_conditions(const std::function<void(Condition&)>& change) {
+  for (int side = 0; side < edge_number && !is_cut(); ++side) {
+    for (int field = 0; auto& [kind, data] : boundaries[side]) {
+      Condition condition{side, field++, kind, data};
+      change(condition);
+      data = condition.data;
+    }
+  }
+  std::ranges::for_each(local_conditions, change);
+}
+
 std::vector<Side> Problem::sides() const {
   std::vector<Side> result;
   for (int number = 0; number < std::ssize(boundaries); ++number) {
@@ -144,8 +184,10 @@ bool Problem::has_boundary(Side side, BoundaryKind kind) const {
 }
 
 bool Problem::flux_meets_a_wall() const {
-  return std::ranges::any_of(sides(), [&](Side side) {
-    return !flux[side.axis].empty() && has_boundary(side, BoundaryKind::flux);
+  return std::ranges::any_of(conditions(), [&](const Condition& condition) {
+    const std::optional<Side> side = condition.side();
+    return condition.kind == BoundaryKind::flux &&
+           (side ? !flux[side->axis].empty() : !std::ranges::all_of(flux, &Formulas::empty));
   });
 }
 
@@ -156,6 +198,7 @@ Formulas Problem::boundary_data(Side side) const {
 }
 
 std::vector<std::pair<Expr, std::optional<Side>>> Problem::data_in_time() const {
+  if (!stated_data_in_time.empty()) return stated_data_in_time;
   std::vector<std::pair<Expr, std::optional<Side>>> data;
   const auto add = [&](const Formulas& formulas, std::optional<Side> side) {
     for (const Expr formula : formulas) {
@@ -165,17 +208,16 @@ std::vector<std::pair<Expr, std::optional<Side>>> Problem::data_in_time() const 
   for (const Formulas& term : flux) add(term, {});
   add(timed_parabolic_flux, {});
   add(source, {});
-  for (const Side side : sides()) add(boundary_data(side), side);
+  for (const Condition& condition : conditions()) add({condition.data}, condition.side());
   return data;
 }
 
 bool Problem::is_driven() const {
-  const auto feeds = [&](const Boundary& boundary) {
-    return boundary.kind != BoundaryKind::dirichlet && graph.constant_value(boundary.data) != 0.0;
+  const auto feeds = [&](const Condition& condition) {
+    return condition.kind != BoundaryKind::dirichlet && graph.constant_value(condition.data) != 0.0;
   };
-  const auto has_feed = [&](const auto& side) { return std::ranges::any_of(side, feeds); };
   const auto varies = [&](const Formulas& term) { return uses_position(term); };
-  return !source.empty() || !data_in_time().empty() || std::ranges::any_of(boundaries, has_feed) ||
+  return !source.empty() || !data_in_time().empty() || std::ranges::any_of(conditions(), feeds) ||
          std::ranges::any_of(flux, varies) || has_parabolic_flux() ||
          (mesh.is_radial(0) && !flux[0].empty());
 }
@@ -217,10 +259,8 @@ void Problem::extend_past_bounds(Formulas& formulas) {
 }
 
 double Problem::floor_of_storage(int field) const {
-  const bool is_curved =
-      has_storage() && !has_coupled_storage(field) && !graph.is_affine(storage[field], field, 1);
   const bool is_given = !bounds.empty() && bounds[field].lo >= invariants[field].lo;
-  return is_curved && !is_given ? invariants[field].lo : -infinity;
+  return has_curved_storage(field) && !is_given ? invariants[field].lo : -infinity;
 }
 
 Problem Problem::extended() const {
@@ -250,9 +290,9 @@ bool Problem::has_own_storage() const {
 }
 
 bool Problem::floats(int field) const {
-  return !is_elliptic(field) && std::ranges::none_of(sides(), [&](Side side) {
-    return boundaries[side.number()][field].kind == BoundaryKind::dirichlet &&
-           diffuses(field, side.axis);
+  return !is_elliptic(field) && std::ranges::none_of(conditions(), [&](const Condition& own) {
+    return own.field == field && own.kind == BoundaryKind::dirichlet &&
+           diffuses(field, own.side().value_or(Side{}).axis);
   });
 }
 

@@ -1,6 +1,9 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
+#include <functional>
+#include <memory>
 #include <optional>
 #include <span>
 #include <string>
@@ -34,8 +37,21 @@ inline void append_range(std::vector<double>& packed, const Interval& range) {
 struct Observable {
   std::string name;
   formula::Expr formula;
-  std::array<double, max_dimension> place{};  ///< Of a probe.
+  Position place{};  ///< Of a probe.
 };
+
+/// Its rates are among the problem's conditions.
+struct PointSource {
+  std::string name;
+  Position place{};
+  double radius = 0;  ///< At which its formulas see the fields; 0 for none.
+  /// The most that passes between that radius and the cells, for a difference of 1 in B.
+  double conductance = infinity;
+
+  bool operator==(const PointSource&) const = default;
+};
+
+class Cuts;
 
 /// ∂_t M + Σ_d ∂_d A_d = Σ_d ∂_d κ_d (∂_d B + G_d) + S, which is (1) of docs/method.md, with its
 /// data, parsed and checked. The formulas' variables are the fields, then x, y, z and t, and then
@@ -55,12 +71,25 @@ struct Problem {
   Formulas initial;
   Formulas exact;
   std::array<std::vector<Boundary>, side_names.size()> boundaries;  ///< None on periodic sides.
-  Ranges bounds;                                                    ///< Empty if none are set.
+  /// Where each field lives, if cells are cut: by a shape, or by conditions on parts of a side.
+  /// `boundaries` are then closed, and the true ones are local.
+  Formulas inside;
+  bool has_edge = false;  ///< Whether the user gave a shape.
+  std::vector<PointSource> point_sources;
+  std::vector<Condition> local_conditions;  ///< In the order of their boundaries.
+  std::shared_ptr<const Cuts> cuts;         ///< Their geometry, once the grid is shared out.
+  bool takes_means = true;                  ///< Of what is finer than a cell.
+  /// κ of the half cell at a side, where that is not the formula's own, and else NaN.
+  std::array<Formulas, side_names.size()> side_conductivity;
+  Ranges bounds;      ///< Empty if none are set.
   Ranges invariants;  ///< What is proved of each field; the whole line if nothing.
   /// The fields that are not negative since waves would have no real speeds: depths and densities.
   std::vector<int> depths;
   /// For each field at a side: ±1 if a wall reflects it evenly or oddly, and else 0.
   std::array<std::vector<int>, side_names.size()> parities;
+  /// For a cut problem: the components along each axis of the vectors that a wall reflects.
+  std::array<std::vector<int>, max_dimension> momenta;
+  bool has_tied_momenta = false;
   std::vector<Observable> probes;
   std::vector<Observable> integrals;
   std::vector<Observable> derived;
@@ -68,6 +97,8 @@ struct Problem {
   Ranges validity;  ///< Where all of a field's terms hold.
   /// G at sample gradients, along each axis where it depends on t.
   Formulas timed_parabolic_flux;
+  /// data_in_time() as it was before means hid its jumps.
+  std::vector<std::pair<formula::Expr, std::optional<Side>>> stated_data_in_time;
   /// What each field's equation has been divided by, so that M' is about 1; none without storage.
   std::vector<double> capacity_units;
 
@@ -82,11 +113,16 @@ struct Problem {
   }
   /// Which variables are the same along a row: y, z and t.
   [[nodiscard]] std::vector<bool> uniform_slots() const;
-  /// Each field has a budget: what enters by each side, and then by the source.
+  /// Each field has a budget: what enters by each side, by the edge, and then by the sources.
+  [[nodiscard]] int budget_parts() const { return 2 * mesh.dimension + (has_edge ? 2 : 1); }
   [[nodiscard]] int budget_place(int field, std::optional<Side> side) const {
-    return field * (2 * mesh.dimension + 1) + (side ? side->number() : 2 * mesh.dimension);
+    return budget_place_of(field, side ? side->number() : first_point_number);
   }
-  [[nodiscard]] int budget_size() const { return field_count() * (2 * mesh.dimension + 1); }
+  [[nodiscard]] int budget_place_of(int field, int boundary) const {
+    const int last = boundary == edge_number ? 2 * mesh.dimension : budget_parts() - 1;
+    return field * budget_parts() + std::min(boundary, last);
+  }
+  [[nodiscard]] int budget_size() const { return field_count() * budget_parts(); }
   /// What is enforced: the bounds that are set, and those that are proved.
   [[nodiscard]] Interval admissible(int field) const {
     return bounds.empty() ? invariants[field] : intersection(bounds[field], invariants[field]);
@@ -97,10 +133,15 @@ struct Problem {
 
   /// Whether a field's mass is the sum of its values times one volume.
   [[nodiscard]] bool mass_is_plain_sum(int field) const {
-    return mesh.is_uniform() && stores_itself(field);
+    return mesh.is_uniform() && !has_edge && stores_itself(field);
   }
   [[nodiscard]] bool stores_itself(int field) const {
     return storage.empty() || graph[storage[field]].is_variable(field);
+  }
+  /// Whether M is a curved function of its own field, and of no other.
+  [[nodiscard]] bool has_curved_storage(int field) const {
+    return has_storage() && !has_coupled_storage(field) &&
+           !graph.is_affine(storage[field], field, 1);
   }
   /// Whether any field stores something, and that is not itself.
   [[nodiscard]] bool has_own_storage() const;
@@ -111,6 +152,10 @@ struct Problem {
   [[nodiscard]] bool uses_position(std::span<const formula::Expr> formulas) const;
   [[nodiscard]] bool uses_gradients(std::span<const formula::Expr> formulas, int axis) const;
   [[nodiscard]] bool uses_fluxes(std::span<const formula::Expr> formulas, int axis) const;
+  /// Whether any uses a gradient or a flux.
+  [[nodiscard]] bool uses_slopes(std::span<const formula::Expr> formulas) const;
+  /// Whether any uses a field's value, gradient or flux.
+  [[nodiscard]] bool observes_field(std::span<const formula::Expr> formulas, int field) const;
   /// Whether any may jump from place to place along an axis, as an array does.
   [[nodiscard]] bool jumps_along(std::span<const formula::Expr> formulas, int axis) const;
   /// The first other field on which one field's part of a term depends.
@@ -133,7 +178,7 @@ struct Problem {
     return other_field_in(storage, field).has_value();
   }
   [[nodiscard]] bool observes() const {
-    return !probes.empty() || !integrals.empty() || !derived.empty();
+    return !probes.empty() || !integrals.empty() || !derived.empty() || !point_sources.empty();
   }
   [[nodiscard]] bool observes_fluxes() const;
   [[nodiscard]] bool has_diffusion() const { return !diffusion.empty() || !diffusivity.empty(); }
@@ -145,6 +190,17 @@ struct Problem {
   /// Whether G along one axis has a derivative along another.
   [[nodiscard]] bool has_cross_derivatives() const;
 
+  [[nodiscard]] bool is_cut() const { return !inside.empty(); }
+  /// Whether it needs `cuts`.
+  [[nodiscard]] bool has_sites() const { return is_cut() || !point_sources.empty(); }
+  [[nodiscard]] bool is_momentum(int field) const;
+  [[nodiscard]] const PointSource& point_source(const Condition& condition) const {
+    return point_sources[condition.boundary - first_point_number];
+  }
+  /// All that hold: on sides, on the edge and at points.
+  [[nodiscard]] std::vector<Condition> conditions() const;
+  /// Takes their new data.
+  void change_conditions(const std::function<void(Condition&)>& change);
   /// The sides that are not periodic.
   [[nodiscard]] std::vector<Side> sides() const;
   [[nodiscard]] bool has_boundary(Side side, BoundaryKind kind) const;

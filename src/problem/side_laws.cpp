@@ -76,9 +76,10 @@ struct System {
 /// Newton's method with a backtracking line search, for one face at a time.
 class Iteration {
  public:
-  Iteration(const Problem& problem, Side side, std::vector<int> fields, const System& system)
+  Iteration(const Problem& problem, const Formulas& laws, std::vector<int> fields,
+            const System& system)
       : fields_(std::move(fields)),
-        laws_(problem.graph, problem.boundary_data(side)),
+        laws_(problem.graph, laws),
         path_(problem.time_slot() + 1, {-1e15, 1e15}) {
     Formulas outputs = system.residuals;
     outputs.insert(outputs.end(), system.steps.begin(), system.steps.end());
@@ -242,7 +243,7 @@ std::vector<int> robin_fields(const Problem& problem, Side side) {
   return fields;
 }
 
-void solve_laws(const Problem& problem, Side side, const std::vector<int>& unknowns,
+void solve_laws(const Problem& problem, const Formulas& laws, const std::vector<int>& unknowns,
                 const Residuals& residuals, std::span<const Value> known, Point& state) {
   if (unknowns.empty()) return;
   formula::Graph& graph = *state.graph;
@@ -261,7 +262,7 @@ void solve_laws(const Problem& problem, Side side, const std::vector<int>& unkno
   }
   const auto shared = std::make_shared<Root::Shared>(
       Root::Shared{system,
-                   {problem, side, unknowns, system},
+                   {problem, laws, unknowns, system},
                    std::vector<std::weak_ptr<const Root>>(unknowns.size())});
   for (int k = 0; const Expr root : Root::of_all(shared, graph, values))
     state.fields[unknowns[k++]] = {graph, root};

@@ -19,7 +19,8 @@ using Residuals =
     std::function<std::vector<Value>(const Point& state, std::span<const Value> known)>;
 
 /// Replaces the guesses for some fields in `state` by the solution, or by NaN where none is found.
-void solve_laws(const Problem& problem, Side side, const std::vector<int>& unknowns,
+/// The search crosses no pole of the `laws`, of which each field has one.
+void solve_laws(const Problem& problem, const Formulas& laws, const std::vector<int>& unknowns,
                 const Residuals& residuals, std::span<const Value> known, Point& state);
 
 }  // namespace pide

@@ -59,11 +59,6 @@ void Storage::evaluate(const double* fields, double* stored) {
   });
 }
 
-bool Storage::is_nonlinear(int field) const {
-  return !problem_.has_coupled_storage(field) &&
-         !problem_.graph.is_affine(problem_.storage[field], 0, problem_.field_count());
-}
-
 void Storage::invert(int field, const double* stored, double* fields, const double* weights) {
   double* u = fields + field * box_.size();
   if (is_plain(field)) return static_cast<void>(std::copy_n(stored, box_.size(), u));

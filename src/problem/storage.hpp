@@ -19,8 +19,6 @@ class Storage {
   /// Changes a field from a first guess until it stores `stored`; to NaN where nothing does.
   /// With `weights` w ≥ 0, it is M + w u that must come to `stored`.
   void invert(int field, const double* stored, double* fields, const double* weights = nullptr);
-  /// Whether M is a curved function of its own field, and of no other.
-  [[nodiscard]] bool is_nonlinear(int field) const;
 
  private:
   [[nodiscard]] bool is_plain(int field) const { return is_plain_.empty() || is_plain_[field]; }

@@ -14,7 +14,8 @@ StoredState::StoredState(const Problem& problem, const Box& patch)
       guess_(count_ * cells_),
       fields_(guess_.size()),
       stored_(guess_.size()) {
-  for (int field = 0; field < count_; ++field) is_curved_.push_back(storage_.is_nonlinear(field));
+  for (int field = 0; field < count_; ++field)
+    is_curved_.push_back(problem.has_curved_storage(field));
 }
 
 void StoredState::split(std::span<const double> state, AlignedArray& rows) const {

@@ -128,6 +128,32 @@ std::vector<Reflection> reflections(const Problem& problem, int axis) {
   return found;
 }
 
+void find_momenta(Problem& problem) {
+  std::vector<Block> all;
+  std::array<std::vector<Reflection>, max_dimension> found;
+  for (int axis = 0; axis < problem.mesh.dimension; ++axis) {
+    for (const auto& [block, odd] : found[axis] = reflections(problem, axis))
+      all.insert(all.end(), odd.begin(), odd.end());
+  }
+  for (int axis = 0; axis < problem.mesh.dimension; ++axis) {
+    for (auto& [block, odd] : found[axis]) {
+      if (odd.size() > 1)
+        std::erase_if(odd, [&](const Block& own) { return std::ranges::count(all, own) > 1; });
+      problem.has_tied_momenta |= odd.size() != 1;
+      std::ranges::copy(odd.size() == 1 ? odd.front() : block,
+                        std::back_inserter(problem.momenta[axis]));
+    }
+  }
+}
+
+void require_one_reflection(const Problem& problem, const std::string& origin) {
+  if (problem.has_tied_momenta)
+    refuse(
+        "{}: a wall could reflect these waves in two ways; give \"dirichlet: 0\" for the field "
+        "that vanishes there, and \"flux: 0\" for the others",
+        origin);
+}
+
 void resolve_walls(Problem& problem, Side side, const std::string& origin) {
   std::vector<Boundary>& boundaries = problem.boundaries[side.number()];
   std::vector<int>& parities = problem.parities[side.number()];

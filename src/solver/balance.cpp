@@ -17,7 +17,7 @@ constexpr double least_resolved_shift = 1e-11;
 
 Balance::Balance(System& system)
     : system_(system),
-      coordinates_(system.problem.mesh, system.grid.patch()),
+      volumes_(system.problem, system.grid.patch()),
       is_first_rank_(rank_of(system.grid.comm()) == 0) {
   for (int field = 0; field < system.problem.field_count(); ++field) {
     if (system.problem.floats(field)) floating_.push_back(field);
@@ -65,8 +65,11 @@ void Balance::find_mode(StageMatrix& matrix, int field, const double* y, Vec cha
   {
     const Entries<double> values(shape);
     const Entries<const double> step(change);
-    for (std::size_t i = field; i < values.span().size(); i += system_.unknowns.fields)
-      values.data()[i] = std::abs(y[i] + step.data()[i]);
+    const std::size_t count = system_.unknowns.fields;
+    volumes_.for_each_run(field, [&](const Index& first, int n) {
+      for (std::size_t i = system_.grid.patch().offset(first) * count + field; n-- > 0; i += count)
+        values.data()[i] = std::abs(y[i] + step.data()[i]);
+    });
   }
   if (matrix.is_direct()) static_cast<void>(matrix.solve(shape, mode));
 }
@@ -98,7 +101,7 @@ double Balance::gain(const double* stored, const double* known, int field) const
     std::size_t i = patch.offset(first) * unknowns.fields + field;
     for (int k = 0; k < n; ++k, i += unknowns.fields)
       gains[k] = stored[i] - unknowns.stored(known)[i];
-    sum += coordinates_.integral(gains.data(), first, n);
+    sum += volumes_.integral(field, gains.data(), first, n);
   });
   return sum;
 }
@@ -116,12 +119,13 @@ std::vector<double> Balance::turnovers(const Jacobian& jacobian, std::span<const
   std::vector<double> sums = jacobian.turnovers();
   for (std::size_t k = 0; k < rates.size(); ++k)
     sums[k * fields / rates.size()] += std::abs(rates[k]);
-  double& volume = sums.emplace_back();
-  system_.grid.patch().for_each_run(
-      1, [&](const Index& cell, int /*n*/) { volume += system_.problem.mesh.volume(cell); });
+  sums.resize(2 * fields);
+  for (const int field : floating_)
+    system_.grid.patch().for_each_cell(
+        [&](const Index& cell) { sums[fields + field] += volumes_.of(field, cell); });
   system_.reduction({}, sums);
   std::vector<double> means(fields);
-  for (const int field : floating_) means[field] = sums[field] / volume;
+  for (const int field : floating_) means[field] = sums[field] / sums[fields + field];
   return means;
 }
 

@@ -42,7 +42,7 @@ class Balance {
   [[nodiscard]] double defect(const Iterate& iterate, int field) const;
 
   System& system_;
-  Coordinates coordinates_;
+  Volumes volumes_;
   std::vector<int> floating_;
   std::vector<int> stored_;
   bool is_first_rank_;

@@ -52,6 +52,12 @@ void JacobianMatrix::allocate() {
       columns[place - 1] = index(coupling.seen_from(cell), coupling.column);
     });
   }
+  const std::span singles = jacobian_->single_entries();
+  for (std::size_t place = pattern.size() - singles.size();
+       const auto& [cell, row, from, column] : singles) {
+    rows[place] = index(cell, row);
+    columns[place++] = index(from, column);
+  }
   const auto size = static_cast<PetscInt>(grid.patch().size()) * count;
   matrix_ = {};
   check(MatCreate(grid.comm(), matrix_.out()));

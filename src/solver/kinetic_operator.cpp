@@ -7,16 +7,24 @@
 
 namespace pide {
 
+namespace {
+
+// One step looks only along the axes, but for cross derivatives and sites.
+bool reads_corners(const Problem& problem) {
+  return problem.has_cross_derivatives() || problem.has_sites();
+}
+
+}  // namespace
+
 // Deep ghosts save messages and passes over memory, but their cells are computed twice. That pays
 // unless they are a large part of the patch, as in 3D they soon are of a tile.
 GhostLayer ghost_layer(const SolverSettings& settings, const Problem& problem,
                        const Partition& partition) {
-  // One step looks only along the axes, but for cross derivatives.
   const auto layer_of = [&](int width) {
     return GhostLayer{.width = width,
-                      .corners = width >= 2 * stencil_reach || problem.has_cross_derivatives()};
+                      .corners = width >= 2 * stencil_reach || reads_corners(problem)};
   };
-  if (settings.method.is_limit()) return layer_of(limit_reach(settings.method.diffusion));
+  if (settings.method.is_limit()) return layer_of(limit_reach(problem, settings.method.diffusion));
   if (problem.has_storage()) return layer_of(stencil_reach);
   const int possible = partition.thinnest / stencil_reach;
   const int best =
@@ -33,7 +41,7 @@ KineticOperator::KineticOperator(const Problem& problem, const Grid& grid,
       depth_(grid.ghosts().width / stencil_reach),
       sweep_(problem_, grid.patch(), grid.ghosts().width, settings.method.diffusion,
              settings.kernel, settings.method.model == ModelKind::local),
-      has_cross_derivatives_(problem.has_cross_derivatives()),
+      reads_corners_(reads_corners(problem)),
       flux_rates_(flux_rate_count(problem), 0),
       gains_(problem.budget_size()) {
   if (problem.has_own_storage()) storage_.emplace(problem, grid.patch());
@@ -181,7 +189,7 @@ const Neighbourhood& KineticOperator::exchange(const double* state, std::size_t 
   const Profile::Timer timer(profile_, Activity::exchange);
   const int width = steps == 0 ? grid_.ghosts().width : static_cast<int>(steps) * stencil_reach;
 
-  const GhostLayer layer{.width = width, .corners = steps > 1 || has_cross_derivatives_};
+  const GhostLayer layer{.width = width, .corners = steps > 1 || reads_corners_};
   return halos_.try_emplace({width, dof}, grid_, layer, dof).first->second.exchange(state);
 }
 

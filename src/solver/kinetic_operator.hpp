@@ -83,7 +83,7 @@ class KineticOperator {
   std::size_t depth_;                          ///< Inner steps per ghost exchange.
   std::map<std::pair<int, int>, Halo> halos_;  ///< By width and dof.
   Sweep sweep_;
-  bool has_cross_derivatives_;
+  bool reads_corners_;
   double epsilon_ = 0;
   Parameters parameters_;
   std::vector<Parameters::Kind> kinds_;

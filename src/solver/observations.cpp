@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "grid/collective.hpp"
+#include "problem/observables.hpp"
 
 namespace pide {
 
@@ -14,11 +15,12 @@ Observations::Observations(const Grid& grid, const KineticOperator& kinetic, Dif
       kinetic_(kinetic),
       reduction_(reduction),
       target_(std::move(target)),
-      totals_(0, static_cast<int>(problem_.probes.size() + problem_.integrals.size())),
-      values_(problem_.probes.size() + problem_.integrals.size() + problem_.budget_size()) {
+      values_(observed_names(problem_).size()),
+      totals_(0, static_cast<int>(values_.size()) - problem_.budget_size()) {
   if (!problem_.observes()) return;
-  halo_.emplace(grid, GhostLayer{.width = limit_reach(diffusion), .corners = true}, 1);
-  together(grid.comm(), [&] { fields_.emplace(problem_, grid.patch(), limit_reach(diffusion)); });
+  const int reach = limit_reach(problem_, diffusion);
+  halo_.emplace(grid, GhostLayer{.width = reach, .corners = true}, 1);
+  together(grid.comm(), [&] { fields_.emplace(problem_, grid.patch(), reach); });
 }
 
 void Observations::look_at(const double* fields, double time) {
@@ -35,7 +37,7 @@ void Observations::look_at(const double* fields, double time) {
 void Observations::measure(const double* fields, double time, std::span<const double> budget) {
   const auto probes = static_cast<int>(problem_.probes.size());
   const auto integrals = static_cast<int>(problem_.integrals.size());
-  if (probes + integrals > 0) {
+  if (probes + integrals > 0 || !problem_.point_sources.empty()) {
     look_at(fields, time);
     totals_.clear();
     observer_->measure(parameters_, totals_);
@@ -43,9 +45,14 @@ void Observations::measure(const double* fields, double time, std::span<const do
   }
   for (int k = 0; k < probes; ++k) values_[k] = totals_.sum(integrals + k);
   for (int k = 0; k < integrals; ++k) values_[probes + k] = totals_.sum(k);
-  const int per_field = problem_.budget_size() / problem_.field_count();
+  int next = probes + integrals;
+  for (const Condition& rate : problem_.local_conditions) {
+    if (!rate.is_at_point()) continue;
+    values_[next] = problem_.capacity_unit(rate.field) * totals_.sum(next);
+    ++next;
+  }
   for (int k = 0; k < problem_.budget_size(); ++k)
-    values_[probes + integrals + k] = problem_.capacity_unit(k / per_field) * budget[k];
+    values_[next + k] = problem_.capacity_unit(k / problem_.budget_parts()) * budget[k];
 }
 
 OwnedVec Observations::derive(const double* fields, double time) {

@@ -40,9 +40,8 @@ class Observations {
   Parameters parameters_;
   std::vector<Parameters::Kind> kinds_;  ///< For which the observer was made.
   std::optional<Observer> observer_;
-  Totals totals_;
-
   std::vector<double> values_;
+  Totals totals_;
 };
 
 }  // namespace pide

@@ -4,6 +4,7 @@
 #include "analysis/preparation.hpp"
 #include "control/peaks.hpp"
 #include "control/state_bounds.hpp"
+#include "geometry/on_grid.hpp"
 
 namespace pide {
 
@@ -35,7 +36,7 @@ Preparation::Preparation(Problem stated, const SolverSettings& settings, const F
       stated.depths = depths;
     }
   }
-  problem = prepared(std::move(stated), data, span);
+  problem = prepared(on_grid(std::move(stated), span), data, span);
 }
 
 void Preparation::save(const Archive& archive) const {

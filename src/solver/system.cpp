@@ -57,6 +57,7 @@ Vec System::tolerances() {
       for (std::size_t i = field; by_other < infinity && i < allowed.size(); i += dof)
         allowed[i] += by_other * secants_[other][i];
     }
+    volumes.blank(static_cast<int>(field), &allowed[field], dof, 0);
   }
   return tolerances_;
 }

@@ -6,6 +6,7 @@
 
 #include "control/error_weights.hpp"
 #include "control/step_size.hpp"
+#include "geometry/volumes.hpp"
 #include "grid/reduction.hpp"
 #include "solver/kinetic_operator.hpp"
 #include "solver/state.hpp"
@@ -39,7 +40,8 @@ class System {
         unknowns(of.unknowns()),
         kinetic(with),
         reduction(over_ranks),
-        profile(timing) {}
+        profile(timing),
+        volumes(equation, on.patch()) {}
 
   void begin_step(const Plan& next);
   /// Counts a stage. Returns the time at which it takes its data.
@@ -63,6 +65,7 @@ class System {
   KineticOperator& kinetic;
   Reduction& reduction;
   Profile& profile;
+  const Volumes volumes;
 
   Plan plan;
   Counts counts;

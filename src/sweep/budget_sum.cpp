@@ -7,8 +7,8 @@ void BudgetSum::add(const BudgetTerm& part, const Box& cells, const Row& row,
   const auto integral = [&](const Box& box, int axis, int shift) {
     double sum = 0;
     box.for_each_row([&](const Index& first) {
-      sum +=
-          coordinates_.integral(row(part.value, moved(first, axis, shift)), first, box.extent(0));
+      sum += volumes_.integral(part.field, row(part.value, moved(first, axis, shift)), first,
+                               box.extent(0));
     });
     return sum;
   };

@@ -3,8 +3,8 @@
 #include <functional>
 #include <span>
 
+#include "geometry/volumes.hpp"
 #include "kinetic/passes.hpp"
-#include "problem/evaluator.hpp"
 
 namespace pide {
 
@@ -15,14 +15,14 @@ class BudgetSum {
   using Row = std::function<const double*(const formula::Access& value, const Index& first)>;
 
   BudgetSum(const Problem& problem, const Box& patch)
-      : problem_(problem), sides_(problem.sides()), coordinates_(problem.mesh, patch) {}
+      : problem_(problem), sides_(problem.sides()), volumes_(problem, patch) {}
 
   void add(const BudgetTerm& part, const Box& cells, const Row& row, std::span<double> rates) const;
 
  private:
   const Problem& problem_;
   std::vector<Side> sides_;
-  Coordinates coordinates_;
+  Volumes volumes_;
 };
 
 }  // namespace pide

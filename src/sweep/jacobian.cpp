@@ -18,8 +18,7 @@ constexpr int first_read_slot = 1 << 20;  // No parameter has it.
 bool has_root(Problem problem, int field) {
   Formulas all = problem.storage;
   for (const Formulas* term : problem.terms()) all.insert(all.end(), term->begin(), term->end());
-  for (const Side side : problem.sides())
-    std::ranges::copy(problem.boundary_data(side), std::back_inserter(all));
+  std::ranges::transform(problem.conditions(), std::back_inserter(all), &Condition::data);
   return std::ranges::any_of(problem.graph.reachable(all), [&](Expr part) {
     using formula::Op;
     const formula::Node& node = problem.graph[part];
@@ -36,9 +35,9 @@ Jacobian::Jacobian(Symbols& symbols, const Box& patch, const Coefficients& coeff
     : problem_(symbols.problem),
       patch_(patch),
       coefficients_(coefficients),
-      coordinates_(problem_.mesh, patch),
+      volumes_(problem_, patch),
       kind_(terms),
-      fields_(problem_, patch, limit_reach(symbols.diffusion)),
+      fields_(problem_, patch, limit_reach(problem_, symbols.diffusion)),
       gross_sources_(problem_.field_count()) {
   const Point cell = symbols.cell(Array::state, Parameters::time);
   Formulas sources;
@@ -57,6 +56,8 @@ Jacobian::Jacobian(Symbols& symbols, const Box& patch, const Coefficients& coeff
   std::size_t rows = 1;
   for (const auto& layer : layers) rows = std::max(rows, layer.kernel.assignments.size());
   kernels_.emplace(symbols.graph, layers, fields_.values(), coefficients, rows, isa);
+  if (problem_.has_sites() && terms != Terms::source)
+    cuts_.emplace(symbols, std::bind_front(&Jacobian::has_field, this), isa);
   number_couplings();
 }
 
@@ -135,7 +136,7 @@ void Jacobian::number_couplings() {
     }
   }
   couplings_.assign(all.begin(), all.end());
-  values_.resize(couplings_.size() * patch_.size());
+  values_.resize(couplings_.size() * patch_.size() + single_entries().size());
   for (Term& term : terms_) {
     for (Share& share : term.shares) share.place = place_of(share.coupling);
   }
@@ -165,11 +166,16 @@ std::vector<bool> Jacobian::pattern() const {
   for (int layer = 0; const Term& term : terms_) {
     kernels_->box(layer++).for_each_run(max_row, [&](const Index& first, int n) {
       for_each_share(term, first, n, [&](const Share& share, const Index& cell, int from, int end) {
-        for (int i = from; i < end; ++i)
-          present[share.place * patch_.size() + patch_.offset(cell) + i] = true;
+        for (int i = from; i < end; ++i) {
+          if (term.kind != Term::Kind::flux || !problem_.is_cut() ||
+              *coefficients_.row(coefficients_.passage(term.axis, share.coupling.row),
+                                 moved(first, 0, i)) > Passage::cut)
+            present[share.place * patch_.size() + patch_.offset(cell) + i] = true;
+        }
       });
     });
   }
+  std::fill_n(present.rbegin(), single_entries().size(), true);
   return present;
 }
 
@@ -194,9 +200,31 @@ void Jacobian::evaluate(const Neighbourhood& state, std::span<const double> para
       take_run(terms_[layer], first, n);
     });
   }
+  if (problem_.has_sites()) take_cuts(parameters);
   for (Block& block : outflows_)
     std::copy_n(&values_[place_of({block.row, {}, block.column}) * patch_.size()], patch_.size(),
                 block.values.begin());
+}
+
+// Nothing moves a cell outside, and its row must not be empty.
+void Jacobian::take_cuts(std::span<const double> parameters) {
+  for (int field = 0; field < problem_.field_count() && problem_.has_edge; ++field) {
+    if (!has_field(field) || !problem_.has_storage()) continue;
+    double* diagonal = &values_[place_of({field, {}, field}) * patch_.size()];
+    patch_.for_each_cell(
+        [&](const Index& cell) { *diagonal++ += volumes_.of(field, cell) > 0 ? 0 : 1; });
+  }
+  if (!cuts_) return;
+  cuts_->evaluate(fields_.values(), parameters);
+  const double* slope = cuts_->values().data();
+  double* single = values_.data() + couplings_.size() * patch_.size();
+  for (const auto& [cell, row, from, column] : cuts_->of_slopes()) {
+    double* diagonal = &values_[place_of({row, {}, row}) * patch_.size() + patch_.offset(cell)];
+    *(cell == from && row == column ? diagonal : single) -= *slope++;
+    ++single;
+  }
+  for (const auto& [cell, place, from, column] : cuts_->of_budget())
+    inflows_.push_back({place, from, column, *slope++});
 }
 
 void Jacobian::take_run(const Term& term, const Index& first, int n) {
@@ -224,8 +252,8 @@ void Jacobian::take_run(const Term& term, const Index& first, int n) {
   });
   if (is_flux && !mesh.periodic[term.axis]) note_inflows(term, first, n);
   for (int field = 0; term.kind == Term::Kind::source && field < problem_.field_count(); ++field)
-    gross_sources_[field] += coordinates_.integral(
-        kernels_->row(static_cast<int>(term.shares.size()) + field), first, n);
+    gross_sources_[field] += volumes_.integral(
+        field, kernels_->row(static_cast<int>(term.shares.size()) + field), first, n);
 }
 
 // A layer on a side has no other faces.
@@ -268,33 +296,32 @@ void Jacobian::apply_to_totals(const Neighbourhood& change, std::span<double> to
   for (const auto& [place, cell, column, slope] : inflows_)
     totals[place] += slope * change.find(cell)[column];
   std::array<double, max_row> products;  // NOLINT(*-member-init): each run fills it.
-  const auto add = [&](int place, int column, const double* slopes) {
+  const auto add = [&](int place, int row, int column, const double* slopes) {
     patch_.for_each_run(max_row, [&](const Index& first, int n) {
       const std::ptrdiff_t at = patch_.offset(first);
       const double* own = change.blocks[Neighbourhood::middle].data + at * fields + column;
       for (int i = 0; i < n; ++i)
         products[i] = own[i * fields] * (slopes != nullptr ? slopes[at + i] : 1);
-      totals[place] += coordinates_.integral(products.data(), first, n);
+      totals[place] += volumes_.integral(row, products.data(), first, n);
     });
   };
   for (const auto& [row, column, values] : reactions_)
-    add(problem_.budget_place(row, {}), column, values.data());
+    add(problem_.budget_place(row, {}), row, column, values.data());
   if (std::ssize(totals) == problem_.budget_size()) return;
   for (const auto& [row, column, values] : capacities_)
-    add(problem_.budget_size() + row, column, values.data());
+    add(problem_.budget_size() + row, row, column, values.data());
   for (int field = 0; field < fields && !problem_.has_storage(); ++field)
-    add(problem_.budget_size() + field, field, nullptr);
+    add(problem_.budget_size() + field, field, field, nullptr);
 }
 
 std::vector<double> Jacobian::turnovers() const {
   std::vector<double> sums = gross_sources_;
   const FieldValues u = fields_.values();
-  const int per_field = problem_.budget_size() / problem_.field_count();
   for (const auto& [place, cell, column, slope] : inflows_)
-    sums[place / per_field] += std::abs(slope * *u.row(column, cell));
+    sums[place / problem_.budget_parts()] += std::abs(slope * *u.row(column, cell));
   for (const Block& block : reactions_) {
     patch_.for_each_run(1, [&](const Index& cell, int /*n*/) {
-      sums[block.row] += problem_.mesh.volume(cell) *
+      sums[block.row] += volumes_.of(block.row, cell) *
                          std::abs(block.values[patch_.offset(cell)] * *u.row(block.column, cell));
     });
   }

@@ -5,7 +5,9 @@
 #include <span>
 #include <vector>
 
+#include "geometry/volumes.hpp"
 #include "kinetic/passes.hpp"
+#include "sweep/cut_jacobian.hpp"
 #include "sweep/folded_kernels.hpp"
 #include "sweep/padded_fields.hpp"
 
@@ -42,7 +44,11 @@ class Jacobian {
   void shift(double sigma);
 
   [[nodiscard]] const std::vector<Coupling>& couplings() const { return couplings_; }
-  /// An array over the patch for each of those.
+  /// Those of the sites, which single cells have.
+  [[nodiscard]] std::span<const CutJacobian::Entry> single_entries() const {
+    return cuts_ ? cuts_->of_slopes() : std::span<const CutJacobian::Entry>();
+  }
+  /// An array over the patch for each coupling, and then the single entries.
   [[nodiscard]] std::span<const double> values() const { return values_; }
   /// Which values a cell has, since some exist only next to a side. The diagonal is among them.
   [[nodiscard]] std::vector<bool> pattern() const;
@@ -92,6 +98,7 @@ class Jacobian {
   void add_term(formula::Graph& graph, const Formulas& formulas, Term term, const Box& box,
                 std::vector<FoldedKernels::Layer>& layers);
   void number_couplings();
+  void take_cuts(std::span<const double> parameters);
   void take_run(const Term& term, const Index& first, int n);
   void note_inflows(const Term& term, const Index& first, int n);
   [[nodiscard]] bool has_field(int field) const {
@@ -104,12 +111,13 @@ class Jacobian {
   const Problem& problem_;
   Box patch_;
   const Coefficients& coefficients_;
-  Coordinates coordinates_;
+  Volumes volumes_;
   Terms kind_;
   PaddedFields fields_;
   std::vector<bool> has_root_;
   std::vector<Term> terms_;
   std::optional<FoldedKernels> kernels_;  ///< A layer for each term.
+  std::optional<CutJacobian> cuts_;
   std::vector<Coupling> couplings_;
   std::vector<double> values_;
   std::vector<Block> capacities_;

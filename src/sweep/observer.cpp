@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/row_kernels.hpp"
+#include "kinetic/cut_observables.hpp"
 #include "kinetic/folding.hpp"
 #include "kinetic/observables.hpp"
 
@@ -31,8 +32,7 @@ class Observer::Writer {
   }
 
   [[nodiscard]] int probe(const Observable& probe, const Index& cell) {
-    return add({cell, {cell[0] + 1, cell[1] + 1, cell[2] + 1}},
-               {{first_result_, Surroundings(symbols_, cell).probe(probe)}});
+    return add(box_of(cell), {{first_result_, Surroundings(symbols_, cell).probe(probe)}});
   }
 
   [[nodiscard]] Job integrals() {
@@ -42,8 +42,14 @@ class Observer::Writer {
     Value volume = 1;
     for (int axis = 0; axis < max_dimension; ++axis)
       volume = volume * symbols_.metric(axis, Metric::measure);
-    for (const formula::Expr integrand : integrands)
-      layers.back().kernel.sums.push_back((volume * cell_(integrand)).in(symbols_.graph));
+    for (const formula::Expr integrand : integrands) {
+      const Value is_own =
+          problem_.is_cut() && problem_.uses_slopes({&integrand, 1})
+              ? symbols_.read(Array::coefficients, 0, symbols_.coefficients().inner())
+              : 1;
+      layers.back().kernel.sums.push_back(
+          where(is_own, volume * cell_(integrand), 0).in(symbols_.graph));
+    }
     return job;
   }
 
@@ -105,14 +111,15 @@ Observer::Observer(Symbols& symbols, const Box& patch, const FieldValues& fields
                    const Coefficients& coefficients, const codegen::Target& target)
     : problem_(symbols.problem),
       patch_(patch),
-      first_result_(2 * problem_.field_count() * max_dimension) {
+      first_result_(2 * problem_.field_count() * max_dimension),
+      fields_(fields) {
   const Problem& problem = problem_;
   Writer writer(symbols, patch, first_result_);
   for (int index = 0; index < std::ssize(problem.probes); ++index) {
     Index cell{};
     for (int axis = 0; axis < problem.mesh.dimension; ++axis)
       cell[axis] = problem.mesh.cell_at(axis, problem.probes[index].place[axis]);
-    if (patch.spans(0, cell[0]) && patch.spans(1, cell[1]) && patch.spans(2, cell[2]))
+    if (patch.contains(cell) && is_clear_of_edges(problem, problem.probes[index]))
       probes_.emplace_back(index, writer.probe(problem.probes[index], cell));
   }
   if (!problem.integrals.empty()) integrals_ = writer.integrals();
@@ -122,6 +129,7 @@ Observer::Observer(Symbols& symbols, const Box& patch, const FieldValues& fields
                    first_result_ + std::max(static_cast<int>(problem.derived.size()), 1),
                    target.isa);
   if (!integrals_.empty()) kernels_->compile(target);
+  if (problem.has_sites()) near_cuts_.emplace(symbols, target.isa);
 }
 
 // A kernel may write past its cells, so the layers along x come in ascending order.
@@ -139,6 +147,7 @@ void Observer::measure(const Parameters& parameters, Totals& totals) {
     totals.add(static_cast<int>(problem_.integrals.size()) + index, kernels_->row(first_result_),
                1);
   }
+  if (near_cuts_) near_cuts_->measure(fields_, parameters.values(), totals);
 }
 
 void Observer::derive(const Parameters& parameters, std::span<double> values) {
@@ -149,6 +158,7 @@ void Observer::derive(const Parameters& parameters, std::span<double> values) {
     best_row_kernels().interleave({kernels_->row(first_result_), count, codegen::padded_row},
                                   &values[count * patch_.offset(first)], count, n);
   });
+  if (near_cuts_) near_cuts_->derive(fields_, parameters.values(), values);
 }
 
 }  // namespace pide

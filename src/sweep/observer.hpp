@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "kinetic/passes.hpp"
+#include "sweep/cut_observer.hpp"
 #include "sweep/folded_kernels.hpp"
 
 namespace pide {
@@ -17,7 +18,8 @@ class Observer {
   Observer(Symbols& symbols, const Box& patch, const FieldValues& fields,
            const Coefficients& coefficients, const codegen::Target& target);
 
-  /// Adds this patch's share of each integral, and then of each probe, to the sums of `totals`.
+  /// Adds this patch's share of each integral, of each probe and then of each point source's rate,
+  /// to the sums of `totals`.
   void measure(const Parameters& parameters, Totals& totals);
   /// The derived fields of each cell together.
   void derive(const Parameters& parameters, std::span<double> values);
@@ -36,6 +38,8 @@ class Observer {
   Job integrals_;
   Job derived_;
   std::optional<FoldedKernels> kernels_;
+  FieldValues fields_;
+  std::optional<CutObserver> near_cuts_;
 };
 
 }  // namespace pide

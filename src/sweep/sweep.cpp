@@ -1,6 +1,7 @@
 #include "sweep/sweep.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "base/flush_to_zero.hpp"
 #include "kinetic/flux_rates.hpp"
@@ -53,6 +54,19 @@ CompiledPasses& Sweep::passes_for(Purpose purpose, const Update& update, Terms t
       .first->second;
 }
 
+// A few operations on each site do not repay compiling.
+CutTerms& Sweep::cut_terms() {
+  const Form form{Purpose::limit, Terms::all, discretisation_.advection, parameters_.kinds()};
+  if (const auto found = cut_terms_.find(form); found != cut_terms_.end()) return found->second;
+  Symbols symbols(problem_, coefficients_, discretisation_, parameters_);
+  const bool is_costly =
+      problem_.is_cut() &&
+      (problem_.has_parabolic_flux() || !std::ranges::all_of(problem_.flux, &Formulas::empty));
+  codegen::Target target = is_costly ? target_ : codegen::Target{.isa = target_.isa};
+  target.prefetches = false;
+  return cut_terms_.try_emplace(form, symbols, coefficients_, target).first->second;
+}
+
 Wavefront& Sweep::wavefront_of(const std::vector<CompiledPasses*>& steps, int parts) {
   return wavefronts_
       .try_emplace(steps, tiling_, coefficients_, budget_sum_, steps,
@@ -61,7 +75,11 @@ Wavefront& Sweep::wavefront_of(const std::vector<CompiledPasses*>& steps, int pa
 }
 
 Wavefront& Sweep::wavefront_for(std::span<const Update> updates, Terms terms) {
-  if (updates.empty()) return wavefront_of({&passes_for(Purpose::limit, {}, terms)}, 1);
+  if (updates.empty()) {
+    Wavefront& limit = wavefront_of({&passes_for(Purpose::limit, {}, terms)}, 1);
+    if (problem_.has_sites() && terms != Terms::source) cut_terms_before_[&limit] = &cut_terms();
+    return limit;
+  }
   std::vector<CompiledPasses*> steps;
   for (const Update& update : updates) steps.push_back(&passes_for(Purpose::update, update));
   return wavefront_of(steps, discretisation_.model.parts());
@@ -78,6 +96,10 @@ void Sweep::run(Wavefront& wavefront, std::span<const Update> updates, const Nei
   if (updates.empty()) updates = {&none, 1};
   parameters_.set(updates.front());
   parameters_.set_times(time, time);
+  if (const auto own = cut_terms_before_.find(&wavefront); own != cut_terms_before_.end()) {
+    if (std::exchange(supplier_, own->second) != own->second) coefficients_.clear_supply();
+    supplier_->run(input, parameters_.values(), outputs.budgets);
+  }
   wavefront.set_parameters(0, parameters_);
   for (int step = 1; const Update& update : updates) {
     parameters_.set(update);

@@ -5,6 +5,7 @@
 #include <tuple>
 #include <vector>
 
+#include "sweep/cut_terms.hpp"
 #include "sweep/wavefront.hpp"
 
 namespace pide {
@@ -43,6 +44,7 @@ class Sweep {
 
   [[nodiscard]] std::vector<codegen::ArrayShape> shapes() const;
   CompiledPasses& passes_for(Purpose purpose, const Update& update, Terms terms = Terms::all);
+  CutTerms& cut_terms();
   Wavefront& wavefront_of(const std::vector<CompiledPasses*>& steps, int parts);
 
   const Problem& problem_;
@@ -58,6 +60,9 @@ class Sweep {
   Parameters rate_parameters_;
   std::map<Form, CompiledPasses> passes_;
   std::map<std::vector<CompiledPasses*>, Wavefront> wavefronts_;
+  std::map<Form, CutTerms> cut_terms_;
+  std::map<const Wavefront*, CutTerms*> cut_terms_before_;
+  CutTerms* supplier_ = nullptr;  ///< Those that have last set the supply.
 };
 
 }  // namespace pide

@@ -43,8 +43,21 @@ def terms(features, axes):
     return storage, flux, conductivity, parabolic
 
 
-def manufactured(features, dimension):
-    """Options for all but the numbers of cells."""
+def edge_condition(kind, level, axes, solution, total):
+    """For u on the edge of level < 0, from its exact value and flux."""
+    size = sympy.sqrt(sum(level.diff(axis)**2 for axis in axes))
+    rise = sum(level.diff(axis) * solution.diff(axis) for axis in axes) / size
+    inflow = -sum(level.diff(axis) * flux for axis, flux in zip(axes, total)) / size
+    conditions = {"dirichlet": f"dirichlet: {typed(solution)}",
+                  "neumann": f"neumann: {typed(rise)}",
+                  "robin": f"neumann: {typed(rise + 3 * (solution - u))}",
+                  "flux": f"flux: {typed(inflow)}",
+                  "radiation": f"flux: {typed(inflow + solution**4 - u**4)}"}
+    return conditions[kind]
+
+
+def manufactured(features, dimension, level=None, edge="dirichlet"):
+    """Options for all but the numbers of cells. The shape is where `level` is below 0."""
     axes = COORDINATES[:dimension]
     geometry = next((name for name in POWERS if name in features), "cartesian")
     # Even in x, as about an axis.
@@ -95,4 +108,8 @@ def manufactured(features, dimension):
         case["bc_right"] = "; ".join([f"flux: {typed(-totals[0][0])}", *others])
     if "neumann_side" in features and dimension > 1:
         case["bc_top"] = "; ".join([f"neumann: {typed(exact[u].diff(y))}", *others])
+    if level is not None:
+        case["inside"] = f"{typed(level)} < 0"
+        case["bc_edge"] = "; ".join([edge_condition(edge, level, axes, exact[u], totals[0]),
+                                     *others])
     return case

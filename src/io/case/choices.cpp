@@ -30,6 +30,34 @@ void choose_back_end(MPI_Comm comm, Settings& settings) {
   }
 }
 
+// Sites have the fluxes of the equation, and no kinetic variables.
+void suit_sites(const Problem& problem, Settings& settings) {
+  if (!problem.has_sites()) return;
+  const char* what =
+      problem.has_edge
+          ? "a shape"
+          : (problem.is_cut() ? "a side with conditions of several kinds" : "a point source");
+  Method& method = settings.method;
+  const auto is_named = [&](const char* key) {
+    return std::ranges::count(settings.unnamed_schemes, key) == 0;
+  };
+  if (!method.is_limit()) {
+    refuse(
+        "{} needs epsilon = 0, since the kinetic variables have no rule there; leave out "
+        "-kinetic_epsilon, "
+        "-ts_projective_k, -spectrum and kinetic_imex",
+        what);
+  }
+  if ((is_named("kinetic_model") && method.model != ModelKind::local) || !method.lambda.empty())
+    refuse("{} needs speeds of its own on each face; leave out -kinetic_model and -kinetic_lambda",
+           what);
+  if (method.diffusion != Diffusion::hybrid && method.diffusion != Diffusion::staggered2)
+    refuse("{} needs the three-point diffusion; leave out -scheme_diffusion", what);
+  method.model = ModelKind::local;
+  method.diffusion = Diffusion::staggered2;
+  settings.resolve_schemes();
+}
+
 void keep_epsilon(const Checkpoint& stored, const Problem& problem, Settings& settings) {
   Method& method = settings.method;
   if (!method.is_limit()) return;
@@ -109,6 +137,7 @@ void settle_choices(MPI_Comm comm, const Problem& problem, Settings& settings) {
     keep_epsilon(stored, problem, settings);
     keep_schemes(stored, settings);
   }
+  suit_sites(problem, settings);
 }
 
 }  // namespace pide

@@ -6,8 +6,11 @@
 #include <cmath>
 
 #include "base/fail.hpp"
+#include "geometry/cuts.hpp"
+#include "geometry/on_grid.hpp"
 #include "grid/collective.hpp"
 #include "io/case/data_files.hpp"
+#include "io/case/shapes.hpp"
 #include "io/case/shared_reader.hpp"
 #include "io/input/npy.hpp"
 #include "io/input/strings.hpp"
@@ -135,6 +138,7 @@ void check_values(const Problem& problem, const Box& patch, const std::string& o
     patch.for_each_run(1, [&](const Index& cell, int /*n*/) {
       const double u = values[field * patch.size() + patch.offset(cell)];
       const double round_off = 1e-13 * std::abs(u);
+      if (problem.has_edge && !problem.cuts->shapes().of(field).has(cell)) return;
       if (std::isfinite(u) && bounds.lo <= u + round_off && u - round_off <= bounds.hi) return;
       refuse("{}: {} is {} in {}; it must be {}", origin, problem.fields[field], u,
              describe_cell(problem.mesh, cell), std::isfinite(u) ? "within -bounds" : "finite");
@@ -161,9 +165,9 @@ void set_initial_fields(Settings& settings, const Problem& problem, const Layout
                              : file->content ? "the initial array"
                                              : file->name();
   if (!file) {
-    tabulate(problem, problem.initial, layout.patch, settings.time.span.lo, values);
+    tabulate_initial_data(problem, layout.patch, settings.time.span.lo, values);
   } else if (is_hdf5(file->path)) {
-    read_frame(file->path, layout, problem.fields, state.vector());
+    read_frame(file->path, layout, problem.fields, state.vector(), problem.has_edge);
     state.load_fields();
   } else if (is_npy(file->path)) {
     together(layout.comm, [&] {
@@ -183,6 +187,7 @@ void set_initial_fields(Settings& settings, const Problem& problem, const Layout
         origin);
   }
   together(layout.comm, [&] { check_values(problem, layout.patch, origin, values); });
+  fill_outside(layout, problem, values);
   state.store_fields();
   if (file) settings.initial_checksum = checksum_of(layout, values);
 }

@@ -7,6 +7,7 @@
 #include "base/spelling.hpp"
 #include "formula/curve.hpp"
 #include "io/case/data_files.hpp"
+#include "io/input/keys.hpp"
 #include "io/input/strings.hpp"
 #include "io/input/table.hpp"
 #include "io/input/text.hpp"
@@ -57,6 +58,14 @@ class ProblemReader {
     }
     read_geometry();
     description_.spacing = for_each_axis("spacing", "the relative width of the cells, of {0}", "1");
+    description_.inside =
+        formula({"inside", "formula",
+                 "the shape: where this is true, of position; a system may give one for each field",
+                 "the box"});
+    const Help points{"point_values", "",
+                      "take all data at the centres, even where they jump or peak within a cell"};
+    description_.takes_means = !reader_.flag(points);
+    if (!description_.takes_means) settings_.identity["-point_values"] = "true";
   }
 
   void equation(const FileReader& read_file) {
@@ -95,6 +104,9 @@ class ProblemReader {
     description_.axis_conductivity =
         for_each_axis("conductivity", "kappa along {0}", "-conductivity");
     description_.source = formula({"source", "formula", "S, of fields, position and t", "0"});
+    description_.point_sources = definitions({"point_source_NAME", "\"q at x,y\"",
+                                              "a total rate, of t and the fields there; with "
+                                              "\"radius r\" after it, of those at that radius"});
   }
 
   void data() {
@@ -127,6 +139,9 @@ class ProblemReader {
       settings_.warnings.push_back(all_sides->origin +
                                    " has no effect, since each side has its own, such as -bc_left");
     }
+    description_.edge =
+        formula({"bc_edge", "condition",
+                 "on the edge of -inside; any condition may be \"a where test else b\"", "wall"});
     const Help bounds{
         "bounds", "lo,hi",
         "a range to keep, beside those that are proved: overshoots return to it with their "
@@ -202,9 +217,7 @@ class ProblemReader {
       refuse("{}: a cylinder has its radius x and its axis y; for angles use cartesian", origin);
   }
 
-  static std::string name_in(const Option& option) {
-    return option.key.substr(option.key.find('_') + 1);
-  }
+  static std::string name_in(const Option& option) { return std::string(given_name(option.key)); }
 
   void require_axis(int axis, const Option& option) const {
     if (axis < description_.mesh.dimension) return;

@@ -67,7 +67,8 @@ void require_essentials(const Options& options, const std::vector<std::string>& 
     require(fmt::format("da_grid_{}", axis_names[axis]), "200");
   }
   if (options.find("initial_file") == nullptr) require("initial", "\"exp(-x^2)\"");
-  if (options.find("bc_left") == nullptr && options.find("bc_right") == nullptr)
+  if (options.find("bc_left") == nullptr && options.find("bc_right") == nullptr &&
+      options.find("inside") == nullptr)
     require("bc", "outflow");
   if (!OptionReader(options).flag({"steady", "", ""})) require("ts_max_time", "1");
 }

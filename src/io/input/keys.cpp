@@ -12,12 +12,14 @@
 namespace pide {
 namespace {
 
-constexpr std::array formula_keys{"flux_x",       "flux_y",  "flux_z",  "diffusion",
-                                  "diffusivity",  "initial", "source",  "exact",
-                                  "conductivity", "bc",      "storage", "capacity"};
-constexpr std::array formula_prefixes{"bc_",      "define_", "parabolic_flux_", "conductivity_",
-                                      "spacing_", "probe_",  "integral_",       "derived_"};
-constexpr std::array families{"define", "table", "data", "probe", "integral", "derived"};
+constexpr std::array formula_keys{"flux_x",  "flux_y",   "flux_z", "diffusion",    "diffusivity",
+                                  "initial", "source",   "exact",  "conductivity", "bc",
+                                  "storage", "capacity", "inside"};
+constexpr std::array formula_prefixes{"bc_",           "define_",  "parabolic_flux_",
+                                      "conductivity_", "spacing_", "probe_",
+                                      "integral_",     "derived_", "point_source_"};
+constexpr std::array families{"define",   "table",   "data",        "probe",
+                              "integral", "derived", "point_source"};
 
 // The other options that have no underscore to tell them from a name in a formula.
 constexpr std::array one_word_keys{"domain",    "fields",  "bounds",   "cfl",  "output",
@@ -51,10 +53,12 @@ std::string join_items(ValueKind kind, std::span<const std::string> items) {
 }
 
 std::string_view given_name(std::string_view key) {
-  const std::size_t end = key.find_first_of("_-");
-  if (end == std::string_view::npos) return {};
-  const std::string family = lower_case(key.substr(0, end));
-  return is_among(family, families) ? key.substr(end + 1) : std::string_view{};
+  std::string folded = lower_case(key);
+  std::ranges::replace(folded, '-', '_');
+  for (const std::string_view family : families) {
+    if (folded.starts_with(std::string(family) + '_')) return key.substr(family.size() + 1);
+  }
+  return {};
 }
 
 void check_key(std::string_view key, const std::string& place) {

@@ -79,7 +79,8 @@ void require_finite(const Layout& layout, const std::string& field,
 
 void write_frame(const std::filesystem::path& path, const Layout& layout,
                  std::span<const std::string> fields, Vec state, Moment moment,
-                 const Provenance& provenance, const NamedComponents& derived) {
+                 const Provenance& provenance, const NamedComponents& derived,
+                 const NamedComponents& fractions) {
   std::array<std::vector<double>, max_dimension> centres;
   std::array<std::vector<double>, max_dimension> faces;
   const Mesh& mesh = layout.mesh;
@@ -97,13 +98,15 @@ void write_frame(const std::filesystem::path& path, const Layout& layout,
     if (mesh.geometry != Geometry::cartesian) file.add_text("geometry", geometry);
     for (int i = 0; i < std::ssize(derived.names); ++i)
       file.add_component("derived/" + derived.names[i], derived.vector, i);
+    for (int i = 0; i < std::ssize(fractions.names); ++i)
+      file.add_component(fractions.names[i], fractions.vector, i);
     for (int i = 0; i < std::ssize(fields); ++i)
       file.add_component("fields/" + fields[i], state, i);
   });
 }
 
 void read_frame(const std::filesystem::path& path, const Layout& layout,
-                std::span<const std::string> fields, Vec state) {
+                std::span<const std::string> fields, Vec state, bool has_gaps) {
   const auto read = [&](const hdf5::Reader& file) {
     const Slab patch = Slab::cells(layout.mesh, layout.patch);
     for (const std::string& field : fields) require_field(file, field, patch.shape);
@@ -113,7 +116,7 @@ void read_frame(const std::filesystem::path& path, const Layout& layout,
     std::vector<double> field(layout.patch.size());
     for (int i = 0; i < std::ssize(fields); ++i) {
       file.read("fields/" + fields[i], patch, field);
-      require_finite(layout, fields[i], field);
+      if (!has_gaps) require_finite(layout, fields[i], field);
       set_component(state, i, field);
     }
   };

@@ -17,13 +17,15 @@ struct NamedComponents {
   Vec vector = nullptr;
 };
 
-/// The fields are the first components of `state`.
+/// The fields are the first components of `state`. The `fractions` lie at the top of the file.
 void write_frame(const std::filesystem::path& path, const Layout& layout,
                  std::span<const std::string> fields, Vec state, Moment moment,
-                 const Provenance& provenance, const NamedComponents& derived = {});
+                 const Provenance& provenance, const NamedComponents& derived = {},
+                 const NamedComponents& fractions = {});
 
 /// Reads a frame, or any HDF5 file with finite numbers of the grid's shape in /fields/NAME.
+/// With `has_gaps` they need not be finite.
 void read_frame(const std::filesystem::path& path, const Layout& layout,
-                std::span<const std::string> fields, Vec state);
+                std::span<const std::string> fields, Vec state, bool has_gaps = false);
 
 }  // namespace pide

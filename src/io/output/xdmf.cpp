@@ -72,7 +72,7 @@ std::string field_xml(const Mesh& mesh, std::string_view group, std::string_view
   return fmt::format(
       R"(        <Attribute Name="{0}" AttributeType="Scalar" Center="Cell">
           <DataItem Format="HDF" NumberType="Float" Precision="8"
-                    Dimensions="{1}">{2}:/{3}/{0}</DataItem>
+                    Dimensions="{1}">{2}:/{3}{0}</DataItem>
         </Attribute>
 )",
       escaped(field), zyx([&](int axis) { return mesh.cells[axis]; }), frame_name(frame), group);
@@ -81,7 +81,8 @@ std::string field_xml(const Mesh& mesh, std::string_view group, std::string_view
 }  // namespace
 
 std::string xdmf_series(const Mesh& mesh, std::span<const std::string> fields,
-                        std::span<const double> frame_times, std::span<const std::string> derived) {
+                        std::span<const double> frame_times, std::span<const std::string> derived,
+                        std::span<const std::string> fractions) {
   std::string xml = R"(<?xml version="1.0" encoding="UTF-8"?>
 <Xdmf Version="2.0">
   <Domain>
@@ -91,8 +92,9 @@ std::string xdmf_series(const Mesh& mesh, std::span<const std::string> fields,
   for (const double time : frame_times) {
     xml += "      <Grid Name=\"mesh\" GridType=\"Uniform\">\n";
     xml += fmt::format("        <Time Value=\"{}\"/>\n{}", time, mesh_xml(mesh, frame));
-    for (const std::string& field : fields) xml += field_xml(mesh, "fields", field, frame);
-    for (const std::string& field : derived) xml += field_xml(mesh, "derived", field, frame);
+    for (const std::string& field : fields) xml += field_xml(mesh, "fields/", field, frame);
+    for (const std::string& field : derived) xml += field_xml(mesh, "derived/", field, frame);
+    for (const std::string& field : fractions) xml += field_xml(mesh, "", field, frame);
     xml += "      </Grid>\n";
     ++frame;
   }

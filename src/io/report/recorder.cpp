@@ -7,6 +7,7 @@
 #include "io/output/checkpoint.hpp"
 #include "io/output/frame.hpp"
 #include "io/output/xdmf.hpp"
+#include "io/report/shown_fields.hpp"
 #include "problem/observables.hpp"
 
 namespace pide {
@@ -68,6 +69,7 @@ Recorder::Recorder(const Settings& settings, const Problem& problem, const Layou
       probes_(observed_names(problem), times_of_frames(settings, resumed)) {
   if (caller != nullptr && caller->wants_frames()) order_.emplace(layout);
   std::ranges::transform(problem.derived, std::back_inserter(derived_), &Observable::name);
+  fractions_ = names_of_fractions(problem);
   if (resumed) {
     history_.unpack(resumed->records.at("history"));
     frame_times_ = resumed->records.at("frame_times");
@@ -114,18 +116,19 @@ void Recorder::record_end(Solver& solver) {
 }
 
 void Recorder::send_frame(Solver& solver) {
-  const auto gather = [&](const std::vector<std::string>& names, Vec vector) {
-    std::vector<Series> arrays;
-    arrays.reserve(names.size());
+  const auto gather = [&](const std::vector<std::string>& names, Vec vector,
+                          std::vector<Series> arrays = {}) {
     for (int i = 0; const std::string& name : names)
       arrays.push_back({name, order_.value().gather_whole(vector, i++)});
     return arrays;
   };
   last_sent_time_ = solver.moment().time;
-  caller_->take({.time = solver.moment().time,
-                 .step = solver.moment().step,
-                 .fields = gather(problem_.fields, solver.state().vector()),
-                 .derived = gather(derived_, solver.derived())});
+  const ShownFields shown(problem_, layout_, solver.state().vector());
+  caller_->take(
+      {.time = solver.moment().time,
+       .step = solver.moment().step,
+       .fields = gather(problem_.fields, shown.fields()),
+       .derived = gather(fractions_, shown.fractions(), gather(derived_, solver.derived()))});
 }
 
 double Recorder::next_stop(double time) const {
@@ -159,8 +162,9 @@ void Recorder::write_checkpoint(Solver& solver, double solve_seconds,
 void Recorder::write_frame(const std::filesystem::path& path, Solver& solver) const {
   folder_->confirm_claim();
   const OwnedVec derived = solver.derived();
-  pide::write_frame(path, layout_, problem_.fields, solver.state().vector(), solver.moment(),
-                    provenance_, {derived_, derived});
+  const ShownFields shown(problem_, layout_, solver.state().vector());
+  pide::write_frame(path, layout_, problem_.fields, shown.fields(), solver.moment(), provenance_,
+                    {derived_, derived}, {fractions_, shown.fractions()});
 }
 
 void Recorder::write_last_good(Solver& solver) {
@@ -179,8 +183,8 @@ void Recorder::write_summary(const Summary& summary) {
 
 void Recorder::write_series() const {
   if (!frame_times_.empty())
-    folder_->write_text(series_name,
-                        xdmf_series(problem_.mesh, problem_.fields, frame_times_, derived_));
+    folder_->write_text(series_name, xdmf_series(problem_.mesh, problem_.fields, frame_times_,
+                                                 derived_, fractions_));
 }
 
 }  // namespace pide

@@ -59,6 +59,7 @@ class Recorder {
   History history_;
   History probes_;
   std::vector<std::string> derived_;
+  std::vector<std::string> fractions_;
   std::vector<double> frame_times_;  ///< Of the frames written.
   std::vector<double> row_;
   double earlier_seconds_ = 0;

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "base/memory_limits.hpp"
+#include "geometry/on_grid.hpp"
 #include "grid/collective.hpp"
 #include "problem/observables.hpp"
 
@@ -12,13 +13,16 @@ namespace {
 
 ErrorNorms errors_of(int field, const Problem& problem, const Box& patch, const Solver& solver,
                      Reduction& reduction) {
-  Evaluator exact(problem, {&problem.exact[field], 1});
+  Problem own = problem;
+  const Formulas formula{at_nodes(own, problem.exact[field], field)};
+  Evaluator exact(own, formula);
+  const Volumes volumes(problem, patch);
   const Coordinates coordinates(problem.mesh, patch);
   const FieldValues values{.data = solver.state().fields().data(), .box = patch};
   std::array<double, 1> largest{};
   std::array<double, 3> sums{};  // Of the error, its square, and 1.
   const RowSet parts(3);
-  patch.for_each_run(max_row, [&](const Index& first, int n) {
+  volumes.for_each_run(field, [&](const Index& first, int n) {
     exact.run({}, coordinates.centres(first, solver.moment().time), n);
     for (int i = 0; i < n; ++i) {
       const double error = std::abs(values.row(field, first)[i] - exact[0][i]);
@@ -27,7 +31,7 @@ ErrorNorms errors_of(int field, const Problem& problem, const Box& patch, const 
       parts[1][i] = error * error;
       parts[2][i] = 1;
     }
-    for (int k = 0; double& sum : sums) sum += coordinates.integral(parts[k++], first, n);
+    for (int k = 0; double& sum : sums) sum += volumes.integral(field, parts[k++], first, n);
   });
   reduction(largest, sums);
   return {.l1 = sums[0] / sums[2],

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "problem/evaluator.hpp"
+
+namespace pide {
+
+/// The volumes that a patch's cells have for each field: within its shape, if there is one.
+class Volumes {
+ public:
+  Volumes(const Problem& problem, const Box& patch);
+
+  /// The volume fractions from a cell on; null if all are 1.
+  [[nodiscard]] const double* fractions(int field, const Index& first) const;
+  [[nodiscard]] double of(int field, const Index& cell) const {
+    const double* fraction = fractions(field, cell);
+    return mesh_.volume(cell) * (fraction != nullptr ? *fraction : 1);
+  }
+  /// Of a row of n values, which may be anything outside.
+  [[nodiscard]] double integral(int field, const double* values, const Index& first, int n) const;
+
+  /// Gives a value to the cells outside, in an array over the patch that has one in each `stride`.
+  void blank(int field, double* values, std::size_t stride, double value) const;
+
+  /// Calls visit(first, n) for rows of the cells that have a field, or with none, any field.
+  template <class Visit>
+  void for_each_run(std::optional<int> field, const Visit& visit) const {
+    if (runs_.empty()) return patch_.for_each_run(max_row, visit);
+    for (const auto& [first, n] : runs_[field ? *field + 1 : 0]) visit(first, n);
+  }
+
+ private:
+  Mesh mesh_;
+  Box patch_;
+  std::shared_ptr<const Cuts> cuts_;
+  Coordinates coordinates_;
+  std::vector<std::vector<std::pair<Index, int>>> runs_;
+};
+
+}  // namespace pide

@@ -1,0 +1,92 @@
+#include "io/case/shapes.hpp"
+
+#include <algorithm>
+
+#include "base/fail.hpp"
+#include "control/sealed_parts.hpp"
+#include "geometry/cuts.hpp"
+#include "grid/collective.hpp"
+#include "grid/halo.hpp"
+#include "grid/reduction.hpp"
+
+namespace pide {
+namespace {
+
+void join_over_ranks(Reduction& reduction, Problem& problem) {
+  std::vector<double> maxima;
+  for (const Condition& condition : problem.local_conditions)
+    maxima.push_back(condition.is_met ? 1 : 0);
+  for (const PointSource& source : problem.point_sources) maxima.push_back(source.conductance);
+  reduction(maxima);
+  auto next = maxima.begin();
+  for (Condition& condition : problem.local_conditions) condition.is_met = *next++ > 0;
+  for (PointSource& source : problem.point_sources) source.conductance = *next++;
+}
+
+void review_shape(const Grid& grid, const Problem& problem, int field, Reduction& reduction,
+                  Settings& settings) {
+  const Shape& shape = problem.cuts->shapes().of(field);
+  const auto first = [&](const std::function<bool(const Index&)>& holds) {
+    return first_cell(grid.mesh(), grid.patch(), std::ref(reduction), holds);
+  };
+  const std::string name =
+      problem.cuts->shapes().all.size() > 1 ? "the shape of " + problem.fields[field] : "the shape";
+  if (!first([&](const Index& cell) { return shape.has(cell); }))
+    refuse("{}: {} is empty, since this is true nowhere in -domain",
+           settings.description.inside.value().origin, name);
+  const auto warn_of = [&](const char* what, const char* effect,
+                           const std::function<bool(const CutCell&)>& holds) {
+    const auto cell = first(
+        [&](const Index& own) { return shape.cut(own) != nullptr && holds(*shape.cut(own)); });
+    if (!cell) return;
+    settings.warnings.push_back(fmt::format(
+        "{} has {} near {}; {}", name, what,
+        describe_place(grid.mesh(), middle_of(extent_of(grid.mesh(), box_of(*cell)))), effect));
+  };
+  warn_of("a wall that is thinner than a cell",
+          "it is moved to the nearest faces, so refine the grid, or give it as a -conductivity",
+          &CutCell::is_split);
+  warn_of("a hole that is smaller than a cell",
+          "the field around it is not resolved, so refine the grid, or for a well use "
+          "-point_source_NAME with a radius",
+          [](const CutCell& cut) { return cut.has_speck && !cut.is_split(); });
+  warn_of("a neck or tip that is thinner than a cell",
+          "it stores too much, so refine the grid if that matters",
+          [](const CutCell& cut) { return cut.is_thin; });
+}
+
+}  // namespace
+
+void cut_grid(const Grid& grid, Problem& problem, Settings& settings) {
+  if (!problem.has_sites()) return;
+  together(grid.comm(), [&] { problem.cuts = std::make_shared<Cuts>(problem, grid.patch()); });
+  Reduction reduction(grid.comm());
+  join_over_ranks(reduction, problem);
+  if (!problem.has_edge) return;
+  const Shapes& shapes = problem.cuts->shapes();
+  for (int shape = 0; shape < std::ssize(shapes.all); ++shape)
+    review_shape(grid, problem, shapes.first_field(shape), reduction, settings);
+  together(grid.comm(), [&] { problem.cuts->require_probes_inside(problem); });
+  Halo halo(grid, {.width = 1}, 1);
+  review_sealed_parts(problem, settings.time.steady, std::bind_front(&Halo::exchange, &halo),
+                      std::ref(reduction));
+}
+
+void fill_outside(const Layout& layout, const Problem& problem, std::span<double> fields) {
+  Reduction reduction(layout.comm);
+  const Box& patch = layout.patch;
+  for (int field = 0; field < problem.field_count() && problem.has_edge; ++field) {
+    const Shape& shape = problem.cuts->shapes().of(field);
+    double* values = &fields[field * patch.size()];
+    const Index first = first_cell(layout.mesh, patch, std::ref(reduction), [&](const Index& cell) {
+                          return shape.has(cell);
+                        }).value();
+    std::array value{patch.contains(first) ? values[patch.offset(first)] : -infinity};
+    reduction(value);
+    patch.for_each_cell([&](const Index& cell) {
+      if (!shape.has(cell)) values[patch.offset(cell)] = value[0];
+    });
+  }
+}
+
+}  // namespace pide

@@ -1,0 +1,254 @@
+#include "kinetic/contact_fluxes.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "formula/derivative.hpp"
+#include "geometry/conductances.hpp"
+#include "geometry/cuts.hpp"
+#include "geometry/interpolation.hpp"
+#include "kinetic/edge_layer.hpp"
+#include "kinetic/riemann.hpp"
+
+namespace pide {
+namespace {
+
+// The face of its cell that a normal points to most.
+Side face_toward(const Position& normal) {
+  const auto* most = std::ranges::max_element(normal, {}, [](double n) { return std::abs(n); });
+  return {static_cast<int>(most - normal.begin()), *most > 0};
+}
+
+/// For contacts that are alike in all but their numbers.
+class ContactWriter {
+ public:
+  ContactWriter(Symbols& symbols, std::vector<const Contact*> contacts)
+      : symbols_(symbols),
+        problem_(symbols.problem),
+        mesh_(problem_.mesh),
+        shapes_(problem_.cuts->shapes()),
+        contacts_(std::move(contacts)),
+        first_(*contacts_.front()),
+        sites_(symbols, contacts_.size()),
+        place_(sites_.place([this](int site) { return just_inside(*contacts_[site]); })) {
+    layer_.is_well = first_.boundary >= first_point_number;
+    if (layer_.is_well)
+      layer_.rim = sites_.given([this](int site) { return contacts_[site]->area; });
+    for (int axis = 0; axis < mesh_.dimension; ++axis) {
+      layer_.normal[axis] =
+          first_.boundary != edge_number
+              ? first_.normal[axis]
+              : sites_.given([this, axis](int site) { return contacts_[site]->normal[axis]; });
+    }
+    for (int field = 0; field < problem_.field_count(); ++field)
+      layer_.fields.push_back(field_of(field));
+  }
+
+  CutFluxes write() && {
+    const Point state = layer_.state(problem_, place_);
+    const Fields carried = layer_.is_well ? Fields() : carried_out(state);
+    std::vector<Value> outputs;
+    std::vector<Transfer> transfers;
+    for (int field = 0; field < problem_.field_count(); ++field) {
+      const std::optional<Condition>& condition = layer_.fields[field].condition;
+      if (!condition || shapes_.numbers[field] != first_.shape) continue;
+      const Value inflow = condition->kind == BoundaryKind::flux
+                               ? state(condition->data)
+                               : layer_.conducted(problem_, state, field) - carried[field];
+      if (inflow.is_zero()) continue;
+      for (int site = 0; const Contact* contact : contacts_) {
+        for (const auto& [cell, share] : contact->receivers)
+          transfers.push_back({site, static_cast<int>(outputs.size()), cell, field,
+                               share * (layer_.is_well ? 1 : contact->area), first_.boundary});
+        ++site;
+      }
+      outputs.push_back(inflow);
+    }
+    return {sites_.with_outputs(outputs), std::move(transfers)};
+  }
+
+ private:
+  // A coefficient that jumps on the edge has its inner value.
+  [[nodiscard]] Position just_inside(const Contact& contact) const {
+    const int axis = face_toward(contact.normal).axis;
+    const double nudge = 1e-14 * Interval{mesh_.lower[axis], mesh_.upper[axis]}.magnitude();
+    return plus(contact.place, contact.boundary > edge_number ? 0 : -nudge, contact.normal);
+  }
+
+  template <class Stencil>
+  Value gathered(int field, Stencil stencil) {
+    return sites_.gathered(field, [=, this](int site) {
+      const Contact::Side& side = contacts_[site]->sides[field];
+      return stencil(shapes_.of(field), side, plus({}, side.sense, contacts_[site]->normal));
+    });
+  }
+
+  EdgeLayer::Field field_of(int field) {
+    const Contact::Side& like = first_.sides[field];
+    EdgeLayer::Field own{.sense = like.sense, .has_depth = like.depth > 0};
+    if (like.condition == Contact::Side::absent) return own;
+    if (like.condition >= 0) own.condition = problem_.local_conditions[like.condition];
+    own.trace = own.behind =
+        sites_.gathered(field, [=, this](int site) { return contacts_[site]->sides[field].value; });
+    if (own.has_depth)
+      own.per_depth =
+          sites_.given([=, this](int site) { return 1 / contacts_[site]->sides[field].depth; });
+    own.conductivity.fill(1);
+    if (layer_.is_well) return own;
+    if (own.has_depth) own.trace = trace_of(field);
+    for (int axis = 0; axis < mesh_.dimension; ++axis) {
+      own.gradient[axis] =
+          gathered(field, [axis](const Shape& shape, const Contact::Side& side, const Position& n) {
+            Position way = plus({}, side.depth > 0 ? -n[axis] : 0, n);
+            way[axis] += 1;
+            return rise_along(shape, side.cell, way);
+          });
+      if (!problem_.has_conductivity()) continue;
+      const bool is_alike =
+          axis > 0 && problem_.conductivity[axis][field] == problem_.conductivity[0][field];
+      own.conductivity[axis] = is_alike ? own.conductivity[0] : conductivity_of(field, axis);
+    }
+    return own;
+  }
+
+  // By the lesser of its own gradient and that of the next cell inward.
+  Value trace_of(int field) {
+    const Value in_cell =
+        gathered(field, [](const Shape& /*shape*/, const Contact::Side& side,
+                           const Position& /*n*/) { return Functional{{side.cell, 1}}; });
+    if (symbols_.advection == Advection::upwind1) return in_cell;
+    const auto rise = [&](bool is_own) {
+      return gathered(field, [=](const Shape& shape, const Contact::Side& side, const Position& n) {
+        const Side back = face_toward(plus({}, -1, n));
+        if (!shape.is_open(side.cell, back)) return Functional{};
+        return rise_along(shape, is_own ? side.cell : moved(side.cell, back.axis, -back.inward()),
+                          plus(side.offset, -1, shape.node(side.cell)));
+      });
+    };
+    Value trace = in_cell + minmod(rise(true), rise(false));
+    if (const auto lower = symbols_.bound(field, false))
+      trace = greater(trace, lesser(0.5 * (in_cell + *lower), in_cell));
+    if (const auto upper = symbols_.bound(field, true))
+      trace = lesser(trace, greater(0.5 * (in_cell + *upper), in_cell));
+    return trace;
+  }
+
+  // That on the edge, unless it is far from the cell's, which is all that the step knows of.
+  Value conductivity_of(int field, int axis) {
+    const auto values = std::make_shared<Means>(problem_, problem_.conductivity[axis][field]);
+    const auto layers = std::make_shared<std::vector<Conductances>>();
+    for (int along = 0; along < mesh_.dimension; ++along)
+      layers->emplace_back(problem_, along, field);
+    return sites_.given([=, this](int site) {
+      const Contact::Side& side = contacts_[site]->sides[field];
+      const Position outward = plus({}, side.sense, contacts_[site]->normal);
+      const Position centre = middle_of(extent_of(mesh_, box_of(side.cell)));
+      const Side face = face_toward(outward);
+      if (problem_.conductivity[face.axis][field] == problem_.conductivity[axis][field] &&
+          !(*layers)[face.axis].rough_cells(box_of(side.cell)).empty()) {
+        const double rough = (*layers)[face.axis].through_half(side.cell, face.upper);
+        if (rough >= 0) return rough;
+      }
+      const double in_cell = values->at(plus(centre, 1, shapes_.of(field).node(side.cell)));
+      const double on_edge = values->at(plus(contacts_[site]->place, -1e-6 * side.depth, outward));
+      return std::abs(on_edge - in_cell) < 0.25 * in_cell ? on_edge : in_cell;
+    });
+  }
+
+  // On a side it is the mean over the open face, as on the faces within.
+  Value medium_of(const Media::Term& term) {
+    if (!term.component || first_.boundary == edge_number) return place_(term.medium);
+    const auto means = std::make_shared<Means>(symbols_.media().problem(), term.medium,
+                                               problem_.inside[shapes_.first_field(first_.shape)]);
+    return sites_.given([=, this](int site) {
+      const Contact& contact = *contacts_[site];
+      return contact.is_whole_facet ? means
+                                          ->over_face(mesh_, contact.receivers.front().cell,
+                                                      Side::numbered(contact.boundary))
+                                          .mean
+                                    : means->at(just_inside(contact));
+    });
+  }
+
+  // The HLL flux along the normal, between what comes from within and the state on the edge.
+  Fields carried_out(const Point& state) {
+    formula::Graph& graph = symbols_.graph;
+    Problem own = problem_;
+    Formulas along_any(problem_.field_count(), own.graph.constant(0));
+    std::vector<std::vector<std::pair<Value, formula::Expr>>> terms(along_any.size());
+    Fields inner;
+    Value most;
+    for (int field = 0; field < problem_.field_count(); ++field) {
+      inner.push_back(layer_.fields[field].trace);
+      for (int axis = 0; axis < mesh_.dimension; ++axis) {
+        if (field == 0) most += 2 * symbols_.fastest(axis);
+        for (const Media::Term& term : symbols_.media().terms(axis, field)) {
+          terms[field].emplace_back(layer_.normal[axis] * medium_of(term), term.shape);
+          along_any[field] =
+              own.graph.apply(formula::Op::add, along_any[field], own.flux[axis][field]);
+        }
+      }
+    }
+    Fields outer = layer_.turned(problem_, inner, 2);
+    for (int field = 0; field < problem_.field_count(); ++field) {
+      if (!layer_.is(field, BoundaryKind::flux) && !layer_.is(field, BoundaryKind::wall))
+        outer[field] = state.fields[field];
+    }
+    const auto flux_at = [&](const Fields& u, int row, std::optional<int> by = {}) {
+      Value sum;
+      for (const auto& [medium, shape] : terms[row])
+        sum += medium * place_.with_fields(u)(by ? formula::derivative(graph, shape, *by) : shape);
+      return sum;
+    };
+    Fields fluxes(inner.size());
+    for (const Block& block : symbols_.blocks) {
+      Speeds speeds;
+      for (const double fraction : {0.0, 0.3, 0.7, 1.0}) {
+        Fields u = inner;
+        for (const int field : block) u[field] += fraction * (outer[field] - inner[field]);
+        speeds.include({irreducible_blocks(own, along_any, block),
+                        [&](int row, int column) { return flux_at(u, row, column); }});
+      }
+      const Value down = lesser(-speeds.slowest, most) + 1e-150;
+      const Value up = lesser(speeds.fastest, most) + 1e-150;
+      for (const int field : block) {
+        if (terms[field].empty()) continue;
+        const Value from_inner = flux_at(inner, field);
+        fluxes[field] = from_inner + down / (down + up) *
+                                         ((flux_at(outer, field) - from_inner) -
+                                          up * (outer[field] - inner[field]));
+      }
+    }
+    return fluxes;
+  }
+
+  Symbols& symbols_;
+  const Problem& problem_;
+  const Mesh& mesh_;
+  const Shapes& shapes_;
+  std::vector<const Contact*> contacts_;
+  const Contact& first_;
+  SiteWriter sites_;
+  Point place_;
+  EdgeLayer layer_;
+};
+
+}  // namespace
+
+std::vector<CutFluxes> through_contacts(Symbols& symbols) {
+  std::map<std::vector<int>, std::vector<const Contact*>> groups;
+  for (const Contact& contact : symbols.problem.cuts->contacts()) {
+    std::vector key{contact.boundary, contact.shape};
+    for (const Contact::Side& side : contact.sides)
+      key.insert(key.end(), {side.condition, side.sense > 0 ? 1 : -1});
+    groups[key].push_back(&contact);
+  }
+  std::vector<CutFluxes> all;
+  all.reserve(groups.size());
+  for (const auto& [key, contacts] : groups)
+    all.push_back(ContactWriter(symbols, contacts).write());
+  return all;
+}
+
+}  // namespace pide

@@ -1,0 +1,195 @@
+#include "kinetic/cut_faces.hpp"
+
+#include <algorithm>
+
+#include "geometry/cuts.hpp"
+#include "geometry/interpolation.hpp"
+#include "kinetic/local_flux.hpp"
+#include "kinetic/parabolic_flux.hpp"
+
+namespace pide {
+namespace {
+
+/// Side 0 of a face is that below it, and side 1 that above.
+class FaceWriter {
+ public:
+  FaceWriter(Symbols& symbols, int shape, int axis)
+      : symbols_(symbols),
+        problem_(symbols.problem),
+        mesh_(problem_.mesh),
+        shapes_(problem_.cuts->shapes()),
+        shape_(shape),
+        axis_(axis),
+        faces_(problem_.cuts->faces(shape, axis)),
+        sites_(symbols, faces_.size()),
+        place_(sites_.place([this](int site) {
+          return plus(middle_of(extent_of(mesh_, box_of(faces_[site].cell))), 1,
+                      faces_[site].centre);
+        })),
+        fluxes_(problem_.field_count()) {}
+
+  CutFluxes write() && {
+    add_diffusion();
+    for (Block block : symbols_.blocks) {
+      std::erase_if(block, [&](int field) { return symbols_.media().terms(axis_, field).empty(); });
+      if (!block.empty()) add_advection(block);
+    }
+    std::vector<Value> outputs;
+    std::vector<Transfer> transfers;
+    for (int field = 0; field < problem_.field_count(); ++field) {
+      if (shapes_.numbers[field] != shape_ || fluxes_[field].is_zero()) continue;
+      const auto output = static_cast<int>(outputs.size());
+      outputs.push_back(fluxes_[field]);
+      for (int site = 0; site < std::ssize(faces_); ++site) {
+        for (const int side : {0, 1})
+          transfers.push_back(
+              {site, output, cell_of(site, side), field, (2 * side - 1) * faces_[site].area});
+      }
+    }
+    return {sites_.with_outputs(outputs), std::move(transfers)};
+  }
+
+ private:
+  [[nodiscard]] Index cell_of(int site, int side) const {
+    return moved(faces_[site].cell, axis_, side - 1);
+  }
+
+  // A field whose shape lacks one of the two cells is 0 there.
+  Value gathered(int field, std::function<Functional(const Shape&, int)> stencil) {
+    return sites_.gathered(
+        field, [this, &shape = shapes_.of(field), own = std::move(stencil)](int site) {
+          return shape.has(cell_of(site, 0)) && shape.has(cell_of(site, 1)) ? own(shape, site)
+                                                                            : Functional{};
+        });
+  }
+
+  [[nodiscard]] Value coordinate_beside(int side) const {
+    return place_.position[axis_] + (2 * side - 1) * off_face(mesh_, axis_);
+  }
+
+  void add_diffusion() {
+    Link link{.axis = axis_,
+              .middle = place_,
+              .per_length = sites_.given([this](int site) { return 1 / faces_[site].distance; }),
+              .beside = {coordinate_beside(0), coordinate_beside(1)}};
+    for (int field = 0; field < problem_.field_count(); ++field) {
+      for (const int side : {0, 1}) {
+        link.ends[side].push_back(gathered(field, [this, side](const Shape& shape, int site) {
+          return &shape == &shapes_.all[shape_]
+                     ? faces_[site].ends[side]
+                     : value_at(shape, cell_of(site, side), faces_[site].places[side]);
+        }));
+      }
+    }
+    link.slope_along = [this](int field, int along) {
+      return gathered(field, [this, along](const Shape& shape, int site) {
+        Position way{};
+        way[along] = 0.5;
+        Functional slope = rise_along(shape, cell_of(site, 0), way);
+        add(slope, 1, rise_along(shape, cell_of(site, 1), way));
+        return slope;
+      });
+    };
+    link.upwinded = [&](const Point& middle, formula::Expr q, int wind) {
+      Point end = middle.with_fields(link.ends[wind > 0 ? 0 : 1]);
+      end.position[axis_] = link.beside[wind > 0 ? 0 : 1];
+      return end(q);
+    };
+    for (int field = 0; field < problem_.field_count(); ++field) {
+      const auto potential = [&](int side) {
+        return place_.with_fields(link.ends[side])(problem_.diffusion, field);
+      };
+      Value flux = link.per_length * (potential(1) - potential(0));
+      if (!problem_.parabolic_flux[axis_].empty()) flux += mean_along(symbols_, link, field);
+      fluxes_[field] = -conductivity(field) * flux;
+    }
+  }
+
+  Value conductivity(int field) {
+    if (!problem_.has_conductivity()) return 1;
+    return sites_.given([this, field](int site) {
+      const Coefficients& all = symbols_.coefficients();
+      return *all.row(all.conductivity(axis_, field), faces_[site].cell);
+    });
+  }
+
+  // Its mean over the open part, so that the fluxes of a flow along the edge cancel in each cell.
+  Value medium_of(const Media::Term& term, int side, bool jumps) {
+    if (!term.component) return place_(term.medium);
+    const auto means = std::make_shared<Means>(symbols_.media().problem(), term.medium,
+                                               problem_.inside[shapes_.first_field(shape_)]);
+    return sites_.given([=, this](int site) {
+      const Moments own = means->over_face(mesh_, cell_of(site, side), {axis_, side == 0});
+      if (jumps) return own.mean;
+      const Moments other = means->over_face(mesh_, cell_of(site, 1 - side), {axis_, side == 1});
+      return own.fraction < other.fraction ? own.mean : other.mean;
+    });
+  }
+
+  // The cell's own gradient leads to the face. As far as it misses the next node, the way from
+  // behind and the way ahead differ from it.
+  Value trace_of(int field, int side, const Value& in_cell) {
+    if (symbols_.advection == Advection::upwind1) return in_cell;
+    const auto way_to_face = [this, side](const Shape& shape, int site) {
+      return plus(faces_[site].centre, -1, shape.node(cell_of(site, side), faces_[site].cell));
+    };
+    const Value rise = gathered(field, [=, this](const Shape& shape, int site) {
+      return rise_along(shape, cell_of(site, side), way_to_face(shape, site));
+    });
+    const Value miss = gathered(field, [=, this](const Shape& shape, int site) {
+      const Index own = cell_of(site, side);
+      const Index next = cell_of(site, 1 - side);
+      const Position way = plus(shape.node(next, own), -1, shape.node(own));
+      Functional found{{next, 1}, {own, -1}};
+      add(found, -1, rise_along(shape, own, way));
+      Functional share;
+      add(share, way_to_face(shape, site)[axis_] / way[axis_], found);
+      return share;
+    });
+    return in_cell + limited_rise(symbols_, field, axis_, rise - miss, rise + miss);
+  }
+
+  void add_advection(const Block& block) {
+    const Riemann riemann(symbols_, block, axis_);
+    std::array<Trace, 2> traces;
+    for (const int side : {0, 1}) {
+      auto& [law, cell, face] = traces[side];
+      law = {axis_, place_, std::vector<Fields>(fluxes_.size())};
+      if (riemann.jumps()) law.place.position[axis_] = coordinate_beside(side);
+      for (const int field : block) {
+        for (const Media::Term& term : symbols_.media().terms(axis_, field))
+          law.media[field].push_back(medium_of(term, side, riemann.jumps()));
+      }
+      for (int field = 0; field < problem_.field_count(); ++field) {
+        cell.push_back(gathered(field, [this, side](const Shape& /*shape*/, int site) {
+          return Functional{{cell_of(site, side), 1}};
+        }));
+        face.push_back(trace_of(field, side, cell.back()));
+      }
+    }
+    if (!riemann.jumps()) traces[1].law = traces[0].law;
+    const Fields found = symbols_.advection == Advection::upwind1
+                             ? riemann.first_order_flux(traces[0], traces[1])
+                             : riemann.flux(traces[0], traces[1]);
+    for (int k = 0; const int field : block) fluxes_[field] += found[k++];
+  }
+
+  Symbols& symbols_;
+  const Problem& problem_;
+  const Mesh& mesh_;
+  const Shapes& shapes_;
+  int shape_;
+  int axis_;
+  const std::vector<CutFace>& faces_;
+  SiteWriter sites_;
+  Point place_;
+  Fields fluxes_;
+};
+
+}  // namespace
+
+CutFluxes through_cut_faces(Symbols& symbols, int shape, int axis) {
+  return FaceWriter(symbols, shape, axis).write();
+}
+
+}  // namespace pide

@@ -1,0 +1,53 @@
+// What passes the cut faces, the edges and the point sources. It is found before a sweep, whose
+// kernel adds it to the slopes, so that every integrator has it as it has the rest.
+#pragma once
+
+#include <map>
+#include <optional>
+
+#include "sweep/site_kernels.hpp"
+
+namespace pide {
+
+/// Some outputs of sites, each with a weight.
+struct SiteShare {
+  int batch;
+  int site;
+  int output;
+  double weight;
+};
+using SiteShares = std::vector<SiteShare>;
+
+/// What the sites of a problem's cuts give to a patch.
+struct CutBalance {
+  explicit CutBalance(Symbols& symbols);
+
+  std::vector<Sites> batches;
+  std::map<std::pair<Index, int>, SiteShares> slopes;  ///< By cell and field.
+  std::vector<SiteShares> budget;
+  std::vector<SiteShares> rates;  ///< Of the point sources, for each of their conditions.
+};
+
+class CutTerms {
+ public:
+  /// It serves all parameters of the same kinds.
+  CutTerms(Symbols& symbols, Coefficients& coefficients, const codegen::Target& target);
+
+  /// Sets the supply among the coefficients, and adds to the rates of the budget.
+  void run(const Neighbourhood& fields, std::span<const double> parameters,
+           std::span<double> budget);
+
+ private:
+  CutTerms(Symbols& symbols, const CutBalance& balance, Coefficients& coefficients,
+           const codegen::Target& target);
+
+  SiteKernels kernels_;
+  double* supply_;
+  SparseRows to_supply_;
+  SparseRows to_budget_;
+  std::vector<double> budget_;
+};
+
+[[nodiscard]] SparseRows::Row row_of(const SiteShares& shares, const SiteKernels& kernels);
+
+}  // namespace pide
