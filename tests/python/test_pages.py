@@ -20,9 +20,10 @@ def test_the_readme(tmp_path):
 
 def test_the_python_page(capsys):
     exec("".join(blocks("docs/python.md", "python")), {})
-    gas, pauses = capsys.readouterr().out.splitlines()
+    gas, well, pauses = capsys.readouterr().out.splitlines()
     # Barenblatt's solution, whose peak falls as (1 + 12 k t)^(-1/3).
     assert list(map(float, gas.split())) == pytest.approx([2, 13**(-1 / 3), 13**(-1 / 3)], rel=1e-3)
+    assert float(well.split()[1]) == pytest.approx(2, rel=0.01)
     assert pauses == "False True"
 
 

@@ -86,6 +86,68 @@ def test_graded_and_radial_grids_and_derived_fields_are_drawn_truly(tmp_path, dr
     assert axes.get_xlabel() == "$r$"
 
 
+def cut(folder, **fractions):
+    """Gives each named field a shape, by the fractions of its cells."""
+    for path in folder.glob("frame_*.h5"):
+        with h5py.File(path, "a") as file:
+            for field, fraction in fractions.items():
+                values = file[f"fields/{field}"]
+                fraction = np.broadcast_to(fraction, values.shape)
+                values[...] = np.where(fraction > 0, values, np.nan)
+                file[f"volume_fraction_{field}"] = fraction
+            file["volume_fraction"] = np.broadcast_to(sum(fractions.values()), values.shape)
+    return folder
+
+
+def outline(axes):
+    return np.concatenate([path.vertices for path in axes.collections[-1].get_paths()])
+
+
+LEFT = np.array([1, 1, 1, 1, 0.5, 0, 0, 0, 0])  # x < 1/2
+
+
+def test_each_field_has_its_own_outline_and_range(tmp_path, drawn):
+    right = np.array([0, 0, 0, 0, 0, 0, 0, 1, 1])
+    cut(make_run(tmp_path, 2, fields=("u", "v")), u=LEFT, v=right)
+    with h5py.File(tmp_path / "frame_0001.h5", "a") as file:
+        file["derived/w"] = 2 * file["fields/v"][...]
+    figure = drawn(tmp_path)
+    for axes, edge in zip(figure.axes, (1 / 2, 7 / 9, 7 / 9), strict=True):
+        x, y = outline(axes).T
+        np.testing.assert_allclose(x, edge)
+        assert (y.min(), y.max()) == (0, 2) == axes.get_ylim()
+    assert figure.axes[0].images[0].norm.vmax == pytest.approx(1.5 + 650 / 33)
+
+    figure.savefig(tmp_path / "uncropped.png", dpi=figure.dpi)
+    picture = Image.open(tmp_path / "uncropped.png")
+    for x, is_blank in [(0.47, False), (0.53, True), (0.9, True)]:
+        across, up = figure.axes[0].transData.transform((x, 1))
+        assert (picture.getpixel((across, picture.height - up))[:3] == (255,) * 3) == is_blank
+
+
+def test_outlines_on_slices_of_a_graded_grid(tmp_path, drawn):
+    cut(make_run(tmp_path, 3, frames=1), u=np.array([1, 1, 1, 0, 0, 0, 0, 0, 0]))
+    with h5py.File(tmp_path / "frame_0000.h5", "a") as file:
+        file["x_faces"] = [0, 0.05, 0.1, 0.12, 0.14, 0.2, 0.4, 0.6, 0.8, 1]
+    across_z, across_y, _ = drawn(tmp_path).axes  # The last one lies wholly outside.
+    for axes in (across_z, across_y):
+        np.testing.assert_allclose(outline(axes)[:, 0], 0.12)
+
+
+def test_a_part_that_is_thinner_than_a_cell_shows(tmp_path, drawn):
+    cut(make_run(tmp_path, 2), u=0.1 * (np.arange(9) == 4))
+    x = outline(drawn(tmp_path).axes[0])[:, 0]
+    assert (x.min(), x.max()) == pytest.approx((4 / 9, 5 / 9))
+
+
+def test_curves_and_animations_of_a_shape(tmp_path, drawn):
+    (axes,) = drawn(cut(make_run(tmp_path / "1", 1), u=LEFT)).axes
+    assert 1.5 < axes.get_ylim()[1] < 1.6
+    assert len(drawn(tmp_path / "1", "--field", "volume_fraction").axes) == 1
+    assert command.run([str(cut(make_run(tmp_path / "2", 2), u=LEFT)), "--gif"]) == 0
+    assert Image.open(tmp_path / "2" / "solution.gif").n_frames == 2
+
+
 def test_probes_have_a_chart_each_and_a_budget_one(tmp_path, drawn):
     assert command.run([str(make_run(tmp_path, 1)), "--probes"]) == 2
     (tmp_path / "probes.csv").write_text(

@@ -6,7 +6,7 @@ import re
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Iterator, Sequence
+from typing import Any, Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from .errors import Error
 
 FORMAT_VERSION = 1
 AXES = "xyz"
+FRACTION = "volume_fraction"
 MOST_PIXELS = 2048
 MOST_POINTS = 200_000
 
@@ -72,6 +73,19 @@ class View:
 class Snapshot:
     time: float
     values: dict[str, list[Any]]  # per field, one array per view
+    fractions: dict[str, list[Any]]  # likewise, the volume fractions of a shape; none for a box
+
+    @classmethod
+    def of(cls, time: float, arrays: Mapping[str, Any], fields: Sequence[str],
+           fractions: Sequence[str], views: Sequence[View]) -> Snapshot:
+        def seen(names: Sequence[str]) -> dict[str, list[Any]]:
+            return {name: [arrays[name][view.selection()] for view in views] for name in names}
+
+        return cls(time, seen(fields), seen(fractions))
+
+
+def fractions_among(names: Iterable[str]) -> list[str]:
+    return [name for name in names if name == FRACTION or name.startswith(f"{FRACTION}_")]
 
 
 def frames_in(folder: Path) -> dict[int, Path]:
@@ -106,12 +120,12 @@ def read_axis(file: Any, name: str, lower: float, upper: float) -> Axis:
     return Axis.of(name, faces, "geometry" in file)
 
 
-def grid_and_fields(path: Path) -> tuple[tuple[Axis, ...], list[str]]:
-    """The derived fields come last."""
+def grid_and_fields(path: Path) -> tuple[tuple[Axis, ...], list[str], list[str]]:
+    """The axes; the fields, with the derived ones last; and the volume fractions."""
     with opened(path) as file:
         ends = file.attrs["domain"].reshape(-1, 2)
         grid = tuple(read_axis(file, name, *pair) for name, pair in zip(AXES, ends))
-        return grid, [*file["fields"], *file.get("derived", ())]
+        return grid, [*file["fields"], *file.get("derived", ())], fractions_among(file)
 
 
 def views_of(grid: tuple[Axis, ...], slices: Sequence[tuple[str, float]]) -> list[View]:
@@ -132,11 +146,11 @@ def views_of(grid: tuple[Axis, ...], slices: Sequence[tuple[str, float]]) -> lis
 
 
 def arrays_in(file: Any) -> dict[str, Any]:
-    return {**file.get("derived", {}), **file["fields"]}
+    fractions = {name: file[name] for name in fractions_among(file)}
+    return {**fractions, **file.get("derived", {}), **file["fields"]}
 
 
 def read_snapshot(path: Path, fields: Sequence[str], views: Sequence[View]) -> Snapshot:
     with opened(path) as file:
-        arrays = arrays_in(file)
-        values = {field: [arrays[field][view.selection()] for view in views] for field in fields}
-        return Snapshot(float(file.attrs["time"]), values)
+        return Snapshot.of(float(file.attrs["time"]), arrays_in(file), fields,
+                           fractions_among(file), views)

@@ -26,6 +26,8 @@ def set_option(case: Case, key: str, value: Any) -> None:
         raise Error(f"-{key} takes an array or a file; for a constant use define_NAME")
     elif is_scalar(value):
         case.set(key, text_of(value))
+    elif key == "inside" and (hasattr(value, "__array__") or isinstance(value, (list, tuple))):
+        set_shapes(case, value)
     elif hasattr(value, "__array__") and np.asarray(value).dtype.kind not in "OU":
         case.set_array(key, array_of(key, value))
     elif isinstance(value, Iterable) and not isinstance(value, (dict, set, frozenset)):
@@ -47,6 +49,31 @@ def set_sequence(case: Case, key: str, items: list[Any]) -> None:
     else:
         raise Error(f"-{key} mixes formulas and arrays; give each array as data_NAME, and NAME in "
                     "its place here")
+
+
+def set_shapes(case: Case, value: Any) -> None:
+    """A mask becomes an array of data, and its name the formula."""
+    def formula(shape: Any, name: str) -> bytes:
+        if is_scalar(shape):
+            return text_of(shape)
+        case.set_array(f"data_{name}", mask_of(shape))
+        return name.encode()
+
+    is_mask = hasattr(value, "__array__") and np.asarray(value).dtype.kind not in "OU"
+    if is_mask or all(is_number(item) or isinstance(item, (list, tuple)) for item in value):
+        case.set("inside", formula(value, "inside_mask"))
+    else:
+        case.set_list("inside", [formula(shape, f"inside_mask_{field}")
+                                 for field, shape in enumerate(value)])
+
+
+def mask_of(value: Any) -> np.ndarray:
+    """Missing values are outside. Depths or distances would need a threshold, so are refused."""
+    shares = array_of("inside", value.filled(0) if np.ma.isMaskedArray(value) else value)
+    if (shares < 0).any() or (shares > 1).any():
+        raise Error(f"-inside takes a mask of values from 0 to 1, not from {np.nanmin(shares):g} "
+                    f"to {np.nanmax(shares):g}; compare the array, as in inside=depth > 0")
+    return np.asarray(shares >= 0.5, dtype=float)
 
 
 def flattened(key: str, items: Iterable[Any]) -> Iterator[Any]:

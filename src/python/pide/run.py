@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Iterator, Mapping
@@ -11,7 +10,7 @@ import numpy as np
 
 from .errors import Error
 from .frames import AXES, frames_in, views_of
-from .series import MemoryFrames, StoredFrames, read_columns
+from .series import MemoryFrames, StoredFrames, is_steady_at, read_columns, read_summary
 
 if TYPE_CHECKING:
     import xarray
@@ -22,7 +21,8 @@ class Run:
     """What solve() and open() return.
 
     run["u"]  a field or a derived field, shaped [frame, [z,] [y,] x]: its values at the centres of
-              the cells, and not their averages
+              the cells, and not their averages. Outside a shape they are NaN, and
+              run["volume_fraction"] is the share of each cell that lies inside.
     t         the times of the frames
     x, y, z   the centres of the cells; faces["x"] has the faces between and around them
     probes    the columns of probes.csv, from "time" on, with the budget
@@ -65,14 +65,17 @@ class Run:
         return self.summary.get("status") == "completed"
 
     def keys(self) -> list[str]:
-        """The names of the fields, and then those of the derived fields."""
+        """The names of the fields, and then those of the derived fields; no volume fractions."""
         return list(self._frames.names)
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.keys())
 
+    def __contains__(self, name: object) -> bool:
+        return name in self._frames.names or name in self._frames.fractions
+
     def __getitem__(self, name: str) -> np.ndarray:
-        if name not in self.keys():
+        if name not in self:
             raise KeyError(self._no_field(name))
         return self._frames.stack(name)
 
@@ -93,7 +96,7 @@ class Run:
         from .plot.style import in_style
 
         for name in fields:
-            if name not in self.keys():
+            if name not in self:
                 raise Error(self._no_field(name))
         if not -len(self.t) <= frame < len(self.t):
             raise Error(f"there is no frame {frame}; the run has {len(self.t)}")
@@ -103,7 +106,8 @@ class Run:
         shows_start = len(self._frames.grid) == 1 and frame > 0
         with in_style():
             return still_figure(views, self._frames.snapshot(frame, names, views),
-                                self._frames.snapshot(0, names, views) if shows_start else None)
+                                self._frames.snapshot(0, names, views) if shows_start else None,
+                                is_steady_at(self.t[frame], self.summary))
 
     def plot_probes(self) -> Figure:
         """Draws the probes, the integrals and the mass budget over time."""
@@ -118,7 +122,8 @@ class Run:
     def to_xarray(self) -> xarray.Dataset:
         """The fields over (t, [z,] [y,] x), and the probes over their own axis, probe_time.
 
-        A probe that has the name of a field or of an axis becomes probe_NAME.
+        Volume fractions are coordinates, without t. A probe that has the name of a field or of an
+        axis becomes probe_NAME.
         """
         try:
             import xarray
@@ -126,7 +131,9 @@ class Run:
             raise Error("to_xarray() needs the package xarray; install it", 1) from error
 
         axes = dict(zip(AXES, self._frames.centres))
-        coordinates = {"t": self.t, **axes}
+        coordinates: dict[str, Any] = {"t": self.t, **axes}
+        for name in self._frames.fractions:
+            coordinates[name] = (list(reversed(axes)), self[name][0])
         data: dict[str, Any] = {name: (["t", *reversed(axes)], self[name]) for name in self}
         for name, values in self.probes.items():
             if name == "time":
@@ -143,7 +150,8 @@ class Run:
         return self._frames.centres[AXES.index(axis)]
 
     def _no_field(self, name: str) -> str:
-        return f"there is no field {name}; the frames of this run have {', '.join(self) or 'none'}"
+        names = ", ".join([*self, *self._frames.fractions])
+        return f"there is no field {name}; the frames of this run have {names or 'none'}"
 
 
 def open(path: str | os.PathLike[str]) -> Run:
@@ -161,10 +169,7 @@ def open(path: str | os.PathLike[str]) -> Run:
                                 ("summary.json", "history.csv", "probes.csv"))
     if not frames and not summary.exists():
         raise Error(f"{path} holds no results; name the folder that a run had as its output")
-    try:
-        facts = json.loads(summary.read_bytes()) if summary.exists() else {}
-    except (OSError, ValueError) as error:
-        raise Error(f"{summary} is damaged: {error}") from error
+    facts = read_summary(path)
     return Run(StoredFrames(frames, list(facts.get("fields", ()))), facts,
                read_columns(history) if history.exists() else {},
                read_columns(probes) if probes.exists() else {}, path)

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import csv
+import json
+import re
 from pathlib import Path
 from typing import Any, Sequence
 
@@ -16,24 +18,31 @@ class MemoryFrames:
     """The frames that the solver handed over."""
 
     def __init__(self, grid: tuple[Axis, ...], centres: list[np.ndarray], faces: list[np.ndarray],
-                 frames: list[tuple[float, dict[str, np.ndarray]]]) -> None:
-        """`frames` has times and arrays. It is emptied, so that they are not held twice."""
+                 frames: list[tuple[float, dict[str, np.ndarray]]], fractions: list[str]) -> None:
+        """`frames` has times and arrays. It is emptied, so that they are not held twice.
+
+        `fractions` names those of the arrays that are volume fractions, which never change.
+        """
         self.grid, self.centres, self.faces = grid, centres, faces
         self.times = np.array([time for time, _ in frames])
-        self.names = list(frames[-1][1]) if frames else []
+        last = frames[-1][1] if frames else {}
+        self.names = [name for name in last if name not in fractions]
+        self.fractions = fractions
         shape = [axis.cells for axis in reversed(grid)]
         self._stacks = {name: np.empty([len(frames), *shape]) for name in self.names}
+        for name in fractions:
+            self._stacks[name] = np.broadcast_to(last[name].reshape(shape), [len(frames), *shape])
         while frames:
-            for name, values in frames.pop()[1].items():
-                self._stacks[name][len(frames)] = values.reshape(shape)
+            arrays = frames.pop()[1]
+            for name in self.names:
+                self._stacks[name][len(frames)] = arrays[name].reshape(shape)
 
     def stack(self, name: str) -> np.ndarray:
         return self._stacks[name]
 
     def snapshot(self, frame: int, names: Sequence[str], views: Sequence[View]) -> Snapshot:
-        return Snapshot(self.times[frame], {
-            name: [self._stacks[name][frame][view.selection()] for view in views]
-            for name in names})
+        arrays = {name: stack[frame] for name, stack in self._stacks.items()}
+        return Snapshot.of(self.times[frame], arrays, names, self.fractions, views)
 
 
 class StoredFrames:
@@ -48,7 +57,7 @@ class StoredFrames:
         for frame, path in enumerate(paths):
             with opened(path) as file:
                 self.times[frame] = file.attrs["time"]
-        self.grid, names = grid_and_fields(paths[-1]) if paths else ((), [])
+        self.grid, names, self.fractions = grid_and_fields(paths[-1]) if paths else ((), [], [])
         self.names = [name for name in dict.fromkeys([*fields, *names]) if name in names]
         self.centres: list[np.ndarray] = []
         self.faces: list[np.ndarray] = []
@@ -60,11 +69,13 @@ class StoredFrames:
 
     def stack(self, name: str) -> np.ndarray:
         if name not in self._stacks:
-            stack = np.empty([len(self.times), *(axis.cells for axis in reversed(self.grid))])
+            shape = [len(self.times), *(axis.cells for axis in reversed(self.grid))]
+            is_constant = name in self.fractions
+            stack = np.empty([1, *shape[1:]] if is_constant else shape)
             for frame, values in enumerate(stack):
                 with opened(self._path(frame)) as file:
                     values[...] = arrays_in(file)[name]
-            self._stacks[name] = stack
+            self._stacks[name] = np.broadcast_to(stack, shape) if is_constant else stack
         return self._stacks[name]
 
     def snapshot(self, frame: int, names: Sequence[str], views: Sequence[View]) -> Snapshot:
@@ -80,6 +91,21 @@ class StoredFrames:
 
 def stamp_of(path: Path) -> Any:
     return (path.stat().st_ino, path.stat().st_mtime_ns) if path.exists() else None
+
+
+def read_summary(folder: Path) -> dict[str, Any]:
+    """Empty if the run has written none."""
+    path = folder / "summary.json"
+    try:
+        return json.loads(path.read_bytes()) if path.exists() else {}
+    except (OSError, ValueError) as error:
+        raise Error(f"{path} is damaged: {error}") from error
+
+
+def is_steady_at(time: float, summary: dict[str, Any]) -> bool:
+    """Whether the run found a steady state, and that is its frame at this time."""
+    return (summary.get("status") == "completed" and time == summary.get("time")
+            and bool(re.search(r"^-steady( +true)?$", summary.get("options", ""), re.M)))
 
 
 def read_columns(path: Path) -> dict[str, np.ndarray]:

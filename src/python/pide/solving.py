@@ -15,7 +15,7 @@ from typing import Any, Callable, Iterable
 import numpy as np
 
 from . import errors
-from .frames import AXES, Axis
+from .frames import AXES, Axis, fractions_among
 from .keywords import set_option
 from .progress import SECONDS_BETWEEN_LINES, Progress, ProgressLine, is_interactive
 from .run import Run, open
@@ -30,7 +30,7 @@ def solve(*files: str | os.PathLike[str], comm: Any = None,
     files:     options files. The keywords override them, and a later file an earlier one.
     options:   those of pide_mpi, which pide.options() lists. A value is text, a number, a path,
                a switch, or a sequence: of numbers, or of formulas with one for each field. None is
-               no value. `initial`, `data_NAME` and `table_NAME` also take NumPy arrays.
+               no value. `initial`, `inside`, `data_NAME` and `table_NAME` also take NumPy arrays.
     comm:      an mpi4py or petsc4py communicator. By default all ranks of mpirun solve together.
     progress:  whether to show a line of progress; by default, in a terminal or a notebook. Or a
                function that gets a Progress before each step, and returns False to pause the run,
@@ -124,12 +124,15 @@ def run_of(solution: dict[str, Any]) -> Run:
         earlier = open(folder)
         series[:0] = [(time, {name: earlier[name][frame] for name in earlier})
                       for frame, time in enumerate(earlier.t) if time < series[0][0]]
+    summary, probes = json.loads(solution["summary"]), arrays(solution["probes"])
+    # In a box, a field of the user's may have the name of a volume fraction.
+    has_shape = any(f"{field}_in_edge" in probes for field in summary.get("fields", ()))
     is_radial = solution["geometry"] != "cartesian"
     frames = MemoryFrames(
         grid=tuple(Axis.of(name, np.asarray(faces), is_radial)
                    for name, (_, faces) in zip(AXES, solution["axes"])),
         centres=[np.asarray(centres) for centres, _ in solution["axes"]],
         faces=[np.asarray(faces) for _, faces in solution["axes"]],
-        frames=series)
-    return Run(frames, json.loads(solution["summary"]), arrays(solution["history"]),
-               arrays(solution["probes"]), folder, solution["report"])
+        frames=series,
+        fractions=fractions_among(series[-1][1]) if has_shape and series else [])
+    return Run(frames, summary, arrays(solution["history"]), probes, folder, solution["report"])

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 
 from ..errors import Error
 from ..frames import AXES, Snapshot, frames_in, grid_and_fields, read_snapshot, views_of
+from ..series import is_steady_at, read_summary
 from .probes import probes_figure, read_probes
 from .solution import Picture, save_gif, scales_of, still_figure
 from .spectrum import read_spectrum, spectrum_figure
@@ -100,10 +101,10 @@ def draw_solution(options: argparse.Namespace) -> Path:
         raise Error(f"{source} holds no frames; name the -output folder of a run with frames")
     first = frames[min(frames)]
     chosen = chosen_frame(frames, -1 if options.frame is None else options.frame)
-    grid, fields = grid_and_fields(chosen)
+    grid, fields, fractions = grid_and_fields(chosen)
     for field in options.field:
-        if field not in fields:
-            raise Error(f"there is no field {field}, only {', '.join(fields)}")
+        if field not in fields + fractions:
+            raise Error(f"there is no field {field}, only {', '.join(fields + fractions)}")
     fields = options.field or fields
     views = views_of(grid, options.slice)
     start = read_snapshot(first, fields, views) if len(grid) == 1 and chosen != first else None
@@ -117,7 +118,9 @@ def draw_solution(options: argparse.Namespace) -> Path:
 
         save_gif(Picture(views, scales_of(series()), start), series(), len(frames), path)
         return path
-    return save(still_figure(views, read_snapshot(chosen, fields, views), start), path)
+    snapshot = read_snapshot(chosen, fields, views)
+    is_steady = source.is_dir() and is_steady_at(snapshot.time, read_summary(source))
+    return save(still_figure(views, snapshot, start, is_steady), path)
 
 
 def draw(options: argparse.Namespace) -> Path:

@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from ..frames import Snapshot, View
+from .outline import add_outline, fractions_of
 from .style import COLOURS, GREY, as_chart, charts, literal, tiled
 
 
@@ -39,6 +40,7 @@ class Picture:
                  start: Snapshot | None) -> None:
         """In 1D, `start` is drawn behind the curves."""
         self._setters: dict[str, list[Callable[[Any], None]]] = {}
+        self._unoutlined: dict[str, list[tuple[Any, View]]] = {}
         if len(views[0].axes) == 1:
             self._add_curves(views[0], scales, start)
         else:
@@ -49,6 +51,10 @@ class Picture:
         for field, setters in self._setters.items():
             for set_values, values in zip(setters, snapshot.values[field]):
                 set_values(values)
+        while snapshot.fractions and self._unoutlined:  # Once, since a shape does not move.
+            field, maps = self._unoutlined.popitem()
+            for (axes, view), fraction in zip(maps, fractions_of(field, snapshot)):
+                add_outline(axes, view, fraction, blanks=field not in snapshot.fractions)
 
     def _add_curves(self, view: View, scales: dict[str, tuple[float, float]],
                     start: Snapshot | None) -> None:
@@ -87,11 +93,15 @@ class Picture:
             bar.set_label(literal(field), rotation=0 if len(field) < 3 else 90, labelpad=8)
             bar.outline.set_visible(False)
             self._setters[field] = [image.set_array for image in images]
+            self._unoutlined[field] = list(zip(row, views))
 
 
-def still_figure(views: Sequence[View], snapshot: Snapshot, start: Snapshot | None) -> Figure:
+def still_figure(views: Sequence[View], snapshot: Snapshot, start: Snapshot | None,
+                 is_steady: bool) -> Figure:
     picture = Picture(views, scales_of([snapshot, start] if start else [snapshot]), start)
     picture.show(snapshot)
+    if is_steady:  # Its time is only how far the search went.
+        picture.figure.suptitle("steady state")
     return picture.figure
 
 
