@@ -139,8 +139,11 @@ double ForcingTerm::step_of_operands(const Interval& times) {
 DataSteps::DataSteps(Problem problem, Ranges ranges, const Interval& span)
     : problem_(std::move(problem)) {
   for (Interval& range : ranges) range.hi = range.lo + range.scale();
+  // A mean sees what passes between the centres too.
+  const Problem places =
+      problem_.stated_data_in_time.empty() ? problem_ : with_all_places(problem_);
   for (const auto& [datum, side] : problem_.data_in_time())
-    ForcingTerm::split(problem_, datum, datum, region_of(problem_, ranges, span, side), terms_);
+    ForcingTerm::split(problem_, datum, datum, region_of(places, ranges, span, side), terms_);
 }
 
 double DataSteps::operator()(double time, double longest, double refinement) {

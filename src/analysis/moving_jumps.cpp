@@ -44,7 +44,34 @@ MovingJumps::MovingJumps(const Problem& problem, formula::Expr datum,
     : problem_(&problem),
       region_(std::move(region)),
       moving_(problem.graph, jumps),
-      all_(problem.graph, formula::jumps_in(problem.graph, {&datum, 1}, problem.time_slot())) {}
+      all_(problem.graph, formula::jumps_in(problem.graph, {&datum, 1}, problem.time_slot())) {
+  formula::Graph graph = problem.graph;
+  Formulas levels;
+  for (const formula::Expr jump : problem.stated_data_in_time.empty() ? jumps.first(0) : jumps) {
+    const std::optional<formula::Expr> level = formula::level_of(graph, jump);
+    if (!level || problem.uses_fields({&jump, 1})) return;
+    levels.push_back(*level);
+    for (int slot = problem.position_slot(0); slot <= problem.time_slot(); ++slot)
+      levels.push_back(formula::derivative(graph, *level, slot));
+  }
+  if (!levels.empty()) levels_.emplace(graph, levels);
+}
+
+// For the jump that is the nearest in time.
+double MovingJumps::time_to_cross_a_cell(const Region& point) {
+  if (!levels_) return 0;
+  levels_->run(point);
+  const auto size_of = [&](int output) { return (*levels_)[output].values.magnitude(); };
+  std::pair nearest{infinity, 0.0};
+  for (int first = 0; first < levels_->size(); first += max_dimension + 2) {
+    const double rate = size_of(first + max_dimension + 1);
+    double rise = 0;
+    for (int axis = 0; axis < problem_->mesh.dimension; ++axis)
+      rise += size_of(first + 1 + axis) * problem_->mesh.spacing(axis);
+    if (rate > 0) nearest = std::min(nearest, {size_of(first) / rate, rise / rate});
+  }
+  return nearest.second;
+}
 
 double MovingJumps::time_between_jumps(const Interval& times) {
   const Interval run = region_.back();
@@ -55,8 +82,8 @@ double MovingJumps::time_between_jumps(const Interval& times) {
   std::erase(slots, problem_->time_slot());
   std::vector<double> gaps;
   for (unsigned seed = 0; seed < places; ++seed) {
-    const auto place = find_point(*problem_, region, slots, seed,
-                                  [&](const Region& part) { return varies(moving_, part); });
+    const auto place = find_point(levels_ ? with_all_places(*problem_) : *problem_, region, slots,
+                                  seed, [&](const Region& part) { return varies(moving_, part); });
     const double at = place ? first_jump(moving_, *place, times.lo, times.hi, round_off) : infinity;
     if (!place || std::isinf(at)) continue;
     double& gap = gaps.emplace_back(infinity);
@@ -65,6 +92,9 @@ double MovingJumps::time_between_jumps(const Interval& times) {
           first_jump(all_, *place, at + 4 * sense * round_off, at + sense * run.width(), round_off);
       gap = std::min(gap, std::abs(other - at));
     }
+    Region point = *place;
+    point.back() = {at, at};
+    gap = std::max(gap, time_to_cross_a_cell(point));
   }
   std::ranges::sort(gaps);
   return gaps.empty() ? infinity : gaps[gaps.size() / 2];

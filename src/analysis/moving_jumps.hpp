@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <span>
 
 #include "analysis/search.hpp"
@@ -16,14 +17,19 @@ class MovingJumps {
               Region region);
 
   /// The time from one of them, within `times`, to the nearest other jump of the datum at the same
-  /// place. It is the median of a few places, since it tends to 0 where a spot only grazes.
+  /// place. It is the median of a few places, since it tends to 0 where a spot only grazes. Where
+  /// cells take means, it is at least the time to cross one.
   [[nodiscard]] double time_between_jumps(const Interval& times);
 
  private:
+  [[nodiscard]] double time_to_cross_a_cell(const Region& point);
+
   const Problem* problem_;
   Region region_;
   formula::IntervalProgram moving_;
   formula::IntervalProgram all_;
+  std::optional<formula::IntervalProgram>
+      levels_;  ///< Of each jump: φ, and its slopes by x, y, z, t.
 };
 
 }  // namespace pide

@@ -41,7 +41,7 @@ ClosedFaces::ClosedFaces(const Problem& problem, const Box& patch, int reach, in
 // A cell that is shut at its centre or at one end has that end's face closed.
 bool ClosedFaces::update(double time) {
   if (has_any_ && !moves_) return *has_any_;
-  has_any_ = shape_ != nullptr;
+  has_any_ = false;
   const Mesh& mesh = problem_.mesh;
   const Coordinates coordinates(mesh, cells_);
   std::vector<double> x(codegen::padded_row);

@@ -15,7 +15,7 @@ class ClosedFaces {
   /// For those within `reach` cells, at states within `ranges`.
   ClosedFaces(const Problem& problem, const Box& patch, int reach, int field, const Ranges& ranges);
 
-  /// Finds them, unless they do not move and are known. Returns whether there is any.
+  /// Finds them, unless they do not move and are known. Returns whether the fluxes close any.
   bool update(double time);
 
   /// Whether one lies between a cell and another, some way along an axis.

@@ -5,6 +5,8 @@
 #include <cmath>
 #include <utility>
 
+#include "geometry/cuts.hpp"
+
 namespace pide {
 namespace {
 
@@ -144,8 +146,24 @@ void Redistribution::stop_source(const double* fields, int field, const Amounts&
   }
 }
 
+// Each part of a shape keeps its own mass.
 Redistribution::Result Redistribution::redistribute_globally(int field, const Amounts& amounts,
                                                              bool is_parted) {
+  parts_ = {};
+  if (!problem_.has_edge) return redistribute_in_part(field, amounts, is_parted);
+  const auto& [count, numbers] = problem_.cuts->parts[problem_.cuts->shapes().numbers[field]];
+  if (count <= 1) return redistribute_in_part(field, amounts, is_parted || count == 0);
+  parts_ = numbers;
+  Result worst = Result::done;
+  for (part_ = 0; part_ < count; ++part_) {
+    worst = std::max(worst, redistribute_in_part(field, amounts, is_parted));
+    surplus[field] = 0;
+  }
+  return worst;
+}
+
+Redistribution::Result Redistribution::redistribute_in_part(int field, const Amounts& amounts,
+                                                            bool is_parted) {
   double* u = amounts.values;
   const Interval& bounds = amounts.bounds;
   const double sign = amounts.sense < 0 ? -1 : 1;
@@ -155,7 +173,7 @@ Redistribution::Result Redistribution::redistribute_globally(int field, const Am
                      std::exchange(has_stopped_, false) ? 1.0 : 0.0};
   for (const std::ptrdiff_t cell : overshoots_.cells()) {
     const double over = excess(u[cell], bounds);
-    if (over == 0) continue;
+    if (over == 0 || !is_in_part(cell)) continue;
     clipped_.push_back(cell);
     values_.push_back(over);
     u[cell] = std::clamp(u[cell], bounds.lo, bounds.hi);
@@ -198,8 +216,11 @@ Redistribution::Result Redistribution::redistribute_globally(int field, const Am
   surplus[field] = is_round_off ? sign * total : 0;
   if (!is_round_off && capacity > 0) {
     const double fraction = std::clamp(total / capacity, -1.0, 1.0);
-    for (double& value : std::span(u, patch_.size()))
-      value = std::min(std::max(value + fraction * depth(value, bounds), bounds.lo), bounds.hi);
+    for (std::ptrdiff_t cell = 0; cell < patch_.size(); ++cell) {
+      if (is_in_part(cell))
+        u[cell] =
+            std::min(std::max(u[cell] + fraction * depth(u[cell], bounds), bounds.lo), bounds.hi);
+    }
   }
   return fits && is_given_ && largest[0] > amounts.large ? Result::moved_far : Result::done;
 }
@@ -208,8 +229,8 @@ double Redistribution::total_room(const double* u, const Interval& bounds) {
   totals_.clear();
   for (std::ptrdiff_t first = 0; first < patch_.size(); first += max_row) {
     const int n = static_cast<int>(std::min<std::ptrdiff_t>(max_row, patch_.size() - first));
-    std::transform(u + first, u + first + n, state_[0],
-                   [&](double value) { return depth(value, bounds); });
+    double* rooms = state_[0];
+    for (int i = 0; i < n; ++i) rooms[i] = is_in_part(first + i) ? depth(u[first + i], bounds) : 0;
     totals_.add(0, state_[0], n);
   }
   reduce_(totals_.packed_maxima(), totals_.packed_sums());

@@ -65,6 +65,10 @@ class Redistribution {
                              const Interval& step);
   void stop_source(const double* fields, int field, const Amounts& amounts, const Interval& step);
   Result redistribute_globally(int field, const Amounts& amounts, bool is_parted);
+  Result redistribute_in_part(int field, const Amounts& amounts, bool is_parted);
+  [[nodiscard]] bool is_in_part(std::ptrdiff_t cell) const {
+    return parts_.empty() || parts_[cell] == part_;
+  }
   [[nodiscard]] double total_room(const double* u, const Interval& bounds);
 
   const Problem& problem_;
@@ -84,7 +88,9 @@ class Redistribution {
   AlignedArray masses_;
   AlignedArray stored_;
   AlignedArray at_bound_;
-  bool is_given_ = false;  ///< Whether the field has passed a bound that is not proved.
+  bool is_given_ = false;       ///< Whether the field has passed a bound that is not proved.
+  std::span<const int> parts_;  ///< Of each cell, if the field's shape has several.
+  int part_ = 0;
   Totals totals_{4, 1};
   std::vector<std::ptrdiff_t> clipped_;
   std::vector<double> values_;  ///< Their excesses.

@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "base/fail.hpp"
-#include "geometry/cuts.hpp"
 #include "geometry/on_grid.hpp"
 #include "geometry/volumes.hpp"
 
@@ -13,7 +12,7 @@ namespace {
 
 // Of what enters and leaves a part. Less may be the error of data that balance exactly.
 constexpr double least_imbalance = 0.02;
-constexpr int most_parts = 200;
+constexpr int most_parts = 50;  // Each costs a few reductions.
 
 /// Marks the parts of a field's shape, by floods from some of its cells.
 class Flood {
@@ -161,7 +160,22 @@ std::optional<Index> first_cell(const Mesh& mesh, const Box& patch, const Reduce
   return mesh.box().cell(static_cast<std::ptrdiff_t>(-earliest[0]));
 }
 
-void review_sealed_parts(Problem& problem, bool is_steady, const Exchange& exchange,
+Cuts::Parts parts_of(const Problem& problem, int field, const Exchange& exchange,
+                     const Reduce& reduce) {
+  const Box& patch = problem.cuts->patch();
+  Flood flood(problem, field, exchange, reduce);
+  Cuts::Parts parts{0, std::vector<int>(patch.size())};
+  while (const auto first =
+             first_cell(problem.mesh, patch, reduce, std::bind_front(&Flood::is_dry, &flood))) {
+    if (parts.count == most_parts) return {};
+    for (const Index& cell : flood.from({&*first, 1}))
+      parts.numbers[patch.offset(cell)] = parts.count;
+    ++parts.count;
+  }
+  return parts;
+}
+
+void review_sealed_parts(const Problem& problem, bool is_steady, const Exchange& exchange,
                          const Reduce& reduce) {
   for (int field = 0; field < problem.field_count(); ++field) {
     if (!is_steady && !problem.is_elliptic(field)) continue;

@@ -1,11 +1,11 @@
-// A shape may fall into parts between which nothing passes. Both functions are collective.
+// A shape may fall into parts between which nothing passes. All functions are collective.
 #pragma once
 
 #include <functional>
 #include <optional>
 
 #include "control/ranks.hpp"
-#include "problem/problem.hpp"
+#include "geometry/cuts.hpp"
 
 namespace pide {
 
@@ -14,9 +14,12 @@ namespace pide {
                                               const Reduce& reduce,
                                               const std::function<bool(const Index&)>& holds);
 
-/// Notes which fields have several parts. Refuses a part in which nothing sets the level of an
+[[nodiscard]] Cuts::Parts parts_of(const Problem& problem, int field, const Exchange& exchange,
+                                   const Reduce& reduce);
+
+/// Refuses a part in which nothing sets the level of an
 /// elliptic field, and one that cannot be steady since more enters it than leaves.
-void review_sealed_parts(Problem& problem, bool is_steady, const Exchange& exchange,
+void review_sealed_parts(const Problem& problem, bool is_steady, const Exchange& exchange,
                          const Reduce& reduce);
 
 }  // namespace pide

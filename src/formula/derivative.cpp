@@ -122,6 +122,18 @@ std::vector<Expr> jumps_in(const Graph& graph, std::span<const Expr> exprs) {
   return found;
 }
 
+std::optional<Expr> level_of(Graph& graph, Expr node) {
+  if (graph[node].kind != Node::Kind::operation) return {};
+  const Op op = graph[node].op;
+  const Expr first = graph[node].operands.front();
+  const Expr last = graph[node].operands.back();
+  if (is_inequality(op) || op == Op::min || op == Op::max)
+    return graph.apply(Op::subtract, first, last);
+  if (op == Op::sign || op == Op::abs || op == Op::sqrt) return first;
+  if (op != Op::floor) return {};
+  return graph.apply(Op::sin, graph.apply(Op::multiply, graph.constant(std::numbers::pi), first));
+}
+
 bool caps_a_root(const Graph& graph, Expr jump) {
   return graph.constant_value(graph[jump].operands.back()) == 1 / steepest;
 }

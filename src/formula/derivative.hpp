@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -19,6 +20,9 @@ namespace pide::formula {
 /// tests for equality of what may be flat over an interval, as max(t, 0) is. Those of a derivative
 /// mark the kinks of the original too.
 [[nodiscard]] std::vector<Expr> jumps_in(const Graph& graph, std::span<const Expr> exprs);
+
+/// The function that vanishes where a node jumps or has a kink, if it has such places.
+[[nodiscard]] std::optional<Expr> level_of(Graph& graph, Expr node);
 
 /// Whether one of those only keeps the slope of a root finite.
 [[nodiscard]] bool caps_a_root(const Graph& graph, Expr jump);

@@ -23,6 +23,17 @@ constexpr std::size_t most_open_parts = 32;
 constexpr int most_generations = 100;
 constexpr std::size_t most_smooth_parts = 4000;
 
+// Across the lines on a face in 3D, where the error would be a flow's divergence.
+constexpr std::array<std::pair<double, double>, 8> fine_points{
+    {{-0.48014492824876812, 0.050614268145188130},
+     {-0.39833323870681337, 0.11119051722668724},
+     {-0.26276620495816449, 0.15685332293894364},
+     {-0.091717321247824902, 0.18134189168918099},
+     {0.091717321247824902, 0.18134189168918099},
+     {0.26276620495816449, 0.15685332293894364},
+     {0.39833323870681337, 0.11119051722668724},
+     {0.48014492824876812, 0.050614268145188130}}};
+
 /// An array whose enclosures are exact where it is constant, as far as this rank holds it.
 class HeldArray final : public formula::Function {
  public:
@@ -77,7 +88,7 @@ Cubature::Cubature(const Problem& problem, Formulas formulas, std::span<const Pe
       is_curved_[axis] |= std::ranges::any_of(formulas, is_coordinate);
     }
     const Op op = graph[part].op;
-    const std::optional<Expr> function = level_of(graph, part);
+    const std::optional<Expr> function = formula::level_of(graph, part);
     if (!function) continue;
     Level level(graph, *function, first_slot_,
                 !is_inequality(op) && op != Op::sign && op != Op::floor);
@@ -304,8 +315,10 @@ void Cubature::integrate_along(int axis, const Sheets& sheets, const Extent& ext
   Rule feet;
   integrate(on_ends, extent, free, feet);
   constexpr std::array<std::pair<double, double>, 1> midpoint{{{0, 1}}};
-  const auto points = is_curved_[axis] ? std::span<const std::pair<double, double>>(gauss_points)
-                                       : std::span<const std::pair<double, double>>(midpoint);
+  std::span<const std::pair<double, double>> points = midpoint;
+  if (is_curved_[axis]) points = gauss_points;
+  const bool is_face = std::ranges::count(extent, 0.0, &Interval::width) == 1;
+  if (is_curved_[axis] && mesh_.dimension == 3 && is_face && free == Axes{}) points = fine_points;
   std::vector<double> ends;
   for (auto [place, weight] : feet) {
     ends = {extent[axis].lo, extent[axis].hi};

@@ -32,6 +32,7 @@ struct CutCell {
   std::vector<Facet> facets{};                      ///< But for those that lie on its faces.
   /// Of its 3 × 3 × 3 corners and midpoints, those that no wall parts from the node.
   std::uint32_t reached = ~0U;
+  double capacity = 1;     ///< Of its difference from its host, if it has one.
   bool has_speck = false;  ///< Whether it holds a whole hole.
   bool is_thin = false;    ///< Whether it is too small to stand alone, and has no host.
 

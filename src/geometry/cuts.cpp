@@ -18,13 +18,10 @@ CutFace cut_face(const Shape& shape, const Index& cell, int axis) {
   const auto [fraction, centre] = shape.aperture(cell, {axis, false});
   const std::array cells{moved(cell, axis, -1), cell};
   const int small = shape.fraction(cells[0]) < shape.fraction(cells[1]) ? 0 : 1;
-  const double distance =
-      mesh.distance(axis, cell[axis]) + shape.node(cells[1])[axis] - shape.node(cells[0])[axis];
   double area = fraction * mesh.area(axis, mesh.image(axis, cell[axis]));
   for (int other = 0; other < mesh.dimension; ++other)
     area *= other == axis ? 1 : mesh.measure(other, cell[other]);
-  CutFace face{cell, area, centre,
-               {},   {},   std::max(distance, 0.1 * fraction * mesh.distance(axis, cell[axis]))};
+  CutFace face{cell, area, centre, {}, {}, shape.distance(cell, axis)};
   for (const int k : {0, 1}) {
     Position& place = face.places[k] = shape.node(cells[small]);
     place[axis] = shape.node(cells[k])[axis];

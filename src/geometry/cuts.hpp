@@ -36,6 +36,13 @@ class Cuts {
   [[nodiscard]] bool is_inner(const Index& cell) const;
   void require_probes_inside(const Problem& problem) const;
 
+  /// The parts of a shape between which nothing passes. Only all ranks together can tell them.
+  struct Parts {
+    int count = 0;               ///< 0 if there are too many to number.
+    std::vector<int> numbers{};  ///< Over the patch.
+  };
+  std::vector<Parts> parts;  ///< By shape.
+
  private:
   Box patch_;
   Shapes shapes_;

@@ -2,6 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
+
+#include "analysis/eigenvalues.hpp"
 
 namespace pide {
 namespace {
@@ -18,9 +21,10 @@ Position in_widths(const Mesh& mesh, const Index& cell, Position way) {
   return way;
 }
 
-std::vector<Node> nodes_around(const Shape& shape, const Index& cell, const Position& origin) {
+std::vector<Node> nodes_around(const Shape& shape, const Index& cell, const Position& origin,
+                               int reach = 1) {
   std::vector<Node> nodes;
-  for (const Index& other : shape.around(cell))
+  for (const Index& other : shape.around(cell, reach))
     nodes.push_back(
         {other, in_widths(shape.mesh(), cell, plus(shape.node(other, cell), -1, origin))});
   return nodes;
@@ -117,6 +121,41 @@ Functional rise_along(const Shape& shape, const Index& cell, const Position& way
   for (const Node& node : nodes)
     add(rise, weight_of(node) * dot(multipliers, node.way), {{node.cell, 1}, {cell, -1}});
   return rise;
+}
+
+Functional rise_at(const Shape& shape, const Index& cell, const Position& place,
+                   const Position& way) {
+  const int dimension = shape.mesh().dimension;
+  const std::vector<Node> nodes = nodes_around(shape, cell, place, 2);
+  const auto monomials_of = [&](const Position& p) {
+    std::vector<double> terms(p.begin(), p.begin() + dimension);
+    for (int a = 0; a < dimension; ++a) {
+      for (int b = a; b < dimension; ++b) terms.push_back(p[a] * p[b]);
+    }
+    terms.push_back(1);
+    return terms;
+  };
+  const auto weight_of = [](const Node& node) { return std::pow(1 + dot(node.way, node.way), -2); };
+  const std::size_t n = monomials_of({}).size();
+  std::vector<double> moments(n * n);
+  for (const Node& node : nodes) {
+    const std::vector<double> terms = monomials_of(node.way);
+    for (std::size_t k = 0; k < n * n; ++k)
+      moments[k] += weight_of(node) * terms[k / n] * terms[k % n];
+  }
+  const Position own = in_widths(shape.mesh(), cell, way);
+  std::vector<double> multipliers(n);
+  std::copy_n(own.begin(), dimension, multipliers.begin());
+  Functional rise;
+  double size = nodes.size() >= n && solve_in_place(moments, multipliers) ? 0 : infinity;
+  for (const Node& node : nodes) {
+    const std::vector<double> terms = monomials_of(node.way);
+    rise.push_back({node.cell, weight_of(node) * std::transform_reduce(terms.begin(), terms.end(),
+                                                                       multipliers.begin(), 0.0)});
+    size += std::abs(rise.back().weight);
+  }
+  // Nodes that hardly fix a quadratic would amplify their errors.
+  return size <= 12 * std::sqrt(dot(own, own)) ? rise : rise_along(shape, cell, way);
 }
 
 }  // namespace pide

@@ -12,4 +12,9 @@ namespace pide {
 /// The rise along a vector, with the gradient that fits the nearest nodes by least squares.
 [[nodiscard]] Functional rise_along(const Shape& shape, const Index& cell, const Position& way);
 
+/// The same with the gradient at a place, which is of second order: that of a quadratic, fitted to
+/// the nodes within two cells.
+[[nodiscard]] Functional rise_at(const Shape& shape, const Index& cell, const Position& place,
+                                 const Position& way);
+
 }  // namespace pide

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 #include <tuple>
 
 #include "formula/derivative.hpp"
@@ -81,19 +80,6 @@ void Level::isolate(Region& line, int axis, int& budget, std::vector<double>& ze
   }
   if (has_zero) zeros.push_back(b);
   line[first_slot_ + axis] = whole;
-}
-
-std::optional<Expr> level_of(formula::Graph& graph, Expr node) {
-  using formula::Op;
-  if (graph[node].kind != formula::Node::Kind::operation) return {};
-  const Op op = graph[node].op;
-  const Expr first = graph[node].operands.front();
-  const Expr last = graph[node].operands.back();
-  if (is_inequality(op) || op == Op::min || op == Op::max)
-    return graph.apply(Op::subtract, first, last);
-  if (op == Op::sign || op == Op::abs || op == Op::sqrt) return first;
-  if (op != Op::floor) return {};
-  return graph.apply(Op::sin, graph.apply(Op::multiply, graph.constant(std::numbers::pi), first));
 }
 
 }  // namespace pide

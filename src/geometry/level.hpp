@@ -31,7 +31,4 @@ class Level {
   formula::IntervalProgram gradient_;
 };
 
-/// The function that vanishes where a node jumps or has a kink, if it has such places.
-[[nodiscard]] std::optional<formula::Expr> level_of(formula::Graph& graph, formula::Expr node);
-
 }  // namespace pide

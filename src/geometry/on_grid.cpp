@@ -103,7 +103,8 @@ Expr with_means(Problem& problem, Expr formula, const Interval& times, std::opti
     const Value g(graph, mean(medium));
     const Value term = g * Value(graph, graph.rewrite(graph, {&shape, 1}, replace).front());
     // A branch may have no value where it does not hold.
-    sum += graph.is_affine(shape, 0, problem.field_count()) ? term : where(g, term, 0);
+    const bool has_values = graph.is_affine(shape, 0, problem.time_slot() + 1);
+    sum += has_values ? term : where(g, term, 0);
   }
   return has_changed ? sum.in(graph) : formula;
 }
@@ -236,7 +237,13 @@ Problem on_grid(Problem problem, const Interval& times) {
   for (Observable& derived : problem.derived) {
     if (problem.has_edge) derived.formula = derived_of(problem, derived.formula);
   }
-  if (problem.data_in_time() != stated) problem.stated_data_in_time = stated;
+  const auto hides_time = [&](const auto& datum) {
+    return std::ranges::any_of(graph.reachable({&datum.first, 1}), [&](Expr part) {
+      return dynamic_cast<const CellMeans*>(graph[part].function.get()) != nullptr &&
+             graph.depends_on(part, problem.time_slot());
+    });
+  };
+  if (std::ranges::any_of(problem.data_in_time(), hides_time)) problem.stated_data_in_time = stated;
   return problem;
 }
 

@@ -47,14 +47,25 @@ Formulas smooth_terms(const Problem& problem, Expr formula) {
   return terms;
 }
 
-Bound values_of(const Problem& problem, Expr term, const Interval& times) {
-  const Region region = region_of(problem, Ranges(problem.field_count(), {0, 0}), times);
+Bound values_of(const Problem& problem, Expr term, const Region& region) {
   return BoundedFormula(problem, problem.graph, term)
       .over(region, {.of_width = 0.2, .most_splits = 200});
 }
 
+// As 1/r has. That is no peak, since it has no height.
+bool has_pole_on_a_side(const Problem& problem, Expr term, const Interval& times) {
+  BoundedFormula values(problem, problem.graph, term);
+  return std::ranges::any_of(problem.sides(), [&](Side side) {
+    const Region region = region_of(problem, Ranges(problem.field_count(), {0, 0}), times, side);
+    return !(values.enclose(point_in(problem, region)).values.magnitude() < infinity);
+  });
+}
+
 bool is_misfit(const Problem& problem, const Peak& peak, double time) {
-  const double range = values_of(problem, peak.term, {time, time}).attained.width();
+  const double range =
+      values_of(problem, peak.term,
+                region_of(problem, Ranges(problem.field_count(), {0, 0}), {time, time}))
+          .attained.width();
   Means means(problem, peak.term, {}, {&peak, 1});
   means.set_time(time);
   bool is_found = false;
@@ -77,10 +88,14 @@ bool is_misfit(const Problem& problem, const Peak& peak, double time) {
 
 std::vector<Peak> peaks_of(const Problem& problem, Expr formula, const Interval& times) {
   std::vector<Peak> peaks;
+  const Problem continuum = with_all_places(problem);
+  const Region region = region_of(continuum, Ranges(problem.field_count(), {0, 0}), times);
   for (const Expr term : smooth_terms(problem, formula)) {
-    const Bound found = values_of(with_all_places(problem), term, times);
+    const Bound found = values_of(continuum, term, region);
     const Peak peak{term, found.attained.width()};
-    if (!(peak.height > 0 && found.extreme.magnitude() < 1e100)) continue;
+    if (!(peak.height > 0 && found.extreme.magnitude() < 1e100) ||
+        has_pole_on_a_side(problem, term, times))
+      continue;
     const bool moves = problem.uses({&term, 1}, problem.time_slot());
     for (const double fraction : {0.382, 0.0, 1.0, 0.146, 0.764}) {
       const bool is_narrow = is_misfit(problem, peak, times.at(fraction));

@@ -67,6 +67,7 @@ void Shape::tie_small_cells(const Box& patch) {
     if (const std::optional<Index> host = host_for(cell)) {
       hosts_[box_.offset(cell)] = *host;
       is_regular_[box_.offset(*host)] = false;
+      cuts_.at(box_.offset(cell)).capacity = std::clamp(2 * surface_of(cell), fraction(cell), 1.0);
       return;
     }
     thickened.emplace_back(cell, std::clamp(surface_of(cell), fraction(cell), 1 - 1e-9));
@@ -89,7 +90,7 @@ std::optional<Index> Shape::host_for(const Index& cell) const {
   return best;
 }
 
-// Over that of the whole cell, with each axis weighed as in the Laplacian.
+// Over that of the whole cell. Each part counts as it does in the Laplacian.
 double Shape::surface_of(const Index& cell) const {
   double own = 0;
   double whole = 0;
@@ -97,12 +98,20 @@ double Shape::surface_of(const Index& cell) const {
   for (int axis = 0; axis < mesh_.dimension; ++axis) {
     const double width = mesh_.width(axis, cell[axis]);
     whole += 2 / (width * width);
-    own += (aperture(cell, {axis, false}).fraction + aperture(cell, {axis, true}).fraction) /
-           (width * width);
+    for (const bool upper : {false, true}) {
+      const double open = aperture(cell, {axis, upper}).fraction;
+      if (open > 0) own += open / (width * distance(moved(cell, axis, upper ? 1 : 0), axis));
+    }
     for (const Facet& facet : all)
       own += facet.area * std::abs(facet.normal[axis]) / (width * mesh_.volume(cell));
   }
   return own / whole;
+}
+
+double Shape::distance(const Index& cell, int axis) const {
+  const double whole = mesh_.distance(axis, cell[axis]);
+  return std::max(whole + node(cell)[axis] - node(moved(cell, axis, -1))[axis],
+                  0.1 * aperture(cell, {axis, false}).fraction * whole);
 }
 
 const CutCell* Shape::cut(const Index& cell) const {
@@ -164,37 +173,53 @@ std::vector<Facet> Shape::facets(const Index& cell) const {
   return all;
 }
 
-std::vector<Index> Shape::around(const Index& cell) const {
-  const Box block = mesh_.padded(box_of(cell), 1);
+std::vector<Index> Shape::around(const Index& cell, int reach) const {
+  const Box block = mesh_.padded(box_of(cell), reach);
   std::vector<Index> found{cell};
+  std::vector<bool> is_found(block.size());
+  is_found[block.offset(cell)] = true;
   for (std::size_t k = 0; k < found.size(); ++k) {
     for (int number = 0; number < 2 * mesh_.dimension; ++number) {
       const Side face = Side::numbered(number);
       const Index next = moved(found[k], face.axis, -face.inward());
-      if (block.contains(next) && std::ranges::count(found, next) == 0 && is_open(found[k], face))
-        found.push_back(next);
+      if (!block.contains(next) || is_found[block.offset(next)] || !is_open(found[k], face))
+        continue;
+      is_found[block.offset(next)] = true;
+      found.push_back(next);
     }
   }
   return found;
 }
 
-// The difference between a small cell and its host has the capacity that the small cell lacks.
-Functional Shape::slope_of(const Index& cell) const {
-  const auto host_of = [&](const Index& own) {
-    const auto found = box_.contains(own) ? hosts_.find(box_.offset(own)) : hosts_.end();
-    return found != hosts_.end() ? found->second : own;
-  };
-  const Index host = host_of(cell);
-  Functional gains{{host, 1}};
-  double capacity = fraction(host) * mesh_.volume(host);
+Index Shape::host_of(const Index& cell) const {
+  const auto found = box_.contains(cell) ? hosts_.find(box_.offset(cell)) : hosts_.end();
+  return found != hosts_.end() ? found->second : cell;
+}
+
+std::vector<Index> Shape::tied_to(const Index& host) const {
+  std::vector<Index> cells{host};
   mesh_.padded(box_of(host), 1).for_each_cell([&](const Index& other) {
-    if (other == host || host_of(other) != host) return;
-    gains.push_back({other, 1 - fraction(other)});
-    capacity += (1 - fraction(other)) * fraction(other) * mesh_.volume(other);
+    if (other != host && cut(other) != nullptr && host_of(other) == host) cells.push_back(other);
   });
+  return cells;
+}
+
+// The difference between a small cell and its host has the capacity that the small cell lacks, so
+// that it decays about as fast as a whole cell would.
+Functional Shape::slope_of(const Index& cell) const {
+  const Index host = host_of(cell);
+  const auto tie_of = [&](const Index& own) {
+    return own == host ? 1 : 1 - fraction(own) / cut(own)->capacity;
+  };
+  Functional gains;
+  double capacity = 0;
+  for (const Index& member : tied_to(host)) {
+    gains.push_back({member, tie_of(member)});
+    capacity += tie_of(member) * fraction(member) * mesh_.volume(member);
+  }
   Functional slope;
-  if (host != cell) slope.push_back({cell, 1 / mesh_.volume(cell)});
-  add(slope, (host != cell ? 1 - fraction(cell) : 1) / capacity, gains);
+  if (host != cell) slope.push_back({cell, 1 / (cut(cell)->capacity * mesh_.volume(cell))});
+  add(slope, tie_of(cell) / capacity, gains);
   return slope;
 }
 

@@ -51,15 +51,19 @@ class Shape {
         fraction(cell) == 1 && fraction(moved(cell, face.axis, -face.inward())) == 1;
     return are_whole || aperture(cell, face).fraction > 0;
   }
+  /// Between the nodes on either side of the open face below a cell, along its normal.
+  [[nodiscard]] double distance(const Index& cell, int axis) const;
   /// All that bounds a cell, the sides of the box too.
   [[nodiscard]] std::vector<Facet> facets(const Index& cell) const;
-  /// The cell, and those of the 3 × 3 × 3 around it that it reaches through their open faces.
-  [[nodiscard]] std::vector<Index> around(const Index& cell) const;
+  /// The cell, and those of a block around it that it reaches through their open faces.
+  [[nodiscard]] std::vector<Index> around(const Index& cell, int reach = 1) const;
 
   /// Whether the kernel can take a cell's faces: it is whole, has no facet, and is no host.
   [[nodiscard]] bool is_regular(const Index& cell) const {
     return box_.contains(cell) && is_regular_[box_.offset(cell)];
   }
+  /// The cell itself, and those whose host it is.
+  [[nodiscard]] std::vector<Index> tied_to(const Index& host) const;
   /// A cell's slope, from what enters it and the cells that it is tied to: (28) of docs/method.md.
   [[nodiscard]] Functional slope_of(const Index& cell) const;
 
@@ -67,6 +71,7 @@ class Shape {
   void cut_cells(const Problem& problem, formula::Expr inside);
   void tie_small_cells(const Box& patch);
   [[nodiscard]] Aperture own_aperture(const Index& cell, Side face) const;
+  [[nodiscard]] Index host_of(const Index& cell) const;
   [[nodiscard]] std::optional<Index> host_for(const Index& cell) const;
   [[nodiscard]] double surface_of(const Index& cell) const;
 

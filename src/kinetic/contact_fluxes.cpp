@@ -97,12 +97,16 @@ class ContactWriter {
     own.conductivity.fill(1);
     if (layer_.is_well) return own;
     if (own.has_depth) own.trace = trace_of(field);
+    // Where the gradient across is given, nothing corrects an error in that along.
+    const bool is_free = own.condition && (own.condition->kind == BoundaryKind::neumann ||
+                                           own.condition->kind == BoundaryKind::outflow);
     for (int axis = 0; axis < mesh_.dimension; ++axis) {
       own.gradient[axis] =
-          gathered(field, [axis](const Shape& shape, const Contact::Side& side, const Position& n) {
+          gathered(field, [=](const Shape& shape, const Contact::Side& side, const Position& n) {
             Position way = plus({}, side.depth > 0 ? -n[axis] : 0, n);
             way[axis] += 1;
-            return rise_along(shape, side.cell, way);
+            return is_free ? rise_at(shape, side.cell, side.offset, way)
+                           : rise_along(shape, side.cell, way);
           });
       if (!problem_.has_conductivity()) continue;
       const bool is_alike =
@@ -117,7 +121,8 @@ class ContactWriter {
     const Value in_cell =
         gathered(field, [](const Shape& /*shape*/, const Contact::Side& side,
                            const Position& /*n*/) { return Functional{{side.cell, 1}}; });
-    if (symbols_.advection == Advection::upwind1) return in_cell;
+    // Each field by itself could take a thin layer to any speed.
+    if (symbols_.advection == Advection::upwind1 || !problem_.depths.empty()) return in_cell;
     const auto rise = [&](bool is_own) {
       return gathered(field, [=](const Shape& shape, const Contact::Side& side, const Position& n) {
         const Side back = face_toward(plus({}, -1, n));

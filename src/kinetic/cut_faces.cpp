@@ -128,7 +128,8 @@ class FaceWriter {
 
   // The cell's own gradient leads to the face. As far as it misses the next node, the way from
   // behind and the way ahead differ from it.
-  Value trace_of(int field, int side, const Value& in_cell) {
+  Value trace_of(int field, int side, const std::array<Fields, 2>& cells) {
+    const Value& in_cell = cells[side][field];
     if (symbols_.advection == Advection::upwind1) return in_cell;
     const auto way_to_face = [this, side](const Shape& shape, int site) {
       return plus(faces_[site].centre, -1, shape.node(cell_of(site, side), faces_[site].cell));
@@ -146,12 +147,19 @@ class FaceWriter {
       add(share, way_to_face(shape, site)[axis_] / way[axis_], found);
       return share;
     });
-    return in_cell + limited_rise(symbols_, field, axis_, rise - miss, rise + miss);
+    return in_cell + limited_rise(symbols_, field, axis_, rise - miss, rise + miss, cells);
   }
 
   void add_advection(const Block& block) {
     const Riemann riemann(symbols_, block, axis_);
     std::array<Trace, 2> traces;
+    std::array<Fields, 2> cells;
+    for (const int side : {0, 1}) {
+      for (int field = 0; field < problem_.field_count(); ++field)
+        cells[side].push_back(gathered(field, [this, side](const Shape& /*shape*/, int site) {
+          return Functional{{cell_of(site, side), 1}};
+        }));
+    }
     for (const int side : {0, 1}) {
       auto& [law, cell, face] = traces[side];
       law = {axis_, place_, std::vector<Fields>(fluxes_.size())};
@@ -160,12 +168,9 @@ class FaceWriter {
         for (const Media::Term& term : symbols_.media().terms(axis_, field))
           law.media[field].push_back(medium_of(term, side, riemann.jumps()));
       }
-      for (int field = 0; field < problem_.field_count(); ++field) {
-        cell.push_back(gathered(field, [this, side](const Shape& /*shape*/, int site) {
-          return Functional{{cell_of(site, side), 1}};
-        }));
-        face.push_back(trace_of(field, side, cell.back()));
-      }
+      cell = cells[side];
+      for (int field = 0; field < problem_.field_count(); ++field)
+        face.push_back(trace_of(field, side, cells));
     }
     if (!riemann.jumps()) traces[1].law = traces[0].law;
     const Fields found = symbols_.advection == Advection::upwind1

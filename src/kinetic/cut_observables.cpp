@@ -13,7 +13,7 @@ namespace {
 using Locate = std::function<std::optional<Spot>(const Shape& shape, int site)>;
 
 // The fluxes are those of the equation, with the gradients that fit the nodes around.
-Sites observed(Symbols& symbols, const Formulas& formulas, std::size_t count,
+Sites observed(Symbols& symbols, const Formulas& formulas, std::size_t count, bool is_probe,
                const std::function<Position(int)>& place, const Locate& locate) {
   const Problem& problem = symbols.problem;
   const Mesh& mesh = problem.mesh;
@@ -31,7 +31,9 @@ Sites observed(Symbols& symbols, const Formulas& formulas, std::size_t count,
             const std::optional<Spot> spot = locate(shape, site);
             Position way{};
             way[axis] = 1;
-            return spot ? rise_along(shape, spot->first, way) : Functional{};
+            if (!spot) return Functional{};
+            return is_probe ? rise_at(shape, spot->first, spot->second, way)
+                            : rise_along(shape, spot->first, way);
           }));
     }
   }
@@ -67,7 +69,7 @@ Sites observed(Symbols& symbols, const Formulas& formulas, std::size_t count,
 Sites observed_in_cells(Symbols& symbols, const Formulas& formulas, std::span<const Index> cells) {
   const Mesh& mesh = symbols.problem.mesh;
   return observed(
-      symbols, formulas, cells.size(),
+      symbols, formulas, cells.size(), false,
       [&](int site) { return middle_of(extent_of(mesh, box_of(cells[site]))); },
       [&](const Shape& shape, int site) {
         return shape.has(cells[site]) ? std::optional(Spot{cells[site], shape.node(cells[site])})
@@ -91,7 +93,7 @@ bool is_clear_of_edges(const Problem& problem, const Observable& probe) {
 Sites observed_at(Symbols& symbols, const Observable& probe) {
   const Spot spot = locate(symbols.problem.mesh, probe.place);
   return observed(
-      symbols, {probe.formula}, 1, [&](int /*site*/) { return probe.place; },
+      symbols, {probe.formula}, 1, true, [&](int /*site*/) { return probe.place; },
       [&](const Shape& shape, int /*site*/) { return spot_in(shape, spot); });
 }
 

@@ -30,9 +30,17 @@ bool is_cheap(formula::Graph& graph, const Value& value) {
 
 }  // namespace
 
-Value limited_rise(Symbols& symbols, int field, int axis, const Value& behind, const Value& ahead) {
-  return has_entropy_switch(symbols, field, axis) ? minmod(behind, ahead)
-                                                  : 2 * half_slope(behind, ahead);
+// Toward a dry state, each field by itself could take a thin layer to any speed.
+Value limited_rise(Symbols& symbols, int field, int axis, const Value& behind, const Value& ahead,
+                   const std::array<Fields, 2>& cells) {
+  Value rise = has_entropy_switch(symbols, field, axis) ? minmod(behind, ahead)
+                                                        : 2 * half_slope(behind, ahead);
+  for (const int depth : symbols.problem.depths) {
+    const Value least = lesser(cells[0][depth], cells[1][depth]);
+    const Value ratio = where(least > 0, least / greater(cells[0][depth], cells[1][depth]), 0);
+    rise = frozen(ramp(ratio, rough_depth_ratios)) * rise;
+  }
+  return rise;
 }
 
 LocalFlux::LocalFlux(Symbols& symbols, int axis, const Store& store)
@@ -138,8 +146,10 @@ Value LocalFlux::trace_of(int field, int wind, const Value& is_cramped) const {
   const Value wide = with_entropy_switch(symbols_, field, u, axis_, wind);
   if (is_cramped.is_zero()) return wide;
   const int own = wind > 0 ? -1 : 0;
+  std::array cells{cell_.fields, cell_.fields};
+  for (Value& below : cells[0]) below = below.at(axis_, -1);
   const Value narrow = u(own) + 0.5 * limited_rise(symbols_, field, axis_, u(own) - u(own - wind),
-                                                   u(own + wind) - u(own));
+                                                   u(own + wind) - u(own), cells);
   const bool needs_wide =
       symbols_.tests(symbols_.advection) || symbols_.media().jumps(axis_, field);
   return needs_wide ? where(is_cramped, narrow, wide) : narrow;

@@ -12,9 +12,9 @@
 namespace pide {
 
 /// From a cell to its face, where an edge leaves no room for the scheme's stencil: of the rises
-/// that the slopes behind and ahead would give.
+/// that the slopes behind and ahead would give. `cells` are the states on both sides of the face.
 [[nodiscard]] Value limited_rise(Symbols& symbols, int field, int axis, const Value& behind,
-                                 const Value& ahead);
+                                 const Value& ahead, const std::array<Fields, 2>& cells);
 
 class LocalFlux {
  public:

@@ -7,6 +7,9 @@
 
 namespace pide {
 
+/// Of the least depth to the greatest beside an edge: from first order to second.
+inline constexpr Interval rough_depth_ratios{0.5, 0.7};
+
 /// A flux by a linear stencil, and by one that can take a jump.
 struct Hybrid {
   Value smooth;

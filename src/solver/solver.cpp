@@ -61,6 +61,7 @@ Solver::Solver(const Problem& stated, const Grid& grid, const SolverSettings& se
                    exchange_, warn_),
       ignored_values_(problem_, grid.patch(), reduce_),
       budget_(problem_.budget_size()) {
+  if (!checkpoint) merge_small_cells();
   checkpoint ? resume(*checkpoint) : start();
   if (const auto obstacle = obstacle_to_method()) refuse("{}", *obstacle);
   check_fluxes(problem_, grid.patch(), preparation_.data, moment_.time,
@@ -128,6 +129,16 @@ const Statistics& Solver::collect(double time, const Ranges& expected, Request r
           ? std::span<const double>()
           : kinetic_->flux_rates(time, state_.data(), static_cast<int>(state_.unknowns().dof));
   return collect_(fields(), time, expected, {request, rates, sums});
+}
+
+void Solver::merge_small_cells() {
+  if (!problem_.has_edge) return;
+  const Box& patch = grid_.patch();
+  Merging(problem_).join_values(kinetic_->with_ghosts(state_.data()),
+                                [&](const Index& cell, int field) -> double& {
+                                  return fields()[field * patch.size() + patch.offset(cell)];
+                                });
+  state_.store_fields();
 }
 
 void Solver::start() {

@@ -79,6 +79,7 @@ class Solver {
 
  private:
   [[nodiscard]] StepControl::Setting control_setting();
+  void merge_small_cells();
   void start();
   void resume(const Checkpoint& checkpoint);
   void keep(const Archive& archive);

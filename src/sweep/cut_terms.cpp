@@ -22,7 +22,6 @@ CutBalance::CutBalance(Symbols& symbols) : budget(symbols.problem.budget_size())
   std::vector<Condition> points = problem.local_conditions;
   std::erase_if(points, std::not_fn(&Condition::is_at_point));
   rates.resize(points.size());
-  std::map<std::pair<Index, int>, SiteShares> gains;
   for (auto& [sites, transfers] : all) {
     for (const auto& [site, output, cell, field, weight, boundary] : transfers) {
       const SiteShare share{static_cast<int>(batches.size()), site, output, weight};
@@ -61,9 +60,25 @@ CutTerms::CutTerms(Symbols& symbols, Coefficients& coefficients, const codegen::
 
 CutTerms::CutTerms(Symbols& symbols, const CutBalance& balance, Coefficients& coefficients,
                    const codegen::Target& target)
-    : kernels_(symbols.graph, balance.batches, target),
+    : mesh_(symbols.problem.mesh),
+      coefficients_(coefficients),
+      kernels_(symbols.graph, balance.batches, target),
       supply_(coefficients.held(coefficients.supply(0), symbols.problem.cuts->patch().lo)),
-      budget_(balance.budget.size()) {
+      budget_(balance.budget.size()),
+      merging_(symbols.problem),
+      means_(merging_.groups().size()) {
+  for (int group = 0; const auto& [host, field, members] : merging_.groups()) {
+    const double volume = symbols.problem.cuts->shapes().of(field).fraction(host) *
+                          mesh_.volume(host) / members.front().weight;
+    SparseRows::Row mean;
+    for (const Weighted& member : members) {
+      const auto own = balance.gains.find({member.cell, field});
+      for (const auto& [source, weight] :
+           row_of(own != balance.gains.end() ? own->second : SiteShares{}, kernels_))
+        SparseRows::include(mean, source, weight / volume);
+    }
+    to_means_.add(group++, mean);
+  }
   for (const auto& [place, shares] : balance.slopes) {
     SparseRows::Row merged;
     for (const auto& [source, weight] : row_of(shares, kernels_))
@@ -83,6 +98,16 @@ void CutTerms::run(const Neighbourhood& fields, std::span<const double> paramete
   to_supply_.apply(kernels_.values(), supply_);
   to_budget_.apply(kernels_.values(), budget_.data());
   for (std::size_t k = 0; k < budget.size(); ++k) budget[k] += budget_[k];
+  if (means_.empty()) return;
+  double rate = 0;
+  for (int axis = 0; axis < mesh_.dimension; ++axis)
+    rate += std::max(-parameters[Parameters::speed(axis, false)],
+                     parameters[Parameters::speed(axis, true)]) /
+            mesh_.spacing(axis);
+  to_means_.apply(kernels_.values(), means_.data());
+  merging_.join_slopes(fields, means_, rate, [this](const Index& cell, int field) -> double& {
+    return *coefficients_.held(coefficients_.supply(field), cell);
+  });
 }
 
 }  // namespace pide

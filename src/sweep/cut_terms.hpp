@@ -5,6 +5,7 @@
 #include <map>
 #include <optional>
 
+#include "sweep/merging.hpp"
 #include "sweep/site_kernels.hpp"
 
 namespace pide {
@@ -23,7 +24,9 @@ struct CutBalance {
   explicit CutBalance(Symbols& symbols);
 
   std::vector<Sites> batches;
-  std::map<std::pair<Index, int>, SiteShares> slopes;  ///< By cell and field.
+  /// By cell and field: what enters those near the patch, and the slopes within it.
+  std::map<std::pair<Index, int>, SiteShares> gains;
+  std::map<std::pair<Index, int>, SiteShares> slopes;
   std::vector<SiteShares> budget;
   std::vector<SiteShares> rates;  ///< Of the point sources, for each of their conditions.
 };
@@ -41,11 +44,16 @@ class CutTerms {
   CutTerms(Symbols& symbols, const CutBalance& balance, Coefficients& coefficients,
            const codegen::Target& target);
 
+  const Mesh& mesh_;
+  Coefficients& coefficients_;
   SiteKernels kernels_;
   double* supply_;
   SparseRows to_supply_;
   SparseRows to_budget_;
   std::vector<double> budget_;
+  Merging merging_;
+  SparseRows to_means_;
+  std::vector<double> means_;  ///< Of the slopes in each group that may merge.
 };
 
 [[nodiscard]] SparseRows::Row row_of(const SiteShares& shares, const SiteKernels& kernels);

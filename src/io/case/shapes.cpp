@@ -59,17 +59,21 @@ void review_shape(const Grid& grid, const Problem& problem, int field, Reduction
 
 void cut_grid(const Grid& grid, Problem& problem, Settings& settings) {
   if (!problem.has_sites()) return;
-  together(grid.comm(), [&] { problem.cuts = std::make_shared<Cuts>(problem, grid.patch()); });
+  std::shared_ptr<Cuts> cuts;
+  together(grid.comm(),
+           [&] { problem.cuts = cuts = std::make_shared<Cuts>(problem, grid.patch()); });
   Reduction reduction(grid.comm());
   join_over_ranks(reduction, problem);
   if (!problem.has_edge) return;
-  const Shapes& shapes = problem.cuts->shapes();
-  for (int shape = 0; shape < std::ssize(shapes.all); ++shape)
-    review_shape(grid, problem, shapes.first_field(shape), reduction, settings);
-  together(grid.comm(), [&] { problem.cuts->require_probes_inside(problem); });
   Halo halo(grid, {.width = 1}, 1);
-  review_sealed_parts(problem, settings.time.steady, std::bind_front(&Halo::exchange, &halo),
-                      std::ref(reduction));
+  const Exchange exchange = std::bind_front(&Halo::exchange, &halo);
+  for (int shape = 0; shape < std::ssize(cuts->shapes().all); ++shape) {
+    const int field = cuts->shapes().first_field(shape);
+    review_shape(grid, problem, field, reduction, settings);
+    cuts->parts.push_back(parts_of(problem, field, exchange, std::ref(reduction)));
+  }
+  together(grid.comm(), [&] { cuts->require_probes_inside(problem); });
+  review_sealed_parts(problem, settings.time.steady, exchange, std::ref(reduction));
 }
 
 void fill_outside(const Layout& layout, const Problem& problem, std::span<double> fields) {

@@ -1,0 +1,80 @@
+#include "sweep/merging.hpp"
+
+#include <algorithm>
+
+#include "geometry/cuts.hpp"
+#include "kinetic/trouble.hpp"
+#include "problem/waves.hpp"
+
+namespace pide {
+
+Merging::Merging(const Problem& problem) {
+  if (!problem.has_edge || problem.depths.empty()) return;
+  patch_ = problem.cuts->patch();
+  const Shapes& shapes = problem.cuts->shapes();
+  const Shape& shape = shapes.of(problem.depths.front());
+  const std::vector<Block> blocks = coupled_blocks(problem, problem.flux);
+  for (const int field : block_of(blocks, problem.depths.front())) {
+    if (&shapes.of(field) != &shape) continue;
+    fields_.push_back(field);
+    if (!problem.is_momentum(field)) positive_.push_back(field);
+  }
+  problem.mesh.clipped(problem.mesh.padded(patch_, 1)).for_each_cell([&](const Index& host) {
+    if (!shape.has(host) || shape.is_regular(host)) return;
+    Functional members;
+    double volume = 0;
+    for (const Index& cell : shape.tied_to(host)) {
+      members.push_back({cell, shape.fraction(cell) * problem.mesh.volume(cell)});
+      volume += members.back().weight;
+    }
+    if (members.size() < 2) return;
+    for (Weighted& member : members) member.weight /= volume;
+    for (const int field : fields_) groups_.push_back({host, field, members});
+    around_.push_back(shape.around(host));
+  });
+}
+
+template <class Visit>
+void Merging::for_each_merged(const Neighbourhood& fields, const Visit& visit) const {
+  for (std::size_t host = 0; host < around_.size(); ++host) {
+    double degree = 0;
+    for (const int field : positive_) {
+      Interval range;
+      for (const Index& cell : around_[host]) range.include(fields.find(cell)[field]);
+      const double ratio = range.lo > 0 ? range.lo / range.hi : 0;
+      degree = std::max(
+          degree, std::min((rough_depth_ratios.hi - ratio) / rough_depth_ratios.width(), 1.0));
+    }
+    for (std::size_t k = host * fields_.size(); degree > 0 && k < (host + 1) * fields_.size();
+         ++k) {
+      double mean = 0;
+      for (const auto& [cell, share] : groups_[k].members)
+        mean += share * fields.find(cell)[groups_[k].field];
+      visit(k, degree, mean);
+    }
+  }
+}
+
+void Merging::join_slopes(const Neighbourhood& fields, std::span<const double> means, double rate,
+                          const Entry& slope) const {
+  for_each_merged(fields, [&](std::size_t k, double degree, double mean) {
+    const auto& [host, field, members] = groups_[k];
+    for (const auto& [cell, share] : members) {
+      if (!patch_.contains(cell)) continue;
+      double& own = slope(cell, field);
+      own = (1 - degree) * own + degree * (means[k] + rate * (mean - fields.find(cell)[field]));
+    }
+  });
+}
+
+void Merging::join_values(const Neighbourhood& fields, const Entry& value) const {
+  for_each_merged(fields, [&](std::size_t k, double degree, double mean) {
+    for (const auto& [cell, share] : groups_[k].members) {
+      if (!patch_.contains(cell)) continue;
+      double& own = value(cell, groups_[k].field);
+      own = (1 - degree) * own + degree * mean;
+    }
+  });
+}
+
+}  // namespace pide
