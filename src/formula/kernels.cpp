@@ -27,8 +27,7 @@ void loop(const double* a, const double* b, const double* c, double* result, int
   const Operand<(scalars & 1U) != 0> first(a);
   const Operand<(scalars & 2U) != 0> second(b);
   const Operand<(scalars & 4U) != 0> third(c);
-#pragma omp simd
-  for (int i = 0; i < n; ++i) {
+  const auto apply = [&](int i) {
     if constexpr (count == 1) {
       result[i] = Function{}(first[i]);
     } else if constexpr (count == 2) {
@@ -36,7 +35,11 @@ void loop(const double* a, const double* b, const double* c, double* result, int
     } else {
       result[i] = Function{}(first[i], second[i], third[i]);
     }
-  }
+  };
+  // The cells next to a side come one by one, and the loop takes longer to start than they do.
+  if (n == 1) return apply(0);
+#pragma omp simd
+  for (int i = 0; i < n; ++i) apply(i);
 }
 
 // The loop for `scalars`, among those in which at least one of the operands is a row.
