@@ -13,6 +13,8 @@
 #include <utility>
 
 #include "base/fail.hpp"
+#include "base/row_kernels.hpp"
+#include "time/combine.hpp"
 
 namespace pide {
 namespace {
@@ -27,6 +29,24 @@ constexpr double aim = 0.5;
 constexpr double bias_against_change = 1.5;
 
 double harmonic(int order) { return order == 0 ? 0 : harmonic(order - 1) + 1.0 / order; }
+
+// result = start + terms, several times as fast as PETSc's loops. The result may be the start, or a
+// single term.
+void sum(Vec result, Vec start, std::span<const Increment> terms) {
+  const Entries<double> to(result);
+  const double* from = Entries<const double>(start).data();
+  while (!terms.empty()) {
+    std::array<WeightedRow, 3> rows{};
+    const std::size_t count = std::min(terms.size(), rows.size());
+    for (std::size_t k = 0; k < count; ++k)
+      rows[k] = {terms[k].weight, Entries<const double>(terms[k].vector).data()};
+    best_row_kernels().combine(to.data(), std::exchange(from, to.data()), rows.data(),
+                               static_cast<int>(count), static_cast<int>(to.span().size()));
+    terms = terms.subspan(count);
+  }
+}
+
+void sum(Vec result, Vec start, Increment term) { sum(result, start, std::span(&term, 1)); }
 
 class GearStepper final : public Stepper {
  public:
@@ -69,7 +89,7 @@ Attempt Gear::attempt(const StepRequest& request) {
   double variable = 0;  // What σ Δt would be with the true steps.
   for (int j = 0; j < order_; ++j) variable += dt / (dt + ages_[j]);
   const double last = dt / (dt + ages_[order_]);
-  check(VecWAXPY(work_, -1, prediction_, result_));
+  sum(work_, result_, {-1, prediction_});
   attempt.error = std::max(std::abs(last + variable - sigma * dt), last) * system_.norm(work_);
   choose_order(attempt);
   return attempt;
@@ -77,20 +97,18 @@ Attempt Gear::attempt(const StepRequest& request) {
 
 // Leaves P(t) in the result too, and P − P'/σ in the work vector.
 void Gear::predict(double dt, double sigma) {
-  std::array<double, max_order + 2> of_known{};
-  std::array<Vec, max_order + 2> vectors{};
+  std::array<Increment, max_order + 1> of_value{};
+  std::array<Increment, max_order + 1> of_known{};
   weights_[0] = 1;
   double rate = 0;
   for (int j = 1; j < depth_; ++j) {
     weights_[j] = weights_[j - 1] * (dt + ages_[j - 1]) / ages_[j];
     rate += 1 / (dt + ages_[j - 1]);
-    of_known[j] = weights_[j] * (1 - rate / sigma);
-    vectors[j] = differences_[j];
+    of_value[j - 1] = {weights_[j], differences_[j]};
+    of_known[j - 1] = {weights_[j] * (1 - rate / sigma), differences_[j]};
   }
-  for (const auto& [sum, weights] : {std::pair{&prediction_, &weights_}, {&work_, &of_known}}) {
-    check(VecCopy(differences_[0], *sum));
-    check(VecMAXPY(*sum, order_, &(*weights)[1], &vectors[1]));
-  }
+  sum(prediction_, differences_[0], std::span(of_value).first(order_));
+  sum(work_, differences_[0], std::span(of_known).first(order_));
   check(VecCopy(prediction_, result_));
 }
 
@@ -102,7 +120,7 @@ void Gear::choose_order(Attempt& attempt) {
   };
   double best = growth(own, next_order_ = order_);
   const auto consider = [&](int order, int difference, double sign) {
-    check(VecWAXPY(prediction_, sign * weights_[difference], differences_[difference], work_));
+    sum(prediction_, work_, {sign * weights_[difference], differences_[difference]});
     const double error =
         bias_against_change * system_.norm(prediction_) * dt_ / (dt_ + ages_[order]);
     if (growth(error, order) <= best) return;
@@ -123,11 +141,11 @@ void Gear::choose_order(Attempt& attempt) {
 }
 
 void Gear::accept(Vec solution) {
-  check(VecWAXPY(work_, -1, differences_[0], solution));
+  sum(work_, solution, {-1, differences_[0]});
   check(VecCopy(solution, differences_[0]));
   // Each new difference is the new one below it, less the old one below it.
   for (int j = 1; j <= order_; ++j) {
-    check(VecAYPX(differences_[j], -weights_[j], work_));
+    sum(differences_[j], work_, {-weights_[j], differences_[j]});
     std::swap(differences_[j], work_);
   }
   std::swap(differences_[order_ + 1], work_);
