@@ -69,8 +69,9 @@ LinearSolver linear_solver_for(const Problem& problem, bool is_elliptic) {
 }
 
 bool has_narrow_band(const Problem& problem) {
-  return problem.mesh.dimension == 1 && !problem.mesh.periodic[0] &&
-         (stencil_reach + 1) * problem.field_count() - 1 <= BandLu::max_reach;
+  const int reach = (problem.mesh.periodic[0] ? 2 : 1) * stencil_reach;
+  return problem.mesh.dimension == 1 &&
+         (reach + 1) * problem.field_count() - 1 <= BandLu::max_reach;
 }
 
 const char* name_of(LinearSolver solver) {

@@ -31,11 +31,13 @@ void JacobianMatrix::prepare() {
     jacobian_.emplace(symbols, system_.grid.patch(), kinetic.coefficients(), terms_,
                       system_.settings.kernel.isa);
   });
-  allocate();
+  matrix_ = {};
+  is_assembled_ = true;
 }
 
 // PETSc skips the values whose indices are negative.
 void JacobianMatrix::allocate() {
+  const Profile::Timer timer(system_.profile, Activity::compile);
   const Grid& grid = system_.grid;
   const auto count = static_cast<PetscInt>(fields_.size());
   const auto index = [&](const Index& cell, int field) {
@@ -59,7 +61,6 @@ void JacobianMatrix::allocate() {
     columns[place++] = index(from, column);
   }
   const auto size = static_cast<PetscInt>(grid.patch().size()) * count;
-  matrix_ = {};
   check(MatCreate(grid.comm(), matrix_.out()));
   check(MatSetSizes(matrix_, size, size, PETSC_DETERMINE, PETSC_DETERMINE));
   check(MatSetBlockSize(matrix_, count));
@@ -79,7 +80,7 @@ void JacobianMatrix::evaluate(const Point& point) {
   const Neighbourhood& around = system_.kinetic.with_ghosts(point_.fields.data());
   const Profile::Timer timer(system_.profile, Activity::jacobian);
   jacobian_->evaluate(around, point_.parameters, point_.ranges);
-  is_assembled_ = false;
+  is_shifted_ = false;
   if (form_ != Form::exact) return;
   // With the cell's own values in place of its neighbours'.
   const auto [cells, count] = std::pair{system_.unknowns.cells, system_.unknowns.fields};
@@ -91,19 +92,35 @@ void JacobianMatrix::evaluate(const Point& point) {
   }
 }
 
-void JacobianMatrix::shift(double sigma) {
-  if (std::exchange(is_assembled_, true) && sigma == point_.sigma) return;
+bool JacobianMatrix::shift(double sigma) {
+  if (std::exchange(is_shifted_, true) && sigma == point_.sigma) return false;
   const Profile::Timer timer(system_.profile, Activity::jacobian);
   jacobian_->shift(point_.sigma = sigma);
-  check(MatSetValuesCOO(matrix_, jacobian_->values().data(), INSERT_VALUES));
+  is_assembled_ = false;
+  return true;
+}
+
+// Round-off would lose σ, and leave a pivot of 0. Balance sets the levels that this blurs.
+double JacobianMatrix::blur() const {
   const auto floats = [&](int field) { return system_.problem.floats(field); };
-  if (!system_.plan.is_leap || std::ranges::none_of(fields_, floats)) return;
-  // Round-off would lose σ, and leave a pivot of 0. Balance sets the levels that this blurs.
+  return system_.plan.is_leap && std::ranges::any_of(fields_, floats)
+             ? 16 * std::numeric_limits<double>::epsilon()
+             : 0;
+}
+
+Mat JacobianMatrix::matrix() {
+  prepare();
+  if (matrix_ == nullptr) allocate();
+  if (std::exchange(is_assembled_, true)) return matrix_;
+  const Profile::Timer timer(system_.profile, Activity::jacobian);
+  check(MatSetValuesCOO(matrix_, jacobian_->values().data(), INSERT_VALUES));
+  if (blur() == 0) return matrix_;
   OwnedVec diagonal;
   check(MatCreateVecs(matrix_, nullptr, diagonal.out()));
   check(MatGetDiagonal(matrix_, diagonal));
-  check(VecScale(diagonal, 16 * std::numeric_limits<double>::epsilon()));
+  check(VecScale(diagonal, blur()));
   check(MatDiagonalSet(matrix_, diagonal, ADD_VALUES));
+  return matrix_;
 }
 
 void JacobianMatrix::keep(const Archive& archive) {

@@ -34,14 +34,18 @@ class JacobianMatrix {
 
   /// Whether it has values, for a scheme of the present form.
   [[nodiscard]] bool is_current() const;
-  /// Makes the Mat for that form, unless it has it.
+  /// Finds the formulas for that form, unless it has them.
   void prepare();
   void evaluate(const Point& point);
-  void shift(double sigma);
+  /// Returns whether the values are new.
+  bool shift(double sigma);
   void keep(const Archive& archive);
 
   [[nodiscard]] const Point& point() const { return point_; }
-  [[nodiscard]] Mat matrix() const { return matrix_; }
+  /// It is made and filled only when it is asked for.
+  [[nodiscard]] Mat matrix();
+  /// The part of itself that the diagonal must gain.
+  [[nodiscard]] double blur() const;
   [[nodiscard]] const Jacobian& jacobian() const { return *jacobian_; }
 
   /// For each row, Σ_j |J_ij u_j|: the terms whose round-off its residual has.
@@ -58,7 +62,8 @@ class JacobianMatrix {
   std::optional<Jacobian> jacobian_;
   Owned<Mat, MatDestroy> matrix_;
   Point point_;
-  bool is_assembled_ = false;
+  bool is_shifted_ = false;
+  bool is_assembled_ = true;
   double evaluations_ = 0;
   std::vector<double> magnitudes_;
 };

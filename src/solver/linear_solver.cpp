@@ -7,7 +7,6 @@
 #include "grid/collective.hpp"
 #include "grid/options_database.hpp"
 #include "grid/petsc.hpp"
-#include "solver/band_preconditioner.hpp"
 
 namespace pide {
 namespace {
@@ -24,14 +23,13 @@ bool is_matrix_free() {
 }
 
 // Every rank factors the whole matrix.
-void set_factors(PC pc, MatOrderingType ordering, bool is_narrow = false) {
+void set_factors(PC pc, MatOrderingType ordering) {
   if (size_of(PetscObjectComm(as_object(pc))) > 1) {
     check(PCSetType(pc, PCREDUNDANT));
     KSP whole = nullptr;
     check(PCRedundantGetKSP(pc, &whole));
     check(KSPGetPC(whole, &pc));
   }
-  if (is_narrow) return set_band_lu(pc);
   check(PCSetType(pc, PCLU));
   check(PCFactorSetZeroPivot(pc, 0));  // PETSc's default is in the user's units.
   check(PCFactorSetMatOrderingType(pc, ordering));
@@ -39,7 +37,6 @@ void set_factors(PC pc, MatOrderingType ordering, bool is_narrow = false) {
 
 // On several ranks PETSc 3.18's point-block Jacobi is wrong for a matrix that was set by COO.
 void set_cellwise(PC pc) {
-  if (size_of(PetscObjectComm(as_object(pc))) == 1) return check(PCSetType(pc, PCPBJACOBI));
   check(PCSetType(pc, PCBJACOBI));
   check(PCSetOptionsPrefix(pc, "cell_"));
   set_default_option("-cell_sub_pc_type", "lu");
@@ -72,7 +69,7 @@ void set_multigrid(PC pc, const std::string& type, int dimension) {
 
 }  // namespace
 
-void set_defaults(KSP ksp, LinearSolver solver, const Problem& problem, bool has_options) {
+void set_defaults(KSP ksp, LinearSolver solver, const Problem& problem) {
   const int dimension = problem.mesh.dimension;
   PC pc = nullptr;
   check(KSPGetPC(ksp, &pc));
@@ -86,8 +83,7 @@ void set_defaults(KSP ksp, LinearSolver solver, const Problem& problem, bool has
   if (given) return;
   switch (solver) {
     case LinearSolver::cellwise: return set_cellwise(pc);
-    case LinearSolver::banded:
-      return set_factors(pc, MATORDERINGNATURAL, !has_options && has_narrow_band(problem));
+    case LinearSolver::banded: return set_factors(pc, MATORDERINGNATURAL);
     case LinearSolver::factors: return set_factors(pc, MATORDERINGND);
     case LinearSolver::multigrid:
       return set_multigrid(pc, has_hypre_on_host ? PCHYPRE : PCGAMG, dimension);

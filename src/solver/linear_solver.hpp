@@ -8,6 +8,6 @@
 namespace pide {
 
 /// Sets what the options may then change.
-void set_defaults(KSP ksp, LinearSolver solver, const Problem& problem, bool has_options);
+void set_defaults(KSP ksp, LinearSolver solver, const Problem& problem);
 
 }  // namespace pide

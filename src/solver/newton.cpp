@@ -7,7 +7,6 @@
 #include <tuple>
 
 #include "control/constants.hpp"
-
 #include "grid/collective.hpp"
 
 namespace pide {
@@ -33,23 +32,9 @@ Newton::Newton(System& system, Terms terms)
       terms_(terms),
       fields_(fields_of(system.problem, terms)),
       has_users_options_(terms != Terms::source && system.settings.has_snes_options),
+      matrix_(system, terms, fields_),
       balance_(system) {
-  KSP ksp = nullptr;
-  SNESLineSearch search = nullptr;
-  check(SNESCreate(system.grid.comm(), snes_.out()));
-  check(SNESSetType(snes_, SNESNEWTONLS));
-  check(SNESGetLineSearch(snes_, &search));
-  check(SNESLineSearchSetType(search, SNESLINESEARCHBASIC));
-  check(SNESGetKSP(snes_, &ksp));
-  matrix_.emplace(system, terms, fields_, ksp);
-  // A Rosenbrock method has no iteration that would make up for a rough solve.
-  const TimeSettings& time = system.settings.time;
-  const double tolerance = time.ts_type == TSROSW ? 1e-9
-                           : time.steady || terms == Terms::elliptic || has_users_options_
-                               ? tuned::krylov_tolerance / 10
-                               : tuned::krylov_tolerance;
-  check(KSPSetTolerances(ksp, tolerance, 0, PETSC_DEFAULT, time.ts_type == TSROSW ? 500 : 100));
-  if (terms != Terms::source) check(SNESSetFromOptions(snes_));
+  if (!matrix_.is_band()) create_snes();
 }
 
 void Newton::begin_step(bool renews) {
@@ -80,7 +65,7 @@ bool Newton::solve(double time, double sigma, const double* known, double* y, Ef
   begin(time, sigma, known, y);
   if (effort == Effort::linear) {
     find_residual();
-    if (age_ < 0 || !matrix_->has_jacobian()) linearise();
+    if (age_ < 0 || !matrix_.has_jacobian()) linearise();
     add_time_derivative();
     has_failed_ = !update() || !(norms().update < infinity);
   } else if (has_users_options_) {
@@ -143,7 +128,7 @@ void Newton::find_residual() {
 
 void Newton::linearise() {
   const Interval& smooth = system_.plan.step.smooth;
-  matrix_->linearise(std::max(std::min(time_, smooth.hi), smooth.lo), unknowns_.grid(y_));
+  matrix_.linearise(std::max(std::min(time_, smooth.hi), smooth.lo), unknowns_.grid(y_));
   age_ = 0;
 }
 
@@ -165,7 +150,7 @@ bool Newton::iterate(Effort effort) {
   double slowest = 0;
   for (int iteration = 0, since_guess = 0; iteration < most; ++iteration, ++since_guess) {
     find_residual();
-    if (age_ < 0 || !matrix_->has_jacobian()) {
+    if (age_ < 0 || !matrix_.has_jacobian()) {
       linearise();
       is_fresh = true;
     }
@@ -190,7 +175,7 @@ bool Newton::iterate(Effort effort) {
         continue;
       }
       // A Krylov solve may gain little at one time and much at the next.
-      if (!matrix_->is_direct()) contraction_ = std::max(contraction_, slowest);
+      if (!matrix_.is_direct()) contraction_ = std::max(contraction_, slowest);
       return true;
     }
     const bool diverges = !is_solved || !(now.update < infinity) || (since_guess > 0 && ratio > 1);
@@ -208,17 +193,17 @@ bool Newton::iterate(Effort effort) {
 // With a storage term, an update is corrected so that each cell's own nonlinear balance changes as
 // the linear one says. That carries it past M' = 0 and M' = ∞.
 bool Newton::update() {
-  matrix_->shift(sigma_);
+  matrix_.shift(sigma_);
   ++(terms_ == Terms::source ? system_.work.local_solves : system_.work.solves);
-  const bool is_solved = matrix_->solve(residual_, change_);
+  const bool is_solved = matrix_.solve(residual_, change_);
   const std::span u = unknowns_.grid(y_);
   before_.assign(u.begin(), u.end());
   if (terms_ == Terms::all && is_solved)
     balance_.correct(
-        *matrix_, {sigma_, known_, y_, unknowns_.has_storage ? stored_.data() : y_, slope_.data()},
+        matrix_, {sigma_, known_, y_, unknowns_.has_storage ? stored_.data() : y_, slope_.data()},
         change_);
   const Entries<const double> change(change_);
-  const Jacobian& jacobian = matrix_->jacobian();
+  const Jacobian& jacobian = matrix_.jacobian();
   for (const double* row = change.data(); const int field : fields_) {
     for (std::size_t cell = 0; cell < unknowns_.cells; ++cell)
       u[cell * unknowns_.fields + field] += row[cell * fields_.size()];
@@ -262,7 +247,7 @@ void Newton::add_time_derivative() {
 // method. Where much is, the update of M counts.
 Newton::Norms Newton::norms() {
   const Entries<const double> residual(residual_);
-  const double* magnitudes = matrix_->magnitudes().data();
+  const double* magnitudes = matrix_.magnitudes().data();
   const bool moves_storage = unknowns_.has_storage && terms_ != Terms::elliptic;
   const double* stored = unknowns_.stored(y_).data();
   std::optional<Entries<const double>> tolerances;
@@ -270,7 +255,7 @@ Newton::Norms Newton::norms() {
   maxima_.clear();
   sums_.clear();
   for (std::size_t place = 0; const int field : fields_) {
-    const double* outflows = matrix_->jacobian().outflows()[place].values.data();
+    const double* outflows = matrix_.jacobian().outflows()[place].values.data();
     const double sigma = system_.problem.is_elliptic(field) ? 0 : sigma_;
     const double allowed = system_.plan.weights->allowed(field, (*system_.plan.ranges)[field]);
     const double unit = std::isinf(system_.plan.weights->allowed(field)) ? 1 : 1 / allowed;
@@ -334,13 +319,13 @@ void Newton::complete() {
     return;
   }
   const std::span rates = unknowns_.budget(slope_.data());
-  balance_.advance(matrix_->jacobian(), Entries<const double>(change_).data(), rates);
+  balance_.advance(matrix_.jacobian(), Entries<const double>(change_).data(), rates);
   for (std::size_t k = 0; k < rates.size(); ++k)
     unknowns_.budget(y_)[k] = unknowns_.budget(known_)[k] + rates[k] / sigma_;
 }
 
 std::vector<double> Newton::turnovers() {
-  return balance_.turnovers(matrix_->jacobian(), unknowns_.budget(slope_.data()));
+  return balance_.turnovers(matrix_.jacobian(), unknowns_.budget(slope_.data()));
 }
 
 void Newton::copy_residual(std::span<double> fields) const {
@@ -353,7 +338,7 @@ void Newton::copy_residual(std::span<double> fields) const {
 void Newton::keep(const Archive& archive) {
   archive("age", age_);
   archive("contraction", contraction_);
-  matrix_->keep(archive);
+  matrix_.keep(archive);
 }
 
 }  // namespace pide

@@ -42,7 +42,7 @@ class Newton {
   void copy_residual(std::span<double> fields) const;
   /// For SteadySearch.
   [[nodiscard]] std::vector<double> turnovers();
-  /// What solves: a SNES if the user has options for one, and else a KSP.
+  /// What solves: a SNES if the user has options for one, else a KSP, and null for a BandMatrix.
   [[nodiscard]] PetscObject solver() const;
 
  private:
@@ -53,6 +53,7 @@ class Newton {
     double update = 0;
   };
 
+  void create_snes();
   void begin(double time, double sigma, const double* known, double* y);
   void find_residual();
   void linearise();
@@ -72,7 +73,7 @@ class Newton {
   bool has_users_options_;
 
   Owned<SNES, SNESDestroy> snes_;
-  std::optional<StageMatrix> matrix_;
+  StageMatrix matrix_;
   Balance balance_;
 
   double time_ = 0;

@@ -2,11 +2,32 @@
 // far off that it needs a line search.
 #include <algorithm>
 
+#include "control/constants.hpp"
 #include "solver/newton.hpp"
 
 namespace pide {
 
+void Newton::create_snes() {
+  KSP ksp = nullptr;
+  SNESLineSearch search = nullptr;
+  check(SNESCreate(system_.grid.comm(), snes_.out()));
+  check(SNESSetType(snes_, SNESNEWTONLS));
+  check(SNESGetLineSearch(snes_, &search));
+  check(SNESLineSearchSetType(search, SNESLINESEARCHBASIC));
+  check(SNESGetKSP(snes_, &ksp));
+  matrix_.use(ksp);
+  // A Rosenbrock method has no iteration that would make up for a rough solve.
+  const TimeSettings& time = system_.settings.time;
+  const double tolerance = time.ts_type == TSROSW ? 1e-9
+                           : time.steady || terms_ == Terms::elliptic || has_users_options_
+                               ? tuned::krylov_tolerance / 10
+                               : tuned::krylov_tolerance;
+  check(KSPSetTolerances(ksp, tolerance, 0, PETSC_DEFAULT, time.ts_type == TSROSW ? 500 : 100));
+  if (terms_ != Terms::source) check(SNESSetFromOptions(snes_));
+}
+
 PetscObject Newton::solver() const {
+  if (matrix_.is_band()) return nullptr;
   KSP ksp = nullptr;
   check(SNESGetKSP(snes_, &ksp));
   return has_users_options_ ? as_object<SNES>(snes_) : as_object(ksp);
@@ -41,9 +62,9 @@ bool Newton::solve_by_snes() {
       Newton& self = *static_cast<Newton*>(context);
       self.move_fields(fields, false);
       self.linearise();
-      self.matrix_->shift(self.sigma_);
+      self.matrix_.shift(self.sigma_);
       ++self.system_.work.solves;
-      if (matrix == self.matrix_->matrices().first) return;
+      if (matrix == self.matrix_.matrices().first) return;
       check(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));  // It is matrix-free.
       check(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
     });
@@ -54,7 +75,7 @@ bool Newton::solve_by_snes() {
   check(VecDuplicate(residual_, fields.out()));
   check(VecDuplicate(residual_, result.out()));
   move_fields(fields, true);
-  const auto [matrix, preconditioned] = matrix_->matrices();
+  const auto [matrix, preconditioned] = matrix_.matrices();
   check(SNESGetJacobian(snes_, &had, nullptr, nullptr, nullptr));
   check(SNESSetFunction(snes_, result, residual, this));
   check(SNESSetJacobian(snes_, had != nullptr && has_type(had, MATMFFD) ? had : matrix,
@@ -65,7 +86,7 @@ bool Newton::solve_by_snes() {
   move_fields(fields, false);
   if (reason <= 0) return false;
   find_residual();
-  if (!matrix_->has_jacobian()) linearise();
+  if (!matrix_.has_jacobian()) linearise();
   const bool is_solved = update();
   // That took the assembled matrix. A view should show the operator that SNES solves with.
   KSP ksp = nullptr;
@@ -77,6 +98,7 @@ bool Newton::solve_by_snes() {
 
 bool Newton::search(double time, double sigma, const double* known, double* y) {
   begin(time, sigma, known, y);
+  if (snes_ == nullptr) create_snes();
   SNESLineSearch search = nullptr;
   check(SNESGetLineSearch(snes_, &search));
   const bool is_plain = has_type(search, SNESLINESEARCHBASIC);

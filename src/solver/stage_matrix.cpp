@@ -4,30 +4,33 @@
 #include <cmath>
 #include <utility>
 
+#include "base/band_lu.hpp"
 #include "control/constants.hpp"
-
 #include "time/stepper.hpp"
 
 namespace pide {
 
-StageMatrix::StageMatrix(System& system, Terms terms, const std::vector<int>& fields, KSP ksp)
+StageMatrix::StageMatrix(System& system, Terms terms, const std::vector<int>& fields)
     : system_(system),
       fields_(fields),
-      ksp_(ksp),
+      solver_(terms == Terms::source ? LinearSolver::cellwise
+                                     : linear_solver_for(system.problem, terms == Terms::elliptic)),
+      is_band_(terms == Terms::source
+                   ? fields.size() <= BandLu::max_reach + 1
+                   : has_narrow_band(system.problem) && !system.settings.has_solver_options),
       exact_(system, terms, fields, JacobianMatrix::Form::exact) {
-  const LinearSolver solver = terms == Terms::source
-                                  ? LinearSolver::cellwise
-                                  : linear_solver_for(system.problem, terms == Terms::elliptic);
   const bool has_blocks =
-      solver == LinearSolver::factors && fields.size() > 1 && !system.settings.has_solver_options;
-  if (solver != LinearSolver::banded && solver != LinearSolver::cellwise)
+      solver_ == LinearSolver::factors && fields.size() > 1 && !system.settings.has_solver_options;
+  if (solver_ != LinearSolver::banded && solver_ != LinearSolver::cellwise)
     low_order_.emplace(
         system, terms, fields,
         has_blocks ? JacobianMatrix::Form::low_order_blocks : JacobianMatrix::Form::low_order);
-  set_defaults(ksp, solver, system.problem, system.settings.has_solver_options);
 }
 
+void StageMatrix::use(KSP ksp) { set_defaults(ksp_ = ksp, solver_, system_.problem); }
+
 void StageMatrix::linearise(double time, std::span<const double> fields) {
+  if (!exact_.is_current()) band_.reset();
   Parameters parameters = system_.kinetic.parameters();
   parameters.set_times(time, time);
   exact_.evaluate({time,
@@ -40,7 +43,7 @@ void StageMatrix::linearise(double time, std::span<const double> fields) {
 
 // The Krylov method measures its error through the preconditioner, so that must have about this σ.
 void StageMatrix::shift(double sigma) {
-  exact_.shift(sigma);
+  if (exact_.shift(sigma)) has_factors_ = false;
   if (!low_order_) return;
   const double own = low_order_->point().sigma;
   if (low_order_->is_current() && lost_iterations_ <= tuned::spare_krylov_iterations &&
@@ -52,8 +55,6 @@ void StageMatrix::shift(double sigma) {
 }
 
 std::pair<Mat, Mat> StageMatrix::matrices() {
-  exact_.prepare();
-  if (low_order_) low_order_->prepare();
   return {exact_.matrix(), low_order_ ? low_order_->matrix() : exact_.matrix()};
 }
 
@@ -83,6 +84,14 @@ void StageMatrix::weigh_fields(Vec like) {
 }
 
 bool StageMatrix::solve(Vec right, Vec solution) {
+  if (is_band_) {
+    if (!band_)
+      band_.emplace(system_.grid, exact_.jacobian(), fields_, solver_ == LinearSolver::cellwise);
+    if (!std::exchange(has_factors_, true))
+      band_->factor(exact_.jacobian().values(), exact_.blur());
+    band_->solve(Entries<const double>(right).data(), Entries<double>(solution).data());
+    return true;
+  }
   const auto [matrix, preconditioned] = matrices();
   check(KSPSetOperators(ksp_, matrix, preconditioned));
   check(KSPSetUp(ksp_));

@@ -4,6 +4,7 @@
 
 #include <optional>
 
+#include "solver/band_matrix.hpp"
 #include "solver/jacobian_matrix.hpp"
 #include "solver/linear_solver.hpp"
 
@@ -13,14 +14,18 @@ namespace pide {
 /// some steps old. All of it is collective.
 class StageMatrix {
  public:
-  /// Sets the defaults of `ksp`, and allocates nothing large.
-  StageMatrix(System& system, Terms terms, const std::vector<int>& fields, KSP ksp);
+  /// It allocates nothing large.
+  StageMatrix(System& system, Terms terms, const std::vector<int>& fields);
+  /// Whether solve() does without a KSP.
+  [[nodiscard]] bool is_band() const { return is_band_; }
+  /// Sets its defaults.
+  void use(KSP ksp);
 
   [[nodiscard]] bool has_jacobian() const { return exact_.is_current(); }
   /// Takes J at these interleaved fields.
   void linearise(double time, std::span<const double> fields);
   void shift(double sigma);
-  /// Returns whether the solver has converged.
+  /// Returns whether the solver has converged. One that has may leave values that are not finite.
   [[nodiscard]] bool solve(Vec right, Vec solution);
   void keep(const Archive& archive);
 
@@ -35,10 +40,14 @@ class StageMatrix {
 
   System& system_;
   std::vector<int> fields_;
-  KSP ksp_;
+  LinearSolver solver_;
+  bool is_band_;
+  KSP ksp_ = nullptr;
   std::vector<double> weights_;  ///< Of the fields, in the Krylov method's norm.
   JacobianMatrix exact_;
   std::optional<JacobianMatrix> low_order_;
+  std::optional<BandMatrix> band_;
+  bool has_factors_ = false;  ///< Of that one.
 
   int best_iterations_ = 0;  ///< Of the first solve with this preconditioner,
   int lost_iterations_ = 0;  ///< and what the later ones have taken beyond that.

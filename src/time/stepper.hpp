@@ -51,7 +51,7 @@ class Stepper {
 
 /// Reads the options of the TS's present type again, and no others.
 void read_options_of_type(TS ts);
-/// Makes TSView show another solver in place of the TS's own SNES.
+/// Makes TSView show another solver in place of the TS's own SNES. Null is pide's own.
 void show_in_view(SNES snes, PetscObject solver);
 
 /// PCSetDiagonalScale, which in PETSc 3.18 leaks a Vec whenever it is called again.

@@ -125,7 +125,8 @@ void show_in_view(SNES snes, PetscObject solver) {
   snes->ops->view = [](SNES own, PetscViewer viewer) {
     PetscObject shown = nullptr;
     PetscCall(PetscObjectQuery(as_object(own), "pide_solver", &shown));
-    return PetscObjectView(shown, viewer);
+    if (shown != nullptr) return PetscObjectView(shown, viewer);
+    return PetscViewerASCIIPrintf(viewer, "Newton's method with pide's banded LU\n");
   };
 }
 
