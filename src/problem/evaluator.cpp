@@ -8,7 +8,10 @@
 namespace pide {
 
 Coordinates::Coordinates(const Mesh& mesh, const Box& box)
-    : mesh_(mesh), first_x_(box.lo[0]), x_(box.extent(0) + line_doubles) {
+    : mesh_(mesh),
+      first_x_(box.lo[0]),
+      x_(box.extent(0) + line_doubles),
+      x_ends_{mesh.end(0, false), mesh.end(0, true)} {
   for (int i = 0; i < std::ssize(x_); ++i) x_[i] = mesh.centre(0, first_x_ + i);
   for (int i = box.lo[0]; mesh.uneven[0] && i < box.hi[0]; ++i)
     measures_.push_back(mesh.measure(0, i));

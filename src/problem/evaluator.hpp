@@ -36,7 +36,7 @@ class Coordinates {
   }
   [[nodiscard]] Place faces(Side side, const Index& first, double time) const {
     const double& end = mesh_.end(side.axis, side.upper);
-    return {.x = side.axis == 0 ? &end : &x_[first[0] - first_x_],
+    return {.x = side.axis == 0 ? &x_ends_[side.upper ? 1 : 0] : &x_[first[0] - first_x_],
             .y = side.axis == 1 ? end : mesh_.centre(1, first[1]),
             .z = side.axis == 2 ? end : mesh_.centre(2, first[2]),
             .time = time};
@@ -47,7 +47,9 @@ class Coordinates {
  private:
   Mesh mesh_;
   int first_x_;
+  /// Both are padded, since a compiled kernel loads whole registers.
   std::vector<double> x_;
+  std::array<double, 1 + line_doubles> x_ends_;
   std::vector<double> measures_;  ///< Along x, if that is uneven.
 };
 
