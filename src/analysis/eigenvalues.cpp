@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <memory_resource>
 #include <numeric>
 
 #include "base/fail.hpp"
@@ -51,8 +52,10 @@ bool solve_in_place(std::span<double> matrix, std::span<double> right) {
 // whatever units.
 double spectral_radius(std::span<const double> matrix, int n) {
   constexpr int squarings = 10;
-  std::vector<double> power(matrix.begin(), matrix.end());
-  std::vector<double> square(power.size());
+  std::array<double, 512> stack;  // NOLINT(*-member-init): it spares each step two allocations.
+  std::pmr::monotonic_buffer_resource memory(stack.data(), sizeof stack);
+  std::pmr::vector<double> power(matrix.begin(), matrix.end(), &memory);
+  std::pmr::vector<double> square(power.size(), &memory);
   std::array<double, squarings + 1> norms{};
   for (double& norm : norms) {
     for (const double entry : power) norm += std::abs(entry);

@@ -161,7 +161,10 @@ SampledRates::SampledRates(const Problem& stated, const codegen::Target& target)
   for (const Term& term : terms_of(problem, false)) {
     if (calls_back_with_position(problem, term.formulas)) terms.push_back(term);
   }
-  if (terms.empty()) return;
+  if (terms.empty()) {
+    fixed_.emplace();
+    return;
+  }
   Problem differentiated = problem;
   Writer writer(problem, differentiated.graph);
   for (const Term& term : terms) {
@@ -227,7 +230,10 @@ void SampledRates::include_growth(FieldRows state, const Place& place) {
 void SampledRates::verify(Matrix& matrix, FieldRows states, const Place& place, int n) {
   matrix.entries.run(states, place, n);
   const std::span found = maxima().last(verified_places.size());
-  const auto include = [&](int k, double value) { found[k] = std::max(found[k], value); };
+  const auto include = [&](int rate, double value) {
+    double& most = found[std::ranges::find(verified_places, rate) - verified_places.begin()];
+    most = std::max(most, value);
+  };
   std::vector<double> entries(static_cast<std::size_t>(matrix.size) * matrix.size);
   for (int i = 0; i < n; ++i) {
     for (int k = 0; double& entry : entries) entry = matrix.entries[k++][i];
@@ -239,34 +245,35 @@ void SampledRates::verify(Matrix& matrix, FieldRows states, const Place& place, 
     const double radius =
         std::abs(std::ranges::max(values, {}, [](auto z) { return std::abs(z); }));
     for (const std::complex<double> value : values) {
-      if (matrix.kind == Term::Kind::flux) include(0, value.imag());
+      if (matrix.kind == Term::Kind::flux) include(Rates::imaginary_place, value.imag());
       if (matrix.kind == Term::Kind::source && value.real() > 1e-12 * radius)
-        include(4, value.real());
+        include(Rates::growth_place, value.real());
       if (matrix.kind != Term::Kind::diffusion) continue;
-      include(1, -value.real());
-      include(2, value.real());
+      include(Rates::first_diffusivity, -value.real());
+      include(Rates::first_diffusivity + 1, value.real());
       // A double eigenvalue of 0 comes out as round-off.
-      if (std::abs(value) > 1e-6 * radius) include(3, value.imag() / std::abs(value));
+      if (std::abs(value) > 1e-6 * radius)
+        include(Rates::dispersion_place, value.imag() / std::abs(value));
     }
   }
 }
 
-Rates SampledRates::rates() const {
+Rates SampledRates::rates() {
   Rates::Packed packed = Rates{}.pack();
   for (int k = 0; const int place : places_) {
     if (place >= 0) packed[place] = std::max(packed[place], maxima_.maximum(k));
     ++k;
   }
   for (const Matrix& matrix : matrices_) {
-    std::vector<double> sizes;
-    sizes.reserve(matrix.places.size());
+    sizes_.clear();
     for (const int place : matrix.places)
-      sizes.push_back(place < 0 ? 0 : std::max(maxima_.maximum(place), 0.0));
-    if (sizes.empty()) continue;
+      sizes_.push_back(place < 0 ? 0 : std::max(maxima_.maximum(place), 0.0));
+    if (sizes_.empty()) continue;
     double& rate = packed[matrix.kind == Term::Kind::source ? Rates::reaction_place
                                                             : Rates::first_diffusivity + 1];
-    rate = std::max(rate, spectral_radius(sizes, matrix.size));
+    rate = std::max(rate, spectral_radius(sizes_, matrix.size));
   }
+  if (!may_change_) fixed_ = Rates::unpack(packed);
   return Rates::unpack(packed);
 }
 

@@ -24,9 +24,9 @@ class SampledRates {
 
   explicit SampledRates(const Problem& stated, const codegen::Target& target = {});
 
-  [[nodiscard]] bool empty() const { return !kernel_; }
-  /// Whether they depend on anything but the place.
-  [[nodiscard]] bool may_change() const { return may_change_; }
+  /// If no state can tell anything new: there are no such terms, or they depend on the place alone
+  /// and have been found.
+  [[nodiscard]] const std::optional<Rates>& fixed() const { return fixed_; }
   [[nodiscard]] bool varies_in_time() const { return varies_in_time_; }
 
   /// Forgets the states so far. The next ones lie within `ranges`.
@@ -38,7 +38,7 @@ class SampledRates {
   /// Of those states. The ranks take their maxima,
   [[nodiscard]] std::span<double> maxima() { return maxima_.packed_maxima(); }
   /// from which the rates follow.
-  [[nodiscard]] Rates rates() const;
+  [[nodiscard]] Rates rates();
 
  private:
   /// A block of three or more fields. No formula bounds its eigenvalues unless they are real. But
@@ -58,12 +58,14 @@ class SampledRates {
   bool varies_in_time_ = false;
   bool may_change_ = false;
   bool has_paths_ = false;
+  std::optional<Rates> fixed_;
   std::optional<codegen::RowReduction> kernel_;
   std::vector<int> places_;  ///< Of the first maxima among the packed rates; −1 for an entry.
   std::vector<double> parameters_;
   std::vector<const double*> inputs_;
   Totals maxima_{0, 0};
   std::vector<Matrix> matrices_;
+  std::vector<double> sizes_;
 };
 
 }  // namespace pide

@@ -172,7 +172,7 @@ bool BoundsFitter::are_outgrown(const StateBounds& bounds, const Past& past) {
 
 Rates BoundsFitter::sample(const FieldValues& fields, const Interval& times, const Ranges& ranges,
                            SampledRates::Scan scan) {
-  if (sampled_.empty() || fixed_rates_) return fixed_rates_.value_or(Rates{});
+  if (sampled_.fixed()) return *sampled_.fixed();
   const Coordinates coordinates(problem_.mesh, patch_);
   std::vector<const double*> rows(problem_.field_count());
   sampled_.begin(ranges);
@@ -194,7 +194,6 @@ Rates BoundsFitter::sample(const FieldValues& fields, const Interval& times, con
         sampled_.include(states, place, n, SampledRates::Scan::paths, true);
       });
   reduce_(sampled_.maxima(), {});
-  if (!sampled_.may_change()) fixed_rates_ = sampled_.rates();
   return sampled_.rates();
 }
 

@@ -75,7 +75,6 @@ class BoundsFitter {
   Reduce reduce_;
   RateBounds rate_bounds_;
   SampledRates sampled_;
-  std::optional<Rates> fixed_rates_;  ///< The sampled ones, if they cannot change.
   SideValues sides_;
   std::vector<Index> lattice_;  ///< Where LAPACK looks for growth.
   double longest_step_;

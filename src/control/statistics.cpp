@@ -46,7 +46,7 @@ const Statistics& StatisticsCollector::operator()(const double* fields, double t
                                                   const Ranges& expected, const Extras& extras) {
   const FieldValues values{.data = fields, .box = patch_};
   statistics_.has_rates = !expected.empty();
-  const bool samples = !sampled_.empty() && statistics_.has_rates && !fixed_rates_;
+  const bool samples = statistics_.has_rates && !sampled_.fixed();
   if (samples) {
     sampled_.begin(expected);
     volumes_.for_each_run({}, [&](const Index& first, int n) {
@@ -98,8 +98,7 @@ const Statistics& StatisticsCollector::operator()(const double* fields, double t
   std::copy_n(sums_.begin(), field_count, statistics_.mass.begin());
   std::copy(sums_.begin() + field_count, sums_.end(), extras.sums.begin());
   std::copy_n(maxima_.begin(), sampled.size(), sampled.begin());
-  statistics_.sampled = samples ? sampled_.rates() : fixed_rates_.value_or(Rates{});
-  if (samples && !sampled_.may_change()) fixed_rates_ = statistics_.sampled;
+  statistics_.sampled = samples ? sampled_.rates() : sampled_.fixed().value_or(Rates{});
   if (!extras.flux_rates.empty())
     include_flux_rates(problem_, std::span(maxima_).last(extras.flux_rates.size()),
                        statistics_.sampled);

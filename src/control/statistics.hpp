@@ -60,7 +60,6 @@ class StatisticsCollector {
   Storage storage_;
   Reduce reduce_;
   SampledRates sampled_;
-  std::optional<Rates> fixed_rates_;
   Coordinates coordinates_;
   Volumes volumes_;
   std::vector<SideStates> laws_;
