@@ -6,7 +6,7 @@
 namespace pide {
 
 /// The factors of a band matrix, without pivoting. Its loops are unrolled for each width, since
-/// LAPACK's calls for each column would take several times as long as the arithmetic.
+/// they are too short to repay a call to BLAS.
 class BandLu {
  public:
   /// Of the diagonals on either side of the main one.

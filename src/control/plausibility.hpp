@@ -15,9 +15,8 @@ struct SolutionSoFar {
   FieldValues values;
   const Ranges& ranges;
   const Ranges& data;  ///< Of the initial and boundary data.
-  Interval times;
-  double duration;  ///< More than that after leaps.
-                    ///< From the start until now.
+  Interval times;      ///< From the start until now.
+  double duration;     ///< More than that after leaps.
 };
 
 /// Collective. Warns, or ends the run, if the fields have gone where the equation is ill-posed or

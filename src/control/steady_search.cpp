@@ -12,6 +12,7 @@ namespace {
 constexpr double explicit_weight = 0.05;
 constexpr double leap_weight = 50;
 constexpr int stalled_steps = 200;
+constexpr int many_cuts = stalled_steps / 4;
 constexpr int most_longest_leaps = 8;
 
 // One field that diffuses, in a flow that does not depend on it, and that feeds on no open side.
@@ -181,33 +182,34 @@ void SteadySearch::leap_on(const Situation& situation, double dt, double change)
   change_ = change;
 }
 
-// Where Newton's method fails, a long stretch of short steps stands in for a leap.
+// Whether a stretch that has ended so far from its start stands in for a leap: the fields are
+// still where leaps fail, or they jitter, by going to and fro or by having their steps cut.
+bool SteadySearch::is_settled(double net, bool is_long) const {
+  if (is_long && is_unsolved_ && stretch_.distance < tuned::steady_correction / 10) return true;
+  const bool oscillates = stretch_.path >= 10 * net && steps_without_gain_ > stalled_steps;
+  return oscillates || (is_long && stretch_.cut_steps > many_cuts);
+}
+
+// A stretch lasts while the fields stay near its start, for a long time or for many steps.
 void SteadySearch::watch_stretch(const Situation& situation, const Trial& trial, double change,
                                  bool is_cut) {
   const double elapsed = situation.time - start_;
-  if (!stretch_.fields.empty()) {
-    auto& [fields, start, farthest, path, steps, cut_steps] = stretch_;
-    const double net = distance(situation, fields.data(), trial.after);
-    farthest = std::max(farthest, net);
-    path += change;
-    steps += situation.stepping == Stepping::implicit ? 1 : explicit_weight;
-    cut_steps += is_cut ? 1 : 0;
+  auto& [fields, start, farthest, path, steps, cut_steps] = stretch_;
+  const double net = fields.empty() ? infinity : distance(situation, fields.data(), trial.after);
+  farthest = std::max(farthest, net);
+  path += change;
+  steps += situation.stepping == Stepping::implicit ? 1 : explicit_weight;
+  cut_steps += is_cut ? 1 : 0;
+  if (farthest < tuned::most_jitter) {
     const bool is_long =
         elapsed - start > std::max(1e6 / situation.tuning.least_spectral_radius, start) / 10;
-    const bool is_over = is_long || steps > 2 * stalled_steps;
-    const bool is_still = is_long && is_unsolved_ && farthest < tuned::steady_correction / 10;
-    const bool oscillates = path >= 10 * net && steps_without_gain_ > stalled_steps;
-    const bool jitters =
-        farthest < tuned::most_jitter && (oscillates || (is_long && cut_steps > stalled_steps / 4));
-    if (is_over && (is_still || jitters)) {
+    if (!is_long && steps <= 2 * stalled_steps) return;
+    if (is_settled(net, is_long)) {
       progress_ = Progress::found;
       jitter_ = farthest > tuned::steady_correction ? farthest : 0;
     }
     // One that is still, or whose steps are being cut, may yet grow long.
-    const bool goes_on =
-        !is_over ||
-        (!is_long && (cut_steps > stalled_steps / 4 || farthest < tuned::steady_correction));
-    if (goes_on && farthest <= tuned::most_jitter) return;
+    if (!is_long && (cut_steps > many_cuts || farthest < tuned::steady_correction)) return;
   }
   stretch_ = {{trial.after, trial.after + cells_ * problem_.field_count()}, elapsed};
 }

@@ -69,6 +69,7 @@ class SteadySearch final : public StepLimit {
   [[nodiscard]] double diffusion_time(const Situation& situation) const;
   [[nodiscard]] double longest_leap(const Situation& situation) const;
   void leap_on(const Situation& situation, double dt, double change);
+  [[nodiscard]] bool is_settled(double net, bool is_long) const;
   void watch_stretch(const Situation& situation, const Trial& trial, double change, bool is_cut);
 
   const Problem& problem_;
