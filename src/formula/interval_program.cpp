@@ -33,6 +33,11 @@ Interval plainly(Op op, const Interval& a, const Interval& b) {
     case Op::less_equal: return truth(a.hi <= b.lo, a.lo <= b.hi);
     case Op::greater: return truth(a.lo > b.hi, a.hi > b.lo);
     case Op::greater_equal: return truth(a.lo >= b.hi, a.hi >= b.lo);
+    case Op::logical_and:
+      return truth(!a.contains(0) && !b.contains(0), a.magnitude() > 0 && b.magnitude() > 0);
+    case Op::logical_or:
+      return truth(!a.contains(0) || !b.contains(0), a.magnitude() > 0 || b.magnitude() > 0);
+    case Op::exp: return {std::exp(a.lo), std::exp(a.hi)};
     case Op::power: {
       if (a.lo <= 0 || b.width() > 0) return {};
       const double first = std::pow(a.lo, b.lo);
@@ -84,6 +89,11 @@ inline Enclosure IntervalProgram::operation(const Instruction& instruction) cons
   const Enclosure& b = values_[second];
   if (instruction.op == Op::select && a.values.width() == 0 && !a.may_be_nan)
     return values_[a.values.lo != 0 ? second : last];
+  if (instruction.op == Op::select && a.values.contains(0) && a.values.width() > 0) {
+    Enclosure both{b.values, b.may_be_nan || values_[last].may_be_nan};
+    both.values.include(values_[last].values);
+    return both;
+  }
   const double widths = a.values.width() + b.values.width();
   if (widths >= 0 && widths < infinity && !a.may_be_nan && !b.may_be_nan) {
     if (const Interval plain = plainly(instruction.op, a.values, b.values); !plain.empty())
