@@ -22,6 +22,11 @@ bool defeats_multigrid(const Problem& problem) {
   });
 }
 
+// Of the diagonals on either side, in 1D. A periodic line is folded.
+int band_reach(const Problem& problem) {
+  return ((problem.mesh.periodic[0] ? 2 : 1) * stencil_reach + 1) * problem.field_count() - 1;
+}
+
 // In the Jacobian's rows for one cell, with stencils that reach so many cells along each axis.
 double couplings(const Problem& problem, int reach) {
   const auto pairs = [&](std::initializer_list<const Formulas*> terms) {
@@ -69,9 +74,7 @@ LinearSolver linear_solver_for(const Problem& problem, bool is_elliptic) {
 }
 
 bool has_narrow_band(const Problem& problem) {
-  const int reach = (problem.mesh.periodic[0] ? 2 : 1) * stencil_reach;
-  return problem.mesh.dimension == 1 &&
-         (reach + 1) * problem.field_count() - 1 <= BandLu::max_reach;
+  return problem.mesh.dimension == 1 && band_reach(problem) <= BandLu::max_reach;
 }
 
 const char* name_of(LinearSolver solver) {
@@ -82,9 +85,9 @@ const char* name_of(LinearSolver solver) {
 
 // Each entry is held by us and by PETSc, with two counts that map ours to its own. The other
 // multiples are measured.
-double linear_solver_bytes(const Problem& problem, int ranks) {
-  constexpr double entry = sizeof(double) + sizeof(std::int32_t);
-  constexpr double copies = (sizeof(double) + entry + 2 * sizeof(std::int64_t)) / entry;
+double linear_solver_bytes(const Problem& problem, int ranks, int index_bytes) {
+  const double entry = sizeof(double) + static_cast<double>(index_bytes);
+  const double copies = (sizeof(double) + entry + 2 * sizeof(std::int64_t)) / entry;
   constexpr int krylov_vectors = 33;
   const int fields = problem.field_count();
   const double exact = entry * couplings(problem, stencil_reach);
@@ -96,6 +99,9 @@ double linear_solver_bytes(const Problem& problem, int ranks) {
   const double fill = problem.mesh.dimension == 2 ? 6 * std::log2(cells) : 20 * std::cbrt(cells);
   switch (linear_solver_for(problem)) {
     case LinearSolver::banded:
+      if (has_narrow_band(problem))  // Each rank has the factors, and two vectors for them.
+        return (sizeof(double) + 1) * couplings(problem, stencil_reach) +
+               sizeof(double) * ranks * fields * (2 * band_reach(problem) + 3);
       return copies * exact + (ranks > 1 ? 2 * ranks : 1) * (3 * exact + band);
     case LinearSolver::factors: return iterative + ranks * fill * sizeof(double) * fields * fields;
     case LinearSolver::multigrid: return iterative + (ranks > 1 ? 9 : 6) * low_order;

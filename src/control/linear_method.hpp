@@ -17,7 +17,7 @@ enum class LinearSolver {
 [[nodiscard]] LinearSolver linear_solver_for(const Problem& problem, bool is_elliptic = false);
 [[nodiscard]] const char* name_of(LinearSolver solver);
 /// For each cell, with the matrices, summed over the ranks.
-[[nodiscard]] double linear_solver_bytes(const Problem& problem, int ranks);
+[[nodiscard]] double linear_solver_bytes(const Problem& problem, int ranks, int index_bytes);
 
 /// Whether the matrix in 1D is within the reach of BandLu, however its fields are coupled.
 [[nodiscard]] bool has_narrow_band(const Problem& problem);

@@ -85,12 +85,16 @@ bool Newton::solve(double time, double sigma, const double* known, double* y, Ef
 double Newton::settle_on_storage() {
   if (!unknowns_.has_storage || terms_ == Terms::elliptic) return 0;
   StoredState& storage = *system_.kinetic.storage();
+  const bool is_coupled = std::ranges::any_of(
+      fields_, [&](int field) { return system_.problem.has_coupled_storage(field); });
+  const auto is_curved = [&](int field) { return storage.is_curved(field); };
+  if (!is_coupled && std::ranges::none_of(fields_, is_curved)) return 0;
   const std::span u = unknowns_.grid(y_);
   const std::span stored = unknowns_.stored(y_);
   before_.assign(u.begin(), u.end());
   std::ranges::copy(stored, stored_.begin());
   for (const int field : fields_) {
-    if (!storage.is_curved(field)) continue;
+    if (!is_curved(field)) continue;
     const Entries<const double> tolerances(system_.tolerances());
     const double per_field = 1 / system_.plan.weights->allowed(field);
     restraints_.resize(unknowns_.cells);
@@ -101,9 +105,7 @@ double Newton::settle_on_storage() {
     }
     if (!storage.correct_update(field, stored, restraints_, 1, u)) u[field] = NAN;
   }
-  if (std::ranges::any_of(fields_,
-                          [&](int field) { return system_.problem.has_coupled_storage(field); }))
-    storage.store(u, stored_);
+  if (is_coupled) storage.store(u, stored_);
   const double moved = norms().update;
   if (!(moved <= 1)) std::ranges::copy(before_, u.begin());
   return moved;

@@ -87,7 +87,7 @@ bool Newton::solve_by_snes() {
   if (reason <= 0) return false;
   find_residual();
   if (!matrix_.has_jacobian()) linearise();
-  const bool is_solved = update();
+  const bool is_solved = update() && settle_on_storage() <= 1;
   // That took the assembled matrix. A view should show the operator that SNES solves with.
   KSP ksp = nullptr;
   check(SNESGetKSP(snes_, &ksp));

@@ -117,8 +117,9 @@ double bytes_needed(const Settings& settings, const Problem& problem, const Part
   const int ranks = partition.ranks[0] * partition.ranks[1] * partition.ranks[2];
   const int blocks =
       stepping == Stepping::split_source ? problem.field_count() * problem.field_count() : 0;
-  const double matrices =
-      stepping == Stepping::implicit ? linear_solver_bytes(problem, ranks) : block_bytes * blocks;
+  const double matrices = stepping == Stepping::implicit
+                              ? linear_solver_bytes(problem, ranks, sizeof(PetscInt))
+                              : block_bytes * blocks;
   const auto frames = settings.output.keeps_frames ? settings.output.frame_times.size() + 1 : 0;
   const double kept =
       static_cast<double>(frames * (problem.fields.size() + problem.derived.size()));
