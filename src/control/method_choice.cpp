@@ -55,11 +55,10 @@ void MethodChoice::record(const Attempt& attempt, const Forecast& forecast) {
   // In steps of one length, a method of lower order is no gain.
   if (current_ == prk4 && forecast.longest_dt < forecast.stable_dt[prk4]) return;
   for (int method = 0; Candidate & candidate : candidates_) {
-    candidate.savings =
-        method == current_ || forecast.stable_dt[method] == 0
-            ? 0
-            : std::max(candidate.savings + work - gained * optimistic_rate(method, forecast),
-                       -credit);
+    // A rate is infinite while the fields have no time scale yet.
+    const bool competes = method != current_ && forecast.stable_dt[method] > 0;
+    const double its_work = competes && gained > 0 ? gained * optimistic_rate(method, forecast) : 0;
+    candidate.savings = competes ? std::max(candidate.savings + work - its_work, -credit) : 0;
     ++method;
   }
 }

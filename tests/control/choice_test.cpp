@@ -90,6 +90,15 @@ TEST(MethodChoice, LeavesAMethodThatNoLongerServes) {
   EXPECT_EQ(choice.choose(no_storage), implicit);
 }
 
+TEST(MethodChoice, SavesNothingByARejectedStepWithoutATimeScale) {
+  MethodChoice choice(rod());
+  MethodChoice::Forecast forecast = World{always(1e8), {}}.forecast(0);
+  forecast.time_scale = 0;
+  choice.record({.dt = 1e-8, .gained = 0, .work = 1}, forecast);
+  forecast.time_scale = 1;
+  EXPECT_EQ(choice.choose(forecast), projective);
+}
+
 TEST(MethodChoice, GoesOnFromItsRecords) {
   World world{always(1e6), {{chebyshev, always(1e-4)}, {implicit, always(1e-2)}}};
   MethodChoice choice(rod());
