@@ -174,10 +174,12 @@ void StepControl::look_ahead() {
 
   forecast_.set(problem_, method(), situation(), needs_one_step_method(), steady_.has_value());
   forecast_.remaining = setting_.span.lo + duration - time_;
-  // Data in time are no reason to leave prk4, so all are taken to follow them as closely.
+  // Data in time are no reason to leave prk4, so all are taken to follow them as closely, or as an
+  // error estimate has just shown to be enough.
+  const double of_data = std::max(forcing_.propose(situation().under(Stepping::projective)),
+                                  is_adaptive() ? last_dt_ : 0);
   forecast_.longest_dt =
-      std::min({forcing_.propose(situation().under(Stepping::projective)),
-                growth_.propose(situation().under(Stepping::implicit)), duration});
+      std::min({of_data, growth_.propose(situation().under(Stepping::implicit)), duration});
   forecast_.time_scale = survey_.time_scale();
   forecast_.accurate_dt = std::min(suggested_, cap_);
   forecast_.sweeps = tuning.bursts ? std::max(last_k_, tuning.k) + 1 : 1;
