@@ -7,6 +7,7 @@
 #include <map>
 #include <optional>
 
+#include "control/linear_method.hpp"
 #include "control/method_choice.hpp"
 #include "problems.hpp"
 
@@ -71,6 +72,13 @@ struct World {
 
 OfTime always(double value) {
   return [value](double /*t*/) { return value; };
+}
+
+TEST(LinearMethod, CountsWiderIndicesAsMemory) {
+  Description description = on_grid({200, 200});
+  description.diffusion = text("u");
+  const Problem problem = parse_problem(description);
+  EXPECT_GT(linear_solver_bytes(problem, 1, 8), 1.05 * linear_solver_bytes(problem, 1, 4));
 }
 
 TEST(MethodChoice, ForeseesTheLeastWorkAmongTheMethodsThatServe) {

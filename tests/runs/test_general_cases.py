@@ -118,6 +118,12 @@ def test_a_storage_that_jumps_is_named(solve, method):
     assert "-storage has a jump" in result.stderr and "u = 1.1;" in result.stderr
 
 
+@pytest.mark.parametrize("options", [{"snes_rtol": 0.1}, {"snes_type": "ksponly"}], ids=str)
+def test_snes_does_not_pass_a_jump_of_the_storage(solve, options):
+    result = solve(ROD | options, storage="u + 5*(u > 1.1)", ts_type="gear", expect=3)
+    assert "-storage has a jump" in result.stderr
+
+
 @pytest.mark.parametrize("method", [None, "prk4", "prkc"])
 def test_a_gradient_flux_that_starts_from_rest_has_no_rate_yet(solve, method):
     result = solve(ROD, diffusion=None, parabolic_flux_x="abs(u_x) * u_x", source=1, initial=0,

@@ -74,6 +74,28 @@ def test_the_linear_solver_suits_the_size(solve, dimension, cells, solver, ranks
     assert run.summary["stages"] < 300
 
 
+@pytest.mark.parametrize("cells, ranks", [(4, 1), (7, 1), (40, 1), (41, 3)])
+@pytest.mark.parametrize("bc", ["periodic", "wall"])
+def test_the_band_is_the_matrix_that_petsc_factors(solve, bc, cells, ranks):
+    case = MIXED | {"bc": bc, "da_grid_x": cells, "ts_type": "rosw", "ts_dt": 0.01, "ts_rtol": None}
+    ours = solve(case, ranks=ranks, ts_view=True)
+    petscs = solve(case, ranks=ranks, ksp_type="preonly", ts_view=True)
+    assert "pide's banded LU" in ours.stdout and "type: lu" in petscs.stdout
+    assert gap(ours, petscs) < 1e-11
+
+
+@pytest.mark.parametrize("count", [16, 17])
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_imex_solves_a_cell_of_many_fields(solve, count, ranks):
+    """A fast ring of reactions evens the fields out."""
+    names = [f"c{k}" for k in range(count)]
+    run = solve(domain="0,1", da_grid_x=12, bc="periodic", fields=",".join(names), ts_max_time=1,
+                source="; ".join(f"1e6*({names[k - 1]} - {names[k]})" for k in range(count)),
+                initial="; ".join([f"{count}*(1 + x)"] + ["0"] * (count - 1)),
+                exact="; ".join(["1 + x"] * count), ts_type="imex", ranks=ranks)
+    assert max(run.stat("error_linf", name) for name in names) < 1e-6
+
+
 def test_a_large_grid_without_diffusion(solve):
     case = {"domain": "0,1,0,1", **grid(60, 2), "fields": "u,v", "flux_x": "u; 0",
             "flux_y": "u; 0", "source": "1e7*(v - u); 1e7*(u - v)", "bc": "periodic",
