@@ -21,7 +21,6 @@ void BandLu::reset(int size, int reach) {
   size_ = size;
   reach_ = reach;
   entries_.assign(static_cast<std::size_t>(size + reach) * (2 * reach + 1), 0);
-  padded_.assign(size + 2 * reach, 0);
 }
 
 bool BandLu::factor() {
@@ -45,24 +44,27 @@ bool BandLu::factor() {
   return is_regular;
 }
 
-// The nearest unknown is taken last, since it is the one to wait for.
-void BandLu::solve(const double* right, double* solution) {
+// The latest unknowns stay in registers. The nearest is taken last, since it is the one to wait
+// for.
+void BandLu::solve(const double* right, double* solution) const {
   with_reach(reach_, [&](auto reach) {
     constexpr int width = 2 * reach + 1;
-    double* x = padded_.data() + reach;
+    std::array<double, reach + 2> latest{};
+    const auto eliminate = [&](double sum, const double* pivot, int sense) {
+#pragma GCC unroll 16
+      for (int k = reach; k > 0; --k) {
+        sum -= pivot[sense * k] * latest[k];
+        latest[k] = latest[k - 1];
+      }
+      return latest[1] = sum;
+    };
     const double* pivot = entries_.data() + reach;
-    double last = 0;
-    for (int row = 0; row < size_; ++row, pivot += width) {
-      double sum = right[row];
-      for (int k = reach; k > 0; --k) sum -= pivot[-k] * (k == 1 ? last : x[row - k]);
-      x[row] = last = sum;
-    }
-    last = 0;
+    for (int row = 0; row < size_; ++row, pivot += width)
+      solution[row] = eliminate(right[row], pivot, -1);
+    latest = {};
     for (int row = size_ - 1; row >= 0; --row) {
       pivot -= width;
-      double sum = *pivot * x[row];
-      for (int k = reach; k > 0; --k) sum -= pivot[k] * (k == 1 ? last : x[row + k]);
-      solution[row] = x[row] = last = sum;
+      solution[row] = eliminate(*pivot * solution[row], pivot, 1);
     }
   });
 }

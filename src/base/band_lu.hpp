@@ -19,14 +19,13 @@ class BandLu {
   }
   /// Returns whether all pivots are finite and not 0.
   [[nodiscard]] bool factor();
-  void solve(const double* right, double* solution);
+  void solve(const double* right, double* solution) const;
 
  private:
   int size_ = 0;
   int reach_ = 0;
   /// By rows, with `reach_` more below. Then L D U, with 1/D, and U's rows over D.
   std::vector<double> entries_;
-  std::vector<double> padded_;  ///< The solution, with `reach_` zeros on either side.
 };
 
 }  // namespace pide

@@ -99,9 +99,9 @@ double linear_solver_bytes(const Problem& problem, int ranks, int index_bytes) {
   const double fill = problem.mesh.dimension == 2 ? 6 * std::log2(cells) : 20 * std::cbrt(cells);
   switch (linear_solver_for(problem)) {
     case LinearSolver::banded:
-      if (has_narrow_band(problem))  // Each rank has the factors, and two vectors for them.
+      if (has_narrow_band(problem))  // Each rank has the factors, and a vector for them.
         return (sizeof(double) + 1) * couplings(problem, stencil_reach) +
-               sizeof(double) * ranks * fields * (2 * band_reach(problem) + 3);
+               sizeof(double) * ranks * fields * (2 * band_reach(problem) + 2);
       return copies * exact + (ranks > 1 ? 2 * ranks : 1) * (3 * exact + band);
     case LinearSolver::factors: return iterative + ranks * fill * sizeof(double) * fields * fields;
     case LinearSolver::multigrid: return iterative + (ranks > 1 ? 9 : 6) * low_order;
