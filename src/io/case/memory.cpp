@@ -29,7 +29,7 @@ constexpr double reordering_bytes = 5 * sizeof(PetscInt) + 3 * sizeof(double);
 constexpr int field_copies = 2;       // In State.
 constexpr int gear_vectors = 32;      // Of the integrator, Newton's method and a checkpoint.
 constexpr int implicit_vectors = 50;  // The same for arkimex, which a run may also choose.
-constexpr double block_bytes = 96;    // For each pair of fields, in the matrix of the source.
+constexpr double block_bytes = 48;    // For each pair of fields, in the matrix of the source.
 constexpr int lists_of_x = 5;         // Of the cell centres; in 1D each is as long as a field.
 
 // The least over the ranks of a share of the node, a share of each control group, and ulimit.
