@@ -60,14 +60,21 @@ void BandMatrix::factor(std::span<const double> values, double blur) {
   is_regular_ = factors_.factor();
 }
 
-void BandMatrix::solve(const double* right, double* solution) {
-  if (!is_regular_) return static_cast<void>(std::fill_n(solution, rows_.size(), infinity));
-  if (whole_.empty()) return factors_.solve(right, solution);
+bool BandMatrix::solve(const double* right, double* solution) {
+  if (!is_regular_) {
+    std::fill_n(solution, rows_.size(), infinity);
+    return false;
+  }
+  if (whole_.empty()) {
+    factors_.solve(right, solution);
+    return true;
+  }
   std::ranges::fill(whole_, 0);
   for (const int row : rows_) whole_[row] = *right++;
   sum_over_ranks(whole_);
   factors_.solve(whole_.data(), whole_.data());
   for (const int row : rows_) *solution++ = whole_[row];
+  return true;
 }
 
 }  // namespace pide

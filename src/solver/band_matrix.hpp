@@ -18,8 +18,8 @@ class BandMatrix {
 
   /// The diagonal gains `blur` of itself.
   void factor(std::span<const double> values, double blur);
-  /// The solution is infinite if the matrix is singular.
-  void solve(const double* right, double* solution);
+  /// Returns whether the matrix is regular. If not, the solution is infinite.
+  [[nodiscard]] bool solve(const double* right, double* solution);
 
  private:
   void sum_over_ranks(std::span<double> values) const;

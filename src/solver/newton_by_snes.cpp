@@ -64,7 +64,8 @@ bool Newton::solve_by_snes() {
       self.linearise();
       self.matrix_.shift(self.sigma_);
       ++self.system_.work.solves;
-      if (matrix == self.matrix_.matrices().first) return;
+      Mat filled = self.matrix_.matrices().first;
+      if (matrix == filled) return;
       check(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));  // It is matrix-free.
       check(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
     });

@@ -89,8 +89,9 @@ bool StageMatrix::solve(Vec right, Vec solution) {
       band_.emplace(system_.grid, exact_.jacobian(), fields_, solver_ == LinearSolver::cellwise);
     if (!std::exchange(has_factors_, true))
       band_->factor(exact_.jacobian().values(), exact_.blur());
-    band_->solve(Entries<const double>(right).data(), Entries<double>(solution).data());
-    return true;
+    // Other ranks learn of a singular cell only from the norm of the solution.
+    return band_->solve(Entries<const double>(right).data(), Entries<double>(solution).data()) ||
+           solver_ == LinearSolver::cellwise;
   }
   const auto [matrix, preconditioned] = matrices();
   check(KSPSetOperators(ksp_, matrix, preconditioned));

@@ -25,13 +25,13 @@ class StageMatrix {
   /// Takes J at these interleaved fields.
   void linearise(double time, std::span<const double> fields);
   void shift(double sigma);
-  /// Returns whether the solver has converged. One that has may leave values that are not finite.
+  /// Returns whether the solver has converged.
   [[nodiscard]] bool solve(Vec right, Vec solution);
   void keep(const Archive& archive);
 
   [[nodiscard]] bool is_direct() const { return !low_order_; }
   [[nodiscard]] const Jacobian& jacobian() const { return exact_.jacobian(); }
-  /// The matrix, and that of the preconditioner.
+  /// The matrix, and that of the preconditioner, with their latest values.
   [[nodiscard]] std::pair<Mat, Mat> matrices();
   [[nodiscard]] std::span<const double> magnitudes() const { return exact_.magnitudes(); }
 
