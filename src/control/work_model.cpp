@@ -38,8 +38,7 @@ double cost_of_solving(const Problem& problem) {
   const int dimension = problem.mesh.dimension;
   const double unknowns = problem.mesh.cell_count() * problem.field_count();
   switch (linear_solver_for(problem)) {
-    case LinearSolver::banded:
-      return (has_narrow_band(problem) ? 1 : 3) * (4 + 2 * problem.field_count());
+    case LinearSolver::banded: return 3 * (4 + 2 * problem.field_count());
     case LinearSolver::factors:
       return dimension * (40 + (dimension == 2 ? std::sqrt(unknowns) : 0.06 * unknowns));
     default: return 400 * dimension;
@@ -73,7 +72,8 @@ WorkModel::WorkModel(const Problem& problem, const Method& method)
   rates_ = samples ? 2000 + sweep_ : 0;
   survey_ = 1000 + 16 * cells * fields * dimension;
   local_solve_ = 3000 + unknowns_ * (6 + 2 * fields);
-  solve_ = local_solve_ + unknowns_ * cost_of_solving(problem);
+  solve_ = has_narrow_band(problem) ? 1000 + unknowns_ * (8 + 3 * fields)
+                                    : local_solve_ + unknowns_ * cost_of_solving(problem);
   jacobian_ = 10'000 + 8 * sweep_ + cells * fields * fields * 20 * dimension;
 }
 
