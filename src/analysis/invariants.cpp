@@ -106,8 +106,9 @@ class Prover {
       if (own.kind == BoundaryKind::dirichlet || own.kind == BoundaryKind::wall)
         include(own.data, region(own.side()));
     }
-    // That is what the laws of the others see where it is absent.
-    if (std::ranges::adjacent_find(problem_.inside, std::not_equal_to()) != problem_.inside.end())
+    // That is what the point sources of the others see where it is absent.
+    if (!problem_.point_sources.empty() &&
+        std::ranges::adjacent_find(problem_.inside, std::not_equal_to()) != problem_.inside.end())
       data.include(0);
     data = intersection(data, {-far, far});
   }

@@ -2,7 +2,31 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 namespace pide {
+
+namespace {
+
+// Of a depth's range. Where it runs dry, the flux sees it held above 10⁻¹², and a film just above
+// that would gather momentum without bound.
+constexpr double dry_below = 1e-11;
+constexpr double film_below = 1e-8;
+
+}  // namespace
+
+void BoundKeeper::stop_dry_cells(double* fields, int depth, double least) const {
+  const double* depths = fields + depth * cells_;
+  for (int field = 0; field < problem_.field_count(); ++field) {
+    const auto carries = [&](const Formulas& flux) {
+      return !flux.empty() && problem_.graph.depends_on(flux[field], depth);
+    };
+    if (!problem_.is_momentum(field) || std::ranges::none_of(problem_.flux, carries)) continue;
+    double* momenta = fields + field * cells_;
+    for (std::ptrdiff_t cell = 0; cell < cells_; ++cell)
+      momenta[cell] = depths[cell] < least ? 0 : momenta[cell];
+  }
+}
 
 bool BoundKeeper::operator()(double* fields, const Statistics& now, const Interval& step,
                              std::span<const double> scales, bool may_be_unstable) {
@@ -37,6 +61,11 @@ bool BoundKeeper::operator()(double* fields, const Statistics& now, const Interv
               "fluxes and sources",
               step.hi, name,
               moved_far ? " where it is, and moves to cells far away" : ", so it leaves them"));
+  }
+  for (const int depth : problem_.has_tied_momenta ? std::vector<int>{} : problem_.depths) {
+    if (now.ranges[depth].lo > dry_below * scales[depth]) continue;
+    stop_dry_cells(fields, depth, film_below * scales[depth]);
+    has_moved = true;
   }
   return has_moved;
 }

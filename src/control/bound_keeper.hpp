@@ -13,6 +13,7 @@ class BoundKeeper {
   BoundKeeper(const Problem& problem, const Box& patch, const Ranges& data, Ranges proved,
               const Reduce& reduce, const Exchange& exchange, Warn warn)
       : problem_(problem),
+        cells_(patch.size()),
         proved_(std::move(proved)),
         redistribute_(problem, patch, data, reduce, exchange),
         warn_(std::move(warn)) {}
@@ -24,7 +25,10 @@ class BoundKeeper {
   void keep(const Archive& archive) { archive("bounds_surplus", redistribute_.surplus); }
 
  private:
+  void stop_dry_cells(double* fields, int depth, double least) const;
+
   const Problem& problem_;
+  std::ptrdiff_t cells_;
   Ranges proved_;
   Redistribution redistribute_;
   Warn warn_;

@@ -164,6 +164,8 @@ inline constexpr double steady_correction = 1e-9;
 inline constexpr double leap_growth = 1000;
 /// Longer than anything takes, in the fastest time of the problem.
 inline constexpr double longest_leap = 1e40;
+/// The budget does not tell the parts of a shape apart, so there the matrix itself must keep σ.
+inline constexpr double longest_resolved_leap = 1e10;
 /// Round-off in the budget moves a mass by 10⁻¹⁶ of its turnover. So many turnovers leave that
 /// below a negligible correction, in units of which they count.
 inline constexpr double leap_turnovers = 1e14;

@@ -74,7 +74,8 @@ LinearSolver linear_solver_for(const Problem& problem, bool is_elliptic) {
 }
 
 bool has_narrow_band(const Problem& problem) {
-  return problem.mesh.dimension == 1 && band_reach(problem) <= BandLu::max_reach;
+  return problem.mesh.dimension == 1 && !problem.has_sites() &&
+         band_reach(problem) <= BandLu::max_reach;
 }
 
 const char* name_of(LinearSolver solver) {

@@ -86,7 +86,9 @@ struct Supplies {
     for (const Condition& own : problem.local_conditions) data.emplace_back(problem, own.data);
     for (const Contact& contact : problem.cuts->contacts()) {
       const Contact::Side& side = contact.sides[field];
-      if (side.condition < 0 || contact.shape != problem.cuts->shapes().numbers[field] ||
+      if (side.condition < 0 ||
+          (contact.shape != problem.cuts->shapes().numbers[field] &&
+           (side.depth > 0 || contact.boundary > edge_number)) ||
           !patch.contains(side.cell))
         continue;
       const Condition& own = problem.local_conditions[side.condition];

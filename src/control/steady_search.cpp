@@ -107,7 +107,8 @@ double SteadySearch::distance(const Situation& situation, const double* a, const
 }
 
 double SteadySearch::longest_leap(const Situation& situation) const {
-  double longest = tuned::longest_leap * std::min(1 / situation.tuning.least_spectral_radius, 1e10);
+  double longest = (problem_.has_parts ? tuned::longest_resolved_leap : tuned::longest_leap) *
+                   std::min(1 / situation.tuning.least_spectral_radius, 1e10);
   for (int field = 0; const double turnover : turnovers_)
     longest = std::min(
         longest, rounded_norm(tuned::leap_turnovers * negligible(situation, field++) / turnover));

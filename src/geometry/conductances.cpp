@@ -11,6 +11,8 @@ namespace {
 
 // Between a thin layer's mean and what lies a cell away on both sides of it.
 constexpr double least_contrast = 4;
+// Layers along the axis conduct alike through the face and between the centres, up to this.
+constexpr double least_slant = 1e-3;
 
 std::vector<Peak> peaks_of_both(const Problem& problem, formula::Expr kappa,
                                 formula::Expr resistivity) {
@@ -90,22 +92,27 @@ double Conductances::through(std::span<const Extent> halves, const Index& cell) 
     sum += weight * kappa;
     area += weight;
   }
-  const auto a_cell_away = [&](int axis, int below) {
+  if (mesh_.dimension == 1) return sum / area;
+  const auto a_cell_away = [&](int axis) {
     Interval found;
-    for (const int shift : {-below, 1}) {
-      Position place = middle_of(face);
+    for (const int shift : {axis == axis_ ? -2 : -1, 1}) {
       const int index = mesh_.image(axis, cell[axis] + shift);
+      if (mesh_.cells[axis] > 2 && !mesh_.box().spans(axis, index)) continue;
+      Position place = middle_of(face);
       place[axis] = mesh_.centre(axis, std::clamp(index, 0, mesh_.cells[axis] - 1));
       found.include(own_.at(place));
     }
     return found;
   };
-  if (mesh_.dimension == 1) return sum / area;
   const double central = along_line(halves, middle_of(face));
-  if (least_contrast * central < a_cell_away(axis_, 2).lo) return std::min(central, sum / area);
   const double across = conductivities_.over(face).mean;
+  const bool is_slanted = std::abs(sum / area - across) > least_slant * across;
   for (int axis = 0; axis < mesh_.dimension; ++axis) {
-    if (axis != axis_ && across > least_contrast * a_cell_away(axis, 1).hi)
+    if ((axis == axis_ || is_slanted) && least_contrast * central < a_cell_away(axis).lo)
+      return std::min(central, sum / area);
+  }
+  for (int axis = 0; axis < mesh_.dimension; ++axis) {
+    if (axis != axis_ && across > least_contrast * a_cell_away(axis).hi)
       return std::max(across, sum / area);
   }
   return sum / area;

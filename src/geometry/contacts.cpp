@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <ranges>
 
 #include "analysis/separation.hpp"
 #include "geometry/interpolation.hpp"
@@ -107,11 +108,38 @@ class Finder {
         if (side.depth > 0) side.condition = condition_at(contact, field);
         ++field;
       }
+      settle_laws(contact);
       contacts.push_back(std::move(contact));
     }
   }
 
  private:
+  // A law between two fields holds only where both are. A field that has no edge there still takes
+  // what its own law has of those that have.
+  void settle_laws(Contact& contact) {
+    const auto uses_any = [&](int condition, const auto& holds) {
+      return std::ranges::any_of(std::views::iota(0, problem_.field_count()), [&](int other) {
+        return holds(other) &&
+               problem_.graph.depends_on(problem_.local_conditions[condition].data, other);
+      });
+    };
+    const auto is_absent = [&](int other) {
+      return contact.sides[other].condition == Contact::Side::absent;
+    };
+    const auto ends_here = [&](int other) { return shapes_.numbers[other] == contact.shape; };
+    for (int field = 0; field < problem_.field_count() && shapes_.all.size() > 1; ++field) {
+      Contact::Side& side = contact.sides[field];
+      if (side.condition == Contact::Side::inner && contact.boundary == edge_number &&
+          side.cell == contact.receivers.front().cell) {
+        const int law = condition_at(contact, field);
+        if (problem_.local_conditions[law].kind == BoundaryKind::flux && uses_any(law, ends_here))
+          side.condition = law;
+      }
+      if (side.condition >= 0 && uses_any(side.condition, is_absent))
+        side.condition = Contact::Side::inner;
+    }
+  }
+
   // Two shapes that meet have the same facet, and each sees what the other does. So what one
   // gives, the other takes.
   Contact::Side side_of(int number, const Contact& contact, const Facet& facet,

@@ -11,7 +11,7 @@ namespace pide {
 struct Contact {
   /// How a field is there.
   struct Side {
-    static constexpr int inner = -1;  ///< It has no boundary there.
+    static constexpr int inner = -1;  ///< No condition acts on it there.
     static constexpr int absent = -2;
 
     int condition = absent;  ///< Else among the problem's local ones.

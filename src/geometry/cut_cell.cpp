@@ -122,48 +122,79 @@ class Cutter {
                         spans_of(mesh_.dimension, plus({}, 1 / flat_area, flat), flat_area)});
   }
 
-  // Fills a lattice of half cells, which reaches half a cell further, from the node's side.
-  void look_for_wall(const Extent& box, CutCell& cell) const {
-    const Box lattice = mesh_.padded(box_of({}), 2);
-    const auto place_of = [&](const Index& point) {
-      Position place = middle_of(box);
-      for (int axis = 0; axis < mesh_.dimension; ++axis)
-        place[axis] = std::clamp(place[axis] + 0.4999999 * point[axis] * box[axis].width(),
-                                 mesh_.lower[axis] + 1e-8 * box[axis].width(),
-                                 mesh_.upper[axis] - 1e-8 * box[axis].width());
-      return place;
-    };
+  // Of a lattice of half cells around the middle of a box.
+  [[nodiscard]] Position place_of(const Extent& box, const Index& point) const {
+    Position place = middle_of(box);
+    for (int axis = 0; axis < mesh_.dimension; ++axis) {
+      const double margin = 1e-8 * box[axis].width();
+      place[axis] = std::clamp(place[axis] + 0.4999999 * point[axis] * box[axis].width(),
+                               mesh_.lower[axis] + margin, mesh_.upper[axis] - margin);
+    }
+    return place;
+  }
+
+  // By halves, which close in on any wall between them.
+  [[nodiscard]] bool are_in_sight(const Position& a, const Position& b, int& budget) const {
+    Extent between = extent_of(a);
+    for (int axis = 0; axis < max_dimension; ++axis) between[axis].include(b[axis]);
+    const Position middle = middle_of(between);
+    if (--budget < 0 || middle == a || middle == b ||
+        !inside_.cubature().values_in(between, 1).contains(0))
+      return true;
+    return inside_.is_inside(middle) && are_in_sight(a, middle, budget) &&
+           are_in_sight(middle, b, budget);
+  }
+
+  // Numbers the parts of the inside on that lattice, half a cell beyond the box too; −1 is outside.
+  [[nodiscard]] std::vector<std::ptrdiff_t> parts_around(const Extent& box,
+                                                         const Box& lattice) const {
     std::vector<std::ptrdiff_t> parts(lattice.size(), -1);
     lattice.for_each_cell([&](const Index& point) {
-      if (!inside_.is_inside(place_of(point))) return;
-      parts[lattice.offset(point)] = lattice.offset(point);
-      for (int axis = 0; axis < mesh_.dimension; ++axis) {
-        const Index before = moved(point, axis, -1);
-        const std::ptrdiff_t other = lattice.contains(before) ? parts[lattice.offset(before)] : -1;
-        const Extent link = along(extent_of(place_of(point)), axis,
-                                  {place_of(before)[axis], place_of(point)[axis]});
-        if (other >= 0 && over(link).flat_fraction > 1 - 1e-12)
-          std::ranges::replace(parts, std::ptrdiff_t{parts[lattice.offset(point)]}, other);
-      }
+      if (inside_.is_inside(place_of(box, point)))
+        parts[lattice.offset(point)] = lattice.offset(point);
     });
-    std::vector<std::ptrdiff_t> own;
+    // Neighbours first. A slanting channel has none.
+    for (const int reach : {1, 2}) {
+      lattice.for_each_cell([&](const Index& point) {
+        intersection(lattice, mesh_.padded(box_of(point), reach))
+            .for_each_cell([&](const Index& other) {
+              const auto [first, second] =
+                  std::pair{parts[lattice.offset(point)], parts[lattice.offset(other)]};
+              int budget = 400;
+              if (first > second && second >= 0 &&
+                  are_in_sight(place_of(box, point), place_of(box, other), budget))
+                std::ranges::replace(parts, first, second);
+            });
+      });
+    }
+    return parts;
+  }
+
+  // Its main part is that of the centre, or else the largest.
+  void find_reach(const Extent& box, bool may_have_wall, CutCell& cell) const {
     const Box within = mesh_.padded(box_of({}), 1);
-    within.for_each_cell([&](const Index& point) { own.push_back(parts[lattice.offset(point)]); });
-    std::erase(own, -1);
-    if (own.empty() || std::ranges::count(own, own.front()) == std::ssize(own)) return;
-    const std::ptrdiff_t at_centre = parts[lattice.offset({})];
-    const std::ptrdiff_t main =
-        at_centre >= 0
-            ? at_centre
-            : std::ranges::max(own, {}, [&](auto part) { return std::ranges::count(own, part); });
+    const Box lattice = mesh_.padded(within, 1);
+    std::vector<std::ptrdiff_t> parts =
+        may_have_wall ? parts_around(box, lattice) : std::vector<std::ptrdiff_t>(lattice.size());
+    std::vector<std::ptrdiff_t> own;
+    within.for_each_cell([&](const Index& point) {
+      std::ptrdiff_t& part = parts[lattice.offset(point)];
+      if (!may_have_wall && !inside_.is_inside(place_of(box, point))) part = -1;
+      if (part >= 0) own.push_back(part);
+    });
     cell.reached = 0;
-    Position sum{};
+    if (own.empty()) return;
+    const auto size_of = [&](std::ptrdiff_t part) { return std::ranges::count(own, part); };
+    const std::ptrdiff_t at_centre = parts[lattice.offset({})];
+    const std::ptrdiff_t main = at_centre >= 0 ? at_centre : std::ranges::max(own, {}, size_of);
+    cell.is_split = size_of(main) < std::ssize(own);
+    Position mean{};
     within.for_each_cell([&](const Index& point) {
       if (parts[lattice.offset(point)] != main) return;
       cell.reached |= 1U << corners.offset(point);
-      sum = plus(sum, 1.0 / static_cast<double>(std::ranges::count(own, main)), place_of(point));
+      mean = plus(mean, 1.0 / static_cast<double>(size_of(main)), place_of(box, point));
     });
-    if (at_centre < 0) cell.node = sum;
+    if (cell.is_split && at_centre < 0) cell.node = mean;
   }
 
  private:
@@ -200,8 +231,8 @@ CutCell cut_cell(const Mesh& mesh, Means& inside, const Index& cell) {
     cut.has_speck = cut.has_speck && open.fraction == 1;
   }
   const bool is_simple = inside.cubature().is_simple(within) && mesh.dimension > 1;
-  if (!is_simple || inside.cubature().has_arrays()) cutter.look_for_wall(box, cut);
-  if (is_simple || cut.is_split()) {
+  cutter.find_reach(box, !is_simple || inside.cubature().has_arrays(), cut);
+  if (is_simple || cut.is_split) {
     cutter.add_flat_facet(box, cut.facets, &cut, &body);
   } else {
     cutter.add_facets(box, most_pieces.at(mesh.dimension - 1), 0, cut.facets);
@@ -230,7 +261,7 @@ std::optional<Facet> facet_on_face(const Mesh& mesh, const Extent& box, Side fac
 }
 
 bool are_joined(const CutCell& lower, const CutCell& upper, int axis) {
-  if (!lower.is_split() && !upper.is_split()) return true;
+  if (!lower.is_split && !upper.is_split) return true;
   bool meet = false;
   corners.along(axis, 1, 2).for_each_cell([&](const Index& point) {
     meet |= ((lower.reached >> corners.offset(point)) &

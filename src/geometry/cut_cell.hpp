@@ -30,13 +30,12 @@ struct CutCell {
   Position node{};
   std::array<Aperture, side_names.size()> faces{};  ///< As seen from within, numbered as sides are.
   std::vector<Facet> facets{};                      ///< But for those that lie on its faces.
-  /// Of its 3 × 3 × 3 corners and midpoints, those that no wall parts from the node.
+  /// Of its 3 × 3 × 3 corners and midpoints, those that are inside, on the node's side of a wall.
   std::uint32_t reached = ~0U;
   double capacity = 1;     ///< Of its difference from its host, if it has one.
+  bool is_split = false;   ///< Whether a wall runs through it.
   bool has_speck = false;  ///< Whether it holds a whole hole.
   bool is_thin = false;    ///< Whether it is too small to stand alone, and has no host.
-
-  [[nodiscard]] bool is_split() const { return reached != ~0U; }
 };
 
 /// Of a cell that is wholly inside.

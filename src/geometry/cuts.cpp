@@ -22,10 +22,14 @@ CutFace cut_face(const Shape& shape, const Index& cell, int axis) {
   for (int other = 0; other < mesh.dimension; ++other)
     area *= other == axis ? 1 : mesh.measure(other, cell[other]);
   CutFace face{cell, area, centre, {}, {}, shape.distance(cell, axis)};
+  // Along a thin channel, the gradient points from one node to the next.
+  const Position way = plus(shape.node(cells[1]), -1, shape.node(cells[0], cells[1]));
+  const bool is_thin = shape.is_thin(cells[0]) || shape.is_thin(cells[1]);
+  if (is_thin) face.distance = std::max(dot(way, way) / face.distance, face.distance);
   for (const int k : {0, 1}) {
     Position& place = face.places[k] = shape.node(cells[small]);
     place[axis] = shape.node(cells[k])[axis];
-    face.ends[k] = value_at(shape, cells[k], place);
+    face.ends[k] = is_thin ? Functional{{cells[k], 1}} : value_at(shape, cells[k], place);
   }
   return face;
 }

@@ -55,7 +55,7 @@ constexpr Matrix identity{{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
 Functional value_at(const Shape& shape, const Index& cell, const Position& place) {
   const int dimension = shape.mesh().dimension;
   const Position own = in_widths(shape.mesh(), cell, plus(shape.node(cell), -1, place));
-  if (dot(own, own) < 1e-18) return {{cell, 1}};
+  if (dot(own, own) < 1e-18 || shape.is_thin(cell)) return {{cell, 1}};
   std::vector<Node> nodes = nodes_around(shape, cell, place);
   std::ranges::stable_sort(nodes, {}, [](const Node& node) { return dot(node.way, node.way); });
   nodes.resize(std::min<std::size_t>(nodes.size(), 9));

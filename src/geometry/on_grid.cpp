@@ -174,8 +174,16 @@ Expr derived_of(Problem& problem, Expr formula) {
   const Expr none = problem.graph.constant(NAN);
   const std::vector<int> fields = shapes_in(problem, formula);
   if (fields.size() == 1) return within_shape(problem, formula, fields[0], none);
-  return on_shapes(problem, formula, none,
-                   [&](int field) { return OfShape::call(problem, field, OfShape::presence); });
+  // A cell that two shapes share shows the one that has more of it.
+  formula::Graph& graph = problem.graph;
+  const auto share_of = [&](int field) {
+    return (1 - 1e-6 * field) * Value(graph, OfShape::call(problem, field, OfShape::fraction));
+  };
+  Value most;
+  for (const int field : fields) most = max(most, share_of(field));
+  return on_shapes(problem, formula, none, [&](int field) {
+    return where(share_of(field) < clamp(most, 1e-300, 0.5), 0, 1).in(graph);
+  });
 }
 
 void find_side_conductivities(Problem& problem, Side side) {
@@ -289,7 +297,7 @@ void tabulate_initial_data(Problem problem, const Box& patch, double time,
                              ? problem.cuts->shapes().of(field).cut(
                                    patch.cell(static_cast<std::ptrdiff_t>(i % patch.size())))
                              : nullptr;
-    values[i] = cut != nullptr && cut->is_split() ? points[i] : means[i];
+    values[i] = cut != nullptr && cut->is_split ? points[i] : means[i];
   }
 }
 

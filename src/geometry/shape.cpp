@@ -167,7 +167,9 @@ std::vector<Facet> Shape::facets(const Index& cell) const {
                                      own_aperture(cell, face), aperture(cell, face));
     if (!facet) continue;
     all.push_back(*facet);
-    if (!mesh_.periodic[face.axis] && cell[face.axis] == face.edge(mesh_.cells))
+    // An edge that only grazes a side stays an edge.
+    if (!mesh_.periodic[face.axis] && cell[face.axis] == face.edge(mesh_.cells) &&
+        own_aperture(cell, face).fraction > 1e-4 * std::min(1.0, 1e3 * fraction(cell)))
       all.back().boundary = number;
   }
   return all;

@@ -40,6 +40,9 @@ class Shape {
   }
   /// Null for one that is whole or outside.
   [[nodiscard]] const CutCell* cut(const Index& cell) const;
+  [[nodiscard]] bool is_thin(const Index& cell) const {
+    return cut(cell) != nullptr && cut(cell)->is_thin;
+  }
   [[nodiscard]] Position node(const Index& cell) const;
   /// From the centre of one cell to the node of another.
   [[nodiscard]] Position node(const Index& cell, const Index& seen_from) const;

@@ -52,9 +52,11 @@ class ContactWriter {
     std::vector<Transfer> transfers;
     for (int field = 0; field < problem_.field_count(); ++field) {
       const std::optional<Condition>& condition = layer_.fields[field].condition;
-      if (!condition || shapes_.numbers[field] != first_.shape) continue;
+      const bool has_contact_of_its_own = layer_.is_well || layer_.fields[field].has_depth;
+      if (!condition || (shapes_.numbers[field] != first_.shape && has_contact_of_its_own))
+        continue;
       const Value inflow = condition->kind == BoundaryKind::flux
-                               ? state(condition->data)
+                               ? layer_.given_flux(problem_, state, field)
                                : layer_.conducted(problem_, state, field) - carried[field];
       if (inflow.is_zero()) continue;
       for (int site = 0; const Contact* contact : contacts_) {
@@ -246,7 +248,7 @@ std::vector<CutFluxes> through_contacts(Symbols& symbols) {
   for (const Contact& contact : symbols.problem.cuts->contacts()) {
     std::vector key{contact.boundary, contact.shape};
     for (const Contact::Side& side : contact.sides)
-      key.insert(key.end(), {side.condition, side.sense > 0 ? 1 : -1});
+      key.insert(key.end(), {side.condition, side.depth == 0 ? 0 : static_cast<int>(side.sense)});
     groups[key].push_back(&contact);
   }
   std::vector<CutFluxes> all;

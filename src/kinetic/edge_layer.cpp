@@ -114,6 +114,16 @@ Value EdgeLayer::conducted(const Problem& problem, const Point& state, int field
   return flux + parabolic_flux(problem, state, field);
 }
 
+// A law that all but holds a well's level is a difference of large numbers. Where it is balanced,
+// the way to the well gives the same rate with all its digits.
+Value EdgeLayer::given_flux(const Problem& problem, const Point& state, int field) const {
+  const formula::Expr data = fields[field].condition.value().data;
+  const Value law = state(data);
+  if (!is_well || !fields[field].has_depth || !problem.graph.depends_on(data, field)) return law;
+  const Value passed = rim * conducted(problem, state, field);
+  return where(abs(law - passed) < 1e-3 * abs(law), passed, law);
+}
+
 // Of a Robin law, or of the balance between a flux that is given and what the layer carries on.
 Value EdgeLayer::residual(const Problem& problem, const Point& state, int field) const {
   const Field& own = fields[field];

@@ -30,6 +30,8 @@ struct EdgeLayer {
   [[nodiscard]] Point state(const Problem& problem, const Point& place) const;
   /// What B and G bring in, for each unit of area.
   [[nodiscard]] Value conducted(const Problem& problem, const Point& state, int field) const;
+  /// What its law brings in.
+  [[nodiscard]] Value given_flux(const Problem& problem, const Point& state, int field) const;
   /// Some values of the fields, with `factor` times the normal part of the momenta taken off.
   [[nodiscard]] std::vector<Value> turned(const Problem& problem, std::vector<Value> values,
                                           double factor) const;

@@ -22,6 +22,11 @@ struct Stated {
 void parse_shapes(Problem& problem, const Description& description, Parser& parser) {
   problem.inside = parser.formulas(description.inside, {.fields = false, .time = false});
   problem.has_edge = !problem.inside.empty();
+  if (problem.has_edge && std::ranges::any_of(problem.fields, [](const std::string& name) {
+        return name.starts_with("volume_fraction");
+      }))
+    refuse("{}: the frames of a shape have the array volume_fraction already; choose another name",
+           description.fields.origin);
   formula::Graph& graph = problem.graph;
   for (int other = 0; other < std::ssize(problem.inside); ++other) {
     for (int field = 0; Expr & source : problem.source) {

@@ -118,7 +118,12 @@ std::vector<Branches> Parser::boundaries(const Source& text) {
   std::vector<Branches> result;
   for (const Source& part : parts_of(text)) {
     for (const auto& [kind, data, where] : result.emplace_back(parse_boundary(part, scope_))) {
-      check_variables({data}, {.fields = kind != BoundaryKind::dirichlet}, text.origin);
+      if (kind == BoundaryKind::dirichlet && problem_.uses_fields({&data, 1}))
+        refuse(
+            "{}: may not depend on the fields; to hold two of them together, give each a flux such "
+            "as \"flux: 1e6*(b - a)\"",
+            text.origin);
+      check_variables({data}, {}, text.origin);
       if (where) check_variables({*where}, {.fields = false}, text.origin + ": 'where'");
     }
   }
@@ -148,8 +153,11 @@ Position Parser::place(const Source& list, const char* what, const std::string& 
     const Interval ends{mesh.lower[axis], mesh.upper[axis]};
     place[axis] = std::clamp(values[axis], ends.lo, ends.hi);
     if (std::abs(place[axis] - values[axis]) <= 1e-14 * ends.magnitude()) continue;
-    refuse("{}: {} must be a number from {:g} to {:g}", list.origin, axis_names[axis], ends.lo,
-           ends.hi);
+    refuse("{}: {} must be a number from {:g} to {:g}{}", list.origin, axis_names[axis], ends.lo,
+           ends.hi,
+           std::isnan(values[axis])
+               ? "; what moves can be a narrow window in -source or -integral_NAME"
+               : "");
   }
   return place;
 }

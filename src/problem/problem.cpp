@@ -290,10 +290,11 @@ bool Problem::has_own_storage() const {
 }
 
 bool Problem::floats(int field) const {
-  return !is_elliptic(field) && std::ranges::none_of(conditions(), [&](const Condition& own) {
-    return own.field == field && own.kind == BoundaryKind::dirichlet &&
-           diffuses(field, own.side().value_or(Side{}).axis);
-  });
+  if (is_elliptic(field)) return false;
+  return has_parts || std::ranges::none_of(conditions(), [&](const Condition& own) {
+           return own.field == field && own.kind == BoundaryKind::dirichlet &&
+                  diffuses(field, own.side().value_or(Side{}).axis);
+         });
 }
 
 std::vector<int> Problem::elliptic_fields() const {

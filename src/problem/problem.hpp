@@ -74,7 +74,8 @@ struct Problem {
   /// Where each field lives, if cells are cut: by a shape, or by conditions on parts of a side.
   /// `boundaries` are then closed, and the true ones are local.
   Formulas inside;
-  bool has_edge = false;  ///< Whether the user gave a shape.
+  bool has_edge = false;   ///< Whether the user gave a shape.
+  bool has_parts = false;  ///< Whether a shape falls into several; known once it has its cuts.
   std::vector<PointSource> point_sources;
   std::vector<Condition> local_conditions;  ///< In the order of their boundaries.
   std::shared_ptr<const Cuts> cuts;         ///< Their geometry, once the grid is shared out.
@@ -87,7 +88,8 @@ struct Problem {
   std::vector<int> depths;
   /// For each field at a side: ±1 if a wall reflects it evenly or oddly, and else 0.
   std::array<std::vector<int>, side_names.size()> parities;
-  /// For a cut problem: the components along each axis of the vectors that a wall reflects.
+  /// For a cut problem, or one with depths: the components along each axis of the vectors that a
+  /// wall reflects.
   std::array<std::vector<int>, max_dimension> momenta;
   bool has_tied_momenta = false;
   std::vector<Observable> probes;
@@ -204,7 +206,7 @@ struct Problem {
   /// The sides that are not periodic.
   [[nodiscard]] std::vector<Side> sides() const;
   [[nodiscard]] bool has_boundary(Side side, BoundaryKind kind) const;
-  /// Whether a field stores something, and no side that it diffuses to sets its level.
+  /// Whether a field stores something, and no side that it diffuses to sets its level in all parts.
   [[nodiscard]] bool floats(int field) const;
   /// Whether a flux A runs against a wall, or against another side whose total flux is given.
   [[nodiscard]] bool flux_meets_a_wall() const;

@@ -129,6 +129,7 @@ std::vector<Reflection> reflections(const Problem& problem, int axis) {
 }
 
 void find_momenta(Problem& problem) {
+  problem.momenta = {};
   std::vector<Block> all;
   std::array<std::vector<Reflection>, max_dimension> found;
   for (int axis = 0; axis < problem.mesh.dimension; ++axis) {

@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "analysis/eigenvalues.hpp"
+#include "geometry/cuts.hpp"
 #include "grid/collective.hpp"
 
 namespace pide {
@@ -33,6 +34,7 @@ void Balance::correct(StageMatrix& matrix, const Iterate& iterate, Vec change) {
   const std::size_t count = system_.unknowns.fields;
   if (fields.empty()) return;
   while (modes_.size() <= count) check(VecDuplicate(change, modes_.emplace_back().out()));
+  if (system_.problem.has_parts && !is_lost) return correct_parts(matrix, iterate, change);
 
   // A column for each mode, and last the defects.
   std::vector<double> effects((count + 1) * count);
@@ -56,6 +58,70 @@ void Balance::correct(StageMatrix& matrix, const Iterate& iterate, Vec change) {
   if (kept.empty() || !solve_in_place(small, multiples)) return;
   for (std::size_t k = 0; const int field : kept)
     check(VecAXPY(change, multiples[k++], modes_[field]));
+}
+
+// The same in each part of a shape, whose rows are summed as they stand. What passes to a field of
+// another shape is left to the next iteration.
+void Balance::correct_parts(StageMatrix& matrix, const Iterate& iterate, Vec change) {
+  const Cuts& cuts = *system_.problem.cuts;
+  const Unknowns& unknowns = system_.unknowns;
+  const std::size_t count = unknowns.fields;
+  const auto parts_of = [&](int field) -> const Cuts::Parts& {
+    return cuts.parts[cuts.shapes().numbers[field]];
+  };
+  const std::size_t most = std::ranges::max(cuts.parts, {}, &Cuts::Parts::count).count;
+  // For each part, a column for each mode, and last the defects.
+  std::vector<double> effects(most * (count + 1) * count);
+  const auto effect = [&](std::size_t part, std::size_t column, int row) -> double& {
+    return effects[(part * (count + 1) + column) * count + row];
+  };
+  const auto add_up = [&](Vec vector, std::size_t column, const auto& row_value) {
+    check(MatMult(matrix.matrices().first, vector, modes_.back()));
+    const Entries<const double> product(modes_.back());
+    for (const int field : stored_) {
+      for (std::size_t cell = 0; const int part : parts_of(field).numbers) {
+        const std::size_t i = cell * count + field;
+        const double volume =
+            volumes_.of(field, cuts.patch().cell(static_cast<std::ptrdiff_t>(cell++)));
+        if (volume > 0) effect(part, column, field) += volume * row_value(i, product.data()[i]);
+      }
+    }
+  };
+  for (const int field : stored_) {
+    find_mode(matrix, field, iterate.y, change, modes_[field]);
+    add_up(modes_[field], field, [](std::size_t /*i*/, double product) { return product; });
+  }
+  add_up(change, count, [&](std::size_t i, double product) {
+    return unknowns.stored(iterate.slope)[i] -
+           iterate.sigma * (iterate.stored[i] - unknowns.stored(iterate.known)[i]) - product;
+  });
+  system_.reduction({}, effects);
+
+  std::vector<double> multiples(most * count);
+  for (std::size_t k = 0; k < most * cuts.parts.size(); ++k) {
+    const std::size_t part = k % most;
+    std::vector<int> kept = stored_;
+    std::erase_if(kept, [&](int field) {
+      return &parts_of(field) != &cuts.parts[k / most] || effect(part, field, field) == 0;
+    });
+    std::vector<double> small;
+    std::vector<double> found;
+    for (const int field : kept) {
+      found.push_back(effect(part, count, field));
+      for (const int row : kept) small.push_back(effect(part, field, row));
+    }
+    if (kept.empty() || !solve_in_place(small, found)) continue;
+    for (std::size_t place = 0; const int field : kept)
+      multiples[part * count + field] = found[place++];
+  }
+  const Entries<double> step(change);
+  for (const int field : stored_) {
+    const Entries<const double> mode(modes_[field]);
+    for (std::size_t i = field; const int part : parts_of(field).numbers) {
+      step.data()[i] += multiples[part * count + field] * mode.data()[i];
+      i += count;
+    }
+  }
 }
 
 // It is about |u|, which keeps what is empty so. Factors tell how the other fields go with that.

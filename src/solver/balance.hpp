@@ -36,6 +36,7 @@ class Balance {
                                               std::span<const double> rates);
 
  private:
+  void correct_parts(StageMatrix& matrix, const Iterate& iterate, Vec change);
   void find_mode(StageMatrix& matrix, int field, const double* y, Vec change, Vec mode);
   /// Adds what a change does to the balance of each field, on this rank.
   void add_effects(const Jacobian& jacobian, double sigma, Vec change, std::span<double> effects);

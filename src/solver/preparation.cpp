@@ -5,6 +5,7 @@
 #include "control/peaks.hpp"
 #include "control/state_bounds.hpp"
 #include "geometry/on_grid.hpp"
+#include "problem/walls.hpp"
 
 namespace pide {
 
@@ -34,6 +35,7 @@ Preparation::Preparation(Problem stated, const SolverSettings& settings, const F
     if (!relaxes_slowly(settings)) {
       stated.invariants = ranges;
       stated.depths = depths;
+      if (!depths.empty() && !stated.is_cut()) find_momenta(stated);
     }
   }
   problem = prepared(on_grid(std::move(stated), span), data, span);

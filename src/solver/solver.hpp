@@ -91,7 +91,8 @@ class Solver {
   [[nodiscard]] double* fields() const { return state_.fields().data(); }
   const Statistics& collect(double time, const Ranges& expected, Request request = Request::none,
                             std::span<double> sums = {});
-  void observe();
+  [[nodiscard]] std::vector<double> steady_rates();
+  void observe(std::optional<std::vector<double>> rates = {});
 
   [[nodiscard]] System::Plan plan(const Step& step);
   void prepare_step(double target);

@@ -59,12 +59,15 @@ bool Solver::conclude_step(const Outcome& outcome, Request request) {
   ++*steps_of_method_;
   statistics_ = trial.now;
   budget_.assign(budget.begin(), budget.end());
+  // The rates balance before the little that a cut cell overshoots is moved.
+  std::optional<std::vector<double>> rates;
+  if (settings_.time.steady && problem_.bounds.empty()) rates = steady_rates();
   keep_within_bounds(times);
   state_.set_budget(budget_);
   timer.reset();
   stepper_.integrator().accept();
   timer.emplace(profile_, Activity::checks);
-  observe();
+  observe(std::move(rates));
   control_.follow({times, trial.before, trial.after, nullptr, statistics_});
   report();
   return true;
@@ -86,14 +89,17 @@ void Solver::keep_within_bounds(const Interval& step) {
   statistics_.mass = now.mass;
 }
 
+std::vector<double> Solver::steady_rates() {
+  std::vector<double> slope(state_.fields().size());
+  kinetic_->evaluate_fields(moment_.time, state_.data(), slope.data(), Terms::all);
+  std::vector<double> rates(kinetic_->rates().begin(), kinetic_->rates().end());
+  reduction_({}, rates);
+  return rates;
+}
+
 // A steady state has rates in place of a budget.
-void Solver::observe() {
-  if (settings_.time.steady) {
-    std::vector<double> slope(state_.fields().size());
-    kinetic_->evaluate_fields(moment_.time, state_.data(), slope.data(), Terms::all);
-    std::ranges::copy(kinetic_->rates(), budget_.begin());
-    reduction_({}, budget_);
-  }
+void Solver::observe(std::optional<std::vector<double>> rates) {
+  if (settings_.time.steady) budget_ = rates ? *std::move(rates) : steady_rates();
   observations_.measure(fields(), moment_.time, budget_);
 }
 

@@ -43,9 +43,13 @@ def test_an_array_that_is_finer_than_a_graded_grid_in_3d(solve, tmp_path, kind, 
     case = PLANE | {"domain": "0,3,0,2,0,1", "da_grid_z": 6, "spacing_x": "1 + x", "bc": "periodic",
                     "data_K": save(tmp_path, kind, array)}
     result = solve(case, ranks=4)
-    tiles = [(result.dataset(axis) / length * size).astype(int)
-             for axis, length, size in zip("zyx", (1, 2, 3), array.shape)]
-    assert (result.field(frame=0) == array[np.ix_(*tiles)]).all()
+    shares = []
+    for axis, length, size in zip("zyx", (1, 2, 3), array.shape):
+        faces, planes = result.dataset(f"{axis}_faces"), np.linspace(0, length, size + 1)
+        overlaps = np.diff(np.clip(planes, faces[:-1, None], faces[1:, None]))
+        shares.append(overlaps / np.diff(faces)[:, None])
+    means = np.einsum("ka,jb,ic,abc->kji", *shares, array, optimize=True)
+    assert result.field(frame=0) == pytest.approx(means, rel=1e-7)
     assert result.field() == pytest.approx(solve(case).field(), abs=1e-13)
 
 

@@ -45,14 +45,35 @@ void review_shape(const Grid& grid, const Problem& problem, int field, Reduction
   };
   warn_of("a wall that is thinner than a cell",
           "it is moved to the nearest faces, so refine the grid, or give it as a -conductivity",
-          &CutCell::is_split);
+          [](const CutCell& cut) { return cut.is_split; });
   warn_of("a hole that is smaller than a cell",
           "the field around it is not resolved, so refine the grid, or for a well use "
           "-point_source_NAME with a radius",
-          [](const CutCell& cut) { return cut.has_speck && !cut.is_split(); });
+          [](const CutCell& cut) { return cut.has_speck && !cut.is_split; });
   warn_of("a neck or tip that is thinner than a cell",
-          "it stores too much, so refine the grid if that matters",
+          "it conducts, but stores too much, so refine the grid if that matters",
           [](const CutCell& cut) { return cut.is_thin; });
+}
+
+void warn_of_idle_conditions(const Problem& problem, Settings& settings) {
+  const Description& description = settings.description;
+  const auto is_any_met = [&](int first, int end) {
+    return std::ranges::any_of(problem.conditions(), [&](const Condition& own) {
+      return first <= own.boundary && own.boundary < end;
+    });
+  };
+  const bool has_sides = std::ranges::any_of(description.boundaries, &Description::Text::has_value);
+  if (problem.has_edge && !is_any_met(edge_number, edge_number + 1)) {
+    settings.warnings.push_back(fmt::format(
+        "{}: the shape has no edge within -domain, so only the conditions on the sides hold; "
+        "a level set needs its comparison, as in \"x^2 + y^2 < 1\"",
+        description.inside.value().origin));
+  } else if (has_sides && !description.edge && !is_any_met(0, edge_number) &&
+             !problem.sides().empty()) {
+    settings.warnings.emplace_back(
+        "the shape touches no side, so -bc has no effect, and its edge is a wall; for that give "
+        "-bc_edge");
+  }
 }
 
 }  // namespace
@@ -71,7 +92,9 @@ void cut_grid(const Grid& grid, Problem& problem, Settings& settings) {
     const int field = cuts->shapes().first_field(shape);
     review_shape(grid, problem, field, reduction, settings);
     cuts->parts.push_back(parts_of(problem, field, exchange, std::ref(reduction)));
+    problem.has_parts = problem.has_parts || cuts->parts.back().count != 1;
   }
+  warn_of_idle_conditions(problem, settings);
   together(grid.comm(), [&] { cuts->require_probes_inside(problem); });
   review_sealed_parts(problem, settings.time.steady, exchange, std::ref(reduction));
 }

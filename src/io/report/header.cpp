@@ -84,7 +84,8 @@ std::string describe_stiffness(const Solver& solver) {
   if (tuning.transport_dt > 2 * tuning.slow_dt) return ": the source is stiff";
   const double last_dt = solver.control().last_dt();
   if (last_dt > 0 && last_dt < 0.5 * tuning.slow_dt) return "";  // The error set that step.
-  if (4 * rates.boundary > tuning.spectral_radius) return ": a boundary law is stiff";
+  if (4 * rates.boundary > tuning.spectral_radius)
+    return ": a boundary law or a point source is stiff";
   const bool diffuses = rates.max_diffusivity() > 0 || rates.parabolic > 0;
   if (diffuses && tuning.advective_dt * tuning.spectral_radius > 3) return ": diffusion is stiff";
   const bool has_waves = std::ranges::max(rates.speed, {}, &Interval::magnitude).magnitude() > 0;
