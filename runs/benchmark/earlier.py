@@ -28,6 +28,13 @@ def flow_on(cells: int, options: solver.Options) -> solver.Options:
             "initial": f"clamp(0.5 + (sqrt(0.5) - sqrt(x^2 + y^2)) * {cells} / 3, 0, 1)"}
 
 
+def as_released(bench: Bench, options: solver.Options) -> solver.Options:
+    """The release takes all data at the centres, and has no option for that."""
+    copy = bench.folder / "released.opts"
+    copy.write_text(Path(str(options["options_file"])).read_text().replace("-point_values", ""))
+    return {**options, "options_file": copy}
+
+
 def error(bench: Bench, options: solver.Options, build: Optional[Path] = None) -> float:
     result = solver.solve(bench.folder / "run", {**options, "overwrite": True}, build=build)
     if "error_l1" in result.summary["fields"]["u"]:
@@ -38,6 +45,7 @@ def error(bench: Bench, options: solver.Options, build: Optional[Path] = None) -
 
 def contest(bench: Bench, name: str, theirs: solver.Options, ours: solver.Options,
             target: Optional[float]) -> Figure:
+    theirs = as_released(bench, theirs)
     old, new = bench.race(Entrant(theirs, bench.earlier), Entrant(ours))
     return Figure(name, old.seconds / new.seconds, "×",
                   f"error {error(bench, theirs, bench.earlier):.3g} in {text(old.seconds)} s; "
@@ -53,7 +61,7 @@ def earlier(bench: Bench) -> Iterator[Figure]:
         name = f"`buckley_leverett_2d`, {scheme}"
         yield contest(bench, f"{name}, from its file", FLOW | method, FLOW | method, None)
         given = flow_on(cells, method)
-        goal = error(bench, given, bench.earlier)
+        goal = error(bench, as_released(bench, given), bench.earlier)
         while cells > 4 * COARSER and error(bench, flow_on(cells - COARSER, method)) <= goal:
             cells -= COARSER
         yield contest(bench, f"{name}, to equal error, on {cells}²", given, flow_on(cells, method),

@@ -17,6 +17,7 @@ from benchmark.growth import growth
 from benchmark.problems import BURGERS, POROUS, SHOCKS, WAVE, Problem
 from benchmark.report import text
 from benchmark.roofline import WORK
+from benchmark.shapes import shapes
 from benchmark.shocks import shocks
 from benchmark.stiff import stiff
 from benchmark.sweep import sweep
@@ -156,5 +157,5 @@ def roofline(bench: Bench) -> Figures:
 
 PARTS: dict[str, Callable[[Bench], Figures]] = {
     part.__name__: part
-    for part in (defaults, shocks, earlier, stiff, sweep, choice, growth, speed, baseline, kernels,
-                 checks, prkc, size, ranks, simd, roofline, crossover)}
+    for part in (defaults, shocks, earlier, stiff, sweep, choice, growth, shapes, speed, baseline,
+                 kernels, checks, prkc, size, ranks, simd, roofline, crossover)}

@@ -83,6 +83,7 @@ struct Supplies {
     patch.for_each_cell(
         [&](const Index& cell) { amounts[patch.offset(cell)] *= volumes.of(field, cell); });
     std::vector<Means> data;
+    data.reserve(problem.local_conditions.size());
     for (const Condition& own : problem.local_conditions) data.emplace_back(problem, own.data);
     for (const Contact& contact : problem.cuts->contacts()) {
       const Contact::Side& side = contact.sides[field];

@@ -34,7 +34,7 @@ std::optional<Source> split_at_word(Source& source, const std::string& word) {
        at = source.text.find(word, at + 1)) {
     const std::size_t end = at + word.size();
     if (!ends_word(at - 1) || !ends_word(end)) continue;
-    const Source rest{std::string(end, ' ') + source.text.substr(end), source.origin};
+    Source rest{std::string(end, ' ') + source.text.substr(end), source.origin};
     source.text.resize(at);
     return rest;
   }

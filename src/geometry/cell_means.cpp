@@ -99,7 +99,7 @@ void CellMeans::operator()(std::span<const double* const> arguments,
     const Extent extent = extent_of(
         mesh_, box_of(first).along(0, first[0], std::min(first[0] + chunk_length, mesh_.cells[0])));
     const auto is_within = [&](int k) {
-      return extent[0].lo < arguments[0][k] && arguments[0][k] < extent[0].hi &&
+      return k < n && extent[0].lo < arguments[0][k] && arguments[0][k] < extent[0].hi &&
              (mesh_.dimension < 2 || arguments[1][k] == arguments[1][k - 1]) &&
              (mesh_.dimension < 3 || arguments[2][k] == arguments[2][k - 1]);
     };
@@ -108,7 +108,7 @@ void CellMeans::operator()(std::span<const double* const> arguments,
       const double mean =
           chunk[std::clamp(mesh_.cell_at(0, arguments[0][i]) - first[0], 0, chunk_length - 1)];
       if (!std::isnan(mean)) result[i] = mean;
-    } while (++i < n && is_within(i));
+    } while (is_within(++i));
   }
 }
 

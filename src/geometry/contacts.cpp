@@ -101,6 +101,7 @@ class Finder {
                       {},
                       rule.size() == 1};
       std::vector<Contact::Side> by_shape;
+      by_shape.reserve(shapes_.all.size());
       for (int other = 0; other < std::ssize(shapes_.all); ++other)
         by_shape.push_back(side_of(other, contact, facet, shift));
       for (int field = 0; const int other : shapes_.numbers) {

@@ -168,6 +168,7 @@ std::vector<double> Cubature::planes(int axis, const Interval& range) const {
 
 std::optional<int> Cubature::sharpest_axis(const Extent& extent, double least) {
   if (!bends_) return {};
+  if (values_->size() > 1 && values_in(extent, 1).magnitude() == 0) return {};
   bends_->run(region_of(extent));
   std::optional<int> sharpest;
   for (int output = 0; output < bends_->size(); ++output) {

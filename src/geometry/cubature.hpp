@@ -34,7 +34,8 @@ struct Peak {
 
 class Cubature {
  public:
-  /// The formulas are free of the fields. Panels are also narrower than the `peaks`.
+  /// The formulas are free of the fields. Panels are also narrower than the `peaks`, except where
+  /// a second formula is 0, as it is outside a shape.
   Cubature(const Problem& problem, Formulas formulas, std::span<const Peak> peaks = {});
 
   /// Any variable but the coordinates.

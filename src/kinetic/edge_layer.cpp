@@ -173,6 +173,7 @@ Point EdgeLayer::state(const Problem& problem, const Point& place) const {
   EdgeLayer layer = *this;
   const std::vector<Value*> slots = layer.values();
   std::vector<Value> known;
+  known.reserve(slots.size());
   for (const Value* slot : slots) known.push_back(*slot);
   const auto residuals = [&](const Point& trial, std::span<const Value> values) {
     // What was one value stays one.
@@ -181,6 +182,7 @@ Point EdgeLayer::state(const Problem& problem, const Point& place) const {
           values[std::ranges::find_if(known, [&](const Value& own) { return own.is(known[k]); }) -
                  known.begin()];
     std::vector<Value> all;
+    all.reserve(unknowns.size());
     for (const int field : unknowns) all.push_back(layer.residual(problem, trial, field));
     return all;
   };

@@ -23,7 +23,7 @@ def test_the_python_page(capsys):
     gas, well, pauses = capsys.readouterr().out.splitlines()
     # Barenblatt's solution, whose peak falls as (1 + 12 k t)^(-1/3).
     assert list(map(float, gas.split())) == pytest.approx([2, 13**(-1 / 3), 13**(-1 / 3)], rel=1e-3)
-    assert float(well.split()[1]) == pytest.approx(2, rel=0.01)
+    assert float(well.split()[1]) == pytest.approx(2, rel=1e-6)
     assert pauses == "False True"
 
 

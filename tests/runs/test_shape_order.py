@@ -33,7 +33,8 @@ def orders(solve, case, dimension, cells):
     (("cylindrical",), "dirichlet"), (("upwind",), "dirichlet"), (("elliptic",), "dirichlet"),
     (("capacity", "flux_side", "neumann_side"), "flux")])], ids=str)
 def test_each_term_and_condition_is_of_second_order(solve, seed, features, edge):
-    mean, worst = orders(solve, manufactured(features, 2, ellipsoid(seed), edge), 2, 16)
+    cells = 32 if "upwind" in features else 16  # A limiter shows its order later.
+    mean, worst = orders(solve, manufactured(features, 2, ellipsoid(seed), edge), 2, cells)
     assert mean > 1.75 and worst > 1.3
 
 

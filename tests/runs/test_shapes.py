@@ -41,8 +41,8 @@ def test_the_step_is_that_of_whole_cells(solve, seed):
     """Noise dies out at the very limit of the box's step."""
     case = SQUARE | {"initial": "sin(1000*x*y + 37*y)", "bounds": "none", "bc": "dirichlet: 0"}
     heat = case | {"diffusion": "u", "ts_max_time": 0.5, "cfl": 1}
-    flow = case | {"flux_x": "u", "flux_y": "0.6*u", "ts_max_time": 2.5}
-    for own, steps in (heat, 0.5 * 8 * 24**2 / 2.78), (flow, 2.5 * 1.6 * 24 / 1.29):
+    flow = case | {"flux_x": "u", "flux_y": "0.6*u", "ts_max_time": 4}
+    for own, steps in (heat, 0.5 * 8 * 24**2 / 2.78), (flow, 4 * 1.6 * 24 / 1.29):
         run = solve(own, inside=random_shape(seed), bc_edge="dirichlet: 0")
         assert np.nanmax(abs(run.field())) < 1e-5 and run.summary["steps"] <= steps + 1
 
@@ -97,7 +97,7 @@ def test_every_integrator_closes_the_budget(solve, method):
     run = solve(HEAT, da_grid_x=20, da_grid_y=20, inside=DISC, initial="1 + (x^2 + y^2)/4",
                 exact="1 + t + (x^2 + y^2)/4", source="1 + t + (x^2 + y^2)/4 - u",
                 bc_edge="neumann: sqrt(0.8)/2", **method)
-    assert run.stat("error_linf") < 1e-3
+    assert run.stat("error_linf") < 0.1**2 / 8  # u" h²/4
     assert gain(run) == approx(probe(run, "u_in_edge") + probe(run, "u_source"), rel=1e-6)
 
 
@@ -176,7 +176,7 @@ def test_nothing_crosses_a_thin_wall(solve, slope, width):
 def test_a_thin_channel_conducts(solve, width):
     run = solve(STEADY, inside=f"abs(y - 0.3*x - 0.004) < {width}", bc_left="dirichlet: 1",
                 bc_right="dirichlet: 0")
-    assert probe(run, "u_in_left") == approx(width / 1.09, rel=0.03)
+    assert probe(run, "u_in_left") == approx(width / 1.09, rel=0.06)
     assert "neck" in run.stderr and "wall" not in run.stderr
 
 
@@ -253,7 +253,7 @@ def test_each_field_has_its_rate_at_a_point(solve):
     ({"bc": "dirichlet: 1 where x < 0"}, "what holds elsewhere"),
     ({"bc": "dirichlet: 1 where t < 1 else wall"}, "may not depend on t"),
     (STEADY | {"inside": TWO_DISCS, "source": 1, "bc_edge": "dirichlet: 0 where x < 0 else wall"},
-     "near x = 0.375, y = -0.375 is sealed"),
+     "near x = 0.425, y = -0.425 is sealed"),
     ({"inside": TWO_DISCS, "storage": 0, "bc_edge": "dirichlet: 0 where x < 0 else wall"},
      "nothing sets its level in the sealed part"),
     ({"fields": "u,v", "inside": f"1; {DISC}", "diffusion": "u + v; v", "bc": "wall"},

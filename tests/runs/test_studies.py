@@ -37,7 +37,7 @@ def test_case_files_match_the_solutions_that_judge_the_peers(solve, problem, lim
 
 
 def test_benchmark_reports_alike_in_every_format(tmp_path):
-    parts = ["speed", "checks", "prkc", "shocks", "sweep"]
+    parts = ["speed", "checks", "prkc", "shocks", "sweep", "shapes"]
     done = study("benchmark", *parts, "--quick", "--output", tmp_path)
     figures = json.loads((tmp_path / "benchmark.json").read_text())["figures"]
     assert {figure["part"] for figure in figures} == set(parts)

@@ -14,6 +14,7 @@ namespace {
 
 void join_over_ranks(Reduction& reduction, Problem& problem) {
   std::vector<double> maxima;
+  maxima.reserve(problem.local_conditions.size() + problem.point_sources.size());
   for (const Condition& condition : problem.local_conditions)
     maxima.push_back(condition.is_met ? 1 : 0);
   for (const PointSource& source : problem.point_sources) maxima.push_back(source.conductance);

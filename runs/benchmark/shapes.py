@@ -1,0 +1,27 @@
+"""What a shape costs."""
+
+from typing import Iterator
+
+from benchmark.bench import Bench, Entrant
+from benchmark.figure import Figure
+from benchmark.report import text
+
+BOX: dict[str, object] = {"domain": "-1,1,-1,1", "bc": "dirichlet: 0", "initial": 0}
+DISC: dict[str, object] = {"inside": "x^2 + y^2 < 0.99", "bc_edge": "dirichlet: 0", "bc": None}
+BUMP = "exp(-8*(x^2 + y^2))"
+PROBLEMS: dict[str, dict[str, object]] = {
+    "heat, `prk4`": {"diffusion": "u", "initial": BUMP, "ts_max_time": 0.01,
+                     "ts_projective_type": "prk4"},
+    "heat, no options": {"diffusion": "u", "initial": BUMP, "ts_max_time": 0.1},
+    "rotation": {"flux_x": "-y*u", "flux_y": "x*u", "initial": f"x*{BUMP}", "ts_max_time": 2},
+    "Poisson, `-steady`": {"diffusion": "u", "source": 4, "steady": True, "output_frames": None}}
+
+
+def shapes(bench: Bench) -> Iterator[Figure]:
+    """Time on a disc over that on its box"""
+    for n in [24] if bench.quick else [128, 256]:
+        for name, problem in PROBLEMS.items():
+            options = BOX | problem | {"da_grid_x": n, "da_grid_y": n}
+            box, disc = bench.race(Entrant(options), Entrant(options | DISC))
+            yield Figure(f"{name}, {n}²", disc.seconds / box.seconds, "×",
+                         f"{text(disc.seconds)} s and {text(box.seconds)} s", at_most=1.5)
