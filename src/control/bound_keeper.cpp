@@ -3,6 +3,9 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
+
+#include "sweep/padded_fields.hpp"
 
 namespace pide {
 
@@ -28,8 +31,23 @@ void BoundKeeper::stop_dry_cells(double* fields, int depth, double least) const 
   }
 }
 
+// A node all but on an edge that holds a bound passes that by the scheme's error. Moved back after
+// each step, it would return as a stiff transient, which shortens the steps.
+bool BoundKeeper::may_wait(const double* fields, int field, const Interval& bounds) const {
+  if (!problem_.has_edge || !problem_.bounds.empty() || !problem_.depths.empty() ||
+      !problem_.diffuses(field, 0))
+    return false;
+  std::array is_beyond{0.0};
+  volumes_.for_each_whole_run(field, [&](std::ptrdiff_t place, int n) {
+    const auto [min, max, sum] = best_row_kernels().summarise(fields + field * cells_ + place, n);
+    if (min < bounds.lo || max > bounds.hi) is_beyond[0] = 1;
+  });
+  reduce_(is_beyond, {});
+  return is_beyond[0] == 0;
+}
+
 bool BoundKeeper::operator()(double* fields, const Statistics& now, const Interval& step,
-                             std::span<const double> scales, bool may_be_unstable) {
+                             std::span<const double> scales, bool may_be_unstable, bool is_shown) {
   bool has_moved = false;
   for (int field = 0; field < problem_.field_count(); ++field) {
     const std::string& name = problem_.fields[field];
@@ -45,6 +63,8 @@ bool BoundKeeper::operator()(double* fields, const Statistics& now, const Interv
     const Interval given = problem_.bounds.empty() ? whole_line : problem_.bounds[field];
     const Interval bounds = may_be_unstable ? given : problem_.admissible(field);
     if (bounds.contains(range)) continue;
+    if (!is_shown && range.overhang(bounds) < noticeable && may_wait(fields, field, bounds))
+      continue;
     has_moved = true;
     const Redistribution::Result result =
         redistribute_(fields, {field, bounds, range, now.mass[field], scales[field]}, step);

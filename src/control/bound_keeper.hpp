@@ -15,21 +15,27 @@ class BoundKeeper {
       : problem_(problem),
         cells_(patch.size()),
         proved_(std::move(proved)),
+        volumes_(problem, patch),
+        reduce_(reduce),
         redistribute_(problem, patch, data, reduce, exchange),
         warn_(std::move(warn)) {}
 
   /// Collective. Returns whether it has changed the fields. Bounds that nobody asked for must not
-  /// hide a step that `may_be_unstable`.
+  /// hide a step that `may_be_unstable`. In a state that `is_shown`, nothing waits.
   [[nodiscard]] bool operator()(double* fields, const Statistics& now, const Interval& step,
-                                std::span<const double> scales, bool may_be_unstable);
+                                std::span<const double> scales, bool may_be_unstable,
+                                bool is_shown);
   void keep(const Archive& archive) { archive("bounds_surplus", redistribute_.surplus); }
 
  private:
+  [[nodiscard]] bool may_wait(const double* fields, int field, const Interval& bounds) const;
   void stop_dry_cells(double* fields, int depth, double least) const;
 
   const Problem& problem_;
   std::ptrdiff_t cells_;
   Ranges proved_;
+  Volumes volumes_;
+  Reduce reduce_;
   Redistribution redistribute_;
   Warn warn_;
 };

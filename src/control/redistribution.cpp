@@ -83,9 +83,14 @@ Redistribution::Result Redistribution::redistribute_masses(double* fields, const
     rows[field.number] = state_[0];
     std::copy_n(storage_.row(field.number, rows, first, n), n, &at_bound_[patch_.offset(first)]);
   });
-  const auto weight = [&](std::ptrdiff_t cell) {
-    return sense * volumes_.of(field.number, patch_.cell(cell));
-  };
+  cell_volumes_.resize(problem_.field_count());
+  std::vector<double>& volumes = cell_volumes_[field.number];
+  if (volumes.empty()) {
+    volumes.reserve(patch_.size());
+    patch_.for_each_cell(
+        [&](const Index& cell) { volumes.push_back(volumes_.of(field.number, cell)); });
+  }
+  const auto weight = [&](std::ptrdiff_t cell) { return sense * volumes[cell]; };
   std::array<double, 1> most{};
   for (std::ptrdiff_t cell = 0; cell < patch_.size(); ++cell)
     most[0] = std::max(most[0],

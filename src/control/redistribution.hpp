@@ -85,6 +85,7 @@ class Redistribution {
   std::vector<double> withheld_;
   double withheld_in_step_ = 0;  ///< On this patch.
   bool has_stopped_ = false;     ///< Whether a source has met a bound there in this step.
+  std::vector<std::vector<double>> cell_volumes_;  ///< By field, once it has needed them.
   AlignedArray masses_;
   AlignedArray stored_;
   AlignedArray at_bound_;

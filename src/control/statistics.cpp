@@ -83,10 +83,11 @@ const Statistics& StatisticsCollector::operator()(const double* fields, double t
                             [&](const Index& first, int n) { take(patch_.offset(first), n); });
     for (std::ptrdiff_t first = 0; first < patch_.size() && !problem_.has_edge; first += piece)
       take(first, std::min(piece, patch_.size() - first));
+    if (problem_.has_edge) total -= volumes_.lacking(field, u);
     reached[field].include(range);
     append_range(maxima_, range);
     append_range(maxima_, reached[field]);
-    statistics_.mass[field] = problem_.mass_is_plain_sum(field)
+    statistics_.mass[field] = problem_.mesh.is_uniform() && problem_.stores_itself(field)
                                   ? static_cast<double>(total * problem_.mesh.volume({}))
                                   : stored_mass(field, values);
   }

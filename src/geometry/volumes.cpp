@@ -15,8 +15,11 @@ Volumes::Volumes(const Problem& problem, const Box& patch)
     const std::span shapes =
         field < 0 ? std::span(cuts_->shapes().all) : std::span(&cuts_->shapes().of(field), 1);
     auto& runs = runs_.emplace_back();
+    if (field >= 0) cut_.emplace_back();
     patch.for_each_cell([&](const Index& cell) {
       if (std::ranges::none_of(shapes, [&](const Shape& shape) { return shape.has(cell); })) return;
+      if (field >= 0 && shapes[0].fraction(cell) < 1)
+        cut_.back().emplace_back(patch.offset(cell), shapes[0].fraction(cell));
       const bool goes_on = !runs.empty() && runs.back().second < max_row &&
                            moved(runs.back().first, 0, runs.back().second) == cell;
       ++(goes_on ? runs.back() : runs.emplace_back(cell, 0)).second;
@@ -26,6 +29,12 @@ Volumes::Volumes(const Problem& problem, const Box& patch)
 
 const double* Volumes::fractions(int field, const Index& first) const {
   return cuts_ != nullptr ? cuts_->shapes().of(field).fractions(first) : nullptr;
+}
+
+double Volumes::lacking(int field, const double* values) const {
+  double sum = 0;
+  for (const auto& [place, fraction] : cut_[field]) sum += (1 - fraction) * values[place];
+  return sum;
 }
 
 void Volumes::blank(int field, double* values, std::size_t stride, double value) const {

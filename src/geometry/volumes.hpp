@@ -20,6 +20,8 @@ class Volumes {
   }
   /// Of a row of n values, which may be anything outside.
   [[nodiscard]] double integral(int field, const double* values, const Index& first, int n) const;
+  /// What the cut cells lack of the sum of an array over the patch, in whole cells.
+  [[nodiscard]] double lacking(int field, const double* values) const;
 
   /// Gives a value to the cells outside, in an array over the patch that has one in each `stride`.
   void blank(int field, double* values, std::size_t stride, double value) const;
@@ -30,6 +32,18 @@ class Volumes {
     if (runs_.empty()) return patch_.for_each_run(max_row, visit);
     for (const auto& [first, n] : runs_[field ? *field + 1 : 0]) visit(first, n);
   }
+  /// Calls visit(place, n) for rows of the whole cells of a shape, in an array over the patch.
+  template <class Visit>
+  void for_each_whole_run(int field, const Visit& visit) const {
+    auto cut = cut_[field].begin();
+    for_each_run(field, [&](const Index& first, int n) {
+      for (std::ptrdiff_t from = patch_.offset(first), end = from + n; from < end;) {
+        const std::ptrdiff_t to = cut != cut_[field].end() && cut->first < end ? cut++->first : end;
+        if (to > from) visit(from, static_cast<int>(to - from));
+        from = to + 1;
+      }
+    });
+  }
 
  private:
   Mesh mesh_;
@@ -37,6 +51,7 @@ class Volumes {
   std::shared_ptr<const Cuts> cuts_;
   Coordinates coordinates_;
   std::vector<std::vector<std::pair<Index, int>>> runs_;
+  std::vector<std::vector<std::pair<std::ptrdiff_t, double>>> cut_;  ///< Places and fractions.
 };
 
 }  // namespace pide

@@ -75,7 +75,9 @@ bool Solver::conclude_step(const Outcome& outcome, Request request) {
 
 void Solver::keep_within_bounds(const Interval& step) {
   const bool may_be_unstable = control_.usual_dt() > 1.001 * tuning().stable_dt;
-  if (!keep_bounds_(fields(), statistics_, step, control_.weights().scales(), may_be_unstable))
+  const bool is_shown = settings_.time.steady || moment_.time >= target_;
+  if (!keep_bounds_(fields(), statistics_, step, control_.weights().scales(), may_be_unstable,
+                    is_shown))
     return;
   state_.store_fields();
   system_.store();

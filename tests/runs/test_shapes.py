@@ -47,6 +47,15 @@ def test_the_step_is_that_of_whole_cells(solve, seed):
         assert np.nanmax(abs(run.field())) < 1e-5 and run.summary["steps"] <= steps + 1
 
 
+def test_keeping_a_bound_on_the_edge_costs_no_steps(solve):
+    """Some nodes are nearer to the edge than the scheme's error allows."""
+    case = HEAT | {"da_grid_x": 512, "da_grid_y": 512, "inside": "x^2 + y^2 < 0.99",
+                   "bc_edge": "dirichlet: 0", "initial": "exp(-8*(x^2 + y^2))", "ts_max_time": 0.03}
+    free, kept = solve(case, bounds="none"), solve(case)
+    assert free.stat("min") < 0 == kept.stat("min")
+    assert kept.summary["steps"] <= free.summary["steps"] + 3
+
+
 def test_a_uniform_state_stays_uniform_in_a_flow_along_the_edge(solve):
     """The stream function is (x² + y² − 1)(1 + x)."""
     run = solve(domain="-1.1,1.13,-1.07,1.1", da_grid_x=37, da_grid_y=41, inside="x^2 + y^2 < 1",

@@ -31,6 +31,9 @@ constexpr int gear_vectors = 32;      // Of the integrator, Newton's method and 
 constexpr int implicit_vectors = 50;  // The same for arkimex, which a run may also choose.
 constexpr double block_bytes = 48;    // For each pair of fields, in the matrix of the source.
 constexpr int lists_of_x = 5;         // Of the cell centres; in 1D each is as long as a field.
+constexpr int shape_values = 6;       // Of each field: fractions, hosts, passages and supply.
+// Measured on a disc and a ball. An edge is taken to be as large as the sides of the box.
+constexpr std::array<double, max_dimension> cut_cell_bytes{0, 2e3, 4e3};
 
 // The least over the ranks of a share of the node, a share of each control group, and ulimit.
 double memory_per_rank(MPI_Comm comm) {
@@ -123,7 +126,11 @@ double bytes_needed(const Settings& settings, const Problem& problem, const Part
   const auto frames = settings.output.keeps_frames ? settings.output.frame_times.size() + 1 : 0;
   const double kept =
       static_cast<double>(frames * (problem.fields.size() + problem.derived.size()));
-  return problem.mesh.cell_count() * (matrices + sizeof(double) * (values + kept * ranks) +
+  double shape = 0;
+  for (int axis = 0; problem.has_edge && axis < problem.mesh.dimension; ++axis)
+    shape += 2 * cut_cell_bytes[problem.mesh.dimension - 1] / problem.mesh.cells[axis];
+  if (problem.has_edge) shape = problem.field_count() * (shape + shape_values * sizeof(double));
+  return problem.mesh.cell_count() * (shape + matrices + sizeof(double) * (values + kept * ranks) +
                                       dmda_bytes + (settings.output.folder ? writing : 0));
 }
 
