@@ -50,7 +50,8 @@ def test_point_values_can_be_asked_for(solve):
     assert solve(LINE, source="abs(x - 0.5) < 0.01", point_values=True).stat("mass") == 0
 
 
-@pytest.mark.parametrize("sink", ["-1e6*u*(abs(x - 0.5) < 1e-6)", "if(abs(x - 0.5) < 1e-6, -1e6*u, 0)",
+@pytest.mark.parametrize("sink", ["-1e6*u*(abs(x - 0.5) < 1e-6)",
+                                  "if(abs(x - 0.5) < 1e-6, -1e6*u, 0)",
                                   "-1e6*u^2/(0.001 + u)*(abs(x - 0.5) < 1e-6)"])
 def test_a_narrow_sink_acts_on_the_field(solve, sink):
     """It takes 2u at the middle, where u is then 1/3."""
@@ -78,7 +79,8 @@ def test_a_narrow_inlet(solve, condition, rate):
 
 
 def test_a_thin_layer_stores_what_it_should(solve):
-    run = solve(LINE, storage="u * if(abs(x - 0.3) < 1e-3, 501, 1)", bc_left="flux: 1 where t < 1 else wall",
+    run = solve(LINE, storage="u * if(abs(x - 0.3) < 1e-3, 501, 1)",
+                bc_left="flux: 1 where t < 1 else wall",
                 ts_max_time=30)
     assert run.field() == approx(0.5, rel=1e-4)
 
@@ -118,4 +120,5 @@ def test_an_array_that_is_finer_than_the_grid(solve, tmp_path, ranks):
         np.save(tmp_path / "K.npy", array)
         run = solve(PLANE | THROUGH, ranks=ranks, data_K=tmp_path / "K.npy", conductivity="K",
                     integral_mean="K")
-        assert [probe(run, "u_in_left"), probe(run, "mean")] == approx([flow, layers.mean()], rel=1e-6)
+        found = [probe(run, "u_in_left"), probe(run, "mean")]
+        assert found == approx([flow, layers.mean()], rel=1e-6)
