@@ -75,7 +75,8 @@ class Prover {
     if (!problem_.bounds.empty()) range = intersection(range, problem_.bounds[end.field]);
   }
 
-  [[nodiscard]] Region region(std::optional<Side> side = {}) const {
+  [[nodiscard]] Region region() const { return region_of(problem_, ranges_, span_); }
+  [[nodiscard]] Region region(const std::optional<Side>& side) const {
     return region_of(problem_, ranges_, span_, side);
   }
 

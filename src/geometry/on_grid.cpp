@@ -117,8 +117,10 @@ Expr within_shape(Problem& problem, Expr formula, int field, Expr otherwise) {
 
 std::vector<int> slots_of(const Problem& problem, int field) {
   std::vector<int> slots{field};
-  for (int axis = 0; axis < max_dimension; ++axis)
-    slots.insert(slots.end(), {problem.gradient_slot(field, axis), problem.flux_slot(field, axis)});
+  for (int axis = 0; axis < max_dimension; ++axis) {
+    slots.push_back(problem.gradient_slot(field, axis));
+    slots.push_back(problem.flux_slot(field, axis));
+  }
   return slots;
 }
 
