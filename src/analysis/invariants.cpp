@@ -128,14 +128,25 @@ class Prover {
     for (const Formulas& term : terms) {
       if (term.empty() || !graph_.depends_on(term[field], field)) continue;
       BoundedFormula formula(problem_, graph_, term[field]);
+      BoundedFormula slope(problem_, graph_, formula::derivative(graph_, term[field], field));
       for (const double fraction : {0.25, 0.75}) {
         Region line = point_in(problem_, region(), fraction);
-        const auto at = [&](double u) {
-          line[field] = {u, u};
-          return formula.at(line);
+        const auto root_of = [&](BoundedFormula& own, double start) {
+          const auto at = [&](double u) {
+            line[field] = {u, u};
+            return own.at(line);
+          };
+          return first_root(at, start, end.sense * data_[field].scale());
         };
-        if (const auto root = first_root(at, extreme, end.sense * data_[field].scale()))
-          found.push_back(*root);
+        if (const auto root = root_of(formula, extreme)) found.push_back(*root);
+        // One that only touches 0, as u(1 − u)² does, is the next extreme or that after a hump.
+        std::optional<double> turn = extreme;
+        for (int count = 0; count < 2; ++count) {
+          turn = root_of(slope, *turn);
+          if (!turn) break;
+          line[field] = {*turn, *turn};
+          if (formula.at(line) == 0) found.push_back(*turn);
+        }
       }
     }
     std::ranges::sort(found, {}, [&](double u) { return -end.sense * u; });

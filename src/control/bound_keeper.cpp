@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <array>
 
-#include "sweep/padded_fields.hpp"
+#include "base/row_kernels.hpp"
 
 namespace pide {
 
@@ -38,7 +38,7 @@ bool BoundKeeper::may_wait(const double* fields, int field, const Interval& boun
       !problem_.diffuses(field, 0))
     return false;
   std::array is_beyond{0.0};
-  volumes_.for_each_whole_run(field, [&](std::ptrdiff_t place, int n) {
+  redistribute_.volumes().for_each_whole_run(field, [&](std::ptrdiff_t place, int n) {
     const auto [min, max, sum] = best_row_kernels().summarise(fields + field * cells_ + place, n);
     if (min < bounds.lo || max > bounds.hi) is_beyond[0] = 1;
   });

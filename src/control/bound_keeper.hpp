@@ -15,7 +15,6 @@ class BoundKeeper {
       : problem_(problem),
         cells_(patch.size()),
         proved_(std::move(proved)),
-        volumes_(problem, patch),
         reduce_(reduce),
         redistribute_(problem, patch, data, reduce, exchange),
         warn_(std::move(warn)) {}
@@ -34,7 +33,6 @@ class BoundKeeper {
   const Problem& problem_;
   std::ptrdiff_t cells_;
   Ranges proved_;
-  Volumes volumes_;
   Reduce reduce_;
   Redistribution redistribute_;
   Warn warn_;

@@ -149,6 +149,8 @@ inline constexpr double optimism = 4;
 inline constexpr double chebyshev_optimism = 2;
 /// Trials that fail then cost a geometric series.
 inline constexpr double backoff_after_failure = 4;
+/// Of the stable step from one step to the next. A solution changes it by far less.
+inline constexpr double loss_of_stiffness = 10;
 /// Parts of all the work so far: the most that a method may lose on the strength of earlier gains,
 /// and the least for which it is worth changing.
 inline constexpr double max_hysteresis = 0.25;

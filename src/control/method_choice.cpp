@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <ranges>
+#include <utility>
 
 #include "control/constants.hpp"
 
@@ -51,6 +52,12 @@ void MethodChoice::record(const Attempt& attempt, const Forecast& forecast) {
   spent_ += work;
   candidates_[current_].work += work;
   candidates_[current_].time += gained;
+  // What stiffness has cost prk4 says nothing once that has gone, so it need not save up.
+  const double before = std::exchange(stable_dt_, forecast.stable_dt[prk4]);
+  if (current_ != prk4 && stable_dt_ > tuned::loss_of_stiffness * before) {
+    candidates_[prk4].savings = spent_;
+    candidates_[prk4].backoff = 1;
+  }
   const double credit = current_ == prk4 ? 0 : tuned::max_hysteresis * spent_;
   // In steps of one length, a method of lower order is no gain.
   if (current_ == prk4 && forecast.longest_dt < forecast.stable_dt[prk4]) return;
@@ -174,6 +181,7 @@ void MethodChoice::change_to(int method, const Forecast& forecast) {
 
 bool MethodChoice::keep(const Archive& archive) {
   archive("dt", dt_);
+  archive("stable_dt", stable_dt_);
   archive("rate", rate_);
   archive("spent", spent_);
   archive("elliptic_work", elliptic_work_);

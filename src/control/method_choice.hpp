@@ -81,6 +81,8 @@ class MethodChoice {
   const WorkModel& work_;
   int current_ = prk4;
   std::array<Candidate, methods.size()> candidates_{};
+  double stable_dt_ = infinity;  ///< Of prk4, at the last attempt.
+
   double dt_ = 0;    ///< Of the last attempt,
   double rate_ = 0;  ///< and its work per unit time.
   double spent_ = 0;

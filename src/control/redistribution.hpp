@@ -44,6 +44,7 @@ class Redistribution {
   /// The sum over this job's steps of the most that the bounds kept a field's source from adding to
   /// a cell. A sink at a lower bound of 0 does not count, since an empty cell has nothing to give.
   [[nodiscard]] double withheld(int field) const { return withheld_[field]; }
+  [[nodiscard]] const Volumes& volumes() const { return volumes_; }
 
   /// For each field, the sum over all ranks that has been taken from cells and not yet shared out.
   std::vector<double> surplus;

@@ -11,8 +11,8 @@ namespace {
 
 // Between a thin layer's mean and what lies a cell away on both sides of it.
 constexpr double least_contrast = 4;
-// Layers along the axis conduct alike through the face and between the centres, up to this.
-constexpr double least_slant = 1e-3;
+// Of a barrier's thickness, from one centre to the next. A barrier with less runs along the axis.
+constexpr double least_slant = 1e-4;
 
 std::vector<Peak> peaks_of_both(const Problem& problem, formula::Expr kappa,
                                 formula::Expr resistivity) {
@@ -105,12 +105,19 @@ double Conductances::through(std::span<const Extent> halves, const Index& cell) 
     return found;
   };
   const double central = along_line(halves, middle_of(face));
-  const double across = conductivities_.over(face).mean;
-  const bool is_slanted = std::abs(sum / area - across) > least_slant * across;
+  // The share of a barrier that lies to one side of that line changes along it.
+  const auto is_slanted = [&](int axis) {
+    const auto beside = [&](double place) {
+      return resistivities_.over(along(halves_of(face, axis)[0], axis_, {place, place})).mean;
+    };
+    const double first = beside(halves.front()[axis_].lo);
+    return std::abs(beside(last.hi) - first) > least_slant * first;
+  };
   for (int axis = 0; axis < mesh_.dimension; ++axis) {
-    if ((axis == axis_ || is_slanted) && least_contrast * central < a_cell_away(axis).lo)
+    if (least_contrast * central < a_cell_away(axis).lo && (axis == axis_ || is_slanted(axis)))
       return std::min(central, sum / area);
   }
+  const double across = conductivities_.over(face).mean;
   for (int axis = 0; axis < mesh_.dimension; ++axis) {
     if (axis != axis_ && across > least_contrast * a_cell_away(axis).hi)
       return std::max(across, sum / area);

@@ -1,16 +1,17 @@
 #include "geometry/volumes.hpp"
 
 #include <algorithm>
+#include <numeric>
 
+#include "base/row_kernels.hpp"
 #include "geometry/cuts.hpp"
 
 namespace pide {
 
 Volumes::Volumes(const Problem& problem, const Box& patch)
-    : mesh_(problem.mesh),
-      patch_(patch),
-      cuts_(problem.has_edge ? problem.cuts : nullptr),
-      coordinates_(problem.mesh, patch) {
+    : mesh_(problem.mesh), patch_(patch), cuts_(problem.has_edge ? problem.cuts : nullptr) {
+  for (int i = patch.lo[0]; mesh_.uneven[0] && i < patch.hi[0]; ++i)
+    measures_.push_back(mesh_.measure(0, i));
   for (int field = -1; cuts_ != nullptr && field < problem.field_count(); ++field) {
     const std::span shapes =
         field < 0 ? std::span(cuts_->shapes().all) : std::span(&cuts_->shapes().of(field), 1);
@@ -52,13 +53,17 @@ void Volumes::blank(int field, double* values, std::size_t stride, double value)
 
 double Volumes::integral(int field, const double* values, const Index& first, int n) const {
   const double* shares = fractions(field, first);
-  if (shares == nullptr) return coordinates_.integral(values, first, n);
   std::array<double, max_row> own;  // NOLINT(*-member-init): the loop fills it.
-  for (int i = 0; i < n; ++i) {
+  for (int i = 0; shares != nullptr && i < n; ++i) {
     const double product = shares[i] * values[i];
     own[i] = shares[i] > 0 ? product : 0;
   }
-  return coordinates_.integral(own.data(), first, n);
+  const double* row = shares != nullptr ? own.data() : values;
+  const double sum =
+      measures_.empty()
+          ? mesh_.spacing(0) * best_row_kernels().sum(row, n)
+          : std::transform_reduce(row, row + n, &measures_[first[0] - patch_.lo[0]], 0.0);
+  return sum * mesh_.measure(1, first[1]) * mesh_.measure(2, first[2]);
 }
 
 }  // namespace pide

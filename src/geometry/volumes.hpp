@@ -49,7 +49,7 @@ class Volumes {
   Mesh mesh_;
   Box patch_;
   std::shared_ptr<const Cuts> cuts_;
-  Coordinates coordinates_;
+  std::vector<double> measures_;  ///< Along x, if that is uneven.
   std::vector<std::vector<std::pair<Index, int>>> runs_;
   std::vector<std::vector<std::pair<std::ptrdiff_t, double>>> cut_;  ///< Places and fractions.
 };

@@ -1,7 +1,6 @@
 #include "problem/evaluator.hpp"
 
 #include <algorithm>
-#include <numeric>
 
 #include "base/row_kernels.hpp"
 
@@ -13,16 +12,6 @@ Coordinates::Coordinates(const Mesh& mesh, const Box& box)
       x_(box.extent(0) + line_doubles),
       x_ends_{mesh.end(0, false), mesh.end(0, true)} {
   for (int i = 0; i < std::ssize(x_); ++i) x_[i] = mesh.centre(0, first_x_ + i);
-  for (int i = box.lo[0]; mesh.uneven[0] && i < box.hi[0]; ++i)
-    measures_.push_back(mesh.measure(0, i));
-}
-
-double Coordinates::integral(const double* values, const Index& first, int n) const {
-  const double sum =
-      measures_.empty()
-          ? mesh_.spacing(0) * best_row_kernels().sum(values, n)
-          : std::transform_reduce(values, values + n, &measures_[first[0] - first_x_], 0.0);
-  return sum * mesh_.measure(1, first[1]) * mesh_.measure(2, first[2]);
 }
 
 Evaluator::Evaluator(const Problem& problem, std::span<const formula::Expr> formulas)

@@ -41,8 +41,6 @@ class Coordinates {
             .z = side.axis == 2 ? end : mesh_.centre(2, first[2]),
             .time = time};
   }
-  /// The integral of a row of n values.
-  [[nodiscard]] double integral(const double* values, const Index& first, int n) const;
 
  private:
   Mesh mesh_;
@@ -50,7 +48,6 @@ class Coordinates {
   /// Both are padded, since a compiled kernel loads whole registers.
   std::vector<double> x_;
   std::array<double, 1 + line_doubles> x_ends_;
-  std::vector<double> measures_;  ///< Along x, if that is uneven.
 };
 
 /// Some of a problem's formulas, compiled together.

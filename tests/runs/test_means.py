@@ -100,7 +100,8 @@ def test_layers_are_in_series(solve, conductivity, resistance, shape):
 
 
 @pytest.mark.parametrize("slope, place, half", [(0.75, 0.12875, 1.25e-3), (0.1, 0.413, 3e-3),
-                                                (0.03, 0.5, 1e-3), (-0.4, 0.7, 1e-4)])
+                                                (0.03, 0.5, 1e-3), (0.01, 0.505, 2e-3),
+                                                (-0.4, 0.7, 1e-4)])
 def test_a_barrier_at_a_slant_does_not_leak(solve, slope, place, half):
     """Its resistance is all that counts, also where it holds centres of cells."""
     run = solve(PLANE | THROUGH, da_grid_x=50, da_grid_y=50,

@@ -56,6 +56,15 @@ def test_keeping_a_bound_on_the_edge_costs_no_steps(solve):
     assert kept.summary["steps"] <= free.summary["steps"] + 3
 
 
+@pytest.mark.parametrize("flux, packed", [
+    ("u*(1 - u)", 1), ("u*(1 - u)^2", 1), ("u*(1 - u/0.64)^2", 0.64), ("u^2*(0.7 - u)^2*9", 0.7)])
+def test_a_sediment_on_a_slope_packs_no_further_than_its_flux_allows(solve, flux, packed):
+    run = solve(SQUARE, inside="(x - 0.5)^2 + (y - 0.5)^2 < 0.2", flux_y=f"-{flux}", initial=0.3,
+                ts_max_time=10)
+    assert 0.98 * packed < run.stat("max") <= packed
+    assert run.stat("mass") == approx(0.3 * 0.2 * pi, rel=1e-9)
+
+
 def test_a_uniform_state_stays_uniform_in_a_flow_along_the_edge(solve):
     """The stream function is (x² + y² − 1)(1 + x)."""
     run = solve(domain="-1.1,1.13,-1.07,1.1", da_grid_x=37, da_grid_y=41, inside="x^2 + y^2 < 1",
