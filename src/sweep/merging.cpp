@@ -2,22 +2,43 @@
 
 #include <algorithm>
 
+#include "formula/derivative.hpp"
 #include "geometry/cuts.hpp"
 #include "kinetic/trouble.hpp"
 #include "problem/waves.hpp"
 
 namespace pide {
+namespace {
+
+// A wall stops a flux that is not linear, and neither diffusion nor a bound drains a full cell.
+bool packs(const Problem& problem, int field) {
+  const auto stops_it = [&](const Condition& own) {
+    return own.field == field && own.boundary == edge_number && own.kind == BoundaryKind::flux;
+  };
+  formula::Graph graph = problem.graph;
+  const auto is_curved = [&](const Formulas& flux) {
+    return !flux.empty() && graph.depends_on(formula::derivative(graph, flux[field], field), field);
+  };
+  return !problem.diffuses(field, 0) && !(problem.admissible(field).width() < infinity) &&
+         std::ranges::any_of(problem.local_conditions, stops_it) &&
+         std::ranges::any_of(problem.flux, is_curved);
+}
+
+}  // namespace
 
 Merging::Merging(const Problem& problem) {
-  if (!problem.has_edge || problem.depths.empty()) return;
+  if (!problem.has_edge) return;
+  int first = problem.depths.empty() ? 0 : problem.depths.front();
+  while (problem.depths.empty() && first < problem.field_count() && !packs(problem, first)) ++first;
+  if (first == problem.field_count()) return;
   patch_ = problem.cuts->patch();
   const Shapes& shapes = problem.cuts->shapes();
-  const Shape& shape = shapes.of(problem.depths.front());
+  const Shape& shape = shapes.of(first);
   const std::vector<Block> blocks = coupled_blocks(problem, problem.flux);
-  for (const int field : block_of(blocks, problem.depths.front())) {
-    if (&shapes.of(field) != &shape) continue;
+  for (const int field : block_of(blocks, first)) {
+    if (&shapes.of(field) != &shape || problem.is_elliptic(field)) continue;
     fields_.push_back(field);
-    if (!problem.is_momentum(field)) positive_.push_back(field);
+    if (!problem.depths.empty() && !problem.is_momentum(field)) positive_.push_back(field);
   }
   problem.mesh.clipped(problem.mesh.padded(patch_, 1)).for_each_cell([&](const Index& host) {
     if (!shape.has(host) || shape.is_regular(host)) return;
@@ -37,7 +58,7 @@ Merging::Merging(const Problem& problem) {
 template <class Visit>
 void Merging::for_each_merged(const Neighbourhood& fields, const Visit& visit) const {
   for (std::size_t host = 0; host < around_.size(); ++host) {
-    double degree = 0;
+    double degree = positive_.empty() ? 1 : 0;
     for (const int field : positive_) {
       Interval range;
       for (const Index& cell : around_[host]) range.include(fields.find(cell)[field]);

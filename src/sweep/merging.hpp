@@ -1,6 +1,7 @@
 // A small cell follows its host's slope, which near a dry state or a strong shock could leave it a
 // momentum and no depth. So where the depths around a host differ much, it and its small cells move
-// as one cell, which the faces' limiter keeps admissible.
+// as one cell, which the faces' limiter keeps admissible. They always do so for a sediment that
+// packs against the edge, or a full small cell would go on rising with its host.
 #pragma once
 
 #include <functional>
@@ -13,7 +14,7 @@ namespace pide {
 
 class Merging {
  public:
-  /// A host that has small cells, for one of the fields that depths are coupled to.
+  /// A host that has small cells, for one of the fields that are coupled to those.
   struct Group {
     Index host;
     int field;
@@ -39,7 +40,7 @@ class Merging {
 
   Box patch_;
   std::vector<int> fields_;
-  std::vector<int> positive_;  ///< Those of them that are no momenta.
+  std::vector<int> positive_;  ///< Those of them that are no momenta, if one is a depth.
   std::vector<Group> groups_;
   std::vector<std::vector<Index>> around_;  ///< Of each host.
 };

@@ -65,6 +65,15 @@ def test_a_sediment_on_a_slope_packs_no_further_than_its_flux_allows(solve, flux
     assert run.stat("mass") == approx(0.3 * 0.2 * pi, rel=1e-9)
 
 
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_nor_does_one_of_two_sizes(solve, ranks):
+    """No bound on a single field says that their sum stays below 1."""
+    run = solve(SQUARE, ranks=ranks, inside="(x - 0.5)^2 + (y - 0.5)^2 < 0.2", fields="a,b",
+                flux_y="-a*(1 - a - b)^2; -0.4*b*(1 - a - b)^2", initial=0.15, ts_max_time=10)
+    assert np.nanmax(run.field("a") + run.field("b")) == approx(1, abs=0.05)
+    assert [run.stat("mass", name) for name in "ab"] == approx([0.03 * pi] * 2, rel=1e-9)
+
+
 def test_a_uniform_state_stays_uniform_in_a_flow_along_the_edge(solve):
     """The stream function is (x² + y² − 1)(1 + x)."""
     run = solve(domain="-1.1,1.13,-1.07,1.1", da_grid_x=37, da_grid_y=41, inside="x^2 + y^2 < 1",
