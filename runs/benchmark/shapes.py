@@ -17,6 +17,8 @@ PROBLEMS: dict[str, dict[str, object]] = {
     "heat, `prk4`, `staggered2`": HEAT | PRK4 | THREE_POINTS | {"ts_max_time": 0.01},
     "heat, `staggered2`": HEAT | THREE_POINTS,
     "rotation": {"flux_x": "-y*u", "flux_y": "x*u", "initial": f"x*{BUMP}", "ts_max_time": 2},
+    "Burgers' shocks": {"flux_x": "u^2/2", "flux_y": "u^2/2", "initial": "sin(4*x)",
+                        "ts_max_time": 0.6},
     "Poisson, `-steady`": {"diffusion": "u", "source": 4, "steady": True, "output_frames": None}}
 
 
