@@ -65,10 +65,13 @@ int widest_axis(const Extent& part, const Extent& whole, const std::array<bool, 
 
 }  // namespace
 
-Cubature::Cubature(const Problem& problem, Formulas formulas, std::span<const Peak> peaks)
+Cubature::Cubature(const Problem& problem, Formulas formulas, std::span<const Peak> peaks,
+                   std::optional<Expr> inside)
     : mesh_(problem.mesh),
       first_slot_(problem.position_slot(0)),
-      region_(problem.time_slot() + 1, {0, 0}) {
+      region_(problem.time_slot() + 1, {0, 0}),
+      has_inside_(inside.has_value()) {
+  if (inside) formulas.push_back(*inside);
   formula::Graph graph = problem.graph;
   formulas = graph.rewrite(graph, formulas, [&](Expr part) -> std::optional<Expr> {
     const formula::Node node = graph[part];
@@ -168,7 +171,7 @@ std::vector<double> Cubature::planes(int axis, const Interval& range) const {
 
 std::optional<int> Cubature::sharpest_axis(const Extent& extent, double least) {
   if (!bends_) return {};
-  if (values_->size() > 1 && values_in(extent, 1).magnitude() == 0) return {};
+  if (has_inside_ && values_in(extent, values_->size() - 1).magnitude() == 0) return {};
   bends_->run(region_of(extent));
   std::optional<int> sharpest;
   for (int output = 0; output < bends_->size(); ++output) {

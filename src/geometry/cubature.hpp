@@ -34,9 +34,10 @@ struct Peak {
 
 class Cubature {
  public:
-  /// The formulas are free of the fields. Panels are also narrower than the `peaks`, except where
-  /// a second formula is 0, as it is outside a shape.
-  Cubature(const Problem& problem, Formulas formulas, std::span<const Peak> peaks = {});
+  /// The formulas are free of the fields. Panels are also narrower than the `peaks`, wherever
+  /// `inside` may hold. That counts as the last formula.
+  Cubature(const Problem& problem, Formulas formulas, std::span<const Peak> peaks = {},
+           std::optional<formula::Expr> inside = {});
 
   /// Any variable but the coordinates.
   void set(int slot, const Interval& values);
@@ -87,6 +88,7 @@ class Cubature {
   Mesh mesh_;
   int first_slot_;
   Region region_;
+  bool has_inside_;
   Position margins_{};
   Axes is_curved_{};  ///< Along the others one point serves.
   std::vector<std::shared_ptr<const DataArray>> arrays_;

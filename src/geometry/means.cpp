@@ -8,10 +8,6 @@ namespace {
 
 using codegen::padded_row;
 
-Formulas both(formula::Expr formula, std::optional<formula::Expr> inside) {
-  return inside ? Formulas{formula, *inside} : Formulas{formula};
-}
-
 codegen::Program program_for(const Problem& problem, formula::Expr formula,
                              std::optional<formula::Expr> inside) {
   formula::Graph graph = problem.graph;
@@ -25,7 +21,7 @@ codegen::Program program_for(const Problem& problem, formula::Expr formula,
 
 Means::Means(const Problem& problem, formula::Expr formula, std::optional<formula::Expr> inside,
              std::span<const Peak> peaks)
-    : cubature_(problem, both(formula, inside), peaks),
+    : cubature_(problem, {formula}, peaks, inside),
       program_(program_for(problem, formula, inside)),
       first_slot_(problem.position_slot(0)),
       radial_power_(static_cast<int>(problem.mesh.geometry)),

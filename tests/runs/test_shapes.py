@@ -74,6 +74,12 @@ def test_nor_does_one_of_two_sizes(solve, ranks):
     assert [run.stat("mass", name) for name in "ab"] == approx([0.03 * pi] * 2, rel=1e-9)
 
 
+def test_a_narrow_inlet_on_an_edge_is_kept_whatever_other_fields_get(solve):
+    run = solve(HEAT, fields="u,v", diffusion="u; v", inside="y < 0.31", bc="wall",
+                bc_edge="flux: exp(-((x - 0.513)/1e-4)^2); flux: x < 0")
+    assert probe(run, "u_in_edge") == approx(0.1 * 1e-4 * pi**0.5, rel=1e-4)
+
+
 def test_a_uniform_state_stays_uniform_in_a_flow_along_the_edge(solve):
     """The stream function is (x² + y² − 1)(1 + x)."""
     run = solve(domain="-1.1,1.13,-1.07,1.1", da_grid_x=37, da_grid_y=41, inside="x^2 + y^2 < 1",
