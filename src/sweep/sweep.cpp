@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "base/flush_to_zero.hpp"
+#include "geometry/cuts.hpp"
 #include "kinetic/flux_rates.hpp"
 
 namespace pide {
@@ -24,6 +25,10 @@ Sweep::Sweep(const Problem& problem, const Box& patch, int halo, Diffusion diffu
       diffusion_(diffusion),
       target_(std::move(target)) {
   target_.prefetches = patch.size() * problem.field_count() > values_in_cache;
+  if (!problem.has_edge) return;
+  tiling_.trim([&shapes = problem.cuts->shapes().all](const Index& cell) {
+    return std::ranges::any_of(shapes, [&](const Shape& shape) { return shape.has(cell); });
+  });
 }
 
 void Sweep::set(const Discretisation& discretisation) {

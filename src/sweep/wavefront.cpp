@@ -65,6 +65,17 @@ void Wavefront::run(const Neighbourhood& input, const Outputs& outputs) {
     enter(tile, outputs);
     march(input, outputs);
   }
+  for (const Box& blank : tiling_.blanks()) store_zeros(blank, outputs);
+}
+
+void Wavefront::store_zeros(const Box& cells, const Outputs& outputs) {
+  std::fill_n(interleaved_row_.begin(), dof_ * std::min(cells.extent(0), max_row), 0);
+  cells.for_each_run(max_row, [&](const Index& first, int n) {
+    const std::ptrdiff_t offset = dof_ * tiling_.patch().offset(first);
+    if (outputs.slope != nullptr) std::fill_n(outputs.slope + offset, dof_ * n, 0);
+    if (outputs.slope_sink != nullptr)
+      (*outputs.slope_sink)(offset, interleaved_row_.data(), dof_* n);
+  });
 }
 
 void Wavefront::enter(const Box& tile, const Outputs& outputs) {

@@ -68,6 +68,7 @@ class Wavefront {
   void compute(int task, int first, int end, Totals* totals);
   void apply_rules(int task, int first, int end);
   void add_to_budgets(int task, int first, int end, std::span<double> budgets) const;
+  void store_zeros(const Box& cells, const Outputs& outputs);
   void store(const Outputs& outputs, int first, int end);
 
   [[nodiscard]] codegen::Cells cells_in(int task, int first, int end) const;

@@ -2,6 +2,9 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <utility>
+
+#include "sweep/cover.hpp"
 
 namespace pide {
 namespace {
@@ -47,6 +50,14 @@ Tiling::Tiling(const Mesh& mesh, const Box& patch, int margin)
   shape_ = {.stride = {1, mesh.dimension == 3 ? pitch : 0, 0},
             .component_stride = (pitch * rows) | line_doubles,
             .slab_axis = march()};
+}
+
+void Tiling::trim(const std::function<bool(const Index&)>& is_inside) {
+  for (const Box& tile : std::exchange(tiles_, {})) {
+    const auto [swept, blank] = cover_of(tile, mesh_.dimension, is_inside);
+    tiles_.insert(tiles_.end(), swept.begin(), swept.end());
+    blanks_.insert(blanks_.end(), blank.begin(), blank.end());
+  }
 }
 
 Box Tiling::grown(const Box& box, const Index& below, const Index& above) const {

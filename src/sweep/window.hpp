@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
 #include <vector>
 
 #include "base/aligned.hpp"
@@ -18,9 +19,14 @@ class Tiling {
   /// `margin` is the most cells beyond a tile that are loaded.
   Tiling(const Mesh& mesh, const Box& patch, int margin);
 
+  /// Leaves out what lies outside a shape.
+  void trim(const std::function<bool(const Index&)>& is_inside);
+
   [[nodiscard]] const Mesh& mesh() const { return mesh_; }
   [[nodiscard]] const Box& patch() const { return patch_; }
   [[nodiscard]] const std::vector<Box>& tiles() const { return tiles_; }
+  /// The rest of the patch, whose slopes are 0.
+  [[nodiscard]] const std::vector<Box>& blanks() const { return blanks_; }
   /// The patch, and as many slabs around it as a sweep can touch.
   [[nodiscard]] const Box& extent() const { return extent_; }
   /// The axis of the march. In 1D it is y, which has one cell.
@@ -39,6 +45,7 @@ class Tiling {
   Mesh mesh_;
   Box patch_;
   std::vector<Box> tiles_;
+  std::vector<Box> blanks_;
   std::array<int, 2> border_;
   Box extent_;
   codegen::ArrayShape shape_;
