@@ -2,10 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <random>
 #include <utility>
 
+#include "analysis/bound_candidates.hpp"
 #include "analysis/bounded_formula.hpp"
 #include "formula/derivative.hpp"
 #include "problem/upwind.hpp"
@@ -43,7 +43,12 @@ class Prover {
     for (int field = 0; field < problem_.field_count(); ++field) include_formulas(field);
     ranges_ = data_;
     for (int field = 0; field < problem_.field_count(); ++field) {
-      for (const double sense : {-1, 1}) ends_.push_back(candidates_for({field, sense}));
+      for (const double sense : {-1, 1}) {
+        End& end = ends_.emplace_back(End{field, sense});
+        if (!problem_.is_elliptic(field) &&
+            std::abs(sense < 0 ? data_[field].lo : data_[field].hi) < far)
+          end.candidates = bound_candidates(problem_, region(), field, sense);
+      }
     }
   }
 
@@ -114,68 +119,6 @@ class Prover {
     data = intersection(data, {-far, far});
   }
 
-  // The extreme of the data, 0, and the states beyond at which the source or a flux first vanishes.
-  End candidates_for(End end) {
-    const int field = end.field;
-    const double extreme = end.sense < 0 ? data_[field].lo : data_[field].hi;
-    if (problem_.is_elliptic(field) || std::abs(extreme) == far) return end;
-    std::vector<double>& found = end.candidates;
-    if (end.sense * extreme < 0) found.push_back(0);
-    // The search stops just short of a 0 that lies on a side.
-    if (found.empty() || std::abs(extreme) > 1e-6 * data_[field].width()) found.push_back(extreme);
-    std::vector<Formulas> terms(problem_.flux.begin(), problem_.flux.end());
-    terms.push_back(problem_.source);
-    for (const Formulas& term : terms) {
-      if (term.empty() || !graph_.depends_on(term[field], field)) continue;
-      BoundedFormula formula(problem_, graph_, term[field]);
-      BoundedFormula slope(problem_, graph_, formula::derivative(graph_, term[field], field));
-      for (const double fraction : {0.25, 0.75}) {
-        Region line = point_in(problem_, region(), fraction);
-        const auto root_of = [&](BoundedFormula& own, double start) {
-          const auto at = [&](double u) {
-            line[field] = {u, u};
-            return own.at(line);
-          };
-          return first_root(at, start, end.sense * data_[field].scale());
-        };
-        if (const auto root = root_of(formula, extreme)) found.push_back(*root);
-        // One that only touches 0, as u(1 − u)² does, is the next extreme or that after a hump.
-        std::optional<double> turn = extreme;
-        for (int count = 0; count < 2; ++count) {
-          turn = root_of(slope, *turn);
-          if (!turn) break;
-          line[field] = {*turn, *turn};
-          if (formula.at(line) == 0) found.push_back(*turn);
-        }
-      }
-    }
-    std::ranges::sort(found, {}, [&](double u) { return -end.sense * u; });
-    found.erase(std::ranges::unique(found).begin(), found.end());
-    return end;
-  }
-
-  // By strides that double, and then by bisection. It gives the first number that has not the sign
-  // of those before.
-  template <class Function>
-  static std::optional<double> first_root(const Function& at, double start, double scale) {
-    double before = start + 0x1p-30 * scale;
-    const double sign = at(before) > 0 ? 1 : -1;
-    if (!(sign * at(before) > 0)) return {};
-    for (int power = -28; power <= 40; power += 2) {
-      double after = start + std::ldexp(scale, power);
-      if (sign * at(after) > 0) {
-        before = after;
-        continue;
-      }
-      if (before * after <= 0 && at(0) == 0) return {};  // 0 is tried anyway.
-      for (double middle = std::midpoint(before, after); middle != before && middle != after;
-           middle = std::midpoint(before, after))
-        (sign * at(middle) > 0 ? before : after) = middle;
-      return after;
-    }
-    return {};
-  }
-
   /// A row of a term, by default the field's own, where the field is at its bound and has no
   /// gradient.
   Value at_bound(const Formulas& term, const End& end) { return at_bound(term, end, end.field); }
@@ -235,7 +178,12 @@ class Prover {
       }
       const Value kappa =
           problem_.has_conductivity() ? Value(graph_, problem_.conductivity[axis][row]) : 1;
-      flux.push_back(at_bound(problem_.flux[axis], end, row) - kappa * parabolic);
+      Value carried = at_bound(problem_.flux[axis], end, row);
+      if (!carried.is_zero() && is_datum(carried) &&
+          size_of(carried) <=
+              noise_in(problem_, problem_.flux[axis][row], region_of(problem_, data_, span_)))
+        carried = 0;
+      flux.push_back(carried - kappa * parabolic);
     }
     return flux;
   }

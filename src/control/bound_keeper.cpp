@@ -46,8 +46,9 @@ bool BoundKeeper::may_wait(const double* fields, int field, const Interval& boun
   return is_beyond[0] == 0;
 }
 
-bool BoundKeeper::operator()(double* fields, const Statistics& now, const Interval& step,
-                             std::span<const double> scales, bool may_be_unstable, bool is_shown) {
+bool BoundKeeper::operator()(double* fields, const double* before, const Statistics& now,
+                             const Interval& step, std::span<const double> scales,
+                             bool may_be_unstable, bool is_shown) {
   bool has_moved = false;
   for (int field = 0; field < problem_.field_count(); ++field) {
     const std::string& name = problem_.fields[field];
@@ -82,6 +83,8 @@ bool BoundKeeper::operator()(double* fields, const Statistics& now, const Interv
               step.hi, name,
               moved_far ? " where it is, and moves to cells far away" : ", so it leaves them"));
   }
+  for (Overpacking& undo : overpackings_)
+    has_moved |= undo(fields, before, now.mass, step, redistribute_);
   for (const int depth : problem_.has_tied_momenta ? std::vector<int>{} : problem_.depths) {
     if (now.ranges[depth].lo > dry_below * scales[depth]) continue;
     stop_dry_cells(fields, depth, film_below * scales[depth]);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "control/error_weights.hpp"
+#include "control/overpacking.hpp"
 #include "control/plausibility.hpp"
 #include "control/redistribution.hpp"
 
@@ -17,13 +18,17 @@ class BoundKeeper {
         proved_(std::move(proved)),
         reduce_(reduce),
         redistribute_(problem, patch, data, reduce, exchange),
-        warn_(std::move(warn)) {}
+        warn_(std::move(warn)) {
+    for (const Packing& packing : problem.packings) {
+      if (packing.is_kept) overpackings_.emplace_back(problem, packing, patch, reduce);
+    }
+  }
 
   /// Collective. Returns whether it has changed the fields. Bounds that nobody asked for must not
   /// hide a step that `may_be_unstable`. In a state that `is_shown`, nothing waits.
-  [[nodiscard]] bool operator()(double* fields, const Statistics& now, const Interval& step,
-                                std::span<const double> scales, bool may_be_unstable,
-                                bool is_shown);
+  [[nodiscard]] bool operator()(double* fields, const double* before, const Statistics& now,
+                                const Interval& step, std::span<const double> scales,
+                                bool may_be_unstable, bool is_shown);
   void keep(const Archive& archive) { archive("bounds_surplus", redistribute_.surplus); }
 
  private:
@@ -35,6 +40,7 @@ class BoundKeeper {
   Ranges proved_;
   Reduce reduce_;
   Redistribution redistribute_;
+  std::vector<Overpacking> overpackings_;
   Warn warn_;
 };
 

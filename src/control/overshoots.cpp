@@ -19,7 +19,12 @@ double room_for(double over, double u, const Interval& bounds) {
 }  // namespace
 
 Overshoots::Overshoots(const Problem& problem, const Box& patch, Exchange exchange)
-    : patch_(patch), exchange_(std::move(exchange)) {
+    : problem_(problem),
+      patch_(patch),
+      near_(problem.mesh.clipped(problem.mesh.padded(patch, reach))),
+      volumes_(problem, patch),
+      weights_(problem.field_count()),
+      exchange_(std::move(exchange)) {
   for (int axis = 0; axis < problem.mesh.dimension; ++axis) {
     if (!problem.flux[axis].empty() || !problem.diffusion.empty() ||
         !problem.parabolic_flux[axis].empty())
@@ -27,15 +32,21 @@ Overshoots::Overshoots(const Problem& problem, const Box& patch, Exchange exchan
   }
 }
 
-void Overshoots::find(const double* u, const Interval& bounds) {
+void Overshoots::find(int field, const double* u, const Interval& bounds) {
+  field_ = field;
+  if (std::vector<double>& own = weights_[field];
+      own.empty() && !problem_.mass_is_plain_sum(field)) {
+    own.reserve(near_.size());
+    near_.for_each_cell([&](const Index& cell) { own.push_back(volumes_.of(field, cell)); });
+  }
   cells_.clear();
   std::array<int, max_row> places{};
-  for (std::ptrdiff_t first = 0; first < patch_.size(); first += max_row) {
-    const int n = static_cast<int>(std::min<std::ptrdiff_t>(max_row, patch_.size() - first));
+  volumes_.for_each_run(field, [&](const Index& first, int n) {
+    const std::ptrdiff_t at = patch_.offset(first);
     const int count =
-        best_row_kernels().find_outside(u + first, n, bounds.lo, bounds.hi, places.data());
-    for (int i = 0; i < count; ++i) cells_.push_back(first + places[i]);
-  }
+        best_row_kernels().find_outside(u + at, n, bounds.lo, bounds.hi, places.data());
+    for (int i = 0; i < count; ++i) cells_.push_back(at + places[i]);
+  });
 }
 
 // A cell may be overfilled by several donors; it passes that on in the next round.
@@ -70,6 +81,7 @@ void Overshoots::offer(const Neighbourhood& values, const Interval& bounds, int 
     if (offers_[at] != 0) continue;  // It is listed twice.
     const double over = excess(u[at], bounds);
     const Index cell = patch.cell(at);
+    const double* weight = weights_[field_].empty() ? nullptr : weights(cell);
     std::array<Transfer, 2 * max_dimension> rooms{};
     double total = 0;
     for (const int axis : axes_) {
@@ -80,7 +92,7 @@ void Overshoots::offer(const Neighbourhood& values, const Interval& bounds, int 
             is_own ? u + at + shift * patch.stride(axis) : values.find(moved(cell, axis, shift));
         if (other == nullptr || closed.part(cell, axis, shift)) continue;
         const double room = room_for(over, *other, bounds);
-        total += room;
+        total += weight != nullptr ? room * weight[shift * near_.stride(axis)] / *weight : room;
         if (is_own) rooms[2 * axis + up] = {other - u, room};
       }
     }

@@ -5,6 +5,7 @@
 
 #include "control/closed_faces.hpp"
 #include "control/ranks.hpp"
+#include "geometry/volumes.hpp"
 #include "kinetic/stencils.hpp"
 
 namespace pide {
@@ -23,13 +24,19 @@ class Overshoots {
 
   Overshoots(const Problem& problem, const Box& patch, Exchange exchange);
 
-  void find(const double* u, const Interval& bounds);
+  /// Turns to a field, or to some amount of it for each volume.
+  void find(int field, const double* u, const Interval& bounds);
   /// Collective. Returns those that exceed `least`, but not across a closed face.
   void give_back(double* u, const Interval& bounds, double least, const ClosedFaces& closed);
 
   /// All that may still be out of bounds. Some may be listed twice.
   [[nodiscard]] const std::vector<std::ptrdiff_t>& cells() const { return cells_; }
   [[nodiscard]] bool can_move() const { return !axes_.empty(); }
+  [[nodiscard]] const Volumes& volumes() const { return volumes_; }
+  /// The field's volumes from a cell on. They are 1 if its mass is a plain sum.
+  [[nodiscard]] const double* weights(const Index& first) const {
+    return weights_[field_].empty() ? ones_.data() : &weights_[field_][near_.offset(first)];
+  }
 
  private:
   struct Transfer {
@@ -42,7 +49,13 @@ class Overshoots {
   void accept_from_ghosts(const Neighbourhood& offers, const double* u, const Interval& bounds,
                           int distance, const ClosedFaces& closed);
 
+  const Problem& problem_;
   Box patch_;
+  Box near_;  ///< With the ghosts.
+  Volumes volumes_;
+  std::vector<std::vector<double>> weights_;  ///< By field, once it has needed them.
+  std::vector<double> ones_ = std::vector(max_row, 1.0);
+  int field_ = 0;
   Exchange exchange_;
   std::vector<int> axes_;  ///< Those along which mass moves.
   std::vector<std::ptrdiff_t> cells_;

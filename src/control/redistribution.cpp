@@ -28,7 +28,6 @@ Redistribution::Redistribution(const Problem& problem, const Box& patch, const R
       overshoots_(problem, patch, std::move(exchange)),
       source_(problem, problem.source),
       coordinates_(problem.mesh, patch_),
-      volumes_(problem, patch_),
       state_(problem.field_count()),
       storage_(problem, patch_),
       withheld_(problem.field_count()) {
@@ -43,38 +42,43 @@ Redistribution::Result Redistribution::operator()(double* fields, const Field& f
   is_given_ = (field.range.lo < bounds.lo && proved.lo < bounds.lo) ||
               (field.range.hi > bounds.hi && proved.hi > bounds.hi);
   margin_ = 1e-14 * field.range.magnitude();
-  if (problem_.mass_is_plain_sum(field.number)) {
+  if (problem_.stores_itself(field.number)) {
     const Amounts amounts{.values = fields + field.number * patch_.size(),
                           .bounds = bounds,
                           .round_off = margin_,
-                          .negligible = 1e-14 * std::abs(field.mass) / problem_.mesh.volume({}),
                           .large = 0.02 * field.scale};
-    return redistribute(fields, field.number, amounts, field.range.overhang(bounds) <= margin_,
-                        step);
+    return redistribute(fields, field, amounts, field.range.overhang(bounds) <= margin_, step);
   }
   const Result below =
-      field.range.lo < bounds.lo ? redistribute_masses(fields, field, 1, step) : Result::done;
-  return std::max(below, field.range.hi > bounds.hi ? redistribute_masses(fields, field, -1, step)
+      field.range.lo < bounds.lo ? redistribute_stored(fields, field, 1, step) : Result::done;
+  return std::max(below, field.range.hi > bounds.hi ? redistribute_stored(fields, field, -1, step)
                                                     : Result::done);
 }
 
-Redistribution::Result Redistribution::redistribute(double* fields, int field,
+void Redistribution::make_room(int field, double mass, double* rooms, const Interval& step) {
+  is_given_ = false;
+  const Amounts amounts{.values = rooms, .bounds = {0, infinity}, .sense = -1, .is_room = true};
+  redistribute(nullptr, {.number = field, .mass = mass}, amounts, false, step);
+}
+
+Redistribution::Result Redistribution::redistribute(double* fields, const Field& field,
                                                     const Amounts& amounts, bool is_round_off,
                                                     const Interval& step) {
-  overshoots_.find(amounts.values, amounts.bounds);
+  overshoots_.find(field.number, amounts.values, amounts.bounds);
   if (is_round_off) return redistribute_globally(field, amounts, false);
-  if (is_given_ && !problem_.source.empty()) stop_source(fields, field, amounts, step);
-  const bool is_parted = closed_[field].update(step.middle()) || !overshoots_.can_move();
-  overshoots_.give_back(amounts.values, amounts.bounds, amounts.round_off, closed_[field]);
+  if (is_given_ && !problem_.source.empty()) stop_source(fields, field.number, amounts, step);
+  ClosedFaces& closed = closed_[field.number];
+  const bool is_parted = closed.update(step.middle()) || !overshoots_.can_move();
+  overshoots_.give_back(amounts.values, amounts.bounds, amounts.round_off, closed);
   return redistribute_globally(field, amounts, is_parted);
 }
 
 // Where M is flat a value may be out of bounds with no mass to move, and is just set on them.
-Redistribution::Result Redistribution::redistribute_masses(double* fields, const Field& field,
+Redistribution::Result Redistribution::redistribute_stored(double* fields, const Field& field,
                                                            double sense, const Interval& step) {
   const Interval& bounds = field.bounds;
   const double bound = sense > 0 ? bounds.lo : bounds.hi;
-  for (AlignedArray* array : {&masses_, &stored_, &at_bound_}) array->resize(patch_.size());
+  for (AlignedArray* array : {&within_, &stored_, &at_bound_}) array->resize(patch_.size());
   std::vector<const double*> rows(problem_.field_count());
   std::fill_n(state_[0], max_row, bound);
   patch_.for_each_run(max_row, [&](const Index& first, int n) {
@@ -83,39 +87,32 @@ Redistribution::Result Redistribution::redistribute_masses(double* fields, const
     rows[field.number] = state_[0];
     std::copy_n(storage_.row(field.number, rows, first, n), n, &at_bound_[patch_.offset(first)]);
   });
-  cell_volumes_.resize(problem_.field_count());
-  std::vector<double>& volumes = cell_volumes_[field.number];
-  if (volumes.empty()) {
-    volumes.reserve(patch_.size());
-    patch_.for_each_cell(
-        [&](const Index& cell) { volumes.push_back(volumes_.of(field.number, cell)); });
-  }
-  const auto weight = [&](std::ptrdiff_t cell) { return sense * volumes[cell]; };
-  std::array<double, 1> most{};
   for (std::ptrdiff_t cell = 0; cell < patch_.size(); ++cell)
-    most[0] = std::max(most[0],
-                       std::abs(masses_[cell] = weight(cell) * (stored_[cell] - at_bound_[cell])));
+    within_[cell] = sense * (stored_[cell] - at_bound_[cell]);
+  std::array<double, 1> most{};
+  volumes().for_each_run(field.number, [&](const Index& first, int n) {
+    const auto [min, max, sum] = best_row_kernels().summarise(&within_[patch_.offset(first)], n);
+    most[0] = std::max({most[0], -min, max});
+  });
   reduce_(most, {});
 
-  const Amounts amounts{
-      .values = masses_.data(),
-      .bounds = {0, infinity},
-      .sense = sense,
-      .round_off = 1e-14 * most[0],
-      .negligible = 1e-14 * std::abs(field.mass) / problem_.capacity_unit(field.number),
-      .large = 0.02 * most[0]};
-  const Result result = redistribute(fields, field.number, amounts, false, step);
+  const Amounts amounts{.values = within_.data(),
+                        .bounds = {0, infinity},
+                        .sense = sense,
+                        .round_off = 1e-14 * most[0],
+                        .large = 0.02 * most[0]};
+  const Result result = redistribute(fields, field, amounts, false, step);
   double* u = fields + field.number * patch_.size();
+  const auto settle = [&](std::ptrdiff_t cell) {
+    if (within_[cell] >= 0 && sense * (u[cell] - bound) < 0) u[cell] = bound;
+  };
   for (std::ptrdiff_t cell = 0; cell < patch_.size(); ++cell) {
-    const double volume = weight(cell);
-    if (masses_[cell] != volume * (stored_[cell] - at_bound_[cell]))
-      stored_[cell] = at_bound_[cell] + masses_[cell] / volume;
-    if (masses_[cell] >= 0 && sense * (u[cell] - bound) < 0) u[cell] = bound;
+    if (within_[cell] != sense * (stored_[cell] - at_bound_[cell]))
+      stored_[cell] = at_bound_[cell] + sense * within_[cell];
+    settle(cell);
   }
   storage_.invert(field.number, stored_.data(), fields);
-  for (std::ptrdiff_t cell = 0; cell < patch_.size(); ++cell) {
-    if (masses_[cell] >= 0 && sense * (u[cell] - bound) < 0) u[cell] = bound;
-  }
+  for (std::ptrdiff_t cell = 0; cell < patch_.size(); ++cell) settle(cell);
   return result;
 }
 
@@ -138,51 +135,65 @@ void Redistribution::stop_source(const double* fields, int field, const Amounts&
           std::min(std::max(state_[field][i], bounds.lo + margin_), bounds.hi - margin_);
     source_.run(state_.rows(), coordinates_.centres(first, step.middle()), n);
     for (int i = 0; i < n; ++i) {
-      const double weight =
-          amounts.sense == 0 ? 1 : amounts.sense * volumes_.of(field, moved(first, 0, i));
       double& value = amounts.values[cell + i];
       const double stopped =
-          minmod(excess(value, amounts.bounds), weight * step.width() * source_[field][i]);
+          minmod(excess(value, amounts.bounds), amounts.sense * step.width() * source_[field][i]);
       value -= stopped;
       has_stopped_ |= stopped != 0;
       if (source_[field][i] > 0 || bounds.lo != 0)
-        withheld_in_step_ = std::max(withheld_in_step_, std::abs(stopped / weight));
+        withheld_in_step_ = std::max(withheld_in_step_, std::abs(stopped));
     }
   }
 }
 
+// A part ends within a run only at a wall that is thinner than a cell.
+template <class Visit>
+void Redistribution::for_each_run(int field, const Part& part, const Visit& visit) const {
+  volumes().for_each_run(field, [&](const Index& first, int n) {
+    if (part.numbers.empty()) return visit(first, n);
+    const std::ptrdiff_t at = patch_.offset(first);
+    for (int from = 0, to = 0; from < n; from = ++to) {
+      while (to < n && part.has(at + to)) ++to;
+      if (to > from) visit(moved(first, 0, from), to - from);
+    }
+  });
+}
+
 // Each part of a shape keeps its own mass.
-Redistribution::Result Redistribution::redistribute_globally(int field, const Amounts& amounts,
+Redistribution::Result Redistribution::redistribute_globally(const Field& field,
+                                                             const Amounts& amounts,
                                                              bool is_parted) {
-  parts_ = {};
-  if (!problem_.has_edge) return redistribute_in_part(field, amounts, is_parted);
-  const auto& [count, numbers] = problem_.cuts->parts[problem_.cuts->shapes().numbers[field]];
-  if (count <= 1) return redistribute_in_part(field, amounts, is_parted || count == 0);
-  parts_ = numbers;
+  if (!problem_.has_edge) return redistribute_in_part(field, amounts, {}, is_parted);
+  const auto& [count, numbers] =
+      problem_.cuts->parts[problem_.cuts->shapes().numbers[field.number]];
+  if (count <= 1) return redistribute_in_part(field, amounts, {}, is_parted || count == 0);
   Result worst = Result::done;
-  for (part_ = 0; part_ < count; ++part_) {
-    worst = std::max(worst, redistribute_in_part(field, amounts, is_parted));
-    surplus[field] = 0;
+  for (int part = 0; part < count; ++part) {
+    worst = std::max(worst, redistribute_in_part(field, amounts, {numbers, part}, is_parted));
+    surplus[field.number] = 0;
   }
   return worst;
 }
 
-Redistribution::Result Redistribution::redistribute_in_part(int field, const Amounts& amounts,
-                                                            bool is_parted) {
+Redistribution::Result Redistribution::redistribute_in_part(const Field& whole,
+                                                            const Amounts& amounts,
+                                                            const Part& part, bool is_parted) {
+  const int field = whole.number;
   double* u = amounts.values;
   const Interval& bounds = amounts.bounds;
-  const double sign = amounts.sense < 0 ? -1 : 1;
   clipped_.clear();
   values_.clear();
   std::array largest{0.0, std::exchange(withheld_in_step_, 0), is_parted ? 1.0 : 0.0,
                      std::exchange(has_stopped_, false) ? 1.0 : 0.0};
   for (const std::ptrdiff_t cell : overshoots_.cells()) {
     const double over = excess(u[cell], bounds);
-    if (over == 0 || !is_in_part(cell)) continue;
-    clipped_.push_back(cell);
-    values_.push_back(over);
+    if (over == 0 || !part.has(cell)) continue;
+    const Index index = patch_.cell(cell);
+    const double* fraction = volumes().fractions(field, index);
+    clipped_.emplace_back(cell, over);
+    values_.push_back(over * *overshoots_.weights(index));
     u[cell] = std::clamp(u[cell], bounds.lo, bounds.hi);
-    largest[0] = std::max(largest[0], std::abs(over));
+    largest[0] = std::max(largest[0], std::abs(over) * (fraction != nullptr ? *fraction : 1));
   }
   totals_.clear();
   for (int k = 0; k < std::ssize(largest); ++k) totals_.include(k, &largest[k], 1);
@@ -190,54 +201,61 @@ Redistribution::Result Redistribution::redistribute_in_part(int field, const Amo
   reduce_(totals_.packed_maxima(), totals_.packed_sums());
   std::copy_n(totals_.packed_maxima().begin(), largest.size(), largest.begin());
   withheld_[field] += largest[1];
-  const double total = sign * surplus[field] + totals_.sum(0);
+  const double total = amounts.sense * surplus[field] + totals_.sum(0);
   const bool has_source =
       !problem_.source.empty() && problem_.graph.constant_value(problem_.source[field]) != 0.0;
   const auto restore = [&](double least) {
-    for (std::size_t k = 0; k < clipped_.size(); ++k)
-      u[clipped_[k]] += std::abs(values_[k]) > least ? values_[k] : 0;
+    for (const auto& [cell, over] : clipped_) u[cell] += std::abs(over) > least ? over : 0;
   };
   // What is left waits where it is until there is room, unless the source has made it.
   if (largest[2] > 0) {
-    if (has_source) return Result::done;
+    if (has_source && !amounts.is_room) return Result::done;
     restore(amounts.round_off);
     return is_given_ && largest[0] > amounts.large ? Result::does_not_fit : Result::done;
   }
 
-  const bool is_round_off = std::abs(total) <= amounts.negligible;
-  const double capacity = is_round_off ? infinity : total_room(u, bounds);
+  const Mesh& mesh = problem_.mesh;
+  const double volume = mesh.volume({mesh.cells[0] / 2, mesh.cells[1] / 2, mesh.cells[2] / 2});
+  const double unit = problem_.mass_is_plain_sum(field) ? volume : problem_.capacity_unit(field);
+  const bool is_round_off = std::abs(total) * unit <= 1e-14 * std::abs(whole.mass);
+  const double capacity = is_round_off ? infinity : total_room(field, amounts, part);
   const bool fits = std::abs(total) <= capacity;
   // When all is full, an overshoot that came through an open side leaves by it, and one that a
   // stopped source has spread within the step is stopped too.
   const auto is_open = [&](const Condition& condition) {
     return condition.field == field && condition.kind != BoundaryKind::flux;
   };
-  if (!fits && is_given_ && largest[3] == 0 &&
-      (has_source || std::ranges::none_of(problem_.conditions(), is_open)) &&
-      std::abs(total) > amounts.round_off * problem_.mesh.cell_count()) {
+  if (!fits && amounts.is_room) {
     restore(0);
     return Result::does_not_fit;
   }
-  surplus[field] = is_round_off ? sign * total : 0;
+  if (!fits && is_given_ && largest[3] == 0 &&
+      (has_source || std::ranges::none_of(problem_.conditions(), is_open)) &&
+      std::abs(total) * unit >
+          amounts.round_off * problem_.capacity_unit(field) * volume * mesh.cell_count()) {
+    restore(0);
+    return Result::does_not_fit;
+  }
+  surplus[field] = is_round_off ? amounts.sense * total : 0;
   if (!is_round_off && capacity > 0) {
     const double fraction = std::clamp(total / capacity, -1.0, 1.0);
-    for (std::ptrdiff_t cell = 0; cell < patch_.size(); ++cell) {
-      if (is_in_part(cell))
-        u[cell] =
-            std::min(std::max(u[cell] + fraction * depth(u[cell], bounds), bounds.lo), bounds.hi);
-    }
+    for_each_run(field, part, [&, within = bounds](const Index& first, int n) {
+      for (double& own : std::span(u + patch_.offset(first), n))
+        own = std::min(std::max(own + fraction * depth(own, within), within.lo), within.hi);
+    });
   }
   return fits && is_given_ && largest[0] > amounts.large ? Result::moved_far : Result::done;
 }
 
-double Redistribution::total_room(const double* u, const Interval& bounds) {
+double Redistribution::total_room(int field, const Amounts& amounts, const Part& part) {
   totals_.clear();
-  for (std::ptrdiff_t first = 0; first < patch_.size(); first += max_row) {
-    const int n = static_cast<int>(std::min<std::ptrdiff_t>(max_row, patch_.size() - first));
+  for_each_run(field, part, [&, bounds = amounts.bounds](const Index& first, int n) {
+    const double* u = amounts.values + patch_.offset(first);
+    const double* weights = overshoots_.weights(first);
     double* rooms = state_[0];
-    for (int i = 0; i < n; ++i) rooms[i] = is_in_part(first + i) ? depth(u[first + i], bounds) : 0;
-    totals_.add(0, state_[0], n);
-  }
+    for (int i = 0; i < n; ++i) rooms[i] = weights[i] * depth(u[i], bounds);
+    totals_.add(0, rooms, n);
+  });
   reduce_(totals_.packed_maxima(), totals_.packed_sums());
   return totals_.sum(0);
 }

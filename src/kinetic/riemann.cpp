@@ -21,6 +21,10 @@ Value share_above_zero(const Value& from, const Value& to) {
   return where(to < 0, clamp(from / (from - 4 * to), 0, 1), 1);
 }
 
+Value room_in(const Packing& packing, const FluxLaw& law, const Fields& u) {
+  return law.place.with_fields(u)(packing.room);
+}
+
 }  // namespace
 
 Riemann::Riemann(Symbols& symbols, Block block, int axis)
@@ -30,6 +34,10 @@ Riemann::Riemann(Symbols& symbols, Block block, int axis)
   for (const int field : block_) {
     jumps_ |= symbols.media().jumps(axis, field);
     is_linear_ &= problem.graph.is_affine(problem.flux[axis][field], 0, problem.field_count());
+  }
+  for (const Packing& packing : problem.packings) {
+    if (std::ranges::find_first_of(packing.fields, block_) != packing.fields.end())
+      packings_.push_back(packing);
   }
 }
 
@@ -158,6 +166,13 @@ void Riemann::keep_within_bounds(Trace& trace) const {
     const Value room = greater(distance, 0);
     trace.face[field] = u + clamp(trace.face[field] - u, -room, room);
   }
+  for (const Packing& packing : packings_) {
+    const Value in_cell = room_in(packing, trace.law, trace.cell);
+    const Value rise = abs(room_in(packing, trace.law, trace.face) - in_cell);
+    const Value share = frozen(where(abs(in_cell) < rise, abs(in_cell) / rise, 1));
+    for (const int field : packing.fields)
+      trace.face[field] = trace.cell[field] + share * (trace.face[field] - trace.cell[field]);
+  }
 }
 
 // First order keeps a depth positive only if the waves outrun what drains it. A formula that cuts
@@ -185,6 +200,11 @@ Value Riemann::admissible_share(const Trace& trace, const Fields& flux,
     after[field] += per_speed * (flux[k++] - flux_of(field, trace.law, trace.cell));
     if (const auto lower = symbols_.bound(field, false))
       share = lesser(share_above_zero(trace.cell[field] - *lower, after[field] - *lower), share);
+  }
+  for (const Packing& packing : packings_) {
+    const Value from = room_in(packing, trace.law, trace.cell);
+    const Value to = room_in(packing, trace.law, after);
+    share = lesser(share_above_zero(abs(from), where(from < 0, -to, to)), share);
   }
   const Speeds before = speeds(trace.law, trace.cell);
   const Speeds reached = speeds_with_drainage(trace.law, after, infinity);

@@ -61,6 +61,7 @@ class Riemann {
   Block block_;
   int axis_;
   std::vector<Block> parts_;  ///< The irreducible blocks within it.
+  std::vector<Packing> packings_;
   bool jumps_ = false;
   bool is_linear_ = true;
 };

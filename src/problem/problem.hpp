@@ -51,6 +51,14 @@ struct PointSource {
   bool operator==(const PointSource&) const = default;
 };
 
+/// A plane of states across which no flux carries a cell, as a sediment packs to a + b = 1.
+struct Packing {
+  formula::Expr room;  ///< Linear in the fields: 1 where they are 0, and 0 on the plane.
+  std::vector<int> fields{};
+  bool is_last = false;  ///< Whether nothing moves beyond it.
+  bool is_kept = false;  ///< Whether only a source can take a cell across.
+};
+
 class Cuts;
 
 /// ∂_t M + Σ_d ∂_d A_d = Σ_d ∂_d κ_d (∂_d B + G_d) + S, which is (1) of docs/method.md, with its
@@ -86,6 +94,7 @@ struct Problem {
   Ranges invariants;  ///< What is proved of each field; the whole line if nothing.
   /// The fields that are not negative since waves would have no real speeds: depths and densities.
   std::vector<int> depths;
+  std::vector<Packing> packings;
   /// For each field at a side: ±1 if a wall reflects it evenly or oddly, and else 0.
   std::array<std::vector<int>, side_names.size()> parities;
   /// For a cut problem, or one with depths: the components along each axis of the vectors that a

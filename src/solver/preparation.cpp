@@ -1,6 +1,7 @@
 #include "solver/preparation.hpp"
 
 #include "analysis/invariants.hpp"
+#include "analysis/packing.hpp"
 #include "analysis/preparation.hpp"
 #include "control/peaks.hpp"
 #include "control/state_bounds.hpp"
@@ -35,6 +36,7 @@ Preparation::Preparation(Problem stated, const SolverSettings& settings, const F
     if (!relaxes_slowly(settings)) {
       stated.invariants = ranges;
       stated.depths = depths;
+      find_packings(stated, data, span);
       if (!depths.empty() && !stated.is_cut()) find_momenta(stated);
     }
   }

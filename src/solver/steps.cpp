@@ -76,8 +76,8 @@ bool Solver::conclude_step(const Outcome& outcome, Request request) {
 void Solver::keep_within_bounds(const Interval& step) {
   const bool may_be_unstable = control_.usual_dt() > 1.001 * tuning().stable_dt;
   const bool is_shown = settings_.time.steady || moment_.time >= target_;
-  if (!keep_bounds_(fields(), statistics_, step, control_.weights().scales(), may_be_unstable,
-                    is_shown))
+  if (!keep_bounds_(fields(), state_.fields_before_step().data(), statistics_, step,
+                    control_.weights().scales(), may_be_unstable, is_shown))
     return;
   state_.store_fields();
   system_.store();

@@ -57,7 +57,8 @@ def test_keeping_a_bound_on_the_edge_costs_no_steps(solve):
 
 
 @pytest.mark.parametrize("flux, packed", [
-    ("u*(1 - u)", 1), ("u*(1 - u)^2", 1), ("u*(1 - u/0.64)^2", 0.64), ("u^2*(0.7 - u)^2*9", 0.7)])
+    ("u*(1 - u)", 1), ("u*(1 - u)^2", 1), ("u*(1 - u/0.64)^2", 0.64), ("u^2*(0.7 - u)^2*9", 0.7),
+    ("sin(pi*u)^2", np.nextafter(1, 2))])
 def test_a_sediment_on_a_slope_packs_no_further_than_its_flux_allows(solve, flux, packed):
     run = solve(SQUARE, inside="(x - 0.5)^2 + (y - 0.5)^2 < 0.2", flux_y=f"-{flux}", initial=0.3,
                 ts_max_time=10)
@@ -65,13 +66,41 @@ def test_a_sediment_on_a_slope_packs_no_further_than_its_flux_allows(solve, flux
     assert run.stat("mass") == approx(0.3 * 0.2 * pi, rel=1e-9)
 
 
-@pytest.mark.parametrize("ranks", [1, 3])
-def test_nor_does_one_of_two_sizes(solve, ranks):
-    """No bound on a single field says that their sum stays below 1."""
-    run = solve(SQUARE, ranks=ranks, inside="(x - 0.5)^2 + (y - 0.5)^2 < 0.2", fields="a,b",
-                flux_y="-a*(1 - a - b)^2; -0.4*b*(1 - a - b)^2", initial=0.15, ts_max_time=10)
-    assert np.nanmax(run.field("a") + run.field("b")) == approx(1, abs=0.05)
-    assert [run.stat("mass", name) for name in "ab"] == approx([0.03 * pi] * 2, rel=1e-9)
+@pytest.mark.parametrize("hindrance, packed, ranks", [
+    ("(1 - a - b)^2", 1, 1), ("max(0, 1 - b - a)^2", 1, 1), ("(1 - a - b)", 1, 1),
+    ("(1 - (a + b)/0.64)^1.5", 0.64, 1), ("(a + b < 0.6)*(1 - a - b)^3", 0.6, 1),
+    ("(a + b < 0.6)*(1 - a - b)^3", 0.6, 3)])
+@pytest.mark.parametrize("shape", [{"inside": "(x - 0.5)^2 + (y - 0.5)^2 < 0.2"}, {"bc": "wall"}])
+def test_nor_does_one_of_two_sizes(solve, hindrance, packed, ranks, shape):
+    """No bound on a single field says so of their sum."""
+    run = solve(SQUARE | shape, ranks=ranks, fields="a,b", initial=0.15, ts_max_time=40,
+                flux_y=f"-a*{hindrance}; -0.4*b*{hindrance}")
+    assert 0.99 * packed < np.nanmax(run.field("a") + run.field("b")) < packed + 1e-9
+    area = 0.2 * pi if "inside" in shape else 1
+    assert [run.stat("mass", name) for name in "ab"] == approx([0.15 * area] * 2, rel=1e-9)
+
+
+def test_nor_does_one_that_is_fed(solve):
+    """Its source leaves no bound to prove."""
+    run = solve(SQUARE, inside="(x - 0.5)^2 + (y - 0.5)^2 < 0.2", flux_y="-sin(pi*u)^2",
+                source="0.02*(y > 0.75)", initial=0.3, ts_max_time=10)
+    assert 0.999 < run.stat("max") < 1 + 1e-9
+
+
+@pytest.mark.parametrize("diffusion", [None, "0.01*u"])
+def test_a_side_may_bring_in_more_than_the_packed_state(solve, diffusion):
+    run = solve(domain="0,1", da_grid_x=50, flux_x="u*(1 - u)^2", diffusion=diffusion, initial=0.5,
+                source="(x > 0.99)*u^2", bc_left="dirichlet: 2", bc_right="outflow",
+                ts_max_time=0.4)
+    assert run.field()[:10] == approx(2, abs=0.01)
+
+
+def test_what_starts_beyond_the_packed_state_or_grows_there_stays(solve):
+    run = solve(domain="0,1", da_grid_x=40, bc="wall", fields="a,b", ts_max_time=1,
+                initial="0.1 + 0.6*(x < 0.25); 0.1", source="0; 0.05*(x < 0.25)",
+                flux_x="-a*(a + b < 0.6); -0.4*b*(a + b < 0.6)")
+    assert run.field("a")[:9] == approx(0.7, abs=1e-3)
+    assert run.field("b")[:9] == approx(0.15, abs=1e-3)
 
 
 def test_a_narrow_inlet_on_an_edge_is_kept_whatever_other_fields_get(solve):
