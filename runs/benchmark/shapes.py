@@ -30,3 +30,8 @@ def shapes(bench: Bench) -> Iterator[Figure]:
             box, disc = bench.race(Entrant(options), Entrant(options | DISC))
             yield Figure(f"{name}, {n}²", disc.seconds / box.seconds, "×",
                          f"{text(disc.seconds)} s and {text(box.seconds)} s", at_most=1.5)
+    options = BOX | PROBLEMS["heat, `prk4`"] | {"da_grid_x": n, "da_grid_y": n}
+    small = DISC | {"inside": "x^2 + y^2 < 0.04"}
+    box, disc = bench.race(Entrant(options), Entrant(options | small))
+    yield Figure(f"heat, `prk4`, {n}², a disc with 3% of the area", disc.seconds / box.seconds, "×",
+                 f"{text(disc.seconds)} s and {text(box.seconds)} s")

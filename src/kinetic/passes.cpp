@@ -76,9 +76,12 @@ Value stored_for_budget(Symbols& symbols, Pass& faces, int part, int field, cons
 // The divergence along an axis of `flux` and of that which G makes.
 Value total_divergence(Symbols& symbols, Pass& faces, int field, const Value& flux, Pass& reader) {
   const int axis = faces.faces_across.value();
-  // Registers that lie outside a shape are skipped.
+  // Registers that lie outside a shape are skipped, unless the branch would cost more.
+  const bool is_costly =
+      !symbols.problem.flux[axis].empty() || symbols.problem.has_parabolic_flux();
   const auto if_whole = [&](const Value& own) {
-    return guarded(symbols.passage(axis, field) > Passage::cut, own, 0);
+    const Value is_whole = symbols.passage(axis, field) > Passage::cut;
+    return is_costly ? guarded(is_whole, own, 0) : where(is_whole, own, 0);
   };
   Value total = stored_for_budget(symbols, faces, Model::u, field, if_whole(flux), reader);
   if (!symbols.problem.parabolic_flux[axis].empty())

@@ -1,6 +1,7 @@
 #include "sweep/sparse_rows.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace pide {
 
@@ -19,16 +20,28 @@ void SparseRows::add(std::ptrdiff_t target, const Row& row) {
   }
 }
 
-void SparseRows::apply(const double* sources, double* targets) const {
-  for (std::size_t length = 0; length < groups_.size(); ++length) {
-    const int* source = groups_[length].sources.data();
-    const double* weight = groups_[length].weights.data();
-    for (const std::ptrdiff_t target : groups_[length].targets) {
-      double sum = 0;
-      for (std::size_t k = 0; k < length; ++k) sum += *weight++ * sources[*source++];
-      targets[target] = sum;
-    }
+template <class Length>
+void SparseRows::Group::apply(Length length, const double* from, double* to) const {
+  const int* source = sources.data();
+  const double* weight = weights.data();
+  for (const std::ptrdiff_t target : targets) {
+    double sum = 0;
+    for (std::size_t k = 0; k < length; ++k) sum += *weight++ * from[*source++];
+    to[target] = sum;
   }
+}
+
+// Most rows are short, and their loops are unrolled.
+void SparseRows::apply(const double* sources, double* targets) const {
+  constexpr std::size_t unrolled = 9;
+  [&]<std::size_t... length>(std::index_sequence<length...>) {
+    ((length < groups_.size()
+          ? groups_[length].apply(std::integral_constant<std::size_t, length>(), sources, targets)
+          : void()),
+     ...);
+  }(std::make_index_sequence<unrolled>());
+  for (std::size_t length = unrolled; length < groups_.size(); ++length)
+    groups_[length].apply(length, sources, targets);
 }
 
 }  // namespace pide

@@ -28,6 +28,9 @@ class SparseRows {
     std::vector<std::ptrdiff_t> targets;
     std::vector<int> sources;
     std::vector<double> weights;
+
+    template <class Length>
+    void apply(Length length, const double* from, double* to) const;
   };
 
   std::vector<Group> groups_;  ///< By length.

@@ -24,7 +24,8 @@ def test_paraview_reads_runs_of_each_dimension(solve):
     graded = case | {"initial": "x; 1", "spacing_x": "1 + 9*x", "derived_w": "u*v"}
     runs += [solve(graded, domain="0,1", geometry="spherical"),
              solve(graded, domain="0,1,0,2", da_grid_y=5, geometry="cylindrical"),
-             solve(graded, domain="0,1,0,2,3,4", da_grid_y=8, da_grid_z=7, spacing_z="z")]
+             solve(graded, domain="0,1,0,2,3,4", da_grid_y=8, da_grid_z=7, spacing_z="z"),
+             solve(graded, domain="0,1,0,2", da_grid_y=9, inside="x + y < 2")]
     # In a process of its own: ParaView brings its own MPI and HDF5, and aborts on some errors.
     result = subprocess.run([sys.executable, __file__, *(run.folder for run in runs)],
                             capture_output=True, text=True, timeout=200)
