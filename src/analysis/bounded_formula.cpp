@@ -64,6 +64,7 @@ BoundedSlope::BoundedSlope(const Problem& problem, formula::Graph graph, Expr fo
 const Bound& BoundedSlope::over(const Region& region, double jump_width, double price) {
   std::vector<Interval> asked{{price, first_kink_ > 1 ? jump_width : 0}};
   for (const int slot : slope_.slots()) asked.push_back(region[slot]);
+  for (const auto& global : problem_->driving) asked.push_back({global->value, global->value});
   if (asked == asked_) return bound_;
   asked_ = std::move(asked);
   const double piece = 1.01 * region[field_].width() / pieces;

@@ -80,6 +80,16 @@ double Mesh::measure(int axis, int index) const {
   return std::numbers::pi * h * (geometry == Geometry::cylindrical ? 2 * r : 4 * r * r + h * h / 3);
 }
 
+double Mesh::whole_volume() const {
+  double product = 1;
+  for (int axis = 0; axis < dimension; ++axis) {
+    double sum = 0;
+    for (int index = 0; index < cells[axis]; ++index) sum += measure(axis, index);
+    product *= sum;
+  }
+  return product;
+}
+
 std::string describe_cell(const Mesh& mesh, const Index& cell) {
   std::string indices;
   std::string position;

@@ -99,6 +99,7 @@ struct Mesh {
   [[nodiscard]] double volume(const Index& cell) const {
     return measure(0, cell[0]) * measure(1, cell[1]) * measure(2, cell[2]);
   }
+  [[nodiscard]] double whole_volume() const;
   /// The area of a side over the volume of a cell next to it.
   [[nodiscard]] double area_per_volume(int axis, bool is_upper) const {
     return area(axis, is_upper ? cells[axis] : 0) / measure(axis, is_upper ? cells[axis] - 1 : 0);

@@ -21,6 +21,14 @@ inline constexpr double chebyshev_tolerance = 3e-5;
 inline constexpr double uniform_travel = 100;
 /// Of a value: some hundred roundings.
 inline constexpr double least_relative_error = 1e-13;
+// Of how far an ODE has come. What is left of it counts down to this.
+inline constexpr double least_remains = 1e-6;
+// Of a global that starts from nothing, in its first step.
+inline constexpr double first_global_error = 0.1;
+// Of the step in which -stop_when turns true, and so far below that step's error.
+inline constexpr double stop_precision = 1e-7;
+// A global that stands in the rates may change by this part of itself before they are found anew.
+inline constexpr double most_drift = 0.02;
 /// In a front or a cycle that a source drives, no error dies down. Measured on Fisher's front.
 inline constexpr double amplification_by_growth = 25;
 /// The error of a whole run of prkc, over its tolerance^(2/3). Measured on decaying modes.
@@ -123,6 +131,8 @@ inline constexpr double slow_contraction = 0.2;
 inline constexpr int oldest_jacobian = 50;
 /// A step that may be cut is cheaper to cut than to iterate on.
 inline constexpr int newton_iterations = 8;
+// Of the error allowed. The update after such a one is about round-off.
+inline constexpr double polished = 1e-5;
 inline constexpr int persistent_newton_iterations = 40;
 /// Interpreting a Jacobian in so many cells takes as long as compiling it, whatever its size.
 inline constexpr double cells_worth_compiling = 2e5;
@@ -162,6 +172,8 @@ inline constexpr double least_savings = 0.05;
 inline constexpr double steady_path_tolerance = 1e-4;
 /// A correction is negligible at this part of a field's size.
 inline constexpr double steady_correction = 1e-9;
+// With globals, whose Schur complement is made of differences; in units of the shortest time scale.
+inline constexpr double longest_bordered_leap = 1e8;
 /// Each leap then gains as many digits as an inexact Newton iteration.
 inline constexpr double leap_growth = 1000;
 /// Longer than anything takes, in the fastest time of the problem.

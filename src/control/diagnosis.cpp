@@ -7,6 +7,7 @@
 
 #include "control/steepness.hpp"
 #include "problem/boundary_state.hpp"
+#include "problem/coupling.hpp"
 #include "problem/side_laws.hpp"
 
 namespace pide {
@@ -214,6 +215,31 @@ std::string explain_breakdown(const MaxLoc& max_loc, const Problem& problem,
   return step.crawls ? fmt::format("at t = {:g} the run can only crawl, in steps of {:.2g}: {}",
                                    time, step.times.width(), text)
                      : fmt::format("the solution broke down at t = {:g}: {}", time, text);
+}
+
+std::optional<std::string> explain_globals(const Problem& problem, std::span<const double> before,
+                                           const Interval& times) {
+  if (problem.coupled.empty()) return {};
+  set_values(problem.coupled, before);
+  GlobalFormulas formulas(problem, problem.ode_rates);
+  const std::span found = formulas(times.lo);
+  const std::vector<double> rates(found.begin(), found.end());
+  for (std::size_t k = rates.size(); k < before.size(); ++k) {
+    if (!std::isfinite(before[k]))
+      return fmt::format("at t = {:g} {} is {}; check its formula", times.lo,
+                         problem.coupled[k]->name, before[k]);
+  }
+  for (std::size_t k = 0; k < rates.size(); ++k) {
+    problem.coupled[k]->value += 100 * times.width() * rates[k];
+    const double ahead = formulas(times.hi)[k];
+    problem.coupled[k]->value = before[k];
+    if (std::abs(ahead - rates[k]) <= 0.1 * std::abs(rates[k])) continue;
+    return fmt::format(
+        "at t = {:g} no step can follow -ode_{}, which is {:g} and has the rate {:g}; that has a "
+        "pole or a jump there, or ends, or is too stiff for the method",
+        times.lo, problem.coupled[k]->name, before[k], rates[k]);
+  }
+  return {};
 }
 
 std::string explain_start(const MaxLoc& max_loc, const Problem& problem, const FieldValues& fields,

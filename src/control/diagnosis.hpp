@@ -36,6 +36,11 @@ struct FailedStep {
 [[nodiscard]] std::string explain_breakdown(const MaxLoc& max_loc, const Problem& problem,
                                             const FailedStep& step);
 
+/// The same if a global is to blame, which had the values `before`: it has none, or runs away.
+[[nodiscard]] std::optional<std::string> explain_globals(const Problem& problem,
+                                                         std::span<const double> before,
+                                                         const Interval& times);
+
 /// Collective. Why the fields with no storage could not be solved for.
 [[nodiscard]] std::string explain_start(const MaxLoc& max_loc, const Problem& problem,
                                         const FieldValues& fields, const Ranges& ranges,

@@ -23,6 +23,7 @@ void Envelope::start(const Situation& situation, const double* fields, const Sta
 
 void Envelope::keep(const Archive& archive) {
   bounds_.keep(archive["bounds"]);
+  archive["bounds"]("travelled", travelled_);
   if (archive.restores()) adopt(bounds_);
 }
 
@@ -32,11 +33,28 @@ void Envelope::resume(const Situation& situation, const double* fields, const St
 }
 
 double Envelope::review(const Situation& situation, const Trial& trial) {
-  if (bounds_.hold(trial.now)) return infinity;
-  wider_ = bounds_.hold_ranges(trial.now) ? fitter_.with_rates(bounds_, trial.now.sampled)
-                                          : fit(situation, trial.after, trial.now);
+  const bool has_drifted = have_globals_drifted();
+  if (bounds_.hold(trial.now) && !has_drifted) return infinity;
+  wider_ = bounds_.hold_ranges(trial.now) && !has_drifted
+               ? fitter_.with_rates(bounds_, trial.now.sampled)
+               : fit(situation, trial.after, trial.now);
   suffices_ = suffice(wider_->attained_rates, trial.times.width());
+  if (has_drifted && !suffices_) wider_->rates.include(bounds_.attained_rates);
   return suffices_ ? infinity : 0;
+}
+
+// An offset must not hide that, so it counts against how far each has come too.
+bool Envelope::have_globals_drifted() {
+  travelled_.resize(problem_.driving.size());
+  bool has_drifted = false;
+  for (std::size_t k = 0; const double then : bounds_.globals) {
+    const double now = problem_.driving[k]->value;
+    travelled_[k].include(then);
+    const double size =
+        std::min(std::abs(then), travelled_[k++].width() + tuned::most_drift * std::abs(then));
+    has_drifted |= std::abs(now - then) > tuned::most_drift * size;
+  }
+  return has_drifted;
 }
 
 bool Envelope::suffice(const Rates& needed, double dt) const {

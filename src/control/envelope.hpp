@@ -49,6 +49,7 @@ class Envelope final : public StepLimit {
   [[nodiscard]] StateBounds fit(const Situation& situation, const double* fields,
                                 const Statistics& now,
                                 SampledRates::Scan scan = SampledRates::Scan::paths);
+  [[nodiscard]] bool have_globals_drifted();
   [[nodiscard]] bool expire(const Situation& situation);
   [[nodiscard]] BoundsFitter::Use use() const;
   void adopt(StateBounds bounds);
@@ -62,7 +63,8 @@ class Envelope final : public StepLimit {
   ForcingLimit& forcing_;
   ErrorWeights& weights_;
 
-  Ranges before_;  ///< Of the fields at the start of the step.
+  Ranges before_;     ///< Of the fields at the start of the step.
+  Ranges travelled_;  ///< By the globals that drive the fields.
   StateBounds bounds_;
   std::optional<StateBounds> wider_;  ///< Around a step that left them.
   bool suffices_ = true;              ///< Whether it was stable all the same.

@@ -52,6 +52,10 @@ class ErrorWeights {
   [[nodiscard]] double unmatched(int field) const { return fields_[field].unmatched; }
   /// For all values of a field that has come to a range, which gives it a size.
   [[nodiscard]] double allowed(int field, const Interval& range) const;
+  /// For a number of some size that has no error in space.
+  [[nodiscard]] double allowed_if_uniform(double size, Stepping stepping) const {
+    return (nominal() * size + setting_.given.absolute.value_or(0)) * matching(stepping, nominal());
+  }
   /// The widest range, or for a field that is the same in all cells, how far it has come.
   [[nodiscard]] double size(int field) const { return fields_[field].size; }
   /// By how much it varies at present, in space or else in time.

@@ -73,6 +73,7 @@ void StateBounds::keep(const Archive& archive) {
   archive("core", core);
   archive("boundary", boundary);
   archive("ranges", ranges);
+  archive("globals", globals);
   archive("until", until);
   archive("sampled_stiffness", sampled_stiffness);
   for (const auto& [group, own] : {std::pair{"attained", &attained_rates}, {"rates", &rates}}) {
@@ -103,6 +104,7 @@ StateBounds BoundsFitter::fit(const Past& past, const Interval& times, SampledRa
   const std::vector<double>& scales = weights.scales();
   const FieldValues values{.data = fields, .box = patch_};
   StateBounds bounds;
+  bounds.globals = values_of(problem_.driving);
   bounds.core = bounds.boundary = sides_.ranges(values, times, reduce_);
   for (int field = 0; field < problem_.field_count(); ++field) {
     Interval& core = bounds.core[field];

@@ -13,9 +13,10 @@ namespace pide {
 
 /// The states and times for which a bound on the rates holds. A step must not leave them.
 struct StateBounds {
-  Ranges core;      ///< The fields and their boundary values when these were fitted.
-  Ranges boundary;  ///< The boundary values alone.
-  Ranges ranges;    ///< The core, and room to grow.
+  Ranges core;                  ///< The fields and their boundary values when these were fitted.
+  Ranges boundary;              ///< The boundary values alone.
+  Ranges ranges;                ///< The core, and room to grow.
+  std::vector<double> globals;  ///< Those that drive the fields, at that time.
   double until = infinity;
   Rates attained_rates;
   Rates rates;

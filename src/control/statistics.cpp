@@ -104,7 +104,9 @@ const Statistics& StatisticsCollector::operator()(const double* fields, double t
     include_flux_rates(problem_, std::span(maxima_).last(extras.flux_rates.size()),
                        statistics_.sampled);
   statistics_.request = static_cast<Request>(static_cast<int>(maxima_[sampled.size()]));
-  statistics_.finite = true;
+  statistics_.finite =
+      std::ranges::all_of(extras.sums.last(std::min(problem_.ode_rates.size(), extras.sums.size())),
+                          [](double own) { return std::isfinite(own); });
   for (int field = 0; field < field_count; ++field) {
     const auto ranges = std::span(maxima_).subspan(sampled.size() + 1);
     statistics_.ranges[field] = range_at(ranges, 2 * field);

@@ -25,7 +25,7 @@ bool may_contract(const Problem& problem) {
            std::ranges::any_of(problem.flux,
                                [&](const Formulas& flux) { return problem.uses_position(flux); });
   };
-  return problem.field_count() == 1 && !problem.has_parabolic_flux() &&
+  return problem.field_count() == 1 && problem.coupled.empty() && !problem.has_parabolic_flux() &&
          std::ranges::all_of(problem.flux, is_passive) &&
          std::ranges::none_of(problem.conditions(), may_feed);
 }
@@ -67,9 +67,9 @@ double SteadySearch::diffusion_time(const Situation& situation) const {
 // Off a contraction, a leap must stay as near to the path as any step.
 double SteadySearch::review(const Situation& situation, const Trial& trial) {
   if (!is_leaping()) return infinity;
-  const bool stands =
-      is_unique_ ? is_contraction(situation.bounds)
-                 : distance(situation, trial.before, trial.after) <= tuned::steady_path_tolerance;
+  const bool stands = is_unique_ ? is_contraction(situation.bounds)
+                                 : std::max(distance(situation, trial.before, trial.after),
+                                            trial.ode_change) <= tuned::steady_path_tolerance;
   return stands ? infinity : trial.times.width() / 2;
 }
 
@@ -107,7 +107,9 @@ double SteadySearch::distance(const Situation& situation, const double* a, const
 }
 
 double SteadySearch::longest_leap(const Situation& situation) const {
-  double longest = (problem_.has_parts ? tuned::longest_resolved_leap : tuned::longest_leap) *
+  double longest = (!problem_.coupled.empty() ? tuned::longest_bordered_leap
+                    : problem_.has_parts      ? tuned::longest_resolved_leap
+                                              : tuned::longest_leap) *
                    std::min(1 / situation.tuning.least_spectral_radius, 1e10);
   for (int field = 0; const double turnover : turnovers_)
     longest = std::min(
@@ -119,7 +121,8 @@ void SteadySearch::record(const Situation& situation, const Trial& trial, bool m
                           bool is_cut) {
   const double dt = trial.times.width();
   const double elapsed = situation.time - start_;
-  const double change = distance(situation, trial.before, trial.after, dt);
+  const double change =
+      std::max(distance(situation, trial.before, trial.after, dt), trial.ode_change);
   const double rate = change / dt;
   steps_without_gain_ += dt >= longest_leap(situation) / 2          ? leap_weight
                          : situation.stepping == Stepping::implicit ? 1
@@ -197,7 +200,7 @@ void SteadySearch::watch_stretch(const Situation& situation, const Trial& trial,
   const double elapsed = situation.time - start_;
   auto& [fields, start, farthest, path, steps, cut_steps] = stretch_;
   const double net = fields.empty() ? infinity : distance(situation, fields.data(), trial.after);
-  farthest = std::max(farthest, net);
+  farthest = std::max({farthest, net, trial.ode_change});
   path += change;
   steps += situation.stepping == Stepping::implicit ? 1 : explicit_weight;
   cut_steps += is_cut ? 1 : 0;

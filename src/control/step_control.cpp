@@ -31,8 +31,11 @@ StepControl::StepControl(const Problem& problem, const Box& patch, Setting setti
       sinks_(problem),
       crawl_(patch.size() * problem.field_count(), setting_.span, reduce),
       time_(setting_.start) {
+  if (!problem.coupled.empty())
+    limits_.push_back(
+        &global_errors_.emplace(problem, method().dt ? std::nullopt : setting_.embedding));
   if (method().dt) {
-    limits_ = {&forcing_, &envelope_, &sinks_};
+    limits_.insert(limits_.end(), {&forcing_, &envelope_, &sinks_});
     return;
   }
   if (setting_.embedding && problem.uses_fields(problem.source))
@@ -60,6 +63,7 @@ const Step& StepControl::next(double target) {
   step_ = plan_step(method(), envelope_.tuner(), now.tuning, {time_, stop_}, longest, step_.dt);
   step_.smooth = forcing_.events().between(time_);
   step_.kept_stage = source_error_ ? source_error_->stage_to_keep(now, step_.dt) : std::nullopt;
+  if (global_errors_) global_errors_->measure(now, step_.dt);
   step_.lands = step_.dt == stop_ - time_;
   step_.continues = continues_;
   return step_;

@@ -7,6 +7,7 @@
 #include "control/crawl.hpp"
 #include "control/crossing_error.hpp"
 #include "control/envelope.hpp"
+#include "control/global_errors.hpp"
 #include "control/method_choice.hpp"
 #include "control/source_error.hpp"
 #include "control/steady_search.hpp"
@@ -73,7 +74,8 @@ class StepControl {
   }
   /// Whether anything but stability can limit an explicit step.
   [[nodiscard]] bool controls_error() const {
-    return !method().dt && (forcing_.varies_in_time() || source_error_ || crossings_->is_needed());
+    return !method().dt && (forcing_.varies_in_time() || source_error_ || global_errors_ ||
+                            crossings_->is_needed());
   }
   [[nodiscard]] bool keeps_stages() const { return source_error_.has_value(); }
   [[nodiscard]] bool is_leaping() const { return steady_ && steady_->is_leaping(); }
@@ -82,6 +84,7 @@ class StepControl {
   [[nodiscard]] const std::optional<MethodChoice>& choice() const { return choice_; }
   [[nodiscard]] const MethodChoice::Forecast& forecast() const { return forecast_; }
   [[nodiscard]] const std::optional<SteadySearch>& steady() const { return steady_; }
+  [[nodiscard]] const std::optional<GlobalErrors>& global_errors() const { return global_errors_; }
   [[nodiscard]] const SinkLimit& sinks() const { return sinks_; }
   /// Of the last step that was accepted.
   [[nodiscard]] double last_dt() const { return last_dt_; }
@@ -111,6 +114,7 @@ class StepControl {
   RealWavesLimit real_waves_;
   std::optional<SourceError> source_error_;
   std::optional<CrossingError> crossings_;
+  std::optional<GlobalErrors> global_errors_;
   std::optional<SteadySearch> steady_;
   std::vector<StepLimit*> limits_;  ///< Those that apply, in the order in which they review.
 

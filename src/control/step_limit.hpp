@@ -29,6 +29,9 @@ struct Trial {
   const double* after;
   const double* kept_stage;  ///< Null unless the step has kept one.
   const Statistics& now;
+  /// For each stage and then for the end: the rates of the ODEs, and the other coupled globals.
+  std::span<const double> globals{};
+  double ode_change = 0;  ///< As a part of how far they have come.
 };
 
 /// One reason for which a step cannot be longer. Its calls are collective.

@@ -77,6 +77,11 @@ void Scope::explain_absence(const std::string& name, std::string advice) {
   absences_[name] = std::move(advice);
 }
 
+bool Scope::is_free(const std::string& name) const {
+  const std::string plain = lower_case(name);
+  return is_valid_name(name) && !has(name) && plain != pi_name && find_builtin(name) == nullptr;
+}
+
 void Scope::declare(const std::string& name, Symbol symbol) {
   const std::string& origin = symbol.source.origin;
   if (!is_valid_name(name)) {

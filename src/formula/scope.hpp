@@ -36,6 +36,8 @@ class Scope {
   void explain_absence(const std::string& name, std::string advice);
 
   [[nodiscard]] bool has(const std::string& name) const { return symbols_.contains(name); }
+  /// Whether a definition could take it.
+  [[nodiscard]] bool is_free(const std::string& name) const;
 
   Expr parse(const Source& source);
   /// Parses all definitions, used or not.

@@ -57,7 +57,8 @@ CellMeans::CellMeans(const Problem& problem, Expr plain, std::optional<Side> sid
       finder_(std::move(finder)),
       plain_(problem.graph, {&plain, 1}, {}),
       bounds_(problem.graph, {&plain, 1}),
-      inputs_(problem.time_slot() + 1) {}
+      inputs_(problem.time_slot() + 1),
+      globals_(globals_in(problem.graph, {&plain, 1})) {}
 
 Expr CellMeans::call(Problem& problem, Expr plain, std::optional<Side> side, Finder finder) {
   Formulas arguments;
@@ -71,6 +72,7 @@ Expr CellMeans::call(Problem& problem, Expr plain, std::optional<Side> side, Fin
 
 const std::vector<double>& CellMeans::chunk_of(const Index& first, double time) const {
   if (std::exchange(time_, time) != time) chunks_.clear();
+  if (!globals_.empty() && std::exchange(values_, values_of(globals_)) != values_) chunks_.clear();
   const auto [place, is_new] = chunks_.try_emplace(mesh_.box().offset(first));
   std::vector<double>& chunk = place->second;
   if (!is_new) return chunk;

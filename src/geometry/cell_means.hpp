@@ -51,7 +51,9 @@ class CellMeans final : public formula::Function {
   mutable codegen::Program plain_;
   mutable formula::IntervalProgram bounds_;
   mutable std::vector<const double*> inputs_;
+  Globals globals_;
   mutable double time_ = 0;
+  mutable std::vector<double> values_;  ///< Of those globals.
   /// Of some cells of a row, by the first. They have NaN for the plain value, or are empty.
   mutable std::unordered_map<std::ptrdiff_t, std::vector<double>> chunks_;
 };

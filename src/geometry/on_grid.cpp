@@ -253,7 +253,8 @@ Problem on_grid(Problem problem, const Interval& times) {
              graph.depends_on(part, problem.time_slot());
     });
   };
-  if (std::ranges::any_of(problem.data_in_time(), hides_time)) problem.stated_data_in_time = stated;
+  if (problem.coupled.empty() && std::ranges::any_of(problem.data_in_time(), hides_time))
+    problem.stated_data_in_time = stated;
   return problem;
 }
 

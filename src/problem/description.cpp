@@ -3,7 +3,10 @@
 #include <algorithm>
 
 #include "base/fail.hpp"
+#include "formula/derivative.hpp"
+#include "formula/value.hpp"
 #include "problem/conditions.hpp"
+#include "problem/coupling.hpp"
 #include "problem/grading.hpp"
 #include "problem/observables.hpp"
 #include "problem/parser.hpp"
@@ -61,20 +64,48 @@ void require_own_field(const Problem& problem, const Formulas& slopes, const std
 }
 
 void parse_diffusion(Problem& problem, const Description& description, Parser& parser) {
-  problem.diffusion =
-      parser.differentiated(description.diffusion, {.position = false, .time = false});
+  problem.diffusion = parser.differentiated(description.diffusion, {.position = false});
   if (description.diffusivity) {
-    problem.diffusivity = parser.term(description.diffusivity, {.position = false, .time = false});
+    problem.diffusivity = parser.term(description.diffusivity, {.position = false});
     require_own_field(problem, problem.diffusivity, description.diffusivity->origin,
                       "write cross-diffusion with -diffusion");
   }
   for (int axis = 0; axis < problem.mesh.dimension; ++axis) {
+    problem.parabolic_flux[axis] =
+        parser.term(description.parabolic_flux[axis], {.gradients = true, .upwind = true});
+  }
+}
+
+// The kinetic model wants a B and a κ that stay as they are. Those that change go into G.
+void move_changes_into_g(Problem& problem) {
+  using formula::Value;
+  formula::Graph& graph = problem.graph;
+  const auto changes = [&](const Formulas& term) {
+    return problem.uses(term, problem.time_slot());
+  };
+  const bool kappa_changes = std::ranges::any_of(problem.conductivity, changes);
+  const bool moves = kappa_changes || changes(problem.diffusion) || changes(problem.diffusivity);
+  for (int axis = 0; axis < problem.mesh.dimension; ++axis) {
     Formulas& flux = problem.parabolic_flux[axis];
-    flux = parser.term(description.parabolic_flux[axis], {.gradients = true, .upwind = true});
-    if (problem.uses(flux, problem.time_slot()))
+    if (moves) flux.resize(problem.field_count(), graph.constant(0));
+    for (int row = 0; moves && row < problem.field_count(); ++row) {
+      const auto slope = [&](int field) {
+        return Value(graph, graph.variable(problem.gradient_slot(field, axis)));
+      };
+      Value sum(graph, flux[row]);
+      if (!problem.diffusivity.empty()) sum += Value(graph, problem.diffusivity[row]) * slope(row);
+      for (int field = 0; field < std::ssize(problem.diffusion); ++field)
+        sum +=
+            Value(graph, formula::derivative(graph, problem.diffusion[row], field)) * slope(field);
+      flux[row] =
+          (kappa_changes ? Value(graph, problem.conductivity[axis][row]) * sum : sum).in(graph);
+    }
+    if (changes(flux))
       std::ranges::copy(problem.at_sample_gradients(flux),
                         std::back_inserter(problem.timed_parabolic_flux));
   }
+  if (moves) problem.diffusion = problem.diffusivity = {};
+  if (kappa_changes) problem.conductivity = {};
 }
 
 void parse_conductivity(Problem& problem, const Description& description, Parser& parser) {
@@ -86,8 +117,7 @@ void parse_conductivity(Problem& problem, const Description& description, Parser
     const Description::Text& text = own ? own : description.conductivity;
     if (text && !description.diffusion && !description.diffusivity && !problem.has_parabolic_flux())
       refuse("{}: it multiplies the gradient of B, which is 0; add -diffusion u", text->origin);
-    problem.conductivity[axis] =
-        parser.formulas(text.value_or(Source{"1", {}}), {.fields = false, .time = false});
+    problem.conductivity[axis] = parser.formulas(text.value_or(Source{"1", {}}), {.fields = false});
   }
 }
 
@@ -168,6 +198,7 @@ Problem parse_problem(const Description& description) {
   }
   parse_diffusion(problem, description, parser);
   parse_conductivity(problem, description, parser);
+  move_changes_into_g(problem);
   problem.source = parser.term(description.source);
   problem.initial = parser.formulas(description.initial, {.fields = false});
   problem.exact = parser.formulas(description.exact, {.fields = false});
@@ -182,6 +213,9 @@ Problem parse_problem(const Description& description) {
   if (!problem.bounds.empty()) parser.check_count(problem.bounds.size(), "-bounds");
   clamp_dirichlet_data(problem);
   parse_observables(problem, description, parser);
+  parse_coupling(problem, description, parser);
+  check_columns(problem, description);
+  if (!problem.coupled.empty()) problem.foresee_data();
   problem.given_names = parser.given_names();
   return problem;
 }

@@ -59,6 +59,8 @@ struct Description {
   std::vector<Definition> probes;
   std::vector<Definition> integrals;
   std::vector<Definition> derived;
+  std::vector<Definition> odes;
+  Text stop;
 
   /// Whether it has a term or a grid on which the scheme is of second order at most.
   [[nodiscard]] bool is_second_order() const;

@@ -16,7 +16,8 @@ Observable parse_probe(const Problem& problem, const Description::Definition& pr
   if (at == std::string::npos) parser.refuse_placeless(origin, "a formula", problem.fields.front());
   const Position place =
       parser.place({text.substr(at + 4), origin}, "a formula", problem.fields.front());
-  return {probe.name, parser.single({text.substr(0, at), origin}, observable), place};
+  const formula::Expr formula = parser.single({text.substr(0, at), origin}, observable);
+  return {probe.name, formula, place, parser.global(probe.name), formula};
 }
 
 }  // namespace
@@ -24,8 +25,10 @@ Observable parse_probe(const Problem& problem, const Description::Definition& pr
 void parse_observables(Problem& problem, const Description& description, Parser& parser) {
   for (const auto& probe : description.probes)
     problem.probes.push_back(parse_probe(problem, probe, parser));
-  for (const auto& [name, text] : description.integrals)
-    problem.integrals.push_back({name, parser.single(text, observable)});
+  for (const auto& [name, text] : description.integrals) {
+    const formula::Expr formula = parser.single(text, observable);
+    problem.integrals.push_back({name, formula, {}, parser.global(name), formula});
+  }
   for (const auto& [name, text] : description.derived) {
     if (std::ranges::count(problem.fields, name) > 0)
       refuse("{}: a field has that name; choose another", text.origin);
@@ -33,10 +36,12 @@ void parse_observables(Problem& problem, const Description& description, Parser&
       refuse("{}: the frames of a shape have that array already; choose another name", text.origin);
     problem.derived.push_back({name, parser.single(text, observable)});
   }
+}
 
+void check_columns(const Problem& problem, const Description& description) {
   const std::vector<std::string> columns = observed_names(problem);
-  for (const auto* family :
-       {&description.probes, &description.integrals, &description.point_sources}) {
+  for (const auto* family : {&description.probes, &description.integrals, &description.odes,
+                             &description.point_sources}) {
     for (const auto& [name, text] : *family) {
       const auto is_taken = [&, &own = name](const std::string& field) {
         return std::ranges::count(columns, own) > 1 ||
@@ -54,6 +59,8 @@ std::vector<std::string> observed_names(const Problem& problem) {
   std::vector<std::string> names;
   for (const auto* family : {&problem.probes, &problem.integrals})
     std::ranges::transform(*family, std::back_inserter(names), &Observable::name);
+  for (const auto& ode : std::span(problem.coupled).first(problem.ode_rates.size()))
+    names.push_back(ode->name);
   for (const Condition& condition : problem.local_conditions) {
     if (!condition.is_at_point()) continue;
     const std::string& name = problem.point_source(condition).name;

@@ -58,6 +58,8 @@ Parser::Parser(Problem& problem, const Description& description)
   for (const auto& [name, values, origin] : description.data)
     scope_.add_value(name, problem.graph.call(values, position), origin);
 
+  declare_globals(description);
+
   // The user's own names come before these.
   if (!scope_.has("upwind")) scope_.add_function("upwind", 2, upwind_function(), {});
   for (int field = 0; field < problem.field_count(); ++field) {
@@ -80,6 +82,27 @@ Parser::Parser(Problem& problem, const Description& description)
     }
   }
   scope_.check_definitions();
+}
+
+// A field or a definition comes before a probe of the same name.
+void Parser::declare_globals(const Description& description) {
+  const Expr time = problem_.graph.variable(problem_.time_slot());
+  for (const auto* family : {&description.odes, &description.probes, &description.integrals}) {
+    for (const auto& [name, text] : *family) {
+      const auto& global = globals_.try_emplace(name, std::make_shared<Global>(name)).first->second;
+      if (family == &description.odes || scope_.is_free(name))
+        scope_.add_value(name, problem_.graph.call(global, {&time, 1}), text.origin);
+    }
+  }
+}
+
+std::vector<formula::GivenName> Parser::given_names() const {
+  std::vector<formula::GivenName> names = scope_.given_names();
+  std::erase_if(names, [&](const formula::GivenName& own) {
+    return own.value && globals_.contains(own.name) &&
+           problem_.graph[*own.value].function == global(own.name);
+  });
+  return names;
 }
 
 Expr Parser::single(const Source& text, Allowed allowed) {
@@ -194,7 +217,7 @@ void Parser::check_variables(const Formulas& formulas, Allowed allowed,
         "multiplies it, as in -conductivity \"1 + x\" -diffusion u",
         origin);
   if (!allowed.time && problem_.uses(formulas, problem_.time_slot()))
-    refuse("{}: may not depend on t", origin);
+    refuse("{}: may not depend on t, nor on an ODE, a probe or an integral", origin);
   if (!allowed.gradients && uses_gradients(formulas))
     refuse(
         "{}: may not use the derivative of a field; in the equation only -parabolic_flux_x, _y and "

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <string>
 #include <vector>
 
@@ -44,7 +45,11 @@ class Parser {
                                const std::string& example);
   [[noreturn]] void refuse_placeless(const std::string& origin, const char* what,
                                      const std::string& example) const;
-  [[nodiscard]] std::vector<formula::GivenName> given_names() const { return scope_.given_names(); }
+  [[nodiscard]] std::vector<formula::GivenName> given_names() const;
+  /// Of an ODE, a probe or an integral.
+  [[nodiscard]] std::shared_ptr<Global> global(const std::string& name) const {
+    return globals_.at(name);
+  }
 
   template <class T>
   void repeat_single(std::vector<T>& values) const {
@@ -53,11 +58,13 @@ class Parser {
   void check_count(std::size_t count, const std::string& origin) const;
 
  private:
+  void declare_globals(const Description& description);
   void check_variables(const Formulas& formulas, Allowed allowed, const std::string& origin) const;
   [[nodiscard]] bool uses_gradients(const Formulas& formulas) const;
 
   Problem& problem_;
   formula::Scope scope_;
+  std::map<std::string, std::shared_ptr<Global>> globals_;
 };
 
 }  // namespace pide

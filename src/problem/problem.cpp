@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numbers>
+#include <utility>
 
 #include "formula/derivative.hpp"
 #include "formula/value.hpp"
@@ -197,7 +198,26 @@ Formulas Problem::boundary_data(Side side) const {
   return data;
 }
 
+void Problem::foresee_data() {
+  const Globals kept = std::exchange(coupled, {});
+  auto data = data_in_time();
+  coupled = kept;
+  foreseen_data.clear();
+  for (auto& [formula, side] : data) {
+    formula = graph
+                  .rewrite(graph, {&formula, 1},
+                           [&](Expr part) -> std::optional<Expr> {
+                             if (dynamic_cast<const Global*>(graph[part].function.get()) == nullptr)
+                               return {};
+                             return graph.constant(1 + std::numbers::inv_pi / part.id);
+                           })
+                  .front();
+    if (graph.depends_on(formula, time_slot())) foreseen_data.emplace_back(formula, side);
+  }
+}
+
 std::vector<std::pair<Expr, std::optional<Side>>> Problem::data_in_time() const {
+  if (!coupled.empty()) return foreseen_data;
   if (!stated_data_in_time.empty()) return stated_data_in_time;
   std::vector<std::pair<Expr, std::optional<Side>>> data;
   const auto add = [&](const Formulas& formulas, std::optional<Side> side) {
@@ -208,6 +228,7 @@ std::vector<std::pair<Expr, std::optional<Side>>> Problem::data_in_time() const 
   for (const Formulas& term : flux) add(term, {});
   add(timed_parabolic_flux, {});
   add(source, {});
+  add(ode_rates, {});
   for (const Condition& condition : conditions()) add({condition.data}, condition.side());
   return data;
 }
@@ -217,9 +238,9 @@ bool Problem::is_driven() const {
     return condition.kind != BoundaryKind::dirichlet && graph.constant_value(condition.data) != 0.0;
   };
   const auto varies = [&](const Formulas& term) { return uses_position(term); };
-  return !source.empty() || !data_in_time().empty() || std::ranges::any_of(conditions(), feeds) ||
-         std::ranges::any_of(flux, varies) || has_parabolic_flux() ||
-         (mesh.is_radial(0) && !flux[0].empty());
+  return !source.empty() || !coupled.empty() || !data_in_time().empty() ||
+         std::ranges::any_of(conditions(), feeds) || std::ranges::any_of(flux, varies) ||
+         has_parabolic_flux() || (mesh.is_radial(0) && !flux[0].empty());
 }
 
 bool Problem::has_maximum_principle() const {
@@ -321,7 +342,7 @@ bool Problem::splits() const {
         return false;
     }
   }
-  return !elliptic.empty() && std::ssize(elliptic) < field_count();
+  return !elliptic.empty() && std::ssize(elliptic) < field_count() && coupled.empty();
 }
 
 Ranges Problem::evaluated_ranges(Ranges ranges) const {

@@ -14,6 +14,7 @@
 #include "formula/graph.hpp"
 #include "formula/scope.hpp"
 #include "problem/boundary.hpp"
+#include "problem/global.hpp"
 
 namespace pide {
 
@@ -37,7 +38,9 @@ inline void append_range(std::vector<double>& packed, const Interval& range) {
 struct Observable {
   std::string name;
   formula::Expr formula;
-  Position place{};  ///< Of a probe.
+  Position place{};                  ///< Of a probe.
+  std::shared_ptr<Global> global{};  ///< What stands for it in other formulas.
+  formula::Expr stated{};            ///< The formula, before the grid has had its say.
 };
 
 /// Its rates are among the problem's conditions.
@@ -104,12 +107,21 @@ struct Problem {
   std::vector<Observable> probes;
   std::vector<Observable> integrals;
   std::vector<Observable> derived;
+  Formulas ode_rates;
+  /// The unknowns of those ODEs, and then the probes and integrals that they or the fields need.
+  Globals coupled;
+  Globals driving;  ///< Those that stand in the equations of the fields.
+  int observing_passes =
+      1;  ///< As many as there are probes in a chain, each of which needs the next.
+  std::optional<formula::Expr> stop;  ///< The run ends when this is true.
   std::vector<formula::GivenName> given_names;
   Ranges validity;  ///< Where all of a field's terms hold.
   /// G at sample gradients, along each axis where it depends on t.
   Formulas timed_parabolic_flux;
   /// data_in_time() as it was before means hid its jumps.
   std::vector<std::pair<formula::Expr, std::optional<Side>>> stated_data_in_time;
+  /// With globals, data_in_time() itself.
+  std::vector<std::pair<formula::Expr, std::optional<Side>>> foreseen_data;
   /// What each field's equation has been divided by, so that M' is about 1; none without storage.
   std::vector<double> capacity_units;
 
@@ -222,8 +234,11 @@ struct Problem {
   /// The data g of every field at a side.
   [[nodiscard]] Formulas boundary_data(Side side) const;
 
-  /// The fluxes, the source and the boundary data that depend on t, and the side of each, if any.
+  /// The fluxes, the source, the boundary data and the rates of ODEs that depend on t, and the side
+  /// of each, if any. Nothing foresees the globals, so they are taken as constants near 1.
   [[nodiscard]] std::vector<std::pair<formula::Expr, std::optional<Side>>> data_in_time() const;
+  /// Finds those that also use globals, which needs new nodes.
+  void foresee_data();
   /// Whether anything but the fields' own motion drives the problem: a source, an inflow, or data
   /// that change in time. Stability alone then does not make a step accurate.
   [[nodiscard]] bool is_driven() const;

@@ -68,8 +68,9 @@ class Explicit final : public Integrator {
     return packed_.data();
   }
 
-  // Of a result that the operator has left in the grid's part: a state, or with no `from` a slope.
-  void complete(double* result, const double* from) const {
+  // Of a result that the operator has left in the grid's part: a state some time after another, or
+  // with no `from` a slope. The globals stay as they are for so long.
+  void complete(double* result, const double* from = nullptr, double elapsed = 0) const {
     for (std::size_t i = 0; unknowns_.has_storage && i < unknowns_.cells; ++i) {
       for (std::size_t field = 0; field < unknowns_.fields; ++field)
         unknowns_.stored(result)[i * unknowns_.fields + field] =
@@ -78,23 +79,35 @@ class Explicit final : public Integrator {
     for (std::size_t k = 0; k < unknowns_.globals; ++k)
       unknowns_.budget(result)[k] =
           from != nullptr ? unknowns_.budget(from)[k] + kinetic_.gains()[k] : kinetic_.rates()[k];
+    for (std::size_t k = 0; const double rate : ode_rates_) {
+      unknowns_.odes(result)[k] = from != nullptr ? unknowns_.odes(from)[k] + elapsed * rate : rate;
+      ++k;
+    }
     unknowns_.clock(result) = 0;
   }
 
-  double begin_stage(double time, const double* state) {
-    if (stage_++ == system_.plan.step.kept_stage) {
-      const auto cells = static_cast<std::ptrdiff_t>(unknowns_.cells);
-      const std::span values(state, unknowns_.cells * unknowns_.dof);
-      deinterleave(unknowns_.has_storage ? kinetic_.storage()->recovered(values) : state,
-                   static_cast<int>(unknowns_.dof),
+  double begin_stage(double time, const double* y, const double* state) {
+    const bool keeps = stage_++ == system_.plan.step.kept_stage;
+    const auto cells = static_cast<std::ptrdiff_t>(unknowns_.cells);
+    const auto dof = static_cast<int>(unknowns_.dof);
+    if (unknowns_.has_storage && (keeps || system_.problem.coupled.size() > unknowns_.ode_count))
+      state = kinetic_.storage()->recovered({state, unknowns_.cells * unknowns_.dof});
+    if (keeps)
+      deinterleave(state, dof,
                    {system_.plan.kept.data(), static_cast<int>(unknowns_.fields), cells}, cells);
-    }
-    return system_.begin_stage(time);
+    const double at = system_.begin_stage(time);
+    ode_rates_ = system_.couple(at, unknowns_.odes(y), state, dof);
+    return at;
   }
 
-  void sweep(double time, const double* state, const Outputs& outputs) {
+  [[nodiscard]] double burst_length() const {
+    return (system_.plan.step.k + 1) * system_.plan.step.inner_dt;
+  }
+
+  void sweep(double time, const double* y, const Outputs& outputs) {
     const Step& step = system_.plan.step;
-    const double at = begin_stage(time, state);
+    const double* state = input_of(y);
+    const double at = begin_stage(time, y, state);
     step.inner_dt == 0 ? kinetic_.evaluate(at, state, outputs)
                        : kinetic_.burst(at, step.k + 1, step.inner_dt, state, outputs);
     if (!system_.settings.method.is_limit())
@@ -106,9 +119,9 @@ class Explicit final : public Integrator {
     const Entries<double> k(slope);
     std::optional<Entries<double>> after;
     if (damped != nullptr) after.emplace(damped);
-    sweep(time, input_of(y.data()), {.next = after ? after->data() : nullptr, .slope = k.data()});
-    complete(k.data(), nullptr);
-    if (after) complete(after->data(), y.data());
+    sweep(time, y.data(), {.next = after ? after->data() : nullptr, .slope = k.data()});
+    complete(k.data());
+    if (after) complete(after->data(), y.data(), burst_length());
   }
 
   void fused_stage(double time, Vec state, Vec damped, std::span<const Combination> combinations) {
@@ -122,18 +135,21 @@ class Explicit final : public Integrator {
            .slope_sink = &sink,
            .sink_arrays = rows.arrays(),
            .advances = rows.as_advances()});
-    if (after != nullptr) complete(after, rows.stage());
+    if (after != nullptr) complete(after, rows.stage(), burst_length());
     rows.form(static_cast<std::ptrdiff_t>(unknowns_.cells * unknowns_.dof), kinetic_.rates().data(),
               static_cast<int>(unknowns_.globals));
+    if (!ode_rates_.empty())
+      rows.form(unknowns_.odes(rows.stage()).data() - rows.stage(), ode_rates_.data(),
+                static_cast<int>(ode_rates_.size()));
   }
 
   void imex_step(double time, double dt, Vec state, Vec next) {
     const Entries<const double> y(state);
     const Entries<double> after(next);
     const double* input = input_of(y.data());
-    kinetic_.imex_step(begin_stage(time, input), dt, input, after.data());
+    kinetic_.imex_step(begin_stage(time, y.data(), input), dt, input, after.data());
     ++system_.counts.inner_steps;
-    complete(after.data(), y.data());
+    complete(after.data(), y.data(), dt);
   }
 
   System& system_;
@@ -143,6 +159,7 @@ class Explicit final : public Integrator {
   RowKernels kernels_;
   int stage_ = 0;
   AlignedArray packed_;
+  std::span<const double> ode_rates_;  ///< In this stage.
 };
 
 }  // namespace

@@ -171,8 +171,9 @@ class PetscIntegrator final : public Implicit {
   void conclude(Outcome& outcome) override {
     const auto& [time, sigma, known, last] = stages_.last();
     Vec solution = system_.state.solution();
-    if (outcome.result == Outcome::Result::done && splits()) {
+    if (outcome.result == Outcome::Result::done && splits() && system_.unknowns.ode_count == 0) {
       // The explicit part of the last stage has left the source's equilibrium, so that is redone.
+      // An ODE would then gain what no side has given.
       check(VecAXPBYPCZ(known, 1, -1, 1, solution, last));
       if (!solve(time, sigma, known, solution)) outcome.result = Outcome::Result::failed;
     } else if (outcome.result == Outcome::Result::done &&

@@ -79,7 +79,10 @@ void JacobianMatrix::evaluate(const Point& point) {
   }
   const Neighbourhood& around = system_.kinetic.with_ghosts(point_.fields.data());
   const Profile::Timer timer(system_.profile, Activity::jacobian);
+  const std::vector<double> present = values_of(system_.problem.coupled);
+  set_values(system_.problem.coupled, point_.globals);
   jacobian_->evaluate(around, point_.parameters, point_.ranges);
+  set_values(system_.problem.coupled, present);
   is_shifted_ = false;
   if (form_ != Form::exact) return;
   // With the cell's own values in place of its neighbours'.
@@ -131,6 +134,7 @@ void JacobianMatrix::keep(const Archive& archive) {
   archive("sigma", kept.sigma);
   archive("parameters", kept.parameters);
   archive("ranges", kept.ranges);
+  archive("globals", kept.globals);
   archive.array("fields", kept.fields);
   // The next job may have another scheme.
   if (!archive.restores() || kept.parameters.size() != system_.kinetic.parameters().values().size())

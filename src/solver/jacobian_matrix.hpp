@@ -21,6 +21,7 @@ class JacobianMatrix {
     std::vector<double> fields{};  ///< Interleaved; none before the first.
     std::vector<double> parameters{};
     Ranges ranges{};
+    std::vector<double> globals{};
   };
 
   enum class Form {

@@ -33,7 +33,8 @@ Newton::Newton(System& system, Terms terms)
       fields_(fields_of(system.problem, terms)),
       has_users_options_(terms != Terms::source && system.settings.has_snes_options),
       matrix_(system, terms, fields_),
-      balance_(system) {
+      balance_(system),
+      border_(system, terms) {
   if (!matrix_.is_band()) create_snes();
 }
 
@@ -50,6 +51,7 @@ void Newton::begin(double time, double sigma, const double* known, double* y) {
   sigma_ = sigma;
   known_ = known;
   y_ = y;
+  border_.forget();
   if (residual_ != nullptr) return;
   const auto size = static_cast<PetscInt>(unknowns_.cells * fields_.size());
   check(VecCreate(system_.grid.comm(), residual_.out()));
@@ -131,6 +133,7 @@ void Newton::find_residual() {
 void Newton::linearise() {
   const Interval& smooth = system_.plan.step.smooth;
   matrix_.linearise(std::max(std::min(time_, smooth.hi), smooth.lo), unknowns_.grid(y_));
+  border_.forget();
   age_ = 0;
 }
 
@@ -141,7 +144,7 @@ void Newton::linearise() {
 bool Newton::iterate(Effort effort) {
   const int most =
       effort == Effort::persistent ? tuned::persistent_newton_iterations : tuned::newton_iterations;
-  const std::span u = unknowns_.grid(y_);
+  const std::span u(y_, &unknowns_.clock(y_));
   guess_.assign(u.begin(), u.end());
   bool is_fresh = false;
   const double share = system_.settings.method.dt && terms_ != Terms::elliptic
@@ -168,10 +171,12 @@ bool Newton::iterate(Effort effort) {
     const double to_come = contraction_ < 0.9             ? contraction_ / (1 - contraction_)
                            : since_guess > 0 && fall == 0 ? 10
                                                           : infinity;
-    const bool bounds_error = !system_.problem.has_storage() && now.residual <= share;
+    const bool bounds_error =
+        !system_.problem.has_storage() && system_.problem.coupled.empty() && now.residual <= share;
     if (since_guess > 0) slowest = std::max(slowest, contraction_);
     if (is_solved && now.update < infinity &&
         (bounds_error || now.update == 0 || to_come * now.update <= share)) {
+      polish(now.update);
       if (settle_on_storage() > std::max(share, tuned::newton_share)) {
         age_ = -1;
         continue;
@@ -192,18 +197,31 @@ bool Newton::iterate(Effort effort) {
   return false;
 }
 
+// What an ODE gains through a probe is what the fields lose only once the iteration has ended.
+void Newton::polish(double update_before) {
+  if (unknowns_.ode_count == 0 || system_.problem.coupled.size() == unknowns_.ode_count) return;
+  for (int iteration = 0; iteration < tuned::newton_iterations && update_before > tuned::polished;
+       ++iteration) {
+    find_residual();
+    const double now = update() ? norms().update : infinity;
+    if (!(now < std::exchange(update_before, now) / 2)) return;
+  }
+}
+
 // With a storage term, an update is corrected so that each cell's own nonlinear balance changes as
 // the linear one says. That carries it past M' = 0 and M' = ∞.
 bool Newton::update() {
   matrix_.shift(sigma_);
   ++(terms_ == Terms::source ? system_.work.local_solves : system_.work.solves);
-  const bool is_solved = matrix_.solve(residual_, change_);
+  bool is_solved = matrix_.solve(residual_, change_);
   const std::span u = unknowns_.grid(y_);
   before_.assign(u.begin(), u.end());
   if (terms_ == Terms::all && is_solved)
     balance_.correct(
         matrix_, {sigma_, known_, y_, unknowns_.has_storage ? stored_.data() : y_, slope_.data()},
         change_);
+  is_solved =
+      border_.complete(matrix_, {time_, sigma_, known_, y_, slope_.data()}, change_) && is_solved;
   const Entries<const double> change(change_);
   const Jacobian& jacobian = matrix_.jacobian();
   for (const double* row = change.data(); const int field : fields_) {
@@ -239,7 +257,7 @@ void Newton::add_time_derivative() {
   }
   const double change = unknowns_.clock(known_) + 1 / sigma_ - unknowns_.clock(y_);
   const Entries<double> residual(residual_);
-  for (std::size_t i = 0; i < residual.span().size() + unknowns_.globals; ++i) {
+  for (std::size_t i = 0; i < residual.span().size() + unknowns_.totals(y_).size(); ++i) {
     slope_[i] += change * time_derivative_[i];
     if (i < residual.span().size()) residual.data()[i] += change * time_derivative_[i];
   }
@@ -286,7 +304,7 @@ Newton::Norms Newton::norms() {
   }
   system_.reduction(maxima_, sums_);
 
-  Norms worst;
+  Norms worst{.update = border_.last_update()};
   for (std::size_t place = 0; const int field : fields_) {
     const Interval range = range_at(maxima_, place);
     double allowed = system_.plan.weights->allowed(field, range);

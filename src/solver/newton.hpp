@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "solver/balance.hpp"
-#include "solver/stage_matrix.hpp"
+#include "solver/border.hpp"
 
 namespace pide {
 
@@ -58,6 +58,7 @@ class Newton {
   void find_residual();
   void linearise();
   [[nodiscard]] bool iterate(Effort effort);
+  void polish(double update_before);
   [[nodiscard]] bool update();
   void add_time_derivative();
   [[nodiscard]] Norms norms();
@@ -75,6 +76,7 @@ class Newton {
   Owned<SNES, SNESDestroy> snes_;
   StageMatrix matrix_;
   Balance balance_;
+  Border border_;
 
   double time_ = 0;
   double sigma_ = 0;

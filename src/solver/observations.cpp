@@ -34,22 +34,32 @@ void Observations::look_at(const double* fields, double time) {
   observer_.emplace(symbols, grid_.patch(), fields_->values(), kinetic_.coefficients(), target_);
 }
 
-void Observations::measure(const double* fields, double time, std::span<const double> budget) {
-  const auto probes = static_cast<int>(problem_.probes.size());
-  const auto integrals = static_cast<int>(problem_.integrals.size());
-  if (probes + integrals > 0 || !problem_.point_sources.empty()) {
-    look_at(fields, time);
+void Observations::set_globals(const double* fields, double time, int passes) {
+  if (problem_.probes.empty() && problem_.integrals.empty() && problem_.point_sources.empty())
+    return;
+  look_at(fields, time);
+  for (int pass = 0; pass < passes; ++pass) {
     totals_.clear();
     observer_->measure(parameters_, totals_);
     reduction_(totals_.packed_maxima(), totals_.packed_sums());
+    for (int k = 0; const auto* family : {&problem_.integrals, &problem_.probes}) {
+      for (const Observable& own : *family) own.global->value = totals_.sum(k++);
+    }
   }
-  for (int k = 0; k < probes; ++k) values_[k] = totals_.sum(integrals + k);
-  for (int k = 0; k < integrals; ++k) values_[probes + k] = totals_.sum(k);
-  int next = probes + integrals;
+}
+
+void Observations::measure(const double* fields, double time, std::span<const double> budget) {
+  set_globals(fields, time, problem_.observing_passes);
+  int next = 0;
+  for (const auto* family : {&problem_.probes, &problem_.integrals}) {
+    for (const Observable& own : *family) values_[next++] = own.global->value;
+  }
+  int sum = next;
+  for (std::size_t k = 0; k < problem_.ode_rates.size(); ++k)
+    values_[next++] = problem_.coupled[k]->value;
   for (const Condition& rate : problem_.local_conditions) {
-    if (!rate.is_at_point()) continue;
-    values_[next] = problem_.capacity_unit(rate.field) * totals_.sum(next);
-    ++next;
+    if (rate.is_at_point())
+      values_[next++] = problem_.capacity_unit(rate.field) * totals_.sum(sum++);
   }
   for (int k = 0; k < problem_.budget_size(); ++k)
     values_[next + k] = problem_.capacity_unit(k / problem_.budget_parts()) * budget[k];

@@ -18,7 +18,9 @@ class Observations {
   Observations(const Grid& grid, const KineticOperator& kinetic, Diffusion diffusion,
                codegen::Target target, Reduction& reduction);
 
-  /// `budget` is in the units of the prepared problem.
+  /// Gives the probes and integrals their values as globals, in so many passes.
+  void set_globals(const double* fields, double time, int passes);
+  /// Does that too. `budget` is in the units of the prepared problem.
   void measure(const double* fields, double time, std::span<const double> budget);
   /// In the order of observed_names().
   [[nodiscard]] const std::vector<double>& values() const { return values_; }

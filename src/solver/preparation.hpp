@@ -23,6 +23,7 @@ struct Preparation {
   Ranges data;    ///< Of the initial and boundary data.
   Ranges peaks;   ///< The same, with what lies between the cells of an array.
   Ranges proved;  ///< The invariants of the equation, whether they are enforced or not.
+  std::vector<double> globals;  ///< As they were for it.
   Problem problem;
 };
 

@@ -50,19 +50,24 @@ Solver::Solver(const Problem& stated, const Grid& grid, const SolverSettings& se
       }),
       preparation_(stated, settings, {fields(), grid.patch()}, checkpoint, exchange_, reduce_),
       kinetic_(make_operator(problem_, grid, settings, profile)),
-      system_(problem_, grid, settings, state, *kinetic_, reduction_, profile),
+      observations_(grid, *kinetic_, settings.method.diffusion,
+                    kernel_for_checks(problem_, settings), reduction_),
+      system_(problem_, grid, settings, state, *kinetic_, observations_, reduction_, profile),
       stepper_(system_),
       moment_(checkpoint ? checkpoint->moment : Moment{.time = settings.time.span.lo, .step = 0}),
       control_(problem_, grid.patch(), control_setting(), exchange_, reduce_),
-      observations_(grid, *kinetic_, settings.method.diffusion,
-                    kernel_for_checks(problem_, settings), reduction_),
       collect_(problem_, grid.patch(), reduce_, kernel_for_checks(problem_, settings)),
       keep_bounds_(problem_, grid.patch(), preparation_.data, preparation_.proved, reduce_,
                    exchange_, warn_),
       ignored_values_(problem_, grid.patch(), reduce_),
       budget_(problem_.budget_size()) {
   if (!checkpoint) merge_small_cells();
+  if (problem_.stop) stop_.emplace(problem_);
   checkpoint ? resume(*checkpoint) : start();
+  if (!checkpoint && !problem_.driving.empty()) {  // So far the probes were guessed.
+    couple(moment_.time);
+    start();
+  }
   if (const auto obstacle = obstacle_to_method()) refuse("{}", *obstacle);
   check_fluxes(problem_, grid.patch(), preparation_.data, moment_.time,
                settings.method.model == ModelKind::local, reduce_, warn_);
@@ -72,6 +77,12 @@ Solver::Solver(const Problem& stated, const Grid& grid, const SolverSettings& se
           "-kinetic_epsilon the model's own lag behind them, as the budget shows");
   }
   observations_.measure(fields(), moment_.time, budget_);
+  if (stop_ && !rates().needs_implicit_steps() && !problem_.splits()) stop_->follow(moment_.time);
+}
+
+void Solver::couple(double time) {
+  const Unknowns& unknowns = state_.unknowns();
+  system_.couple(time, unknowns.odes(state_.data()), state_.data(), static_cast<int>(unknowns.dof));
 }
 
 // The methods of low order would take too long to follow the error in space.
@@ -155,6 +166,12 @@ void Solver::keep(const Archive& archive) {
   control_.keep(archive);
   keep_bounds_.keep(archive);
   ignored_values_.keep(archive);
+  if (stop_) stop_->keep(archive["stop"]);
+  std::vector<double> globals = values_of(problem_.coupled);
+  archive("globals", globals);
+  set_values(problem_.coupled, globals);
+  std::ranges::copy_n(globals.begin(), std::ssize(problem_.ode_rates),
+                      state_.unknowns().odes(state_.data()).begin());
   archive("initial_mass", initial_mass_);
   archive("stages", system_.counts.stages);
   archive("inner_steps", system_.counts.inner_steps);
@@ -202,9 +219,11 @@ void Solver::set_up(const std::optional<Checkpoint>& checkpoint) {
     together(grid_.comm(), [&] { kept_stage_.resize(state_.fields().size()); });
   if (!settings_.time.steady) state_.set_budget(budget_);
   stepper_.choose(plan({.stepping = stepping()}));
-  if (checkpoint) return stepper_.keep(Archive::restoring(*checkpoint));
-  if (rates().needs_implicit_steps() || problem_.splits()) make_consistent();
-  if (settings_.time.steady) observe();
+  const bool is_algebraic = rates().needs_implicit_steps() || problem_.splits();
+  if (checkpoint) stepper_.keep(Archive::restoring(*checkpoint));
+  if (!checkpoint && is_algebraic) make_consistent();
+  if (!checkpoint && settings_.time.steady) observe();
+  if (stop_ && is_algebraic) stop_->follow(moment_.time);
 }
 
 void Solver::make_consistent() {
@@ -215,6 +234,7 @@ void Solver::make_consistent() {
          explain_start(max_loc_, problem_, before, statistics_.ranges, moment_.time));
   }
   state_.load_fields();
+  couple(moment_.time);
   start();
   observe();
 }

@@ -9,6 +9,7 @@
 #include "control/bound_keeper.hpp"
 #include "control/ignored_values.hpp"
 #include "control/step_control.hpp"
+#include "control/stop.hpp"
 #include "solver/observations.hpp"
 #include "solver/preparation.hpp"
 #include "solver/time_stepper.hpp"
@@ -56,6 +57,8 @@ class Solver {
   [[nodiscard]] bool is_steady() const {
     return control_.steady() && control_.steady()->progress() == SteadySearch::Progress::found;
   }
+  /// Whether -stop_when is true.
+  [[nodiscard]] bool has_stopped() const { return stop_ && stop_->has_come(); }
   /// Whether it has solved a linear system.
   [[nodiscard]] bool has_solved() const { return stepper_.has_solved(); }
   /// That of the next step.
@@ -80,6 +83,9 @@ class Solver {
  private:
   [[nodiscard]] StepControl::Setting control_setting();
   void merge_small_cells();
+  /// Gives the globals the values that they have in the state.
+  void couple(double time);
+  [[nodiscard]] bool passes_stop(const Trial& trial, const Outcome& outcome);
   void start();
   void resume(const Checkpoint& checkpoint);
   void keep(const Archive& archive);
@@ -114,19 +120,21 @@ class Solver {
   const Preparation preparation_;
   const Problem& problem_ = preparation_.problem;
   std::unique_ptr<KineticOperator> kinetic_;
+  Observations observations_;
   System system_;
   TimeStepper stepper_;
   Moment moment_;
   StepControl control_;
-  Observations observations_;
+  std::optional<Stop> stop_;
   StatisticsCollector collect_;
   BoundKeeper keep_bounds_;
   IgnoredValues ignored_values_;
 
   Statistics statistics_;
   std::vector<double> initial_mass_;
-  std::vector<double> budget_;  ///< Over all ranks.
-  AlignedArray kept_stage_;     ///< For the error estimate.
+  std::vector<double> budget_;   ///< Over all ranks.
+  std::vector<double> globals_;  ///< Before the step.
+  AlignedArray kept_stage_;      ///< For the error estimate.
   double target_ = 0;
   std::int64_t rejected_steps_ = 0;
   std::map<std::string, std::int64_t> methods_;

@@ -37,7 +37,8 @@ void StageMatrix::linearise(double time, std::span<const double> fields) {
                    0,
                    {fields.begin(), fields.end()},
                    {parameters.values().begin(), parameters.values().end()},
-                   *system_.plan.ranges});
+                   *system_.plan.ranges,
+                   values_of(system_.problem.coupled)});
   ++system_.work.jacobians;
 }
 

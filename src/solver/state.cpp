@@ -9,15 +9,20 @@
 namespace pide {
 
 State::State(const Grid& grid, const Problem& problem)
-    : unknowns_{static_cast<std::size_t>(grid.patch().size()), problem.fields.size(),
+    : unknowns_{static_cast<std::size_t>(grid.patch().size()),
+                problem.fields.size(),
                 static_cast<std::size_t>(grid.dof()),
-                static_cast<std::size_t>(problem.budget_size()), problem.has_own_storage()},
+                static_cast<std::size_t>(problem.budget_size()),
+                problem.ode_rates.size(),
+                problem.has_own_storage()},
       is_first_rank_(rank_of(grid.comm()) == 0) {
   together(grid.comm(), [&] {
     data_.resize(unknowns_.size());
     fields_.resize(unknowns_.fields * unknowns_.cells);
     before_.resize(fields_.size());
   });
+  std::ranges::copy_n(values_of(problem.coupled).begin(), std::ssize(problem.ode_rates),
+                      unknowns_.odes(data()).begin());
   vector_ = grid.vector_over(data());
   check(VecCreateMPIWithArray(grid.comm(), 1, static_cast<PetscInt>(data_.size()), PETSC_DETERMINE,
                               data(), solution_.out()));
@@ -47,8 +52,8 @@ void State::set_budget(std::span<const double> totals) {
 }
 
 void State::begin_step(bool with_bursts) {
-  const std::span budget = unknowns_.budget(data());
-  budget_before_.assign(budget.begin(), budget.end());
+  const std::span totals = unknowns_.totals(data());
+  totals_before_.assign(totals.begin(), totals.end());
   unknowns_.clock(data()) = 0;
   keeps_whole_ = !with_bursts && unknowns_.dof > unknowns_.fields;
   if (keeps_whole_) whole_before_ = data_;
@@ -62,7 +67,7 @@ void State::end_step() {
 bool State::roll_back() {
   fields_.swap(before_);
   keeps_whole_ ? static_cast<void>(std::ranges::copy(whole_before_, data())) : store_fields_alone();
-  std::ranges::copy(budget_before_, unknowns_.budget(data()).begin());
+  std::ranges::copy(totals_before_, unknowns_.totals(data()).begin());
   return keeps_whole_;
 }
 
@@ -75,6 +80,7 @@ void State::keep(const Archive& archive, Vec like) const {
   };
   part("fields", unknowns_.grid(y.data()), true);
   if (unknowns_.has_storage) part("stored", unknowns_.stored(y.data()), true);
+  part("odes", unknowns_.odes(y.data()), false);
   part("budget", unknowns_.budget(y.data()), false);
   if (!is_first_rank_) std::ranges::fill(unknowns_.budget(y.data()), 0);
 }

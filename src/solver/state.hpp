@@ -13,6 +13,7 @@ namespace pide {
 ///
 ///   grid     the components of each cell, as in a Vec of the DMDA
 ///   budget   global unknowns, of which each rank has a share
+///   odes     the unknowns of the ODEs, of which each rank has a copy
 ///   clock    the time since the step began, which makes the system autonomous
 ///   stored   M for each cell and field, if that is not the field; the fields then only follow it
 struct Unknowns {
@@ -20,10 +21,11 @@ struct Unknowns {
   std::size_t fields;
   std::size_t dof;
   std::size_t globals;  ///< Those of the budget.
+  std::size_t ode_count;
   bool has_storage;
 
   [[nodiscard]] std::size_t size() const {
-    return cells * dof + globals + 1 + (has_storage ? cells * fields : 0);
+    return cells * dof + globals + ode_count + 1 + (has_storage ? cells * fields : 0);
   }
   template <class T>
   [[nodiscard]] std::span<T> grid(T* y) const {
@@ -34,8 +36,17 @@ struct Unknowns {
     return {y + cells * dof, globals};
   }
   template <class T>
+  [[nodiscard]] std::span<T> odes(T* y) const {
+    return {y + cells * dof + globals, ode_count};
+  }
+  /// The budget and the ODEs.
+  template <class T>
+  [[nodiscard]] std::span<T> totals(T* y) const {
+    return {y + cells * dof, globals + ode_count};
+  }
+  template <class T>
   [[nodiscard]] T& clock(T* y) const {
-    return y[cells * dof + globals];
+    return y[cells * dof + globals + ode_count];
   }
   /// Without a storage term, the grid's part.
   template <class T>
@@ -87,7 +98,7 @@ class State {
   OwnedVec solution_;
   AlignedArray fields_;
   AlignedArray before_;
-  std::vector<double> budget_before_;
+  std::vector<double> totals_before_;
   AlignedArray whole_before_;
   bool keeps_whole_ = false;
 };

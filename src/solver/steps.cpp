@@ -2,7 +2,9 @@
 #include <algorithm>
 
 #include "base/fail.hpp"
+#include "control/constants.hpp"
 #include "control/unsafe_options.hpp"
+#include "grid/collective.hpp"
 #include "solver/solver.hpp"
 
 namespace pide {
@@ -23,6 +25,8 @@ System::Plan Solver::plan(const Step& step) {
           .start = moment_.time,
           .weights = &control_.weights(),
           .ranges = &control_.envelope().bounds().core,
+          .allowed_globals = control_.global_errors() ? control_.global_errors()->allowed()
+                                                      : std::span<const double>(),
           .is_leap = control_.is_leaping(),
           .needs_one_step = control_.needs_one_step_method(),
           .kept = kept_stage_};
@@ -30,8 +34,9 @@ System::Plan Solver::plan(const Step& step) {
 
 void Solver::prepare_step(double target) {
   std::optional<Profile::Timer> timer(std::in_place, profile_, Activity::checks);
-  const Step& step = control_.next(target_ = target);
+  const Step& step = control_.next(std::min(target_ = target, stop_ ? stop_->target() : infinity));
   state_.begin_step(step.inner_dt > 0);
+  globals_ = values_of(problem_.coupled);
   steps_of_method_ = &methods_[method_name()];
   timer.reset();
   stepper_.prepare(plan(step), moment_.step);
@@ -45,12 +50,22 @@ bool Solver::conclude_step(const Outcome& outcome, Request request) {
   const std::span budget = state_.unknowns().budget(state_.data());
   const Ranges none;
   const double end = std::min(times.hi, system_.plan.step.smooth.hi);  // Before a jump in time.
-  const Trial trial{
-      times, state_.fields_before_step().data(), fields(),
+  couple(end);
+  // The first rank's copy of the ODEs is summed with the budget, so that all keep the same.
+  if (rank_of(grid_.comm()) > 0) std::ranges::fill(state_.unknowns().odes(state_.data()), 0);
+  Trial trial{
+      times,
+      state_.fields_before_step().data(),
+      fields(),
       system_.plan.step.kept_stage ? kept_stage_.data() : nullptr,
       collect(end, control_.wants_rates(outcome) ? control_.envelope().bounds().ranges : none,
-              request, budget)};
-  const StepControl::Decision decision = control_.review(trial, outcome);
+              request, state_.unknowns().totals(state_.data())),
+      system_.globals};
+  set_values(problem_.coupled, state_.unknowns().odes(state_.data()));
+  if (const auto& errors = control_.global_errors())
+    trial.ode_change = errors->change(tuned::least_relative_error / tuned::steady_correction);
+  const StepControl::Decision decision =
+      passes_stop(trial, outcome) ? StepControl::Decision::reject : control_.review(trial, outcome);
   if (decision != StepControl::Decision::accept) {
     roll_back(decision);
     return false;
@@ -68,9 +83,18 @@ bool Solver::conclude_step(const Outcome& outcome, Request request) {
   stepper_.integrator().accept();
   timer.emplace(profile_, Activity::checks);
   observe(std::move(rates));
-  control_.follow({times, trial.before, trial.after, nullptr, statistics_});
+  if (stop_) stop_->follow(moment_.time);
+  control_.follow({times, trial.before, trial.after, nullptr, statistics_, {}, trial.ode_change});
   report();
   return true;
+}
+
+bool Solver::passes_stop(const Trial& trial, const Outcome& outcome) {
+  if (!stop_ || outcome.result != Outcome::Result::done || !trial.now.finite ||
+      control_.is_leaping())
+    return false;
+  observations_.set_globals(fields(), trial.times.hi, problem_.observing_passes);
+  return stop_->is_passed(trial.times.hi);
 }
 
 void Solver::keep_within_bounds(const Interval& step) {
@@ -158,15 +182,18 @@ void Solver::roll_back(StepControl::Decision decision) {
     const bool could_be_explicit =
         (stepping() == Stepping::implicit || stepping() == Stepping::split_source) &&
         !settings_.method.may_change && !settings_.time.steady && !rates().needs_implicit_steps();
-    breakdown = explain_breakdown(max_loc_, problem_,
-                                  {.before = {state_.fields_before_step().data(), grid_.patch()},
-                                   .after = {fields(), grid_.patch()},
-                                   .ranges = statistics_.ranges,
-                                   .times = {moment_.time, moment_.time + system_.plan.step.dt},
-                                   .fixed_dt = settings_.method.dt.has_value(),
-                                   .is_unsolved = is_unsolved,
-                                   .crawls = decision == StepControl::Decision::crawl,
-                                   .could_be_explicit = could_be_explicit});
+    breakdown =
+        explain_globals(problem_, globals_, {moment_.time, moment_.time + system_.plan.step.dt});
+    if (!breakdown)
+      breakdown = explain_breakdown(max_loc_, problem_,
+                                    {.before = {state_.fields_before_step().data(), grid_.patch()},
+                                     .after = {fields(), grid_.patch()},
+                                     .ranges = statistics_.ranges,
+                                     .times = {moment_.time, moment_.time + system_.plan.step.dt},
+                                     .fixed_dt = settings_.method.dt.has_value(),
+                                     .is_unsolved = is_unsolved,
+                                     .crawls = decision == StepControl::Decision::crawl,
+                                     .could_be_explicit = could_be_explicit});
   } else if (settings_.method.dt && is_unsolved) {
     warn_(
         "cut",
@@ -174,6 +201,7 @@ void Solver::roll_back(StepControl::Decision decision) {
                     moment_.time, *settings_.method.dt));
   }
   if (!state_.roll_back()) add_equilibrium(1);
+  set_values(problem_.coupled, globals_);
   if (breakdown) fail(Failure::breakdown, "{}", *breakdown);
   retune();
 }

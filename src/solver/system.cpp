@@ -5,28 +5,58 @@
 #include <cmath>
 #include <ranges>
 
+#include "base/interleave.hpp"
 #include "control/ranks.hpp"
+#include "grid/collective.hpp"
 
 namespace pide {
 
 void System::begin_step(const Plan& next) {
   plan = next;
   work = {};
+  globals.clear();
   has_tolerances_ = false;
 }
 
 double System::begin_stage(double time) {
-  const Step& step = plan.step;
   ++counts.stages;
-  work.sweeps += step.inner_dt > 0 ? step.k + 1 : 1;
+  work.sweeps += plan.step.inner_dt > 0 ? plan.step.k + 1 : 1;
+  return data_time(time);
+}
+
+double System::data_time(double time) const {
+  const Step& step = plan.step;
   return std::max(std::min(time, step.smooth.hi - step.k * step.inner_dt), step.smooth.lo);
 }
 
 void System::find_slope(double time, const double* y, double* slope, Terms terms) {
   if (unknowns.has_storage) std::ranges::fill(unknowns.grid(slope), 0);
-  kinetic.evaluate_fields(begin_stage(time), y, unknowns.stored(slope).data(), terms);
+  const double at = begin_stage(time);
+  std::ranges::copy(couple(at, unknowns.odes(y), y, 0), unknowns.odes(slope).begin());
+  if (terms == Terms::transport) std::ranges::fill(unknowns.odes(slope), 0);
+  kinetic.evaluate_fields(at, y, unknowns.stored(slope).data(), terms);
   std::ranges::copy(kinetic.rates(), unknowns.budget(slope).begin());
   unknowns.clock(slope) = terms == Terms::source ? 0 : 1;
+}
+
+std::span<const double> System::couple(double time, std::span<const double> odes,
+                                       const double* fields, int dof) {
+  if (problem.coupled.empty()) return {};
+  set_values(problem.coupled, odes);
+  if (problem.coupled.size() > odes.size()) observe(time, fields, problem.observing_passes, dof);
+  const std::span rates = ode_rates(time);
+  globals.insert(globals.end(), rates.begin(), rates.end());
+  for (const auto& own : std::span(problem.coupled).subspan(odes.size()))
+    globals.push_back(own->value);
+  return rates;
+}
+
+void System::observe(double time, const double* fields, int passes, int dof) {
+  const auto cells = static_cast<std::ptrdiff_t>(unknowns.cells);
+  apart_.resize(unknowns.cells * unknowns.fields);
+  deinterleave(fields, std::max(dof, problem.field_count()),
+               {apart_.data(), problem.field_count(), cells}, cells);
+  observations_.set_globals(apart_.data(), time, passes);
 }
 
 void System::store() {
@@ -58,6 +88,11 @@ Vec System::tolerances() {
         allowed[i] += by_other * secants_[other][i];
     }
     volumes.blank(static_cast<int>(field), &allowed[field], dof, 0);
+  }
+  // In a mean over all entries, each ODE must count as a whole field.
+  for (std::size_t k = 0; k < unknowns.ode_count && rank_of(grid.comm()) == 0; ++k) {
+    const double own = plan.allowed_globals[k];
+    unknowns.odes(all.data())[k] = own < infinity ? own / std::sqrt(problem.mesh.cell_count()) : 0;
   }
   return tolerances_;
 }
@@ -93,6 +128,10 @@ double System::norm(Vec error) {
   std::array<double, 2> sums{};
   best_row_kernels().sum_ratios(unknowns.stored(errors.data()).data(), tolerance.data(),
                                 std::ssize(tolerance), sums.data());
+  for (std::size_t k = 0; const double own : unknowns.odes(allowed.data())) {
+    const double ratio = unknowns.odes(errors.data())[k++] / own;
+    if (own > 0) sums[0] += ratio * ratio;
+  }
   reduction({}, sums);
   return rounded_norm(std::sqrt(sums[0] / std::max(sums[1], 1.0)));
 }

@@ -129,6 +129,9 @@ void review_checkpoint(const Checkpoint& checkpoint, const std::filesystem::path
 void settle_choices(MPI_Comm comm, const Problem& problem, Settings& settings) {
   if (settings.time.steady && !problem.data_in_time().empty())
     refuse("-steady: a flux, source or boundary depends on t; give its final value instead");
+  if (!problem.coupled.empty() && (settings.has_snes_options || settings.spectrum))
+    refuse("{} cannot see ODEs, or probes and integrals in the equation; leave that out",
+           settings.spectrum ? "-spectrum" : "SNES, which -snes_ options ask for,");
   if (settings.spectrum && !settings.output.folder && !settings.dry_run)
     refuse("-spectrum needs -output, the folder for {}", spectrum_name);
   choose_back_end(comm, settings);

@@ -107,6 +107,9 @@ class ProblemReader {
     description_.point_sources = definitions({"point_source_NAME", "\"q at x,y\"",
                                               "a total rate, of t and the fields there; with "
                                               "\"radius r\" after it, of those at that radius"});
+    description_.odes = definitions({"ode_NAME", "\"rate from value\"",
+                                     "one more unknown, for the whole grid; formulas may use it, "
+                                     "and the probes and integrals, by name"});
   }
 
   void data() {
@@ -157,6 +160,10 @@ class ProblemReader {
     description_.integrals =
         definitions({"integral_NAME", "formula", "its integral over the domain, likewise"});
     description_.derived = definitions({"derived_NAME", "formula", "one more array in each frame"});
+    if (const Option* stop =
+            reader_.text({"stop_when", "condition",
+                          "end when this turns true; of probes, integrals, ODEs and t"}))
+      description_.stop = {.text = *stop->value, .origin = stop->origin};
   }
 
   /// Refuses a table whose header shows that the argument is in its second column.

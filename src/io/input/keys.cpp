@@ -15,16 +15,16 @@ namespace {
 constexpr std::array formula_keys{"flux_x",  "flux_y",   "flux_z", "diffusion",    "diffusivity",
                                   "initial", "source",   "exact",  "conductivity", "bc",
                                   "storage", "capacity", "inside"};
-constexpr std::array formula_prefixes{"bc_",           "define_",  "parabolic_flux_",
-                                      "conductivity_", "spacing_", "probe_",
-                                      "integral_",     "derived_", "point_source_"};
-constexpr std::array families{"define",   "table",   "data",        "probe",
-                              "integral", "derived", "point_source"};
+constexpr std::array formula_prefixes{
+    "bc_",       "define_",  "parabolic_flux_", "conductivity_", "spacing_", "probe_",
+    "integral_", "derived_", "point_source_",   "ode_",          "stop_when"};
+constexpr std::array families{"define",   "table",   "data",         "probe",
+                              "integral", "derived", "point_source", "ode"};
 
 // The other options that have no underscore to tell them from a name in a formula.
-constexpr std::array one_word_keys{"domain",    "fields",  "bounds",   "cfl",  "output",
-                                   "overwrite", "restart", "spectrum", "help", "info",
-                                   "version",   "steady",  "geometry", "simd", "kernel"};
+constexpr std::array one_word_keys{
+    "domain", "fields", "bounds",  "cfl",    "output",   "overwrite", "restart", "spectrum",
+    "help",   "info",   "version", "steady", "geometry", "simd",      "kernel",  "accuracy"};
 
 // PETSc's limit, with the dash and the final zero.
 constexpr std::size_t max_key_length = 510;

@@ -167,12 +167,13 @@ std::string describe_result(const Settings& settings, const Summary& summary) {
   const bool is_completed = summary.status == RunStatus::completed;
   std::string text =
       fmt::format("{} {} after {} steps, in {}", is_completed ? "completed" : "paused",
-                  is_completed && settings.time.steady ? "at a steady state"
-                                                       : fmt::format("at t = {:g}", summary.time),
+                  is_completed && settings.time.steady && summary.message.empty()
+                      ? "at a steady state"
+                      : fmt::format("at t = {:g}", summary.time),
                   summary.steps, describe_seconds(summary.solve_seconds));
   if (!summary.message.empty())
     text += fmt::format(": {}{}", summary.message,
-                        settings.output.folder ? "; go on with -restart" : "");
+                        settings.output.folder && !is_completed ? "; go on with -restart" : "");
   for (const FieldSummary& field : summary.fields) {
     text += fmt::format("\n  {} in [{:.6g}, {:.6g}], mass {:.10g}", field.name, field.min,
                         field.max, field.mass);
@@ -181,7 +182,9 @@ std::string describe_result(const Settings& settings, const Summary& summary) {
                           field.errors->l2, field.errors->linf);
   }
   for (std::size_t k = 1;
-       k <= settings.description.probes.size() + settings.description.integrals.size(); ++k)
+       k <= settings.description.probes.size() + settings.description.integrals.size() +
+                settings.description.odes.size();
+       ++k)
     text += fmt::format("\n  {} = {:.10g}", summary.probes[k].first, summary.probes[k].second);
   return text;
 }

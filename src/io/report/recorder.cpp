@@ -98,8 +98,8 @@ void Recorder::record(Solver& solver) {
 
   const std::vector<double>& times = settings_.output.frame_times;
   const bool written = !frame_times_.empty() && frame_times_.back() == moment.time;
-  const bool is_due =
-      std::ranges::binary_search(times, moment.time) || (solver.is_steady() && !times.empty());
+  const bool is_due = std::ranges::binary_search(times, moment.time) ||
+                      ((solver.is_steady() || solver.has_stopped()) && !times.empty());
   if (written || !is_due) return;
   const Profile::Timer timer(profile_, Activity::output);
   if (order_) send_frame(solver);

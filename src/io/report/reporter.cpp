@@ -1,5 +1,7 @@
 #include "io/report/reporter.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <utility>
 
@@ -35,14 +37,16 @@ std::optional<double> Reporter::next_target() {
     console.warn_of_each(run_.session.review_solver_options());
   if (const auto change = announcer_.change_of_method(solver)) console.say(*change);
 
-  const bool completed = solver.moment().time >= times_.hi || solver.is_steady();
+  const bool completed =
+      solver.moment().time >= times_.hi || solver.is_steady() || solver.has_stopped();
   // The summary of the job before may say that the run is complete.
   if (!completed && solver.moment().time == times_.lo && solver.moment().step > 0)
     run_.recorder.write_summary(summary(RunStatus::paused, still_running));
   const std::string reason = completed ? "" : reason_to_pause();
   if (completed || !reason.empty()) {
     // Here, since PETSc's viewers come next, and may fail or take long.
-    result_ = save(completed ? RunStatus::completed : RunStatus::paused, reason);
+    result_ = save(completed ? RunStatus::completed : RunStatus::paused,
+                   solver.has_stopped() ? reason_to_stop() : reason);
     run_.recorder.record_end(solver);
     return {};
   }
@@ -83,6 +87,10 @@ Progress Reporter::progress() const {
           .seconds = loop_.seconds(),
           .fraction = times_.hi < infinity ? std::optional((time - times_.lo) / times_.width())
                                            : std::nullopt};
+}
+
+std::string Reporter::reason_to_stop() const {
+  return fmt::format("-stop_when {} is true", run_.settings.description.stop.value().text);
 }
 
 std::string Reporter::reason_to_pause() {

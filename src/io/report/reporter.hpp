@@ -45,6 +45,7 @@ class Reporter {
   [[nodiscard]] double output_and_compile_seconds() const;
   [[nodiscard]] double seconds_solving() const;
   [[nodiscard]] Progress progress() const;
+  [[nodiscard]] std::string reason_to_stop() const;
   [[nodiscard]] std::string reason_to_pause();
   [[nodiscard]] std::vector<std::string> warnings() const;
   [[nodiscard]] Summary summary(RunStatus status, const std::string& message) const;

@@ -1,0 +1,72 @@
+#include "control/stop.hpp"
+
+#include <cmath>
+#include <numeric>
+
+#include "control/constants.hpp"
+
+namespace pide {
+
+Stop::Stop(const Problem& problem)
+    : globals_(globals_in(problem.graph, Formulas{problem.stop.value()})),
+      condition_(problem, {*problem.stop}) {}
+
+Stop::State Stop::state_at(double time) const {
+  State state = values_of(globals_);
+  state.push_back(time);
+  return state;
+}
+
+bool Stop::holds(double time) { return std::abs(condition_(time)[0]) > 0; }
+
+double Stop::crossing() {
+  const std::vector<double> kept = values_of(globals_);
+  Interval times{before_.back(), beyond_.back()};
+  for (double middle = times.middle(); times.lo < middle && middle < times.hi;
+       middle = times.middle()) {
+    const double share = (middle - before_.back()) / (beyond_.back() - before_.back());
+    for (std::size_t k = 0; k < kept.size(); ++k)
+      globals_[k]->value = std::lerp(before_[k], beyond_[k], share);
+    (holds(middle) ? times.hi : times.lo) = middle;
+  }
+  set_values(globals_, kept);
+  return times.hi;
+}
+
+// Halving now and then bounds the tries, where a probe jumps.
+void Stop::aim() {
+  const double guess = crossing();
+  const bool is_exact = globals_.empty();
+  target_ = ++tries_ % 8 == 0 ? std::midpoint(before_.back(), beyond_.back())
+                              : std::min(guess + (is_exact ? 0 : precision_ / 2), beyond_.back());
+  if (target_ <= before_.back()) target_ = beyond_.back();
+}
+
+void Stop::follow(double time) {
+  before_ = state_at(time);
+  has_come_ = has_come_ || holds(time);
+  target_ = infinity;
+  if (!beyond_.empty() && time >= beyond_.back()) beyond_.clear();
+  if (!beyond_.empty() && !has_come_) aim();
+}
+
+bool Stop::is_passed(double time) {
+  if (!holds(time)) return false;
+  if (beyond_.empty())
+    precision_ = std::max(tuned::stop_precision * (time - before_.back()), 1e-13 * std::abs(time));
+  beyond_ = state_at(time);
+  if (time - crossing() <= precision_) return false;
+  aim();
+  return true;
+}
+
+void Stop::keep(const Archive& archive) {
+  archive("precision", precision_);
+  archive("tries", tries_);
+  State beyond = has_come_ ? State{} : beyond_;
+  archive("beyond", beyond);
+  // The next job may have another condition.
+  if (archive.restores() && beyond.size() == globals_.size() + 1) beyond_ = beyond;
+}
+
+}  // namespace pide

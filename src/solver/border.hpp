@@ -1,0 +1,52 @@
+// The globals border the sparse matrix of an implicit stage, and are eliminated by their Schur
+// complement. Its entries are differences, since Newton's method needs them only roughly.
+#pragma once
+
+#include <vector>
+
+#include "solver/stage_matrix.hpp"
+
+namespace pide {
+
+class Border {
+ public:
+  /// An iterate of Newton's method, as arrays of Unknowns. The globals have its values.
+  struct Iterate {
+    double time;
+    double sigma;
+    const double* known;
+    double* y;
+    double* slope;
+  };
+
+  Border(System& system, Terms terms) : system_(system), terms_(terms) {}
+
+  /// For a new stage or a new matrix.
+  void forget() { columns_.clear(); }
+  /// Collective. `change` is Newton's update for fixed globals. This adds to it what their own
+  /// update does, and makes that in the ODEs and in the budget's rates. Returns whether it could.
+  [[nodiscard]] bool complete(StageMatrix& matrix, const Iterate& iterate, Vec change);
+  /// The last update of the ODEs, over what they may err by.
+  [[nodiscard]] double last_update() const { return last_update_; }
+
+ private:
+  /// What a small shift of one global does.
+  struct Column {
+    double shift = 0;
+    OwnedVec fields;  ///< Null if the fields do not feel it.
+    std::vector<double> budget;
+    std::vector<double> defects;
+  };
+
+  [[nodiscard]] bool add_column(StageMatrix& matrix, const Iterate& iterate, Vec like);
+  /// Of the equations of the globals, at their present values and with the fields moved so.
+  [[nodiscard]] std::vector<double> defects(const Iterate& iterate, Vec move);
+
+  System& system_;
+  Terms terms_;
+  std::vector<Column> columns_;
+  AlignedArray work_;
+  double last_update_ = 0;
+};
+
+}  // namespace pide
