@@ -260,10 +260,14 @@ class Prover {
     end.is_depth = false;
     if (!stores_its_own(end)) return false;
     if (!diffuses_its_own(end)) return false;
+    const Value with_gradients = at_bound(problem_.gradient_source, end);
+    if (problem_.uses_slopes(Formulas{with_gradients.in(graph_)})) return false;
     std::vector<Value> flux = flux_at_bound(end, end.field);
     if (!std::ranges::all_of(flux, [&](const Value& part) { return is_datum(part); })) {
       for (int carrier = 0; carrier < problem_.field_count(); ++carrier) {
-        if (problem_.is_elliptic(carrier) && is_carried_along(end, flux, carrier)) return true;
+        if (problem_.is_elliptic(carrier) && with_gradients.is_zero() &&
+            is_carried_along(end, flux, carrier))
+          return true;
       }
       // Where a depth is 0, so is all that could carry it.
       end.is_depth = is_depth(end);
@@ -272,7 +276,9 @@ class Prover {
     }
     const std::optional<Value> outflow = divergence(flux);
     return outflow &&
-           is_never_positive(end.sense * (at_bound(problem_.source, end) - *outflow), region()) &&
+           is_never_positive(
+               end.sense * (at_bound(problem_.source, end) + with_gradients - *outflow),
+               region()) &&
            std::ranges::all_of(conditions_of(end.field),
                                [&](const Condition& own) { return holds_on(own, end, flux); });
   }

@@ -11,7 +11,7 @@ namespace {
 
 // Roughly the most that the source and the sides can have added to any field, in whatever units.
 double supply(const Problem& problem, const SolutionSoFar& solution, const Rates& rates) {
-  double most = 0;
+  double most = problem.gradient_source.empty() ? 0 : infinity;
   const auto include = [&](formula::Expr formula, std::optional<Side> side, double factor) {
     const Region region = region_of(problem, solution.ranges, solution.times, side);
     const Interval values = BoundedFormula(problem, problem.graph, formula).enclose(region).values;

@@ -73,6 +73,15 @@ void Scope::add_function(const std::string& name, int arity,
   declare(name, std::move(symbol));
 }
 
+void Scope::offer(const std::string& name, const std::string& from,
+                  std::function<Expr(Expr)> make) {
+  if (has(name)) return;
+  Symbol symbol;
+  symbol.source.text = from;
+  symbol.make = std::move(make);
+  declare(name, std::move(symbol));
+}
+
 void Scope::explain_absence(const std::string& name, std::string advice) {
   absences_[name] = std::move(advice);
 }
@@ -128,7 +137,7 @@ std::vector<GivenName> Scope::given_names() const {
 
 void Scope::check_definitions() {
   for (const auto& entry : symbols_) {
-    if (is_unparsed(entry.first)) parse_definition(entry.first);
+    if (is_unparsed(entry.first) && !entry.second.make) parse_definition(entry.first);
   }
 }
 
@@ -146,6 +155,7 @@ void Scope::parse_definition(const std::string& name) {
     Symbol& symbol = symbols_.at(current.name);
     if (current.next == current.terms.size()) {
       symbol.value = build(symbol.source, current.terms);
+      if (symbol.make) symbol.value = symbol.make(*symbol.value);
       symbol.terms = std::move(current.terms);
       path.pop_back();
       continue;
@@ -210,7 +220,7 @@ void Scope::refuse_unknown(const Source& source, const Term& term) const {
   const bool is_call = term.kind == Term::Kind::call;
   std::vector<std::string> known;
   for (const auto& [name, symbol] : symbols_) {
-    if (is_call == (symbol.function != nullptr)) known.push_back(name);
+    if (is_call == (symbol.function != nullptr) && !symbol.make) known.push_back(name);
   }
   if (is_call) {
     for (const Builtin& builtin : builtins()) known.emplace_back(builtin.name);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <map>
 #include <memory>
 #include <optional>
@@ -32,6 +33,9 @@ class Scope {
   void add_value(const std::string& name, Expr value, const std::string& origin);
   void add_function(const std::string& name, int arity, std::shared_ptr<const Function> function,
                     const std::string& origin);
+  /// Unless the name is taken, it stands for something that is made from another one, if it is
+  /// used.
+  void offer(const std::string& name, const std::string& from, std::function<Expr(Expr)> make);
   /// What to say of a formula that uses this name without defining it.
   void explain_absence(const std::string& name, std::string advice);
 
@@ -53,6 +57,7 @@ class Scope {
     int arity = 0;
     std::vector<Term> terms;  ///< of a parsed definition
     bool is_used = false;
+    std::function<Expr(Expr)> make;  ///< from the value of the text
   };
 
   void declare(const std::string& name, Symbol symbol);

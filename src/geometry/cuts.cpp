@@ -9,9 +9,6 @@
 namespace pide {
 namespace {
 
-// A cell is tied to one that is tied to the same host.
-constexpr int tie_reach = 2;
-
 // The normal runs through the smaller cell's node, so that its own value alone drains it.
 CutFace cut_face(const Shape& shape, const Index& cell, int axis) {
   const Mesh& mesh = shape.mesh();

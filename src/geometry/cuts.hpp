@@ -8,6 +8,9 @@
 
 namespace pide {
 
+/// The cells around a patch whose gains enter its slopes, through their ties.
+inline constexpr int tie_reach = 2;
+
 /// A face of a cell that is not regular. It has the index of the cell above it.
 struct CutFace {
   Index cell;

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "kinetic/entropy_switch.hpp"
+#include "kinetic/gradient_source.hpp"
 #include "kinetic/parabolic_flux.hpp"
 #include "problem/boundary_state.hpp"
 
@@ -171,10 +172,11 @@ void BoundaryRules::impose_flux(int field, const std::optional<Value>& own,
                     : *own);
   if (problem_.parabolic_flux[side_.axis].empty()) return;
   impose(symbols_.model.g(),
-         is_given
-             ? 0
-             : -half_.conductivity(problem_, field) *
-                   half_.parabolic_flux(problem_, field, symbols_.advection == Advection::upwind1));
+         is_given ? 0
+                  : -half_.conductivity(problem_, field) *
+                            half_.parabolic_flux(problem_, field,
+                                                 symbols_.advection == Advection::upwind1) +
+                        GradientSource(symbols_, side_.axis).flux(field, this));
 }
 
 Value BoundaryRules::cell(Array array, int part, int field, int m) const {

@@ -5,6 +5,7 @@
 #include "analysis/eigenvalues.hpp"
 #include "formula/derivative.hpp"
 #include "kinetic/boundary_rules.hpp"
+#include "kinetic/gradient_source.hpp"
 #include "kinetic/parabolic_flux.hpp"
 #include "problem/upwind.hpp"
 
@@ -201,19 +202,23 @@ Pass rates_on_faces(Symbols& symbols, int axis) {
       symbols, symbols.face(axis, 0), axis,
       [&](int f) { return symbols.metric(axis, Metric::inverse_distance) * (above[f] - below[f]); },
       [&](int f) { return 0.5 * (above[f] + below[f]); });
-  const std::vector<Value> inside = rates.on(inner, below, above, 0);
+  const GradientSource source(symbols, axis);
+  std::vector<Value> inside = rates.on(inner, below, above, 0);
+  inside[drift] += where(symbols.passage(axis, 0) > Passage::closed, source.speed(), 0);
   for (int k = 0; k < std::ssize(inside); ++k) {
     if (!inside[k].is_zero()) pass.cells.push_back(symbols.write(pass.target, 0, k, inside[k]));
   }
   for (const Side side : problem.sides()) {
     if (side.axis != axis) continue;
-    const Point end = BoundaryRules(symbols, side, Array::state, Parameters::time, false).on_side();
+    const BoundaryRules boundary(symbols, side, Array::state, Parameters::time, false);
+    const Point& end = boundary.on_side();
     const double per_length = 2 * side.inward() / side.width(problem.mesh);
     const Point outer = with_gradients(
         symbols, end, axis, [&](int f) { return per_length * (above[f] - end.fields[f]); },
         [&](int f) { return above[f]; });
     const int shift = side.upper ? 1 : 0;
-    const std::vector<Value> on_side = rates.on(outer, above, end.fields, shift);
+    std::vector<Value> on_side = rates.on(outer, above, end.fields, shift);
+    on_side[drift] += source.speed(&boundary);
     Assignments& rules = pass.rules.emplace_back(side, Assignments{}).second;
     for (const codegen::Assignment& cell : pass.cells) {
       const int k = cell.target.component;
@@ -262,6 +267,14 @@ std::vector<Pass> flux_rate_passes(Symbols& symbols) {
       if (row != column && !problem.is_elliptic(row) && !problem.is_elliptic(column))
         sums[first_entry + row * fields + column] += finite(abs(source(row, column)));
     }
+  }
+  const Slope with_gradients = slopes_at(with_centred_slopes(symbols), problem.gradient_source);
+  const Value is_inner =
+      problem.is_cut() ? symbols.read(Array::coefficients, 0, symbols.coefficients().inner()) : 1;
+  for (int k = 0; k < fields * fields && !problem.gradient_source.empty(); ++k) {
+    if (!problem.is_elliptic(k / fields) && !problem.is_elliptic(k % fields))
+      sums[first_entry + k] += where(is_inner * symbols.passage(0, k / fields),
+                                     finite(abs(with_gradients(k / fields, k % fields))), 0);
   }
   Pass& last = passes.emplace_back(Pass{"greatest_rates", Array::slope});
   for (const Value& sum : sums) last.maxima.push_back(sum.in(symbols.graph));

@@ -70,9 +70,18 @@ std::vector<Box> layers_of(const Problem& problem, const Box& box, int axis, int
     if (mesh.periodic[along]) continue;
     if (along == axis) {
       layers = split(layers, along, below, mesh.cells[along] - above);
-    } else if (problem.uses_gradients(problem.parabolic_flux[axis], along)) {
+    } else if (problem.reads_across(axis, along)) {
       layers = split(layers, along, 1, mesh.cells[along] - 1);
     }
+  }
+  return layers;
+}
+
+std::vector<Box> layers_of_cells(const Problem& problem, const Box& box) {
+  const Mesh& mesh = problem.mesh;
+  std::vector<Box> layers{box};
+  for (int axis = 0; axis < mesh.dimension; ++axis) {
+    if (!mesh.periodic[axis]) layers = split(layers, axis, 2, mesh.cells[axis] - 2);
   }
   return layers;
 }

@@ -66,6 +66,8 @@ struct Model {
   /// On faces: the flux that G makes, and the source of the cell above.
   [[nodiscard]] int g() const { return parts(); }
   [[nodiscard]] int source() const { return parts() + 1; }
+  /// Also on faces: the values whose differences a source with gradients sees.
+  [[nodiscard]] int central() const { return parts() + 2; }
 
   bool operator==(const Model&) const = default;
 };

@@ -6,6 +6,7 @@
 #include <map>
 
 #include "kinetic/boundary_rules.hpp"
+#include "kinetic/gradient_source.hpp"
 #include "kinetic/held_flux.hpp"
 #include "kinetic/local_flux.hpp"
 #include "kinetic/parabolic_flux.hpp"
@@ -85,8 +86,10 @@ Value total_divergence(Symbols& symbols, Pass& faces, int field, const Value& fl
   };
   Value total = stored_for_budget(symbols, faces, Model::u, field, if_whole(flux), reader);
   if (!symbols.problem.parabolic_flux[axis].empty())
-    total += stored_for_budget(symbols, faces, symbols.model.g(), field,
-                               if_whole(parabolic_flux(symbols, axis, field)), reader);
+    total += stored_for_budget(
+        symbols, faces, symbols.model.g(), field,
+        if_whole(parabolic_flux(symbols, axis, field) + GradientSource(symbols, axis).flux(field)),
+        reader);
   return Scheme(symbols, field).divergence(total, axis);
 }
 
@@ -129,6 +132,7 @@ class LimitWriter {
     for (Pass& faces : faces_)
       local_.empty() ? impose_fluxes(symbols_, faces) : impose_local_fluxes(faces);
     for (Pass& faces : faces_) {
+      if (!problem_.gradient_source.empty()) store_central_values(faces);
       if (terms_ == Terms::held) hold_fluxes(symbols_, faces);
       if (terms_ == Terms::elliptic) keep_elliptic_fields(faces);
     }
@@ -144,7 +148,7 @@ class LimitWriter {
                   rules.fill_fluxes(Array::fluxes, field, to);
                 });
     }
-    return in_order({equilibrium_, fluxes_}, faces_, {slope_});
+    return in_order({equilibrium_, fluxes_}, faces_, {gradients_, slope_});
   }
 
  private:
@@ -156,6 +160,9 @@ class LimitWriter {
 
     Value k = terms_ == Terms::transport ? 0 : source_of(symbols_, faces_[0], field, slope_);
     k += symbols_.supply(field);
+    if (!problem_.gradient_source.empty())
+      k += stored_for_budget(symbols_, gradients_, model_.source(), field,
+                             gradient_source(symbols_, field), slope_);
     for (int axis = 0; axis < problem_.mesh.dimension; ++axis) {
       const Value j = stores_j_ ? stored(symbols_, fluxes_, model_.j(axis), field,
                                          scheme.relaxed_flux(r, axis, cell_))
@@ -201,6 +208,22 @@ class LimitWriter {
                                                 symbols_.read(along(Array::start, which), 0, 0)});
       slope_.advances.push_back(symbols_.write(along(Array::result, which), 0, 0, advanced));
     }
+  }
+
+  void store_central_values(Pass& faces) {
+    const int axis = faces.faces_across.value();
+    const GradientSource source(symbols_, axis);
+    for (int field = 0; field < problem_.field_count(); ++field) {
+      if (source.needs(field))
+        stored(symbols_, faces, model_.central(), field, source.central_value(field));
+    }
+    add_rules(symbols_, faces, Array::state, Parameters::time,
+              [&](const BoundaryRules& rules, int field, Assignments& to) {
+                if (source.needs(field))
+                  to.push_back(rules.put(faces.target, model_.central(), field,
+                                         rules.side().upper ? -1 : 0,
+                                         source.central_value(field, &rules)));
+              });
   }
 
   void keep_elliptic_fields(Pass& faces) {
@@ -288,6 +311,7 @@ class LimitWriter {
   Pass equilibrium_{"equilibrium", Array::state};
   Pass fluxes_{"fluxes", Array::fluxes};
   std::vector<Pass> faces_;
+  Pass gradients_{"gradient_source", Array::fluxes};
   Pass slope_{"slope", Array::slope};
   std::vector<LocalFlux> local_;  ///< By axis, if that is the model.
   std::map<formula::Expr, Value> kept_;

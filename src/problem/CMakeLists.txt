@@ -1,5 +1,5 @@
 pide_module(problem
-  SOURCES boundary.cpp boundary_state.cpp conditions.cpp coupling.cpp data_array.cpp description.cpp
+  SOURCES boundary.cpp boundary_state.cpp conditions.cpp coupling.cpp data_array.cpp derivatives.cpp description.cpp
           evaluator.cpp global.cpp grading.cpp observables.cpp parser.cpp point.cpp problem.cpp
           side_laws.cpp storage.cpp stored_state.cpp upwind.cpp walls.cpp waves.cpp
   LINK pide_codegen)

@@ -7,6 +7,7 @@
 #include "formula/value.hpp"
 #include "problem/conditions.hpp"
 #include "problem/coupling.hpp"
+#include "problem/derivatives.hpp"
 #include "problem/grading.hpp"
 #include "problem/observables.hpp"
 #include "problem/parser.hpp"
@@ -154,7 +155,8 @@ void parse_storage(Problem& problem, const Description& description, Parser& par
 void refuse_null_space(const Problem& problem) {
   for (int field = 0; field < problem.field_count(); ++field) {
     bool is_fixed = !problem.is_elliptic(field) || problem.uses(problem.storage, field) ||
-                    problem.uses(problem.source, field);
+                    problem.uses(problem.source, field) ||
+                    problem.uses(problem.gradient_source, field);
     for (int axis = 0; axis < max_dimension; ++axis)
       is_fixed = is_fixed || problem.uses(problem.flux[axis], field);
     for (const Condition& condition : problem.conditions()) {
@@ -199,7 +201,8 @@ Problem parse_problem(const Description& description) {
   parse_diffusion(problem, description, parser);
   parse_conductivity(problem, description, parser);
   move_changes_into_g(problem);
-  problem.source = parser.term(description.source);
+  problem.source = parser.term(description.source, {.gradients = true});
+  split_source(problem);
   problem.initial = parser.formulas(description.initial, {.fields = false});
   problem.exact = parser.formulas(description.exact, {.fields = false});
   parse_conditions(problem, description, parser);

@@ -5,6 +5,7 @@
 #include <regex>
 
 #include "base/fail.hpp"
+#include "problem/derivatives.hpp"
 #include "problem/upwind.hpp"
 
 namespace pide {
@@ -80,6 +81,19 @@ Parser::Parser(Problem& problem, const Description& description)
       if (!scope_.has(name))
         scope_.add_value(name, problem.graph.variable(problem.flux_slot(field, axis)), {});
     }
+  }
+  std::vector<std::string> given;
+  std::ranges::transform(description.definitions, std::back_inserter(given),
+                         &Description::Definition::name);
+  std::ranges::transform(description.data, std::back_inserter(given), &Description::Data::name);
+  for (const std::string& name : given) {
+    for (int axis = 0; axis < problem.mesh.dimension; ++axis)
+      scope_.offer(name + "_" + axis_names[axis], name, [this, name, axis](Expr formula) {
+        if (problem_.uses_slopes({&formula, 1}))
+          refuse("{0}_{1}: {0} has a derivative of a field already; give it as -parabolic_flux_{1}",
+                 name, axis_names[axis]);
+        return derivative_along(problem_, formula, axis);
+      });
   }
   scope_.check_definitions();
 }
@@ -220,8 +234,8 @@ void Parser::check_variables(const Formulas& formulas, Allowed allowed,
     refuse("{}: may not depend on t, nor on an ODE, a probe or an integral", origin);
   if (!allowed.gradients && uses_gradients(formulas))
     refuse(
-        "{}: may not use the derivative of a field; in the equation only -parabolic_flux_x, _y and "
-        "_z may",
+        "{}: may not use the derivative of a field; in the equation only -source and "
+        "-parabolic_flux_x, _y and _z may",
         origin);
   for (int axis = 0; !allowed.fluxes && axis < problem_.mesh.dimension; ++axis) {
     if (problem_.uses_fluxes(formulas, axis))

@@ -120,10 +120,11 @@ Formulas Problem::at_sample_gradients(Formulas formulas) {
 
 std::vector<Formulas*> Problem::terms() {
   std::vector<Formulas*> all;
-  all.reserve(2 * max_dimension + 2);
+  all.reserve(2 * max_dimension + 3);
   for (Formulas& term : flux) all.push_back(&term);
   all.push_back(&diffusion);
   all.push_back(&source);
+  all.push_back(&gradient_source);
   for (Formulas& term : parabolic_flux) all.push_back(&term);
   return all;
 }
@@ -137,10 +138,19 @@ bool Problem::has_upwinding() const {
       parabolic_flux, [&](const Formulas& term) { return !upwind_calls(graph, term).empty(); });
 }
 
+bool Problem::reads_across(int axis, int along) const {
+  const auto is_hamiltonian = [&](const Expr& part) {
+    return uses_gradients({&part, 1}, axis) && uses_gradients({&part, 1}, along) &&
+           !graph.is_affine(part, gradient_slot(0, 0), max_dimension * field_count());
+  };
+  return along != axis && (uses_gradients(parabolic_flux[axis], along) ||
+                           std::ranges::any_of(gradient_source, is_hamiltonian));
+}
+
 bool Problem::has_cross_derivatives() const {
   for (int axis = 0; axis < mesh.dimension; ++axis) {
     for (int other = 0; other < mesh.dimension; ++other) {
-      if (other != axis && uses_gradients(parabolic_flux[axis], other)) return true;
+      if (reads_across(axis, other)) return true;
     }
   }
   return false;
@@ -342,7 +352,8 @@ bool Problem::splits() const {
         return false;
     }
   }
-  return !elliptic.empty() && std::ssize(elliptic) < field_count() && coupled.empty();
+  return !elliptic.empty() && std::ssize(elliptic) < field_count() && coupled.empty() &&
+         gradient_source.empty();
 }
 
 Ranges Problem::evaluated_ranges(Ranges ranges) const {

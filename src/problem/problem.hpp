@@ -79,6 +79,7 @@ struct Problem {
   Formulas storage;                                    ///< M; none if it is the fields themselves
   Formulas capacity;                                   ///< M', which prepared() turns into M
   Formulas source;                                     ///< S
+  Formulas gradient_source;  ///< H, the terms of S that have gradients; `source` has the rest
   Formulas initial;
   Formulas exact;
   std::array<std::vector<Boundary>, side_names.size()> boundaries;  ///< None on periodic sides.
@@ -116,7 +117,7 @@ struct Problem {
   std::optional<formula::Expr> stop;  ///< The run ends when this is true.
   std::vector<formula::GivenName> given_names;
   Ranges validity;  ///< Where all of a field's terms hold.
-  /// G at sample gradients, along each axis where it depends on t.
+  /// G and H at sample gradients, along each axis where it depends on t.
   Formulas timed_parabolic_flux;
   /// data_in_time() as it was before means hid its jumps.
   std::vector<std::pair<formula::Expr, std::optional<Side>>> stated_data_in_time;
@@ -186,7 +187,7 @@ struct Problem {
   /// With a number near 1 for each derivative.
   [[nodiscard]] Formulas at_sample_gradients(Formulas formulas);
 
-  /// A, B, G and S.
+  /// A, B, G, S and H.
   [[nodiscard]] std::vector<Formulas*> terms();
   [[nodiscard]] bool has_storage() const { return !storage.empty(); }
   /// Whether a field stores nothing.
@@ -210,7 +211,9 @@ struct Problem {
   [[nodiscard]] bool has_conductivity() const { return !conductivity[0].empty(); }
   [[nodiscard]] bool has_parabolic_flux() const;
   [[nodiscard]] bool has_upwinding() const;
-  /// Whether G along one axis has a derivative along another.
+  /// Whether the flux across one axis needs a derivative along another: in G, or in the speeds of
+  /// H.
+  [[nodiscard]] bool reads_across(int axis, int along) const;
   [[nodiscard]] bool has_cross_derivatives() const;
 
   [[nodiscard]] bool is_cut() const { return !inside.empty(); }

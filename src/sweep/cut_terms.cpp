@@ -5,6 +5,7 @@
 #include "geometry/cuts.hpp"
 #include "kinetic/contact_fluxes.hpp"
 #include "kinetic/cut_faces.hpp"
+#include "kinetic/gradient_source.hpp"
 
 namespace pide {
 
@@ -17,6 +18,8 @@ CutBalance::CutBalance(Symbols& symbols) : budget(symbols.problem.budget_size())
     for (int axis = 0; axis < problem.mesh.dimension; ++axis)
       all.push_back(through_cut_faces(symbols, shape, axis));
   }
+  if (problem.is_cut() && !problem.gradient_source.empty())
+    all.push_back(gradient_source_near_edges(symbols));
   std::ranges::move(through_contacts(symbols), std::back_inserter(all));
 
   std::vector<Condition> points = problem.local_conditions;

@@ -53,6 +53,8 @@ Jacobian::Jacobian(Symbols& symbols, const Box& patch, const Coefficients& coeff
   if (problem_.has_storage()) add_term(symbols.graph, stored, {Term::Kind::storage}, patch, layers);
   for (int axis = 0; terms != Terms::source && axis < problem_.mesh.dimension; ++axis)
     add_faces(symbols, axis, layers);
+  if (!problem_.gradient_source.empty() && terms != Terms::source)
+    add_gradient_source(symbols, layers);
   std::size_t rows = 1;
   for (const auto& layer : layers) rows = std::max(rows, layer.kernel.assignments.size());
   kernels_.emplace(symbols.graph, layers, fields_.values(), coefficients, rows, isa);
@@ -72,6 +74,17 @@ void Jacobian::add_faces(Symbols& symbols, int axis, std::vector<FoldedKernels::
   for (const Box& faces : layers_of(problem_, all, axis, reach, reach - 1))
     add_term(symbols.graph, folded(symbols, passes, fluxes, faces.lo), {Term::Kind::flux, axis},
              faces, layers);
+}
+
+void Jacobian::add_gradient_source(Symbols& symbols, std::vector<FoldedKernels::Layer>& layers) {
+  const std::vector<Pass> passes = conservative_passes(symbols);
+  Formulas values;
+  values.reserve(problem_.field_count());
+  for (int field = 0; field < problem_.field_count(); ++field)
+    values.push_back(symbols.read(Array::fluxes, symbols.model.source(), field).in(symbols.graph));
+  for (const Box& cells : layers_of_cells(problem_, patch_))
+    add_term(symbols.graph, folded(symbols, passes, values, cells.lo),
+             {Term::Kind::gradient_source}, cells, layers);
 }
 
 // A source's values follow its slopes.
@@ -232,7 +245,14 @@ void Jacobian::take_run(const Term& term, const Index& first, int n) {
   const bool is_flux = term.kind == Term::Kind::flux;
   for_each_share(term, first, n, [&](const Share& share, const Index& cell, int from, int end) {
     const double* slopes = kernels_->row(share.output);
-    if (!is_flux) {
+    for (int i = 0; term.kind == Term::Kind::gradient_source && i < n; ++i) {
+      const Index own = moved(cell, 0, i);
+      if (slopes[i] != 0)
+        inflows_.push_back({problem_.budget_place(share.coupling.row, {}),
+                            share.coupling.seen_from(own), share.coupling.column,
+                            mesh.volume(own) * slopes[i]});
+    }
+    if (term.kind == Term::Kind::source || term.kind == Term::Kind::storage) {
       Block& block = (term.kind == Term::Kind::source ? reactions_ : capacities_)[share.output];
       std::copy_n(slopes, n, &block.values[patch_.offset(cell)]);
       if (term.kind == Term::Kind::storage) return;

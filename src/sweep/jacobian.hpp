@@ -80,13 +80,13 @@ class Jacobian {
   };
   /// The source or the storage in the cells of a box, or the flux through the faces below them.
   struct Term {
-    enum class Kind { source, storage, flux };
+    enum class Kind { source, gradient_source, storage, flux };
 
     Kind kind;
     int axis = 0;
     std::vector<Share> shares{};
   };
-  /// How what crosses a face on a side depends on a cell.
+  /// How what crosses a face on a side, or what H gives a cell, depends on a cell.
   struct Inflow {
     int place;  ///< In the budget.
     Index cell;
@@ -95,6 +95,7 @@ class Jacobian {
   };
 
   void add_faces(Symbols& symbols, int axis, std::vector<FoldedKernels::Layer>& layers);
+  void add_gradient_source(Symbols& symbols, std::vector<FoldedKernels::Layer>& layers);
   void add_term(formula::Graph& graph, const Formulas& formulas, Term term, const Box& box,
                 std::vector<FoldedKernels::Layer>& layers);
   void number_couplings();

@@ -58,6 +58,24 @@ void suit_sites(const Problem& problem, Settings& settings) {
   settings.resolve_schemes();
 }
 
+void check_gradient_source(const Problem& problem, const Settings& settings) {
+  if (problem.gradient_source.empty()) return;
+  if (!settings.method.is_limit())
+    refuse(
+        "gradients in -source need epsilon = 0, since no kinetic model carries their waves; leave "
+        "out -kinetic_epsilon, -ts_projective_k, -spectrum and kinetic_imex");
+  for (int field = 0; field < problem.field_count() && problem.is_cut(); ++field) {
+    for (int axis = 0; axis < problem.mesh.dimension; ++axis) {
+      if (problem.uses(problem.gradient_source, problem.gradient_slot(field, axis)) &&
+          !problem.diffuses(field, axis))
+        refuse(
+            "-source has a gradient of {0}, which must then diffuse to feel an edge, or a side "
+            "with conditions of several kinds; give {0} a -diffusion, or write that term as a flux",
+            problem.fields[field]);
+    }
+  }
+}
+
 void keep_epsilon(const Checkpoint& stored, const Problem& problem, Settings& settings) {
   Method& method = settings.method;
   if (!method.is_limit()) return;
@@ -141,6 +159,7 @@ void settle_choices(MPI_Comm comm, const Problem& problem, Settings& settings) {
     keep_schemes(stored, settings);
   }
   suit_sites(problem, settings);
+  check_gradient_source(problem, settings);
 }
 
 }  // namespace pide

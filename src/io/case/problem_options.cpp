@@ -103,7 +103,8 @@ class ProblemReader {
     description_.conductivity = formula({"conductivity", "formula", "kappa, of position", "1"});
     description_.axis_conductivity =
         for_each_axis("conductivity", "kappa along {0}", "-conductivity");
-    description_.source = formula({"source", "formula", "S, of fields, position and t", "0"});
+    description_.source =
+        formula({"source", "formula", "S, of fields, their derivatives, position and t", "0"});
     description_.point_sources = definitions({"point_source_NAME", "\"q at x,y\"",
                                               "a total rate, of t and the fields there; with "
                                               "\"radius r\" after it, of those at that radius"});

@@ -1,0 +1,215 @@
+#include "kinetic/gradient_source.hpp"
+
+#include <algorithm>
+#include <limits>
+
+#include "formula/derivative.hpp"
+#include "geometry/cuts.hpp"
+#include "kinetic/cut_observables.hpp"
+#include "kinetic/parabolic_flux.hpp"
+#include "kinetic/trouble.hpp"
+
+namespace pide {
+namespace {
+
+// Of the third difference to the sum of the first. A wave of 14 cells just reaches it.
+constexpr Interval rough_ramp{0.07, 0.14};
+
+bool is_linear_in_gradients(const Problem& problem, int field) {
+  return problem.graph.is_affine(problem.gradient_source[field], problem.gradient_slot(0, 0),
+                                 max_dimension * problem.field_count());
+}
+
+Value slope_by_gradient(const Point& point, const Problem& problem, int row, int column, int axis) {
+  return point(formula::derivative(*point.graph, problem.gradient_source[row],
+                                   problem.gradient_slot(column, axis)));
+}
+
+}  // namespace
+
+GradientSource::GradientSource(Symbols& symbols, int axis)
+    : symbols_(symbols), problem_(symbols.problem), axis_(axis) {
+  Problem linked = problem_;
+  Formulas links = problem_.flux[axis];
+  links.resize(problem_.field_count(), linked.graph.constant(0));
+  for (int row = 0; row < std::ssize(problem_.gradient_source); ++row) {
+    for (int column = 0; column < problem_.field_count(); ++column) {
+      if (problem_.graph.depends_on(problem_.gradient_source[row],
+                                    problem_.gradient_slot(column, axis)))
+        links[row] =
+            linked.graph.apply(formula::Op::max, links[row], linked.graph.variable(column));
+    }
+  }
+  if (!problem_.gradient_source.empty()) blocks_ = irreducible_blocks(linked, links);
+}
+
+bool GradientSource::needs(int field) const {
+  return problem_.uses_gradients(problem_.gradient_source, axis_) &&
+         problem_.observes_field(problem_.gradient_source, field);
+}
+
+// Those of upwind3 where the field is smooth, and else of a limited slope. A Hamiltonian makes
+// kinks, which only minmod takes for rough.
+GradientSource::Traces GradientSource::traces(int field, const BoundaryRules* rules) const {
+  if (rules != nullptr) {
+    const int side = rules->side().number();
+    const Inside& cells = rules->inside()[field];
+    const Value& given = rules->on_side().fields[field];
+    const Value inner = extrapolate(cells, -0.5);
+    const int parity = problem_.parities[side][field];
+    const bool is_closed = problem_.boundaries[side][field].kind == BoundaryKind::flux;
+    if (problem_.diffuses(field, axis_)) return {given, 0};
+    if (is_closed) return {cells[0], 0};
+    Value outer = parity != 0 ? parity * inner : given;
+    if (problem_.boundaries[side][field].kind == BoundaryKind::outflow &&
+        block_of(blocks_, field).size() == 1) {
+      const Value inward_speed =
+          -rules->side().inward() *
+          slope_by_gradient(states(rules).back(), problem_, field, field, axis_);
+      outer = where(inward_speed < 0, inner, cells[0]);
+    }
+    return {0.5 * (inner + outer), rules->side().inward() * (inner - outer)};
+  }
+  const Line u = line_of(symbols_.u(field), axis_);
+  const Value below = u(-1) - u(-2);
+  const Value across = u(0) - u(-1);
+  const Value above = u(1) - u(0);
+  const Value third = below - 2 * across + above;
+  const Value floor = 1e-7 * symbols_.parameter(Parameters::scale(field));
+  const Value rough =
+      frozen(ramp(abs(third) / (abs(below) + abs(across) + abs(above) + floor), rough_ramp));
+  const auto half_rise = [&](const Value& beside, double weight_of_smooth) {
+    const Value smooth = weight_of_smooth * (beside + 2 * across);
+    const Value limited = is_linear_in_gradients(problem_, field) ? half_slope(beside, across)
+                                                                  : 0.5 * minmod(beside, across);
+    return smooth + rough * (limited - smooth);
+  };
+  const Value left = u(-1) + half_rise(below, 1. / 6);
+  const Value right = u(0) - half_rise(above, 1. / 6);
+  return {0.5 * (left + right), right - left};
+}
+
+// The cells on either side, each with the slope beyond it, and the state between them.
+std::vector<Point> GradientSource::states(const BoundaryRules* rules) const {
+  const Point cell = symbols_.cell(Array::state, Parameters::time);
+  const Value per_length = symbols_.metric(axis_, Metric::inverse_distance);
+  std::vector<Point> found(3, rules != nullptr ? rules->on_side() : symbols_.face(axis_, 0));
+  for (int k = 0; Point & point : found) {
+    point.gradients.clear();
+    point.fields.clear();
+    for (int field = 0; const Value& u : cell.fields) {
+      Value below = u.at(axis_, -1);
+      Value slope = (per_length * (u - below)).at(axis_, k - 1);
+      Value middle = 0.5 * (below + u);
+      if (rules != nullptr) {
+        const Side side = rules->side();
+        below = rules->on_side().fields[field];
+        const Value rise = k == 2 ? u.at(axis_, side.inward()) - u : 2 * (u - below);
+        slope = side.inward() / side.width(problem_.mesh) * rise;
+        middle = u;
+      }
+      point.fields.push_back(below + 0.5 * k * (u - below));
+      for (int along = 0; along < max_dimension; ++along) {
+        point.gradients.push_back(along == axis_ ? slope
+                                  : problem_.reads_across(axis_, along)
+                                      ? centred_slope(symbols_, middle, along)
+                                      : 0);
+      }
+      ++field;
+    }
+    ++k;
+  }
+  return found;
+}
+
+Value GradientSource::speed_of(const Block& block, const BoundaryRules* rules) const {
+  Value most;
+  for (const Point& point : states(rules)) {
+    const Slope of_flux = slopes_at(point, problem_.flux[axis_]);
+    bool has_own = false;
+    const Speeds all({&block, 1}, [&](int row, int column) {
+      const Value own = slope_by_gradient(point, problem_, row, column, axis_);
+      has_own |= !own.is_zero();
+      return of_flux(row, column) - own;
+    });
+    if (has_own) most = greater(all.magnitude() - Speeds({&block, 1}, of_flux).magnitude(), most);
+  }
+  return most.is_zero() ? most : frozen(where(most < 1e100, most, 0));
+}
+
+Value GradientSource::central_value(int field, const BoundaryRules* rules) const {
+  return traces(field, rules).mean;
+}
+
+Value GradientSource::flux(int field, const BoundaryRules* rules) const {
+  if (blocks_.empty()) return 0;
+  return -0.5 * speed_of(block_of(blocks_, field), rules) * traces(field, rules).jump;
+}
+
+Value GradientSource::speed(const BoundaryRules* rules) const {
+  Value most;
+  for (const Block& block : blocks_) most = greater(speed_of(block, rules), most);
+  return most;
+}
+
+// A product b(u) u_x has the mean of b on the straight path between the two faces (Parés). If that
+// is the derivative of a flux, it is conserved as that flux would be.
+Value gradient_source(Symbols& symbols, int field) {
+  const Problem& problem = symbols.problem;
+  const int fields = problem.field_count();
+  const auto on_face = [&](int own, int axis, int upper) {
+    return symbols.read(along(Array::x_faces, axis), symbols.model.central(), own).at(axis, upper);
+  };
+  Point cell = symbols.cell(Array::state, Parameters::time);
+  for (int k = 0; k < fields * max_dimension; ++k) {
+    const auto [own, axis] = std::div(k, max_dimension);
+    cell.gradients.push_back(symbols.metric(axis, Metric::inverse_width) *
+                             (on_face(own, axis, 1) - on_face(own, axis, 0)));
+  }
+  Value sum = cell(problem.gradient_source[field]);
+  for (int k = 0; k < fields * max_dimension && is_linear_in_gradients(problem, field); ++k) {
+    const auto [column, axis] = std::div(k, max_dimension);
+    const Value in_cell = slope_by_gradient(cell, problem, field, column, axis);
+    for (const auto& [place, weight] : {std::pair{0.0, 1. / 6}, {0.5, 2. / 3}, {1.0, 1. / 6}}) {
+      Point point = cell;
+      for (int own = 0; own < fields; ++own)
+        point.fields[own] = (1 - place) * on_face(own, axis, 0) + place * on_face(own, axis, 1);
+      const Value on_path = slope_by_gradient(point, problem, field, column, axis);
+      if (!on_path.is(in_cell)) sum += weight * (on_path - in_cell) * cell.gradients[k];
+    }
+  }
+  if (!problem.is_cut()) return sum;
+  const Value is_inner = symbols.read(Array::coefficients, 0, symbols.coefficients().inner());
+  return where(is_inner * symbols.passage(0, field), sum, 0);
+}
+
+Point with_centred_slopes(Symbols& symbols) {
+  Point cell = symbols.cell(Array::state, Parameters::time);
+  for (const Value& u : cell.fields) {
+    for (int axis = 0; axis < max_dimension; ++axis)
+      cell.gradients.push_back(
+          axis < symbols.problem.mesh.dimension ? centred_slope(symbols, u, axis) : 0);
+  }
+  return cell;
+}
+
+CutFluxes gradient_source_near_edges(Symbols& symbols) {
+  const Problem& problem = symbols.problem;
+  const Mesh& mesh = problem.mesh;
+  const Cuts& cuts = *problem.cuts;
+  std::vector<Index> cells;
+  std::vector<Transfer> transfers;
+  mesh.clipped(mesh.padded(cuts.patch(), tie_reach)).for_each_cell([&](const Index& cell) {
+    if (cuts.is_inner(cell)) return;
+    for (int field = 0; field < problem.field_count(); ++field) {
+      const double volume = cuts.shapes().of(field).fraction(cell) * mesh.volume(cell);
+      if (volume > 0)
+        transfers.push_back({static_cast<int>(cells.size()), field, cell, field, volume,
+                             std::numeric_limits<int>::max()});
+    }
+    cells.push_back(cell);
+  });
+  return {observed_in_cells(symbols, problem.gradient_source, cells), std::move(transfers)};
+}
+
+}  // namespace pide

@@ -1,0 +1,47 @@
+// The part H of a source that has gradients: "Gradients in a source" in docs/method.md. It sees the
+// differences of central values on the faces. Its slopes by the gradients are wave speeds, and a
+// Lax-Friedrichs flux with those speeds, which joins that of G, does the upwinding.
+#pragma once
+
+#include "kinetic/boundary_rules.hpp"
+#include "kinetic/sites.hpp"
+
+namespace pide {
+
+class GradientSource {
+ public:
+  GradientSource(Symbols& symbols, int axis);
+
+  /// Whether H needs a field's values on the faces.
+  [[nodiscard]] bool needs(int field) const;
+  /// These three are of the face below a cell, or with `rules` of that on their side.
+  [[nodiscard]] Value central_value(int field, const BoundaryRules* rules = nullptr) const;
+  [[nodiscard]] Value flux(int field, const BoundaryRules* rules = nullptr) const;
+  /// What H adds to the greatest speed of A.
+  [[nodiscard]] Value speed(const BoundaryRules* rules = nullptr) const;
+
+ private:
+  /// The mean of a field's two traces on a face, and the jump between them.
+  struct Traces {
+    Value mean;
+    Value jump;
+  };
+
+  [[nodiscard]] Traces traces(int field, const BoundaryRules* rules) const;
+  [[nodiscard]] std::vector<Point> states(const BoundaryRules* rules) const;
+  [[nodiscard]] Value speed_of(const Block& block, const BoundaryRules* rules) const;
+
+  Symbols& symbols_;
+  const Problem& problem_;
+  int axis_;
+  std::vector<Block> blocks_;  ///< The irreducible ones of A and H together.
+};
+
+/// H in a cell, from the central values that the passes over faces have stored.
+[[nodiscard]] Value gradient_source(Symbols& symbols, int field);
+/// The cell, with centred slopes.
+[[nodiscard]] Point with_centred_slopes(Symbols& symbols);
+/// H in the cells beside an edge, with the gradients that fit the nodes around.
+[[nodiscard]] CutFluxes gradient_source_near_edges(Symbols& symbols);
+
+}  // namespace pide

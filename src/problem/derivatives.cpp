@@ -1,0 +1,70 @@
+#include "problem/derivatives.hpp"
+
+#include <algorithm>
+
+#include "formula/derivative.hpp"
+#include "problem/point.hpp"
+
+namespace pide {
+namespace {
+
+using formula::Expr;
+using formula::Op;
+
+struct Parts {
+  Value plain;
+  Value with_gradients;
+};
+
+Parts parts_of_sum(Problem& problem, Expr sum) {
+  const Value whole(problem.graph, sum);
+  if (!problem.uses_slopes({&sum, 1})) return {whole, 0};
+  const formula::Node node = problem.graph[sum];
+  if (node.op != Op::add && node.op != Op::subtract) return {0, whole};
+  const Parts first = parts_of_sum(problem, node.operands[0]);
+  const Parts second = parts_of_sum(problem, node.operands[1]);
+  return {Value::of(node.op, {first.plain, second.plain}),
+          Value::of(node.op, {first.with_gradients, second.with_gradients})};
+}
+
+}  // namespace
+
+Expr derivative_along(Problem& problem, Expr formula, int axis) {
+  formula::Graph& graph = problem.graph;
+  const Mesh& mesh = problem.mesh;
+  const int slot = problem.position_slot(axis);
+  Value sum(graph, formula::derivative(graph, formula, slot));
+  if (problem.jumps_along({&formula, 1}, axis)) {
+    const Value x(graph, graph.variable(slot));
+    const double h = mesh.spacing(axis);
+    const Interval ends{mesh.lower[axis] + h / 2, mesh.upper[axis] - h / 2};
+    const Value below = clamp(x - h, ends.lo, ends.hi - h);
+    const Value above = clamp(x + h, ends.lo + h, ends.hi);
+    const auto at = [&](const Value& place) {
+      return Value(graph, graph.substitute(formula, slot, place.in(graph)));
+    };
+    sum = (at(above) - at(below)) / (above - below);
+  }
+  for (int field = 0; field < problem.field_count(); ++field)
+    sum += Value(graph, formula::derivative(graph, formula, field)) *
+           Value(graph, graph.variable(problem.gradient_slot(field, axis)));
+  return sum.in(graph);
+}
+
+// Its upwinding is a part of G, so it needs one.
+void split_source(Problem& problem) {
+  if (!problem.uses_slopes(problem.source)) return;
+  const Expr zero = problem.graph.constant(0);
+  for (Expr& source : problem.source) {
+    const auto [plain, with_gradients] = parts_of_sum(problem, source);
+    source = plain.in(problem.graph);
+    problem.gradient_source.push_back(with_gradients.in(problem.graph));
+  }
+  for (int axis = 0; axis < problem.mesh.dimension; ++axis)
+    problem.parabolic_flux[axis].resize(problem.field_count(), zero);
+  if (problem.uses(problem.gradient_source, problem.time_slot()))
+    std::ranges::copy(problem.at_sample_gradients(problem.gradient_source),
+                      std::back_inserter(problem.timed_parabolic_flux));
+}
+
+}  // namespace pide
