@@ -6,6 +6,7 @@ project(pide VERSION 0.1.0 LANGUAGES C CXX
 option(PIDE_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(PIDE_INSTALL "Add the install rules" ${PROJECT_IS_TOP_LEVEL})
 option(PIDE_LLVM "Compile kernels at run time, if LLVM is found" ON)
+option(PIDE_NETCDF "Read NetCDF files, if NetCDF-C is found" ON)
 option(PIDE_WERROR "Treat compiler warnings as errors" OFF)
 option(PIDE_SERIAL_PARTS_ONLY "Build only the folders that need no MPI, and their tests" OFF)
 option(PIDE_FUZZ "Build the libFuzzer target, with ASan and UBSan (needs clang)" OFF)

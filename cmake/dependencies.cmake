@@ -16,6 +16,8 @@ if(NOT HDF5_IS_PARALLEL AND NOT HDF5_PROVIDES_PARALLEL)  # The second is HDF5 2'
   message(FATAL_ERROR "pide needs HDF5 built with MPI; point HDF5_ROOT at one")
 endif()
 
+include(${CMAKE_CURRENT_LIST_DIR}/netcdf.cmake)
+
 if(PIDE_PYTHON)
   include(${CMAKE_CURRENT_LIST_DIR}/python.cmake)
 endif()

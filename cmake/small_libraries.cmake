@@ -15,6 +15,7 @@ macro(find_small package debian spack home)
 endmacro()
 
 find_small(LAPACK liblapack-dev openblas "any implementation, such as OpenBLAS or MKL")
+find_small(date libhowardhinnant-date-dev date "3.0.1 or later, github.com/HowardHinnant/date")
 find_small(fmt libfmt-dev fmt "8 or later, github.com/fmtlib/fmt" 8)
 find_small(nlohmann_json nlohmann-json3-dev nlohmann-json "github.com/nlohmann/json")
 find_small(pegtl tao-pegtl-dev pegtl@3 "version 3, github.com/taocpp/PEGTL" 3)

@@ -31,8 +31,17 @@ using RowFunction =
 
 /// Numbers whose last index runs fastest. On a grid the indices are [z,] [y,] x.
 struct NdArray {
+  /// As in a NetCDF file.
+  struct Dimension {
+    std::string name;
+    std::vector<double> coordinates{};                ///< One for each index, or none.
+    std::map<std::string, std::string> attributes{};  ///< Of those, such as "units" and "axis".
+  };
+
   std::vector<std::size_t> shape;
-  std::vector<double> values;
+  std::vector<double> values;  ///< NaN is missing.
+  std::vector<Dimension>
+      dimensions{};  ///< One for each index, or none. They place data and tables.
 };
 
 /// Named numbers: a column of a table, or a field over the whole grid with x fastest.
@@ -116,8 +125,8 @@ class Case {
   Case& set(const std::string& key, const std::string& value);
   Case& set(const std::string& key, double value);
   /// For "initial", an array shaped [field,] [z,] [y,] x. For "data_NAME", one that tiles the
-  /// domain. For "table_NAME", n rows of 2, or else 2 rows of n. For other options, a list of
-  /// numbers.
+  /// domain or has dimensions. For "table_NAME", n rows of 2, or else 2 rows of n, or n values with
+  /// their coordinates. For other options, a list of numbers.
   Case& set(const std::string& key, NdArray array);
   /// A formula for each field, or the items of any other list.
   Case& set_list(const std::string& key, std::span<const std::string> items);

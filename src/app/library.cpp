@@ -1,6 +1,8 @@
 // The public API, over a Simulation.
 #include <fmt/format.h>
+#include <pthread.h>
 
+#include <memory>
 #include <mutex>
 
 #include "app/simulation.hpp"
@@ -13,9 +15,12 @@
 namespace pide {
 namespace {
 
-// PETSc serves one thread at a time. A monitor may call solve().
+// PETSc serves one thread at a time. A monitor may call solve(). After a fork, the thread that held
+// the lock is not there to release it.
 std::recursive_mutex& turn() {
   static std::recursive_mutex mutex;
+  [[maybe_unused]] static const int registered =
+      pthread_atfork(nullptr, nullptr, [] { std::construct_at(&mutex); });
   return mutex;
 }
 

@@ -7,10 +7,10 @@
 
 #include "codegen/code_cache.hpp"
 #include "io/case/choices.hpp"
-#include "io/case/data_files.hpp"
 #include "io/case/initial.hpp"
 #include "io/case/memory.hpp"
 #include "io/case/shapes.hpp"
+#include "io/case/tables.hpp"
 #include "io/output/checkpoint.hpp"
 #include "io/report/advice.hpp"
 #include "io/report/header.hpp"
@@ -26,7 +26,9 @@ Simulation::Simulation(MPI_Comm comm, Settings settings, Console& console, Calle
       console_(console),
       caller_(caller),
       session_(comm, settings_),
+      data_files_(session_.comm(), settings_),
       problem_(parse_problem(settings_.description)) {
+  review_series(problem_, settings_);
   session_.with_option_diagnostics([&] {
     settle_choices(session_.comm(), problem_, settings_);
     settings_.kernel.cache = &codegen::CodeCache::of_process();
@@ -64,8 +66,9 @@ void Simulation::make_grid() {
   grid_ = std::make_unique<Grid>(
       session_.comm(), problem_.mesh, partition, ghost_layer(settings_, problem_, partition),
       component_names(settings_.dry_run ? Model{} : stored, problem_.fields));
-  load_data(*grid_, settings_);
+  data_files_.load(*grid_, problem_);
   cut_grid(*grid_, problem_, settings_);
+  data_files_.require_values(*grid_, problem_);
   state_ = std::make_unique<State>(*grid_, problem_);
 }
 

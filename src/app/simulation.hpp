@@ -4,6 +4,7 @@
 #include <memory>
 #include <optional>
 
+#include "io/case/data_files.hpp"
 #include "io/case/session.hpp"
 #include "io/report/console.hpp"
 #include "io/report/recorder.hpp"
@@ -36,6 +37,7 @@ class Simulation {
   Console& console_;
   Caller* caller_;  ///< Null in pide_mpi.
   Session session_;
+  DataFiles data_files_;
   Profile profile_;
   Problem problem_;
   std::unique_ptr<Grid> grid_;

@@ -80,6 +80,16 @@ double Mesh::measure(int axis, int index) const {
   return std::numbers::pi * h * (geometry == Geometry::cylindrical ? 2 * r : 4 * r * r + h * h / 3);
 }
 
+// A map's coordinates need more digits.
+std::string describe_place(const Mesh& mesh, const Position& place) {
+  std::string text;
+  for (int axis = 0; axis < mesh.dimension; ++axis) {
+    text += fmt::format("{}{} = {:.{}g}", axis > 0 ? ", " : "", axis_names[axis], place[axis],
+                        std::abs(place[axis]) < 1e4 ? 6 : 9);
+  }
+  return text;
+}
+
 std::string describe_cell(const Mesh& mesh, const Index& cell) {
   std::string indices;
   std::string position;

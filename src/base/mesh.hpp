@@ -129,6 +129,8 @@ struct Mesh {
   [[nodiscard]] double uneven_centre(int axis, int index) const;
 };
 
+/// As "x = 0.35, y = 0.75".
+[[nodiscard]] std::string describe_place(const Mesh& mesh, const Position& place);
 /// As "cell (3, 7) at x = 0.35, y = 0.75".
 [[nodiscard]] std::string describe_cell(const Mesh& mesh, const Index& cell);
 

@@ -253,11 +253,4 @@ Spot locate(const Mesh& mesh, const Position& place) {
   return {cell, offset};
 }
 
-std::string describe_place(const Mesh& mesh, const Position& place) {
-  std::string text;
-  for (int axis = 0; axis < mesh.dimension; ++axis)
-    text += fmt::format("{}{} = {:g}", axis > 0 ? ", " : "", axis_names[axis], place[axis]);
-  return text;
-}
-
 }  // namespace pide

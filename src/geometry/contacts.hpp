@@ -55,7 +55,4 @@ using Spot = std::pair<Index, Position>;
 /// The same place in a cell of a shape that has it or touches it; none if it is outside.
 [[nodiscard]] std::optional<Spot> spot_in(const Shape& shape, const Spot& spot);
 
-/// As "x = 0.35, y = 0.75".
-[[nodiscard]] std::string describe_place(const Mesh& mesh, const Position& place);
-
 }  // namespace pide

@@ -4,32 +4,16 @@
 #include <mpi.h>
 #include <unistd.h>
 
-#include <algorithm>
-#include <array>
 #include <cstdlib>
-#include <cstring>
 #include <filesystem>
 #include <random>
-#include <set>
 #include <string>
 
 #include "base/fail.hpp"
+#include "grid/launch.hpp"
 
 namespace pide {
 namespace {
-
-std::set<std::string> environment_names() {
-  std::set<std::string> names;
-  for (char** entry = environ; *entry != nullptr; ++entry)
-    names.emplace(*entry, std::strcspn(*entry, "="));
-  return names;
-}
-
-bool is_launchers(const std::string& name) {
-  constexpr std::array prefixes{"OMPI_COMM_WORLD_", "PMIX_RANK", "PMI_",
-                                "SLURM_STEP_ID",    "ALPS_APP_", "FLUX_TASK_"};
-  return std::ranges::any_of(prefixes, [&](const char* start) { return name.starts_with(start); });
-}
 
 // Alone, Open MPI would start a daemon and probe for networks, which takes longer than many a run.
 // It would also share a temporary folder with other such processes, which delete it as they end.
@@ -49,28 +33,57 @@ bool has_ended() {
   return ended != 0;
 }
 
-}  // namespace
-
-bool start_mpi() {
+bool has_started() {
   int started = 0;
   MPI_Initialized(&started);
-  if (started != 0) return false;
-  const std::set<std::string> before = environment_names();
-  const bool is_alone = std::ranges::none_of(before, is_launchers);
-  if (is_alone) configure_singleton();
-  int provided = 0;  // solve() may be called from any thread, though from one at a time.
+  return started != 0;
+}
+
+// solve() may be called from any thread, though from one at a time.
+void join_job() {
+  int provided = 0;
   MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided);
-  // What is new in the environment would mislead an MPI program that this one starts.
-  for (const std::string& name : environment_names()) {
-    if (is_alone && !before.contains(name)) unsetenv(name.c_str());
+}
+
+// The environment is put back, since what is new in it would mislead an MPI program that this one
+// starts.
+void start_alone() {
+  const Environment before = own_environment();
+  for (const auto& [name, value] : before) {
+    if (leads_to_launcher(name, before)) unsetenv(name.c_str());
   }
+  configure_singleton();
+  join_job();
+  for (const auto& [name, value] : own_environment()) {
+    if (!before.contains(name)) unsetenv(name.c_str());
+  }
+  for (const auto& [name, value] : before) {
+    if (leads_to_launcher(name, before)) setenv(name.c_str(), value.c_str(), 1);
+  }
+}
+
+}  // namespace
+
+// An MPI that is built for Slurm needs no more than its variables; another says what it lacks.
+bool start_mpi() {
+  if (has_started()) return false;
+  is_launched_rank() || is_slurm_task() ? join_job() : start_alone();
   return true;
 }
 
+// That other MPI would end the caller's process, so here a task of srun alone is no rank.
 void require_mpi() {
   if (has_ended())
     refuse("MPI has been finalized, and cannot start again; call solve() before that");
-  if (!start_mpi()) return;
+  if (has_started()) {
+    int ranks = 1;
+    MPI_Comm_size(MPI_COMM_WORLD, &ranks);
+    if (ranks == 1 || !is_fork_of_rank()) return;
+    refuse(
+        "this process is a fork of a rank of a running MPI job, and would take that rank's "
+        "messages; start workers afresh, as multiprocessing.get_context(\"spawn\") does");
+  }
+  is_launched_rank() ? join_job() : start_alone();
   static const pid_t owner = getpid();  // And not a child that fork() makes of it.
   static_cast<void>(std::atexit([] {
     if (getpid() == owner && !has_ended()) MPI_Finalize();

@@ -1,5 +1,5 @@
 pide_module(problem
-  SOURCES boundary.cpp boundary_state.cpp conditions.cpp data_array.cpp description.cpp
-          evaluator.cpp grading.cpp observables.cpp parser.cpp point.cpp problem.cpp
+  SOURCES array_axis.cpp boundary.cpp boundary_state.cpp conditions.cpp data_array.cpp description.cpp
+          evaluator.cpp grading.cpp held_tiles.cpp observables.cpp parser.cpp point.cpp problem.cpp
           side_laws.cpp storage.cpp stored_state.cpp upwind.cpp walls.cpp waves.cpp
   LINK pide_codegen)

@@ -18,9 +18,28 @@ struct Stated {
   std::vector<Branches> fields;
 };
 
+// A test that involves a missing value is false, and so is its negation.
+Expr false_where_missing(formula::Graph& graph, Expr test, const Description& description) {
+  formula::Node node = graph[test];
+  if (node.op == Op::logical_or || node.op == Op::logical_and || node.op == Op::select) {
+    for (Expr& operand : node.operands) operand = false_where_missing(graph, operand, description);
+    return graph.apply(node.op, node.operands);
+  }
+  for (const Expr part : graph.reachable({&test, 1})) {
+    node = graph[part];
+    for (const Description::Data& data : description.data) {
+      if (node.function == data.values)
+        test = graph.apply(Op::select, graph.call(data.presence, node.operands), test,
+                           graph.constant(0));
+    }
+  }
+  return test;
+}
+
 // Outside its own shape a field counts as 0 in the sources of the others.
 void parse_shapes(Problem& problem, const Description& description, Parser& parser) {
   problem.inside = parser.formulas(description.inside, {.fields = false, .time = false});
+  for (Expr& test : problem.inside) test = false_where_missing(problem.graph, test, description);
   problem.has_edge = !problem.inside.empty();
   if (problem.has_edge && std::ranges::any_of(problem.fields, [](const std::string& name) {
         return name.starts_with("volume_fraction");

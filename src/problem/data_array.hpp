@@ -2,63 +2,96 @@
 
 #include <array>
 #include <functional>
+#include <memory>
 #include <optional>
 #include <span>
-#include <string>
 #include <vector>
 
-#include "base/mesh.hpp"
 #include "formula/function.hpp"
+#include "problem/held_tiles.hpp"
 
 namespace pide {
 
-/// A coefficient that is constant on the cells of an array, which tile the domain evenly. It is a
-/// function of the coordinates. A rank holds the part around its patch, and bounds on the rest.
-class DataArray final : public formula::Function {
+/// A coefficient that is constant on the tiles of an array, and linear in time between its slices.
+/// A rank holds the part around its patch, of the slices that were last used, and bounds on all.
+class DataArray final : public formula::Function, public std::enable_shared_from_this<DataArray> {
  public:
-  /// Gives the values of some of the array's cells, x fastest.
-  using Read = std::function<void(const Box& cells, std::span<double> values)>;
+  /// Gives the values of some tiles of a slice, x fastest, with NaN for those that are missing.
+  using Read = std::function<void(int slice, const Box& tiles, std::span<double> values)>;
+  /// A missing value.
+  struct Gap {
+    Index tile;
+    int slice;
+  };
 
-  /// Reads what lies within `halo` cells of the patch. Refuses a value that is not finite.
-  void load(const Index& shape, const Mesh& mesh, const Box& patch, int halo, const Read& read);
-  /// Their maxima over all ranks complete the bounds.
+  /// The times of its slices ascend. There are none if it does not change.
+  explicit DataArray(std::vector<double> times = {}) : times_(std::move(times)) {}
+
+  /// Its value at the position and time in these variables.
+  [[nodiscard]] formula::Expr at(formula::Graph& graph, std::vector<formula::Expr> position,
+                                 formula::Expr time) const;
+
+  /// Reads what lies within `halo` cells of the patch, in every slice. Refuses an infinity.
+  void load(ArrayAxes axes, const Mesh& mesh, const Box& patch, int halo, Read read);
+  /// To be replaced by their maxima over all ranks, before complete().
   [[nodiscard]] std::span<double> extremes() { return extremes_; }
-  /// Whole numbers whose sums over all ranks tell arrays apart, however the grid is shared.
+  /// Fills the gaps, whose values must not matter.
+  void complete();
+  /// Whole numbers whose sums over all ranks tell first slices apart, however the grid is shared.
   [[nodiscard]] std::array<double, 2> checksums() const { return checksums_; }
 
-  /// The coordinates strictly within a range at which one of its cells ends.
-  [[nodiscard]] std::vector<double> planes(int axis, const Interval& range) const;
-  /// A coordinate this far from such a plane is surely on its own side.
-  [[nodiscard]] double margin(int axis) const {
-    return 1e-9 * (mesh_.upper[axis] - mesh_.lower[axis]) / shape_[axis];
-  }
-  /// Its value in a region, if it has only one there and holds all of that.
-  [[nodiscard]] std::optional<double> value_within(std::span<const Interval> region) const;
+  [[nodiscard]] const std::vector<double>& times() const { return times_; }
+  [[nodiscard]] const ArrayAxis& along(int axis) const { return axes_[axis]; }
+  /// The gaps that this rank holds, in the order of their tiles.
+  [[nodiscard]] std::vector<Gap> gaps() const;
 
-  /// NaN outside the part that it holds.
+  /// The coordinates strictly within a range at which one of its tiles ends.
+  [[nodiscard]] std::vector<double> planes(int axis, const Interval& range) const;
+  [[nodiscard]] double margin(int axis) const { return axes_[axis].margin(); }
+  /// Its value for some arguments, if it has only one there and holds all of that.
+  [[nodiscard]] std::optional<double> value_within(std::span<const Interval> arguments) const;
+
+  /// NaN outside the part that it holds, or if a slice can no longer be read.
   void operator()(std::span<const double* const> arguments,
                   std::span<double> result) const override;
   [[nodiscard]] formula::Enclosure enclose(std::span<const Interval> arguments) const override;
   [[nodiscard]] formula::Expr derivative(formula::Graph& graph,
-                                         std::span<const formula::Expr> /*arguments*/,
-                                         int /*k*/) const override {
-    return graph.constant(0);
-  }
+                                         std::span<const formula::Expr> arguments,
+                                         int k) const override;
 
  private:
-  [[nodiscard]] int index_at(int axis, double coordinate) const;
-  [[nodiscard]] int block_of(int axis, int index) const;
-  [[nodiscard]] std::vector<std::pair<int, int>> choose_runs(int axis, const Box& cells);
-  void store(const Box& cells, std::span<const double> values, const Box& patch);
+  class Rate;
+  struct Slice {
+    int index = -1;
+    std::vector<double> values;
+  };
+  /// A time, as so much of the way from a slice to the next.
+  struct Between {
+    int slice = 0;
+    double weight = 0;
+  };
 
+  [[nodiscard]] int slice_count() const { return std::max(static_cast<int>(times_.size()), 1); }
+  [[nodiscard]] Between between(double time) const;
+  [[nodiscard]] std::ptrdiff_t place_at(std::span<const double* const> arguments,
+                                        std::size_t i) const;
+  [[nodiscard]] double value(std::ptrdiff_t place, const Between& time) const;
+  [[nodiscard]] const std::vector<double>& values_of(int slice) const;
+  void survey(int slice, const Box& patch);
+  [[nodiscard]] int block_of(int axis, int tile) const;
+  [[nodiscard]] Box blocks_within(std::span<const Interval> region) const;
+  [[nodiscard]] Interval range_in(const Box& blocks, int slice) const;
+
+  std::vector<double> times_;
   Mesh mesh_;
-  Index shape_{1, 1, 1};
-  /// For each index of an axis, its place among those that are held, or −1.
-  std::array<std::vector<int>, max_dimension> places_;
-  Box held_;
-  std::vector<double> values_;
+  ArrayAxes axes_;
+  HeldTiles held_;
+  Read read_;
+  mutable std::array<Slice, 4> slices_;  ///< Each has the place of its index, modulo their number.
+  std::vector<int> first_gaps_;  ///< For each place, the first slice that lacks it; or empty.
   Box blocks_;
-  std::vector<double> extremes_;  ///< −min and max of each block.
+  std::vector<double> extremes_;  ///< −min, max, and 1 for a gap, of each block in each slice.
+  Interval range_;
   std::array<double, 2> checksums_{};
 };
 

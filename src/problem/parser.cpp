@@ -55,8 +55,9 @@ Parser::Parser(Problem& problem, const Description& description)
   Formulas position;
   for (int axis = 0; axis < problem.mesh.dimension; ++axis)
     position.push_back(problem.graph.variable(problem.position_slot(axis)));
-  for (const auto& [name, values, origin] : description.data)
-    scope_.add_value(name, problem.graph.call(values, position), origin);
+  const Expr time = problem.graph.variable(problem.time_slot());
+  for (const auto& data : description.data)
+    scope_.add_value(data.name, data.values->at(problem.graph, position, time), data.origin);
 
   // The user's own names come before these.
   if (!scope_.has("upwind")) scope_.add_function("upwind", 2, upwind_function(), {});

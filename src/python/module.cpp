@@ -117,12 +117,19 @@ py::dict solve_case(const Case& problem, std::optional<int> handle, bool keep,
   return results_of(std::move(solution), std::move(frames));
 }
 
+using Dimension = std::tuple<std::string, std::vector<double>, std::map<std::string, std::string>>;
+
 // The buffer is one of doubles, in the order of C.
-void set_array(Case& problem, const std::string& key, const py::buffer& buffer) {
-  const py::buffer_info array = buffer.request();
-  const auto* const first = static_cast<const double*>(array.ptr);
-  problem.set(key, NdArray{.shape = {array.shape.begin(), array.shape.end()},
-                           .values = {first, first + array.size}});
+void set_array(Case& problem, const std::string& key, const py::buffer& buffer,
+               const std::vector<Dimension>& dimensions) {
+  const py::buffer_info info = buffer.request();
+  const auto* const first = static_cast<const double*>(info.ptr);
+  NdArray array{.shape = {info.shape.begin(), info.shape.end()},
+                .values = {first, first + info.size}};
+  array.dimensions.reserve(dimensions.size());
+  for (const auto& [name, coordinates, attributes] : dimensions)
+    array.dimensions.push_back({name, coordinates, attributes});
+  problem.set(key, std::move(array));
 }
 
 // NOLINTNEXTLINE(performance-unnecessary-value-param): pybind11 sets the signature.

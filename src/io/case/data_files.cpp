@@ -2,16 +2,17 @@
 
 #include <fmt/ranges.h>
 
+#include <cmath>
 #include <fstream>
 
 #include "base/fail.hpp"
 #include "grid/collective.hpp"
 #include "grid/reduction.hpp"
+#include "io/case/binary_arrays.hpp"
+#include "io/case/missing_values.hpp"
 #include "io/case/shared_reader.hpp"
-#include "io/input/npy.hpp"
+#include "io/case/tables.hpp"
 #include "io/input/strings.hpp"
-#include "io/input/table.hpp"
-#include "io/output/hdf5_reader.hpp"
 #include "io/output/names.hpp"
 
 namespace pide {
@@ -24,87 +25,6 @@ constexpr std::uintmax_t small_file_bytes = 16 << 20;
 
 bool has_extension(const fs::path& path, std::initializer_list<std::string_view> extensions) {
   return std::ranges::count(extensions, lower_case(path.extension().string())) > 0;
-}
-
-/// Loads one array for a patch.
-class Loader {
- public:
-  Loader(const Grid& grid, DataArray& array) : grid_(grid), mesh_(grid.mesh()), array_(array) {}
-
-  void from_hdf5(const hdf5::Reader& file, const std::string& dataset) const {
-    if (dataset.empty()) refuse("name its dataset too, as in file.h5:/K");
-    if (!file.has_dataset(dataset)) refuse("it has no dataset {}; see h5ls -r", dataset);
-    const hdf5::Extents sizes = file.shape(dataset);
-    Mesh tiles = mesh_;
-    tiles.cells = shape_of({sizes.begin(), sizes.end()});
-    load(tiles.cells, [&](const Box& cells, std::span<double> values) {
-      file.read(dataset, hdf5::Slab::cells(tiles, cells), values);
-    });
-  }
-
-  void from_npy(NpyFile file) const {
-    load(shape_of(file.shape()), [&](const Box& cells, std::span<double> values) {
-      file.read(cells, mesh_.dimension, 0, values);
-    });
-  }
-
-  void from_matrix(const Matrix& matrix) const {
-    std::vector sizes{static_cast<std::int64_t>(matrix.rows),
-                      static_cast<std::int64_t>(matrix.columns)};
-    if (mesh_.dimension == 1 && std::min(matrix.rows, matrix.columns) == 1)
-      sizes = {std::ssize(matrix.values)};
-    const Box all{.hi = shape_of(sizes)};
-    load(all.hi, [&](const Box& cells, std::span<double> values) {
-      cells.for_each_row([&](const Index& first) {
-        std::copy_n(&matrix.values[all.offset(first)], cells.extent(0),
-                    &values[cells.offset(first)]);
-      });
-    });
-  }
-
- private:
-  /// From sizes with the slowest axis first.
-  [[nodiscard]] Index shape_of(const std::vector<std::int64_t>& sizes) const {
-    const auto is_size = [](std::int64_t size) { return size > 0 && size <= max_cells_per_axis; };
-    if (std::ssize(sizes) != mesh_.dimension || !std::ranges::all_of(sizes, is_size)) {
-      constexpr std::array layouts{
-          "[x], or in CSV as one row or column; for pairs of x and a value use -table_NAME",
-          "[y, x]", "[z, y, x], in HDF5 or .npy"};
-      refuse("its shape is ({}), but the domain has {} dimension(s); give an array indexed {}",
-             fmt::join(sizes, ", "), mesh_.dimension, layouts.at(mesh_.dimension - 1));
-    }
-    Index shape{1, 1, 1};
-    std::ranges::transform(sizes.rbegin(), sizes.rend(), shape.begin(),
-                           [](std::int64_t size) { return static_cast<int>(size); });
-    return shape;
-  }
-
-  void load(const Index& shape, const DataArray::Read& read) const {
-    array_.load(shape, mesh_, grid_.patch(), grid_.ghosts().width + 1, read);
-  }
-
-  const Grid& grid_;
-  const Mesh& mesh_;
-  DataArray& array_;
-};
-
-void load_file(const Grid& grid, const DataFile& file, DataArray& array) {
-  const Loader loader(grid, array);
-  if (is_hdf5(file.path)) {
-    return hdf5::read_file(
-        grid.comm(), file.path, "read", "give a whole HDF5 file",
-        [&](const hdf5::Reader& reader) { loader.from_hdf5(reader, file.dataset); });
-  }
-  std::optional<Matrix> matrix;
-  if (!is_npy(file.path))
-    matrix = parse_matrix(shared_reader(grid.comm())(file.path), file.path.string());
-  together(grid.comm(), [&] {
-    try {
-      matrix ? loader.from_matrix(*matrix) : loader.from_npy(NpyFile(file.path, file.content));
-    } catch (const Error& error) {
-      refuse("cannot read {}: {}", file.name(), error.what());
-    }
-  });
 }
 
 // A copy from an earlier run may be moved away with that run's results, so it is copied whatever
@@ -129,17 +49,24 @@ void attach_if_small(MPI_Comm comm, const DataFile& file, Settings& settings) {
 
 }  // namespace
 
-bool is_hdf5(const fs::path& path) { return has_extension(path, {".h5", ".hdf5", ".hdf", ".nc"}); }
+bool is_hdf5(const fs::path& path) { return has_extension(path, {".h5", ".hdf5", ".hdf", ".he5"}); }
+
+bool is_netcdf(const fs::path& path) {
+  return has_extension(path, {".nc", ".nc3", ".nc4", ".cdf", ".netcdf"});
+}
 
 bool is_npy(const fs::path& path) { return has_extension(path, {".npy", ".npz"}); }
 
+// A colon that follows no extension is a part of the name.
 DataFile data_file_of(const Option& option) {
   const std::string& text = option.value.value();
   Option of_file = option;
   for (std::size_t colon = text.find(':'); colon != std::string::npos;
        colon = text.find(':', colon + 1)) {
     of_file.value = text.substr(0, colon);
-    if (is_hdf5(*of_file.value))
+    const std::string extension = fs::path(*of_file.value).extension();
+    if (extension.size() > 1 && is_letter(extension[1]) &&
+        leading(std::string_view(extension).substr(1), is_name_part).size() + 1 == extension.size())
       return {option.key, resolved_path(of_file), text.substr(colon + 1)};
   }
   return {option.key, resolved_path(option), {}, option.content};
@@ -158,25 +85,127 @@ void refuse_displacement(const std::string& origin, const fs::path& file,
       origin, file.string());
 }
 
-void load_data(const Grid& grid, Settings& settings) {
-  const std::optional<DataFile>& initial = settings.initial_file;
-  if (initial && is_attachment_name(initial->path.filename().string()))
-    attach_if_small(grid.comm(), *initial, settings);
-  if (settings.data_files.empty()) return;
-  Reduction reduction(grid.comm());
-  for (auto data = settings.description.data.begin(); const DataFile& file : settings.data_files) {
-    const auto& [name, array, origin] = *data++;
-    try {
-      load_file(grid, file, *array);
-    } catch (const Error& error) {
-      fail(error.failure(), "{}: {}", origin, error.what());
-    }
-    std::array checksums = array->checksums();
-    reduction(array->extremes(), checksums);
-    settings.identity["-" + file.key] =
-        fmt::format("an array with checksum {:.0f}", fmt::join(checksums, "-"));
-    attach_if_small(grid.comm(), file, settings);
+DataFiles::DataFiles(MPI_Comm comm, Settings& settings) : comm_(comm), settings_(settings) {
+  for (std::size_t k = 0; k < settings.data_files.size(); ++k) {
+    StoredArray array = open(k);
+    about(k, [&] {
+      placements_.push_back(
+          std::make_shared<Placement>(std::move(array), settings.description.mesh.dimension));
+    });
+    if (const std::optional<Date> first = placements_[k]->first_date())
+      settings.calendar.admit(*first, settings.description.data[k].origin);
   }
+  define_tables(settings);
+  for (std::size_t k = 0; k < placements_.size(); ++k) choose_slices(k);
+}
+
+void DataFiles::about(std::size_t k, const std::function<void()>& work) const {
+  try {
+    together(comm_, work);
+  } catch (const Error& error) {
+    fail(error.failure(), "{}: cannot read {}: {}", settings_.description.data[k].origin,
+         settings_.data_files[k].name(), error.what());
+  }
+}
+
+StoredArray DataFiles::open(std::size_t k) const {
+  const DataFile& file = settings_.data_files[k];
+  const Description::Data& data = settings_.description.data[k];
+  const Choice choice{file.part, data.name};
+  StoredArray array;
+  if (is_npy(file.path) || is_hdf5(file.path) || is_netcdf(file.path)) {
+    about(k, [&] {
+      array = is_npy(file.path)    ? open_npy(file)
+              : is_hdf5(file.path) ? open_hdf5(file, choice)
+                                   : open_netcdf(file, choice);
+    });
+    return array;
+  }
+  try {
+    return parse_text_array(shared_reader(comm_)(file.path), file.name(), choice,
+                            settings_.description.mesh);
+  } catch (const Error& error) {
+    fail(error.failure(), "{}: {}", data.origin, error.what());
+  }
+}
+
+// The run's own, and the one on either side.
+void DataFiles::choose_slices(std::size_t k) {
+  Description::Data& data = settings_.description.data[k];
+  std::vector<double> times = placements_[k]->times(settings_.calendar);
+  if (times.empty()) return;
+  const Interval& span = settings_.time.span;
+  const Interval needed{span.lo, settings_.time.steady ? span.lo : span.hi};
+  if (const auto warning =
+          review_coverage({times.front(), times.back()}, needed,
+                          placements_[k]->first_date() ? &settings_.calendar : nullptr,
+                          data.origin + ": " + settings_.data_files[k].name()))
+    settings_.warnings.push_back(*warning);
+  const auto first = std::upper_bound(times.begin() + 1, times.end(), needed.lo) - 1;
+  const auto last = std::lower_bound(first, times.end() - 1, needed.hi);
+  placements_[k]->start_at(static_cast<int>(first - times.begin()));
+  data.values = std::make_shared<DataArray>(std::vector(first, last + 1));
+}
+
+void DataFiles::load(const Grid& grid, const Problem& problem) {
+  const std::optional<DataFile>& initial = settings_.initial_file;
+  if (initial && is_attachment_name(initial->path.filename().string()))
+    attach_if_small(comm_, *initial, settings_);
+  Reduction reduction(comm_);
+  for (std::size_t k = 0; const std::shared_ptr<Placement>& placement : placements_) {
+    const DataFile& file = settings_.data_files[k];
+    const Description::Data& data = settings_.description.data[k];
+    ArrayAxes axes;
+    about(k, [&] { axes = placement->tile(grid.mesh()); });
+    const auto fill = [&](DataArray& array, const DataArray::Read& read) {
+      about(k, [&] { array.load(axes, grid.mesh(), grid.patch(), grid.ghosts().width + 1, read); });
+      std::array checksums = array.checksums();
+      reduction(array.extremes(), checksums);
+      about(k, [&] { array.complete(); });
+      return checksums;
+    };
+    const DataArray::Read read = std::bind_front(&Placement::read, placement);
+    settings_.identity["-" + file.key] =
+        fmt::format("an array with checksum {:.0f}", fmt::join(fill(*data.values, read), "-"));
+    if (uses_array(problem, problem.inside, *data.presence)) {
+      fill(*data.presence, [&](int slice, const Box& tiles, std::span<double> values) {
+        read(slice, tiles, values);
+        for (double& value : values) value = std::isnan(value) ? 0 : 1;
+      });
+    }
+    if (!data.values->times().empty())
+      settings_.identity["-" + file.key] +=
+          " at " + settings_.calendar.describe(data.values->times().front());
+    settings_.readings.push_back(fmt::format("  data     {}: {}{}{}, {}", data.name, file.name(),
+                                             placement->part().empty() ? "" : ":",
+                                             placement->part(), placement->describe()));
+    attach_if_small(comm_, file, settings_);
+    ++k;
+  }
+}
+
+void DataFiles::require_values(const Grid& grid, const Problem& problem) {
+  for (std::size_t k = 0; k < placements_.size(); ++k) {
+    const Description::Data& data = settings_.description.data[k];
+    const DataArray& array = *data.values;
+    about(k, [&] {
+      const std::optional<DataArray::Gap> gap = first_needed_gap(problem, array, grid.patch());
+      if (!gap) return;
+      Position place{};
+      for (int axis = 0; axis < max_dimension; ++axis)
+        place[axis] = array.along(axis).tile(gap->tile[axis]).middle();
+      const std::string where = describe_place(grid.mesh(), place) +
+                                placements_[k]->locate(gap->tile, settings_.data_files[k].name());
+      if (!array.times().empty())
+        refuse("a value is missing at {}, {}; fill it in, or leave it outside -inside", where,
+               settings_.calendar.describe(array.times()[gap->slice]));
+      refuse(
+          "a value is missing at {0}; fill it in, or keep to the values that are there with "
+          "-inside \"{1} == {1}\"",
+          where, data.name);
+    });
+  }
+  placements_.clear();
 }
 
 }  // namespace pide

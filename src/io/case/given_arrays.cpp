@@ -8,6 +8,7 @@
 #include <numeric>
 
 #include "base/fail.hpp"
+#include "io/case/binary_arrays.hpp"
 #include "io/input/keys.hpp"
 #include "io/input/npy.hpp"
 #include "io/output/checksum.hpp"
@@ -16,9 +17,26 @@
 namespace pide {
 namespace {
 
+// Values over their coordinates, which may be dates.
+std::string series_csv(const std::string& key, const NdArray& array) {
+  auto [name, arguments, attributes] = array.dimensions.front();
+  const bool is_dated = has_dates(attributes["units"]);
+  const std::vector<Date> dates =
+      is_dated ? cf_dates(arguments, attributes["units"], attributes["calendar"])
+               : std::vector<Date>{};
+  std::string csv = is_dated ? "date,value\n" : "";
+  for (std::size_t row = 0; row < arguments.size(); ++row) {
+    if (!std::isfinite(arguments[row])) refuse("-{}: entry {} of {} is missing", key, row, name);
+    csv += fmt::format("{},{}\n", is_dated ? dates[row].text() : fmt::format("{}", arguments[row]),
+                       array.values[row]);
+  }
+  return csv;
+}
+
 // Rows of an argument and a value, or else a row of each.
 std::string table_csv(const std::string& key, const NdArray& array) {
-  const auto& [shape, values] = array;
+  const auto& [shape, values, dimensions] = array;
+  if (dimensions.size() == 1 && !dimensions[0].coordinates.empty()) return series_csv(key, array);
   if (shape.size() != 2 || (shape[0] != 2 && shape[1] != 2) || values.size() < 4) {
     refuse("-{}: the array has the shape ({}); give two columns, with two rows or more", key,
            fmt::join(shape, ", "));
@@ -45,13 +63,25 @@ Setting in_memory(std::string key, std::string name, std::string bytes) {
 }  // namespace
 
 Setting setting_of(const std::string& key, const NdArray& array) {
-  const auto& [shape, values] = array;
+  const auto& [shape, values, dimensions] = array;
   if (std::reduce(shape.begin(), shape.end(), std::size_t{1}, std::multiplies{}) != values.size()) {
     refuse("-{}: the array has {} values, which do not fill its shape ({})", key, values.size(),
            fmt::join(shape, ", "));
   }
+  const auto fits = [](const NdArray::Dimension& own, std::size_t size) {
+    return size > 0 && (own.coordinates.empty() || own.coordinates.size() == size);
+  };
+  if (!dimensions.empty() && !std::ranges::equal(dimensions, shape, fits))
+    refuse("-{}: the dimensions of the array do not fit its shape ({})", key,
+           fmt::join(shape, ", "));
   const std::string name = canonical_key(key);
   if (name.starts_with("table_")) return in_memory(key, key + ".csv", table_csv(key, array));
+  if (!dimensions.empty()) {
+    if (!name.starts_with("data_"))
+      refuse("-{} takes no coordinates; give the array as data_NAME, and NAME in its place here",
+             key);
+    return in_memory(key, key + ".nc", format_netcdf(array));
+  }
   if (name.starts_with("data_")) return in_memory(key, key + ".npy", format_npy(shape, values));
   if (name == "initial" || name == "initial_file") {
     Checksum checksum;  // In the name, by which a checkpoint knows its initial values.

@@ -12,6 +12,7 @@
 #include "io/case/data_files.hpp"
 #include "io/case/shapes.hpp"
 #include "io/case/shared_reader.hpp"
+#include "io/input/headings.hpp"
 #include "io/input/npy.hpp"
 #include "io/input/strings.hpp"
 #include "io/input/table.hpp"
@@ -23,8 +24,8 @@
 namespace pide {
 namespace {
 
-// Each field has the column of its name, which may differ in case and have a unit, or else the one
-// in its place.
+// Each field has the column of its name, which may differ in case and have a unit, or else, without
+// a header or as the last field left, the one in its place.
 std::vector<std::size_t> columns_of_fields(const Table& table, const Problem& problem,
                                            const std::string& name) {
   const std::vector<std::string>& header = table.header;
@@ -50,11 +51,18 @@ std::vector<std::size_t> columns_of_fields(const Table& table, const Problem& pr
       return column_name(header[column]) == lower_case(problem.fields[field]);
     });
   }
-  if (table.columns.size() == columns.size() + 1)
+  const bool has_places =
+      header.empty() || (columns.size() > 1 && std::ranges::count(columns, 0) == 1);
+  if (has_places && table.columns.size() == columns.size() + 1)
     assign_where([](auto field, auto column) { return column == field + 1; });
   if (const auto left = std::ranges::find(columns, 0); left != columns.end()) {
+    const std::string& field = problem.fields[left - columns.begin()];
+    if (!header.empty()) {
+      refuse("{} has the columns {}, and none named {}; name each like its field", name,
+             listed(header), field);
+    }
     refuse("{} has {} columns and none named {}; give x, then one column per field", name,
-           table.columns.size(), problem.fields[left - columns.begin()]);
+           table.columns.size(), field);
   }
   return columns;
 }
@@ -115,12 +123,14 @@ void read_array(NpyFile file, const Problem& problem, const Box& patch, std::spa
   }
   for (int field = 0; field < problem.field_count(); ++field) {
     const std::span<double> own = values.subspan(field * patch.size(), patch.size());
-    if (is_uniform) {
-      file.read({.lo = {field, 0, 0}, .hi = {field + 1, 1, 1}}, 1, 0, own);
-      std::ranges::fill(own.subspan(1), own.front());
-    } else {
-      file.read(patch, mesh.dimension, field, own);
+    std::vector<std::size_t> start(file.shape() == all || is_uniform ? 1 : 0, field);
+    std::vector<std::size_t> count(start.size(), 1);
+    for (int axis = mesh.dimension - 1; axis >= 0 && !is_uniform; --axis) {
+      start.push_back(patch.lo[axis]);
+      count.push_back(patch.extent(axis));
     }
+    file.read(start, count, own.first(is_uniform ? 1 : own.size()));
+    if (is_uniform) std::ranges::fill(own.subspan(1), own.front());
   }
 }
 
@@ -166,7 +176,7 @@ void set_initial_fields(Settings& settings, const Problem& problem, const Layout
                                              : file->name();
   if (!file) {
     tabulate_initial_data(problem, layout.patch, settings.time.span.lo, values);
-  } else if (is_hdf5(file->path)) {
+  } else if (is_hdf5(file->path) || is_netcdf(file->path)) {
     read_frame(file->path, layout, problem.fields, state.vector(), problem.has_edge);
     state.load_fields();
   } else if (is_npy(file->path)) {
@@ -183,7 +193,7 @@ void set_initial_fields(Settings& settings, const Problem& problem, const Layout
   } else {
     refuse(
         "{}: a CSV profile serves only in 1D; give a frame, whose name ends in .h5, or a .npy "
-        "array",
+        "array; or give this file as -data_start, with -initial start",
         origin);
   }
   together(layout.comm, [&] { check_values(problem, layout.patch, origin, values); });

@@ -1,15 +1,13 @@
 #include <algorithm>
-#include <bit>
 #include <cctype>
 #include <cmath>
 
 #include "base/fail.hpp"
 #include "base/spelling.hpp"
-#include "formula/curve.hpp"
 #include "io/case/data_files.hpp"
+#include "io/case/tables.hpp"
 #include "io/input/keys.hpp"
 #include "io/input/strings.hpp"
-#include "io/input/table.hpp"
 #include "io/input/text.hpp"
 #include "kinetic/stencils.hpp"
 
@@ -17,15 +15,6 @@ namespace pide {
 namespace {
 
 using Help = OptionReader::Help;
-
-Content read_for(const Option& option, const FileReader& read_file) {
-  if (option.content) return option.content;
-  try {
-    return std::make_shared<std::string>(read_file(resolved_path(option)));
-  } catch (const Error& error) {
-    refuse("{}: {}", option.origin, error.what());
-  }
-}
 
 class ProblemReader {
  public:
@@ -78,14 +67,15 @@ class ProblemReader {
     description_.definitions =
         definitions({"define_NAME", "formula", "a named constant or sub-formula"});
     for (const Option* option : reader_.family(
-             {"table_NAME", "file.csv", "makes NAME(s), a monotone interpolant of two columns"})) {
-      read_table(*option, read_file);
+             {"table_NAME", "file.csv[:column]",
+              "makes NAME(s), a monotone interpolant of a column over the first, or over dates"})) {
+      read_table(*option, read_file, settings_);
     }
-    for (const Option* option : reader_.family({"data_NAME", "file",
-                                                "makes NAME a coefficient, from an array that "
-                                                "tiles the domain: file.h5:/path, .npy or CSV"})) {
-      description_.data.push_back(
-          {name_in(*option), std::make_shared<DataArray>(), option->origin});
+    for (const Option* option :
+         reader_.family({"data_NAME", "file[:part]",
+                         "makes NAME a coefficient, from an array: NetCDF, HDF5, "
+                         ".npy, CSV, an ESRI grid or an Eclipse keyword"})) {
+      description_.data.push_back({.name = name_in(*option), .origin = option->origin});
       settings_.data_files.push_back(data_file_of(*option));
     }
     description_.storage = formula(
@@ -157,29 +147,6 @@ class ProblemReader {
     description_.integrals =
         definitions({"integral_NAME", "formula", "its integral over the domain, likewise"});
     description_.derived = definitions({"derived_NAME", "formula", "one more array in each frame"});
-  }
-
-  /// Refuses a table whose header shows that the argument is in its second column.
-  void check_headers() const {
-    for (const auto& [option, header] : headers_) {
-      const std::string name = lower_case(name_in(*option));
-      const auto is_argument = [&](const std::string& column) {
-        const std::string call = fmt::format("{}({})", name, column);
-        return std::ranges::any_of(settings_.identity, [&](const auto& entry) {
-          const std::string text = lower_case(entry.second);
-          const std::size_t at = text.find(call);
-          return at != std::string::npos && (at == 0 || !is_name_part(text[at - 1]));
-        });
-      };
-      const std::string first = column_name(decoded_part(header[0]));
-      const std::string second = column_name(decoded_part(header[1]));
-      if (first == second || is_argument(first) || (first != name && !is_argument(second)))
-        continue;
-      refuse(
-          "{}: the header of {} is {}, {}, but the argument of {} belongs in the first column; "
-          "swap the columns",
-          option->origin, resolved_path(*option).string(), header[0], header[1], name_in(*option));
-    }
   }
 
  private:
@@ -268,49 +235,22 @@ class ProblemReader {
     }
   }
 
-  void read_table(const Option& option, const FileReader& read_file) {
-    const std::filesystem::path path = resolved_path(option);
-    const Content bytes = read_for(option, read_file);
-    const Table table = parse_table(*bytes, option.content ? "-" + option.key : path.string());
-    settings_.attach({option.key, path}, bytes);
-    if (table.columns.size() != 2) {
-      refuse("{}: {} has {} columns; a table takes two", option.origin, path.string(),
-             table.columns.size());
-    }
-    if (!table.header.empty()) headers_.emplace_back(&option, table.header);
-    std::uint64_t digest = 0;  // Stored checkpoints hold it, so its formula stays.
-    for (const std::vector<double>& column : table.columns) {
-      for (const double value : column)
-        digest = std::rotl(digest, 27) * 0x9e3779b97f4a7c15 + std::bit_cast<std::uint64_t>(value);
-    }
-    settings_.identity["-" + option.key] =
-        fmt::format("{} rows with checksum {:x}", table.columns[0].size(), digest);
-    description_.functions.push_back(
-        {.name = name_in(option),
-         .evaluate = formula::monotone_interpolant(table.columns[0], table.columns[1]),
-         .origin = option.origin});
-  }
-
   OptionReader& reader_;
   Settings& settings_;
   Description& description_;
-  std::vector<std::pair<const Option*, std::vector<std::string>>> headers_;  ///< Of the tables.
 };
 
 }  // namespace
 
 std::vector<double> domain_ends(const Option& option) {
-  const std::string list = option.value.value_or("");
-  if (list.find("pi") == std::string::npos) return parse_reals(list, option.origin);
+  const std::string typed = option.value.value_or("");
+  if (lower_case(typed).find("pi") == std::string::npos) return parse_reals(typed, option.origin);
   formula::Graph graph;
   formula::Scope scope(graph, {});
   std::vector<double> ends;
-  for (std::size_t from = 0; from <= list.size();) {
-    const std::size_t to = std::min(list.find(',', from), list.size());
-    const formula::Expr end =
-        scope.parse({.text = list.substr(from, to - from), .origin = option.origin});
+  for (const std::string_view item : list_items(typed)) {
+    const formula::Expr end = scope.parse({.text = std::string(item), .origin = option.origin});
     ends.push_back(graph.constant_value(end).value_or(NAN));
-    from = to + 1;
   }
   return ends;
 }
@@ -321,7 +261,7 @@ void read_problem(OptionReader& reader, const FileReader& read_file, Settings& s
   problem.equation(read_file);
   problem.data();
   problem.observables();
-  problem.check_headers();
+  check_table_headers(settings);
 }
 
 }  // namespace pide

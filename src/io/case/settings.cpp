@@ -14,6 +14,7 @@ namespace {
 void read_all(OptionReader& reader, const FileReader& read_file, Settings& settings) {
   read_problem(reader, read_file, settings);
   read_time(reader, settings);
+  settings.calendar.read(reader);
   read_method(reader, settings);
   read_output(reader, settings);
 }
@@ -114,7 +115,7 @@ void Settings::attach(const DataFile& file, Content bytes) {
           : fmt::format("{}{}{}", attachment_prefix, file.key, file.path.extension().string());
   attachments[name] = std::move(bytes);
   resolved.set({.key = file.key,
-                .value = file.dataset.empty() ? name : name + ":" + file.dataset,
+                .value = file.part.empty() ? name : name + ":" + file.part,
                 .origin = {},
                 .folder = {}});
 }
@@ -152,6 +153,10 @@ Settings read_settings(Options options, const FileReader& read_file) {
       length > 0 && (length < 1 / max_extent || length > max_extent)) {
     refuse("{}: a run of length {} is too extreme for double precision; change the units",
            options.find("ts_max_time")->origin, length);
+  }
+  for (const TableFile& table : settings.tables) {
+    if (!table.column.dates.empty())
+      settings.calendar.admit(table.column.dates.front(), table.origin);
   }
   reconcile_method(options, settings);
   settings.petsc = reader.unread();

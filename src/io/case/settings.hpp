@@ -7,7 +7,9 @@
 #include <string>
 #include <vector>
 
+#include "io/case/calendar.hpp"
 #include "io/input/option_reader.hpp"
+#include "io/input/table.hpp"
 #include "problem/description.hpp"
 #include "solver/settings.hpp"
 
@@ -30,16 +32,29 @@ struct OutputSettings {
 struct DataFile {
   std::string key;  ///< Of its option.
   std::filesystem::path path;
-  std::string dataset{};
-  Content content{};  ///< If set, the path only names it.
+  std::string part{};  ///< A dataset, variable, column or keyword.
+  Content content{};   ///< If set, the path only names it.
 
   /// For messages.
   [[nodiscard]] std::string name() const { return content ? "the array" : path.string(); }
 };
 
+/// What -table_NAME has read.
+struct TableFile {
+  std::string key;
+  std::string name;
+  std::string origin;
+  std::string file;  ///< For messages.
+  Column column{};
+  std::shared_ptr<const formula::Function> function{};
+};
+
 struct Settings : SolverSettings {
   Description description;
-  std::vector<DataFile> data_files;  ///< Those of the description's arrays.
+  Calendar calendar;
+  std::vector<TableFile> tables;
+  std::vector<std::string> readings;  ///< Lines for the header, on how each file was read.
+  std::vector<DataFile> data_files;   ///< Those of the description's arrays.
   std::optional<DataFile> initial_file;
   std::optional<double> initial_checksum;  ///< Of the values that it gave.
   bool chooses_limit = false;  ///< Whether ε is 0 only because nothing asked for another.

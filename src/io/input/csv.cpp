@@ -1,8 +1,10 @@
 #include "io/input/csv.hpp"
 
 #include <algorithm>
+#include <array>
 #include <span>
 
+#include "io/input/dates.hpp"
 #include "io/input/numbers.hpp"
 #include "io/input/strings.hpp"
 
@@ -40,14 +42,15 @@ bool could_group_digits(std::string_view line) {
 }
 
 // Judged at the end of the file, away from titles.
-char likeliest_separator(std::span<const CsvLine> lines) {
+std::optional<char> likeliest_separator(std::span<const CsvLine> lines,
+                                        bool (*is_row)(const Cells&)) {
   const auto sample = lines.last(std::min<std::size_t>(lines.size(), 100));
-  char best = ',';
+  std::optional<char> best;
   std::ptrdiff_t most = 0;
   for (const char separator : {',', ';', '\t', '|', ' '}) {
     const auto rows = std::count_if(sample.begin(), sample.end(), [&](const CsvLine& line) {
       if (separator == ' ' && could_group_digits(line.text)) return false;
-      return numeric_width(split_cells(line.text, separator)) > 0;
+      return is_row(split_cells(line.text, separator));
     });
     if (rows > most) {
       most = rows;
@@ -56,6 +59,16 @@ char likeliest_separator(std::span<const CsvLine> lines) {
   }
   return best;
 }
+
+char separator_of(std::span<const CsvLine> lines) {
+  const auto is_plain = [](const Cells& cells) {
+    return numeric_width(cells) > 0 || date_column(cells).has_value();
+  };
+  if (const std::optional<char> separator = likeliest_separator(lines, is_plain)) return *separator;
+  return likeliest_separator(lines, has_labels).value_or(',');
+}
+
+bool is_value(const std::string& cell) { return cell_number(cell) || is_gap(cell); }
 
 }  // namespace
 
@@ -69,14 +82,19 @@ Csv split_csv(std::string_view text) {
       declared = declared_separator(line);
       if (declared) continue;
     }
-    if (!is_ignored(line)) csv.lines.push_back({.number = number, .text = line});
+    if (!is_ignored(line)) {
+      csv.lines.push_back({.number = number, .text = line});
+    } else if (const std::string_view comment = trimmed(line);
+               comment.size() > 1 && contains("#%", comment.front())) {
+      csv.comments.push_back({.number = number, .text = trimmed(comment.substr(1))});
+    }
   }
-  csv.separator = declared ? *declared : likeliest_separator(csv.lines);
+  csv.separator = declared ? *declared : separator_of(csv.lines);
   return csv;
 }
 
-std::vector<std::string> split_cells(std::string_view line, char separator) {
-  std::vector<std::string> cells(1);
+Cells split_cells(std::string_view line, char separator) {
+  Cells cells(1);
   bool quoted = false;
   for (std::size_t i = 0; i < line.size(); ++i) {
     const char c = line[i];
@@ -104,16 +122,35 @@ std::optional<double> cell_number(std::string cell) {
   return to_number(cell);
 }
 
-std::size_t numeric_width(const std::vector<std::string>& cells) {
+bool is_gap(std::string_view cell) {
+  return cell.size() <= 4 &&
+         is_among(lower_case(cell), std::array{"nan", "-nan", "na", "n/a", "#n/a", "null"});
+}
+
+std::size_t numeric_width(const Cells& cells) {
   std::size_t width = 0;
   int numbers = 0;
   for (std::size_t i = 0; i < cells.size(); ++i) {
     if (cells[i].empty()) continue;
-    if (!cell_number(cells[i])) break;
+    if (!is_value(cells[i])) break;
     width = i + 1;
     ++numbers;
   }
   return numbers >= 2 ? width : 0;
+}
+
+// After two numbers and before none, a date is only a note.
+std::optional<std::size_t> date_column(const Cells& cells) {
+  const auto date = std::ranges::find_if(cells, resembles_date);
+  if (date == cells.end() || (std::none_of(date, cells.end(), is_value) &&
+                              std::count_if(cells.begin(), date, is_value) != 1))
+    return {};
+  return date - cells.begin();
+}
+
+bool has_labels(const Cells& cells) {
+  return std::ranges::count_if(cells,
+                               [](const auto& cell) { return cell_number(cell).has_value(); }) >= 2;
 }
 
 }  // namespace pide

@@ -128,25 +128,29 @@ std::string_view NpyFile::bytes(std::size_t offset, std::size_t count) {
   return buffer_;
 }
 
-void NpyFile::read(const Box& cells, int dimension, int layer, std::span<double> values) {
-  const std::size_t rank = shape().size();
-  std::vector<std::size_t> strides(rank);  // By our axes: x first, and the layers last.
-  for (std::size_t k = 0, stride = 1; k < rank; ++k) {
-    const std::size_t axis = header_.is_fortran_order ? rank - 1 - k : k;
-    strides[axis] = stride;
-    stride *= shape()[rank - 1 - axis];
+void NpyFile::read(StoredArray::Indices start, StoredArray::Indices count,
+                   std::span<double> values) {
+  const auto as_stored = [&](const auto& indices) {
+    std::vector<std::size_t> found(indices.begin(), indices.end());
+    if (header_.is_fortran_order) std::ranges::reverse(found);
+    return found;
+  };
+  std::vector<double> transposed(header_.is_fortran_order ? values.size() : 0);
+  std::span<double> rest = header_.is_fortran_order ? transposed : values;
+  const std::size_t size = header_.item_bytes;
+  for_each_run(as_stored(shape()), as_stored(start), as_stored(count),
+               [&](std::size_t item, std::size_t n) {
+                 header_.decode(bytes(header_.data_offset + item * size, n * size), rest.first(n));
+                 rest = rest.subspan(n);
+               });
+  for (std::size_t stored = 0; stored < transposed.size(); ++stored) {
+    std::size_t place = 0;
+    for (std::size_t left = stored; const std::size_t n : count) {
+      place = place * n + left % n;
+      left /= n;
+    }
+    values[place] = transposed[stored];
   }
-  const int along = header_.is_fortran_order ? dimension - 1 : 0;
-  std::vector<double> line((cells.extent(along) - 1) * strides[along] + 1);
-  const Box starts = cells.along(along, cells.lo[along], cells.lo[along] + 1);
-  starts.for_each_run(1, [&](const Index& first, int /*n*/) {
-    std::size_t item = layer * strides.back();
-    for (int axis = 0; axis < dimension; ++axis) item += first[axis] * strides[axis];
-    const std::size_t size = header_.item_bytes;
-    header_.decode(bytes(header_.data_offset + item * size, line.size() * size), line);
-    for (int i = 0; i < cells.extent(along); ++i)
-      values[cells.offset(moved(first, along, i))] = line[i * strides[along]];
-  });
 }
 
 std::string format_npy(std::span<const std::size_t> shape, std::span<const double> values) {

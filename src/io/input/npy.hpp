@@ -9,7 +9,7 @@
 #include <string_view>
 #include <vector>
 
-#include "base/box.hpp"
+#include "io/input/stored_array.hpp"
 #include "io/input/text.hpp"
 
 namespace pide {
@@ -40,9 +40,8 @@ class NpyFile {
 
   [[nodiscard]] const std::vector<std::int64_t>& shape() const { return header_.shape; }
 
-  /// The array's last `dimension` axes are those of `cells`, in the order z, y, x. If there is one
-  /// more before them, `layer` is the index along it. In `values`, x runs fastest.
-  void read(const Box& cells, int dimension, int layer, std::span<double> values);
+  /// A block, with the last index fastest.
+  void read(StoredArray::Indices start, StoredArray::Indices count, std::span<double> values);
 
  private:
   /// They hold until the next call.

@@ -20,10 +20,22 @@ std::optional<Number> convert(std::string_view text) {
   return number;
 }
 
+// Those of (pi - 1)/2, (pi + 1) are no pair.
 std::string_view without_brackets(std::string_view text) {
-  const bool enclosed = (text.starts_with('[') && text.ends_with(']')) ||
-                        (text.starts_with('(') && text.ends_with(')'));
+  int depth = 0;
+  const auto closes = [&](char c) {
+    depth += static_cast<int>(contains("([", c)) - static_cast<int>(contains(")]", c));
+    return depth == 0;
+  };
+  const bool enclosed = text.size() > 1 && std::ranges::find_if(text, closes) == text.end() - 1 &&
+                        text.back() == (text.front() == '[' ? ']' : ')');
   return enclosed ? trimmed(text.substr(1, text.size() - 2)) : text;
+}
+
+std::string_view bare_list(std::string_view text) {
+  std::string_view list = without_brackets(trimmed(text));
+  if (list.ends_with(',') || list.ends_with(';')) list.remove_suffix(1);
+  return list;
 }
 
 // Whether the commas of a list could be decimal: they stand between digits while something else
@@ -90,9 +102,13 @@ std::int64_t parse_integer(std::string_view text, const std::string& origin, std
   return *integer;
 }
 
+std::vector<std::string_view> list_items(std::string_view text) {
+  const std::string_view list = bare_list(text);
+  return list.find_first_of(",;") == std::string_view::npos ? split_words(list) : split(list, ",;");
+}
+
 std::vector<double> parse_reals(std::string_view text, const std::string& origin) {
-  std::string_view list = without_brackets(trimmed(text));
-  if (list.ends_with(',') || list.ends_with(';')) list.remove_suffix(1);
+  const std::string_view list = bare_list(text);
   if (could_have_decimal_commas(list)) {
     refuse("{}: {} is ambiguous; write decimal points, and a comma between all entries", origin,
            excerpt(text));

@@ -15,6 +15,9 @@ namespace pide {
 /// Whether a number such as 1.500 or 1,500 could as well have a thousands separator.
 [[nodiscard]] bool could_be_thousands(std::string_view text);
 
+/// Of a list of formulas, which is written as one of numbers is.
+[[nodiscard]] std::vector<std::string_view> list_items(std::string_view text);
+
 // These refuse all else, with a message that starts with `origin`.
 
 /// A number, or an infinity.

@@ -3,279 +3,192 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <span>
-#include <utility>
+#include <numeric>
 
 #include "base/fail.hpp"
-#include "io/input/csv.hpp"
-#include "io/input/numbers.hpp"
+#include "io/input/headings.hpp"
 #include "io/input/strings.hpp"
-#include "io/input/text.hpp"
 
 namespace pide {
 namespace {
 
-using Cells = std::vector<std::string>;
-
-// Tells decimal marks from thousands separators by all the numbers of a file.
-class DecimalMark {
- public:
-  explicit DecimalMark(char separator) : customary_(separator == ';' ? ',' : '.') {}
-
-  void see(const std::string& cell, const std::string& name, std::size_t line) {
-    const std::size_t at = cell.find_first_of(".,");
-    if (at == std::string::npos) return;
-    if (example_.empty()) {
-      example_ = cell;
-      line_ = line;
-    } else if (!contains(example_, cell[at])) {
-      refuse(
-          "{}:{}: {} and {} on line {} differ in their decimal mark; use one mark, and no "
-          "thousands separators",
-          name, line, excerpt(cell), excerpt(example_), line_);
+// Refuses rows that neither ascend nor descend. `shown` gives the argument in a row.
+bool descends(const Sheet& sheet, std::span<const double> x,
+              const std::function<std::string(std::size_t)>& shown, const char* if_repeated) {
+  if (x.size() < 2) refuse("{}: a table needs at least two rows of numbers", sheet.place(0));
+  const bool descending = x.back() < x.front();
+  for (std::size_t i = 1; i < x.size(); ++i) {
+    if (x[i] == x[i - 1]) {
+      refuse("{}: {} repeats line {}; keep one row, or {}", sheet.place(i), shown(i),
+             sheet.line(i - 1), if_repeated);
     }
-    certain_ = certain_ || cell[at] == customary_ || !could_be_thousands(cell);
+    if ((x[i] < x[i - 1]) != descending) {
+      refuse(
+          "{}: {} after {} is out of order; put the argument or x in the first column, and sort "
+          "the rows by it",
+          sheet.place(i), shown(i), shown(i - 1));
+    }
   }
-
-  void refuse_if_ambiguous(const std::string& name) const {
-    if (example_.empty() || certain_) return;
-    refuse("{}:{}: {} is ambiguous; write no thousands separators, and '{}' as the decimal mark",
-           name, line_, excerpt(example_), customary_);
-  }
-
- private:
-  char customary_;
-  std::string example_;
-  std::size_t line_ = 0;
-  bool certain_ = false;
-};
-
-// Whether a line above the numbers is more likely a mistyped row than a title or a header.
-bool resembles_row(const Cells& cells, std::size_t width) {
-  std::ptrdiff_t digits_over_letters = 0;
-  bool any_number = false;
-  bool all_start_as_numbers = true;
-  for (const std::string& cell : cells) {
-    digits_over_letters += std::count_if(cell.begin(), cell.end(), is_digit) -
-                           std::count_if(cell.begin(), cell.end(), is_letter);
-    any_number = any_number || cell_number(cell) ||
-                 is_among(lower_case(cell), std::array{"nan", "n/a", "#n/a"});
-    const std::size_t first = cell.find_first_not_of("+-.,");
-    all_start_as_numbers = all_start_as_numbers && first < cell.size() && is_digit(cell[first]);
-  }
-  return digits_over_letters > 0 || (cells.size() == width && (any_number || all_start_as_numbers));
+  return descending;
 }
 
-bool holds_units(const Cells& cells) {
-  return std::all_of(cells.begin(), cells.end(), [](const std::string& cell) {
-    const std::string unit = decoded_part(cell);
-    return unit.empty() || contains("([-", unit.front());
-  });
+bool descends(const Sheet& sheet, std::span<const double> x) {
+  return descends(
+      sheet, x, [&](std::size_t i) { return fmt::format("{}", x[i]); }, "move one slightly");
 }
 
-// pandas and R save row numbers as a first column without a name.
-void drop_row_numbers(Table& table) {
-  if (table.header.size() < 3 || !table.header.front().empty()) return;
-  const std::vector<double>& first = table.columns.front();
-  if (std::any_of(first.begin(), first.end(), [](double x) { return x != std::trunc(x); })) return;
-  table.header.erase(table.header.begin());
-  table.columns.erase(table.columns.begin());
+bool descends(const Sheet& sheet, std::span<const Date> dates) {
+  std::vector<double> seconds(dates.size());
+  std::ranges::transform(dates, seconds.begin(), [](const Date& date) { return date.utc(); });
+  return descends(
+      sheet, seconds, [&](std::size_t i) { return dates[i].text(); },
+      "if the clocks went back, give each time its zone, as in 02:00+01:00");
 }
 
-class TableParser {
- public:
-  TableParser(std::string_view text, std::string name)
-      : csv_(split_csv(text)), name_(std::move(name)) {}
+std::vector<std::string> headings_of(const Sheet& sheet, std::span<const std::size_t> columns) {
+  std::vector<std::string> headings;
+  if (sheet.header().empty()) return headings;
+  headings.reserve(columns.size());
+  for (const std::size_t column : columns) headings.push_back(sheet.header()[column]);
+  return headings;
+}
 
-  Table parse() {
-    Table table = read();
-    if (rows_.size() < 2)
-      refuse("{}: a table needs at least two rows of numbers", place(rows_.front()));
-    make_ascending(table, rows_);
-    return table;
+std::size_t choose(const Sheet& sheet, std::span<const std::size_t> candidates,
+                   const std::string& chosen, const std::string& function) {
+  const Cells& header = sheet.header();
+  const std::string& wanted = chosen.empty() ? function : chosen;
+  if (const auto named = find_heading(header, wanted, sheet.name())) {
+    if (!chosen.empty() || candidates.size() != 1 || *named >= candidates.front()) return *named;
   }
-
-  Matrix parse_matrix() {
-    const auto is_row = [&](const CsvLine& line) { return numeric_width(cells_of(line)) > 0; };
-    const std::vector<std::vector<double>> columns =
-        std::ranges::any_of(csv_.lines, is_row) ? read().columns : read_lone_column();
-    Matrix matrix{.rows = rows_.size(), .columns = columns.size(), .values = {}};
-    bool counts = matrix.rows > 1 && matrix.columns > 2;
-    for (std::size_t row = 0; row < matrix.rows; ++row) {
-      for (const std::vector<double>& column : columns) {
-        counts = counts && (row > 0 || column[0] == static_cast<double>(matrix.values.size()));
-        matrix.values.push_back(column[row]);
-      }
-    }
-    if (counts)
-      refuse(
-          "{}: 0, 1, 2, ... may be the numbers of the columns; if so start the line with #, and if "
-          "not save a .npy file",
-          place(rows_.front()));
-    return matrix;
+  if (chosen.empty() && candidates.size() == 1) return candidates.front();
+  if (header.empty()) {
+    refuse("{} has {} columns and no header; give it one that names them, or keep only two",
+           sheet.name(), sheet.cells(0).size());
   }
+  refuse("{} has no column {}, only {}; choose one as in {}:NAME", sheet.name(), excerpt(wanted),
+         listed(header), sheet.name());
+}
 
- private:
-  std::vector<std::vector<double>> read_lone_column() {
-    const auto first = std::ranges::find_if(csv_.lines, [&](const CsvLine& line) {
-      const Cells cells = cells_of(line);
-      return cells.size() == 1 && cell_number(cells.front());
-    });
-    if (first == csv_.lines.end()) {
-      require_decoded_end();
-      refuse("{}: found no numbers; separate them by commas, semicolons, tabs or spaces", name_);
-    }
-    width_ = 1;
-    rows_ = {first, csv_.lines.end()};
-    static_cast<void>(read_header({csv_.lines.begin(), first}));
-    return read_columns(rows_, false);
-  }
-
-  Table read() {
-    const auto first = std::find_if(csv_.lines.begin(), csv_.lines.end(), [&](const CsvLine& line) {
-      return numeric_width(cells_of(line)) > 0;
-    });
-    if (first == csv_.lines.end()) {
-      require_decoded_end();
-      refuse(
-          "{}: found no row of numbers; a table has two or more columns of them, separated by "
-          "commas, semicolons, tabs or spaces",
-          name_);
-    }
-    const Cells cells = cells_of(*first);
-    while (cells[indent_].empty()) ++indent_;
-    width_ = numeric_width(cells);
-
-    rows_ = {first, csv_.lines.end()};
-    Table table{.header = read_header({csv_.lines.begin(), first}), .columns = {}};
-    const bool with_notes = table.header.size() > width_ - indent_;
-    table.columns = read_columns(rows_, with_notes);
-    if (with_notes) table.header.resize(table.columns.size());
-    drop_row_numbers(table);
-    return table;
-  }
-
-  [[nodiscard]] Cells cells_of(const CsvLine& line) const {
-    return split_cells(line.text, csv_.separator);
-  }
-  [[nodiscard]] std::string place(const CsvLine& line) const {
-    return fmt::format("{}:{}", name_, line.number);
-  }
-
-  // Where no numbers were found, the last line should have had some.
-  void require_decoded_end() const {
-    if (!csv_.lines.empty()) require_decoded(csv_.lines.back().text, place(csv_.lines.back()));
-  }
-
-  // Only a note may have lost a character, and not one that may be a number without its minus.
-  void require_decoded_numbers(const CsvLine& row, const Cells& cells, bool with_notes) const {
-    if (is_decoded(row.text)) return;
-    for (std::size_t i = 0; i < cells.size(); ++i) {
-      if (i < width_ || !with_notes || cell_number(decoded_part(cells[i])))
-        require_decoded(cells[i], place(row));
-    }
-  }
-
-  // The last line above the numbers, or above their units, if it has a cell for each column.
-  [[nodiscard]] Cells read_header(std::span<const CsvLine> lines) const {
-    while (!lines.empty()) {
-      const CsvLine& line = lines.back();
-      lines = lines.first(lines.size() - 1);
-      Cells cells = cells_of(line);
-      if (resembles_row(cells, width_)) {
-        require_decoded(line.text, place(line));
-        refuse("{}: {} is neither a row of numbers nor a header; correct it, or start it with #",
-               place(line), excerpt(line.text));
-      }
-      if (holds_units(cells)) continue;
-      if (cells.size() == width_ || (cells.size() > width_ && csv_.separator != ' ')) {
-        cells.erase(cells.begin(), cells.begin() + static_cast<std::ptrdiff_t>(indent_));
-        return cells;
-      }
-      if (csv_.separator == ',' && cells.size() >= 2 && cells.size() < width_) {
-        refuse(
-            "{}: the header has {} cells but the rows have {}; with decimal commas, separate "
-            "cells by semicolons",
-            place(line), cells.size(), width_);
-      }
-      break;
-    }
-    return {};
-  }
-
-  // With notes, text to the right of the numbers is passed over.
-  [[nodiscard]] std::vector<std::vector<double>> read_columns(std::span<const CsvLine> rows,
-                                                              bool with_notes) const {
-    std::vector<std::vector<double>> columns(width_ - indent_);
-    DecimalMark mark(csv_.separator);
-    for (const CsvLine& row : rows) {
-      const Cells cells = cells_of(row);
-      require_decoded_numbers(row, cells, with_notes);
-      if (cells.size() < width_ || (with_notes ? numeric_width(cells) : cells.size()) > width_) {
-        refuse("{}: {} is not a row of {} numbers, as line {} is; correct it, or start it with #",
-               place(row), excerpt(row.text), width_ - indent_, rows.front().number);
-      }
-      for (std::size_t i = 0; i < width_; ++i) {
-        if (i < indent_ && cells[i].empty()) continue;
-        if (i < indent_) {
-          refuse("{}: column 1 is empty, unlike on line {}; fill it", place(rows.front()),
-                 row.number);
-        }
-        const std::optional<double> number = cell_number(cells[i]);
-        if (!number || !std::isfinite(*number)) {
-          refuse(
-              "{}: {} in column {} is not a finite number; write one, without units or thousands "
-              "separators",
-              place(row), excerpt(cells[i]), i + 1);
-        }
-        mark.see(cells[i], name_, row.number);
-        columns[i - indent_].push_back(*number);
-      }
-    }
-    mark.refuse_if_ambiguous(name_);
-    return columns;
-  }
-
-  void make_ascending(Table& table, std::span<const CsvLine> rows) const {
-    const std::vector<double>& x = table.columns.front();
-    const bool descending = x.back() < x.front();
-    for (std::size_t i = 1; i < x.size(); ++i) {
-      if (x[i] == x[i - 1]) {
-        refuse("{}: {} in the first column repeats line {}; keep one row, or move one slightly",
-               place(rows[i]), x[i], rows[i - 1].number);
-      }
-      if ((x[i] < x[i - 1]) != descending) {
-        refuse(
-            "{}: {} after {} is out of order; put the argument or x in the first column, and sort "
-            "the rows by it",
-            place(rows[i]), x[i], x[i - 1]);
-      }
-    }
-    if (!descending) return;
-    for (std::vector<double>& column : table.columns) std::reverse(column.begin(), column.end());
-  }
-
-  Csv csv_;
-  std::string name_;
-  std::span<const CsvLine> rows_;  // Those of numbers.
-  std::size_t indent_ = 0;         // Empty columns to the left of the numbers.
-  std::size_t width_ = 0;          // Cells in a row, those included.
-};
+// Weather services and loggers write these where they have no reading.
+void blank_sentinels(std::vector<double>& values) {
+  const auto is_sentinel = [](double value) {
+    return std::ranges::count(std::array{-999.0, -999.9, -9999.0, -9999.9, -99999.0}, value) > 0;
+  };
+  const auto is_as_low = [&](double value) { return value < -200 && !is_sentinel(value); };
+  if (std::ranges::none_of(values, is_as_low)) std::ranges::replace_if(values, is_sentinel, NAN);
+}
 
 }  // namespace
 
+DateColumns::DateColumns(const Sheet& sheet) : sheet_(sheet) {
+  if (const std::optional<std::size_t> column = sheet.date_column()) {
+    columns_ = {*column};
+    if (sheet.has_time_column()) columns_.push_back(*column + 1);
+  }
+  if (columns_.empty()) find_compact_dates();
+  if (columns_.empty()) find_parts();
+}
+
+// A mistyped date must not make numbers of the others, so either end decides.
+void DateColumns::find_compact_dates() {
+  const Cells& header = sheet_.header();
+  const Cells first = sheet_.cells(0);
+  const Cells last = sheet_.cells(sheet_.rows() - 1);
+  bool is_leading = true;
+  for (std::size_t i = sheet_.has_row_numbers() ? 1 : 0; i < std::min(first.size(), last.size());
+       ++i) {
+    const bool is_named =
+        !header.empty() && i < header.size() && axis_named(header[i]) == time_axis;
+    if ((is_leading || is_named) && first[i].size() == last[i].size() &&
+        (is_compact_date(first[i]) || is_compact_date(last[i]))) {
+      columns_ = {i};
+      if (i + 1 < first.size() && contains(first[i + 1], ':') && resembles_time(first[i + 1]))
+        columns_.push_back(i + 1);
+      return;
+    }
+    is_leading = is_leading && !cell_number(first[i]);
+  }
+}
+
+void DateColumns::find_parts() {
+  const Cells& header = sheet_.header();
+  for (const char* part : {"year", "month", "day", "hour", "minute"}) {
+    const auto column = std::ranges::find(header, part, column_name);
+    if (column == header.end()) break;
+    columns_.push_back(column - header.begin());
+  }
+  if (columns_.size() < 3) columns_.clear();
+  marks_ = "-- :";
+}
+
+std::vector<Date> DateColumns::dates() const {
+  std::vector<Date> dates = parse_dates(sheet_.joined(columns_, marks_),
+                                        [&](std::size_t row) { return sheet_.place(row); });
+  std::optional<int> zone;
+  for (const std::string& heading : headings_of(sheet_, columns_))
+    zone = zone ? zone : zone_in_heading(heading);
+  for (std::size_t row = 0; row < dates.size(); ++row) {
+    if (!dates[row].zone) dates[row].zone = zone;
+    if (dates[row].zone.has_value() != dates.front().zone.has_value())
+      refuse("{}: only some of the dates have a time zone; give all of them one",
+             sheet_.place(row));
+  }
+  return dates;
+}
+
 Table parse_table(std::string_view bytes, const std::string& name) {
-  const PlainText text(decode_text(bytes, name));
-  return TableParser(text.text(), name).parse();
+  const Sheet sheet(bytes, name, Sheet::Kind::table);
+  if (sheet.date_column()) refuse("{}: it has dates, where positions are wanted", sheet.place(0));
+  const std::vector<std::size_t> columns = sheet.numeric_columns();
+  if (columns.size() < 2) refuse("{}: give two or more columns of numbers", sheet.place(0));
+  Table table{.header = headings_of(sheet, columns),
+              .columns = sheet.numbers(columns, Sheet::Gaps::refused)};
+  if (descends(sheet, table.columns.front())) {
+    for (std::vector<double>& column : table.columns) std::ranges::reverse(column);
+  }
+  return table;
 }
 
-std::string column_name(std::string_view heading) {
-  return lower_case(leading(heading, is_name_part));
-}
+Column parse_column(std::string_view bytes, const std::string& name, const std::string& chosen,
+                    const std::string& function) {
+  const Sheet sheet(bytes, name, Sheet::Kind::table);
+  const DateColumns dates(sheet);
+  std::vector<std::size_t> others = sheet.numeric_columns();
+  if (others.empty()) refuse("{}: the rows have no numbers", sheet.place(0));
+  const bool is_dated = !dates.columns().empty();
+  const std::vector<std::size_t> arguments = is_dated ? dates.columns() : std::vector{others[0]};
+  const auto is_argument = [&](std::size_t i) { return std::ranges::count(arguments, i) > 0; };
+  std::erase_if(others, is_argument);
+  const std::size_t own = choose(sheet, others, chosen, function);
+  if (is_argument(own)) {
+    refuse("{}: {} is the column of the argument; swap the columns, or choose another", name,
+           excerpt(sheet.header()[own]));
+  }
+  std::erase(others, own);
 
-Matrix parse_matrix(std::string_view bytes, const std::string& name) {
-  const PlainText text(decode_text(bytes, name));
-  return TableParser(text.text(), name).parse_matrix();
+  Column column;
+  if (is_dated) {
+    column.dates = dates.dates();
+    column.values = sheet.numbers({&own, 1}, Sheet::Gaps::as_nan).front();
+    blank_sentinels(column.values);
+  } else {
+    auto both = sheet.numbers(std::array{arguments.front(), own}, Sheet::Gaps::refused);
+    column.arguments = std::move(both[0]);
+    column.values = std::move(both[1]);
+  }
+  column.lines.reserve(sheet.rows());
+  for (std::size_t row = 0; row < sheet.rows(); ++row) column.lines.push_back(sheet.line(row));
+  if (is_dated ? descends(sheet, column.dates) : descends(sheet, column.arguments)) {
+    std::ranges::reverse(column.arguments);
+    std::ranges::reverse(column.dates);
+    std::ranges::reverse(column.values);
+    std::ranges::reverse(column.lines);
+  }
+  if (sheet.header().empty()) return column;
+  column.argument_heading = sheet.header()[arguments.front()];
+  column.heading = sheet.header()[own];
+  column.other_headings = headings_of(sheet, others);
+  return column;
 }
 
 }  // namespace pide

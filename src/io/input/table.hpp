@@ -1,9 +1,12 @@
-// Columns of numbers from CSV, as spreadsheets, instruments and people save it.
+// Functions of one argument, from the columns of a CSV file.
 #pragma once
 
 #include <string>
 #include <string_view>
 #include <vector>
+
+#include "io/input/dates.hpp"
+#include "io/input/sheet.hpp"
 
 namespace pide {
 
@@ -12,19 +15,41 @@ struct Table {
   std::vector<std::vector<double>> columns;  ///< Finite; the first one strictly ascends.
 };
 
-/// At least two rows and two columns. What is ambiguous is refused, with `name` and the line.
+/// All columns of numbers: two at least, with two rows or more.
 [[nodiscard]] Table parse_table(std::string_view bytes, const std::string& name);
 
-/// A heading in lower case, and without its unit.
-[[nodiscard]] std::string column_name(std::string_view heading);
-
-struct Matrix {
-  std::size_t rows = 0;
-  std::size_t columns = 0;
-  std::vector<double> values;  ///< Finite, row after row.
+/// One column, over the dates or the first column. Those strictly ascend.
+struct Column {
+  std::vector<double> arguments;  ///< Empty if there are dates.
+  std::vector<Date> dates;
+  std::vector<double> values;      ///< NaN where one is missing, which takes dates.
+  std::vector<std::size_t> lines;  ///< Of each row.
+  std::string argument_heading;
+  std::string heading;
+  std::vector<std::string> other_headings;  ///< Of the other columns of numbers.
 };
 
-/// The same for numbers in any order, in one row or column at least.
-[[nodiscard]] Matrix parse_matrix(std::string_view bytes, const std::string& name);
+/// That with the heading `chosen`. If this is empty, the one named like the `function` that it
+/// defines, or else the second of two.
+[[nodiscard]] Column parse_column(std::string_view bytes, const std::string& name,
+                                  const std::string& chosen, const std::string& function);
+
+/// The columns of a sheet that make up its dates, if it has any: one, a date and a time, or a year,
+/// a month and a day.
+class DateColumns {
+ public:
+  explicit DateColumns(const Sheet& sheet);
+
+  [[nodiscard]] const std::vector<std::size_t>& columns() const { return columns_; }
+  [[nodiscard]] std::vector<Date> dates() const;
+
+ private:
+  void find_compact_dates();
+  void find_parts();
+
+  const Sheet& sheet_;
+  std::vector<std::size_t> columns_;
+  std::string_view marks_ = " ";
+};
 
 }  // namespace pide

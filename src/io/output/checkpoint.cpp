@@ -32,6 +32,7 @@ std::int64_t records_checksum(const Checkpoint& checkpoint, const std::string& o
 
 /// All but the state.
 Checkpoint read_records(const hdf5::Reader& file) {
+  file.require_known_format();
   if (!file.has("state")) {
     refuse("it is not a checkpoint; to start from a frame, use -initial_file");
   }

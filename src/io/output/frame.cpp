@@ -27,7 +27,11 @@ int first_centre(const Layout& layout, int axis, int rank) {
 void require_field(const hdf5::Reader& file, const std::string& field, const hdf5::Extents& grid) {
   const std::vector<std::string> stored = file.members("fields");
   if (std::ranges::find(stored, field) == stored.end()) {
-    if (stored.empty()) refuse("it has no dataset /fields/{}; store the field there", field);
+    if (stored.empty())
+      refuse(
+          "it has no dataset /fields/{}; store the field there, or give the array as -data_start, "
+          "with -initial start",
+          field);
     refuse("it has no field {}, only {}; make -fields match", field, fmt::join(stored, ", "));
   }
   if (const hdf5::Extents shape = file.shape("fields/" + field); shape != grid) {
@@ -108,6 +112,7 @@ void write_frame(const std::filesystem::path& path, const Layout& layout,
 void read_frame(const std::filesystem::path& path, const Layout& layout,
                 std::span<const std::string> fields, Vec state, bool has_gaps) {
   const auto read = [&](const hdf5::Reader& file) {
+    file.require_known_format();
     const Slab patch = Slab::cells(layout.mesh, layout.patch);
     for (const std::string& field : fields) require_field(file, field, patch.shape);
     for (int axis = 0; axis < layout.mesh.dimension; ++axis) {

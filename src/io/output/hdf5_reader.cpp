@@ -11,6 +11,8 @@
 
 #include "base/fail.hpp"
 #include "grid/collective.hpp"
+#include "io/input/packing.hpp"
+#include "io/output/hdf5_filters.hpp"
 
 namespace pide::hdf5 {
 namespace {
@@ -25,7 +27,9 @@ Handle open_file(const std::filesystem::path& path) {
   // Our files never change once they have a name, and many cluster file systems have no locks.
   checked(H5Pset_file_locking(properties, false, true));
 #endif
-  return Handle(H5Fopen(path.c_str(), H5F_ACC_RDONLY, properties));
+  // All opens of a file in one process must agree on that, and h5py may have come first.
+  const hid_t unlocked = H5Fopen(path.c_str(), H5F_ACC_RDONLY, properties);
+  return Handle(unlocked >= 0 ? unlocked : H5Fopen(path.c_str(), H5F_ACC_RDONLY, H5P_DEFAULT));
 }
 
 template <class Value>
@@ -37,24 +41,39 @@ std::vector<Value> attribute_values(hid_t file, const char* name, hid_t type) {
   return values;
 }
 
-// By the CF conventions, which NetCDF files follow. A missing value becomes NaN.
-void unpack(hid_t dataset, std::span<double> values) {
-  const auto attribute = [&](const char* name, double fallback) {
-    return checked(H5Aexists(dataset, name)) > 0
-               ? attribute_values<double>(dataset, name, H5T_NATIVE_DOUBLE).at(0)
-               : fallback;
-  };
-  for (const char* name : {"_FillValue", "missing_value"})
-    std::ranges::replace(values, attribute(name, NAN), NAN);
-  const double scale = attribute("scale_factor", 1);
-  const double offset = attribute("add_offset", 0);
-  if (scale == 1 && offset == 0) return;
-  for (double& value : values) value = scale * value + offset;
+// Whatever the attribute's kind of string.
+bool says_true(hid_t dataset, const char* name) {
+  if (checked(H5Aexists(dataset, name)) == 0) return false;
+  const Handle type(H5Aget_type(Handle(H5Aopen(dataset, name, H5P_DEFAULT))));
+  if (H5Tis_variable_str(type) <= 0)
+    return (attribute_values<char>(dataset, name, type).at(0) | ' ') == 't';
+  const std::vector<char*> texts = attribute_values<char*>(dataset, name, type);
+  const bool found = texts.at(0) != nullptr && (*texts[0] | ' ') == 't';
+  std::ranges::for_each(texts, H5free_memory);
+  return found;
+}
+
+Packing packing_of(hid_t dataset) {
+  const Handle type(H5Dget_type(dataset));
+  const bool is_integer = H5Tget_class(type) == H5T_INTEGER;
+  return {{.is_integer = is_integer,
+           .bits = static_cast<int>(8 * H5Tget_size(type)),
+           .means_unsigned = is_integer && says_true(dataset, "_Unsigned")},
+          [&](const char* name) -> Packing::Attribute {
+            if (checked(H5Aexists(dataset, name)) == 0) return {};
+            const Handle own(H5Aget_type(Handle(H5Aopen(dataset, name, H5P_DEFAULT))));
+            if (H5Tget_class(own) == H5T_STRING)
+              refuse("its attribute {} is text; store it as numbers", name);
+            return {attribute_values<double>(dataset, name, H5T_NATIVE_DOUBLE),
+                    H5Tget_class(own) == H5T_INTEGER};
+          }};
 }
 
 }  // namespace
 
-Reader::Reader(const std::filesystem::path& path) : file_(open_file(path)) {
+Reader::Reader(const std::filesystem::path& path) : file_(open_file(path)) {}
+
+void Reader::require_known_format() const {
   if (!has_attribute("format_version")) return;
   if (const std::int64_t version = integer_attribute("format_version"); version > format_version) {
     refuse("its format_version is {}, newer than the {} that pide {} reads; use a newer pide",
@@ -85,6 +104,10 @@ bool Reader::has_dataset(const std::string& path) const {
   const hid_t id = H5Dopen2(file_, path.c_str(), H5P_DEFAULT);
   if (id >= 0) checked(H5Dclose(id));
   return id >= 0;
+}
+
+bool Reader::has_scales(const std::string& name) const {
+  return checked(H5Aexists(dataset(name), "DIMENSION_LIST")) > 0;
 }
 
 std::vector<std::string> Reader::members(const std::string& group) const {
@@ -139,9 +162,10 @@ void Reader::read(const std::string& name, const Slab& slab, std::span<double> v
   if (kind != H5T_FLOAT && kind != H5T_INTEGER) {
     refuse("/{} does not hold real numbers; store it as float64", name);
   }
+  require_filters(stored);
   checked(H5Dread(stored, H5T_NATIVE_DOUBLE, slab.memory_space(), slab.file_space(), H5P_DEFAULT,
                   values.data()));
-  unpack(stored, values.first(product(slab.count)));
+  packing_of(stored).unpack(values.first(product(slab.count)));
 }
 
 void read_file(MPI_Comm comm, const std::filesystem::path& path, std::string_view action,

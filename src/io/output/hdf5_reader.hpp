@@ -16,8 +16,10 @@ namespace pide::hdf5 {
 /// ranks waiting for each other. A refusal says what is wrong; read_file adds where.
 class Reader {
  public:
-  /// Refuses a file of a newer format.
   explicit Reader(const std::filesystem::path& path);
+
+  /// For a file of ours: refuses a newer format.
+  void require_known_format() const;
 
   [[nodiscard]] bool has_attribute(const char* name) const;
   [[nodiscard]] std::int64_t integer_attribute(const char* name) const;
@@ -27,6 +29,8 @@ class Reader {
   [[nodiscard]] std::vector<std::string> members(const std::string& group) const;
   [[nodiscard]] bool has(const std::string& name_at_root) const;
   [[nodiscard]] bool has_dataset(const std::string& path) const;
+  /// Whether a dataset has dimension scales, which are its coordinates.
+  [[nodiscard]] bool has_scales(const std::string& name) const;
 
   [[nodiscard]] Extents shape(const std::string& name) const;
   [[nodiscard]] std::string text(const std::string& name) const;

@@ -36,6 +36,8 @@ std::string summary_json(const Summary& summary, const Provenance& provenance) {
   json["status"] = status_names.at(static_cast<std::size_t>(summary.status));
   json["message"] = summary.message;
   json["time"] = summary.time;
+  if (!summary.start_date.empty()) json["start_date"] = summary.start_date;
+  if (!summary.time_unit.empty()) json["time_unit"] = summary.time_unit;
   json["steps"] = summary.steps;
   json["stages"] = summary.stages;
   json["inner_steps"] = summary.inner_steps;

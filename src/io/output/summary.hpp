@@ -33,6 +33,8 @@ struct Summary {
   RunStatus status = RunStatus::completed;
   std::string message;  ///< why the run paused or failed
   double time = 0;
+  std::string start_date;  ///< of t = 0, if the run has dates
+  std::string time_unit;
   std::int64_t steps = 0;
   std::int64_t stages = 0;
   std::int64_t inner_steps = 0;

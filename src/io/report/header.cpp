@@ -144,6 +144,13 @@ std::string describe_run(const Settings& settings, const Problem& problem, const
       "pide {}: {} on {} cells, t from {:g} to {}\n", PIDE_VERSION, fmt::join(problem.fields, ", "),
       by_axis(mesh.cells, mesh.dimension), solver.moment().time,
       settings.time.steady ? "a steady state" : fmt::format("{:g}", settings.time.span.hi));
+  if (const Calendar& calendar = settings.calendar; calendar.start()) {
+    text += fmt::format(
+        "  dates    t counts {}s from {}{}\n", calendar.unit(), calendar.start()->text(),
+        settings.time.steady ? ""
+                             : ", and the run ends at " + calendar.describe(settings.time.span.hi));
+  }
+  for (const std::string& line : settings.readings) text += line + "\n";
   text += fmt::format("  model    {}\n", describe_model(method, solver.tuning()));
   text += fmt::format("  space    {}, {}\n", advection_names[static_cast<int>(method.advection)],
                       diffusion_names[static_cast<int>(method.diffusion)]);

@@ -75,6 +75,8 @@ Summary summarise(const Settings& settings, const Problem& problem, const Layout
   const Mesh& mesh = problem.mesh;
   Summary summary;
   summary.time = solver.moment().time;
+  if (const auto& start = settings.calendar.start()) summary.start_date = start->text();
+  summary.time_unit = settings.calendar.unit();
   summary.steps = solver.moment().step;
   summary.stages = solver.counts().stages;
   summary.inner_steps = solver.counts().inner_steps;

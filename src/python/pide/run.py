@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Iterator, Mapping
 
 import numpy as np
 
+from .dates import Calendar
 from .errors import Error
 from .frames import AXES, frames_in, views_of
 from .series import MemoryFrames, StoredFrames, is_steady_at, read_columns, read_summary
@@ -24,6 +25,7 @@ class Run:
               the cells, and not their averages. Outside a shape they are NaN, and
               run["volume_fraction"] is the share of each cell that lies inside.
     t         the times of the frames
+    dates     the same as NumPy's dates, or None if the run has none
     x, y, z   the centres of the cells; faces["x"] has the faces between and around them
     probes    the columns of probes.csv, from "time" on, with the budget
     history   the columns of history.csv: each field's range and mass, step by step
@@ -37,6 +39,8 @@ class Run:
                  folder: Path | None, report: str = "") -> None:
         self._frames = frames
         self.t: np.ndarray = frames.times
+        self._calendar = Calendar.of(summary)
+        self.dates = self._calendar.dates(self.t) if self._calendar else None
         self.faces: dict[str, np.ndarray] = dict(zip(AXES, frames.faces))
         self.summary = summary
         self.history = history
@@ -107,7 +111,7 @@ class Run:
         with in_style():
             return still_figure(views, self._frames.snapshot(frame, names, views),
                                 self._frames.snapshot(0, names, views) if shows_start else None,
-                                is_steady_at(self.t[frame], self.summary))
+                                is_steady_at(self.t[frame], self.summary), self._calendar)
 
     def plot_probes(self) -> Figure:
         """Draws the probes, the integrals and the mass budget over time."""
@@ -117,13 +121,14 @@ class Run:
         if not self.probes:
             raise Error("this run has no probes; give it a probe_NAME or an integral_NAME")
         with in_style():
-            return probes_figure(self.probes)
+            return probes_figure(self.probes, self._calendar)
 
     def to_xarray(self) -> xarray.Dataset:
         """The fields over (t, [z,] [y,] x), and the probes over their own axis, probe_time.
 
         Volume fractions are coordinates, without t. A probe that has the name of a field or of an
-        axis becomes probe_NAME.
+        axis becomes probe_NAME. If the run has dates, both axes of time are those, and the numbers
+        are the coordinates t_elapsed and probe_time_elapsed.
         """
         try:
             import xarray
@@ -141,6 +146,10 @@ class Run:
             else:
                 is_taken = name in data or name in coordinates
                 data[f"probe_{name}" if is_taken else name] = (["probe_time"], values)
+        for name in ("t", "probe_time"):
+            if self._calendar and name in coordinates:
+                coordinates[f"{name}_elapsed"] = (name, coordinates[name])
+                coordinates[name] = self._calendar.dates(coordinates[name])
         return xarray.Dataset(data, coordinates, {"options": self.summary.get("options", "")})
 
     def _centres(self, axis: str) -> np.ndarray:

@@ -20,6 +20,7 @@ from .keywords import set_option
 from .progress import SECONDS_BETWEEN_LINES, Progress, ProgressLine, is_interactive
 from .run import Run, open
 from .series import MemoryFrames
+from .turns import TURNS
 
 
 def solve(*files: str | os.PathLike[str], comm: Any = None,
@@ -30,7 +31,8 @@ def solve(*files: str | os.PathLike[str], comm: Any = None,
     files:     options files. The keywords override them, and a later file an earlier one.
     options:   those of pide_mpi, which pide.options() lists. A value is text, a number, a path,
                a switch, or a sequence: of numbers, or of formulas with one for each field. None is
-               no value. `initial`, `inside`, `data_NAME` and `table_NAME` also take NumPy arrays.
+               no value. `initial`, `inside`, `data_NAME` and `table_NAME` also take NumPy arrays,
+               and those of xarray, netCDF4 and pandas, which are placed by their coordinates.
     comm:      an mpi4py or petsc4py communicator. By default all ranks of mpirun solve together.
     progress:  whether to show a line of progress; by default, in a terminal or a notebook. Or a
                function that gets a Progress before each step, and returns False to pause the run,
@@ -57,12 +59,13 @@ def solve(*files: str | os.PathLike[str], comm: Any = None,
     shows_line = is_interactive() if progress is None else bool(progress)
 
     def on_step(now: Progress, is_first_rank: bool) -> bool:
-        if callable(progress):
-            answer = progress(now)
-            return answer is None or bool(answer)
-        if shows_line and is_first_rank:
-            line.show(now)
-        return True
+        with TURNS.rest(locks):
+            if callable(progress):
+                answer = progress(now)
+                return answer is None or bool(answer)
+            if shows_line and is_first_rank:
+                line.show(now)
+            return True
 
     def on_warning(text: str) -> None:
         line.erase()
@@ -70,7 +73,8 @@ def solve(*files: str | os.PathLike[str], comm: Any = None,
 
     interval = 0 if callable(progress) else SECONDS_BETWEEN_LINES
     try:
-        solution = core().solve(case, handle_of(comm), keep, on_step, interval, on_warning)
+        with TURNS.solve() as locks:
+            solution = core().solve(case, handle_of(comm), keep, on_step, interval, on_warning)
     finally:
         line.erase()
     return run_of(solution)

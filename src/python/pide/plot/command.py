@@ -9,6 +9,7 @@ from typing import Iterator, NoReturn, Sequence
 
 from matplotlib.figure import Figure
 
+from ..dates import Calendar
 from ..errors import Error
 from ..frames import AXES, Snapshot, frames_in, grid_and_fields, read_snapshot, views_of
 from ..series import is_steady_at, read_summary
@@ -112,15 +113,17 @@ def draw_solution(options: argparse.Namespace) -> Path:
     suffix = ".gif" if options.gif else ".png"
     default = source.with_suffix(suffix) if source.is_file() else source / f"solution{suffix}"
     path: Path = options.output or default
+    summary = read_summary(source) if source.is_dir() else {}
+    calendar = Calendar.of(summary)
     if options.gif:
         def series() -> Iterator[Snapshot]:
             return (read_snapshot(frame, fields, views) for frame in frames.values())
 
-        save_gif(Picture(views, scales_of(series()), start), series(), len(frames), path)
+        save_gif(Picture(views, scales_of(series()), start, calendar), series(), len(frames), path)
         return path
     snapshot = read_snapshot(chosen, fields, views)
-    is_steady = source.is_dir() and is_steady_at(snapshot.time, read_summary(source))
-    return save(still_figure(views, snapshot, start, is_steady), path)
+    is_steady = is_steady_at(snapshot.time, summary)
+    return save(still_figure(views, snapshot, start, is_steady, calendar), path)
 
 
 def draw(options: argparse.Namespace) -> Path:
@@ -129,7 +132,8 @@ def draw(options: argparse.Namespace) -> Path:
         figure = stability_figure(options.k, options.ratio)
         return save(figure, options.output or Path("stability.png"))
     if options.probes:
-        figure = probes_figure(read_probes(options.source))
+        calendar = Calendar.of(read_summary(options.source))
+        figure = probes_figure(read_probes(options.source), calendar)
         return save(figure, options.output or options.source / "probes.png")
     if (options.source / "spectrum.csv").exists() and not asks_for_frames(options):
         figure = spectrum_figure(*read_spectrum(options.source))

@@ -6,8 +6,10 @@ import re
 from pathlib import Path
 from typing import Any
 
+from matplotlib.dates import ConciseDateFormatter
 from matplotlib.figure import Figure
 
+from ..dates import Calendar
 from ..errors import Error
 from ..series import read_columns
 from .style import BLUE, as_chart, charts, literal
@@ -20,7 +22,7 @@ def read_probes(folder: Path) -> dict[str, Any]:
     return read_columns(path)
 
 
-def probes_figure(columns: dict[str, Any]) -> Figure:
+def probes_figure(columns: dict[str, Any], calendar: Calendar | None) -> Figure:
     """A chart for each probe and integral, and one for each field that gains or loses mass."""
     fields = [name.removesuffix("_in_left") for name in columns if name.endswith("_in_left")]
     budgets = {field: [name for name in columns
@@ -32,13 +34,17 @@ def probes_figure(columns: dict[str, Any]) -> Figure:
               if (parts := [name for name in names if columns[name].any()])}
     drawn = moving if moving or shown else budgets
     figure, tiles = charts(len(shown) + len(drawn))
+    times = calendar.dates(columns["time"]) if calendar else columns["time"]
+    label = "$t$" if calendar is None else "UTC" if calendar.is_utc else ""
     for axes, name in zip(tiles, shown):
-        as_chart(axes, "$t$", literal(name))
-        axes.plot(columns["time"], columns[name], color=BLUE, linewidth=2)
+        as_chart(axes, label, literal(name))
+        axes.plot(times, columns[name], color=BLUE, linewidth=2)
     for axes, (field, names) in zip(tiles[len(shown):], drawn.items()):
-        as_chart(axes, "$t$", literal(f"{field} that has entered"))
+        as_chart(axes, label, literal(f"{field} that has entered"))
         for name in names:
-            axes.plot(columns["time"], columns[name], linewidth=2,
+            axes.plot(times, columns[name], linewidth=2,
                       label=name.removeprefix(f"{field}_").removeprefix("in_"))
         axes.legend()
+    for axes in tiles if calendar else ():
+        axes.xaxis.set_major_formatter(ConciseDateFormatter(axes.xaxis.get_major_locator()))
     return figure

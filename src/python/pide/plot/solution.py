@@ -11,6 +11,7 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from PIL import Image
 
+from ..dates import Calendar, caption
 from ..frames import Snapshot, View
 from .outline import add_outline, fractions_of
 from .style import COLOURS, GREY, as_chart, charts, literal, tiled
@@ -37,8 +38,9 @@ class Picture:
     """A figure with fixed scales, into which one snapshot after another is drawn."""
 
     def __init__(self, views: Sequence[View], scales: dict[str, tuple[float, float]],
-                 start: Snapshot | None) -> None:
+                 start: Snapshot | None, calendar: Calendar | None) -> None:
         """In 1D, `start` is drawn behind the curves."""
+        self._calendar = calendar
         self._setters: dict[str, list[Callable[[Any], None]]] = {}
         self._unoutlined: dict[str, list[tuple[Any, View]]] = {}
         if len(views[0].axes) == 1:
@@ -47,7 +49,7 @@ class Picture:
             self._add_maps(views, scales)
 
     def show(self, snapshot: Snapshot) -> None:
-        self.figure.suptitle(f"$t$ = {snapshot.time:.6g}")
+        self.figure.suptitle(caption(snapshot.time, self._calendar))
         for field, setters in self._setters.items():
             for set_values, values in zip(setters, snapshot.values[field]):
                 set_values(values)
@@ -67,7 +69,7 @@ class Picture:
             axes.set(xlim=(axis.lower, axis.upper), ylim=(low - margin, high + margin))
             if start:
                 axes.plot(x, start.values[field][0], color=GREY, linewidth=1.1, linestyle="--",
-                          label=f"$t$ = {start.time:.6g}")
+                          label=caption(start.time, self._calendar))
                 if number == 0:
                     axes.legend(loc="lower right", bbox_to_anchor=(1, 0.98), borderaxespad=0)
             (curve,) = axes.plot(x, np.zeros_like(x), color=COLOURS[number % len(COLOURS)],
@@ -97,8 +99,8 @@ class Picture:
 
 
 def still_figure(views: Sequence[View], snapshot: Snapshot, start: Snapshot | None,
-                 is_steady: bool) -> Figure:
-    picture = Picture(views, scales_of([snapshot, start] if start else [snapshot]), start)
+                 is_steady: bool, calendar: Calendar | None) -> Figure:
+    picture = Picture(views, scales_of([snapshot, start] if start else [snapshot]), start, calendar)
     picture.show(snapshot)
     if is_steady:  # Its time is only how far the search went.
         picture.figure.suptitle("steady state")

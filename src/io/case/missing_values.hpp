@@ -1,0 +1,17 @@
+#pragma once
+
+#include "problem/data_array.hpp"
+#include "problem/problem.hpp"
+
+namespace pide {
+
+/// The first gap of an array that reaches into the patch, where a field that uses the array lives.
+[[nodiscard]] std::optional<DataArray::Gap> first_needed_gap(const Problem& problem,
+                                                             const DataArray& array,
+                                                             const Box& patch);
+
+/// Whether a formula calls it.
+[[nodiscard]] bool uses_array(const Problem& problem, std::span<const formula::Expr> formulas,
+                              const DataArray& array);
+
+}  // namespace pide
