@@ -1,7 +1,5 @@
 #include "geometry/contacts.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <cmath>
 #include <map>
@@ -70,6 +68,12 @@ class Pieces {
   std::optional<Cubature> cubature_;
 };
 
+bool has_arrays(const Problem& problem) {
+  return std::ranges::any_of(problem.given_names, [&](const formula::GivenName& name) {
+    return name.value && problem.uses_arrays({&*name.value, 1});
+  });
+}
+
 class Finder {
  public:
   Finder(const Problem& problem, const Shapes& shapes)
@@ -78,6 +82,8 @@ class Finder {
       wheres_.emplace_back();
       if (condition.where) wheres_.back().emplace(problem, *condition.where);
     }
+    for (int axis = 0; axis < mesh_.dimension && has_arrays(problem); ++axis)
+      margin_ = std::max(margin_, 1e-9 * (mesh_.upper[axis] - mesh_.lower[axis]));
     for (int shape = 0; shape < std::ssize(shapes.all); ++shape)
       insides_.emplace_back(problem, problem.inside[shapes.first_field(shape)]);
   }
@@ -99,7 +105,8 @@ class Finder {
                       share * girth * facet.area,
                       {{cell, 1}},
                       {},
-                      rule.size() == 1};
+                      rule.size() == 1,
+                      facet.boundary == edge_number ? margin_ : 0};
       std::vector<Contact::Side> by_shape;
       by_shape.reserve(shapes_.all.size());
       for (int other = 0; other < std::ssize(shapes_.all); ++other)
@@ -196,7 +203,7 @@ class Finder {
   int condition_at(const Contact& contact, int field) {
     for (int index = 0; const Condition& own : problem_.local_conditions) {
       if (own.boundary == contact.boundary && own.field == field &&
-          (!own.where || std::abs(wheres_[index].value().at(contact.place)) > 0))
+          (!own.where || std::abs(wheres_[index].value().at(plus(contact.place, -contact.margin, contact.normal))) > 0))
         return index;
       ++index;
     }
@@ -209,6 +216,7 @@ class Finder {
   std::vector<std::optional<Means>> wheres_;
   std::vector<Means> insides_;
   std::map<int, Pieces> pieces_;
+  double margin_ = 0;
 };
 
 }  // namespace

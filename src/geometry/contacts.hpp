@@ -30,6 +30,7 @@ struct Contact {
   Functional receivers;     ///< The share of each cell in what enters.
   std::vector<Side> sides;  ///< By field.
   bool is_whole_facet = false;
+  double margin = 0;  ///< This far inside, an array has the value of its inner tile.
 };
 
 /// The distinct shapes of a problem, and which each field has.

@@ -120,4 +120,4 @@ def test_results_show_their_dates():
     assert [text.get_text() for text in run.plot().texts] == ["2024-03-02"]
     figure = run.plot_probes()
     figure.savefig("probes.png")
-    assert "Mar" in [label.get_text() for label in figure.axes[0].get_xticklabels()]
+    assert "Feb-29" in [label.get_text() for label in figure.axes[0].get_xticklabels()]

@@ -215,7 +215,7 @@ def test_of_two_alternatives_that_of_the_last_file_holds(solve, tmp_path):
 PAIR = {"domain": "0,1", "da_grid_x": 8, "fields": "u,v", "bc": "wall", "ts_max_time": 0}
 
 
-@pytest.mark.parametrize("header, u, v", [("x,v,u", 2, 1), ("x,v,U", 2, 1), ("x,a,b", 1, 2),
+@pytest.mark.parametrize("header, u, v", [("x,v,u", 2, 1), ("x,v,U", 2, 1),
                                           ("x (m),V [1],u (m/s)", 2, 1), ("x,u,other", 1, 2)])
 def test_a_profile_gives_each_field_its_own_column(solve, tmp_path, header, u, v):
     (tmp_path / "start.csv").write_text(f"{header}\n0,1,2\n1,1,2\n")

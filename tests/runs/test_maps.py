@@ -222,7 +222,7 @@ def test_a_folder_carries_the_part_that_was_chosen(solve, text):
 
 
 LAKE = MAP | {"da_grid_x": 20, "da_grid_y": 15, "conductivity": "K", "storage": "K * u",
-              "source": "K", "bc_edge": "flux: -K * u", "ts_max_time": 3, "ts_type": "gear",
+              "source": "K", "bc_edge": "flux: -K * u where K < 50 else wall", "ts_max_time": 3, "ts_type": "gear",
               "ts_dt": 0.5, "integral_all": "K"}
 
 
@@ -273,7 +273,7 @@ def test_slices_are_joined_by_lines(solve):
     assert result.field() == approx(2 * K, rel=1e-12) and not result.summary["warnings"]
 
 
-@pytest.mark.parametrize("options", [{}, {"ts_type": "gear"}, {"ts_type": "rosw"}, {"ranks": 2},
+@pytest.mark.parametrize("options", [{}, {"ts_type": "gear", "ts_rtol": 1e-7}, {"ts_type": "rosw"}, {"ranks": 2},
                                      {"da_grid_x": 6}], ids=str)
 def test_no_step_passes_over_a_slice(solve, tmp_path, options):
     hours = np.arange(300.0)
@@ -281,9 +281,9 @@ def test_no_step_passes_over_a_slice(solve, tmp_path, options):
     shower[:40] = shower[290:] = np.nan
     file = netcdf(tmp_path / "K.nc", shower.transpose(1, 0, 2), {
         "y": Y, "time": (hours, {"units": "hours since 2024-02-27 01:00 +01:00"}), "x": X})
-    result = solve(RAIN | {"da_grid_x": 8}, data_K=file, time_unit="day", start_date="2024-02-29",
+    result = solve(RAIN | {"da_grid_x": 8}, data_K=file, time_unit="day", start_date="2024-02-29T00:00Z",
                    ts_max_time=10, **options)
-    assert result.stat("mass") == approx(100 * K.sum() / 12, rel=2e-3 if "ts_type" in options else 1e-9)
+    assert result.stat("mass") == approx(100 * K.sum() / 12, rel=1e-4 if "ts_type" in options else 1e-9)
     assert "to 2024-03-10T12:00:00+01:00" in result.stdout
 
 

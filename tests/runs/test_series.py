@@ -91,6 +91,11 @@ def test_a_series_without_dates_is_held(solve, series):
     assert result.stat("mass") == approx(10, rel=1e-3) and "from 0 to 2" in warning
 
 
+def test_times_in_another_unit_are_converted(solve, series):
+    file = series("time [h],rain", "0,0", "96,8")
+    assert solve(BUCKET, table_rain=file, source="rain(t)").stat("mass") == approx(16)
+
+
 def test_a_profile_is_not_read_against_its_header(solve):
     result = solve(domain="0,3", da_grid_x=6, bc="wall", fields="T,c", ts_max_time=0,
                    initial_file=FILES / "profile.csv", expect=2)

@@ -142,7 +142,7 @@ void check_file(const std::filesystem::path& file, const OutputSettings& output)
 }
 
 void check_values(const Problem& problem, const Box& patch, const std::string& origin,
-                  std::span<const double> values) {
+                  bool is_array, std::span<const double> values) {
   for (int field = 0; field < problem.field_count(); ++field) {
     const Interval bounds = problem.bounds.empty() ? whole_line : problem.bounds[field];
     patch.for_each_run(1, [&](const Index& cell, int /*n*/) {
@@ -150,6 +150,8 @@ void check_values(const Problem& problem, const Box& patch, const std::string& o
       const double round_off = 1e-13 * std::abs(u);
       if (problem.has_edge && !problem.cuts->shapes().of(field).has(cell)) return;
       if (std::isfinite(u) && bounds.lo <= u + round_off && u - round_off <= bounds.hi) return;
+      if (std::isnan(u) && is_array)
+        refuse("{}: {} is nan in {}, or masked, and so missing", origin, problem.fields[field], describe_cell(problem.mesh, cell));
       refuse("{}: {} is {} in {}; it must be {}", origin, problem.fields[field], u,
              describe_cell(problem.mesh, cell), std::isfinite(u) ? "within -bounds" : "finite");
     });
@@ -196,7 +198,7 @@ void set_initial_fields(Settings& settings, const Problem& problem, const Layout
         "array; or give this file as -data_start, with -initial start",
         origin);
   }
-  together(layout.comm, [&] { check_values(problem, layout.patch, origin, values); });
+  together(layout.comm, [&] { check_values(problem, layout.patch, origin, file.has_value(), values); });
   fill_outside(layout, problem, values);
   state.store_fields();
   if (file) settings.initial_checksum = checksum_of(layout, values);

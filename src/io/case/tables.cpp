@@ -142,6 +142,10 @@ void define_tables(Settings& settings) {
   for (TableFile& table : settings.tables) {
     Column& column = table.column;
     settings.readings.push_back(describe(table));
+    if (axis_named(column.argument_heading) == time_axis) {
+      const double factor = settings.calendar.factor_for(unit_of(column.argument_heading));
+      for (double& time : column.arguments) time *= factor;
+    }
     for (const Date& date : column.dates)
       column.arguments.push_back(settings.calendar.time_of(date));
     std::vector<double> x;

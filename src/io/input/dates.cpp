@@ -38,13 +38,9 @@ class DateReader {
     if (!is_compact && !text.empty() && is_digit(text.front())) return {};
     text = trimmed(text.substr(text.starts_with('T') || text.starts_with('_') ? 1 : 0));
     if (!text.empty() && is_digit(text.front())) {
-      Seconds time{};
-      const bool has_half = text.find_first_of("APap") != std::string_view::npos;
-      const auto takes = [&](const char* clock) { return take(text, clock, time); };
-      if (std::none_of(clock_formats.begin() + (has_half ? 0 : 2), clock_formats.end(), takes) ||
-          time.count() > seconds_per_day)
-        return {};
-      found.seconds += time.count();
+      const std::optional<Seconds> time = take_time(text);
+      if (!time) return {};
+      found.seconds += time->count();
     }
     if (trimmed(text).empty()) return found;
     found.zone = zone(trimmed(text));
@@ -65,6 +61,18 @@ class DateReader {
   }
 
  private:
+  // Loggers end a day at 24:00.
+  std::optional<Seconds> take_time(std::string_view& text) {
+    const bool has_half = text.find_first_of("APap") != std::string_view::npos;
+    for (const char* format : std::span(clock_formats).subspan(has_half ? 0 : 2)) {
+      date::fields<std::chrono::nanoseconds> time;
+      if (!take(text, format, time)) continue;
+      if (!time.tod.in_conventional_range() && time.tod.to_duration() != date::days(1)) break;
+      return time.tod.to_duration();
+    }
+    return {};
+  }
+
   /// Removes from the text what it reads.
   template <class Value>
   bool take(std::string_view& text, const char* format, Value& value) {

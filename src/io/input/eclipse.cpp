@@ -24,6 +24,7 @@ constexpr std::array operations{
 struct Keyword {
   std::string name;
   std::size_t line = 0;
+  bool is_alone = false;  ///< On its line, as it should be.
   std::vector<std::pair<std::size_t, std::string_view>>
       lines{};  ///< Of values, with their numbers.
   bool is_closed = false;
@@ -33,22 +34,20 @@ std::string_view without_comment(std::string_view line) {
   return trimmed(line.substr(0, line.find("--")));
 }
 
-bool is_keyword(std::string_view line) {
-  return !line.empty() && is_letter(line.front()) && leading(line, is_name_part) == line &&
-         line.size() > 1 && !to_number(line);
-}
-
 std::vector<Keyword> keywords_of(std::string_view text) {
   std::vector<Keyword> keywords;
   for (std::size_t number = 0; const std::string_view typed : split(text, "\n")) {
     ++number;
-    const std::string_view line = without_comment(typed);
-    if (is_keyword(line)) {
-      keywords.push_back({.name = std::string(line), .line = number});
-    } else if (!line.empty() && !keywords.empty() && !keywords.back().is_closed) {
-      keywords.back().lines.emplace_back(number, line.substr(0, line.find('/')));
-      keywords.back().is_closed = contains(line, '/');
+    std::string_view line = without_comment(typed);
+    const std::string_view word = leading(line, is_name_part);
+    const auto is_open = [&] { return !keywords.empty() && !keywords.back().is_closed; };
+    if (!word.empty() && is_letter(word.front()) && (word == line || !is_open())) {
+      keywords.push_back({.name = std::string(word), .line = number, .is_alone = word == line});
+      line.remove_prefix(word.size());
     }
+    if (line.empty() || !is_open()) continue;
+    keywords.back().lines.emplace_back(number, line.substr(0, line.find('/')));
+    keywords.back().is_closed = contains(line, '/');
   }
   return keywords;
 }
@@ -116,7 +115,7 @@ bool is_eclipse_deck(std::string_view text) {
       return line.second.find_first_not_of("0123456789.+-*eEdD \t") == std::string_view::npos;
     };
     const auto repeats = [](const auto& line) { return contains(line.second, '*'); };
-    return std::ranges::all_of(keyword.lines, is_values) &&
+    return keyword.is_alone && std::ranges::all_of(keyword.lines, is_values) &&
            (keyword.is_closed || std::ranges::any_of(keyword.lines, repeats));
   });
 }

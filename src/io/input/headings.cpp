@@ -16,6 +16,11 @@ std::string_view without_unit(std::string_view heading) {
   return trimmed(heading.substr(0, heading.find_first_of("([")));
 }
 
+std::string unit_of(std::string_view heading) {
+  const std::vector<std::string_view> parts = split(heading, "()[]");
+  return parts.size() > 1 ? std::string(trimmed(parts[1])) : "";
+}
+
 std::optional<int> axis_named(std::string_view heading) {
   constexpr std::array<std::string_view, time_axis + 1> names{
       "x r nx xc lon long longitude easting east rlon radius west_east projection_x_coordinate",

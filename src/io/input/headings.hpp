@@ -17,6 +17,8 @@ inline constexpr int time_axis = max_dimension;
 [[nodiscard]] std::string column_name(std::string_view heading);
 /// Without an end in brackets.
 [[nodiscard]] std::string_view without_unit(std::string_view heading);
+/// What stands in those brackets.
+[[nodiscard]] std::string unit_of(std::string_view heading);
 
 /// The axis that a name such as x, lat, depth or date stands for.
 [[nodiscard]] std::optional<int> axis_named(std::string_view heading);

@@ -58,7 +58,10 @@ def is_array(value: Any) -> bool:
 
 def set_array(case: Case, key: str, value: Any) -> None:
     has_places = key.startswith(("data_", "table_"))
-    case.set_array(key, array_of(key, value), dimensions_of(key, value) if has_places else [])
+    dimensions = dimensions_of(key, value) if has_places else []
+    if key.startswith("table_") and is_instance(value, "pandas", "Series") and not dimensions:
+        dimensions = [dimension(key, "index", value.index.values, {})]
+    case.set_array(key, array_of(key, value), dimensions)
 
 
 def column_of(key: str, frame: Any) -> Any:
@@ -185,5 +188,7 @@ def array_of(key: str, value: Any) -> np.ndarray:
     if array.dtype.kind not in "biuf":
         raise Error(f"-{key} needs real numbers, not {array.dtype}")
     if np.ma.is_masked(values):
+        if not key.startswith(("data_", "table_", "inside", "initial")):
+            raise Error(f"-{key} needs real numbers, not masked ones")
         array = np.where(values.mask, np.nan, array)
     return np.asarray(array, dtype=float, order="C")

@@ -68,7 +68,7 @@ TEST(Table, NeverDropsAMistypedFirstRow) {
 TEST(Table, RefusesBadRowsByLine) {
   refuses("0,1\n\n1,2,3\n2,3", {"k.csv:3", "2 numbers, as line 1"});
   refuses("0,1\n1,x\n2,3", {"k.csv:2", "'x' in column 2"});
-  refuses("s,k,c\n0,1,O\n1,2,3", {"k.csv:3", "as line 2"});
+  refuses("s,k,c\n0,1,O\n1,2,3", {"k.csv:2", "'O' in column 3"});
   refuses("2024 11 core floods\n3000 1\n4000 2", {"k.csv:1"});
   refuses("0,1\n1,inf", {"k.csv:2", "finite"});
   refuses("0,1\n#DIV/0!,2\n2,3", {"k.csv:2", "#DIV/0!"});
