@@ -163,7 +163,7 @@ FluxAnalysis::FluxAnalysis(const Problem& problem, const Interval& span, bool sp
                            separated->factor != graph.constant(1),
                            is_of_flux});
       } else {
-        curvatures_.push_back({field, axis, BoundedSlope(problem_, slope, field)});
+        curvatures_.push_back({{field, axis, BoundedSlope(problem_, slope, field)}});
       }
     }
   }
@@ -185,6 +185,21 @@ void FluxAnalysis::add_inflections(Slope& slope, FluxShape& shape) {
   }
 }
 
+// As for the extrema, the search covers a wider range, and is kept.
+bool FluxAnalysis::may_inflect(Curvature& curvature, Region region) const {
+  Interval& range = region[curvature.field];
+  range = intersection(rounded_outward(range), problem_.admissible(curvature.field));
+  const auto search = [&] {
+    const Interval& seen = curvature.part.over(region).attained;
+    return std::min(-seen.lo, seen.hi) > 1e-6 * seen.magnitude();
+  };
+  if (problem_.other_field_in(problem_.flux[curvature.axis], curvature.field) || problem_.has_coupled_storage(curvature.field))
+    return search();
+  const auto [known, is_new] = curvature.changes_sign.try_emplace({range.lo, range.hi});
+  if (is_new) known->second = search();
+  return known->second;
+}
+
 FluxShapes FluxAnalysis::over(const Ranges& ranges) {
   const Region region = region_of(problem_, problem_.evaluated_ranges(ranges), span_);
   FluxShapes shapes(ranges.size());
@@ -200,12 +215,12 @@ FluxShapes FluxAnalysis::over(const Ranges& ranges) {
     curve.restrict_to(region);
     shapes[field][axis].extremes = merged(curve.extrema());
   }
-  for (auto& [field, axis, curvature] : curvatures_) {
-    const Interval& seen = curvature.over(region).attained;
-    if (std::min(-seen.lo, seen.hi) <= 1e-6 * seen.magnitude()) continue;
+  for (Curvature& curvature : curvatures_) {
+    if (!may_inflect(curvature, region)) continue;
     // The inflection points move with place or time, so the worst may be at any state.
-    shapes[field][axis].inflections = shapes[field][axis].kinks = region[field];
-    shapes[field][axis].has_moving_extremes = true;
+    FluxShape& shape = shapes[curvature.field][curvature.axis];
+    shape.inflections = shape.kinks = region[curvature.field];
+    shape.has_moving_extremes = true;
   }
   return shapes;
 }

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <array>
+#include <map>
 #include <vector>
 
 #include "analysis/bounded_formula.hpp"
@@ -107,7 +108,11 @@ class FluxAnalysis {
     bool has_factor;  ///< Which may be of either sign.
     bool is_of_flux;  ///< Whether it is A' itself, and not A'/M'.
   };
+  struct Curvature : OfFlux<BoundedSlope> {
+    std::map<std::pair<double, double>, bool> changes_sign{};  ///< On the ranges that were searched.
+  };
 
+  [[nodiscard]] bool may_inflect(Curvature& curvature, Region region) const;
   static void add_inflections(Slope& slope, FluxShape& shape);
 
   Problem problem_;
@@ -115,7 +120,7 @@ class FluxAnalysis {
   std::vector<OfFlux<Curve>> shapes_;
   std::vector<Slope> slopes_;
   std::vector<OfFlux<Curve>> speeds_;  ///< Where storage makes them differ from the slopes.
-  std::vector<OfFlux<BoundedSlope>> curvatures_;  ///< Where the slope does not separate.
+  std::vector<Curvature> curvatures_;  ///< Where the slope does not separate.
 };
 
 }  // namespace pide

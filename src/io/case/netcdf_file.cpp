@@ -30,14 +30,14 @@ std::size_t size_of(std::span<const std::size_t> shape) {
 }
 
 // What was never written has the default fill value. Bytes use all their range, so they have none.
-Packing packing_of(const Variable& variable) {
+Encoding encoding_of(const Variable& variable) {
   const std::map<nc_type, double> fills{
       {NC_SHORT, NC_FILL_SHORT},   {NC_USHORT, NC_FILL_USHORT},
       {NC_INT, NC_FILL_INT},       {NC_UINT, NC_FILL_UINT},
       {NC_FLOAT, NC_FILL_FLOAT},   {NC_INT64, static_cast<double>(NC_FILL_INT64)},
       {NC_DOUBLE, NC_FILL_DOUBLE}, {NC_UINT64, static_cast<double>(NC_FILL_UINT64)}};
   const nc_type type = variable.type();
-  Packing::Type stored{
+  Encoding::Type stored{
       .is_integer = is_whole(type),
       .bits = static_cast<int>(8 * bytes_of(variable.group, type)),
       .means_unsigned = is_whole(type) && lower_case(variable.text("_Unsigned")) == "true"};
@@ -100,7 +100,7 @@ std::string Variable::text(const char* attribute) const {
 }
 
 // Some writers give a missing_value as text.
-Packing::Attribute Variable::numbers(const char* attribute) const {
+Encoding::Attribute Variable::numbers(const char* attribute) const {
   nc_type kind = NC_NAT;
   std::size_t count = 0;
   if (nc_inq_att(group, id, attribute, &kind, &count) != NC_NOERR) return {};
@@ -109,7 +109,7 @@ Packing::Attribute Variable::numbers(const char* attribute) const {
     if (lower_case(written) == "nan") return {};
     return {parse_reals(written, fmt::format("its attribute {}", attribute)), is_whole(type())};
   }
-  Packing::Attribute found{std::vector<double>(count), is_whole(kind)};
+  Encoding::Attribute found{std::vector<double>(count), is_whole(kind)};
   check(nc_get_att_double(group, id, attribute, found.values.data()));
   return found;
 }
@@ -117,7 +117,7 @@ Packing::Attribute Variable::numbers(const char* attribute) const {
 void Variable::read(std::span<const std::size_t> start, std::span<const std::size_t> count,
                     std::span<double> values) const {
   check(nc_get_vara_double(group, id, start.data(), count.data(), values.data()));
-  packing_of(*this).unpack(values);
+  encoding_of(*this).unpack(values);
 }
 
 std::vector<double> Variable::values() const {

@@ -9,7 +9,7 @@
 #include <string>
 #include <vector>
 
-#include "io/input/packing.hpp"
+#include "io/input/encoding.hpp"
 #include "io/input/text.hpp"
 
 namespace pide::netcdf {
@@ -28,7 +28,7 @@ struct Variable {
   [[nodiscard]] std::vector<std::size_t> shape() const;
   /// Of an attribute; empty if there is none of that kind.
   [[nodiscard]] std::string text(const char* attribute) const;
-  [[nodiscard]] Packing::Attribute numbers(const char* attribute) const;
+  [[nodiscard]] Encoding::Attribute numbers(const char* attribute) const;
 
   /// Unpacked, with NaN for what is missing.
   void read(std::span<const std::size_t> start, std::span<const std::size_t> count,

@@ -11,7 +11,7 @@
 
 #include "base/fail.hpp"
 #include "grid/collective.hpp"
-#include "io/input/packing.hpp"
+#include "io/input/encoding.hpp"
 #include "io/output/hdf5_filters.hpp"
 
 namespace pide::hdf5 {
@@ -53,13 +53,13 @@ bool says_true(hid_t dataset, const char* name) {
   return found;
 }
 
-Packing packing_of(hid_t dataset) {
+Encoding encoding_of(hid_t dataset) {
   const Handle type(H5Dget_type(dataset));
   const bool is_integer = H5Tget_class(type) == H5T_INTEGER;
   return {{.is_integer = is_integer,
            .bits = static_cast<int>(8 * H5Tget_size(type)),
            .means_unsigned = is_integer && says_true(dataset, "_Unsigned")},
-          [&](const char* name) -> Packing::Attribute {
+          [&](const char* name) -> Encoding::Attribute {
             if (checked(H5Aexists(dataset, name)) == 0) return {};
             const Handle own(H5Aget_type(Handle(H5Aopen(dataset, name, H5P_DEFAULT))));
             if (H5Tget_class(own) == H5T_STRING)
@@ -165,7 +165,7 @@ void Reader::read(const std::string& name, const Slab& slab, std::span<double> v
   require_filters(stored);
   checked(H5Dread(stored, H5T_NATIVE_DOUBLE, slab.memory_space(), slab.file_space(), H5P_DEFAULT,
                   values.data()));
-  packing_of(stored).unpack(values.first(product(slab.count)));
+  encoding_of(stored).unpack(values.first(product(slab.count)));
 }
 
 void read_file(MPI_Comm comm, const std::filesystem::path& path, std::string_view action,

@@ -10,7 +10,7 @@
 
 namespace pide {
 
-class Packing {
+class Encoding {
  public:
   struct Type {
     bool is_integer = false;
@@ -23,7 +23,7 @@ class Packing {
     bool is_integer = false;
   };
 
-  Packing(const Type& type, const std::function<Attribute(const char*)>& attribute);
+  Encoding(const Type& type, const std::function<Attribute(const char*)>& attribute);
 
   /// A missing value becomes NaN.
   void unpack(std::span<double> values) const;

@@ -1,4 +1,4 @@
-#include "io/input/packing.hpp"
+#include "io/input/encoding.hpp"
 
 #include <algorithm>
 #include <cfloat>
@@ -6,7 +6,7 @@
 
 namespace pide {
 
-Packing::Packing(const Type& type, const std::function<Attribute(const char*)>& attribute)
+Encoding::Encoding(const Type& type, const std::function<Attribute(const char*)>& attribute)
     : type_(type), fills_(attribute("_FillValue").values) {
   if (fills_.empty() && type.default_fill) fills_.push_back(*type.default_fill);
   std::ranges::copy(attribute("missing_value").values, std::back_inserter(fills_));
@@ -30,7 +30,7 @@ Packing::Packing(const Type& type, const std::function<Attribute(const char*)>& 
 }
 
 // An attribute may be more precise than its variable.
-double Packing::as_stored(double value) const {
+double Encoding::as_stored(double value) const {
   if (type_.means_unsigned && value < 0) return value + std::ldexp(1, type_.bits);
   const bool is_single = !type_.is_integer && type_.bits == 32;
   return is_single && std::abs(value) < 1.000001 * FLT_MAX
@@ -38,7 +38,7 @@ double Packing::as_stored(double value) const {
              : value;
 }
 
-void Packing::unpack(std::span<double> values) const {
+void Encoding::unpack(std::span<double> values) const {
   const bool is_packed = scale_ != 1 || offset_ != 0;
   for (double& value : values) {
     if (type_.means_unsigned) value = as_stored(value);
