@@ -30,6 +30,7 @@ struct Contact {
   Functional receivers;     ///< The share of each cell in what enters.
   std::vector<Side> sides;  ///< By field.
   bool is_whole_facet = false;
+  double margin = 0;  ///< This far inside, an array has the value of its inner tile.
 };
 
 /// The distinct shapes of a problem, and which each field has.
@@ -54,8 +55,5 @@ using Spot = std::pair<Index, Position>;
 
 /// The same place in a cell of a shape that has it or touches it; none if it is outside.
 [[nodiscard]] std::optional<Spot> spot_in(const Shape& shape, const Spot& spot);
-
-/// As "x = 0.35, y = 0.75".
-[[nodiscard]] std::string describe_place(const Mesh& mesh, const Position& place);
 
 }  // namespace pide
