@@ -64,10 +64,15 @@ struct Progress {
   double dt = 0;                   ///< Of the last step.
   double seconds = 0;              ///< Since the first step of this call.
   std::optional<double> fraction;  ///< Of this call's span of time; a steady run has none.
+  /// The columns of probes.csv but the time, and their present values. They last for the call.
+  std::span<const std::string> names{};
+  std::span<const double> probes{};
 
   /// As pide_mpi shows it.
   [[nodiscard]] std::string text() const;
 };
+
+struct Solution;
 
 /// What a run tells its caller as it goes. Ranks may differ in which of these they set. If one
 /// throws, the run pauses; solve() then throws that exception, and an Error on the other ranks.
@@ -79,6 +84,10 @@ struct Monitor {
   std::function<void(const std::string&)> on_warning{};
   /// Whether on_frame keeps them all, which the check of memory should then count.
   bool keeps_frames = false;
+  /// When -accuracy goes on to a finer grid, whose frames replace those so far.
+  std::function<void()> on_finer_grid{};
+  /// With what there is of the solution, before solve() throws.
+  std::function<void(Solution)> on_failure{};
 };
 
 struct Solution {
@@ -95,6 +104,8 @@ struct Solution {
     double max = 0;
     double mass = 0;
     std::optional<double> error_l2;  ///< The root mean square distance from -exact.
+    std::optional<double>
+        error_estimate{};  ///< Of the mean error, with -estimate_error or -accuracy.
   };
 
   bool completed = false;  ///< Else it paused: at -ts_max_steps or -wall_limit, or when asked.

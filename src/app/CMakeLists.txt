@@ -1,4 +1,5 @@
-add_library(pide SHARED library.cpp program.cpp signals.cpp simulation.cpp)
+add_library(pide SHARED grid_search.cpp library.cpp program.cpp signals.cpp simulation.cpp snapshot.cpp
+                        study.cpp)
 add_library(pide::pide ALIAS pide)
 pide_defaults(pide)
 target_include_directories(pide PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)

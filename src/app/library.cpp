@@ -1,11 +1,11 @@
-// The public API, over a Simulation.
+// The public API, over a Study.
 #include <fmt/format.h>
 #include <pthread.h>
 
 #include <memory>
 #include <mutex>
 
-#include "app/simulation.hpp"
+#include "app/study.hpp"
 #include "base/fail.hpp"
 #include "grid/collective.hpp"
 #include "grid/mpi_start.hpp"
@@ -75,17 +75,23 @@ Solution solve(const Case& problem, const Monitor& monitor, MPI_Comm comm) {
   settings.output.keeps_frames = on_any_rank(comm, monitor.keeps_frames);
   Caller caller(comm, monitor);
   Console console(false, [&](const std::string& warning) { caller.warn(warning); });
-  Solution solution;
+  Study study(comm, std::move(settings), console, job, {}, &caller);
+  const auto hand_over = [&] {
+    if (!monitor.on_failure) return;
+    if (std::optional<Solution> solution = study.solution())
+      monitor.on_failure(*std::move(solution));
+  };
   try {
-    Simulation simulation(comm, std::move(settings), console, &caller);
-    if (!caller.has_thrown()) solution = simulation.solution(simulation.run(job));
+    study.run();
   } catch (const Error& error) {
     if (error.failure() == Failure::internal) throw;
+    hand_over();
     caller.rethrow();
     throw Error(error.failure(), error.what() + reader.callback_error());
   }
+  if (caller.has_thrown()) hand_over();
   caller.rethrow();
-  return solution;
+  return study.solution().value();
 }
 
 }  // namespace pide

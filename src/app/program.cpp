@@ -2,7 +2,7 @@
 #include "pide/program.hpp"
 
 #include "app/signals.hpp"
-#include "app/simulation.hpp"
+#include "app/study.hpp"
 #include "grid/collective.hpp"
 #include "grid/mpi_start.hpp"
 #include "io/case/shared_reader.hpp"
@@ -30,9 +30,10 @@ void run(std::span<const std::string> arguments, const Stopwatch& job, Console& 
                  .folder = {}});
   }
   const Settings settings = read_settings(options, read);
-  std::optional<Simulation> simulation;  // Outlives the catch, since its end waits for all ranks.
+  Study study(MPI_COMM_WORLD, settings, console, job,
+              signalled_request);  // Outlives the catch, since its end waits for all ranks.
   try {
-    simulation.emplace(MPI_COMM_WORLD, settings, console).run(job, signalled_request);
+    study.run();
   } catch (const NonCollectiveRefusal& error) {
     abort_job(error, Failure::bad_input);
   } catch (const Error& error) {

@@ -90,26 +90,49 @@ void Simulation::open_folder() {
   using Mode = OutputFolder::Mode;
   folder_.emplace(grid_->comm(), *output.folder,
                   output.overwrite ? Mode::overwrite : Mode::keep_previous);
-  if (!folder_->previous().empty())
+  if (!folder_->previous().empty() && !settings_.follows_coarser_grid)
     console_.say("  earlier results are now in " + folder_->previous().string());
 }
 
 Summary Simulation::run(const Stopwatch& job, const std::function<Request()>& signalled) {
   console_.say(describe_run(settings_, problem_, *grid_, *solver_));
   if (settings_.output.folder) console_.say("  output   " + settings_.output.folder->string());
-  if (settings_.dry_run) return summary_at_start();
-  Summary summary;
+  if (settings_.dry_run) return summary_.emplace(summary_at_start());
   session_.with_option_diagnostics([&] {
     solver_->set_up(resumed_);
     if (resumed_) resumed_->arrays.clear();
     open_folder();
-    summary = settings_.spectrum ? write_spectrum() : advance(job, signalled);
+    summary_ = settings_.spectrum ? write_spectrum() : advance(job, signalled);
   });
-  return summary;
+  return summary_.value();
 }
 
-Solution Simulation::solution(const Summary& summary) const {
-  Solution solution = solution_of(summary, {settings_.resolved_text()}, layout(), state_->fields());
+void Simulation::amend(Summary summary) {
+  for (const std::string& warning : console_.warnings()) {
+    if (std::ranges::count(summary.warnings, warning) == 0) summary.warnings.push_back(warning);
+  }
+  recorder_.value().write_summary(summary_.emplace(std::move(summary)));
+}
+
+void Simulation::drop_previous_results() {
+  if (folder_) folder_->drop_previous();
+}
+
+double Simulation::range_of(int field) const {
+  const Interval& range = solver_->statistics().ranges[field];
+  return std::max(
+      {range.width(), 1e-3 * solver_->control().weights().size(field), 1e-9 * range.magnitude()});
+}
+
+double Simulation::room_to_grow() const {
+  return most_cells(grid_->comm(), settings_, problem_, grid_->partition(), solver_->parts()) /
+         problem_.mesh.cell_count();
+}
+
+std::optional<Solution> Simulation::solution() const {
+  if (!summary_) return {};
+  Solution solution =
+      solution_of(*summary_, {settings_.resolved_text()}, layout(), state_->fields());
   const Volumes volumes(problem_, layout().patch);
   for (int field = 0; auto& own : solution.fields)
     volumes.blank(field++, own.values.data(), 1, NAN);
@@ -151,7 +174,7 @@ Summary Simulation::advance(const Stopwatch& job, const std::function<Request()>
                      {.request = request, .on_step = [&] { return reporter.next_target(); }});
   } catch (const Error& error) {
     if (error.failure() == Failure::internal) throw;  // The other ranks may not know of it.
-    reporter.fail(error);
+    reporter.fail(error, summary_);
   }
   console_.say(describe_result(settings_, reporter.result()));
   return reporter.result();

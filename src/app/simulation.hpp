@@ -4,6 +4,7 @@
 #include <memory>
 #include <optional>
 
+#include "app/snapshot.hpp"
 #include "io/case/data_files.hpp"
 #include "io/case/session.hpp"
 #include "io/report/console.hpp"
@@ -21,8 +22,23 @@ class Simulation {
   /// `signalled`, if set, is asked after each step.
   Summary run(const Stopwatch& job, const std::function<Request()>& signalled = {});
 
-  /// For the caller, after run().
-  [[nodiscard]] Solution solution(const Summary& summary) const;
+  /// Writes its summary anew.
+  void amend(Summary summary);
+  /// Deletes those that it has moved aside.
+  void drop_previous_results();
+
+  /// For the caller, once run() has a result, if only that of a breakdown.
+  [[nodiscard]] std::optional<Solution> solution() const;
+  [[nodiscard]] const Settings& settings() const { return settings_; }
+  [[nodiscard]] PatchFields fields() const { return {problem_, *grid_, state_->fields()}; }
+  /// Of a field, by which its error is measured. One that has all but levelled out has a part of
+  /// its widest.
+  [[nodiscard]] double range_of(int field) const;
+  [[nodiscard]] bool has_stepped() const {
+    return !resumed_ || solver_->moment().step > resumed_->moment.step;
+  }
+  /// The factor by which the cells could grow in number, and still fit.
+  [[nodiscard]] double room_to_grow() const;
 
  private:
   [[nodiscard]] const Layout& layout() const { return grid_->layout(); }
@@ -46,6 +62,7 @@ class Simulation {
   std::optional<Checkpoint> resumed_;
   std::unique_ptr<Solver> solver_;
   std::optional<Recorder> recorder_;
+  std::optional<Summary> summary_;
 };
 
 }  // namespace pide

@@ -27,6 +27,13 @@ inline constexpr double least_remains = 1e-6;
 inline constexpr double first_global_error = 0.1;
 // Of the step in which -stop_when turns true, and so far below that step's error.
 inline constexpr double stop_precision = 1e-7;
+// Of a field's range. A front that rises by more from one cell to the next is the grid's.
+inline constexpr double steep_front = 0.15;
+// Of the speed of the waves: what a reaction may add to that of such a front.
+inline constexpr double harmless_false_speed = 0.02;
+// A jump in the data moves less far than this before diffusion has spread it.
+inline constexpr double cells_astray = 4;
+inline constexpr int steps_between_fronts = 16;
 // A global that stands in the rates may change by this part of itself before they are found anew.
 inline constexpr double most_drift = 0.02;
 /// In a front or a cycle that a source drives, no error dies down. Measured on Fisher's front.

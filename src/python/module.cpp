@@ -86,21 +86,26 @@ bool is_first_rank(MPI_Comm comm) {
 bool call_on_step(const py::function& on_step, const Progress& progress, MPI_Comm comm) {
   const py::gil_scoped_acquire lock;
   if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+  py::dict probes;
+  for (std::size_t k = 0; k < progress.names.size(); ++k)
+    probes[text_of(progress.names[k])] = progress.probes[k];
   const py::object now =
       py::module_::import("pide.progress")
           .attr("Progress")(progress.time, progress.step, progress.dt, progress.seconds,
-                            progress.fraction, progress.text());
+                            progress.fraction, progress.text(), probes);
   return on_step(now, is_first_rank(comm)).cast<bool>();
 }
 
 // Python is called, and looks for Ctrl-C, once in `interval` seconds.
 py::dict solve_case(const Case& problem, std::optional<int> handle, bool keep,
-                    const py::function& on_step, double interval, const py::function& on_warning) {
+                    const py::function& on_step, double interval, const py::function& on_warning,
+                    const py::function& on_failure) {
   MPI_Comm comm = communicator(handle);
   std::vector<Frame> frames;
   Monitor monitor{.keeps_frames = keep};
   if (keep) monitor.on_frame = [&](Frame frame) { frames.push_back(std::move(frame)); };
-  monitor.on_step = [&, due = interval](const Progress& progress) mutable {
+  double due = interval;
+  monitor.on_step = [&](const Progress& progress) {
     if (progress.seconds < due) return true;
     due = progress.seconds + interval;
     return call_on_step(on_step, progress, comm);
@@ -108,6 +113,14 @@ py::dict solve_case(const Case& problem, std::optional<int> handle, bool keep,
   monitor.on_warning = [&](const std::string& text) {
     const py::gil_scoped_acquire lock;
     if (is_first_rank(comm)) on_warning(text_of(text));
+  };
+  monitor.on_finer_grid = [&] {
+    frames.clear();
+    due = 0;
+  };
+  monitor.on_failure = [&](Solution so_far) {
+    const py::gil_scoped_acquire lock;
+    on_failure(results_of(std::move(so_far), std::move(frames)));
   };
   Solution solution;
   {

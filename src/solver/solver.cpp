@@ -60,6 +60,7 @@ Solver::Solver(const Problem& stated, const Grid& grid, const SolverSettings& se
       keep_bounds_(problem_, grid.patch(), preparation_.data, preparation_.proved, reduce_,
                    exchange_, warn_),
       ignored_values_(problem_, grid.patch(), reduce_),
+      fronts_(problem_, grid.patch(), moment_.time, exchange_, reduce_),
       budget_(problem_.budget_size()) {
   if (!checkpoint) merge_small_cells();
   if (problem_.stop) stop_.emplace(problem_);
@@ -166,6 +167,7 @@ void Solver::keep(const Archive& archive) {
   control_.keep(archive);
   keep_bounds_.keep(archive);
   ignored_values_.keep(archive);
+  fronts_.keep(archive["fronts"]);
   if (stop_) stop_->keep(archive["stop"]);
   std::vector<double> globals = values_of(problem_.coupled);
   archive("globals", globals);

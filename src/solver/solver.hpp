@@ -8,6 +8,7 @@
 
 #include "control/bound_keeper.hpp"
 #include "control/ignored_values.hpp"
+#include "control/reacting_fronts.hpp"
 #include "control/step_control.hpp"
 #include "control/stop.hpp"
 #include "solver/observations.hpp"
@@ -129,6 +130,7 @@ class Solver {
   StatisticsCollector collect_;
   BoundKeeper keep_bounds_;
   IgnoredValues ignored_values_;
+  ReactingFronts fronts_;
 
   Statistics statistics_;
   std::vector<double> initial_mass_;

@@ -165,6 +165,11 @@ void Solver::report() {
                         search->jitter()));
     }
   }
+  if (!settings_.time.steady && !problem_.source.empty()) {
+    const Rates& attained = control_.envelope().bounds().attained_rates;
+    if (const auto text = fronts_.look_at(fields(), statistics_.ranges, attained, moment_))
+      warn_("front", *text);
+  }
   ignored_values_.look_at(fields(), time);
   if (time < settings_.time.end() && !is_steady()) return;
   for (const std::string& text :

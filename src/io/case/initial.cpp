@@ -151,7 +151,8 @@ void check_values(const Problem& problem, const Box& patch, const std::string& o
       if (problem.has_edge && !problem.cuts->shapes().of(field).has(cell)) return;
       if (std::isfinite(u) && bounds.lo <= u + round_off && u - round_off <= bounds.hi) return;
       if (std::isnan(u) && is_array)
-        refuse("{}: {} is nan in {}, or masked, and so missing", origin, problem.fields[field], describe_cell(problem.mesh, cell));
+        refuse("{}: {} is nan in {}, or masked, and so missing", origin, problem.fields[field],
+               describe_cell(problem.mesh, cell));
       refuse("{}: {} is {} in {}; it must be {}", origin, problem.fields[field], u,
              describe_cell(problem.mesh, cell), std::isfinite(u) ? "within -bounds" : "finite");
     });
@@ -167,6 +168,11 @@ double checksum_of(const Layout& layout, std::span<const double> fields) {
 
 }  // namespace
 
+bool Settings::has_initial_array() const {
+  return initial_file && (is_hdf5(initial_file->path) || is_netcdf(initial_file->path) ||
+                          is_npy(initial_file->path));
+}
+
 void set_initial_fields(Settings& settings, const Problem& problem, const Layout& layout,
                         State& state) {
   const std::span<double> values = state.fields();
@@ -176,7 +182,9 @@ void set_initial_fields(Settings& settings, const Problem& problem, const Layout
   const std::string origin = !file           ? settings.description.initial->origin
                              : file->content ? "the initial array"
                                              : file->name();
-  if (!file) {
+  if (settings.initial_values) {
+    settings.initial_values(layout, values);
+  } else if (!file) {
     tabulate_initial_data(problem, layout.patch, settings.time.span.lo, values);
   } else if (is_hdf5(file->path) || is_netcdf(file->path)) {
     read_frame(file->path, layout, problem.fields, state.vector(), problem.has_edge);
@@ -198,7 +206,8 @@ void set_initial_fields(Settings& settings, const Problem& problem, const Layout
         "array; or give this file as -data_start, with -initial start",
         origin);
   }
-  together(layout.comm, [&] { check_values(problem, layout.patch, origin, file.has_value(), values); });
+  together(layout.comm,
+           [&] { check_values(problem, layout.patch, origin, file.has_value(), values); });
   fill_outside(layout, problem, values);
   state.store_fields();
   if (file) settings.initial_checksum = checksum_of(layout, values);

@@ -159,6 +159,15 @@ std::optional<std::string> check_memory(MPI_Comm comm, const Settings& settings,
   return lacking;
 }
 
+double most_cells(MPI_Comm comm, const Settings& settings, const Problem& problem,
+                  const Partition& partition, int parts) {
+  const double bytes =
+      bytes_needed(settings, problem, partition, parts,
+                   settings.time.steady ? Stepping::implicit : settings.method.stepping);
+  return std::min(problem.mesh.cell_count() * size_of(comm) * memory_per_rank(comm) / bytes,
+                  static_cast<double>(PETSC_MAX_INT) / (parts * problem.field_count()));
+}
+
 void limit_choice_to_memory(MPI_Comm comm, const Problem& problem, const Partition& partition,
                             Settings& settings) {
   Method& method = settings.method;

@@ -22,6 +22,10 @@ namespace pide {
                                                       const Problem& problem,
                                                       const Partition& partition, int parts);
 
+/// Collective. About the most cells that this job could hold.
+[[nodiscard]] double most_cells(MPI_Comm comm, const Settings& settings, const Problem& problem,
+                                const Partition& partition, int parts);
+
 /// Collective. Rules out the choice of implicit steps if this job has no room for them.
 void limit_choice_to_memory(MPI_Comm comm, const Problem& problem, const Partition& partition,
                             Settings& settings);

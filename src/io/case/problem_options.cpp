@@ -16,6 +16,8 @@ namespace {
 
 using Help = OptionReader::Help;
 
+constexpr double default_accuracy = 1e-3;
+
 class ProblemReader {
  public:
   ProblemReader(OptionReader& reader, Settings& settings)
@@ -45,6 +47,17 @@ class ProblemReader {
       }
       mesh.cells[axis] = static_cast<int>(refined);
     }
+    settings_.accuracy =
+        reader_.real({"accuracy", "tol",
+                      "refine the grid until each field's mean error is below tol times its range",
+                      "1e-3 if no grid is given"},
+                     positive);
+    if (mesh.cells[0] == 1 && !settings_.accuracy) settings_.accuracy = default_accuracy;
+    settings_.estimates_error =
+        reader_.flag(
+            {"estimate_error", "",
+             "solve on two coarser grids too, and estimate the errors of the fields and probes"}) ||
+        settings_.accuracy;
     read_geometry();
     description_.spacing = for_each_axis("spacing", "the relative width of the cells, of {0}", "1");
     description_.inside =

@@ -64,8 +64,15 @@ void require_essentials(const Options& options, const std::vector<std::string>& 
   require("domain", "0,1");
   const Option& domain = *options.find("domain");
   const std::size_t ends = domain.value ? domain_ends(domain).size() : 0;
+  // With no grid at all, one is chosen. A misspelt one is none.
+  const auto is_of_grid = [&](const Option& option) {
+    return option.key.starts_with("da_grid_") ||
+           nearest_name(option.key, known_keys).value_or("").starts_with("da_grid_") ||
+           option.key == "da_refine";
+  };
   for (std::size_t axis = 0; axis < std::min<std::size_t>(ends / 2, max_dimension); ++axis) {
-    require(fmt::format("da_grid_{}", axis_names[axis]), "200");
+    if (std::ranges::any_of(options.all(), is_of_grid))
+      require(fmt::format("da_grid_{}", axis_names[axis]), "200");
   }
   if (options.find("initial_file") == nullptr) require("initial", "\"exp(-x^2)\"");
   if (options.find("bc_left") == nullptr && options.find("bc_right") == nullptr &&
@@ -118,6 +125,17 @@ void Settings::attach(const DataFile& file, Content bytes) {
                 .value = file.part.empty() ? name : name + ":" + file.part,
                 .origin = {},
                 .folder = {}});
+}
+
+void Settings::set_cells(const Index& cells) {
+  description.mesh.cells = cells;
+  resolved.erase("da_refine");
+  const auto set = [&](const std::string& key, const std::string& value) {
+    resolved.set({.key = key, .value = value, .origin = {}, .folder = {}});
+  };
+  for (int axis = 0; axis < description.mesh.dimension; ++axis)
+    set(fmt::format("da_grid_{}", axis_names[axis]), std::to_string(cells[axis]));
+  if (accuracy) set("accuracy", fmt::format("{}", *accuracy));
 }
 
 void Settings::resolve_schemes() {

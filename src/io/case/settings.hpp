@@ -2,11 +2,13 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <map>
 #include <optional>
 #include <string>
 #include <vector>
 
+#include "grid/layout.hpp"
 #include "io/case/calendar.hpp"
 #include "io/input/option_reader.hpp"
 #include "io/input/table.hpp"
@@ -62,6 +64,12 @@ struct Settings : SolverSettings {
   OutputSettings output;
   std::optional<codegen::BackEnd> given_back_end;
   std::string why_interpreted;  ///< Empty unless there was no choice.
+  bool estimates_error = false;
+  std::optional<double> accuracy;  ///< Of each field, as a part of its range.
+  bool follows_coarser_grid =
+      false;  ///< Whether the folder has the results of that search's last grid.
+  /// If set, it gives a patch the fields at the start, in place of the initial file.
+  std::function<void(const Layout&, std::span<double>)> initial_values;
   bool kernel_view = false;
   bool dry_run = false;
   bool spectrum = false;
@@ -77,6 +85,10 @@ struct Settings : SolverSettings {
 
   /// Lets the resolved options name a copy in the output folder.
   void attach(const DataFile& file, Content bytes);
+  /// Also in the resolved options.
+  void set_cells(const Index& cells);
+  /// Whether the fields start from values for each cell.
+  [[nodiscard]] bool has_initial_array() const;
   /// Lets them name what was chosen for those.
   void resolve_schemes();
   [[nodiscard]] std::string resolved_text() const;

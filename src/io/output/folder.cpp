@@ -116,6 +116,10 @@ void OutputFolder::write_text(std::string_view name, std::string_view text) cons
   write_on_root(comm_, path_ / name, [&] { Draft(path_ / name, text).publish(); });
 }
 
+void OutputFolder::drop_previous() const {
+  if (!previous_.empty()) write_on_root(comm_, path_, [&] { fs::remove_all(previous_); });
+}
+
 void OutputFolder::drop_frames_from(int index) const {
   confirm_claim();
   write_on_root(comm_, path_, [&] {

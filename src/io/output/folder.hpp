@@ -39,6 +39,9 @@ class OutputFolder {
   /// Writes rank 0's text, whole or not at all.
   void write_text(std::string_view name, std::string_view text) const;
 
+  /// Deletes the results that this opening has moved aside.
+  void drop_previous() const;
+
   /// Deletes what a run wrote after its checkpoint: frames from `index` on, and last_good.h5.
   void drop_frames_from(int index) const;
 

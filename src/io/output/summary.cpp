@@ -25,6 +25,9 @@ Json fields_json(const std::vector<FieldSummary>& fields) {
       entry["error_l2"] = field.errors->l2;
       entry["error_linf"] = field.errors->linf;
     }
+    if (!field.estimate) continue;
+    entry["error_estimate"] = field.estimate->error;
+    entry["observed_order"] = field.estimate->order.value_or(NAN);
   }
   return json;
 }
@@ -51,6 +54,7 @@ std::string summary_json(const Summary& summary, const Provenance& provenance) {
   json["solve_seconds"] = summary.solve_seconds;
   json["fields"] = fields_json(summary.fields);
   for (const auto& [name, value] : summary.probes) json["probes"][name] = value;
+  for (const auto& [name, own] : summary.probe_errors) json["probe_errors"][name] = own.error;
   json["warnings"] = summary.warnings;
   json["profile"] = summary.profile;
   for (const auto& [name, value] : summary.profile) {

@@ -19,6 +19,12 @@ struct ErrorNorms {
   double linf = 0;
 };
 
+/// From coarser grids.
+struct ErrorEstimate {
+  double error = 0;
+  std::optional<double> order;  ///< None if they do not converge; the error is then their spread.
+};
+
 struct FieldSummary {
   std::string name;
   double min = 0;
@@ -26,6 +32,7 @@ struct FieldSummary {
   double mass = 0;
   double mass_initial = 0;
   std::optional<ErrorNorms> errors;
+  std::optional<ErrorEstimate> estimate{};
 };
 
 /// The members of summary.json; docs/output.md defines them.
@@ -48,6 +55,7 @@ struct Summary {
   double solve_seconds = 0;
   std::vector<FieldSummary> fields;
   std::vector<std::pair<std::string, double>> probes;  ///< the last row of probes.csv
+  std::vector<std::pair<std::string, ErrorEstimate>> probe_errors;
   std::vector<std::string> warnings;
   std::map<std::string, double> profile;
 };

@@ -27,6 +27,10 @@ void Caller::take(Frame frame) {
   if (monitor_.on_frame) call([&] { monitor_.on_frame(std::move(frame)); });
 }
 
+void Caller::start_again() {
+  if (monitor_.on_finer_grid) call(monitor_.on_finer_grid);
+}
+
 void Caller::warn(const std::string& text) {
   if (monitor_.on_warning) call([&] { monitor_.on_warning(text); });
 }

@@ -18,6 +18,7 @@ class Caller {
   [[nodiscard]] bool wants_frames() const { return wants_frames_; }
 
   void take(Frame frame);
+  void start_again();
   void warn(const std::string& text);
 
   // These are collective.

@@ -53,7 +53,31 @@ Console::Console(bool speaks, std::function<void(const std::string&)> on_warning
       next_progress_(on_terminal_ ? terminal_interval : log_interval.lo),
       on_warning_(std::move(on_warning)) {}
 
+Console::Hold::Hold(Console& console)
+    : console_(console), topics_(console.topics_), warnings_(console.warnings_) {
+  console.held_.emplace();
+}
+
+Console::Hold::~Hold() {
+  const std::vector<Line> lines = std::exchange(console_.held_, {}).value_or(std::vector<Line>{});
+  for (const auto& [text, is_warning] : lines)
+    is_warning ? console_.tell(text) : console_.say(text);
+}
+
+void Console::Hold::say_at_once(const std::string& text) {
+  auto held = std::exchange(console_.held_, {});
+  console_.say(text);
+  console_.held_ = std::move(held);
+}
+
+void Console::Hold::forget() {
+  console_.held_.reset();
+  console_.topics_ = topics_;
+  console_.warnings_ = warnings_;
+}
+
 void Console::say(const std::string& text) {
+  if (held_) return held_->push_back({text, false});
   clear_progress();
   transcript_ += text + "\n";
   if (speaks_) put(stdout, text + "\n");
@@ -67,6 +91,10 @@ void Console::report_error(const std::string& text) {
 void Console::warn(const std::string& topic, const std::string& text) {
   if (!topics_.insert(topic).second) return;
   warnings_.push_back(text);
+  held_ ? held_->push_back({text, true}) : tell(text);
+}
+
+void Console::tell(const std::string& text) {
   if (on_warning_) on_warning_(text);
   clear_progress();
   if (speaks_) put(stderr, "pide: warning: " + text + "\n");
@@ -87,7 +115,7 @@ void Console::clear_progress() {
 }
 
 std::string describe_progress(const Progress& progress) {
-  const auto& [time, step, dt, seconds, done] = progress;
+  const auto& [time, step, dt, seconds, done, names, probes] = progress;
   std::string line = fmt::format("t = {:.5g}  step {}  dt = {:.3g}", time, step, dt);
   if (done.value_or(0) == 0) return line;
   return fmt::format("{:3.0f}%  {}  {} left", 100 * *done, line,

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 #include <set>
 #include <string>
 #include <vector>
@@ -12,6 +13,24 @@ namespace pide {
 /// What the user sees of a run. Only one rank prints.
 class Console {
  public:
+  /// While it lives, all that is said waits, but for the progress.
+  class Hold {
+   public:
+    explicit Hold(Console& console);
+    Hold(const Hold&) = delete;
+    Hold& operator=(const Hold&) = delete;
+    ~Hold();
+
+    void say_at_once(const std::string& text);
+    /// What waits was never said.
+    void forget();
+
+   private:
+    Console& console_;
+    std::set<std::string> topics_;
+    std::vector<std::string> warnings_;
+  };
+
   explicit Console(bool speaks, std::function<void(const std::string&)> on_warning = {});
 
   void say(const std::string& text);
@@ -30,6 +49,12 @@ class Console {
   void show_progress(const Progress& progress);
 
  private:
+  struct Line {
+    std::string text;
+    bool is_warning;
+  };
+
+  void tell(const std::string& text);
   void clear_progress();
 
   bool speaks_;
@@ -39,6 +64,7 @@ class Console {
   std::set<std::string> topics_;
   std::vector<std::string> warnings_;
   std::string transcript_;
+  std::optional<std::vector<Line>> held_;
   std::function<void(const std::string&)> on_warning_;
 };
 

@@ -196,4 +196,38 @@ std::string describe_result(const Settings& settings, const Summary& summary) {
   return text;
 }
 
+std::string describe_grid(const Index& cells, int dimension) { return by_axis(cells, dimension); }
+
+std::string describe_errors(const Summary& summary) {
+  std::vector<std::string> parts;
+  for (const FieldSummary& field : summary.fields) {
+    if (field.estimate)
+      parts.push_back(fmt::format("{} {:.2g}", field.name, field.estimate->error));
+  }
+  return parts.empty() ? "no estimate" : fmt::format("mean error of {}", fmt::join(parts, ", "));
+}
+
+std::string describe_estimates(const Settings& settings, const Summary& summary) {
+  std::string text = summary.probe_errors.empty() ? "no estimate of the error"
+                                                  : "estimated errors, from coarser grids";
+  const auto add = [&](const std::string& name, const ErrorEstimate& own) {
+    text += fmt::format("\n  {} {:.2g}, {}", name, own.error,
+                        own.order ? fmt::format("at order {:.1f}", *own.order)
+                                  : "the spread of grids that do not converge");
+  };
+  for (const FieldSummary& field : summary.fields) {
+    if (field.estimate) add(field.name + " (mean)", *field.estimate);
+  }
+  const Description& own = settings.description;
+  const std::size_t shown =
+      own.probes.size() + own.integrals.size() + own.odes.size() + (own.stop ? 1 : 0);
+  for (const auto& [name, estimate] :
+       std::span(summary.probe_errors).first(std::min(shown, summary.probe_errors.size())))
+    add(name, estimate);
+  if (summary.status == RunStatus::paused)
+    text += fmt::format("\npaused: {}{}", summary.message,
+                        settings.output.folder ? "; go on with -restart" : "");
+  return text;
+}
+
 }  // namespace pide

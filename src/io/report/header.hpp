@@ -31,4 +31,10 @@ class MethodAnnouncer {
   std::set<Stepping> announced_;
 };
 
+/// As "40 x 30".
+[[nodiscard]] std::string describe_grid(const Index& cells, int dimension);
+/// The estimated errors of the fields, in a line; and those of the probes too, after the result.
+[[nodiscard]] std::string describe_errors(const Summary& summary);
+[[nodiscard]] std::string describe_estimates(const Settings& settings, const Summary& summary);
+
 }  // namespace pide

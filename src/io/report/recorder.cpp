@@ -149,6 +149,8 @@ void Recorder::write_checkpoint(Solver& solver, double solve_seconds,
   checkpoint.identity = settings_.identity;
   checkpoint.records["history"] = history_.pack();
   checkpoint.records["probes"] = probes_.pack();
+  if (settings_.accuracy)
+    checkpoint.records["cells"] = {problem_.mesh.cells.begin(), problem_.mesh.cells.end()};
   checkpoint.records["frame_times"] = frame_times_;
   checkpoint.records["solve_seconds"] = {solve_seconds};
   checkpoint.records["warnings"] = pack_texts(layout_.comm, warnings);

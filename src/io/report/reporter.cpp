@@ -7,6 +7,7 @@
 
 #include "io/report/advice.hpp"
 #include "io/report/summarise.hpp"
+#include "problem/observables.hpp"
 
 namespace pide {
 namespace {
@@ -27,6 +28,7 @@ Reporter::Reporter(const Parts& parts)
       clock_(run_.settings.output.checkpoint_seconds, run_.settings.output.wall_limit,
              checkpoint_bytes(run_.problem, run_.solver), run_.job.seconds()),
       announcer_(run_.solver),
+      names_(observed_names(run_.problem)),
       spent_before_loop_(output_and_compile_seconds()) {}
 
 std::optional<double> Reporter::next_target() {
@@ -57,13 +59,14 @@ std::optional<double> Reporter::next_target() {
   return run_.recorder.next_stop(solver.moment().time);
 }
 
-void Reporter::fail(const Error& error) {
+void Reporter::fail(const Error& error, std::optional<Summary>& result) {
   const bool is_breakdown = error.failure() == Failure::breakdown;
   const std::string message =
       (is_breakdown && run_.settings.time.steady ? "no steady state was found: " : "") +
       std::string(error.what());
   try {
-    run_.recorder.write_summary(summary(RunStatus::failed, message));
+    run_.recorder.write_summary(result.emplace(summary(RunStatus::failed, message)));
+    if (is_breakdown) run_.recorder.record_end(run_.solver);
     if (is_breakdown) run_.recorder.write_last_good(run_.solver);
   } catch (const Error& second) {
     if (error.failure() != Failure::cannot_write) run_.console.warn("failure", second.what());
@@ -86,7 +89,9 @@ Progress Reporter::progress() const {
           .dt = run_.solver.control().last_dt(),
           .seconds = loop_.seconds(),
           .fraction = times_.hi < infinity ? std::optional((time - times_.lo) / times_.width())
-                                           : std::nullopt};
+                                           : std::nullopt,
+          .names = names_,
+          .probes = run_.solver.observed()};
 }
 
 std::string Reporter::reason_to_stop() const {
@@ -131,7 +136,9 @@ Summary Reporter::save(RunStatus status, const std::string& message) {
   run_.recorder.write_checkpoint(run_.solver, run_.recorder.earlier_seconds() + seconds_solving(),
                                  warnings());
   Summary saved = summary(status, message);
-  run_.recorder.write_summary(saved);
+  const bool is_final = status != RunStatus::completed || !run_.settings.estimates_error;
+  run_.recorder.write_summary(
+      is_final ? saved : summary(RunStatus::paused, "the error was not yet estimated"));
   clock_.note_checkpoint(start, run_.job.seconds());
   return saved;
 }

@@ -39,7 +39,7 @@ class Reporter {
   [[nodiscard]] const Summary& result() const { return result_; }
 
   /// Collective. Records an error that all ranks have met, and throws it again.
-  [[noreturn]] void fail(const Error& error);
+  [[noreturn]] void fail(const Error& error, std::optional<Summary>& result);
 
  private:
   [[nodiscard]] double output_and_compile_seconds() const;
@@ -55,6 +55,7 @@ class Reporter {
   Interval times_;  ///< From where this job took over to the end.
   CheckpointClock clock_;
   MethodAnnouncer announcer_;
+  std::vector<std::string> names_;  ///< Of what is observed.
   Stopwatch loop_;
   double spent_before_loop_;
   bool has_reviewed_ = false;

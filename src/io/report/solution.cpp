@@ -21,7 +21,8 @@ Solution solution_of(const Summary& summary, const Provenance& provenance, const
          .min = field.min,
          .max = field.max,
          .mass = field.mass,
-         .error_l2 = field.errors ? std::optional(field.errors->l2) : std::nullopt});
+         .error_l2 = field.errors ? std::optional(field.errors->l2) : std::nullopt,
+         .error_estimate = field.estimate ? std::optional(field.estimate->error) : std::nullopt});
     first += patch.size();
   }
   return solution;

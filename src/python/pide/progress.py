@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 SECONDS_BETWEEN_LINES = 0.2
 
@@ -17,6 +17,7 @@ class Progress:
     seconds     on the clock, since the first step
     fraction    of the span of time; a steady run has None
     text        the line that pide_mpi would show
+    probes      the present values of the probes, integrals, ODEs and the budget, by name
     """
 
     time: float
@@ -25,6 +26,7 @@ class Progress:
     seconds: float
     fraction: float | None
     text: str
+    probes: dict[str, float] = field(default_factory=dict)
 
     def __str__(self) -> str:
         return self.text

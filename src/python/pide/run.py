@@ -68,6 +68,13 @@ class Run:
         """Whether the run reached its end. If not, summary["message"] says why."""
         return self.summary.get("status") == "completed"
 
+    @property
+    def errors(self) -> dict[str, float]:
+        """With estimate_error or accuracy: the mean error of each field, and that of each probe."""
+        fields = self.summary.get("fields", {}).items()
+        return self.summary.get("probe_errors", {}) | {
+            name: own["error_estimate"] for name, own in fields if "error_estimate" in own}
+
     def keys(self) -> list[str]:
         """The names of the fields, and then those of the derived fields; no volume fractions."""
         return list(self._frames.names)

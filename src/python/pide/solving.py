@@ -41,8 +41,8 @@ def solve(*files: str | os.PathLike[str], comm: Any = None,
                from the folder `output` when they are wanted.
 
     Nothing is written unless `output` is given. Bad input and a breakdown raise pide.Error. Ctrl-C
-    ends the run after its present step, and raises KeyboardInterrupt; only a run with `output` then
-    keeps its results, and can go on with restart=True.
+    ends the run after its present step, and raises KeyboardInterrupt. Both have the frames so far
+    as `.run`. A run with `output` can go on with restart=True.
     """
     if not keep and not options.get("output"):
         raise errors.Error("keep=False leaves the frames in a folder; name one with output")
@@ -72,9 +72,14 @@ def solve(*files: str | os.PathLike[str], comm: Any = None,
         warnings.warn(text, errors.Warning, stacklevel=3)
 
     interval = 0 if callable(progress) else SECONDS_BETWEEN_LINES
+    so_far: list[dict[str, Any]] = []
     try:
         with TURNS.solve() as locks:
-            solution = core().solve(case, handle_of(comm), keep, on_step, interval, on_warning)
+            solution = core().solve(case, handle_of(comm), keep, on_step, interval, on_warning,
+                                    so_far.append)
+    except (errors.Error, KeyboardInterrupt) as error:
+        setattr(error, "run", run_so_far(so_far[0]) if so_far else None)
+        raise
     finally:
         line.erase()
     return run_of(solution)
@@ -111,6 +116,13 @@ def handle_of(comm: Any) -> int | None:
     if not hasattr(comm, "py2f") or not hasattr(comm, "Get_rank"):
         raise errors.Error(f"comm takes an mpi4py communicator, not a {type(comm).__name__}")
     return comm.py2f()
+
+
+def run_so_far(solution: dict[str, Any]) -> Run | None:
+    try:
+        return run_of(solution)
+    except errors.Error:  # Its folder has no frame, perhaps since that was the failure.
+        return None
 
 
 def run_of(solution: dict[str, Any]) -> Run:
