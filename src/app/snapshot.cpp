@@ -27,6 +27,20 @@ std::vector<double> in_whole_cells(const PatchFields& fields, int field,
   return values;
 }
 
+double greatest_bend(const Mesh& mesh, const Box& cells, const double* values, const Box& box,
+                     int reach = Resampling::reach) {
+  double most = 0;
+  for (int axis = 0; axis < mesh.dimension; ++axis) {
+    const std::ptrdiff_t way = reach * box.stride(axis);
+    intersection(cells, mesh.box().along(axis, reach, mesh.cells[axis] - reach))
+        .for_each_cell([&](const Index& cell) {
+          const double* u = values + box.offset(cell);
+          most = std::fmax(most, std::abs(u[-way] - 2 * *u + u[way]));
+        });
+  }
+  return most;
+}
+
 void broadcast(MPI_Comm comm, std::vector<double>& values) {
   auto size = static_cast<int>(values.size());
   MPI_Bcast(&size, 1, MPI_INT, 0, comm);
@@ -68,14 +82,19 @@ void broadcast(MPI_Comm comm, Snapshot& snapshot, const Mesh& like) {
   broadcast(comm, snapshot.differences);
 }
 
-std::vector<double> differences(const PatchFields& fine, const Snapshot& coarse) {
+Comparison compare(const PatchFields& fine, const Snapshot& coarse) {
   const Problem& problem = fine.problem;
   const Resampling resampling(problem.mesh, fine.grid.patch(), coarse.mesh);
   Halo halo(fine.grid, {.width = Resampling::reach, .corners = true}, 1);
   PaddedFields padded(problem, fine.grid.patch(), Resampling::reach);
+  std::vector<double> bends(2 * problem.field_count());
   std::vector<double> sums(2 * problem.field_count());  // Each with its volume.
   for (int field = 0; field < problem.field_count(); ++field) {
     padded.load(halo.exchange(in_whole_cells(fine, field).data()), field);
+    for (const int k : {0, 1})
+      bends[2 * field + k] =
+          greatest_bend(problem.mesh, fine.grid.patch(), padded.field(field).data(),
+                        padded.values().box, k == 0 ? 1 : Resampling::reach);
     resampling.targets().for_each_cell([&](const Index& cell) {
       const double distance =
           std::abs(resampling.at(cell, padded.field(field).data(), padded.values().box) -
@@ -85,11 +104,16 @@ std::vector<double> differences(const PatchFields& fine, const Snapshot& coarse)
       sums[2 * field + 1] += coarse.mesh.volume(cell);
     });
   }
-  Reduction(fine.grid.comm())({}, sums);
-  std::vector<double> means(problem.field_count());
-  for (std::size_t field = 0; field < means.size(); ++field)
-    means[field] = sums[2 * field] / sums[2 * field + 1];
-  return means;
+  Reduction(fine.grid.comm())(bends, sums);
+  Comparison found;
+  const Box all = coarse.mesh.box();
+  for (std::size_t field = 0; const std::vector<double>& values : coarse.fields) {
+    found.differences.push_back(sums[2 * field] / sums[2 * field + 1]);
+    found.bends.push_back({bends[2 * field], bends[2 * field + 1],
+                           greatest_bend(coarse.mesh, all, values.data(), all)});
+    ++field;
+  }
+  return found;
 }
 
 // Near an edge it takes the nearest value that there is.

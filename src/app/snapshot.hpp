@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "control/richardson.hpp"
 #include "grid/grid.hpp"
 #include "problem/problem.hpp"
 
@@ -32,8 +33,12 @@ struct Snapshot {
 /// Gives all ranks that of the first, whose mesh is `like` another but for its cells.
 void broadcast(MPI_Comm comm, Snapshot& snapshot, const Mesh& like);
 
-/// The mean distance of each field from a coarser solution, at the centres of that.
-[[nodiscard]] std::vector<double> differences(const PatchFields& fine, const Snapshot& coarse);
+/// Of each field with a coarser solution.
+struct Comparison {
+  std::vector<double> differences;  ///< The mean distance, at the centres of that.
+  std::vector<Bends> bends;
+};
+[[nodiscard]] Comparison compare(const PatchFields& fine, const Snapshot& coarse);
 /// Sets some fields on a patch of another grid from it.
 void resample(const Snapshot& snapshot, const Layout& layout, std::span<double> fields);
 

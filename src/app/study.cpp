@@ -107,7 +107,7 @@ void Study::keep_as_coarser(const Simulation& simulation, const Summary& summary
   Snapshot snapshot = snapshot_of(simulation.fields());
   snapshot.probes = probes_of(summary);
   if (coarser_) {
-    snapshot.differences = differences(simulation.fields(), *coarser_);
+    snapshot.differences = compare(simulation.fields(), *coarser_).differences;
     snapshot.coarser_width = ratio_of_widths(coarser_->mesh.cells, snapshot.mesh.cells);
     snapshot.coarser_probes = coarser_->probes;
   }
@@ -176,9 +176,10 @@ void Study::estimate(Summary& summary) {
   const double ratio = ratio_of_widths(coarser_->mesh.cells, mesh.cells);
   const Widths widths{1, ratio, ratio * coarser_->coarser_width};
   const double highest = highest_order(simulation_->settings(), fields.problem);
-  const std::vector<double> found = differences(fields, *coarser_);
+  const auto [found, bends] = compare(fields, *coarser_);
   for (std::size_t k = 0; FieldSummary & field : summary.fields) {
-    const Estimate own = extrapolate(widths, {found[k], coarser_->differences[k]}, highest,
+    const Estimate own = extrapolate(widths, {found[k], coarser_->differences[k]},
+                                     order_of_smoothness(ratio, bends[k], highest),
                                      1e-13 * std::max(-field.min, field.max));
     field.estimate = {own.error, own.order};
     ++k;

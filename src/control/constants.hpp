@@ -25,6 +25,8 @@ inline constexpr double least_relative_error = 1e-13;
 inline constexpr double least_remains = 1e-6;
 // Of a global that starts from nothing, in its first step.
 inline constexpr double first_global_error = 0.1;
+// For each step of another method: the explicit step that the globals allowed may have grown so.
+inline constexpr double fading_of_stiffness = 1.01;
 // Of the step in which -stop_when turns true, and so far below that step's error.
 inline constexpr double stop_precision = 1e-7;
 // Of a field's range. A front that rises by more from one cell to the next is the grid's.

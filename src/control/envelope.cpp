@@ -117,6 +117,7 @@ StateBounds Envelope::fit(const Situation& situation, const double* fields, cons
   if (!now.has_rates) {  // Those of G stay as they were last seen.
     Rates kept;
     kept.parabolic = bounds_.attained_rates.parabolic;
+    if (!problem_.inertia.empty()) kept.capacity = bounds_.attained_rates.capacity;
     kept.drift = bounds_.attained_rates.drift;
     kept.dispersion = bounds_.attained_rates.dispersion;
     bounds = fitter_.with_rates(std::move(bounds), kept);

@@ -107,6 +107,7 @@ double GlobalErrors::change(double least_share) const {
 // does to the fields is not known, so its own difference stands for that.
 double GlobalErrors::review(const Situation& situation, const Trial& trial) {
   const std::size_t count = allowed_.size();
+  if (situation.is_adaptive) explicit_dt_ *= tuned::fading_of_stiffness;
   if (!embedding_ || situation.is_adaptive ||
       trial.globals.size() < (embedding_->stage + 2) * count)
     return infinity;
@@ -127,6 +128,7 @@ double GlobalErrors::review(const Situation& situation, const Trial& trial) {
   }
   const double growth =
       tuned::step_safety * std::pow(rounded_norm(error), -1.0 / embedding_->order);
+  explicit_dt_ = growth < tuned::most_growth ? dt : std::max(explicit_dt_, dt * tuned::most_growth);
   return dt * std::clamp(growth, tuned::most_shrinking, tuned::most_growth);
 }
 

@@ -21,7 +21,12 @@ class GlobalErrors final : public StepLimit {
   [[nodiscard]] double change(double least_share) const;
 
   [[nodiscard]] double review(const Situation& situation, const Trial& trial) override;
-  void keep(const Archive& archive) override { archive("globals_travelled", travelled_); }
+  /// About the longest explicit step, which is all that is known of their stiffness.
+  [[nodiscard]] double explicit_dt() const { return explicit_dt_; }
+  void keep(const Archive& archive) override {
+    archive["globals"]("travelled", travelled_);
+    archive["globals"]("explicit_dt", explicit_dt_);
+  }
 
  private:
   void allow_for_fields(const Situation& situation);
@@ -34,6 +39,7 @@ class GlobalErrors final : public StepLimit {
   Ranges travelled_;
   std::vector<double> before_;
   std::vector<double> allowed_;
+  double explicit_dt_ = infinity;
 };
 
 }  // namespace pide

@@ -19,7 +19,8 @@ void MethodChoice::Forecast::set(const Problem& problem, const Method& method,
       method.cfl * (situation.stepping == Stepping::projective ? tuning.stable_dt : tuning.slow_dt);
   const bool projects = method.is_limit() || tuning.bursts;
   const bool splits = method.may_be_implicit && !problem.has_storage() && problem.coupled.empty() &&
-                      !is_steady && tuning.transport_dt > 2 * tuning.slow_dt;
+                      problem.inertia.empty() && !is_steady &&
+                      tuning.transport_dt > 2 * tuning.slow_dt;
   stable_dt = {is_explicit ? plain : 0,
                is_explicit && projects && rates.dispersion < tuned::undamped
                    ? method.cfl * tuning.advective_dt

@@ -19,9 +19,21 @@ double ratio_at(const Widths& h, double order) {
 
 }  // namespace
 
+// They go as the span to the power 0 at a jump, 1 at a kink, and else 2. One that is as wide as the
+// whole feature has stopped growing too, so both spans must agree.
+double order_of_smoothness(double ratio, const Bends& bends, double of_scheme) {
+  const double across_grids = std::log(bends.coarse / bends.wide) / std::log(ratio);
+  const double within_grid = std::log(bends.wide / bends.narrow) / std::log(3);
+  if (across_grids < 0.4 && within_grid < 1.1) return 1;
+  return across_grids < 1.4 && within_grid < 1.4 ? 2 : of_scheme;
+}
+
+// What a jump errs by depends on its place in its cell, so one difference may be small by chance.
 Estimate extrapolate(const Widths& widths, const std::array<double, 2>& differences,
                      double highest_order, double noise) {
-  const auto [fine, coarse] = differences;
+  const double coarse = differences[1];
+  const double fine =
+      std::max(differences[0], highest_order == 1 ? coarse / ratio_at(widths, 1) : 0);
   if (fine <= noise) return {fine, highest_order};
   if (!(coarse > ratio_at(widths, least_order) * fine)) return {fine + coarse};
   Interval orders{least_order, highest_order};

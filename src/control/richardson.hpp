@@ -15,6 +15,17 @@ struct Estimate {
 /// The cells' widths, from the finest grid on.
 using Widths = std::array<double, 3>;
 
+/// The greatest second differences of a field.
+struct Bends {
+  double narrow;  ///< Of neighbours.
+  double wide;    ///< Of cells that are three apart, so that they take in all of a shock.
+  double coarse;  ///< The same on a coarser grid.
+};
+
+/// The order that a field allows a scheme: 1 with a jump, 2 with a kink, and else its own.
+/// The coarser grid has cells `ratio` times as wide.
+[[nodiscard]] double order_of_smoothness(double ratio, const Bends& bends, double of_scheme);
+
 /// With an error C hᵖ, for a p of at most `highest_order`. `differences` are between the first two
 /// and between the last two; those below `noise` count as none.
 [[nodiscard]] Estimate extrapolate(const Widths& widths, const std::array<double, 2>& differences,

@@ -177,6 +177,9 @@ void StepControl::look_ahead() {
   if (!choice_ || is_leaping()) return;
 
   forecast_.set(problem_, method(), situation(), needs_one_step_method(), steady_.has_value());
+  if (global_errors_)
+    forecast_.stable_dt.front() =
+        std::min(forecast_.stable_dt.front(), global_errors_->explicit_dt());
   forecast_.remaining = setting_.span.lo + duration - time_;
   // Data in time are no reason to leave prk4, so all are taken to follow them as closely, or as an
   // error estimate has just shown to be enough.

@@ -18,7 +18,15 @@ using formula::Expr;
 constexpr double harmless_backward = 0.05;
 
 // The entries of the matrix follow. On its diagonal is diffusion alone.
-enum Rate { drift, minus_least_diffusivity, greatest_diffusivity, dispersion, first_entry };
+enum Rate {
+  drift,
+  minus_least_diffusivity,
+  greatest_diffusivity,
+  dispersion,
+  most_inertia,
+  most_inverse_inertia,
+  first_entry
+};
 
 Value finite(const Value& rate) { return where(rate < infinity, rate, 0); }
 
@@ -276,6 +284,11 @@ std::vector<Pass> flux_rate_passes(Symbols& symbols) {
       sums[first_entry + k] += where(is_inner * symbols.passage(0, k / fields),
                                      finite(abs(with_gradients(k / fields, k % fields))), 0);
   }
+  for (const Expr inertia : problem.inertia) {
+    const Value own = with_centred_slopes(symbols)(inertia);
+    sums[most_inertia] = greater(own, sums[most_inertia]);
+    sums[most_inverse_inertia] = greater(1 / greater(own, 0), sums[most_inverse_inertia]);
+  }
   Pass& last = passes.emplace_back(Pass{"greatest_rates", Array::slope});
   for (const Value& sum : sums) last.maxima.push_back(sum.in(symbols.graph));
   return passes;
@@ -284,6 +297,8 @@ std::vector<Pass> flux_rate_passes(Symbols& symbols) {
 void include_flux_rates(const Problem& problem, std::span<const double> maxima, Rates& rates) {
   const int fields = problem.field_count();
   rates.drift = maxima[drift];
+  if (!problem.inertia.empty())
+    rates.capacity.include({1 / maxima[most_inverse_inertia], maxima[most_inertia]});
   rates.parabolic =
       fields == 1 ? maxima[first_entry] : spectral_radius(maxima.subspan(first_entry), fields);
   rates.dispersion = std::max(rates.dispersion, maxima[dispersion]);

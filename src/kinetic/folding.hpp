@@ -20,7 +20,7 @@ namespace pide {
 [[nodiscard]] std::vector<Box> layers_of(const Problem& problem, const Box& box, int axis,
                                          int below, int above);
 
-/// The same for the source with gradients, which feels each side in two cells.
+/// The same for the source with gradients.
 [[nodiscard]] std::vector<Box> layers_of_cells(const Problem& problem, const Box& box);
 
 }  // namespace pide

@@ -25,6 +25,10 @@ Value slope_by_gradient(const Point& point, const Problem& problem, int row, int
                                    problem.gradient_slot(column, axis)));
 }
 
+Value on_face(Symbols& symbols, int field, int axis, int upper) {
+  return symbols.read(along(Array::x_faces, axis), symbols.model.central(), field).at(axis, upper);
+}
+
 }  // namespace
 
 GradientSource::GradientSource(Symbols& symbols, int axis)
@@ -44,8 +48,9 @@ GradientSource::GradientSource(Symbols& symbols, int axis)
 }
 
 bool GradientSource::needs(int field) const {
-  return problem_.uses_gradients(problem_.gradient_source, axis_) &&
-         problem_.observes_field(problem_.gradient_source, field);
+  return problem_.uses(problem_.inertia, problem_.gradient_slot(field, axis_)) ||
+         (problem_.uses_gradients(problem_.gradient_source, axis_) &&
+          problem_.observes_field(problem_.gradient_source, field));
 }
 
 // Those of upwind3 where the field is smooth, and else of a limited slope. A Hamiltonian makes
@@ -152,20 +157,22 @@ Value GradientSource::speed(const BoundaryRules* rules) const {
   return most;
 }
 
+Point with_central_gradients(Symbols& symbols) {
+  Point cell = symbols.cell(Array::state, Parameters::time);
+  for (int k = 0; k < symbols.problem.field_count() * max_dimension; ++k) {
+    const auto [field, axis] = std::div(k, max_dimension);
+    cell.gradients.push_back(symbols.metric(axis, Metric::inverse_width) *
+                             (on_face(symbols, field, axis, 1) - on_face(symbols, field, axis, 0)));
+  }
+  return cell;
+}
+
 // A product b(u) u_x has the mean of b on the straight path between the two faces (Parés). If that
 // is the derivative of a flux, it is conserved as that flux would be.
 Value gradient_source(Symbols& symbols, int field) {
   const Problem& problem = symbols.problem;
   const int fields = problem.field_count();
-  const auto on_face = [&](int own, int axis, int upper) {
-    return symbols.read(along(Array::x_faces, axis), symbols.model.central(), own).at(axis, upper);
-  };
-  Point cell = symbols.cell(Array::state, Parameters::time);
-  for (int k = 0; k < fields * max_dimension; ++k) {
-    const auto [own, axis] = std::div(k, max_dimension);
-    cell.gradients.push_back(symbols.metric(axis, Metric::inverse_width) *
-                             (on_face(own, axis, 1) - on_face(own, axis, 0)));
-  }
+  const Point cell = with_central_gradients(symbols);
   Value sum = cell(problem.gradient_source[field]);
   for (int k = 0; k < fields * max_dimension && is_linear_in_gradients(problem, field); ++k) {
     const auto [column, axis] = std::div(k, max_dimension);
@@ -173,7 +180,8 @@ Value gradient_source(Symbols& symbols, int field) {
     for (const auto& [place, weight] : {std::pair{0.0, 1. / 6}, {0.5, 2. / 3}, {1.0, 1. / 6}}) {
       Point point = cell;
       for (int own = 0; own < fields; ++own)
-        point.fields[own] = (1 - place) * on_face(own, axis, 0) + place * on_face(own, axis, 1);
+        point.fields[own] =
+            (1 - place) * on_face(symbols, own, axis, 0) + place * on_face(symbols, own, axis, 1);
       const Value on_path = slope_by_gradient(point, problem, field, column, axis);
       if (!on_path.is(in_cell)) sum += weight * (on_path - in_cell) * cell.gradients[k];
     }

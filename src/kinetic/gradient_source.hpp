@@ -37,7 +37,9 @@ class GradientSource {
   std::vector<Block> blocks_;  ///< The irreducible ones of A and H together.
 };
 
-/// H in a cell, from the central values that the passes over faces have stored.
+/// The cell, with the gradients of the central values that the passes over faces have stored.
+[[nodiscard]] Point with_central_gradients(Symbols& symbols);
+/// H there.
 [[nodiscard]] Value gradient_source(Symbols& symbols, int field);
 /// The cell, with centred slopes.
 [[nodiscard]] Point with_centred_slopes(Symbols& symbols);

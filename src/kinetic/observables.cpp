@@ -42,7 +42,12 @@ Value Surroundings::u(int field, const Index& shift) const {
   Value value = edge;
   for (const Side side : sides) {
     const HalfCell half = symbols_.half_cell(side, Array::state, Parameters::time);
-    value += 2 * (state_on_side(problem_, half, Balanced::all).fields[field] - edge);
+    const bool flows_out =
+        problem_.boundaries[side.number()][field].kind == BoundaryKind::outflow &&
+        !problem_.diffuses(field, side.axis);
+    value += 2 * ((flows_out ? extrapolate(half.inside[field], -0.5)
+                             : state_on_side(problem_, half, Balanced::all).fields[field]) -
+                  edge);
   }
   return shifted(value, nearest);
 }

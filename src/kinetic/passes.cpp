@@ -160,9 +160,6 @@ class LimitWriter {
 
     Value k = terms_ == Terms::transport ? 0 : source_of(symbols_, faces_[0], field, slope_);
     k += symbols_.supply(field);
-    if (!problem_.gradient_source.empty())
-      k += stored_for_budget(symbols_, gradients_, model_.source(), field,
-                             gradient_source(symbols_, field), slope_);
     for (int axis = 0; axis < problem_.mesh.dimension; ++axis) {
       const Value j = stores_j_ ? stored(symbols_, fluxes_, model_.j(axis), field,
                                          scheme.relaxed_flux(r, axis, cell_))
@@ -196,6 +193,7 @@ class LimitWriter {
       k -= *transport + (stores_j_ ? scheme.derivative(j, axis) : scheme.diffusion_of(r, axis));
       for (int l = 0; l < std::ssize(f); ++l) k -= scheme.transport(l, f[l], axis);
     }
+    if (!problem_.gradient_source.empty()) k = with_gradient_source(field, k);
     if (terms_ == Terms::elliptic && !problem_.is_elliptic(field)) k = 0;
     if (terms_ == Terms::held && problem_.is_elliptic(field))
       k = symbols_.read(Array::held, 0, HeldLayout(problem_).slope(field));
@@ -208,6 +206,18 @@ class LimitWriter {
                                                 symbols_.read(along(Array::start, which), 0, 0)});
       slope_.advances.push_back(symbols_.write(along(Array::result, which), 0, 0, advanced));
     }
+  }
+
+  // For the budget and the Jacobian, what an inertia does to the slope is a source too.
+  Value with_gradient_source(int field, const Value& k) {
+    const Value own = gradient_source(symbols_, field);
+    const auto store = [&](const Value& gain) {
+      return stored_for_budget(symbols_, gradients_, model_.source(), field, gain, slope_);
+    };
+    if (problem_.inertia.empty()) return k + store(own);
+    const Value slope = (k + own) / with_central_gradients(symbols_)(problem_.inertia[field]);
+    store(slope - k);
+    return stored(symbols_, gradients_, model_.central(), field, slope);
   }
 
   void store_central_values(Pass& faces) {

@@ -108,7 +108,7 @@ void parse_coupling(Problem& problem, const Description& description, Parser& pa
              global->name);
   }
 
-  Formulas equations;
+  Formulas equations = problem.inertia;
   for (const Formulas* term : problem.terms())
     equations.insert(equations.end(), term->begin(), term->end());
   for (const Condition& condition : problem.conditions()) equations.push_back(condition.data);

@@ -53,8 +53,9 @@ Expr derivative_along(Problem& problem, Expr formula, int axis) {
 
 // Its upwinding is a part of G, so it needs one.
 void split_source(Problem& problem) {
-  if (!problem.uses_slopes(problem.source)) return;
+  if (!problem.uses_slopes(problem.source) && problem.inertia.empty()) return;
   const Expr zero = problem.graph.constant(0);
+  problem.source.resize(problem.field_count(), zero);
   for (Expr& source : problem.source) {
     const auto [plain, with_gradients] = parts_of_sum(problem, source);
     source = plain.in(problem.graph);
@@ -62,9 +63,11 @@ void split_source(Problem& problem) {
   }
   for (int axis = 0; axis < problem.mesh.dimension; ++axis)
     problem.parabolic_flux[axis].resize(problem.field_count(), zero);
-  if (problem.uses(problem.gradient_source, problem.time_slot()))
-    std::ranges::copy(problem.at_sample_gradients(problem.gradient_source),
-                      std::back_inserter(problem.timed_parabolic_flux));
+  for (const Formulas& term : {problem.gradient_source, problem.inertia}) {
+    if (problem.uses(term, problem.time_slot()))
+      std::ranges::copy(problem.at_sample_gradients(term),
+                        std::back_inserter(problem.timed_parabolic_flux));
+  }
 }
 
 }  // namespace pide

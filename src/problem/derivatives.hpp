@@ -9,7 +9,8 @@ namespace pide {
 /// difference over two cells, so that a step keeps its height.
 [[nodiscard]] formula::Expr derivative_along(Problem& problem, formula::Expr formula, int axis);
 
-/// Moves the terms of the source that have gradients to `gradient_source`.
+/// Moves the terms of the source that have gradients to `gradient_source`. An `inertia` needs that
+/// too.
 void split_source(Problem& problem);
 
 }  // namespace pide

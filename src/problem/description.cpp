@@ -1,6 +1,7 @@
 #include "problem/description.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "base/fail.hpp"
 #include "formula/derivative.hpp"
@@ -122,17 +123,26 @@ void parse_conductivity(Problem& problem, const Description& description, Parser
   }
 }
 
-// A capacity that is free of its field is a factor; the others wait for the ranges of the data.
+// One that is free of its field is a factor, and one of its field alone waits for the ranges of the
+// data. Any other is the slope of no M.
 void parse_capacity(Problem& problem, const Source& text, Parser& parser) {
-  problem.capacity = parser.formulas(text, {.time = false});
-  require_own_field(problem, problem.capacity, text.origin, "write a coupled term with -storage");
-  for (int field = 0; const Expr& capacity : problem.capacity) {
-    if (problem.uses_fields({&capacity, 1}) && problem.uses_position({&capacity, 1}))
-      refuse("{}: may depend on its field or on position, but not on both; use -storage",
-             text.origin);
+  formula::Graph& graph = problem.graph;
+  const Expr one = graph.constant(1);
+  problem.capacity = parser.formulas(text, {.gradients = true});
+  for (int field = 0; field < problem.field_count(); ++field) {
+    const Formulas own{problem.capacity[field]};
+    if (problem.other_field_in(problem.capacity, field) || problem.uses_slopes(own) ||
+        problem.uses(own, problem.time_slot()) ||
+        (problem.uses_fields(own) && problem.uses_position(own))) {
+      problem.inertia.resize(problem.field_count(), one);
+      problem.inertia[field] = std::exchange(problem.capacity[field], one);
+    }
     problem.storage.push_back(
-        problem.graph.apply(formula::Op::multiply, capacity, problem.graph.variable(field++)));
+        graph.apply(formula::Op::multiply, problem.capacity[field], graph.variable(field)));
   }
+  if (!problem.inertia.empty() &&
+      std::ranges::count(problem.capacity, one) == problem.field_count())
+    problem.capacity = problem.storage = {};
 }
 
 void parse_storage(Problem& problem, const Description& description, Parser& parser) {

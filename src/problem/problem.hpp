@@ -80,6 +80,8 @@ struct Problem {
   Formulas capacity;                                   ///< M', which prepared() turns into M
   Formulas source;                                     ///< S
   Formulas gradient_source;  ///< H, the terms of S that have gradients; `source` has the rest
+  /// A capacity that is the slope of no M, by which the field's own slope is divided; else 1.
+  Formulas inertia;
   Formulas initial;
   Formulas exact;
   std::array<std::vector<Boundary>, side_names.size()> boundaries;  ///< None on periodic sides.

@@ -61,25 +61,32 @@ bool Border::add_column(StageMatrix& matrix, const Iterate& iterate, Vec like) {
   return is_solved;
 }
 
-bool Border::complete(StageMatrix& matrix, const Iterate& given, Vec change) {
+std::vector<double> Border::residuals(const Iterate& iterate) const {
+  const Unknowns& unknowns = system_.unknowns;
+  std::vector<double> found(system_.problem.coupled.size());
+  for (std::size_t k = 0; k < unknowns.ode_count; ++k)
+    found[k] = unknowns.odes(iterate.slope)[k] -
+               iterate.sigma * (unknowns.odes(iterate.y)[k] - unknowns.odes(iterate.known)[k]);
+  return found;
+}
+
+bool Border::linearise(StageMatrix& matrix, const Iterate& iterate, Vec like) {
+  bool is_solved = true;
+  while (columns_.size() < system_.problem.coupled.size()) {
+    is_solved = add_column(matrix, iterate, like) && is_solved;
+    std::vector<double>& defects = columns_.back().defects;
+    std::ranges::transform(residuals(iterate), defects, defects.begin(), std::minus());
+  }
+  return is_solved;
+}
+
+bool Border::complete(StageMatrix& matrix, const Iterate& iterate, Vec change) {
   const Unknowns& unknowns = system_.unknowns;
   const std::size_t count = system_.problem.coupled.size();
   if (count == 0) return true;
-  Iterate iterate = given;
-  iterate.time = system_.data_time(given.time);
-  // The probes have just been measured, so they have no defects of their own.
-  std::vector<double> own(count);
-  for (std::size_t k = 0; k < unknowns.ode_count; ++k)
-    own[k] = unknowns.odes(iterate.slope)[k] -
-             iterate.sigma * (unknowns.odes(iterate.y)[k] - unknowns.odes(iterate.known)[k]);
-  bool is_solved = true;
-  while (columns_.size() < count) {
-    is_solved = add_column(matrix, iterate, change) && is_solved;
-    std::vector<double>& defects = columns_.back().defects;
-    std::ranges::transform(own, defects, defects.begin(), std::minus());
-  }
+  const bool is_solved = linearise(matrix, iterate, change);
   std::vector<double> multiples = defects(iterate, change);
-  std::ranges::copy(std::span(own).first(unknowns.ode_count), multiples.begin());
+  std::copy_n(residuals(iterate).begin(), unknowns.ode_count, multiples.begin());
   std::vector<double> schur;
   for (const Column& column : columns_)
     schur.insert(schur.end(), column.defects.begin(), column.defects.end());

@@ -12,7 +12,7 @@ class Border {
  public:
   /// An iterate of Newton's method, as arrays of Unknowns. The globals have its values.
   struct Iterate {
-    double time;
+    double time;  ///< That of its data.
     double sigma;
     const double* known;
     double* y;
@@ -23,6 +23,8 @@ class Border {
 
   /// For a new stage or a new matrix.
   void forget() { columns_.clear(); }
+  /// Collective. Finds its columns, unless it has them. `like` is a Vec of the fields.
+  [[nodiscard]] bool linearise(StageMatrix& matrix, const Iterate& iterate, Vec like);
   /// Collective. `change` is Newton's update for fixed globals. This adds to it what their own
   /// update does, and makes that in the ODEs and in the budget's rates. Returns whether it could.
   [[nodiscard]] bool complete(StageMatrix& matrix, const Iterate& iterate, Vec change);
@@ -39,6 +41,8 @@ class Border {
   };
 
   [[nodiscard]] bool add_column(StageMatrix& matrix, const Iterate& iterate, Vec like);
+  /// Of the ODEs, as the iterate has them. The probes have just been measured, and have none.
+  [[nodiscard]] std::vector<double> residuals(const Iterate& iterate) const;
   /// Of the equations of the globals, at their present values and with the fields moved so.
   [[nodiscard]] std::vector<double> defects(const Iterate& iterate, Vec move);
 

@@ -68,8 +68,10 @@ bool Newton::solve(double time, double sigma, const double* known, double* y, Ef
   if (effort == Effort::linear) {
     find_residual();
     if (age_ < 0 || !matrix_.has_jacobian()) linearise();
+    matrix_.shift(sigma_);
+    has_failed_ = !border_.linearise(matrix_, border_iterate(), change_);
     add_time_derivative();
-    has_failed_ = !update() || !(norms().update < infinity);
+    has_failed_ = has_failed_ || !update() || !(norms().update < infinity);
   } else if (has_users_options_) {
     has_failed_ = !solve_by_snes();
   } else {
@@ -220,8 +222,7 @@ bool Newton::update() {
     balance_.correct(
         matrix_, {sigma_, known_, y_, unknowns_.has_storage ? stored_.data() : y_, slope_.data()},
         change_);
-  is_solved =
-      border_.complete(matrix_, {time_, sigma_, known_, y_, slope_.data()}, change_) && is_solved;
+  is_solved = border_.complete(matrix_, border_iterate(), change_) && is_solved;
   const Entries<const double> change(change_);
   const Jacobian& jacobian = matrix_.jacobian();
   for (const double* row = change.data(); const int field : fields_) {
@@ -251,7 +252,9 @@ void Newton::add_time_derivative() {
     const double from = std::max(time_, step.smooth.lo);
     const double nudge = (from + std::max(1e-6 * step.dt, 1e-13 * std::abs(from))) - from;
     if (system_.problem.data_in_time().empty()) return;
+    const std::vector<double> globals = values_of(system_.problem.coupled);
     system_.find_slope(from + nudge, y_, time_derivative_.data(), terms_);
+    set_values(system_.problem.coupled, globals);
     for (std::size_t i = 0; i < slope_.size(); ++i)
       time_derivative_[i] = (time_derivative_[i] - slope_[i]) / nudge;
   }

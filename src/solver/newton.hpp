@@ -57,6 +57,9 @@ class Newton {
   void begin(double time, double sigma, const double* known, double* y);
   void find_residual();
   void linearise();
+  [[nodiscard]] Border::Iterate border_iterate() {
+    return {system_.data_time(time_), sigma_, known_, y_, slope_.data()};
+  }
   [[nodiscard]] bool iterate(Effort effort);
   void polish(double update_before);
   [[nodiscard]] bool update();

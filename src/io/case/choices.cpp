@@ -60,6 +60,12 @@ void suit_sites(const Problem& problem, Settings& settings) {
 
 void check_gradient_source(const Problem& problem, const Settings& settings) {
   if (problem.gradient_source.empty()) return;
+  if (!problem.inertia.empty() && (problem.has_sites() || !settings.method.is_limit() ||
+                                   settings.method.stepping == Stepping::split_source))
+    refuse(
+        "-capacity: one that depends on t, on gradients, on other fields, or on both its field and "
+        "position, serves only on a plain box, at epsilon = 0 and without imex; give the stored "
+        "amount as -storage");
   if (!settings.method.is_limit())
     refuse(
         "gradients in -source need epsilon = 0, since no kinetic model carries their waves; leave "

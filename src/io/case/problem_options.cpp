@@ -93,17 +93,18 @@ class ProblemReader {
     }
     description_.storage = formula(
         {"storage", "formula", "M, of fields and position; 0 makes a field elliptic", "the field"});
-    description_.capacity =
-        formula({"capacity", "formula",
-                 "instead of M, its derivative, of the field itself or of position"});
+    description_.capacity = formula(
+        {"capacity", "formula",
+         "instead of M, the factor c in c u_t, of fields, their derivatives, position and t"});
     description_.flux = for_each_axis("flux", "A along {0}, of fields, position and t", "0");
-    description_.diffusion = formula({"diffusion", "formula", "B, of fields", "0"});
-    description_.diffusivity =
-        formula({"diffusivity", "formula", "instead of B, its derivative, of the field itself"});
+    description_.diffusion = formula({"diffusion", "formula", "B, of fields and t", "0"});
+    description_.diffusivity = formula(
+        {"diffusivity", "formula", "instead of B, its derivative, of the field itself and t"});
     description_.parabolic_flux = for_each_axis(
         "parabolic_flux",
         "G along {0}; it may also use derivatives such as u_{0}, and upwind(q, v)", "0");
-    description_.conductivity = formula({"conductivity", "formula", "kappa, of position", "1"});
+    description_.conductivity =
+        formula({"conductivity", "formula", "kappa, of position and t", "1"});
     description_.axis_conductivity =
         for_each_axis("conductivity", "kappa along {0}", "-conductivity");
     description_.source =

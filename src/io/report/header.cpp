@@ -71,7 +71,7 @@ std::string describe_steps(const Settings& settings, const Solver& solver) {
   const double dt = typical_dt(settings, solver);
   if (may_change_method(solver))
     return fmt::format("dt = {:.3g} at first, which would take {:.6g} steps", dt,
-                       steps_left(settings, solver));
+                       std::ceil((settings.time.span.hi - solver.moment().time) / dt));
   return fmt::format("dt = {:.3g}, about {:.6g} steps{}", dt, steps_left(settings, solver),
                      control.controls_error() ? ", or more where the error needs them" : "");
 }
