@@ -12,6 +12,7 @@ from benchmark.choice import choice
 from benchmark.crossover import crossover
 from benchmark.defaults import defaults
 from benchmark.earlier import earlier
+from benchmark.estimates import estimates
 from benchmark.figure import Figure
 from benchmark.growth import growth
 from benchmark.problems import BURGERS, POROUS, SHOCKS, WAVE, Problem
@@ -158,4 +159,4 @@ def roofline(bench: Bench) -> Figures:
 PARTS: dict[str, Callable[[Bench], Figures]] = {
     part.__name__: part
     for part in (defaults, shocks, earlier, stiff, sweep, choice, growth, shapes, speed, baseline,
-                 kernels, checks, prkc, size, ranks, simd, roofline, crossover)}
+                 kernels, checks, prkc, size, ranks, simd, roofline, crossover, estimates)}

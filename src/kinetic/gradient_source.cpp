@@ -15,6 +15,10 @@ namespace {
 // Of the third difference to the sum of the first. A wave of 14 cells just reaches it.
 constexpr Interval rough_ramp{0.07, 0.14};
 
+// Of the greater variance of the speeds on the two sides of a face, which in water is the depth.
+constexpr double wet_above = 0.05;
+constexpr double wetter_on_path = 1 / wet_above;
+
 bool is_linear_in_gradients(const Problem& problem, int field) {
   return problem.graph.is_affine(problem.gradient_source[field], problem.gradient_slot(0, 0),
                                  max_dimension * problem.field_count());
@@ -91,7 +95,34 @@ GradientSource::Traces GradientSource::traces(int field, const BoundaryRules* ru
   };
   const Value left = u(-1) + half_rise(below, 1. / 6);
   const Value right = u(0) - half_rise(above, 1. / 6);
-  return {0.5 * (left + right), right - left};
+  return at_shore(field, left, right);
+}
+
+// Where the waves of a block have no spread, it is dry, and gives nothing. A level that is higher
+// there is a wall to the wet side, as under hydrostatic reconstruction.
+GradientSource::Traces GradientSource::at_shore(int field, const Value& left,
+                                                const Value& right) const {
+  const Block& block = block_of(blocks_, field);
+  const auto is_linear = [&](int own) { return is_linear_in_gradients(problem_, own); };
+  if (block.size() == 1 || !std::ranges::all_of(block, is_linear))
+    return {0.5 * (left + right), right - left};
+  const Value above =
+      greater(speeds_at(symbols_.cell(Array::state, Parameters::time), block).variance.value(), 0);
+  const Value below = above.at(axis_, -1);
+  const bool is_level =
+      problem_.uses(problem_.gradient_source, problem_.gradient_slot(field, axis_));
+  const Value giving = is_level ? where(left < right, above, below) : lesser(below, above);
+  const Value wet = wet_above * greater(below, above) + 1e-300;
+  const Value jump = frozen(where(giving < wet, giving / wet, 1)) * (right - left);
+  return {
+      is_level ? where(left < right, left + 0.5 * jump, right - 0.5 * jump) : 0.5 * (left + right),
+      jump};
+}
+
+Speeds GradientSource::speeds_at(const Point& point, const Block& block) const {
+  return {{&block, 1}, [&, of_flux = slopes_at(point, problem_.flux[axis_])](int row, int column) {
+            return of_flux(row, column) - slope_by_gradient(point, problem_, row, column, axis_);
+          }};
 }
 
 // The cells on either side, each with the slope beyond it, and the state between them.
@@ -130,14 +161,9 @@ std::vector<Point> GradientSource::states(const BoundaryRules* rules) const {
 Value GradientSource::speed_of(const Block& block, const BoundaryRules* rules) const {
   Value most;
   for (const Point& point : states(rules)) {
-    const Slope of_flux = slopes_at(point, problem_.flux[axis_]);
-    bool has_own = false;
-    const Speeds all({&block, 1}, [&](int row, int column) {
-      const Value own = slope_by_gradient(point, problem_, row, column, axis_);
-      has_own |= !own.is_zero();
-      return of_flux(row, column) - own;
-    });
-    if (has_own) most = greater(all.magnitude() - Speeds({&block, 1}, of_flux).magnitude(), most);
+    const Value all = speeds_at(point, block).magnitude();
+    const Value of_flux = Speeds({&block, 1}, slopes_at(point, problem_.flux[axis_])).magnitude();
+    if (!all.is(of_flux)) most = greater(all - of_flux, most);
   }
   return most.is_zero() ? most : frozen(where(most < 1e100, most, 0));
 }
@@ -183,7 +209,10 @@ Value gradient_source(Symbols& symbols, int field) {
         point.fields[own] =
             (1 - place) * on_face(symbols, own, axis, 0) + place * on_face(symbols, own, axis, 1);
       const Value on_path = slope_by_gradient(point, problem, field, column, axis);
-      if (!on_path.is(in_cell)) sum += weight * (on_path - in_cell) * cell.gradients[k];
+      if (on_path.is(in_cell)) continue;
+      // A dry cell must feel no pressure, though the path may lead into water.
+      const Value most = wetter_on_path * abs(in_cell);
+      sum += weight * (column == field ? on_path - in_cell : clamp(on_path - in_cell, -most, most)) * cell.gradients[k];
     }
   }
   if (!problem.is_cut()) return sum;

@@ -28,6 +28,8 @@ class GradientSource {
   };
 
   [[nodiscard]] Traces traces(int field, const BoundaryRules* rules) const;
+  [[nodiscard]] Traces at_shore(int field, const Value& left, const Value& right) const;
+  [[nodiscard]] Speeds speeds_at(const Point& point, const Block& block) const;
   [[nodiscard]] std::vector<Point> states(const BoundaryRules* rules) const;
   [[nodiscard]] Value speed_of(const Block& block, const BoundaryRules* rules) const;
 

@@ -100,6 +100,13 @@ def test_a_lake_on_a_rough_array_stays_at_rest(solve, tmp_path):
     assert run.field("w") == approx(1.5, abs=1e-12) and run.field("p") == approx(0, abs=1e-12)
 
 
+def test_so_does_one_around_a_dry_island(solve):
+    run = solve(WATER, define_Z="0.2 - 0.05*(x - 4)^2", define_h="max(w - Z, 0)", ts_max_time=20,
+                flux_x="q; if(h > 1e-4, q^2/h, 0)", source="0; -9.81*h*w_x",
+                initial="max(0.1, Z); 0", exact="max(0.1, Z); 0", bc="wall; dirichlet: 0")
+    assert run.stat("error_linf", "w") < 1e-12 and run.stat("error_linf", "q") < 1e-12
+
+
 @pytest.mark.parametrize("ranks", [1, 3])
 def test_derivatives_of_arrays_and_definitions(solve, tmp_path, ranks):
     centres = (np.arange(30) + 0.5) / 30
