@@ -64,6 +64,6 @@ if(PROJECT_IS_TOP_LEVEL)
            ", python3 (>= 3.${Python_VERSION_MINOR}~), python3 (<< 3.${next})")
   endif()
   set(CPACK_DEBIAN_PACKAGE_SUGGESTS
-      "cmake, g++, libpetsc-real-dev, pkg-config, python3-mpi4py, python3-xarray")
+      "cmake, g++, libpetsc-real-dev, pkg-config, python3-mpi4py, python3-pandas, python3-xarray")
   include(CPack)
 endif()

@@ -14,6 +14,7 @@
 #include "io/input/options.hpp"
 #include "io/input/strings.hpp"
 #include "io/input/table.hpp"
+#include "io/input/text_arrays.hpp"
 #include "pide/error.hpp"
 
 namespace pide {
@@ -72,10 +73,36 @@ void fuzz_table(std::string_view bytes) {
   }
 }
 
-void fuzz_matrix(std::string_view bytes) {
-  const Matrix matrix = parse_matrix(bytes, "matrix.csv");
-  require(!matrix.values.empty() && matrix.values.size() == matrix.rows * matrix.columns);
-  for (const double number : matrix.values) require(std::isfinite(number));
+void fuzz_column(std::string_view bytes) {
+  const Column column = parse_column(bytes, "series.csv", "", "rain");
+  std::vector<double> x = column.arguments;
+  for (const Date& date : column.dates) x.push_back(date.utc());
+  require(x.size() >= 2 && x.size() == column.values.size() && x.size() == column.lines.size());
+  require(std::ranges::adjacent_find(x, std::greater_equal{}) == x.end());
+  for (const double value : column.values)
+    require(std::isfinite(value) || (std::isnan(value) && !column.dates.empty()));
+}
+
+void fuzz_date(const std::string& text) {
+  if (has_dates(text)) return require(!cf_dates(std::array{1.0}, text, "").front().text().empty());
+  const Date date = parse_date(text, "date");
+  if (date.seconds < 2e11)
+    require(std::abs(parse_date(date.text(), "again").utc() - date.utc()) < 1e-3);
+}
+
+// Matrices, lists of points, ESRI grids and Eclipse decks.
+void fuzz_array(std::string_view bytes) {
+  const StoredArray array =
+      parse_text_array(bytes, "array.txt", {"", "K"}, {.dimension = 2, .cells = {3, 2, 1}});
+  std::vector<std::size_t> sizes;
+  std::size_t count = 1;
+  for (const Dimension& own : array.dimensions) {
+    const auto places = std::ssize(own.coordinates) + std::ssize(own.dates);
+    require(own.size > 0 && (places == 0 || places == own.size));
+    count *= sizes.emplace_back(own.size);
+  }
+  std::vector<double> values(count);
+  array.read(std::vector<std::size_t>(sizes.size()), sizes, values);
 }
 
 void fuzz_npy(std::string_view bytes) {
@@ -111,8 +138,10 @@ void fuzz_formula(std::string_view text) {
 void fuzz(char parser, std::string_view text) {
   switch (parser) {
     case 'a': fuzz_arguments(text); break;
+    case 'c': fuzz_column(text); break;
+    case 'd': fuzz_date(std::string(text)); break;
     case 'f': fuzz_formula(text); break;
-    case 'm': fuzz_matrix(text); break;
+    case 'm': fuzz_array(text); break;
     case 'n': fuzz_numbers(text); break;
     case 'o': check_options(read_options("case.opts", text)); break;
     case 'p': fuzz_npy(text); break;

@@ -304,9 +304,12 @@ def test_slices_that_end_too_soon(solve, tmp_path):
     assert f"from {first}" in solve(RAIN, data_K=file, time_unit="day", ts_max_time=2, expect=2).stderr
 
 
-def test_a_calendar_without_leap_days_is_refused(refusal, tmp_path):
-    time = ([0, 400], {"units": "days since 2000-01-01", "calendar": "noleap"})
-    assert "noleap" in refusal(netcdf(tmp_path / "K.nc", [1, 2], {"time": time}), time_unit="day")
+@pytest.mark.parametrize("attributes, words", [
+    ({"units": "days since 2000-01-01", "calendar": "noleap"}, "noleap"),
+    ({"units": "months since 2000-01-01"}, "months"), ({"units": "day as %Y%m%d.%f"}, "day as")])
+def test_times_that_are_not_ours_are_refused(refusal, tmp_path, attributes, words):
+    file = netcdf(tmp_path / "K.nc", [1, 2], {"time": ([0, 400], attributes)})
+    assert words in refusal(file, time_unit="day")
 
 
 def test_a_run_on_slices_can_be_extended(solve, tmp_path):

@@ -132,7 +132,8 @@ StoredArray DataFiles::open(std::size_t k) const {
 // The run's own, and the one on either side.
 void DataFiles::choose_slices(std::size_t k) {
   Description::Data& data = settings_.description.data[k];
-  std::vector<double> times = placements_[k]->times(settings_.calendar);
+  std::vector<double> times;
+  about(k, [&] { times = placements_[k]->times(settings_.calendar); });
   if (times.empty()) return;
   const Interval& span = settings_.time.span;
   const Interval needed{span.lo, settings_.time.steady ? span.lo : span.hi};

@@ -152,6 +152,12 @@ std::vector<double> Placement::times(const Calendar& calendar) const {
   if (along_[time_axis].dimension < 0) return found;
   const Dimension& time = dimension_of(time_axis);
   found.reserve(time.size);
+  if (time.units.find('%') != std::string::npos ||
+      (time.dates.empty() && !calendar.unit().empty() && time.units.size() > 1 &&
+       !seconds_in(time.units)))
+    refuse(
+        "its time has the units '{}'; give seconds, minutes, hours or days, perhaps since a date",
+        time.units);
   const double factor = calendar.factor_for(time.units);
   for (const double value : time.coordinates) found.push_back(value * factor);
   for (const Date& date : time.dates) found.push_back(calendar.time_of(date));

@@ -78,9 +78,10 @@ Sheet::Sheet(std::string_view bytes, std::string name, Kind kind)
     : text_(decode_text(bytes, name)), csv_(split_csv(text_.text())), name_(std::move(name)) {
   find_rows(kind);
   const std::span<const CsvLine> above(csv_.lines.data(), rows_.data());
-  if (kind == Kind::array && find_labels(above)) return;
-  header_ = find_header(above);
+  if (kind != Kind::array || !find_labels(above)) header_ = find_header(above);
   if (header_.empty()) header_ = commented_header();
+  if (std::max(width_, header_.size()) * rows_.size() > 4 * text_.text().size())
+    refuse("{}: most rows lack most of their cells; fill them in", name_);
   if (kind == Kind::table && header_.empty() && !date_column_ && numeric_width(cells(0)) == 0)
     refuse("{}: the rows have text among their numbers; name the columns in a header", place(0));
 }

@@ -125,7 +125,10 @@ void read_frame(const std::filesystem::path& path, const Layout& layout,
       set_component(state, i, field);
     }
   };
-  hdf5::read_file(layout.comm, path, "start from", "give -initial_file a whole frame", read);
+  hdf5::read_file(
+      layout.comm, path, "start from",
+      "give -initial_file a whole frame, or another array as -data_start, with -initial start",
+      read);
 }
 
 }  // namespace pide

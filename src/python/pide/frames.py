@@ -11,6 +11,7 @@ from typing import Any, Iterable, Iterator, Mapping, Sequence
 import numpy as np
 
 from .errors import Error
+from .turns import TURNS
 
 FORMAT_VERSION = 1
 AXES = "xyz"
@@ -96,7 +97,7 @@ def frames_in(folder: Path) -> dict[int, Path]:
 @contextmanager
 def opened(path: Path) -> Iterator[Any]:
     try:
-        import h5py  # Only here, since it takes longer to load than many a run to solve.
+        h5py = TURNS.import_h5py()  # Only here: it takes longer to load than many a run to solve.
     except ImportError as error:
         raise Error(f"reading {path} needs the package h5py; install it", 1) from error
     try:

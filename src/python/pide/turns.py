@@ -7,7 +7,7 @@ import os
 import sys
 import threading
 import time
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from typing import Any, Iterator
 
 from .progress import SECONDS_BETWEEN_LINES
@@ -15,11 +15,10 @@ from .progress import SECONDS_BETWEEN_LINES
 
 def h5py_lock() -> list[Any]:
     """An h5py with MPI may share our HDF5, which serves one thread at a time."""
-    if threading.active_count() > 1:
-        with suppress(ImportError):  # Now, since another thread could do so in mid-step.
-            importlib.import_module("h5py")
-    h5py = sys.modules.get("h5py")
-    return [h5py._objects.phil] if h5py is not None and h5py.get_config().mpi else []
+    if sys.modules.get("h5py") is None:
+        return []
+    h5py = importlib.import_module("h5py")  # Another thread may be in the midst of that.
+    return [h5py._objects.phil] if h5py.get_config().mpi else []
 
 
 class Turns:
@@ -33,17 +32,21 @@ class Turns:
     def _start(self) -> None:
         self._solving = threading.RLock()
         self._stepping = threading.RLock()
-        self._is_solving = False
         self._forks = threading.local()
         self._last_rest = 0.0
 
-    def _hold(self, stack: ExitStack, locks: list[Any]) -> None:
-        for lock in [*locks, self._stepping]:
-            stack.enter_context(lock)
+    def _hold(self, stack: ExitStack) -> None:
+        """Always in this order. h5py may be imported while it waits."""
+        locks = None
+        while locks != (needed := h5py_lock()):
+            stack.close()
+            locks = needed
+            for lock in [*locks, self._stepping]:
+                stack.enter_context(lock)
 
     def _before_fork(self) -> None:
         self._forks.held = ExitStack()
-        self._hold(self._forks.held, h5py_lock() if self._is_solving else [])
+        self._hold(self._forks.held)
 
     def _after_fork(self) -> None:
         self._forks.held.close()
@@ -55,12 +58,14 @@ class Turns:
     @contextmanager
     def solve(self) -> Iterator[ExitStack]:
         with self._solving, ExitStack() as held:
-            was_solving, self._is_solving = self._is_solving, True
-            try:
-                self._hold(held, h5py_lock())
-                yield held
-            finally:
-                self._is_solving = was_solving
+            self._hold(held)
+            yield held
+
+    def import_h5py(self) -> Any:
+        with ExitStack() as held:
+            if "h5py" not in sys.modules:
+                self._hold(held)
+            return importlib.import_module("h5py")
 
     @contextmanager
     def rest(self, held: ExitStack) -> Iterator[None]:
@@ -72,7 +77,7 @@ class Turns:
                 self._last_rest = time.monotonic()
             yield
         finally:
-            self._hold(held, h5py_lock())
+            self._hold(held)
 
 
 TURNS = Turns()
