@@ -51,6 +51,21 @@ Kernel pick(unsigned scalars, Function function) {
   return loop<count, Function, candidate>;
 }
 
+// In a layered medium neighbours often have the same operands, and the library is slow.
+template <unsigned scalars>
+void powers(const double* a, const double* b, const double* /*c*/, double* result, int n) {
+  const Operand<(scalars & 1U) != 0> base(a);
+  const Operand<(scalars & 2U) != 0> exponent(b);
+  for (int first = 0, end = 0; first < n; first = end) {
+    const double x = base[first];
+    const double y = exponent[first];
+    const double power = std::pow(x, y);
+    do {
+      result[end++] = power;
+    } while (end < n && base[end] == x && exponent[end] == y && x != 0);  // 0 has two signs.
+  }
+}
+
 template <double (*function)(double)>
 Kernel library() {
   return pick<1>(0, [](double a) { return function(a); });
@@ -107,7 +122,7 @@ Kernel kernel_for<Isa::PIDE_ISA>(Op op, unsigned scalars) {
     case Op::subtract: return binary([](double a, double b) { return a - b; });
     case Op::multiply: return binary([](double a, double b) { return a * b; });
     case Op::divide: return binary([](double a, double b) { return a / b; });
-    case Op::power: return binary([](double a, double b) { return std::pow(a, b); });
+    case Op::power: return scalars == 1 ? powers<1> : (scalars == 2 ? powers<2> : powers<0>);
     case Op::min: return binary([](double a, double b) { return smaller(a, b); });
     case Op::max: return binary([](double a, double b) { return larger(a, b); });
     case Op::atan2: return binary([](double a, double b) { return std::atan2(a, b); });

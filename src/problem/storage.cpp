@@ -76,6 +76,7 @@ void Storage::invert_row(int field, const double* stored, const double* weights,
   Evaluator& storage = with_slopes_[field];
   std::fill_n(brackets_.begin(), n, whole_line);
   for (int iteration = 0, open = n; open > 0; ++iteration) {
+    while (brackets_[n - 1].empty()) --n;
     storage.run(rows_, coordinates_.centres(first, 0), n);
     for (int i = 0; i < n; ++i) {
       Interval& bracket = brackets_[i];
