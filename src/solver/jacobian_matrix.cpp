@@ -17,9 +17,19 @@ void JacobianMatrix::prepare() {
   const KineticOperator& kinetic = system_.kinetic;
   if (kinds_ == kinetic.kinds()) return;
   const Profile::Timer timer(system_.profile, Activity::compile);
+  if ((evaluations_ + 1) * system_.problem.mesh.cell_count() <= tuned::cells_worth_compiling)
+    spares_[kinds_] = std::move(jacobian_);
   kinds_ = kinetic.kinds();
   point_.fields.clear();
   evaluations_ = 0;
+  jacobian_ = std::move(spares_[kinds_]);
+  if (!jacobian_) differentiate();
+  matrix_ = {};
+  is_assembled_ = true;
+}
+
+void JacobianMatrix::differentiate() {
+  const KineticOperator& kinetic = system_.kinetic;
   Discretisation scheme = kinetic.discretisation();
   if (form_ != Form::exact) {
     scheme.advection = Advection::upwind1;
@@ -28,11 +38,9 @@ void JacobianMatrix::prepare() {
   }
   together(system_.grid.comm(), [&] {
     Symbols symbols(kinetic.problem(), kinetic.coefficients(), scheme, kinetic.parameters());
-    jacobian_.emplace(symbols, system_.grid.patch(), kinetic.coefficients(), terms_,
-                      system_.settings.kernel.isa);
+    jacobian_ = std::make_unique<Jacobian>(symbols, system_.grid.patch(), kinetic.coefficients(),
+                                           terms_, system_.settings.kernel.isa);
   });
-  matrix_ = {};
-  is_assembled_ = true;
 }
 
 // PETSc skips the values whose indices are negative.

@@ -2,7 +2,8 @@
 
 #include <petscmat.h>
 
-#include <optional>
+#include <map>
+#include <memory>
 #include <vector>
 
 #include "solver/system.hpp"
@@ -53,6 +54,7 @@ class JacobianMatrix {
   [[nodiscard]] std::span<const double> magnitudes() const { return magnitudes_; }
 
  private:
+  void differentiate();
   void allocate();
 
   System& system_;
@@ -60,7 +62,10 @@ class JacobianMatrix {
   std::vector<int> fields_;
   Form form_;
   std::vector<Parameters::Kind> kinds_;
-  std::optional<Jacobian> jacobian_;
+  std::unique_ptr<Jacobian> jacobian_;
+  /// For other forms, to which the scheme may return. Only those that are still interpreted are
+  /// kept: they are small, and give what a new one would after a restart.
+  std::map<std::vector<Parameters::Kind>, std::unique_ptr<Jacobian>> spares_;
   Owned<Mat, MatDestroy> matrix_;
   Point point_;
   bool is_shifted_ = false;
