@@ -66,7 +66,7 @@ void Simulation::make_grid() {
   grid_ = std::make_unique<Grid>(
       session_.comm(), problem_.mesh, partition, ghost_layer(settings_, problem_, partition),
       component_names(settings_.dry_run ? Model{} : stored, problem_.fields));
-  data_files_.load(*grid_, problem_);
+  data_files_.load(*grid_);
   cut_grid(*grid_, problem_, settings_);
   data_files_.require_values(*grid_, problem_);
   state_ = std::make_unique<State>(*grid_, problem_);

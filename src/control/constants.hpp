@@ -68,6 +68,8 @@ inline constexpr double pulse_refinement = 10;
 inline constexpr double onset_refinement = 1. / 32;
 /// Of the run. With a step this short, a first estimate can be trusted.
 inline constexpr double longest_first_step = 1e-3;
+/// Of that. A first-order step then errs by 10⁻⁶ of what a ramp adds over a first step.
+inline constexpr double blind_step = 1e-3;
 /// At λ Δt = 0.15 every method here follows a growing mode to a few parts in 1000.
 inline constexpr double growth_per_step = 0.15;
 /// e⁴⁰ lifts a perturbation out of round-off.

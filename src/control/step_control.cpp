@@ -151,7 +151,7 @@ void StepControl::follow(const Trial& trial) {
   continues_ = time_ <= step_.smooth.hi && !leapt;
   // After an event a multistep method has no estimate, nor has any for a field that starts then.
   if (time_ > step_.smooth.hi && is_adaptive() && method().stepping != Stepping::chebyshev)
-    suggested_ = std::min(suggested_, first_step());
+    suggested_ = std::min(suggested_, opening_step());
   look_ahead();
 }
 
@@ -212,6 +212,7 @@ void StepControl::start(const double* fields, const Statistics& now) {
   if (is_adaptive()) suggested_ = first_step();
   if (steady_) steady_->start(situation(), choice_.has_value());
   look_ahead();
+  if (is_adaptive()) suggested_ = std::min(suggested_, opening_step());
 }
 
 void StepControl::keep(const Archive& archive) {
@@ -249,6 +250,17 @@ double StepControl::first_step() const {
   return std::max(std::min(1 / envelope_.tuning().least_spectral_radius,
                            tuned::longest_first_step * setting_.span.scale()),
                   1e-10 * (time_ - setting_.span.lo));
+}
+
+// Nothing checks a step in which a field starts from nothing, and an implicit one may be of first
+// order.
+double StepControl::opening_step() const {
+  bool is_blind = false;
+  for (int field = 0; field < std::ssize(weights_.scales()); ++field)
+    is_blind = is_blind || std::isinf(weights_.allowed(field));
+  is_blind = is_blind && method().stepping == Stepping::implicit && !steady_;
+  return is_blind ? std::max(tuned::blind_step * first_step(), 1e-10 * (time_ - setting_.span.lo))
+                  : first_step();
 }
 
 // Against the time covered so far, or at the very start against the step first tried.

@@ -95,6 +95,7 @@ class StepControl {
   [[nodiscard]] Decision judge(const Trial& trial, const Outcome& outcome);
   [[nodiscard]] Decision cut();
   [[nodiscard]] double first_step() const;
+  [[nodiscard]] double opening_step() const;
   [[nodiscard]] bool is_negligible(double dt) const;
   void look_ahead();
   /// Returns whether that is a change.

@@ -19,27 +19,19 @@ struct Stated {
 };
 
 // A test that involves a missing value is false, and so is its negation.
-Expr false_where_missing(formula::Graph& graph, Expr test, const Description& description) {
+Expr false_where_missing(formula::Graph& graph, Expr test) {
   formula::Node node = graph[test];
   if (node.op == Op::logical_or || node.op == Op::logical_and || node.op == Op::select) {
-    for (Expr& operand : node.operands) operand = false_where_missing(graph, operand, description);
+    for (Expr& operand : node.operands) operand = false_where_missing(graph, operand);
     return graph.apply(node.op, node.operands);
   }
-  for (const Expr part : graph.reachable({&test, 1})) {
-    node = graph[part];
-    for (const Description::Data& data : description.data) {
-      if (node.function == data.values)
-        test = graph.apply(Op::select, graph.call(data.presence, node.operands), test,
-                           graph.constant(0));
-    }
-  }
-  return test;
+  return graph.apply(Op::select, DataArray::has_values(graph, test), test, graph.constant(0));
 }
 
 // Outside its own shape a field counts as 0 in the sources of the others.
 void parse_shapes(Problem& problem, const Description& description, Parser& parser) {
   problem.inside = parser.formulas(description.inside, {.fields = false, .time = false});
-  for (Expr& test : problem.inside) test = false_where_missing(problem.graph, test, description);
+  for (Expr& test : problem.inside) test = false_where_missing(problem.graph, test);
   problem.has_edge = !problem.inside.empty();
   if (problem.has_edge && std::ranges::any_of(problem.fields, [](const std::string& name) {
         return name.starts_with("volume_fraction");

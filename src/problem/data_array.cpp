@@ -78,6 +78,19 @@ formula::Expr DataArray::at(formula::Graph& graph, std::vector<formula::Expr> po
   return graph.call(shared_from_this(), position);
 }
 
+formula::Expr DataArray::has_values(formula::Graph& graph, formula::Expr formula) {
+  formula::Expr all = graph.constant(1);
+  for (const formula::Expr part : graph.reachable({&formula, 1})) {
+    formula::Node node = graph[part];
+    const auto* array = dynamic_cast<const DataArray*>(node.function.get());
+    if (array == nullptr) continue;
+    if (!array->presence_) array->presence_ = std::make_shared<DataArray>();
+    if (!array->times_.empty()) node.operands.resize(node.operands.size() - 2);
+    all = graph.apply(formula::Op::multiply, all, graph.call(array->presence_, node.operands));
+  }
+  return all;
+}
+
 formula::Expr DataArray::derivative(formula::Graph& graph, std::span<const formula::Expr> arguments,
                                     int k) const {
   if (times_.empty() || k != std::ssize(arguments) - 2) return graph.constant(0);

@@ -31,6 +31,12 @@ class DataArray final : public formula::Function, public std::enable_shared_from
   [[nodiscard]] formula::Expr at(formula::Graph& graph, std::vector<formula::Expr> position,
                                  formula::Expr time) const;
 
+  /// The array that is 0 where this one is missing, and else 1. It needs loading too, and is null
+  /// unless has_values() has asked for it.
+  [[nodiscard]] const std::shared_ptr<DataArray>& presence() const { return presence_; }
+  /// Whether all arrays in a formula have their values.
+  [[nodiscard]] static formula::Expr has_values(formula::Graph& graph, formula::Expr formula);
+
   /// Reads what lies within `halo` cells of the patch, in every slice. Refuses an infinity.
   void load(ArrayAxes axes, const Mesh& mesh, const Box& patch, int halo, Read read);
   /// To be replaced by their maxima over all ranks, before complete().
@@ -83,6 +89,7 @@ class DataArray final : public formula::Function, public std::enable_shared_from
   [[nodiscard]] Interval range_in(const Box& blocks, int slice) const;
 
   std::vector<double> times_;
+  mutable std::shared_ptr<DataArray> presence_;
   Mesh mesh_;
   ArrayAxes axes_;
   HeldTiles held_;

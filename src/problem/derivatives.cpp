@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "formula/derivative.hpp"
+#include "problem/data_array.hpp"
 #include "problem/point.hpp"
 
 namespace pide {
@@ -38,12 +39,15 @@ Expr derivative_along(Problem& problem, Expr formula, int axis) {
     const Value x(graph, graph.variable(slot));
     const double h = mesh.spacing(axis);
     const Interval ends{mesh.lower[axis] + h / 2, mesh.upper[axis] - h / 2};
-    const Value below = clamp(x - h, ends.lo, ends.hi - h);
-    const Value above = clamp(x + h, ends.lo + h, ends.hi);
-    const auto at = [&](const Value& place) {
-      return Value(graph, graph.substitute(formula, slot, place.in(graph)));
+    const auto at = [&](Expr own, const Value& place) {
+      return Value(graph, graph.substitute(own, slot, place.in(graph)));
     };
-    sum = (at(above) - at(below)) / (above - below);
+    // Beside a missing value the difference is one-sided.
+    const Expr is_known = DataArray::has_values(graph, formula);
+    const auto if_known = [&](const Value& place) { return where(at(is_known, place), place, x); };
+    const Value below = if_known(clamp(x - h, ends.lo, ends.hi - h));
+    const Value above = if_known(clamp(x + h, ends.lo + h, ends.hi));
+    sum = (at(formula, above) - at(formula, below)) / max(above - below, h / 2);
   }
   for (int field = 0; field < problem.field_count(); ++field)
     sum += Value(graph, formula::derivative(graph, formula, field)) *

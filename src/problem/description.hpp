@@ -29,9 +29,8 @@ struct Description {
   struct Data {
     std::string name;
     std::string origin;
-    // Both are empty until the grid is shared out. The second is 0 where the first is missing.
+    /// Empty until the grid is shared out.
     std::shared_ptr<DataArray> values = std::make_shared<DataArray>();
-    std::shared_ptr<DataArray> presence = std::make_shared<DataArray>();
   };
   using Text = std::optional<formula::Source>;
 

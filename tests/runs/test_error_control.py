@@ -28,6 +28,14 @@ def test_a_pulse_of_a_moment_in_a_day(solve, options, mass):
     assert "diffusion limits" not in run.stdout
 
 
+@pytest.mark.parametrize("start", [0, 53])
+def test_a_shower_on_an_empty_field_under_gear(solve, start):
+    shower = "if(s > 0 && s < 1, s, 0) + if(s >= 1 && s < 2, 2 - s, 0)"
+    result = solve(domain="0,1", da_grid_x=4, bc="wall", initial=0, define_s=f"t - {start}",
+                   source=shower, ts_max_time=240, ts_type="gear", ts_rtol=1e-7)
+    assert result.stat("mass") == pytest.approx(1, rel=1e-5)
+
+
 def test_a_pulse_in_a_table(solve, tmp_path):
     table = tmp_path / "rain.csv"
     table.write_text("0,0\n43210,0\n43210.1,3\n43210.2,0\n86400,0\n")

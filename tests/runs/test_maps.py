@@ -256,6 +256,14 @@ def test_a_shape_may_not_reach_into_what_is_missing(solve, tmp_path):
     assert "missing at" in solve(case, data_K=lake(tmp_path, np.nan, 11)[0], expect=2).stderr
 
 
+def test_a_slope_does_not_reach_into_what_is_missing(solve, tmp_path):
+    x, y = np.arange(40) + 0.5, np.arange(30) + 0.5
+    plane = np.where(np.hypot(x - 20, y[:, None] - 15) < 12, 2 * x + 3 * y[:, None], np.nan)
+    result = solve(MAP, data_K=netcdf(tmp_path / "K.nc", plane, {"y": y, "x": x}), inside="K",
+                   da_grid_x=40, da_grid_y=30, initial="K_x + 10 * K_y")
+    assert result.field()[np.isfinite(plane)] == approx(32)
+
+
 def test_a_field_needs_only_its_own_arrays(solve, tmp_path):
     case = MAP | {"fields": "u,v", "inside": "K > 0; 1", "diffusion": "u; v",
                   "data_K": lake(tmp_path, np.nan)[0]}
@@ -273,7 +281,7 @@ def test_slices_are_joined_by_lines(solve):
     assert result.field() == approx(2 * K, rel=1e-12) and not result.summary["warnings"]
 
 
-@pytest.mark.parametrize("options", [{}, {"ts_type": "gear", "ts_rtol": 1e-7}, {"ts_type": "rosw"}, {"ranks": 2},
+@pytest.mark.parametrize("options", [{}, {"ts_type": "gear", "ts_rtol": 1e-6}, {"ts_type": "rosw"}, {"ranks": 2},
                                      {"da_grid_x": 6}], ids=str)
 def test_no_step_passes_over_a_slice(solve, tmp_path, options):
     hours = np.arange(300.0)

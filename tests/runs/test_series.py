@@ -91,6 +91,11 @@ def test_a_series_without_dates_is_held(solve, series):
     assert result.stat("mass") == approx(10, rel=1e-3) and "from 0 to 2" in warning
 
 
+def test_a_spreadsheets_serial_numbers_are_no_dates(solve, series):
+    file = series("Date,rain", "45349,1", "45359,2")
+    assert "save them as dates" in solve(BUCKET, table_rain=file, expect=2).stderr
+
+
 def test_times_in_another_unit_are_converted(solve, series):
     file = series("time [h],rain", "0,0", "96,8")
     assert solve(BUCKET, table_rain=file, source="rain(t)").stat("mass") == approx(16)

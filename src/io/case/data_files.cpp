@@ -148,7 +148,7 @@ void DataFiles::choose_slices(std::size_t k) {
   data.values = std::make_shared<DataArray>(std::vector(first, last + 1));
 }
 
-void DataFiles::load(const Grid& grid, const Problem& problem) {
+void DataFiles::load(const Grid& grid) {
   const std::optional<DataFile>& initial = settings_.initial_file;
   if (initial && is_attachment_name(initial->path.filename().string()))
     attach_if_small(comm_, *initial, settings_);
@@ -168,8 +168,8 @@ void DataFiles::load(const Grid& grid, const Problem& problem) {
     const DataArray::Read read = std::bind_front(&Placement::read, placement);
     settings_.identity["-" + file.key] =
         fmt::format("an array with checksum {:.0f}", fmt::join(fill(*data.values, read), "-"));
-    if (uses_array(problem, problem.inside, *data.presence)) {
-      fill(*data.presence, [&](int slice, const Box& tiles, std::span<double> values) {
+    if (data.values->presence()) {
+      fill(*data.values->presence(), [&](int slice, const Box& tiles, std::span<double> values) {
         read(slice, tiles, values);
         for (double& value : values) value = std::isnan(value) ? 0 : 1;
       });

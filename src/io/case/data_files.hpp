@@ -27,7 +27,7 @@ class DataFiles {
 
   /// Fills the arrays around this rank's patch, and adds them to the settings' identity and
   /// attachments.
-  void load(const Grid& grid, const Problem& problem);
+  void load(const Grid& grid);
   /// Refuses a missing value where a field needs it. The grid must have been cut.
   void require_values(const Grid& grid, const Problem& problem);
 

@@ -14,7 +14,8 @@ Formulas formulas_of(const Problem& problem, int field) {
   const auto add = [&](const Formulas& term) {
     if (!term.empty()) all.push_back(term[field]);
   };
-  for (const Formulas* term : {&problem.storage, &problem.source, &problem.initial, &problem.exact})
+  for (const Formulas* term : {&problem.storage, &problem.source, &problem.gradient_source,
+                               &problem.initial, &problem.exact})
     add(*term);
   for (const auto* terms : {&problem.flux, &problem.parabolic_flux, &problem.conductivity})
     std::ranges::for_each(*terms, add);
@@ -53,14 +54,14 @@ bool reaches(const Problem& problem, const Extent& tile, const Box& patch, int f
   return false;
 }
 
-}  // namespace
-
 bool uses_array(const Problem& problem, std::span<const formula::Expr> formulas,
                 const DataArray& array) {
   return std::ranges::any_of(problem.graph.reachable(formulas), [&](formula::Expr part) {
     return problem.graph[part].function.get() == &array;
   });
 }
+
+}  // namespace
 
 std::optional<DataArray::Gap> first_needed_gap(const Problem& problem, const DataArray& array,
                                                const Box& patch) {

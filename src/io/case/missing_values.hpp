@@ -10,8 +10,4 @@ namespace pide {
                                                              const DataArray& array,
                                                              const Box& patch);
 
-/// Whether a formula calls it.
-[[nodiscard]] bool uses_array(const Problem& problem, std::span<const formula::Expr> formulas,
-                              const DataArray& array);
-
 }  // namespace pide

@@ -180,6 +180,11 @@ void review_series(const Problem& problem, Settings& settings) {
     if (needed.empty() && !is_dated) continue;
     const Interval had{table.column.arguments.front(), table.column.arguments.back()};
     if (needed.empty()) needed = settings.time.span;
+    if (!is_dated && column_name(table.column.argument_heading).starts_with("dat") &&
+        had.lo > needed.hi) {
+      refuse("{}: {} has numbers such as {} under {}; save them as dates, such as 2024-02-27",
+             table.origin, table.file, had.lo, excerpt(table.column.argument_heading));
+    }
     if (const auto warning = review_coverage(had, needed, is_dated ? &settings.calendar : nullptr,
                                              table.origin + ": " + table.file))
       settings.warnings.push_back(*warning);

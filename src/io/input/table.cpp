@@ -85,12 +85,13 @@ DateColumns::DateColumns(const Sheet& sheet) : sheet_(sheet) {
     columns_ = {*column};
     if (sheet.has_time_column()) columns_.push_back(*column + 1);
   }
-  if (columns_.empty()) find_compact_dates();
+  if (columns_.empty()) find_in_cells();
   if (columns_.empty()) find_parts();
 }
 
+// Those that are numbers, or stand last and are no mere notes, as their heading shows.
 // A mistyped date must not make numbers of the others, so either end decides.
-void DateColumns::find_compact_dates() {
+void DateColumns::find_in_cells() {
   const Cells& header = sheet_.header();
   const Cells first = sheet_.cells(0);
   const Cells last = sheet_.cells(sheet_.rows() - 1);
@@ -99,8 +100,9 @@ void DateColumns::find_compact_dates() {
        ++i) {
     const bool is_named =
         !header.empty() && i < header.size() && axis_named(header[i]) == time_axis;
-    if ((is_leading || is_named) && first[i].size() == last[i].size() &&
-        (is_compact_date(first[i]) || is_compact_date(last[i]))) {
+    const bool is_compact = first[i].size() == last[i].size() &&
+                            (is_compact_date(first[i]) || is_compact_date(last[i]));
+    if (((is_leading || is_named) && is_compact) || (is_named && resembles_date(first[i]))) {
       columns_ = {i};
       if (i + 1 < first.size() && contains(first[i + 1], ':') && resembles_time(first[i + 1]))
         columns_.push_back(i + 1);

@@ -44,7 +44,7 @@ class DateColumns {
   [[nodiscard]] std::vector<Date> dates() const;
 
  private:
-  void find_compact_dates();
+  void find_in_cells();
   void find_parts();
 
   const Sheet& sheet_;

@@ -45,6 +45,7 @@ TEST(Column, IsFoundInFilesOfManyOrigins) {
   for (const char* bytes : {
            "2024-02-28,1.5\n2024-02-29,2",
            "29.02.2024;2\n28.02.2024;1,5",
+           "T,rain,Date\n1,1.5,2024-02-28\n2,2,2024-02-29",
            "rain,date\n1.5,2024-02-28\n2,2024-02-29",
            "Gauge 7\nfrom,2024-02-28\n\ndate,T,Rain [mm/d]\n2024-02-28,,1.5\n2024-02-29,3,2",
            ",date,rain\n0,2024-02-28,1.5\n1,2024-02-29,2",

@@ -66,7 +66,7 @@ def switched_step(head, stored, dt, supply):
     for surface in (limit, None) if abs(head[0] - limit) < 1e-5 else (None, limit):
         found = step(head, stored, dt, supply, surface)
         if found and (DRIEST <= found[0][0] <= 0 if surface is None else
-                      np.sign(supply) * (supply - found[1]) >= 0):
+                      (found[1] <= supply) == (supply > 0)):
             return found
     return None
 

@@ -117,6 +117,10 @@ def add_map(axes: Any, view: View, norm: Normalize, colours: str) -> Any:
     across, up = view.axes
     axes.set(xlabel=across.label, ylabel=up.label)
     axes.set_box_aspect(box_shape(view))
+    for name, axis in zip("xy", view.axes):
+        if abs(axis.lower) > 100 * (axis.upper - axis.lower):  # As on a map.
+            unit = 10**np.ceil(np.log10(axis.upper - axis.lower))
+            axes.ticklabel_format(axis=name, useOffset=unit * np.floor(axis.lower / unit))
     if view.cut:
         cut, index = view.cut
         # Rounding first spares the reader a position such as 1.1e-16.
