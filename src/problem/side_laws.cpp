@@ -95,33 +95,23 @@ class Iteration {
   /// The arguments are the variables of the system, but for its unknowns.
   [[nodiscard]] double solve(std::span<const double* const> arguments, std::size_t face,
                              int unknown) {
-    // Several rules and probes ask for the same face in turn.
-    const auto own = [&](const double* row) { return row[face]; };
-    if (!std::ranges::equal(arguments, arguments_, {}, own)) {
-      arguments_.resize(arguments.size());
-      std::ranges::transform(arguments, arguments_.begin(), own);
-      has_root_ = iterate();
-    }
-    return has_root_ ? u_[unknown] : NAN;
-  }
-
- private:
-  enum class Progress { moved, converged, stuck };
-  static constexpr int most_iterations = 200;
-
-  bool iterate() {
-    std::ranges::transform(arguments_, inputs_.begin(), [](const double& value) { return &value; });
+    std::ranges::transform(arguments, inputs_.begin(),
+                           [&](const double* row) { return row + face; });
     for (std::size_t k = 0; k < u_.size(); ++k) {
-      inputs_[arguments_.size() + k] = &trial_[k];
+      inputs_[arguments.size() + k] = &trial_[k];
       u_[k] = trial_[k] = *inputs_[fields_[k]];
     }
     program_.run(inputs_, 1);
     for (int iteration = 0; iteration < most_iterations; ++iteration) {
       const Progress progress = advance();
-      if (progress != Progress::moved) return progress == Progress::converged;
+      if (progress != Progress::moved) return progress == Progress::converged ? u_[unknown] : NAN;
     }
-    return false;
+    return NAN;
   }
+
+ private:
+  enum class Progress { moved, converged, stuck };
+  static constexpr int most_iterations = 200;
 
   [[nodiscard]] bool is_negligible(double fraction) const {
     for (std::size_t k = 0; k < u_.size(); ++k) {
@@ -192,8 +182,7 @@ class Iteration {
   bool has_poles_;
   codegen::Program program_;
   std::vector<const double*> inputs_;
-  bool has_root_ = false;
-  std::vector<double> arguments_, u_, trial_, step_, residual_, weights_;
+  std::vector<double> u_, trial_, step_, residual_, weights_;
 };
 
 /// One unknown of a nonlinear system. It needs a loop, which a kernel can only call.

@@ -59,7 +59,8 @@ def test_initial_fields_and_masks_with_coordinates():
 def test_missing_values_stay_missing(attributes):
     with netCDF4.Dataset("K.nc", "w") as file:
         file.createDimension("y", 3), file.createDimension("x", 4)
-        variable = file.createVariable("K", "f4", ("y", "x"), fill_value=attributes.get("_FillValue"))
+        variable = file.createVariable("K", "f4", ("y", "x"),
+                                       fill_value=attributes.get("_FillValue"))
         variable[:] = np.where(K == 7, -9999 if attributes else netCDF4.default_fillvals["f4"], K)
         variable.setncatts({key: own for key, own in attributes.items() if key != "_FillValue"})
     with netCDF4.Dataset("K.nc") as file:

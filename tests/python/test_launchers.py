@@ -89,7 +89,8 @@ def test_beside_an_h5py_that_shares_our_hdf5(python):
                 run = pide.solve(**heat | dict(initial="K"), data_K="K.h5:/K", output="first")
                 assert np.allclose(run["u"], 2)
 
-        thread = threading.Thread(target=lambda: pide.solve(**heat, output="out", output_frames=300))
+        thread = threading.Thread(
+            target=lambda: pide.solve(**heat, output="out", output_frames=300))
         thread.start()
         while thread.is_alive():
             assert np.allclose(pide.open("first")["u"], 2)

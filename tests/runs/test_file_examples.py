@@ -12,7 +12,8 @@ def probes_of(result):
 
 def test_soil_year(solve):
     """Against reference/soil_year.py: to 1% of the year's totals, in every month."""
-    known = np.genfromtxt(solver.ROOT / "tests/runs/reference/soil_year.csv", delimiter=",", names=True)
+    known = np.genfromtxt(solver.ROOT / "tests/runs/reference/soil_year.csv", delimiter=",",
+                          names=True)
     result = solve("files/soil_year")
     probes = probes_of(result)
 

@@ -62,7 +62,8 @@ def test_each_format_gives_the_same_map(read, name):
     assert (read(FILES / name) == K).all()
 
 
-@pytest.mark.parametrize("name, place", [("masked.nc", "x = "), ("terrain_gap.asc", "x = 15, y = 15")])
+@pytest.mark.parametrize("name, place", [("masked.nc", "x = "),
+                                         ("terrain_gap.asc", "x = 15, y = 15")])
 def test_a_missing_value_is_refused_with_its_place(refusal, name, place):
     assert f"missing at {place}" in refusal(FILES / name)
 
@@ -87,7 +88,8 @@ def test_any_order_and_direction_on_several_ranks(solve, tmp_path):
     ({"y": Y, "x": [5, 15, 45]}, np.ones((3, 1)) * [1, 2, 3], [1, 2, 2, 3])],
     ids=["names", "order", "section", "one name", "profile", "one row", "nodes", "uneven"])
 def test_dimensions_find_their_axes(read, tmp_path, axes, values, expected):
-    assert read(netcdf(tmp_path / "K.nc", values, axes)) == approx(np.broadcast_to(expected, (3, 4)))
+    file = netcdf(tmp_path / "K.nc", values, axes)
+    assert read(file) == approx(np.broadcast_to(expected, (3, 4)))
 
 
 def test_bounds_place_the_faces(read, tmp_path):
@@ -127,14 +129,16 @@ def test_a_curved_grid_is_refused(refusal, tmp_path):
     ("i2", 99, {"scale_factor": 2.0, "valid_range": [0.0, 150.0]})])
 @pytest.mark.filterwarnings("ignore")
 def test_each_way_to_say_missing(refusal, tmp_path, dtype, odd, attributes):
-    file = netcdf(tmp_path / "K.nc", np.where(K == 7, odd, K), {"y": Y, "x": X}, dtype, **attributes)
+    file = netcdf(tmp_path / "K.nc", np.where(K == 7, odd, K), {"y": Y, "x": X}, dtype,
+                  **attributes)
     assert "missing at x = 25, y = 15" in refusal(file)
 
 
 def test_unsigned_bytes_are_unpacked(read, tmp_path):
     stored = (20 * K).astype("u1").view("i1")
     attributes = {"_Unsigned": "true", "scale_factor": 0.5, "add_offset": 1.0}
-    file = netcdf(tmp_path / "K.nc", stored, {"y": Y, "x": X}, "i1", "NETCDF3_CLASSIC", **attributes)
+    file = netcdf(tmp_path / "K.nc", stored, {"y": Y, "x": X}, "i1", "NETCDF3_CLASSIC",
+                  **attributes)
     with h5py.File(tmp_path / "K.h5", "w") as plain:
         plain.create_dataset("K", data=stored).attrs.update(attributes)
     assert (read(file) == 10 * K + 1).all() and (read(f"{tmp_path}/K.h5:K") == 10 * K + 1).all()
@@ -163,7 +167,8 @@ def test_hdf5_as_others_write_it(read, refusal, tmp_path):
         for dimension, name in zip(file["K"].dims, "xy"):
             file[name].make_scale(name)
             dimension.attach_scale(file[name])
-    assert (read(f"{tmp_path}/K.h5:/packed") == K).all() and (read(f"{tmp_path}/K.h5:/K") == K).all()
+    assert (read(f"{tmp_path}/K.h5:/packed") == K).all()
+    assert (read(f"{tmp_path}/K.h5:/K") == K).all()
     assert "filter 32123" in refusal(f"{tmp_path}/K.h5:/odd")
 
 
@@ -222,8 +227,8 @@ def test_a_folder_carries_the_part_that_was_chosen(solve, text):
 
 
 LAKE = MAP | {"da_grid_x": 20, "da_grid_y": 15, "conductivity": "K", "storage": "K * u",
-              "source": "K", "bc_edge": "flux: -K * u where K < 50 else wall", "ts_max_time": 3, "ts_type": "gear",
-              "ts_dt": 0.5, "integral_all": "K"}
+              "source": "K", "bc_edge": "flux: -K * u where K < 50 else wall", "ts_max_time": 3,
+              "ts_type": "gear", "ts_dt": 0.5, "integral_all": "K"}
 
 
 def lake(tmp_path, outside, radius=12):
@@ -281,17 +286,18 @@ def test_slices_are_joined_by_lines(solve):
     assert result.field() == approx(2 * K, rel=1e-12) and not result.summary["warnings"]
 
 
-@pytest.mark.parametrize("options", [{}, {"ts_type": "gear", "ts_rtol": 1e-6}, {"ts_type": "rosw"}, {"ranks": 2},
-                                     {"da_grid_x": 6}], ids=str)
+@pytest.mark.parametrize("options", [{}, {"ts_type": "gear", "ts_rtol": 1e-6}, {"ranks": 2},
+                                     {"ts_type": "rosw"}, {"da_grid_x": 6}], ids=str)
 def test_no_step_passes_over_a_slice(solve, tmp_path, options):
     hours = np.arange(300.0)
     shower = np.where(np.isin(hours, [101, 217]), 1, 0)[:, None, None] * K
     shower[:40] = shower[290:] = np.nan
     file = netcdf(tmp_path / "K.nc", shower.transpose(1, 0, 2), {
         "y": Y, "time": (hours, {"units": "hours since 2024-02-27 01:00 +01:00"}), "x": X})
-    result = solve(RAIN | {"da_grid_x": 8}, data_K=file, time_unit="day", start_date="2024-02-29T00:00Z",
-                   ts_max_time=10, **options)
-    assert result.stat("mass") == approx(100 * K.sum() / 12, rel=1e-4 if "ts_type" in options else 1e-9)
+    result = solve(RAIN | {"da_grid_x": 8}, data_K=file, time_unit="day",
+                   start_date="2024-02-29T00:00Z", ts_max_time=10, **options)
+    tolerance = 1e-4 if "ts_type" in options else 1e-9
+    assert result.stat("mass") == approx(100 * K.sum() / 12, rel=tolerance)
     assert "to 2024-03-10T12:00:00+01:00" in result.stdout
 
 
@@ -309,7 +315,8 @@ def test_slices_that_end_too_soon(solve, tmp_path):
         "time": ([17733240, 17733264], {"units": "hours since 1-1-1 00:00:0.0"}), "y": Y, "x": X})
     assert "-time_unit" in solve(RAIN, data_K=file, expect=2).stderr
     first = netCDF4.num2date(17733240, "hours since 1-1-1").strftime("%Y-%m-%d")
-    assert f"from {first}" in solve(RAIN, data_K=file, time_unit="day", ts_max_time=2, expect=2).stderr
+    short = solve(RAIN, data_K=file, time_unit="day", ts_max_time=2, expect=2)
+    assert f"from {first}" in short.stderr
 
 
 @pytest.mark.parametrize("attributes, words", [

@@ -43,7 +43,7 @@ def test_the_start_and_the_unit(solve, options, total):
 
 @pytest.mark.parametrize("options, words", [
     ({"time_unit": None}, "-time_unit"), ({"start_date": "2024-02-30"}, "not a valid date"),
-    ({"ts_max_time": 6}, "2024-02-27 to 2024-03-02, but the run needs it from 2024-02-27 to 2024-03-03"),
+    ({"ts_max_time": 6}, "to 2024-03-02, but the run needs it from 2024-02-27 to 2024-03-03"),
     ({"source": "rain(t)", "ts_max_time": 4.5}, "2024-03-02T12:00:00"),
     ({"start_date": "2024-02-26"}, "needs it from 2024-02-26"),
     ({"start_date": "01/03/2024"}, "day and month"),
@@ -72,8 +72,8 @@ def test_zones_and_a_change_of_clocks(solve, series):
 
 @pytest.mark.parametrize("gap", ["", "NA", "-9999"])
 def test_a_gap_matters_only_within_the_run(solve, series, gap):
-    case = BUCKET | {"table_rain": series(
-        "date,rain,temp", "2024-02-27,1,", "2024-02-28,2,NaN", f"2024-02-29,{gap},3", "2024-03-01,8,4")}
+    case = BUCKET | {"table_rain": series("date,rain,temp", "2024-02-27,1,", "2024-02-28,2,NaN",
+                                          f"2024-02-29,{gap},3", "2024-03-01,8,4")}
     assert solve(case, ts_max_time=2).stat("mass") == approx(3)
     assert "series.csv:4: the value for 2024-02-29 is missing" in solve(case, expect=2).stderr
 

@@ -99,7 +99,7 @@ def set_placed_start(case: Case, value: Any) -> None:
 def set_sequence(case: Case, key: str, items: list[Any]) -> None:
     scalars = [item for item in items if is_scalar(item)]
     if key.startswith("data_") and is_placed(key, items):
-        raise Error(f"-{key} is a sequence of arrays with coordinates; join them with xarray.concat")
+        raise Error(f"-{key} is a list of arrays with coordinates; join them with xarray.concat")
     if key.startswith("table_") and len(items) == 2 and np.asarray(items[0]).dtype.kind in "Mm":
         times = dimension(key, "time", np.asarray(items[0]), {})
         case.set_array(key, array_of(key, items[1]), [times])

@@ -162,7 +162,7 @@ def pandas_dimension(key: str, index: Any, axis: int) -> Dimension:
     if index.name is None and np.array_equal(index, np.arange(len(index))):
         return Dimension(name, [], {})
     if index.dtype.kind == "O" and axis == 0 and any(own[:1].isdigit() for own in map(str, index)):
-        raise Error(f"-{key} has an index of text; convert it with pandas.to_datetime or to_numeric")
+        raise Error(f"-{key} has an index of text; convert it by pandas.to_datetime or to_numeric")
     return dimension(key, name, index.values, {})
 
 

@@ -14,7 +14,8 @@ from scipy.linalg import solve_banded
 HERE = Path(__file__).parent
 INTERVALS, LONGEST = int(sys.argv[1]), float(sys.argv[2])
 ENTRY, DRIEST = -2, -15000
-X = np.r_[40 * np.linspace(0, 1, INTERVALS // 2 + 1)**2, np.linspace(40, 100, INTERVALS // 2 + 1)[1:]]
+X = np.r_[40 * np.linspace(0, 1, INTERVALS // 2 + 1)**2,
+          np.linspace(40, 100, INTERVALS // 2 + 1)[1:]]
 GAPS = np.diff(X)
 RESIDUAL, SATURATED, ALPHA, N, KS = np.where(
     X[1:] <= 40, [[0.067], [0.45], [0.02], [1.41], [5]], [[0.065], [0.41], [0.075], [1.89], [106]])
