@@ -174,9 +174,9 @@ void DataFiles::load(const Grid& grid) {
         for (double& value : values) value = std::isnan(value) ? 0 : 1;
       });
     }
-    if (!data.values->times().empty())
+    if (const std::vector<double>& times = data.values->times(); !times.empty())
       settings_.identity["-" + file.key] +=
-          " at " + settings_.calendar.describe(data.values->times().front());
+          fmt::format(" at t = {} {}", times.front(), settings_.calendar.unit());
     settings_.readings.push_back(fmt::format("  data     {}: {}{}{}, {}", data.name, file.name(),
                                              placement->part().empty() ? "" : ":",
                                              placement->part(), placement->describe()));
