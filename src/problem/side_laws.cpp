@@ -40,9 +40,11 @@ struct System {
     const int m = size();
     std::vector<std::vector<Value>> rows(m);  // [Jacobian | residual]
     for (int row = 0; row < m; ++row) {
-      for (int k = 0; k < m; ++k)
-        rows[row].emplace_back(graph,
-                               formula::derivative(graph, residuals[row], first_unknown + k));
+      for (int k = 0; k < m; ++k) {
+        const Value slope(graph, formula::derivative(graph, residuals[row], first_unknown + k));
+        // At a root the residual is 0, so the slopes' own derivatives would only add work.
+        rows[row].push_back(is_linear ? slope : frozen(slope));
+      }
       rows[row].emplace_back(graph, residuals[row]);
     }
     for (int pivot = 0; pivot < m; ++pivot) {

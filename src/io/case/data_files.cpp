@@ -132,7 +132,8 @@ StoredArray DataFiles::open(std::size_t k) const {
 // The run's own, and the one on either side.
 void DataFiles::choose_slices(std::size_t k) {
   Description::Data& data = settings_.description.data[k];
-  std::vector<double> times = placements_[k]->times(settings_.calendar);
+  std::vector<double> times;
+  about(k, [&] { times = placements_[k]->times(settings_.calendar); });
   if (times.empty()) return;
   const Interval& span = settings_.time.span;
   const Interval needed{span.lo, settings_.time.steady ? span.lo : span.hi};
@@ -147,7 +148,7 @@ void DataFiles::choose_slices(std::size_t k) {
   data.values = std::make_shared<DataArray>(std::vector(first, last + 1));
 }
 
-void DataFiles::load(const Grid& grid, const Problem& problem) {
+void DataFiles::load(const Grid& grid) {
   const std::optional<DataFile>& initial = settings_.initial_file;
   if (initial && is_attachment_name(initial->path.filename().string()))
     attach_if_small(comm_, *initial, settings_);
@@ -167,15 +168,15 @@ void DataFiles::load(const Grid& grid, const Problem& problem) {
     const DataArray::Read read = std::bind_front(&Placement::read, placement);
     settings_.identity["-" + file.key] =
         fmt::format("an array with checksum {:.0f}", fmt::join(fill(*data.values, read), "-"));
-    if (uses_array(problem, problem.inside, *data.presence)) {
-      fill(*data.presence, [&](int slice, const Box& tiles, std::span<double> values) {
+    if (data.values->presence()) {
+      fill(*data.values->presence(), [&](int slice, const Box& tiles, std::span<double> values) {
         read(slice, tiles, values);
         for (double& value : values) value = std::isnan(value) ? 0 : 1;
       });
     }
-    if (!data.values->times().empty())
+    if (const std::vector<double>& times = data.values->times(); !times.empty())
       settings_.identity["-" + file.key] +=
-          " at " + settings_.calendar.describe(data.values->times().front());
+          fmt::format(" at t = {} {}", times.front(), settings_.calendar.unit());
     settings_.readings.push_back(fmt::format("  data     {}: {}{}{}, {}", data.name, file.name(),
                                              placement->part().empty() ? "" : ":",
                                              placement->part(), placement->describe()));

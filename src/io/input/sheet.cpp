@@ -78,9 +78,10 @@ Sheet::Sheet(std::string_view bytes, std::string name, Kind kind)
     : text_(decode_text(bytes, name)), csv_(split_csv(text_.text())), name_(std::move(name)) {
   find_rows(kind);
   const std::span<const CsvLine> above(csv_.lines.data(), rows_.data());
-  if (kind == Kind::array && find_labels(above)) return;
-  header_ = find_header(above);
+  if (kind != Kind::array || !find_labels(above)) header_ = find_header(above);
   if (header_.empty()) header_ = commented_header();
+  if (std::max(width_, header_.size()) * rows_.size() > 4 * text_.text().size())
+    refuse("{}: most rows lack most of their cells; fill them in", name_);
   if (kind == Kind::table && header_.empty() && !date_column_ && numeric_width(cells(0)) == 0)
     refuse("{}: the rows have text among their numbers; name the columns in a header", place(0));
 }
@@ -118,7 +119,9 @@ void Sheet::find_rows(Kind kind) {
 
 // pandas heads a matrix with numbers, and leaves the corner empty or has the index's name in it.
 bool Sheet::find_labels(std::span<const CsvLine> above) {
-  const bool is_first_row = indent_ == 1 && rows_.size() > 1 && cell_number(cells(1).front());
+  const bool has_header = !above.empty() && cells_of(above.back()).size() == width_;
+  const bool is_first_row =
+      !has_header && indent_ == 1 && rows_.size() > 1 && cell_number(cells(1).front());
   if (!is_first_row && above.empty()) return false;
   Cells labels = cells_of(is_first_row ? rows_.front() : above.back());
   if (labels.size() < 2 || !(labels[0].empty() || names_an_axis(labels[0])) ||
