@@ -16,7 +16,8 @@ def estimates(bench: Bench) -> Iterator[Figure]:
     """The estimated error over the true one, for each file with an exact solution"""
     files = [path for folder in ("examples", "tests/runs")
              for path in sorted((solver.ROOT / folder).glob("*/*.opts"))
-             if "\n-exact" in path.read_text() and path.stem not in APPROXIMATE]
+             if "\n-exact" in path.read_text() and path.stem not in APPROXIMATE
+             and not path.parent.name.startswith("format_")]
     for path in files[:1] if bench.quick else files:
         options = {"options_file": path, "estimate_error": True, "overwrite": True}
         fields = list(solver.solve(bench.folder / "run", options).summary["fields"].items())

@@ -49,19 +49,17 @@ void Study::choose_first_grid() {
   if (settings_.has_initial_array())
     refuse(
         "-accuracy: the initial array has a grid of its own; give that grid, and -estimate_error");
-  if (const auto path = checkpoint_to_resume(comm_, settings_)) {
-    const Records records = read_checkpoint_records(*path, comm_).records;
-    if (const auto stored = records.find("cells"); stored != records.end()) {
-      Index cells{};
-      std::ranges::copy(stored->second, cells.begin());
-      return settings_.set_cells(cells);
-    }
-  }
   const double room = size_of(comm_) * std::pow(2.0 * least_cells, mesh.dimension);
   Index cells = square_cells(mesh, std::max(first_cells.at(mesh.dimension - 1), room));
   for (int axis = 0; axis < mesh.dimension; ++axis)
     cells[axis] = mesh.cells[axis] > 1 ? mesh.cells[axis] : cells[axis];
   settings_.set_cells(cells);
+  const auto path = checkpoint_to_resume(comm_, settings_);
+  if (!path) return;
+  const Records records = read_checkpoint_records(*path, comm_).records;
+  if (const auto stored = records.find("cells"); stored != records.end())
+    std::ranges::copy(stored->second, cells.begin());
+  settings_.change_cells(cells);
 }
 
 // Nothing if this is the last. Then the summary says why, unless it is accurate.
@@ -152,7 +150,7 @@ void Study::search() {
     held.forget();
     simulation_.reset();
     if (caller_ != nullptr) caller_->start_again();
-    settings_.set_cells(*next);
+    settings_.change_cells(*next);
     settings_.follows_coarser_grid = true;
     settings_.output.restart = settings_.output.overwrite = false;
   }

@@ -80,21 +80,15 @@ std::optional<Solution> Study::solution() const {
   return simulation_ ? simulation_->solution() : std::nullopt;
 }
 
-// A step or a tolerance that is given grows with the cells, or its error would not show.
 Settings Study::coarser_settings(const Index& cells) const {
   Settings settings = settings_;
-  const double ratio = ratio_of_widths(cells, settings.description.mesh.cells);
-  settings.description.mesh.cells = cells;
+  settings.change_cells(cells);
   settings.estimates_error = settings.kernel_view = false;
   settings.output = {.folder = {},
                      .frame_times = {},
                      .checkpoint_seconds = {},
                      .wall_limit = settings.output.wall_limit};
   settings.time.max_steps.reset();
-  if (settings.method.dt) *settings.method.dt *= ratio;
-  for (std::optional<double>* tolerance : {&settings.time.rtol, &settings.time.atol}) {
-    if (*tolerance) **tolerance *= ratio * ratio;
-  }
   std::erase_if(settings.petsc, [](const Option& option) {
     return std::ranges::any_of(
         std::array{"monitor", "view", "reason", "da_processors"},

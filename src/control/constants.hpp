@@ -21,6 +21,8 @@ inline constexpr double chebyshev_tolerance = 3e-5;
 inline constexpr double uniform_travel = 100;
 /// Of a value: some hundred roundings.
 inline constexpr double least_relative_error = 1e-13;
+// A search for a grid tightens the tolerances no further, or round-off would stall the steps.
+inline constexpr double least_looseness = 1e-3;
 // Of how far an ODE has come. What is left of it counts down to this.
 inline constexpr double least_remains = 1e-6;
 // Of a global that starts from nothing, in its first step.

@@ -23,6 +23,7 @@ ErrorWeights::ErrorWeights(Setting setting)
       surveyed_errors_(widest_.size()),
       fields_(widest_.size()),
       tolerance_(nominal()) {
+  if (setting_.given.absolute) *setting_.given.absolute *= setting_.given.looseness;
   setting_.seeds.resize(widest_.size());
 }
 
@@ -53,7 +54,8 @@ void ErrorWeights::set_space_errors(std::span<const double> errors, const Ranges
 }
 
 double ErrorWeights::nominal() const {
-  return setting_.given.relative.value_or(setting_.fixed.value_or(tuned::uniform_tolerance));
+  return setting_.given.looseness *
+         setting_.given.relative.value_or(setting_.fixed.value_or(tuned::uniform_tolerance));
 }
 
 // Each field is measured against what is left of it, since an error that changed its sign could set
@@ -78,7 +80,10 @@ void ErrorWeights::measure(const Ranges& now, const Ranges& boundary, Stepping s
     const double floor =
         setting_.seeds[index] && remaining > 0
             ? above_underflow
-            : (nominal() > 0 ? std::min(tuned::tightest_tolerance, nominal()) * field.size : 0);
+            : (nominal() > 0
+                   ? std::min(setting_.given.looseness * tuned::tightest_tolerance, nominal()) *
+                         field.size
+                   : 0);
     field.allowed = absolute.value_or(std::max(aim(index, now[index], remaining, travel), floor));
     field.unmatched = field.allowed + (absolute ? nominal() * present.magnitude() : 0);
     if (!absolute && field.size <= least_width) field.allowed = infinity;

@@ -19,6 +19,7 @@ inline constexpr double least_width = 1e-30;
 struct Tolerances {
   std::optional<double> relative{};
   std::optional<double> absolute{};
+  double looseness = 1;  ///< A factor of these, and of the defaults.
 };
 
 class ErrorWeights {

@@ -22,7 +22,7 @@ double ForcingLimit::longest(Stepping stepping) const {
   if (method_.dt) return *method_.dt;
   if (estimates_all_errors(stepping))
     return varies_in_time_ ? span_.width() / tuned::least_forced_steps : infinity;
-  return is_driven_ ? span_.width() / tuned::least_driven_steps : infinity;
+  return is_driven_ ? method_.coarsening * span_.width() / tuned::least_driven_steps : infinity;
 }
 
 // An explicit method has no other estimate of this error. The others need only see each pulse.

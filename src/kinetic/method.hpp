@@ -41,6 +41,9 @@ struct Method {
   std::optional<double> inner_dt;
   std::optional<double> dt;
   double cfl = 0.9;
+  /// Of the cells' width to that in another run. A step that is fixed by a rule grows as it, and a
+  /// tolerance as its square, or the two runs would share an error that comparing them cannot show.
+  double coarsening = 1;
 
   bool wants_bounds = true;  ///< False under -bounds none.
 

@@ -60,7 +60,7 @@ Parser::Parser(Problem& problem, const Description& description)
   for (const auto& data : description.data)
     scope_.add_value(data.name, data.values->at(problem.graph, position, time), data.origin);
 
-  declare_globals(description);
+  declare_globals(description.odes, true);
 
   // The user's own names come before these.
   if (!scope_.has("upwind")) scope_.add_function("upwind", 2, upwind_function(), {});
@@ -83,6 +83,8 @@ Parser::Parser(Problem& problem, const Description& description)
         scope_.add_value(name, problem.graph.variable(problem.flux_slot(field, axis)), {});
     }
   }
+  declare_globals(description.probes, false);
+  declare_globals(description.integrals, false);
   std::vector<std::string> given;
   std::ranges::transform(description.definitions, std::back_inserter(given),
                          &Description::Definition::name);
@@ -99,15 +101,13 @@ Parser::Parser(Problem& problem, const Description& description)
   scope_.check_definitions();
 }
 
-// A field or a definition comes before a probe of the same name.
-void Parser::declare_globals(const Description& description) {
+// Any other meaning of a probe's name comes first.
+void Parser::declare_globals(const std::vector<Description::Definition>& family, bool are_odes) {
   const Expr time = problem_.graph.variable(problem_.time_slot());
-  for (const auto* family : {&description.odes, &description.probes, &description.integrals}) {
-    for (const auto& [name, text] : *family) {
-      const auto& global = globals_.try_emplace(name, std::make_shared<Global>(name)).first->second;
-      if (family == &description.odes || scope_.is_free(name))
-        scope_.add_value(name, problem_.graph.call(global, {&time, 1}), text.origin);
-    }
+  for (const auto& [name, text] : family) {
+    const auto& global = globals_.try_emplace(name, std::make_shared<Global>(name)).first->second;
+    if (are_odes || scope_.is_free(name))
+      scope_.add_value(name, problem_.graph.call(global, {&time, 1}), text.origin);
   }
 }
 

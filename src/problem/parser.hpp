@@ -58,7 +58,7 @@ class Parser {
   void check_count(std::size_t count, const std::string& origin) const;
 
  private:
-  void declare_globals(const Description& description);
+  void declare_globals(const std::vector<Description::Definition>& family, bool are_odes);
   void check_variables(const Formulas& formulas, Allowed allowed, const std::string& origin) const;
   [[nodiscard]] bool uses_gradients(const Formulas& formulas) const;
 

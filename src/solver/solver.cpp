@@ -2,6 +2,7 @@
 #include "solver/solver.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include "base/fail.hpp"
@@ -111,7 +112,8 @@ StepControl::Setting Solver::control_setting() {
           .start = moment_.time,
           .data = preparation_.data,
           .conductivity = {range_at(packed, 0), range_at(packed, 1), range_at(packed, 2)},
-          .tolerances = {time.rtol, time.atol},
+          .tolerances = {time.rtol, time.atol,
+                         std::max(std::pow(method.coarsening, 2), tuned::least_looseness)},
           .fixed_tolerance = fixed,
           .embedding = embedding,
           .seeks_steady_state = time.steady,

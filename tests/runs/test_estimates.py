@@ -47,6 +47,15 @@ def test_probes_have_estimates(solve):
         assert f"{name} {run.summary['probe_errors'][name]:.2g}, at order" in run.stdout
 
 
+def test_an_error_in_time_shows_where_the_grid_makes_none(solve):
+    case = {"domain": "0,1", "da_grid_x": 16, "bc": "wall", "initial": 1, "ts_max_time": 10,
+            "source": "-u*P", "ode_P": "-P^2 from 1", "exact": "1/(1 + t)"}
+    for method in (None, "gear"):
+        run = solve(case, estimate_error=True, ts_type=method)
+        assert 0.2 < ratio(run) < 30
+        assert run.summary["probe_errors"]["P"] > 0.2 * abs(run.summary["probes"]["P"] - 1 / 11)
+
+
 def test_an_initial_array_serves_the_coarser_grids_too(solve, tmp_path):
     np.save(tmp_path / "start.npy", np.sin(pi * (np.arange(50) + 0.5) / 50))
     case = HEAT | {"initial": None, "initial_file": tmp_path / "start.npy", "da_grid_x": 50}

@@ -25,11 +25,11 @@ def out(tmp_path_factory):
 
 
 def test_the_table_of_errors(out):
-    printed = [float(error) for error in re.findall(r"^\| \d+ \| (\S+) \|$", PAGE, re.MULTILINE)]
-    errors = [solver.Result(out / name).stat("error_l1")
-              for name in ("colony", "colony_200", "colony_400")]
-    assert errors == pytest.approx(printed, rel=0.1)
-    assert errors[2] < errors[0] / 10
+    rows = re.findall(r"^\| `-.*` \| (\d+) \| (\S+) \| (\S+) \|$", PAGE, re.MULTILINE)
+    for row, name in zip(rows, ("estimated", "accurate"), strict=True):
+        run = solver.Result(out / name)
+        found = [run.summary["cells"][0], run.stat("error_estimate"), run.stat("error_l1")]
+        assert found == pytest.approx([float(figure) for figure in row], rel=0.2)
 
 
 def test_the_density_stays_within_its_bounds(out):

@@ -138,6 +138,13 @@ void Settings::set_cells(const Index& cells) {
   if (accuracy) set("accuracy", fmt::format("{}", *accuracy));
 }
 
+void Settings::change_cells(const Index& cells) {
+  const double ratio = 1.0 * std::ranges::max(description.mesh.cells) / std::ranges::max(cells);
+  method.coarsening *= ratio;
+  if (method.dt) *method.dt *= ratio;
+  set_cells(cells);
+}
+
 void Settings::resolve_schemes() {
   const std::array names{model_names[static_cast<int>(method.model)],
                          advection_names[static_cast<int>(method.advection)],

@@ -87,6 +87,8 @@ struct Settings : SolverSettings {
   void attach(const DataFile& file, Content bytes);
   /// Also in the resolved options.
   void set_cells(const Index& cells);
+  /// The same, and the steps in time follow.
+  void change_cells(const Index& cells);
   /// Whether the fields start from values for each cell.
   [[nodiscard]] bool has_initial_array() const;
   /// Lets them name what was chosen for those.
