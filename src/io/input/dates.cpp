@@ -118,8 +118,7 @@ std::string Date::text() const {
       std::chrono::microseconds(std::llround(std::clamp(seconds, -1e12, 1e12) * 1e6)));
   const auto whole = date::floor<std::chrono::seconds>(time);
   if (!zone && time == date::floor<date::days>(time)) return date::format("%F", time);
-  const std::string clock =
-      time == whole ? date::format("%FT%T", whole) : date::format("%FT%T", time);
+  std::string clock = time == whole ? date::format("%FT%T", whole) : date::format("%FT%T", time);
   if (!zone) return clock;
   return fmt::format("{}{}{:02}:{:02}", clock, *zone < 0 ? '-' : '+', std::abs(*zone) / 60,
                      std::abs(*zone) % 60);
