@@ -30,7 +30,7 @@ def test_soil_year(solve):
     for name, values in found.items():
         assert monthly(values) == approx(known[name], abs=0.01 * known[name][-1]), name
     for name in ("water_10_cm", "water_60_cm"):
-        assert monthly(probes[name]) == approx(known[name], rel=0.01), name
+        assert solver.distance(monthly(probes[name]), known[name]) < 0.01, name
     assert not result.summary["warnings"]
 
 
