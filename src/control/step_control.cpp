@@ -215,7 +215,9 @@ void StepControl::start(const double* fields, const Statistics& now) {
   if (is_adaptive()) suggested_ = first_step();
   if (steady_) steady_->start(situation(), choice_.has_value());
   look_ahead();
-  if (is_adaptive()) suggested_ = std::min(suggested_, opening_step());
+  // An algebraic system starts with a millionth of this step, which round-off must not swamp.
+  const bool is_algebraic = envelope_.bounds().rates.needs_implicit_steps() || problem_.splits();
+  if (is_adaptive() && !is_algebraic) suggested_ = std::min(suggested_, opening_step());
 }
 
 void StepControl::keep(const Archive& archive) {
