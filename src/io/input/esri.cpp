@@ -50,11 +50,11 @@ bool is_esri_grid(std::string_view text) {
 StoredArray parse_esri_grid(std::string_view text, const std::string& name) {
   Header header;
   std::vector<double> values;
-  for (const auto& [number, line] : split_csv(text).lines) {
-    const std::vector<std::string_view> words = split_words(line);
-    const auto value = [&, number = number](std::string_view word) {
+  for (const CsvLine& line : split_csv(text).lines) {
+    const std::vector<std::string_view> words = split_words(line.text);
+    const auto value = [&](std::string_view word) {
       const std::optional<double> found = is_gap(word) ? NAN : cell_number(std::string(word));
-      if (!found) refuse("{}:{}: {} is not a number", name, number, excerpt(word));
+      if (!found) refuse("{}:{}: {} is not a number", name, line.number, excerpt(word));
       return *found;
     };
     if (values.empty() && words.size() == 2 && is_among(lower_case(words[0]), esri_keys)) {

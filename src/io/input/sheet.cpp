@@ -120,8 +120,8 @@ void Sheet::find_rows(Kind kind) {
 // pandas heads a matrix with numbers, and leaves the corner empty or has the index's name in it.
 bool Sheet::find_labels(std::span<const CsvLine> above) {
   const bool has_header = !above.empty() && cells_of(above.back()).size() == width_;
-  const bool is_first_row =
-      !has_header && indent_ == 1 && rows_.size() > 1 && cell_number(cells(1).front());
+  const bool is_first_row = !has_header && indent_ == 1 && rows_.size() > 1 &&
+                            cell_number(cells(1).empty() ? "" : cells(1).front());
   if (!is_first_row && above.empty()) return false;
   Cells labels = cells_of(is_first_row ? rows_.front() : above.back());
   if (labels.size() < 2 || !(labels[0].empty() || names_an_axis(labels[0])) ||
