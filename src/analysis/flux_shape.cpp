@@ -193,7 +193,8 @@ bool FluxAnalysis::may_inflect(Curvature& curvature, Region region) const {
     const Interval& seen = curvature.part.over(region).attained;
     return std::min(-seen.lo, seen.hi) > 1e-6 * seen.magnitude();
   };
-  if (problem_.other_field_in(problem_.flux[curvature.axis], curvature.field) || problem_.has_coupled_storage(curvature.field))
+  if (problem_.other_field_in(problem_.flux[curvature.axis], curvature.field) ||
+      problem_.has_coupled_storage(curvature.field))
     return search();
   const auto [known, is_new] = curvature.changes_sign.try_emplace({range.lo, range.hi});
   if (is_new) known->second = search();

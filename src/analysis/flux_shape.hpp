@@ -109,7 +109,8 @@ class FluxAnalysis {
     bool is_of_flux;  ///< Whether it is A' itself, and not A'/M'.
   };
   struct Curvature : OfFlux<BoundedSlope> {
-    std::map<std::pair<double, double>, bool> changes_sign{};  ///< On the ranges that were searched.
+    std::map<std::pair<double, double>, bool>
+        changes_sign{};  ///< On the ranges that were searched.
   };
 
   [[nodiscard]] bool may_inflect(Curvature& curvature, Region region) const;

@@ -203,7 +203,8 @@ class Finder {
   int condition_at(const Contact& contact, int field) {
     for (int index = 0; const Condition& own : problem_.local_conditions) {
       if (own.boundary == contact.boundary && own.field == field &&
-          (!own.where || std::abs(wheres_[index].value().at(plus(contact.place, -contact.margin, contact.normal))) > 0))
+          (!own.where || std::abs(wheres_[index].value().at(
+                             plus(contact.place, -contact.margin, contact.normal))) > 0))
         return index;
       ++index;
     }

@@ -75,7 +75,8 @@ class ContactWriter {
   [[nodiscard]] Position just_inside(const Contact& contact) const {
     const int axis = face_toward(contact.normal).axis;
     const double nudge = 1e-14 * Interval{mesh_.lower[axis], mesh_.upper[axis]}.magnitude();
-    return plus(contact.place, contact.boundary > edge_number ? 0 : -nudge - contact.margin, contact.normal);
+    return plus(contact.place, contact.boundary > edge_number ? 0 : -nudge - contact.margin,
+                contact.normal);
   }
 
   template <class Stencil>

@@ -25,7 +25,9 @@ std::string series_csv(const std::string& key, const NdArray& array) {
       is_dated ? cf_dates(arguments, attributes["units"], attributes["calendar"])
                : std::vector<Date>{};
   const std::string& units = attributes["units"];
-  std::string csv = is_dated ? "date,value\n" : seconds_in(units) ? "time (" + units + "),value\n" : "";
+  std::string csv = is_dated            ? "date,value\n"
+                    : seconds_in(units) ? "time (" + units + "),value\n"
+                                        : "";
   for (std::size_t row = 0; row < arguments.size(); ++row) {
     if (!std::isfinite(arguments[row])) refuse("-{}: entry {} of {} is missing", key, row, name);
     csv += fmt::format("{},{}\n", is_dated ? dates[row].text() : fmt::format("{}", arguments[row]),

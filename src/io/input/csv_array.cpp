@@ -119,7 +119,10 @@ std::optional<StoredArray> named_points(const Sheet& sheet, std::vector<std::siz
   for (auto column = coordinates.begin();
        const Numbers& own_coordinates : sheet.numbers(coordinates, Sheet::Gaps::refused)) {
     const std::string& heading = header[*column++];
-    points.add({.name = std::string(without_unit(heading)), .axis = axis_named(heading), .units = unit_of(heading)}, own_coordinates);
+    points.add({.name = std::string(without_unit(heading)),
+                .axis = axis_named(heading),
+                .units = unit_of(heading)},
+               own_coordinates);
   }
   return points.array(names[own]);
 }
