@@ -1,6 +1,7 @@
 #include "formula/derivative.hpp"
 
 #include <algorithm>
+#include <map>
 #include <numbers>
 
 #include "formula/function.hpp"
@@ -66,27 +67,89 @@ Value chain(Op op, std::span<const Value> x, std::span<const Value> d, const Val
   }
 }
 
+// The slope of an operation or a call, from those of its operands.
+Value slope_of(Graph& graph, Expr part, std::span<const Value> d) {
+  if (std::ranges::all_of(d, &Value::is_zero)) return 0;
+  const Node node = graph[part];
+  std::vector<Value> x;
+  x.reserve(d.size());
+  for (const Expr operand : node.operands) x.emplace_back(graph, operand);
+  if (node.kind == Node::Kind::operation) return chain(node.op, x, d, {graph, part});
+  Value slope;
+  for (int k = 0; k < std::ssize(d); ++k) {
+    if (!d[k].is_zero())
+      slope += Value(graph, node.function->derivative(graph, node.operands, k)) * d[k];
+  }
+  return slope;
+}
+
 Expr derivative_by(Graph& graph, Expr expr, Expr leaf) {
   std::vector<Value> slopes(graph.size());
+  std::vector<Value> d;
   for (const Expr part : graph.reachable({&expr, 1})) {
-    const Node node = graph[part];
-    Value& slope = slopes[part.id];
-    if (part == leaf) slope = 1;
-    std::vector<Value> x;
-    std::vector<Value> d;
-    for (const Expr operand : node.operands) {
-      x.emplace_back(graph, operand);
-      d.push_back(slopes[operand.id]);
-    }
-    if (std::ranges::all_of(d, &Value::is_zero)) continue;
-    if (node.kind == Node::Kind::operation) slope = chain(node.op, x, d, {graph, part});
-    for (int k = 0; node.kind == Node::Kind::call && k < std::ssize(d); ++k) {
-      if (!d[k].is_zero())
-        slope += Value(graph, node.function->derivative(graph, node.operands, k)) * d[k];
-    }
+    d.clear();
+    for (const Expr operand : graph[part].operands) d.push_back(slopes[operand.id]);
+    slopes[part.id] = part == leaf ? 1 : slope_of(graph, part, d);
   }
   return slopes[expr.id].in(graph);
 }
+
+// A value that many leaves make, and that a formula takes as its argument, is a pivot: slopes by it
+// are carried through the formula in place of those by the leaves.
+class Gradients {
+ public:
+  using Gradient = std::map<Expr, Value>;
+
+  Gradients(Graph& graph, std::span<const Expr> exprs, std::span<const Expr> leaves)
+      : graph_(graph), of_(graph.size()) {
+    const std::vector<Expr> parts = graph.reachable(exprs);
+    std::vector<bool> is_argument(graph.size());
+    for (const Expr part : parts) {
+      if (graph[part].op == Op::argument) is_argument[graph[part].operands.front().id] = true;
+    }
+    for (const Expr leaf : leaves) of_[leaf.id][leaf] = 1;
+    for (const Expr part : parts) {
+      if (graph[part].operands.empty()) continue;
+      find(part);
+      if (!is_argument[part.id] || of_[part.id].size() <= 2) continue;
+      pivots_[part] = by_leaves(part);
+      of_[part.id] = {{part, 1}};
+    }
+  }
+
+  // A branch that is not taken may have no slope.
+  [[nodiscard]] Gradient by_leaves(Expr part) const {
+    Gradient all;
+    for (const auto& [by, slope] : of_[part.id]) {
+      const auto pivot = pivots_.find(by);
+      if (pivot == pivots_.end()) {
+        all[by] += slope;
+        continue;
+      }
+      for (const auto& [leaf, inner] : pivot->second) all[leaf] += where(slope, slope * inner, 0);
+    }
+    return all;
+  }
+
+ private:
+  // Pivots end at a guard, so that all that its branch needs can still be skipped.
+  void find(Expr part) {
+    const Node node = graph_[part];
+    std::map<Expr, std::vector<Value>> operands;
+    for (std::size_t k = 0; const Expr operand : node.operands) {
+      for (const auto& [by, slope] : node.op == Op::guard ? by_leaves(operand) : of_[operand.id])
+        operands.try_emplace(by, node.operands.size()).first->second[k] = slope;
+      ++k;
+    }
+    for (const auto& [by, d] : operands) {
+      if (const Value slope = slope_of(graph_, part, d); !slope.is_zero()) of_[part.id][by] = slope;
+    }
+  }
+
+  Graph& graph_;
+  std::vector<Gradient> of_;  ///< By node.
+  std::map<Expr, Gradient> pivots_;
+};
 
 }  // namespace
 
@@ -99,6 +162,17 @@ std::vector<Expr> derivatives_by_read(Graph& graph, std::span<const Expr> exprs,
   std::vector<Expr> found;
   for (const Expr expr : exprs) found.push_back(derivative_by(graph, expr, graph.read(read)));
   return found;
+}
+
+std::vector<std::vector<Expr>> gradients(Graph& graph, std::span<const Expr> exprs,
+                                         std::span<const Expr> leaves) {
+  const Gradients all(graph, exprs, leaves);
+  std::vector<std::vector<Expr>> rows(exprs.size());
+  for (std::size_t row = 0; row < exprs.size(); ++row) {
+    Gradients::Gradient found = all.by_leaves(exprs[row]);
+    for (const Expr leaf : leaves) rows[row].push_back(found[leaf].in(graph));
+  }
+  return rows;
 }
 
 std::vector<Expr> jumps_in(const Graph& graph, std::span<const Expr> exprs) {

@@ -16,6 +16,10 @@ namespace pide::formula {
 [[nodiscard]] std::vector<Expr> derivatives_by_read(Graph& graph, std::span<const Expr> exprs,
                                                     const Access& read);
 
+/// For each expression, its derivatives by all the leaves, in fewer operations than one by one.
+[[nodiscard]] std::vector<std::vector<Expr>> gradients(Graph& graph, std::span<const Expr> exprs,
+                                                       std::span<const Expr> leaves);
+
 /// The nodes inside expressions that can jump, poles aside: inequalities, signs and floors, and
 /// tests for equality of what may be flat over an interval, as max(t, 0) is. Those of a derivative
 /// mark the kinks of the original too.

@@ -92,18 +92,20 @@ void Jacobian::add_term(formula::Graph& graph, const Formulas& formulas, Term te
                         std::vector<FoldedKernels::Layer>& layers) {
   formula::Graph own;
   std::vector<formula::Access> reads;
+  Formulas leaves;
   const Formulas values = own.rewrite(graph, formulas, [&](Expr expr) -> std::optional<Expr> {
     const formula::Node& node = graph[expr];
     if (node.kind != formula::Node::Kind::read || node.access.array != number_of(Array::state))
       return {};
     reads.push_back(node.access);
-    return own.variable(first_read_slot + static_cast<int>(reads.size()) - 1);
+    return leaves.emplace_back(own.variable(first_read_slot + static_cast<int>(reads.size()) - 1));
   });
   Formulas outputs;
-  for (int slot = first_read_slot; const formula::Access& read : reads) {
+  const std::vector slopes = formula::gradients(own, values, leaves);
+  for (int leaf = 0; const formula::Access& read : reads) {
     for (int row = 0; row < std::ssize(values); ++row) {
       if (!has_field(row) || !has_field(read.component)) continue;
-      const Value slope(own, formula::derivative(own, values[row], slot));
+      const Value slope(own, slopes[row][leaf]);
       if (slope.is_zero()) continue;
       for (const int shift : {0, -1}) {
         if (shift == 0 || term.kind == Term::Kind::flux)
@@ -114,7 +116,7 @@ void Jacobian::add_term(formula::Graph& graph, const Formulas& formulas, Term te
       // Where a formula has a value but no slope, as at a 0/0, Newton's method must do without.
       outputs.push_back(where(abs(slope) < infinity, slope, 0).in(own));
     }
-    ++slot;
+    ++leaf;
   }
   for (const Expr value : term.kind == Term::Kind::source ? values : Formulas{})
     outputs.push_back(abs(Value(own, value)).in(own));

@@ -6,6 +6,7 @@
 #include "formula/derivative.hpp"
 #include "formula/interval_program.hpp"
 #include "formula/scope.hpp"
+#include "formula/value.hpp"
 
 namespace pide::formula {
 namespace {
@@ -130,6 +131,29 @@ TEST_F(Calculus, DerivativesMatchDifferences) {
     for (int trial = 0; trial < 60; ++trial)
       compared += expect_derivative(text, [&](const Point& p) { return at(expr, p); }) ? 1 : 0;
     EXPECT_GT(compared, 0) << text;
+  }
+}
+
+TEST_F(Calculus, GradientsThroughAnArgumentAreTheSameInFewerOperations) {
+  const std::array leaves{graph.variable(0), graph.variable(1), graph.variable(2)};
+  const auto leaf = [&](int k) { return Value(graph, leaves.at(k)); };
+  const Value mean = leaf(0) + 2 * leaf(1) * leaf(2);
+  const Value root = Value::of(Op::argument, {sqrt(mean)});
+  Value value = Value::of(Op::argument, {mean});
+  for (int k = 0; k < 4; ++k) value = Value::of(Op::sin, {value}) * (value + k);
+  const std::array exprs{(value * leaf(1) + mean).in(graph),
+                         guarded(leaf(0) > 0, value, mean).in(graph),
+                         where(mean > 0, root * leaf(0), leaf(0)).in(graph)};
+  const std::vector found = gradients(graph, exprs, leaves);
+  for (std::size_t row = 0; row < exprs.size(); ++row) {
+    std::vector<Expr> one_by_one(leaves.size());
+    for (int slot = 0; Expr & slope : one_by_one) slope = derivative(graph, exprs.at(row), slot++);
+    for (int trial = 0; trial < 20; ++trial) {
+      const Point p{uniform(-1, 1), uniform(-1, 1), uniform(-1, 1)};
+      for (int k = 0; k < 3; ++k) EXPECT_NEAR(at(found[row][k], p), at(one_by_one[k], p), 1e-10);
+    }
+    if (row > 0) continue;
+    EXPECT_LT(graph.reachable(found[row]).size(), graph.reachable(one_by_one).size());
   }
 }
 
