@@ -80,6 +80,8 @@ inline constexpr double growth_per_step = 0.15;
 inline constexpr double e_foldings_from_round_off = 40;
 /// A sink may overshoot its bound by what the errors of a run add up to, in tolerances.
 inline constexpr double overshoot_per_tolerance = 10;
+/// Of the time since the start: the longest step of seven stages. Rough data are smooth by then.
+inline constexpr double stretched_share = 0.05;
 /// The limiter keeps a pressure positive under Euler steps of this part of the stable step.
 inline constexpr double positive_courant = 1. / 64;
 
@@ -103,6 +105,8 @@ inline constexpr double implicit_price_of_a_split = 0.1;
 inline constexpr double loose_below = 0.8;
 /// The steps for which bounds on data in time hold. Not whole, or round-off would decide.
 inline constexpr double steps_per_window = 8.5;
+/// Bounds hold for a shorter time if their growth would else take more than some 25 steps.
+inline constexpr double e_foldings_per_window = 4;
 /// Along each axis in 1D, 2D and 3D. Eigenvalues at so many cells cost about as much as a fit.
 inline constexpr std::array lattice_points{8, 5, 4};
 /// Wider bounds are tried so often before the step is cut.
@@ -170,6 +174,8 @@ inline constexpr double elliptic_tolerance = 1e-7;
 inline constexpr double optimism = 4;
 /// prkc gains only as the root of its step, and so makes up less for a trial.
 inline constexpr double chebyshev_optimism = 2;
+/// Of the work that is left at the present pace, which may be far more than a better method takes.
+inline constexpr double trial_share = 0.01;
 /// Trials that fail then cost a geometric series.
 inline constexpr double backoff_after_failure = 4;
 /// Of the stable step from one step to the next. A solution changes it by far less.

@@ -5,6 +5,7 @@
 #include <ranges>
 #include <utility>
 
+#include "base/seven_stages.hpp"
 #include "control/constants.hpp"
 
 namespace pide {
@@ -15,8 +16,10 @@ void MethodChoice::Forecast::set(const Problem& problem, const Method& method,
   const Tuning& tuning = situation.tuning;
   const Rates& rates = situation.bounds.rates;
   const bool is_explicit = !rates.needs_implicit_steps() && !(is_steady && problem.splits());
-  const double plain =
-      method.cfl * (situation.stepping == Stepping::projective ? tuning.stable_dt : tuning.slow_dt);
+  const double plain = method.cfl * (situation.stepping == Stepping::projective
+                                         ? tuning.stable_dt
+                                         : std::max(tuning.slow_dt, tuning.stretched_dt));
+  four_stage_dt = tuning.stretched_dt > 0 ? method.cfl * tuning.slow_dt : infinity;
   const bool projects = method.is_limit() || tuning.bursts;
   const bool splits = method.may_be_implicit && !problem.has_storage() && problem.coupled.empty() &&
                       problem.inertia.empty() && !is_steady &&
@@ -77,8 +80,7 @@ Stepping MethodChoice::choose(const Forecast& forecast) {
   for (int method = 0; method < std::ssize(methods); ++method) {
     const Candidate& candidate = candidates_[method];
     if (candidate.savings <= tuned::least_savings * spent_ ||
-        candidate.savings <= start_up_work(current_, forecast) +
-                                 candidate.backoff * start_up_work(method, forecast) ||
+        candidate.savings <= start_up_work(current_, forecast) + price_of_trial(method, forecast) ||
         !would_pay(method, forecast) || has_better_rival(method, forecast))
       continue;
     if (best == current_ || optimistic_rate(method, forecast) < optimistic_rate(best, forecast))
@@ -112,8 +114,10 @@ Stepping MethodChoice::foreseen(const Forecast& forecast) const {
 }
 
 double MethodChoice::step_work(int method, double dt, const Forecast& forecast) const {
-  return work_.of(methods[method], work_.usual(methods[method], forecast.is_one_step,
-                                               dt * forecast.spectral_radius, forecast.sweeps));
+  Work work = work_.usual(methods[method], forecast.is_one_step, dt * forecast.spectral_radius,
+                          forecast.sweeps);
+  if (method == prk4 && dt > forecast.four_stage_dt) work.sweeps = seven_stages::count;
+  return work_.of(methods[method], work);
 }
 
 // Once a method has shown what step its error allows, that of prkc is in proportion. The converse
@@ -143,6 +147,23 @@ double MethodChoice::optimistic_rate(int method, const Forecast& forecast) const
 double MethodChoice::start_up_work(int method, const Forecast& forecast) const {
   const bool is_multistep = methods[method] == Stepping::implicit && !forecast.is_one_step;
   return (is_multistep ? 25 : 6) * step_work(method, 0, forecast);
+}
+
+// Where an implicit step costs little more than an explicit one, its first trial can lose little.
+// That counts for nothing if it is nothing beside the work that is left.
+bool MethodChoice::is_free(int method, const Forecast& forecast) const {
+  return methods[method] == Stepping::implicit && candidates_[method].work == 0 &&
+         step_work(method, 0, forecast) < 2 * step_work(prk4, 0, forecast) &&
+         start_up_work(method, forecast) <
+             tuned::trial_share * optimistic_rate(current_, forecast) * forecast.remaining;
+}
+
+// imex seldom wins for long, so its savings must pay for setting it up too.
+double MethodChoice::price_of_trial(int method, const Forecast& forecast) const {
+  if (is_free(method, forecast)) return 0;
+  const bool sets_up = methods[method] == Stepping::split_source && candidates_[method].work == 0;
+  return candidates_[method].backoff * start_up_work(method, forecast) +
+         (sets_up ? work_.of_set_up(methods[method]) : 0);
 }
 
 bool MethodChoice::would_pay(int method, const Forecast& forecast) const {
@@ -175,6 +196,7 @@ void MethodChoice::change_to(int method, const Forecast& forecast) {
   last.backoff = has_failed && (current_ != prk4 || last.work > 2 * guess * last.time)
                      ? tuned::backoff_after_failure * last.backoff
                      : 1;
+  if (is_free(method, forecast)) next.backoff /= tuned::backoff_after_failure;
   next = {.backoff = next.backoff, .has_broken_down = next.has_broken_down};
   current_ = method;
   for (Candidate& candidate : candidates_) candidate.savings = std::min(candidate.savings, 0.0);

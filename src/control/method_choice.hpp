@@ -23,6 +23,7 @@ class MethodChoice {
     std::array<double, methods.size()> stable_dt{};
     /// and the part of the solution's time scale that its error allows.
     std::array<double, methods.size()> accurate_share{};
+    double four_stage_dt = infinity;  ///< Longer steps of prk4 take seven.
     double remaining = 0;
     double longest_dt = infinity;   ///< That data in time and growth allow any method.
     double accurate_dt = infinity;  ///< By the estimate of the present method.
@@ -31,7 +32,7 @@ class MethodChoice {
     int sweeps = 1;            ///< In a stage.
     bool is_one_step = false;  ///< Whether implicit steps are those of arkimex.
 
-    /// Sets the first two and the spectral radius.
+    /// Sets the first three and the spectral radius.
     void set(const Problem& problem, const Method& method, const Situation& situation,
              bool needs_one_step, bool is_steady);
   };
@@ -71,6 +72,8 @@ class MethodChoice {
   [[nodiscard]] double optimistic_dt(int method, const Forecast& forecast) const;
   [[nodiscard]] double optimistic_rate(int method, const Forecast& forecast) const;
   [[nodiscard]] double start_up_work(int method, const Forecast& forecast) const;
+  [[nodiscard]] bool is_free(int method, const Forecast& forecast) const;
+  [[nodiscard]] double price_of_trial(int method, const Forecast& forecast) const;
   [[nodiscard]] bool would_pay(int method, const Forecast& forecast) const;
   [[nodiscard]] double elliptic_rate() const {
     return elliptic_time_ > 0 ? elliptic_work_ / elliptic_time_ : 0;

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "base/seven_stages.hpp"
 #include "control/constants.hpp"
 #include "formula/derivative.hpp"
 #include "problem/point.hpp"
@@ -73,10 +74,14 @@ double SourceError::safe_step(const Situation& situation) const {
          (rates.pace_of_source() * rates.max_inverse_capacity());
 }
 
-std::optional<int> SourceError::stage_to_keep(const Situation& situation, double dt) const {
+// Seven stages are held to the estimate of four, which leaves them the more accurate.
+std::optional<int> SourceError::stage_to_keep(const Situation& situation, const Step& step) {
+  const double dt = step.dt;
   if (situation.is_adaptive || dt <= safe_step(situation) || (skips_ > 0 && dt <= trusted_dt_))
     return {};
-  return embedding_.stage;
+  weight_ = step.has_seven_stages ? embedding_.constant / seven_stages::embedded_error
+                                  : embedding_.weight;
+  return step.has_seven_stages ? seven_stages::count - 1 : embedding_.stage;
 }
 
 double SourceError::review(const Situation& situation, const Trial& trial) {
@@ -113,7 +118,7 @@ double SourceError::error(const Trial& trial, const ErrorWeights& weights) {
   reduce_(sums_.packed_maxima(), sums_.packed_sums());
   double worst = 0;
   for (int field = 0; field < fields; ++field) worst = std::max(worst, sums_.sum(field));
-  return rounded_norm(embedding_.weight * trial.times.width() * worst / cells_);
+  return rounded_norm(weight_ * trial.times.width() * worst / cells_);
 }
 
 }  // namespace pide

@@ -12,6 +12,7 @@
 
 #include "codegen/row_reduction.hpp"
 #include "control/step_limit.hpp"
+#include "control/step_size.hpp"
 
 namespace pide {
 
@@ -34,7 +35,7 @@ class SourceError final : public StepLimit {
               const codegen::Target& kernel);
 
   /// None if a step is accurate whatever the state.
-  [[nodiscard]] std::optional<int> stage_to_keep(const Situation& situation, double dt) const;
+  [[nodiscard]] std::optional<int> stage_to_keep(const Situation& situation, const Step& step);
   [[nodiscard]] double review(const Situation& situation, const Trial& trial) override;
   void keep(const Archive& archive) override;
 
@@ -46,6 +47,7 @@ class SourceError final : public StepLimit {
   Box patch_;
   double cells_;
   EmbeddedPair embedding_;
+  double weight_ = 0;  ///< b, for the step under way.
   bool is_autonomous_;
   int skips_ = 0;          ///< The next so many steps need no estimate,
   double trusted_dt_ = 0;  ///< unless they are longer than this.

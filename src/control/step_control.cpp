@@ -60,9 +60,12 @@ const Step& StepControl::next(double target) {
   const Situation now = situation();
   double longest = is_leaping() ? infinity : std::min(cap_, suggested_);
   for (StepLimit* limit : limits_) longest = std::min(longest, limit->propose(now));
+  if (now.stepping == Stepping::projective && now.tuning.stretched_dt > 0)
+    longest = std::min(longest, std::max(method().cfl * now.tuning.slow_dt,
+                                         tuned::stretched_share * (time_ - setting_.span.lo)));
   step_ = plan_step(method(), envelope_.tuner(), now.tuning, {time_, stop_}, longest, step_.dt);
   step_.smooth = forcing_.events().between(time_);
-  step_.kept_stage = source_error_ ? source_error_->stage_to_keep(now, step_.dt) : std::nullopt;
+  step_.kept_stage = source_error_ ? source_error_->stage_to_keep(now, step_) : std::nullopt;
   if (global_errors_) global_errors_->measure(now, step_.dt);
   step_.lands = step_.dt == stop_ - time_;
   step_.continues = continues_;
@@ -141,7 +144,10 @@ void StepControl::follow(const Trial& trial) {
   last_k_ = step_.inner_dt > 0 ? step_.k : envelope_.tuning().k;
   time_ = clock_after(trial.times);
   envelope_.follow(situation(), trial.after, trial.now);
-  if (!method().dt && !is_leaping() && survey_.is_due(time_))
+  // A named method whose steps only stability limits has no use for a tolerance.
+  const bool needs_survey =
+      choice_ || steady_ || is_adaptive() || controls_error() || problem_.splits();
+  if (!method().dt && needs_survey && !is_leaping() && survey_.is_due(time_))
     survey_.look(trial.times, trial.before, trial.after, envelope_, weights_);
   const bool leapt = is_leaping();
   if (steady_) {

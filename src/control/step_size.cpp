@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/seven_stages.hpp"
+
 namespace pide {
 namespace {
 
@@ -22,6 +24,10 @@ Step plan_step(const Method& method, const Tuner& tuner, const Tuning& tuning,
             .k = tuning.k,
             .spectral_radius = tuning.spectral_radius,
             .least_spectral_radius = tuning.least_spectral_radius};
+  const double of_four = method.cfl * tuning.slow_dt;
+  const bool may_stretch = method.stepping == Stepping::projective && tuning.stretched_dt > 0;
+  if (may_stretch && 4 * longest < seven_stages::count * of_four)
+    longest = std::min(longest, of_four);
   // Where Newton's method fails, even a fixed step is cut.
   if (method.dt && !(method.stepping == Stepping::implicit && longest < *method.dt)) {
     step.dt = remaining <= (1 + 1e-6) * *method.dt ? remaining : *method.dt;
@@ -29,6 +35,7 @@ Step plan_step(const Method& method, const Tuner& tuner, const Tuning& tuning,
     step.dt = even_step(remaining, longest);
     if (step.dt < remaining && std::abs(step.dt - last) <= same_within * step.dt) step.dt = last;
   }
+  step.has_seven_stages = may_stretch && step.dt > (1 + 2 * same_within) * of_four;
 
   if (tuning.bursts) {
     if (method.stepping == Stepping::chebyshev) step.k = tuner.k_for(tuning, step.dt);

@@ -17,6 +17,7 @@ struct Step {
   double least_spectral_radius = 0;  ///< The same where the most is stored.
   Interval smooth = whole_line;      ///< The times at which its stages may take their data.
   std::optional<int> kept_stage{};   ///< The one whose fields the error estimate needs.
+  bool has_seven_stages = false;     ///< In place of the four of prk4.
 
   bool lands = false;      ///< Whether it ends on a frame, an event or the end.
   bool continues = false;  ///< Whether no event and no other method lies between it and the last.

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "analysis/rate_bounds.hpp"
+#include "base/seven_stages.hpp"
 #include "control/constants.hpp"
 #include "kinetic/entropy_switch.hpp"
 
@@ -45,6 +46,19 @@ Interval possible_speeds(const Problem& problem, int axis, double duration) {
   return {.lo = speeds.lo < 0 ? -infinity : 0, .hi = speeds.hi > 0 ? infinity : 0};
 }
 
+// A source that is followed to fourth order, beside linear diffusion that nothing disturbs. No
+// estimate sees the error of the transport, which then only fades.
+bool suits_seven_stages(const Problem& problem) {
+  const auto is_affine = [&](auto part) {
+    return problem.graph.is_affine(part, 0, problem.field_count());
+  };
+  return problem.uses_fields(problem.source) && std::ranges::all_of(problem.diffusion, is_affine) &&
+         std::ranges::all_of(problem.flux, &Formulas::empty) && !problem.has_parabolic_flux() &&
+         !problem.has_storage() && !problem.has_sites() && problem.bounds.empty() &&
+         problem.data_in_time().empty() && problem.coupled.empty() &&
+         problem.gradient_source.empty();
+}
+
 }  // namespace
 
 double stable_step(const Method& method, const Tuning& tuning) {
@@ -68,7 +82,8 @@ Tuner::Tuner(const Problem& problem, const Method& method, const Conductivities&
       conductivity_(conductivity),
       duration_(duration),
       diffuses_(problem.has_diffusion()),
-      has_parabolic_flux_(problem.has_parabolic_flux()) {
+      has_parabolic_flux_(problem.has_parabolic_flux()),
+      may_stretch_(method.may_change && method.is_limit() && suits_seven_stages(problem)) {
   double inverse_squares = 0;
   for (int axis = 0; axis < mesh_.dimension; ++axis) {
     const double most = mesh_.inverse_square(axis);
@@ -221,7 +236,15 @@ Tuning Tuner::tune(const Rates& rates, double theta) const {
 
       tuning.spectral_radius * (rates.min_inverse_capacity() / rate_factor(rates));
   tuning.stable_dt = tuning.plain_dt = tuning.slow_dt = 1 / step_rate(slow);
+  if (may_stretch_ && rates.dispersion == 0) {
+    SlowModes eased = slow;
+    eased.diffusion.hi *= stability_.real_limit() / seven_stages::real_limit;
+    const double dt = 1 / step_rate(eased);
+    tuning.stretched_dt = 4 * dt > seven_stages::count * tuning.slow_dt ? dt : 0;
+  }
   if (method_.is_limit()) {
+    if (method_.stepping == Stepping::projective)
+      tuning.stable_dt = std::max(tuning.slow_dt, tuning.stretched_dt);
     if (method_.stepping == Stepping::chebyshev)
       tuning.stable_dt = tuning.plain_dt = tuning.advective_dt;
     if (method_.stepping == Stepping::implicit) tuning.stable_dt = tuning.plain_dt = infinity;

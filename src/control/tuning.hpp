@@ -17,13 +17,14 @@ struct Tuning {
   bool resolves_fronts = false;
   int k = 0;
   double inner_dt = 0;
-  double fast_factor = 0;            ///< |τ|, what an inner step leaves of a fast mode.
-  double stable_dt = 0;              ///< The longest stable step; infinite if nothing moves.
-  double plain_dt = 0;               ///< The same without bursts.
-  double slow_dt = 0;                ///< The limit that the slow modes alone set.
-  double transport_dt = 0;           ///< The same without the source.
-  double advective_dt = 0;           ///< The limit that advection and dispersion set for prkc.
-  double spectral_radius = 0;        ///< Of the slow modes.
+  double fast_factor = 0;      ///< |τ|, what an inner step leaves of a fast mode.
+  double stable_dt = 0;        ///< The longest stable step; infinite if nothing moves.
+  double plain_dt = 0;         ///< The same without bursts.
+  double slow_dt = 0;          ///< The limit that the slow modes alone set.
+  double stretched_dt = 0;     ///< The same with seven stages; 0 unless those serve, and gain.
+  double transport_dt = 0;     ///< The same without the source.
+  double advective_dt = 0;     ///< The limit that advection and dispersion set for prkc.
+  double spectral_radius = 0;  ///< Of the slow modes.
   double least_spectral_radius = 0;  ///< The same where the most is stored.
 
   /// Inner steps per unit time and stage.
@@ -71,6 +72,7 @@ class Tuner {
   double least_theta_ = 0;
   bool diffuses_;
   bool has_parabolic_flux_;
+  bool may_stretch_;
   std::array<bool, max_dimension> advects_{};
   std::array<Interval, max_dimension> possible_{whole_line, whole_line, whole_line};  ///< Speeds.
 };

@@ -2,6 +2,7 @@
 #include <limits>
 
 #include "base/interleave.hpp"
+#include "base/seven_stages.hpp"
 #include "solver/integrator.hpp"
 #include "time/fused.hpp"
 
@@ -45,6 +46,7 @@ class Explicit final : public Integrator {
                          .inner_dt = step.inner_dt,
                          .spectral_radius =
                              std::max(step.spectral_radius, std::numeric_limits<double>::min())});
+    set_seven_stages(ts_, step.has_seven_stages);
     return method == OuterMethod::prkc;
   }
 
@@ -86,14 +88,25 @@ class Explicit final : public Integrator {
     unknowns_.clock(result) = 0;
   }
 
+  // Seven stages have none at the end of the step, so their embedded result is kept in its place.
+  void add_to_embedded(const double* stage) {
+    if (stage_ == 0) packed_.assign(unknowns_.cells * unknowns_.dof, 0);
+    const WeightedRow term{seven_stages::embedded.at(stage_), stage};
+    if (term.weight != 0)
+      kernels_.combine(packed_.data(), packed_.data(), &term, 1, static_cast<int>(packed_.size()));
+  }
+
   double begin_stage(double time, const double* y, const double* state) {
-    const bool keeps = stage_++ == system_.plan.step.kept_stage;
+    const Step& step = system_.plan.step;
+    const bool embeds = step.has_seven_stages && step.kept_stage;
+    if (embeds) add_to_embedded(state);
+    const bool keeps = stage_++ == step.kept_stage;
     const auto cells = static_cast<std::ptrdiff_t>(unknowns_.cells);
     const auto dof = static_cast<int>(unknowns_.dof);
     if (unknowns_.has_storage && (keeps || system_.problem.coupled.size() > unknowns_.ode_count))
       state = kinetic_.storage()->recovered({state, unknowns_.cells * unknowns_.dof});
     if (keeps)
-      deinterleave(state, dof,
+      deinterleave(embeds ? packed_.data() : state, dof,
                    {system_.plan.kept.data(), static_cast<int>(unknowns_.fields), cells}, cells);
     const double at = system_.begin_stage(time);
     ode_rates_ = system_.couple(at, unknowns_.odes(y), state, dof);

@@ -73,5 +73,8 @@ class RowCombinations {
 
 /// For a TS of type projective.
 void set_fused_stage(TS ts, FusedStage stage);
+/// Whether its next steps, which must have such stages and no bursts, are those of
+/// base/seven_stages.hpp.
+void set_seven_stages(TS ts, bool has_seven);
 
 }  // namespace pide

@@ -57,6 +57,8 @@ class ProjectiveStepper final : public Stepper {
 
   void set_fused(FusedStage fused) { fused_ = std::move(fused); }
 
+  void set_seven_stages(bool has_seven) { has_seven_stages_ = has_seven; }
+
   void set_norm(ErrorNorm norm) {
     norm_ = std::move(norm);
     if (!norm_) norm_ = [ts = ts_](Vec error, Vec state) { return weighted_rms(ts, error, state); };
@@ -116,7 +118,8 @@ class ProjectiveStepper final : public Stepper {
     const InnerIntegrator inner(ts_, settings_, burst_, fused_);
     if (request.dt < inner.duration()) return short_step(inner, request);
     if (chebyshev()) return chebyshev_step(settings_.spectral_radius, norm_, inner, request, work_);
-    runge_kutta_step(settings_.method, inner, request, work_);
+    has_seven_stages_ ? seven_stage_step(inner, request, work_)
+                      : runge_kutta_step(settings_.method, inner, request, work_);
     return {.dt = request.dt};
   }
 
@@ -142,6 +145,7 @@ class ProjectiveStepper final : public Stepper {
   ProjectiveSettings settings_;
   Burst burst_;
   FusedStage fused_;
+  bool has_seven_stages_ = false;
   ErrorNorm norm_;
   std::vector<OwnedVec> work_;
 };
@@ -165,6 +169,8 @@ ProjectiveSettings projective_settings(TS ts) { return projective(ts).settings()
 void set_burst(TS ts, Burst burst) { projective(ts).set_burst(std::move(burst)); }
 
 void set_fused_stage(TS ts, FusedStage stage) { projective(ts).set_fused(std::move(stage)); }
+
+void set_seven_stages(TS ts, bool has_seven) { projective(ts).set_seven_stages(has_seven); }
 
 void set_error_norm(TS ts, ErrorNorm norm) { projective(ts).set_norm(std::move(norm)); }
 

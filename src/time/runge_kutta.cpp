@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <array>
 
+#include "base/seven_stages.hpp"
 #include "time/combine.hpp"
 
 namespace pide {
@@ -91,6 +92,27 @@ void runge_kutta_step(OuterMethod method, const InnerIntegrator& inner, const St
     inner.find_slope(request.time + c[s] * request.dt, stage, k[s < last ? s : 0]);
   }
   extrapolate(request.solution, y, {reach * b[last], k[0]});
+}
+
+void seven_stage_step(const InnerIntegrator& inner, const StepRequest& request,
+                      std::span<const OwnedVec> work) {
+  using seven_stages::a, seven_stages::b;
+  const double dt = request.dt;
+  Vec stage = request.solution;
+  Vec sum = request.solution;
+  double time_of_stage = 0;
+  double time_of_sum = 0;
+  for (std::size_t l = 0; l < a.size(); ++l) {
+    const std::array sums{Combination{work[l % 2], sum, dt * a[l]},
+                          Combination{work[2], sum, dt * b[l]}};
+    inner.fuse(request.time + dt * time_of_stage, stage, nullptr, sums);
+    stage = work[l % 2];
+    sum = work[2];
+    time_of_stage = time_of_sum + a[l];
+    time_of_sum += b[l];
+  }
+  const std::array result{Combination{request.solution, sum, dt * b.back()}};
+  inner.fuse(request.time + dt * time_of_stage, stage, nullptr, result);
 }
 
 }  // namespace pide

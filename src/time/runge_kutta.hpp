@@ -15,4 +15,9 @@ namespace pide {
 void runge_kutta_step(OuterMethod method, const InnerIntegrator& inner, const StepRequest& request,
                       std::span<const OwnedVec> work);
 
+/// The same by base/seven_stages.hpp, for fused stages without bursts. It takes the work vectors of
+/// prk4.
+void seven_stage_step(const InnerIntegrator& inner, const StepRequest& request,
+                      std::span<const OwnedVec> work);
+
 }  // namespace pide

@@ -107,6 +107,21 @@ TEST(MethodChoice, SavesNothingByARejectedStepWithoutATimeScale) {
   EXPECT_EQ(choice.choose(forecast), projective);
 }
 
+TEST(MethodChoice, TriesCheapImplicitStepsAtOnceOnlyIfMuchIsLeft) {
+  Description description = on_grid({100});
+  description.diffusion = text("u");
+  const WorkModel model(parse_problem(description), {});
+  for (const auto& [radius, wanted] : {std::pair{1e7, implicit}, {1e3, projective}}) {
+    MethodChoice choice(model);
+    const MethodChoice::Forecast forecast = World{always(radius), {}}.forecast(0);
+    const double dt = forecast.stable_dt[0];
+    const double work = model.of(projective, {.sweeps = 4});
+    for (int step = 0; step < 10; ++step)
+      choice.record({.dt = dt, .gained = dt, .work = work}, forecast);
+    EXPECT_EQ(choice.choose(forecast), wanted);
+  }
+}
+
 TEST(MethodChoice, GoesOnFromItsRecords) {
   World world{always(1e6), {{chebyshev, always(1e-4)}, {implicit, always(1e-2)}}};
   MethodChoice choice(rod());

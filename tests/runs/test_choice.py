@@ -84,6 +84,41 @@ def test_what_the_user_sets_is_honoured(solve, options, method):
     assert list(solve(ROD, ts_max_steps=500, **options).summary["methods"]) == [method]
 
 
+SPOTS = {"domain": "0,0.6,0,0.6", "da_grid_x": 64, "da_grid_y": 64, "fields": "u,v",
+         "define_seed": "0.25*exp(-50*((x - 0.3)^2 + 2*(y - 0.28)^2))", "bc": "periodic",
+         "diffusion": "2e-5*u; 1e-5*v", "source": "0.04*(1 - u) - u*v^2; u*v^2 - 0.1*v",
+         "initial": "1 - 2*seed; seed", "ts_max_time": 1000}
+# Walls, a value on a side, and data that are rough in every cell.
+NUCLEI = SPOTS | {"fields": None, "define_seed": None, "diffusion": "2e-5*u", "bc": "wall",
+                  "bc_left": "dirichlet: 0.5", "source": "0.03*(u - u^3)",
+                  "initial": "0.9*sign(sin(1e4*x*y + 300*x))", "point_values": True}
+
+
+def has_seven_stages(run):
+    steps = run.summary["steps"]
+    return run.summary["methods"]["prk4"] > 0.8 * steps and run.summary["stages"] > 5 * steps
+
+
+def test_seven_stages_add_little_to_the_error_in_space(solve):
+    run, plain = solve(SPOTS), solve(SPOTS, ts_projective_type="prk4")
+    fine = solve(SPOTS, ts_projective_type="prk4", da_grid_x=192, da_grid_y=192).field()[1::3, 1::3]
+    assert has_seven_stages(run) and run.summary["stages"] < 0.7 * plain.summary["stages"]
+    assert np.abs(run.field() - plain.field()).max() < 0.1 * np.abs(plain.field() - fine).max()
+
+
+def test_seven_stages_follow_rough_data(solve):
+    run, plain = solve(NUCLEI), solve(NUCLEI, ts_projective_type="prk4")
+    assert has_seven_stages(run)
+    np.testing.assert_allclose(run.field(), plain.field(), rtol=0, atol=1e-4)
+
+
+def test_seven_stages_resume_and_are_the_same_on_two_ranks(solve, tmp_path):
+    unbroken = solve(SPOTS)
+    solve(SPOTS, output=tmp_path / "run", restart=True, ts_max_steps=150)
+    assert_same_run(solve(SPOTS, output=tmp_path / "run", restart=True), unbroken)
+    np.testing.assert_array_equal(solve(SPOTS, ranks=2).field(), unbroken.field())
+
+
 def test_an_epsilon_rules_out_implicit_steps(solve):
     run = solve(ROD, kinetic_epsilon=1e-12)
     assert set(run.summary["methods"]) == {"prk4", "prkc"}
