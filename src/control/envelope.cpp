@@ -32,6 +32,11 @@ void Envelope::resume(const Situation& situation, const double* fields, const St
   if (expire(situation)) adopt(fit(situation, fields, now));
 }
 
+double Envelope::propose(const Situation& situation) {
+  return std::min(stable_dt(),
+                  bounds_.renewed_at < infinity ? bounds_.until - situation.time : infinity);
+}
+
 double Envelope::review(const Situation& situation, const Trial& trial) {
   const bool has_drifted = have_globals_drifted();
   if (bounds_.hold(trial.now) && !has_drifted) return infinity;
@@ -107,13 +112,29 @@ void Envelope::follow(const Situation& situation, const double* fields, const St
 
 // Whether the next step may end after the time for which they hold.
 bool Envelope::expire(const Situation& situation) {
+  if (bounds().renewed_at < infinity) return situation.time >= bounds().renewed_at;
   return forcing_.varies_in_time() && forcing_.window(situation, 1).second > bounds().until;
 }
 
 StateBounds Envelope::fit(const Situation& situation, const double* fields, const Statistics& now,
                           SampledRates::Scan scan) {
-  const auto [times, until] = forcing_.window(situation, tuned::steps_per_window);
-  StateBounds bounds = fitter_.fit({fields, now, before_, weights_}, times, scan, use());
+  const auto over = [&](const Interval& times) {
+    return fitter_.fit({fields, now, before_, weights_}, times, scan, use());
+  };
+  auto [times, until] = forcing_.window(situation, tuned::steps_per_window);
+  StateBounds bounds = over(times);
+  bounds.until = until;
+  // A growth that only a later time would bring must not hold the steps down now.
+  std::optional<double> present;
+  while (use() == BoundsFitter::Use::forecast &&
+         bounds.attained_rates.growth_rate() * times.width() > tuned::e_foldings_per_window) {
+    if (!present) present = over({times.lo, times.lo}).attained_rates.growth_rate();
+    if (bounds.attained_rates.growth_rate() <= 2 * *present) break;
+    times.hi = times.at(0.25);
+    bounds = over(times);
+    bounds.until = times.hi;
+    bounds.renewed_at = times.middle();
+  }
   if (!now.has_rates) {  // Those of G stay as they were last seen.
     Rates kept;
     kept.parabolic = bounds_.attained_rates.parabolic;
@@ -122,7 +143,6 @@ StateBounds Envelope::fit(const Situation& situation, const double* fields, cons
     kept.dispersion = bounds_.attained_rates.dispersion;
     bounds = fitter_.with_rates(std::move(bounds), kept);
   }
-  bounds.until = until;
   return bounds;
 }
 

@@ -18,7 +18,7 @@ class Envelope final : public StepLimit {
            Tuner tuner, ForcingLimit& forcing, ErrorWeights& weights);
 
   void start(const Situation& situation, const double* fields, const Statistics& now);
-  [[nodiscard]] double propose(const Situation& /*situation*/) override { return stable_dt(); }
+  [[nodiscard]] double propose(const Situation& situation) override;
   [[nodiscard]] double review(const Situation& situation, const Trial& trial) override;
   void keep(const Archive& archive) override;
   /// After a failed step. Adopts the bounds around it if they allow a step of `shortest`: one that

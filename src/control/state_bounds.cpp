@@ -75,6 +75,7 @@ void StateBounds::keep(const Archive& archive) {
   archive("ranges", ranges);
   archive("globals", globals);
   archive("until", until);
+  archive("renewed_at", renewed_at);
   archive("sampled_stiffness", sampled_stiffness);
   for (const auto& [group, own] : {std::pair{"attained", &attained_rates}, {"rates", &rates}}) {
     Rates::Packed packed = own->pack();

@@ -18,6 +18,7 @@ struct StateBounds {
   Ranges ranges;                ///< The core, and room to grow.
   std::vector<double> globals;  ///< Those that drive the fields, at that time.
   double until = infinity;
+  double renewed_at = infinity;  ///< If they hold for less than the usual time.
   Rates attained_rates;
   Rates rates;
   double sampled_stiffness = 0;  ///< Of the statistics that they were fitted to.

@@ -57,6 +57,12 @@ def test_desorption_from_traps(case):
     assert run.summary["stages"] <= 100_000
 
 
+def test_a_growth_that_lies_far_ahead_does_not_hold_the_steps_down(case):
+    """A trap that is overfilled within the tolerance would have a fast growing mode when hot."""
+    steps = [case("desorption", da_grid_x=cells).summary["steps"] for cells in range(144, 149)]
+    assert sorted(steps)[2] < 4500
+
+
 def test_a_particle_is_not_left_to_a_method_that_amplifies_it(case):
     run = case("particle")
     assert max(run.stat("error_linf", name) for name in "ab") <= 5e-4
