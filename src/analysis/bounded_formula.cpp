@@ -82,7 +82,7 @@ Interval BoundedSlope::examine(const Region& part, double piece, double jump_wid
   slope_.run(part);
   const bool jumps = slope_.any_varies(1, first_kink_);
   const Interval enclosure = jumps ? whole_line : slope_[0].values;
-  if (enclosure.empty()) return enclosure;
+  if (enclosure.empty() || attained.contains(enclosure)) return enclosure;
 
   const Interval& u = part[field_];
   Region line = point_in(*problem_, part);

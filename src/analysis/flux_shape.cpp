@@ -63,9 +63,10 @@ double FluxAnalysis::Curve::at(double u) {
 // The search is costly, so it covers a wider range, and is kept.
 Extrema FluxAnalysis::Curve::extrema() {
   const Interval wider = intersection(rounded_outward(range_), admissible_);
-  if (std::exchange(searched_, wider) != wider) found_ = search(wider);
-  Extrema within{.rises_first = found_.rises_first};
-  for (const auto& point : found_.points) {
+  const auto [entry, is_new] = found_.try_emplace({wider.lo, wider.hi});
+  if (is_new) entry->second = search(wider);
+  Extrema within{.rises_first = entry->second.rises_first};
+  for (const auto& point : entry->second.points) {
     if (point.u < range_.lo) within.rises_first = !within.rises_first;
     if (range_.contains(point.u)) within.points.push_back(point);
   }
@@ -193,7 +194,8 @@ bool FluxAnalysis::may_inflect(Curvature& curvature, Region region) const {
     const Interval& seen = curvature.part.over(region).attained;
     return std::min(-seen.lo, seen.hi) > 1e-6 * seen.magnitude();
   };
-  if (problem_.other_field_in(problem_.flux[curvature.axis], curvature.field) || problem_.has_coupled_storage(curvature.field))
+  if (problem_.other_field_in(problem_.flux[curvature.axis], curvature.field) ||
+      problem_.has_coupled_storage(curvature.field))
     return search();
   const auto [known, is_new] = curvature.changes_sign.try_emplace({range.lo, range.hi});
   if (is_new) known->second = search();

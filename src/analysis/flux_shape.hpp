@@ -95,8 +95,7 @@ class FluxAnalysis {
     Region region_;
     Interval range_;
     Interval admissible_;
-    Interval searched_;
-    Extrema found_;
+    std::map<std::pair<double, double>, Extrema> found_;  ///< By the range that was searched.
   };
   template <class Part>
   struct OfFlux {
@@ -109,7 +108,8 @@ class FluxAnalysis {
     bool is_of_flux;  ///< Whether it is A' itself, and not A'/M'.
   };
   struct Curvature : OfFlux<BoundedSlope> {
-    std::map<std::pair<double, double>, bool> changes_sign{};  ///< On the ranges that were searched.
+    std::map<std::pair<double, double>, bool>
+        changes_sign{};  ///< On the ranges that were searched.
   };
 
   [[nodiscard]] bool may_inflect(Curvature& curvature, Region region) const;

@@ -1,6 +1,7 @@
 // Compiled once per instruction set, on the compiler's vector types.
 #include "base/row_kernels.hpp"
 
+#include <cstdint>
 #include <type_traits>
 
 #include "base/multiply_add.hpp"
@@ -57,7 +58,7 @@ RowSummary summarise(const double* values, int n) {
     summary = {min < summary.min ? min : summary.min, max > summary.max ? max : summary.max,
                summary.sum + part};
   };
-  for (int lane = 0; lane < lanes; ++lane) include(low[lane], high[lane], total[lane]);
+  for (int lane = 0; lane < lanes && i > 0; ++lane) include(low[lane], high[lane], total[lane]);
   for (; i < n; ++i) include(values[i], values[i], values[i]);
   return summary;
 }
@@ -68,8 +69,11 @@ double sum(const double* values, int n) {
   for (; i + 4 * lanes <= n; i += 4 * lanes)
     sums += (load(values + i) + load(values + i + lanes)) +
             (load(values + i + 2 * lanes) + load(values + i + 3 * lanes));
-  double total = 0;
-  for (int lane = 0; lane < lanes; ++lane) total += sums[lane];
+  for (; i + lanes <= n; i += lanes) sums += load(values + i);
+  for (int half = lanes / 2; half > 0; half /= 2) {
+    for (int lane = 0; lane < half; ++lane) sums[lane] += sums[lane + half];
+  }
+  double total = sums[0];
   for (; i < n; ++i) total += values[i];
   return total;
 }
@@ -114,20 +118,17 @@ Digits sum_digits(const double* values, int n, const Digits& units) {
 }
 
 int find_outside(const double* values, int n, double lo, double hi, int* places) {
-  constexpr int piece = 16;  // Most have none, and are passed over at once.
+  constexpr int piece = 64;
   int count = 0;
   for (int first = 0; first < n; first += piece) {
-    if (first + piece <= n) {
-      decltype(Pack<>{} < lo) outside{};
-      for (int i = first; i < first + piece; i += lanes)
-        outside |= (load(values + i) < lo) | (load(values + i) > hi);
-      if (const decltype(outside) none{}; __builtin_memcmp(&outside, &none, sizeof none) == 0)
-        continue;
+    std::uint64_t outside = 0;  // A bit for each.
+    const std::uint64_t length = n - first < piece ? n - first : piece;
+    for (std::uint64_t i = 0; i < length; ++i) {
+      const double value = values[first + i];
+      outside |= (static_cast<std::uint64_t>(value < lo) | static_cast<std::uint64_t>(value > hi))
+                 << i;
     }
-    for (int i = first; i < n && i < first + piece; ++i) {
-      places[count] = i;
-      count += static_cast<int>(values[i] < lo) | static_cast<int>(values[i] > hi);
-    }
+    for (; outside != 0; outside &= outside - 1) places[count++] = first + __builtin_ctzll(outside);
   }
   return count;
 }

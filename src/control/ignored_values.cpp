@@ -84,10 +84,14 @@ IgnoredValues::IgnoredValues(const Problem& problem, const Box& patch, Reduce re
   greatest_.resize(measures * conditions_.size());
 }
 
-void IgnoredValues::look_at(const double* fields, double time) {
+void IgnoredValues::look_at(const double* fields, double time, bool has_local_speeds) {
   const FieldValues values{.data = fields, .box = patch_};
   for (double* greatest = greatest_.data(); Condition & condition : conditions_) {
     const Side side = condition.side;
+    if (has_local_speeds && greatest[speed_in] > 0) {  // Nothing is left to warn of.
+      greatest += measures;
+      continue;
+    }
     side.layer(patch_, problem_.mesh.cells).for_each_run(max_row, [&](const Index& first, int n) {
       const Place place = coordinates_.faces(side, first, time);
       inputs_.resize(problem_.field_count());

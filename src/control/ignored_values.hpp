@@ -15,7 +15,7 @@ class IgnoredValues {
   IgnoredValues(const Problem& problem, const Box& patch, Reduce reduce);
 
   /// Takes note of this rank's sides after a step.
-  void look_at(const double* fields, double time);
+  void look_at(const double* fields, double time, bool has_local_speeds);
   /// Collective. What all ranks have seen, which a later job may go on from.
   void keep(const Archive& archive);
   /// Collective, at the end of the run. Constant speeds also mistake a value across a sonic point.

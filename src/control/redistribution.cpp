@@ -181,6 +181,7 @@ Redistribution::Result Redistribution::redistribute_in_part(const Field& whole,
   const int field = whole.number;
   double* u = amounts.values;
   const Interval& bounds = amounts.bounds;
+  const bool is_plain = problem_.mass_is_plain_sum(field) && !problem_.has_edge;
   clipped_.clear();
   values_.clear();
   std::array largest{0.0, std::exchange(withheld_in_step_, 0), is_parted ? 1.0 : 0.0,
@@ -188,7 +189,7 @@ Redistribution::Result Redistribution::redistribute_in_part(const Field& whole,
   for (const std::ptrdiff_t cell : overshoots_.cells()) {
     const double over = excess(u[cell], bounds);
     if (over == 0 || !part.has(cell)) continue;
-    const Index index = patch_.cell(cell);
+    const Index index = is_plain ? patch_.lo : patch_.cell(cell);
     const double* fraction = volumes().fractions(field, index);
     clipped_.emplace_back(cell, over);
     values_.push_back(over * *overshoots_.weights(index));

@@ -37,7 +37,10 @@ Interval plainly(Op op, const Interval& a, const Interval& b) {
       return truth(!a.contains(0) && !b.contains(0), a.magnitude() > 0 && b.magnitude() > 0);
     case Op::logical_or:
       return truth(!a.contains(0) || !b.contains(0), a.magnitude() > 0 || b.magnitude() > 0);
-    case Op::exp: return {std::exp(a.lo), std::exp(a.hi)};
+    case Op::exp: {
+      const double first = std::exp(a.lo);
+      return {first, a.width() > 0 ? std::exp(a.hi) : first};
+    }
     case Op::power: {
       if (a.lo <= 0 || b.width() > 0) return {};
       const double first = std::pow(a.lo, b.lo);

@@ -40,6 +40,13 @@ class OfShape final : public formula::Function {
     const auto n = static_cast<int>(result.size());
     Index cell = cell_at(arguments, 0);
     const bool is_row = moved(cell, 0, n - 1) == cell_at(arguments, n - 1);
+    if (is_row && what_ >= presence && shape_.box().contains(cell) &&
+        shape_.box().contains(moved(cell, 0, n - 1))) {
+      const double least = what_ == presence ? 0 : infinity;
+      std::transform(shape_.fractions(cell), shape_.fractions(cell) + n, result.begin(),
+                     [=](double share) { return share > least ? 1 : share; });
+      return;
+    }
     for (int i = 0; i < n; ++i, ++cell[0]) {
       if (!is_row) cell = cell_at(arguments, i);
       const double share = shape_.fraction(cell);

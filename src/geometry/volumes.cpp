@@ -61,7 +61,7 @@ double Volumes::integral(int field, const double* values, const Index& first, in
   const double* row = shares != nullptr ? own.data() : values;
   const double sum =
       measures_.empty()
-          ? mesh_.spacing(0) * best_row_kernels().sum(row, n)
+          ? mesh_.spacing(0) * (n == 1 ? *row : best_row_kernels().sum(row, n))
           : std::transform_reduce(row, row + n, &measures_[first[0] - patch_.lo[0]], 0.0);
   return sum * mesh_.measure(1, first[1]) * mesh_.measure(2, first[2]);
 }

@@ -283,25 +283,30 @@ Newton::Norms Newton::norms() {
     const double allowed = system_.plan.weights->allowed(field, (*system_.plan.ranges)[field]);
     const double unit = std::isinf(system_.plan.weights->allowed(field)) ? 1 : 1 / allowed;
     const double per_rate = sigma > 0 ? unit / sigma : 0;
-    Interval range;
-    std::array<double, 3> squares{};
+    double least = infinity;
+    double most = -infinity;
+    double sizes = 0;
+    double excesses = 0;
+    double moves = 0;
     for (std::size_t cell = 0, i = field; cell < unknowns_.cells; ++cell, i += unknowns_.fields) {
       const double weight =
           sigma > 0 ? per_rate : (outflows[cell] != 0 ? unit / std::abs(outflows[cell]) : 0);
       const double size = weight * std::abs(residual.data()[cell * fields_.size() + place]);
-      const double excess = std::max(size - weight * round_off * magnitudes[i], 0.0);
+      const double beyond = size - weight * round_off * magnitudes[i];
+      const double excess = 0.5 * (beyond + std::abs(beyond));  // A branch would be unpredictable.
       double moved = std::abs(y_[i] - before_[i]);
       if (moves_storage) {
         const double own = unknowns_.stored(tolerances->data())[i];
         moved = std::max(moved, std::abs(stored[i] - stored_[i]) * (own > 0 ? allowed / own : 1));
       }
-      squares[0] += size * size;
-      squares[1] += excess * excess;
-      squares[2] += (unit * moved) * (unit * moved);
-      range.include(y_[i]);
+      sizes += size * size;
+      excesses += excess * excess;
+      moves += (unit * moved) * (unit * moved);
+      least = std::min(least, y_[i]);
+      most = std::max(most, y_[i]);
     }
-    append_range(maxima_, range);
-    sums_.insert(sums_.end(), {squares[0], squares[1], squares[2], 0});
+    append_range(maxima_, {least, most});
+    sums_.insert(sums_.end(), {sizes, excesses, moves, 0});
     if (rank_of(system_.grid.comm()) == 0) sums_.back() = unit;
     ++place;
   }

@@ -170,11 +170,10 @@ void Solver::report() {
     if (const auto text = fronts_.look_at(fields(), statistics_.ranges, attained, moment_))
       warn_("front", *text);
   }
-  ignored_values_.look_at(fields(), time);
+  const bool is_local = settings_.method.model == ModelKind::local;
+  ignored_values_.look_at(fields(), time, is_local);
   if (time < settings_.time.end() && !is_steady()) return;
-  for (const std::string& text :
-       ignored_values_.warnings(scales, settings_.method.model == ModelKind::local))
-    warn_(text, text);
+  for (const std::string& text : ignored_values_.warnings(scales, is_local)) warn_(text, text);
 }
 
 void Solver::roll_back(StepControl::Decision decision) {

@@ -12,7 +12,10 @@ void BudgetSum::add(const BudgetTerm& part, const Box& cells, const Row& row,
     });
     return sum;
   };
-  if (!part.faces_across) rates[problem_.budget_place(part.field, {})] += integral(cells, 0, 0);
+  if (!part.faces_across) {
+    rates[problem_.budget_place(part.field, {})] += integral(cells, 0, 0);
+    return;
+  }
   const Mesh& mesh = problem_.mesh;
   for (const Side side : sides_) {
     if (side.axis != part.faces_across || !cells.spans(side.axis, side.edge(mesh.cells))) continue;

@@ -79,11 +79,11 @@ void Wavefront::store_zeros(const Box& cells, const Outputs& outputs) {
 }
 
 void Wavefront::enter(const Box& tile, const Outputs& outputs) {
-  tile_ = tile;
-  offset_ = tiling_.offset(tile);
   advanced_ = outputs.advances && tasks_.back().pass->advancing_kernel
                   ? tile.extent(0) / lanes_ * lanes_
                   : 0;
+  if (std::exchange(tile_, tile) == tile) return;
+  offset_ = tiling_.offset(tile);
   for (std::size_t task = 0; task < tasks_.size(); ++task) {
     auto& [window, views, cells, first_x] = work_[task];
     for (int array = 0; array < window_count; ++array) views[array].offset = offset_;
@@ -117,7 +117,8 @@ void Wavefront::march(const Neighbourhood& input, const Outputs& outputs) {
       if (task == 0) load(input, first, end);
       if (is_wanted(task)) compute(task, first, end, outputs.totals);
       if (tasks_[task].applies_rules) apply_rules(task, first, end);
-      if (!outputs.budgets.empty()) add_to_budgets(task, first, end, outputs.budgets);
+      if (!outputs.budgets.empty() && !tasks_[task].pass->budget_terms.empty())
+        add_to_budgets(task, first, end, outputs.budgets);
       if (task == last) store(outputs, first, end);
     }
   }

@@ -92,7 +92,7 @@ class Wavefront {
   std::array<double*, 4> advanced_arrays_{};
   std::vector<std::uintptr_t> wanted_;  ///< Rows for the kernels to prefetch.
 
-  Box tile_;
+  Box tile_{.hi = {}};
   std::ptrdiff_t offset_ = 0;  ///< Of the tile in the windows.
   /// The first cells of each row, whole registers of them, that a kernel advances.
   int advanced_ = 0;
