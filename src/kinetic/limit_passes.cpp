@@ -1,115 +1,16 @@
-#include "kinetic/passes.hpp"
-
-#include <fmt/format.h>
-
+// The passes of the limit scheme, (17) of docs/method.md.
 #include <algorithm>
 #include <map>
 
-#include "kinetic/boundary_rules.hpp"
 #include "kinetic/gradient_source.hpp"
 #include "kinetic/held_flux.hpp"
 #include "kinetic/local_flux.hpp"
-#include "kinetic/parabolic_flux.hpp"
+#include "kinetic/pass_parts.hpp"
 #include "kinetic/scheme.hpp"
 
 namespace pide {
 namespace {
 
-// The budget wants it on the sides.
-bool needs_total_flux(const Problem& problem, int axis) {
-  return !problem.mesh.periodic[axis] || problem.mesh.uneven[axis] || problem.is_cut() ||
-         !problem.parabolic_flux[axis].empty();
-}
-
-bool moves_along(const Symbols& symbols, int axis) {
-  for (int l = 0; l < std::ssize(symbols.model.components); ++l) {
-    if (symbols.sign_of(Parameters::velocity(l, axis)) != 0) return true;
-  }
-  return false;
-}
-
-// Calls fill(rules of a side, field, its assignments) for each side and field.
-template <class Fill>
-void add_rules(Symbols& symbols, Pass& pass, Array state, Parameters::Slot time, const Fill& fill) {
-  for (const Side side : symbols.problem.sides()) {
-    if (pass.faces_across && pass.faces_across != side.axis) continue;
-    const BoundaryRules rules(symbols, side, state, time, pass.faces_across.has_value());
-    Assignments assignments;
-    for (int field = 0; field < symbols.problem.field_count(); ++field)
-      fill(rules, field, assignments);
-    if (!assignments.empty()) pass.rules.emplace_back(side, std::move(assignments));
-  }
-}
-
-// A pass for the faces across each axis. Their part u is the total flux.
-std::vector<Pass> face_passes(const Problem& problem) {
-  std::vector<Pass> passes;
-  passes.reserve(problem.mesh.dimension);
-  for (int axis = 0; axis < problem.mesh.dimension; ++axis)
-    passes.push_back(
-        {fmt::format("{}_faces", axis_names[axis]), along(Array::x_faces, axis), axis});
-  return passes;
-}
-
-void impose_fluxes(Symbols& symbols, Pass& faces) {
-  add_rules(symbols, faces, Array::state, Parameters::time,
-            [](const BoundaryRules& rules, int field, Assignments& to) {
-              rules.impose_flux(field, {}, to);
-            });
-}
-
-// Adds a value to a pass, and returns what reads it back.
-Value stored(Symbols& symbols, Pass& pass, int part, int field, const Value& value) {
-  pass.cells.push_back(symbols.write(pass.target, part, field, value));
-  return symbols.read(pass.target, part, field);
-}
-
-// Stores a part of a field's balance on some faces, for the pass `reader`.
-Value stored_for_budget(Symbols& symbols, Pass& faces, int part, int field, const Value& value,
-                        Pass& reader) {
-  const Value read = stored(symbols, faces, part, field, value);
-  reader.budget_terms.push_back(
-      {field, faces.cells.back().target,
-       part == symbols.model.source() ? std::nullopt : faces.faces_across});
-  return read;
-}
-
-// The divergence along an axis of `flux` and of that which G makes.
-Value total_divergence(Symbols& symbols, Pass& faces, int field, const Value& flux, Pass& reader) {
-  const int axis = faces.faces_across.value();
-  // Registers that lie outside a shape are skipped, unless the branch would cost more.
-  const bool is_costly =
-      !symbols.problem.flux[axis].empty() || symbols.problem.has_parabolic_flux();
-  const auto if_whole = [&](const Value& own) {
-    const Value is_whole = symbols.passage(axis, field) > Passage::cut;
-    return is_costly ? guarded(is_whole, own, 0) : where(is_whole, own, 0);
-  };
-  Value total = stored_for_budget(symbols, faces, Model::u, field, if_whole(flux), reader);
-  if (!symbols.problem.parabolic_flux[axis].empty())
-    total += stored_for_budget(
-        symbols, faces, symbols.model.g(), field,
-        if_whole(parabolic_flux(symbols, axis, field) + GradientSource(symbols, axis).flux(field)),
-        reader);
-  return Scheme(symbols, field).divergence(total, axis);
-}
-
-Value source_of(Symbols& symbols, Pass& faces, int field, Pass& reader) {
-  const Value source = symbols.source(field);
-  if (source.is_zero()) return source;
-  return stored_for_budget(symbols, faces, symbols.model.source(), field, source, reader);
-}
-
-std::vector<Pass> in_order(std::vector<Pass> before, const std::vector<Pass>& faces,
-                           const std::vector<Pass>& after) {
-  before.insert(before.end(), faces.begin(), faces.end());
-  before.insert(before.end(), after.begin(), after.end());
-  before.erase(std::remove_if(before.begin() + 1, before.end(),
-                              [](const Pass& pass) { return pass.cells.empty(); }),
-               before.end());
-  return before;
-}
-
-// The limit scheme, (17) of docs/method.md.
 class LimitWriter {
  public:
   LimitWriter(Symbols& symbols, Terms terms, bool stores_faces)
@@ -328,90 +229,6 @@ class LimitWriter {
   std::array<Fields, max_dimension> diffusive_;
 };
 
-class UpdateWriter {
- public:
-  explicit UpdateWriter(Symbols& symbols)
-      : symbols_(symbols),
-        problem_(symbols.problem),
-        model_(symbols.model),
-        faces_(face_passes(symbols.problem)) {}
-
-  std::vector<Pass> write() && {
-    for (int field = 0; field < problem_.field_count(); ++field) add_field(field);
-    for (Pass& faces : faces_) impose_fluxes(symbols_, faces);
-    add_rules(symbols_, update_, Array::next, Parameters::next_time,
-              [&](const BoundaryRules& rules, int field, Assignments& to) {
-                rules.fill_components(field, to);
-                if (model_.fluxes == 0) return;
-                rules.fill_parabolic_part(field, to);
-                rules.fill_fluxes(Array::next, field, to);
-              });
-    completion_.rules = update_.rules;
-    return in_order({completion_}, faces_, {update_, slope_});
-  }
-
- private:
-  void add_field(int field) {
-    const Scheme scheme(symbols_, field);
-    const Value dt = symbols_.parameter(Parameters::dt);
-    std::vector<Value> transports(model_.components.size());
-    Value k =
-        dt.is_zero() ? symbols_.source(field) : source_of(symbols_, faces_[0], field, update_);
-    for (int axis = 0; !dt.is_zero() && axis < problem_.mesh.dimension; ++axis)
-      k -= divergence(field, axis, transports);
-
-    const std::vector<Value> after = scheme.updated(k, transports);
-    std::vector<Value> read_back;
-    for (int part = 0; part < model_.parts(); ++part) {
-      read_back.push_back(stored(symbols_, update_, part, field, after[part]));
-      // The slope of u is k itself: (u' − u)/dt would lose all its digits as dt falls. The others
-      // are of the part as it is rounded, and so exactly 0 in a steady state.
-      const Value change = Value::of(formula::Op::multiply_add,
-                                     {-1, symbols_.read(Array::state, part, field), after[part]});
-      stored(symbols_, slope_, part, field, part == Model::u || dt.is_zero() ? k : 1 / dt * change);
-    }
-    if (model_.fluxes == 0) return;
-    stored(symbols_, update_, model_.r(), field, scheme.parabolic_part(after));
-    stored(symbols_, completion_, model_.r(), field, scheme.parabolic_part(read_back));
-  }
-
-  // The part of Σ Φ_l f_l + ∇·j along an axis. Adds that of each Φ_l f_l to `transports`.
-  Value divergence(int field, int axis, std::vector<Value>& transports) {
-    const Scheme scheme(symbols_, field);
-    const Value j = model_.fluxes > 0 ? symbols_.read(Array::state, model_.j(axis), field) : 0;
-    const Trouble tested = moves_along(symbols_, axis) ? Trouble(symbols_, field, axis) : Trouble();
-    const Value r = j.is_zero() ? 0 : symbols_.read(Array::state, model_.r(), field);
-    const Trouble trouble =
-        tested.unless_resolved(symbols_, field, axis, scheme.plain_flux_of(r, axis));
-    Value total_flux = tested.blend_if_tested(scheme.diffusive_flux(j, axis));
-    Value sum = scheme.derivative(j, axis);
-    if (symbols_.tests(symbols_.diffusion) && !j.is_zero() && !needs_total_flux(problem_, axis))
-      sum = scheme.across(stored(symbols_, faces_[axis], Model::u, field, total_flux), axis);
-    for (int l = 0; l < std::ssize(transports); ++l) {
-      const Value f = symbols_.read(Array::state, Model::f(l), field);
-      const Value flux = trouble.blend(scheme.advective_flux(l, f, axis));
-      if (flux.is_zero()) continue;
-      const Value transport =
-          symbols_.is_stencil(symbols_.advection) && !problem_.mesh.uneven[axis]
-              ? scheme.transport(l, f, axis)
-              : scheme.across(stored(symbols_, faces_[axis], Model::f(l), field, flux), axis);
-      transports[l] += transport;
-      total_flux += flux;
-      sum += transport;
-    }
-    if (!needs_total_flux(problem_, axis)) return sum;
-    return total_divergence(symbols_, faces_[axis], field, total_flux, update_);
-  }
-
-  Symbols& symbols_;
-  const Problem& problem_;
-  const Model& model_;
-  Pass completion_{"completion", Array::next};
-  std::vector<Pass> faces_;
-  Pass update_{"update", Array::next};
-  Pass slope_{"slope", Array::slope};
-};
-
 }  // namespace
 
 std::vector<Pass> limit_passes(Symbols& symbols, Terms terms) {
@@ -425,27 +242,6 @@ std::vector<Pass> limit_passes(Symbols& symbols, Terms terms) {
 
 std::vector<Pass> conservative_passes(Symbols& symbols) {
   return LimitWriter(symbols, Terms::all, true).write();
-}
-
-std::vector<Pass> update_passes(Symbols& symbols) { return UpdateWriter(symbols).write(); }
-
-std::vector<Pass> equilibrium_passes(Symbols& symbols) {
-  const Model& model = symbols.model;
-  const Point cell = symbols.cell(Array::state, Parameters::time);
-  Pass pass{"add_equilibrium", Array::slope};
-  for (int field = 0; field < symbols.problem.field_count(); ++field) {
-    std::vector<Value> equilibrium(model.parts());
-    for (int l = 0; l < std::ssize(model.components); ++l)
-      equilibrium[Model::f(l)] = symbols.maxwellian(l, field, cell);
-    for (int axis = 0; model.flux_on_j && axis < model.fluxes; ++axis)
-      equilibrium[model.j(axis)] = cell(symbols.problem.flux[axis], field);
-    for (int part = 0; part < model.parts(); ++part) {
-      stored(symbols, pass, part, field,
-             symbols.read(Array::state, part, field) +
-                 symbols.parameter(Parameters::dt) * equilibrium[part]);
-    }
-  }
-  return {{"load", Array::state}, pass};
 }
 
 }  // namespace pide
