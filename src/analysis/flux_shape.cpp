@@ -63,9 +63,10 @@ double FluxAnalysis::Curve::at(double u) {
 // The search is costly, so it covers a wider range, and is kept.
 Extrema FluxAnalysis::Curve::extrema() {
   const Interval wider = intersection(rounded_outward(range_), admissible_);
-  if (std::exchange(searched_, wider) != wider) found_ = search(wider);
-  Extrema within{.rises_first = found_.rises_first};
-  for (const auto& point : found_.points) {
+  const auto [entry, is_new] = found_.try_emplace({wider.lo, wider.hi});
+  if (is_new) entry->second = search(wider);
+  Extrema within{.rises_first = entry->second.rises_first};
+  for (const auto& point : entry->second.points) {
     if (point.u < range_.lo) within.rises_first = !within.rises_first;
     if (range_.contains(point.u)) within.points.push_back(point);
   }

@@ -95,8 +95,7 @@ class FluxAnalysis {
     Region region_;
     Interval range_;
     Interval admissible_;
-    Interval searched_;
-    Extrema found_;
+    std::map<std::pair<double, double>, Extrema> found_;  ///< By the range that was searched.
   };
   template <class Part>
   struct OfFlux {
