@@ -36,18 +36,24 @@ Expr derivative_along(Problem& problem, Expr formula, int axis) {
   const int slot = problem.position_slot(axis);
   Value sum(graph, formula::derivative(graph, formula, slot));
   if (problem.jumps_along({&formula, 1}, axis)) {
-    const Value x(graph, graph.variable(slot));
     const double h = mesh.spacing(axis);
-    const Interval ends{mesh.lower[axis] + h / 2, mesh.upper[axis] - h / 2};
+    const Value x =
+        clamp(Value(graph, graph.variable(slot)), mesh.lower[axis] + h, mesh.upper[axis] - h);
     const auto at = [&](Expr own, const Value& place) {
       return Value(graph, graph.substitute(own, slot, place.in(graph)));
     };
     // Beside a missing value the difference is one-sided.
     const Expr is_known = DataArray::has_values(graph, formula);
-    const auto if_known = [&](const Value& place) { return where(at(is_known, place), place, x); };
-    const Value below = if_known(clamp(x - h, ends.lo, ends.hi - h));
-    const Value above = if_known(clamp(x + h, ends.lo + h, ends.hi));
-    sum = (at(formula, above) - at(formula, below)) / max(above - below, h / 2);
+    const Value own(graph, graph.variable(slot));
+    const auto if_known = [&](const Value& place) {
+      return where(at(is_known, place), place, own);
+    };
+    // For values in cells, this is the difference across a face, and at a centre the mean of two.
+    Value rise;
+    for (const double reach : {h / 4, 3 * h / 4})
+      rise += at(formula, if_known(x + reach)) - at(formula, if_known(x - reach));
+    const auto lacks = [&](double shift) { return where(at(is_known, x + shift), 0, 1); };
+    sum = rise / (h * max(2 - lacks(-3 * h / 4) - lacks(3 * h / 4), 1));
   }
   for (int field = 0; field < problem.field_count(); ++field)
     sum += Value(graph, formula::derivative(graph, formula, field)) *

@@ -161,7 +161,7 @@ def test_bounds_keep_the_mass_of_cells_of_any_volume(solve, geometry, volume):
     ({"parabolic_flux_x": "-2 * u_x"}, "ill-posed"),
     ({"domain": "0,1,0,1", "da_grid_y": 5, "parabolic_flux_x": "2 * u_y",
       "parabolic_flux_y": "2 * u_x"}, "ill-posed"),
-    ({"source": "u_x"}, "derivative of a field"),
+    ({"flux_x": "u_x"}, "derivative of a field"),
     ({"flux_x": "upwind(u, 1)"}, "upwind() serves only"),
     ({"parabolic_flux_x": "u_y"}, "unknown name"),
     ({"spacing_x": "x - 0.5"}, "must be positive"),

@@ -121,6 +121,13 @@ def test_derivatives_of_arrays_and_definitions(solve, tmp_path, ranks):
     assert run.summary["probes"]["height"] == approx(2)
 
 
+def test_a_level_that_is_flat_over_an_array_drives_no_flux(solve, tmp_path):
+    np.save(tmp_path / "z.npy", np.random.default_rng(2).random(20))
+    run = solve(domain="0,1", da_grid_x=20, bc="wall", ts_max_time=1, data_Z=tmp_path / "z.npy",
+                define_H="u + Z", parabolic_flux_x="u*H_x", initial="2 - Z", exact="2 - Z")
+    assert run.stat("error_linf") < 1e-12
+
+
 @pytest.mark.parametrize("method", [None, "gear"])
 def test_a_capacity_in_si_units_that_changes_in_time(solve, method):
     run = solve(domain="0,0.1", da_grid_x=50, bc="dirichlet: 300", diffusion="2*u",
