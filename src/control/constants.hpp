@@ -35,6 +35,8 @@ inline constexpr double stop_precision = 1e-7;
 inline constexpr double steep_front = 0.15;
 // Of the speed of the waves: what a reaction may add to that of such a front.
 inline constexpr double harmless_false_speed = 0.02;
+// In units of that speed, and of the width sqrt(D / growth): either way a front is then 5% off.
+inline constexpr double unresolved_front = 2.5;
 // A jump in the data moves less far than this before diffusion has spread it.
 inline constexpr double cells_astray = 4;
 inline constexpr int steps_between_fronts = 16;

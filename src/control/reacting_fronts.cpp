@@ -91,13 +91,14 @@ std::optional<std::string> ReactingFronts::look_at(const double* fields, const R
     const auto [field, axis] = std::div(k, max_dimension);
     const double h = mesh.widest(axis);
     const double carried = rates.speed[axis].magnitude() + rates.drift * h / 2;
-    // The cells that would do are as narrow as diffusion makes the front, or leave it its speed.
     const double diffusivity = rates.max_diffusivity() + rates.parabolic * h * h / 4;
-    const double finer = std::min(speeds[k] / (tuned::harmless_false_speed * carried),
-                                  2 * h * std::sqrt(rates.growth / diffusivity));
-    if (!(finer > 2.5) || speeds[k] == 0) continue;
+    const double too_fast = speeds[k] / (tuned::harmless_false_speed * carried);
+    const double too_wide = h * std::sqrt(rates.growth / diffusivity);
+    if (!(std::min(too_fast, too_wide) > tuned::unresolved_front) || speeds[k] == 0) continue;
     astray_[k] += elapsed * speeds[k] * rates.min_inverse_capacity();
     if (astray_[k] < tuned::cells_astray * h) continue;
+    // The cells that would do leave the front its speed, or are half as wide as diffusion makes it.
+    const double finer = std::min(too_fast, 2 * too_wide);
     return fmt::format(
         "by t = {:g} the reaction of {} is not resolved at a front, which therefore moves at a "
         "wrong speed; {}. -estimate_error tells how far off it is",

@@ -32,8 +32,9 @@ def test_beside_h5py_mpi4py_and_petsc4py(python, first):
 
 def test_ranks_solve_together_or_apart(python):
     output = python("""
-        import numpy as np, pide
+        import warnings, numpy as np, pide
         from mpi4py import MPI
+        warnings.filterwarnings("ignore", ".*not resolved at a front")  # That of the blow-up.
         rank = MPI.COMM_WORLD.rank
         case = heat | dict(domain=(0, 1, 0, 1), da_grid_x=12, da_grid_y=9, derived_d="u_y",
                            initial=np.random.default_rng(0).random((9, 12)))

@@ -21,8 +21,10 @@ def test_a_search_returns_the_frames_of_its_last_grid_and_its_errors():
 
 
 def test_progress_sees_the_probes():
-    run = pide.solve(**HEAT, da_grid_x=20, ode_P="1 from 0",
-                     progress=lambda now: now.probes["m"] > 0.4 and now.probes["P"] == approx(now.time))
+    def goes_on(now):
+        return now.probes["m"] > 0.4 and now.probes["P"] == approx(now.time)
+
+    run = pide.solve(**HEAT, da_grid_x=20, ode_P="1 from 0", progress=goes_on)
     assert not run.completed and run.probes["m"][-1] <= 0.4 < run.probes["m"][-2]
 
 

@@ -33,7 +33,8 @@ def test_epidemic(solve):
         return quad(lambda a: 2.5 * a**2 * np.exp(-a / 1.5) / 6.75, age, 20)[0]
 
     seeds = quad(lambda a: 1e-4 * np.exp(-a) * yet_to_infect(a), 0, 20)[0]
-    final = brentq(lambda s: np.log(0.9999 / s) - yet_to_infect(0) * (0.9999 - s) - seeds, 0.01, 0.9)
+    final = brentq(lambda s: np.log(0.9999 / s) - yet_to_infect(0) * (0.9999 - s) - seeds,
+                   0.01, 0.9)
     assert solve("coupled/epidemic").summary["probes"]["S"] == approx(final, rel=1e-3)
 
 
@@ -46,4 +47,4 @@ def test_lake(solve):
     for step in range(steps):
         q[1:-1] -= (1 if step else 0.5) * ratio * 9.81 * depth * np.diff(rise)
         rise -= ratio * np.diff(q)
-    assert solve("coupled/lake").field("w") - 0.5 == approx(rise[7::15], abs=2e-5)
+    assert solve("coupled/lake").field("w") - 0.5 == approx(rise[2::5], abs=2e-5)

@@ -148,7 +148,8 @@ def test_probes_may_use_each_other_and_a_definition_comes_first(solve):
                 integral_var="(u - mean)^2", define_k=3, integral_k="u", derived_d="k*mean",
                 probe_u_x="u_x at 0.5")
     assert probe(run, "u_x") == approx(1)
-    assert probe(run, "ratio") == approx(1 / 6, rel=1e-3) and run.dataset("derived/d") == approx(1.5)
+    assert probe(run, "ratio") == approx(1 / 6, rel=1e-3)
+    assert run.dataset("derived/d") == approx(1.5)
 
 
 @pytest.mark.parametrize("options, cause", [

@@ -66,7 +66,8 @@ def test_an_initial_array_serves_the_coarser_grids_too(solve, tmp_path):
 
 def test_a_grid_that_is_too_small_has_a_warning_for_an_estimate(solve):
     run = solve(HEAT, da_grid_x=5, estimate_error=True)
-    assert "cannot be estimated" in run.stderr and "error_estimate" not in run.summary["fields"]["u"]
+    assert "cannot be estimated" in run.stderr
+    assert "error_estimate" not in run.summary["fields"]["u"]
 
 
 @pytest.mark.parametrize("case, accuracy", [(HEAT, None), (HEAT, 1e-7), (SHOCK, None)])
