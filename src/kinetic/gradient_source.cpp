@@ -212,7 +212,9 @@ Value gradient_source(Symbols& symbols, int field) {
       if (on_path.is(in_cell)) continue;
       // A dry cell must feel no pressure, though the path may lead into water.
       const Value most = wetter_on_path * abs(in_cell);
-      sum += weight * (column == field ? on_path - in_cell : clamp(on_path - in_cell, -most, most)) * cell.gradients[k];
+      sum += weight *
+             (column == field ? on_path - in_cell : clamp(on_path - in_cell, -most, most)) *
+             cell.gradients[k];
     }
   }
   if (!problem.is_cut()) return sum;
