@@ -37,8 +37,8 @@ def test_soil_year(solve):
 def test_catchment(solve):
     result = solve("files/catchment")
     bed = np.loadtxt(solver.ROOT / "examples/files/catchment.asc", skiprows=6)[::-1]
-    probes, depth = probes_of(result), result.dataset("derived/depth")
+    probes, depth = probes_of(result), result.field("h")
     assert (np.isnan(depth) == (bed == -9999)).all() and np.nanmin(depth) > 0
-    outflow = -np.diff(probes["H_in_bottom"])[-1] / np.diff(probes["time"])[-1]
+    outflow = -np.diff(probes["h_in_bottom"])[-1] / np.diff(probes["time"])[-1]
     assert outflow == approx(0.05 / 3600 * 100 * (bed > 0).sum(), rel=1e-3)
-    assert probes["H_in_edge"][-1] == 0 and not result.summary["warnings"]
+    assert probes["h_in_edge"][-1] == 0 and not result.summary["warnings"]
