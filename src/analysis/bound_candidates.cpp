@@ -2,9 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include "analysis/bounded_formula.hpp"
+#include "base/bisection.hpp"
 #include "formula/derivative.hpp"
 
 namespace pide {
@@ -18,16 +18,13 @@ std::optional<double> first_root(const Function& at, double start, double scale)
   const double sign = at(before) > 0 ? 1 : -1;
   if (!(sign * at(before) > 0)) return {};
   for (int eighths = -224; eighths <= 320; eighths += std::abs(eighths + 1) < 32 ? 4 : 24) {
-    double after = start + scale * std::exp2(eighths / 8.0);
+    const double after = start + scale * std::exp2(eighths / 8.0);
     if (sign * at(after) > 0) {
       before = after;
       continue;
     }
     if (before * after <= 0 && at(0) == 0) return {};  // 0 is tried anyway.
-    for (double middle = std::midpoint(before, after); middle != before && middle != after;
-         middle = std::midpoint(before, after))
-      (sign * at(middle) > 0 ? before : after) = middle;
-    return after;
+    return first_where(before, after, [&](double u) { return !(sign * at(u) > 0); });
   }
   return {};
 }

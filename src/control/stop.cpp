@@ -3,6 +3,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "base/bisection.hpp"
 #include "control/constants.hpp"
 
 namespace pide {
@@ -21,16 +22,14 @@ bool Stop::holds(double time) { return std::abs(condition_(time)[0]) > 0; }
 
 double Stop::crossing() {
   const std::vector<double> kept = values_of(globals_);
-  Interval times{before_.back(), beyond_.back()};
-  for (double middle = times.middle(); times.lo < middle && middle < times.hi;
-       middle = times.middle()) {
-    const double share = (middle - before_.back()) / (beyond_.back() - before_.back());
+  const double found = first_where(before_.back(), beyond_.back(), [&](double time) {
+    const double share = (time - before_.back()) / (beyond_.back() - before_.back());
     for (std::size_t k = 0; k < kept.size(); ++k)
       globals_[k]->value = std::lerp(before_[k], beyond_[k], share);
-    (holds(middle) ? times.hi : times.lo) = middle;
-  }
+    return holds(time);
+  });
   set_values(globals_, kept);
-  return times.hi;
+  return found;
 }
 
 // Halving now and then bounds the tries, where a probe jumps.

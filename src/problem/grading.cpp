@@ -2,8 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
+#include "base/bisection.hpp"
 #include "base/fail.hpp"
 #include "codegen/program.hpp"
 #include "formula/antiderivative.hpp"
@@ -40,17 +40,13 @@ std::vector<double> graded_faces(const Problem& problem, int axis, formula::Expr
   const double share = up_to(ends.hi) / cells;
   std::vector<double> faces{ends.lo};
   for (int face = 1; face <= cells; ++face) {
-    Interval bracket{faces.back(), ends.hi};
-    while (face < cells) {
-      const double middle = std::midpoint(bracket.lo, bracket.hi);
-      if (middle == bracket.lo || middle == bracket.hi) break;
-      (up_to(middle) < face * share ? bracket.lo : bracket.hi) = middle;
-    }
-    if (bracket.hi - faces.back() <= 1e-12 * std::abs(bracket.hi)) {
+    const auto is_beyond = [&](double end) { return !(up_to(end) < face * share); };
+    const double place = face < cells ? first_where(faces.back(), ends.hi, is_beyond) : ends.hi;
+    if (place - faces.back() <= 1e-12 * std::abs(place)) {
       refuse("{}: the cells at {} = {:g} would be too thin for double precision; grade them less",
-             origin, axis_names[axis], bracket.hi);
+             origin, axis_names[axis], place);
     }
-    faces.push_back(bracket.hi);
+    faces.push_back(place);
   }
   return faces;
 }
