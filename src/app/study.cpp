@@ -122,8 +122,11 @@ bool Study::solve_coarser(const Index& cells, const Snapshot* initial, Summary& 
       Console silent(false);
       Simulation simulation(part, settings, silent);
       const Summary own = simulation.run(job_, signalled_);
-      own.status == RunStatus::completed ? keep_as_coarser(simulation, own)
-                                         : static_cast<void>(pause = own.message);
+      if (own.status == RunStatus::completed) {
+        keep_as_coarser(simulation, own);
+      } else {
+        pause = own.message;
+      }
     } catch (const Error& error) {
       if (error.failure() == Failure::internal) throw;
       failure = error.what();
