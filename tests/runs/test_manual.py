@@ -2,6 +2,8 @@
 
 import re
 
+import pytest
+
 import solver
 
 PAGES = [solver.ROOT / "README.md", solver.ROOT / "CHANGELOG.md",
@@ -45,6 +47,7 @@ def test_readme_lists_every_page():
 def test_case_in_the_readme(solve, tmp_path):
     case = tmp_path / "case.opts"
     case.write_text(re.search(r"```text\n(#.*?)```", PAGES[0].read_text(), re.DOTALL).group(1))
-    run = solve(options_file=case, ts_max_time=0.1)
-    assert abs(run.stat("mass") - run.stat("mass_initial")) < 1e-12
-    assert run.stat("min") >= 0
+    run = solve(options_file=case)
+    assert run.stat("error_estimate") < 1e-3
+    assert run.stat("mass") == pytest.approx(run.summary["probes"]["u_in_left"], rel=1e-9)
+    assert run.stat("min") == 0 and run.stat("max") <= 1
