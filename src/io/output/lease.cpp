@@ -21,11 +21,13 @@ using namespace std::chrono_literals;
 constexpr auto heartbeat_interval = 1s;
 constexpr auto lease_timeout = 5 * heartbeat_interval;
 
-// Host names repeat, in containers above all. This differs between kernels and their boots.
+// Where a process id has its meaning: one boot of a kernel, and one container on it. Host names
+// repeat, in containers above all.
 std::string this_node() {
   std::string id = "unknown";
   std::ifstream("/proc/sys/kernel/random/boot_id") >> id;
-  return id;
+  std::error_code error;
+  return id + std::filesystem::read_symlink("/proc/self/ns/pid", error).string();
 }
 
 // Each read and write opens the file anew, which is when a network file system updates its caches.

@@ -18,7 +18,7 @@ class Lease {
   ~Lease();
 
   /// Whether anyone holds a file. It takes some seconds to tell, unless the signer was a process
-  /// of this node that has ended.
+  /// of this node and container that has ended.
   [[nodiscard]] static bool is_taken(const std::filesystem::path& path);
 
   /// False once the file is gone or bears another's signature, as after a long suspension.

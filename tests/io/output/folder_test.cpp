@@ -94,20 +94,26 @@ TEST_F(Folder, RefusesASecondJobUntouched) {
   EXPECT_EQ(listing(folder), before);
 }
 
-TEST_F(Folder, IsNotTakenFromAJobOnAnotherNode) {
+// Containers share a boot id, but cannot see each other's processes.
+TEST_F(Folder, IsNotTakenFromAJobOnAnotherNodeOrInAnotherContainer) {
+  std::string boot;
+  std::ifstream("/proc/sys/kernel/random/boot_id") >> boot;
   fill(results + Names{".pide.lock"});
-  std::atomic<bool> done = false;
-  std::thread other_job([&, counts = rank_of(MPI_COMM_WORLD) == 0] {
-    for (int count = 0; counts && !done; ++count) {
-      std::ofstream(folder / ".pide.lock") << "another-node 1 1\n" << count;
-      std::this_thread::sleep_for(std::chrono::milliseconds(100));
-    }
-  });
-  EXPECT_THAT(message_of(Failure::cannot_write, [&] { static_cast<void>(open(Mode::overwrite)); }),
-              HasSubstr("another job"));
-  done = true;
-  other_job.join();
-  EXPECT_EQ(listing(folder), results + Names{".pide.lock"});
+  for (const std::string& node : {std::string("another-node"), boot}) {
+    std::atomic<bool> done = false;
+    std::thread other_job([&, counts = rank_of(MPI_COMM_WORLD) == 0] {
+      for (int count = 0; counts && !done; ++count) {
+        std::ofstream(folder / ".pide.lock") << node << " 2000000000 1\n" << count;
+        std::this_thread::sleep_for(std::chrono::milliseconds(100));
+      }
+    });
+    EXPECT_THAT(
+        message_of(Failure::cannot_write, [&] { static_cast<void>(open(Mode::overwrite)); }),
+        HasSubstr("another job"));
+    done = true;
+    other_job.join();
+    EXPECT_EQ(listing(folder), results + Names{".pide.lock"});
+  }
 }
 
 TEST_F(Folder, TakesNoMoreFromAJobThatLostIt) {
