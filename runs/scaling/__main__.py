@@ -7,10 +7,9 @@ from pathlib import Path
 from typing import Sequence
 
 import solver
-from benchmark.bench import Bench
 from benchmark.report import Row, markdown, write_csv
-from scaling import messages, plot, slurm
-from scaling.model import Network
+from scaling import messages, model, plot, slurm
+from scaling.layout import balanced
 from scaling.study import Study
 
 OUT = solver.ROOT / "out" / "scaling"
@@ -58,12 +57,16 @@ def count(args: argparse.Namespace) -> None:
     if not messages.is_flat(memory):
         raise SystemExit("A rank's memory grows with the global grid")
     if not all(map(messages.agrees, rows)):
-        raise SystemExit("The model does not match the counts")
+        raise SystemExit("The formula does not match the counts")
 
 
 def project(args: argparse.Namespace) -> None:
-    bench = Bench(args.output, args.repeats)
-    rows = messages.projection(bench, Network(args.latency, args.bandwidth), args.grid)
+    if len(set(args.ranks)) < 2 or any(min(balanced(ranks, 2)) < 3 for ranks in args.ranks):
+        raise SystemExit("--ranks needs two counts that give a rank 8 neighbours, such as 9 and 16")
+    counted = model.counts(args.output, sorted(set(args.ranks)), args.steps)
+    show(args.output / "counts.csv", f"Sent in a step, with {model.RIPPLE}² per rank", counted)
+    network = model.Network(args.latency, args.bandwidth)
+    rows = model.projection(args.output, counted, network, args.repeats)
     title = (f"A model, not a measurement: efficiency at {args.latency * 1e6:g} µs per message "
              f"and {args.bandwidth / 1e9:g} GB/s per rank")
     show(args.output / "model.csv", title, rows)
@@ -95,16 +98,18 @@ def parser() -> argparse.ArgumentParser:
                            help="for sbatch, as in --sbatch=--time=10; may be repeated")
     add("collect", collect, "table and plot of a study whose jobs have ended")
 
-    counts = add("messages", count, "messages, bytes and memory, against the model")
+    counts = add("messages", count, "ghosts against their formula, and memory against the ranks")
     counts.add_argument("--ranks", type=int, nargs="+", default=[4, 6, 16, 64],
                         help="may outnumber the cores")
     counts.add_argument("--patch", type=int, default=256, help="cells per axis on each rank")
 
-    model = add("model", project, "the model's efficiency on up to 10,000 ranks")
-    model.add_argument("--latency", type=float, default=2e-6, help="seconds per message")
-    model.add_argument("--bandwidth", type=float, default=1e9, help="bytes per second and rank")
-    model.add_argument("--grid", type=int, default=6400, help="cells per axis, for strong scaling")
-    model.add_argument("--repeats", type=int, default=3, help="of each timed run")
+    many = add("model", project, "the model's efficiency on up to 10,000 ranks; needs Open MPI")
+    many.add_argument("--latency", type=float, default=2e-6, help="seconds per message")
+    many.add_argument("--bandwidth", type=float, default=1e9, help="bytes per second and rank")
+    many.add_argument("--ranks", type=int, nargs="+", default=[16, 64],
+                      help="on which messages are counted; may outnumber the cores")
+    many.add_argument("--steps", type=int, default=10, help="over which they are counted")
+    many.add_argument("--repeats", type=int, default=3, help="of each timed run")
     return top
 
 

@@ -39,13 +39,14 @@ def draw_study(path: Path, title: str, rows: Rows) -> None:
 
 
 def draw_projection(path: Path, title: str, rows: Rows) -> None:
-    """One curve for each column after the ranks."""
+    """One curve for each column after the ranks, in pairs of one colour."""
     figure = Figure(figsize=(8, 3.2), layout="constrained")
     figure.suptitle(title)
     axes = figure.subplots()
     ranks = [row["ranks"] for row in rows]
-    for name in list(rows[0])[1:]:
-        axes.plot(ranks, [row[name] for row in rows], "--", label=name)
+    for i, name in enumerate(list(rows[0])[1:]):
+        axes.plot(ranks, [row[name] for row in rows], (":", "--")[i % 2], color=f"C{i // 2}",
+                  label=name)
     efficiency_axes(axes, ranks)
     axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
     figure.savefig(path, dpi=100)

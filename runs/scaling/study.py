@@ -10,7 +10,7 @@ from typing import Any
 import solver
 from scaling.layout import tiled
 
-PARTS = ("kernel", "exchange", "vector", "checks", "output")
+PARTS = ("kernel", "exchange", "jacobian", "vector", "checks", "output")
 
 
 @dataclass
@@ -57,7 +57,8 @@ class Study:
                 for ranks in self.ranks}
 
     def table(self) -> list[dict[str, Any]]:
-        """Efficiency compares core time per cell and stage with that on the fewest ranks."""
+        """Efficiency compares core time with that on the fewest ranks: per step on one grid, and
+        else per cell and stage, since a finer grid may take more of those in a step."""
         rows, costs = [], []
         for ranks in self.ranks:
             if not (self.place(ranks) / "summary.json").exists():
@@ -66,7 +67,8 @@ class Study:
             if summary["status"] == "failed":
                 continue
             profile, seconds = summary["profile"], summary["solve_seconds"]
-            costs.append(ranks * seconds / (prod(summary["cells"]) * summary["stages"]))
+            work = summary["steps" if self.kind == "strong" else "stages"]
+            costs.append(ranks * seconds / (prod(summary["cells"]) * work))
             rows.append({"ranks": ranks, "grid": "×".join(map(str, summary["cells"])),
                          "stages": summary["stages"], "solve s": seconds,
                          "efficiency": costs[0] / costs[-1],

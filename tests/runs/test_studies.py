@@ -11,6 +11,7 @@ import solver
 from benchmark import ivp
 from benchmark.problems import BURGERS, POROUS, SHOCKS, WAVE
 from benchmark.stiff import CONTESTS
+from scaling import ghosts, model
 from scaling.layout import balanced
 
 SMALL = ["--", "-da_grid_x", "24", "-da_grid_y", "16"]
@@ -88,9 +89,26 @@ def test_strong_study_collects_its_jobs_once_they_have_run(tmp_path):
     assert solver.Result(folder / "ranks_2").summary["ranks"] == 2
 
 
-def test_messages_and_bytes_are_those_of_the_model(tmp_path):
+def test_messages_and_bytes_are_those_of_the_formula(tmp_path):
     study("scaling", "messages", "--ranks", "4", "--patch", "20", "--output", tmp_path)
     for name in "messages", "bytes":
         counted = column(tmp_path / "messages.csv", name)
-        assert counted == column(tmp_path / "messages.csv", f"{name}, model")
+        assert counted == column(tmp_path / "messages.csv", f"{name}, formula")
         assert min(map(int, counted)) > 0
+
+
+@pytest.mark.skipif("open-mpi" not in subprocess.getoutput("mpirun --version"),
+                    reason="the monitor is Open MPI's")
+def test_mpi_counts_the_ghosts_and_the_reduction_of_a_step(tmp_path):
+    short, long = (model.sent(tmp_path, "bursts", 4, steps) for steps in (2, 3))
+    stage = ghosts.traffic(64, (2, 2), ghosts.INNER_STEPS)
+    for messages, size in long - short:
+        assert messages == 4 * stage.messages + 2  # A reduction on four ranks has two rounds.
+        assert size == pytest.approx(4 * stage.bytes, rel=0.005)  # PETSc's log has four digits.
+
+
+def test_the_model_extends_its_counts_by_doublings():
+    counted = [{"ranks": 16, "messages": 20, "bytes": 1000},
+               {"ranks": 64, "messages": 22, "bytes": 1000}]
+    seconds = model.network_seconds(counted, model.Network(1e-6, 1e9), 256, 1024)
+    assert seconds == pytest.approx(26e-6 + 4e-6)
