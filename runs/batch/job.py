@@ -6,7 +6,7 @@ import subprocess
 import time
 from contextlib import suppress
 from pathlib import Path
-from typing import Callable
+from typing import Callable, Sequence
 
 import solver
 
@@ -14,12 +14,15 @@ import solver
 class Job:
     """Used in a `with` block, at whose end none of its processes is left."""
 
-    def __init__(self, folder: Path, options: solver.Options, ranks: int = 1) -> None:
+    def __init__(self, folder: Path, options: solver.Options, ranks: int = 1,
+                 launcher: Sequence[str] = ()) -> None:
+        """`launcher` comes before the program, and chooses the ranks itself."""
         self.folder = folder
-        self.launched = ranks > 1
+        self.launched = ranks > 1 or bool(launcher)
         self.process = subprocess.Popen(
-            solver.command({**options, "output": folder}, ranks), env=solver.environment(),
-            stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+            [*launcher, *solver.command({**options, "output": folder}, ranks)],
+            env=solver.environment(), stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE, text=True)
 
     def __enter__(self) -> "Job":
         return self

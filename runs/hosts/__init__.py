@@ -1,0 +1,1 @@
+"""Jobs across several hosts, which are made of namespaces on this machine."""
