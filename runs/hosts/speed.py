@@ -4,7 +4,7 @@ from contextlib import ExitStack
 from typing import Iterator, Mapping
 
 import solver
-from benchmark.report import markdown
+from benchmark.report import Row, markdown
 from hosts.cluster import Cluster
 from scaling.ripples import case
 
@@ -27,7 +27,7 @@ def seconds(cluster: Cluster, options: solver.Options, *jobs: Mapping[str, int])
 def speed(cluster: Cluster) -> Iterator[str]:
     """The speed of two ranks over one. Two jobs on half the grid show what the machine allows."""
     cluster.limit_rate("cedar", "1gbit")
-    rows = []
+    rows: list[Row] = []
     for scheme, n, steps in RUNS:
         whole, half = case(scheme, (n, n), steps), case(scheme, (n, n // 2), steps)
         entrants = {"one rank": (whole, [{"ash": 1}]),
