@@ -1,10 +1,18 @@
 cmake_minimum_required(VERSION 3.22)
+
+# The version stands in the Python package, which also runs without a build.
+set(version_file ${CMAKE_CURRENT_SOURCE_DIR}/src/python/pide/__init__.py)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${version_file})
+file(STRINGS ${version_file} version_line REGEX "^__version__")
+string(REGEX MATCH "[0-9.]+" version "${version_line}")
+
 # FindHDF5 probes with the C compiler.
-project(pide VERSION 0.1.0 LANGUAGES C CXX
+project(pide VERSION ${version} LANGUAGES C CXX
         DESCRIPTION "Projective integration of degenerate convection-diffusion systems")
 
 option(PIDE_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(PIDE_INSTALL "Add the install rules" ${PROJECT_IS_TOP_LEVEL})
+option(PIDE_WHEEL "Build and install for a wheel; pyproject.toml sets this" OFF)
 option(PIDE_LLVM "Compile kernels at run time, if LLVM is found" ON)
 option(PIDE_NETCDF "Read NetCDF files, if NetCDF-C is found" ON)
 option(PIDE_WERROR "Treat compiler warnings as errors" OFF)
@@ -45,6 +53,8 @@ if(PIDE_BUILD_TESTS)
   add_subdirectory(tests)
 endif()
 
-if(PIDE_INSTALL AND NOT PIDE_SERIAL_PARTS_ONLY)
+if(PIDE_WHEEL)
+  include(cmake/wheel.cmake)
+elseif(PIDE_INSTALL AND NOT PIDE_SERIAL_PARTS_ONLY)
   include(cmake/install.cmake)
 endif()

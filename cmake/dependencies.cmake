@@ -6,14 +6,17 @@ if(PIDE_SERIAL_PARTS_ONLY)
 endif()
 
 set(MPI_CXX_SKIP_MPICXX ON)
-find_package(MPI REQUIRED COMPONENTS CXX)
+find_package(MPI COMPONENTS CXX)
+if(NOT MPI_FOUND)
+  message(FATAL_ERROR "pide needs MPI; load its module, or install libopenmpi-dev")
+endif()
 
 include(${CMAKE_CURRENT_LIST_DIR}/petsc.cmake)
 
 set(HDF5_PREFER_PARALLEL ON)
-find_package(HDF5 REQUIRED COMPONENTS C)
+find_package(HDF5 COMPONENTS C)
 if(NOT HDF5_IS_PARALLEL AND NOT HDF5_PROVIDES_PARALLEL)  # The second is HDF5 2's name for it.
-  message(FATAL_ERROR "pide needs HDF5 built with MPI; point HDF5_ROOT at one")
+  message(FATAL_ERROR "pide needs HDF5 built with MPI; set HDF5_ROOT, or install libhdf5-openmpi-dev")
 endif()
 
 include(${CMAKE_CURRENT_LIST_DIR}/netcdf.cmake)

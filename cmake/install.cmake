@@ -31,8 +31,7 @@ install(CODE "
   elseif(EXISTS /etc/debian_version AND CMAKE_INSTALL_PREFIX MATCHES /usr/local/?$)
     set(packages lib/${python}/dist-packages)
   endif()")
-install(DIRECTORY src/python/pide DESTINATION "\${packages}" PATTERN __pycache__ EXCLUDE
-        PATTERN *.so EXCLUDE)
+install(DIRECTORY src/python/pide DESTINATION "\${packages}" PATTERN __pycache__ EXCLUDE)
 if(TARGET pide_python)
   file(RELATIVE_PATH package_to_lib ${CMAKE_INSTALL_PREFIX}/lib/python/packages/pide
        ${CMAKE_INSTALL_FULL_LIBDIR})
@@ -43,7 +42,8 @@ endif()
 
 set(config_folder ${CMAKE_INSTALL_LIBDIR}/cmake/pide)
 configure_file(cmake/pide-config.cmake.in pide-config.cmake @ONLY)
-write_basic_package_version_file(pide-config-version.cmake COMPATIBILITY SameMinorVersion)
+# A minor version keeps the API, but not the ABI: hence the longer soname.
+write_basic_package_version_file(pide-config-version.cmake COMPATIBILITY SameMajorVersion)
 install(EXPORT pide-targets NAMESPACE pide:: DESTINATION ${config_folder})
 install(FILES ${PROJECT_BINARY_DIR}/pide-config.cmake ${PROJECT_BINARY_DIR}/pide-config-version.cmake
         DESTINATION ${config_folder})

@@ -4,7 +4,7 @@
 cmake_minimum_required(VERSION 3.22)
 project(pide_examples LANGUAGES CXX)
 
-find_package(pide 0.1 REQUIRED)
+find_package(pide 0.2 REQUIRED)
 enable_testing()
 
 # Each program checks its own answer.

@@ -1,7 +1,12 @@
-add_library(pide SHARED grid_search.cpp library.cpp program.cpp signals.cpp simulation.cpp snapshot.cpp
-                        study.cpp)
+set(kind SHARED)
+if(PIDE_WHEEL)
+  set(kind STATIC)
+endif()
+add_library(pide ${kind} grid_search.cpp library.cpp program.cpp signals.cpp simulation.cpp
+                         snapshot.cpp study.cpp)
 add_library(pide::pide ALIAS pide)
 pide_defaults(pide)
+set_target_properties(pide PROPERTIES DEFINE_SYMBOL "")  # So both kinds have the same objects.
 target_include_directories(pide PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
 target_link_libraries(pide PUBLIC PkgConfig::PETSC MPI::MPI_CXX
                            PRIVATE pide_report)

@@ -13,4 +13,4 @@ from .run import Run, open
 from .solving import options, solve
 
 __all__ = ["Error", "Progress", "Run", "Warning", "open", "options", "solve"]
-__version__ = "0.1.0"
+__version__ = "0.2.0"
