@@ -19,6 +19,7 @@ from batch.job import Job, children, kill
 
 NAMES = ("ash", "birch", "cedar")
 ADDRESSES = {name: f"192.0.2.{i}" for i, name in enumerate(("login", *NAMES), 1)}  # RFC 5737
+MTU = 9000  # In smaller packets, limiting a rate keeps the cores busy.
 LOGIN_SPACES = ["--net", "--uts", "--ipc", "--mount"]
 HOST_SPACES = [*LOGIN_SPACES, "--pid"]
 OWN_PROCESSES = ["--fork", "--kill-child", "--mount-proc"]
@@ -82,8 +83,8 @@ class Cluster(ExitStack):
             self.login.shell("ip link add name eth0 address 02:00:00:00:00:01 type bridge")
             self.boot("login", self.login)
             for name, host in self.hosts.items():
-                self.login.shell(f"ip link add name {name} up master eth0 "
-                                 f"type veth peer name eth0 netns {host.process}")
+                self.login.shell(f"ip link add name {name} up master eth0 mtu {MTU} "
+                                 f"type veth peer name eth0 mtu {MTU} netns {host.process}")
                 self.boot(name, host)
             self.push(made.pop_all())
 
@@ -131,7 +132,7 @@ class Cluster(ExitStack):
     def limit_rate(self, name: str, rate: str) -> None:
         """Of a host's link, each way, in tc's units."""
         for end, device in (self.hosts[name], "eth0"), (self.login, name):
-            end.shell(f"tc qdisc add dev {device} root tbf rate {rate} burst 4k latency 100ms")
+            end.shell(f"tc qdisc add dev {device} root tbf rate {rate} burst 10k latency 100ms")
 
     def limit_memory(self, name: str, size: int) -> None:
         """The host sees a stand-in for its control groups, of either version. None is changed."""

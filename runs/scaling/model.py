@@ -12,7 +12,8 @@ import solver
 from scaling.layout import balanced, tiled
 from scaling.ripples import RIPPLE, SCHEMES, case
 
-PATCHES = (RIPPLE, 4 * RIPPLE)
+# One rank would factor a patch of 64², and so tell nothing of multigrid.
+PATCHES = {"default": (256, 64), "bursts": (256, 64), "implicit": (256,)}
 PROJECTED_RANKS = (16, 64, 256, 1024, 4096, 10_000)
 TIMED_STEPS = {"default": 1000, "bursts": 200, "implicit": 20}
 
@@ -83,7 +84,7 @@ def projection(folder: Path, counted: Sequence[dict[str, Any]], network: Network
     rows: list[dict[str, Any]] = [{"ranks": ranks} for ranks in PROJECTED_RANKS]
     for scheme in SCHEMES:
         own = [row for row in counted if row["steps"] == scheme]
-        for patch in PATCHES:
+        for patch in PATCHES[scheme]:
             alone = patch_seconds(folder, scheme, patch, repeats)
             for row in rows:
                 waiting = network_seconds(own, network, patch, row["ranks"])

@@ -45,7 +45,7 @@ def draw_projection(path: Path, title: str, rows: Rows) -> None:
     axes = figure.subplots()
     ranks = [row["ranks"] for row in rows]
     for i, name in enumerate(list(rows[0])[1:]):
-        axes.plot(ranks, [row[name] for row in rows], (":", "--")[i % 2], color=f"C{i // 2}",
+        axes.plot(ranks, [row[name] for row in rows], ("--", ":")[i % 2], color=f"C{i // 2}",
                   label=name)
     efficiency_axes(axes, ranks)
     axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
