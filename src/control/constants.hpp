@@ -11,6 +11,9 @@ namespace pide::tuned {
 inline constexpr double share_of_space_error = 0.2;
 /// Looser steps would misplace a front by more than the grid does.
 inline constexpr double loosest_tolerance = 1e-3;
+/// The range of what moves in a field, over the root mean square of its departure from the initial
+/// data. It is 2.8 for a sine.
+inline constexpr double range_per_departure = 4;
 /// Of the size that a field has had. Beyond it, error estimates are mostly round-off.
 inline constexpr double tightest_tolerance = 1e-10;
 /// Where there is no error in space to follow.
@@ -49,6 +52,8 @@ inline constexpr double chebyshev_accumulation = 0.1;
 /// An error in space lasts while the fields change by about this part of their amplitude, inverted.
 /// Behind a jump that diffuses it then falls as 1/t, as the true one does.
 inline constexpr double fading_of_space_error = 4;
+/// Of the time since the start. Not whole, or round-off would decide after equal steps.
+inline constexpr double doubled = 2.001;
 /// The part of a step's work that measuring the error in space may add.
 inline constexpr double survey_share = 0.04;
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <utility>
 
 #include "control/constants.hpp"
@@ -18,6 +19,7 @@ ErrorWeights::ErrorWeights(Setting setting)
     : setting_(std::move(setting)),
       widest_(setting_.data.size()),
       middles_(widest_.size()),
+      moving_(widest_.size()),
       space_errors_(widest_.size()),
       earlier_errors_(widest_.size()),
       surveyed_errors_(widest_.size()),
@@ -30,6 +32,7 @@ ErrorWeights::ErrorWeights(Setting setting)
 void ErrorWeights::keep(const Archive& archive) {
   archive("scales", widest_);
   archive("middles", middles_);
+  archive("moving", moving_);
   archive("space_errors", space_errors_);
   archive("earlier_errors", earlier_errors_);
   archive("surveyed_errors", surveyed_errors_);
@@ -51,6 +54,17 @@ void ErrorWeights::set_space_errors(std::span<const double> errors, const Ranges
     surveyed_errors_[field] = varies ? std::max(errors[field], earlier_errors_[field]) : 0;
     space_errors_[field] = varies ? rounded_norm(errors[field] / now[field].width()) : 0;
   }
+}
+
+void ErrorWeights::set_departures(std::span<const double> departures) {
+  for (std::size_t field = 0; field < departures.size(); ++field)
+    moving_[field] = std::max(moving_[field], tuned::range_per_departure * departures[field]);
+  if (!heeds_departures()) std::ranges::fill(moving_, infinity);
+}
+
+bool ErrorWeights::heeds_departures() const {
+  return !setting_.given.relative && !setting_.given.absolute &&
+         !std::ranges::equal(moving_, widest_, std::greater_equal());
 }
 
 double ErrorWeights::nominal() const {
@@ -97,14 +111,16 @@ void ErrorWeights::measure(const Ranges& now, const Ranges& boundary, Stepping s
                         tuned::least_relative_error);
 }
 
-// Unless it is given, it follows the error in space (Lawson, Berzins and Dew).
+// Unless it is given, it follows the error in space (Lawson, Berzins and Dew). What never changes,
+// as the terrain under a water level, makes no error and must not excuse one.
 double ErrorWeights::aim(int field, const Interval& now, double remaining, double travel) const {
-  if (setting_.given.relative || setting_.fixed || surveyed_errors_[field] == 0)
-    return nominal() * remaining;
+  if (setting_.given.relative) return nominal() * remaining;
+  const double moving = moving_[field] > 0 ? moving_[field] : infinity;
+  const double most = tuned::loosest_tolerance * std::min(remaining, moving);
+  if (setting_.fixed || surveyed_errors_[field] == 0) return std::min(nominal() * remaining, most);
   const double in_space = std::max(space_errors_[field] * now.width(), earlier_errors_[field]);
-  return std::clamp(tuned::share_of_space_error * in_space,
-                    nominal() * std::max(travel - tuned::uniform_travel * now.width(), 0.0),
-                    tuned::loosest_tolerance * remaining);
+  const double least = nominal() * std::max(travel - tuned::uniform_travel * now.width(), 0.0);
+  return std::min(std::max(tuned::share_of_space_error * in_space, least), most);
 }
 
 // So that each method ends within about ten tolerances. The error of a whole run goes as the

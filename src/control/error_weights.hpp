@@ -42,6 +42,10 @@ class ErrorWeights {
   /// Mean errors, of fields with the ranges `now`. It is 0 where the grid makes none. A `lasting`
   /// part of the earlier ones stays.
   void set_space_errors(std::span<const double> errors, const Ranges& now, double lasting = 0);
+  /// How far each field is from its initial data, as a root mean square.
+  void set_departures(std::span<const double> departures);
+  /// Whether a departure is still so small beside its field's range that it sets the tolerance.
+  [[nodiscard]] bool heeds_departures() const;
   /// Before a step. `growth` is the exponent by which a source could amplify an error over the run.
   void measure(const Ranges& now, const Ranges& boundary, Stepping stepping, double growth);
 
@@ -81,6 +85,7 @@ class ErrorWeights {
   Setting setting_;
   std::vector<double> widest_;
   Ranges middles_;                       ///< Where the middle of each range has been.
+  std::vector<double> moving_;           ///< The part of each range that is no fixed background.
   std::vector<double> space_errors_;     ///< Over the width of the range.
   std::vector<double> earlier_errors_;   ///< What was left of earlier ones then,
   std::vector<double> surveyed_errors_;  ///< and the greater of both.

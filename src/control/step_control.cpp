@@ -216,7 +216,7 @@ bool StepControl::use(Stepping stepping) {
 void StepControl::start(const double* fields, const Statistics& now) {
   envelope_.start(situation(), fields, now);
   last_k_ = envelope_.tuning().k;
-  if (!method().dt) survey_.look({time_, time_}, fields, fields, envelope_, weights_);
+  if (!method().dt) survey_.start(time_, fields, envelope_, weights_);
   if (steady_ && choice_) use(choice_->start_with(Stepping::implicit));
   if (is_adaptive()) suggested_ = first_step();
   if (steady_) steady_->start(situation(), choice_.has_value());

@@ -3,14 +3,22 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/interleave.hpp"
 #include "control/constants.hpp"
 
 namespace pide {
 
 bool Survey::is_due(double time, double more_work) const {
-  constexpr double doubled = 2.001;  // Not whole, or round-off would decide after equal steps.
-  return time - span_.lo > doubled * (time_ - span_.lo) ||
+  return time - span_.lo > tuned::doubled * (time_ - span_.lo) ||
          tuned::survey_share * (work_since_ + more_work) > price_;
+}
+
+void Survey::start(double time, const double* fields, const Envelope& envelope,
+                   ErrorWeights& weights) {
+  origin_.resize(cells_ * problem_.field_count());
+  interleave({fields, problem_.field_count(), cells_}, origin_.data(), problem_.field_count(),
+             cells_);
+  look({time, time}, fields, fields, envelope, weights);
 }
 
 void Survey::look(const Interval& times, const double* before, const double* after,
@@ -22,6 +30,7 @@ void Survey::look(const Interval& times, const double* before, const double* aft
       change = std::max(change, std::abs(after[i] - before[i]));
   }
   reduce_(changes, {});
+  if (!origin_.empty()) measure_departures(after, weights);
   double pace = 0;
   for (int field = 0; const Interval& range : envelope.ranges()) {
     pace = std::max(pace, changes[field] / std::max(weights.amplitude(field), range.width()));
@@ -33,6 +42,26 @@ void Survey::look(const Interval& times, const double* before, const double* aft
       std::exp(-tuned::fading_of_space_error * (times.hi - time_) / time_scale_));
   work_since_ = 0;
   time_ = times.hi;
+}
+
+// In the norm of the error estimates, so that one that is confined to a few cells is seen there.
+void Survey::measure_departures(const double* fields, ErrorWeights& weights) {
+  const int count = problem_.field_count();
+  std::vector<double> departures(count);
+  for (int field = 0; field < count; ++field) {
+    const double per_unit = 1 / std::max(weights.scales()[field], least_width);
+    for (std::ptrdiff_t cell = 0; cell < cells_; ++cell) {
+      const double own = per_unit * (fields[field * cells_ + cell] - origin_[cell * count + field]);
+      departures[field] += own * own;
+    }
+  }
+  reduce_({}, departures);
+  for (int field = 0; field < count; ++field) {
+    const double share = rounded_norm(std::sqrt(departures[field] / problem_.mesh.cell_count()));
+    departures[field] = problem_.is_elliptic(field) ? infinity : share * weights.scales()[field];
+  }
+  weights.set_departures(departures);
+  if (!weights.heeds_departures()) origin_ = std::vector<double>();
 }
 
 std::vector<double> Survey::errors_in_space(const double* fields, const Envelope& envelope) {
@@ -53,6 +82,7 @@ std::vector<double> Survey::errors_in_space(const double* fields, const Envelope
 }
 
 void Survey::keep(const Archive& archive) {
+  archive.array("origin", origin_);
   archive("work_since_survey", work_since_);
   archive("time_of_survey", time_);
   archive("time_scale", time_scale_);

@@ -44,6 +44,20 @@ TEST(ErrorWeights, FollowTheErrorInSpaceUnlessAToleranceIsGiven) {
   EXPECT_DOUBLE_EQ(allowed(0x1p-10, {.relative = 1e-8}), 2e-8);
 }
 
+TEST(ErrorWeights, TakeNoExcuseFromWhatNeverChanges) {
+  ErrorWeights weights({.data = {{0, 2}}});
+  weights.widen({{0, 2}});
+  weights.set_space_errors(std::array{0.5}, {{0, 2}});
+  weights.set_departures(std::array{0x1p-7});
+  EXPECT_DOUBLE_EQ(allowed_at(weights, {0, 2}), 1e-3 * 0x1p-5);
+  weights.set_departures(std::array{0.0});  // The field has come back.
+  EXPECT_DOUBLE_EQ(allowed_at(weights, {0, 2}), 1e-3 * 0x1p-5);
+  EXPECT_TRUE(weights.heeds_departures());
+  weights.set_departures(std::array{0.5});
+  EXPECT_DOUBLE_EQ(allowed_at(weights, {0, 2}), 2e-3);
+  EXPECT_FALSE(weights.heeds_departures());
+}
+
 TEST(ErrorWeights, AreTheUsualOnesWithAnAbsoluteTolerance) {
   ErrorWeights weights({.given = {.relative = 1e-4, .absolute = 1e-7}, .data = {{300, 302}}});
   EXPECT_EQ(allowed_at(weights, {300, 302}, Stepping::implicit), 1e-7);

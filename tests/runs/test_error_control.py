@@ -36,6 +36,38 @@ def test_a_shower_on_an_empty_field_under_gear(solve, start):
     assert result.stat("mass") == pytest.approx(1, rel=1e-5)
 
 
+@pytest.mark.parametrize("relief, rain", [(16, 0.05 / 3600), (300, 0.005 / 3600)])
+def test_a_film_of_water_whose_field_is_its_level(solve, relief, rain):
+    result = solve(domain="0,500", da_grid_x=200, ts_max_time=2e4, output_frames=40, fields="H",
+                   define_bed=f"2000 + {relief} * (x/500 + 0.015 * sin(x/9))", initial="bed",
+                   define_c="max(H - bed, 0)^(5/3) / 0.05", source=rain, derived_depth="H - bed",
+                   parabolic_flux_x="upwind(c, -H_x) * H_x / (H_x^2 + 1e-8)^0.25", bc="wall",
+                   bc_left="flux: -0.1 * c", probe_q="H_flux_x at 250")
+    depths = np.array([result.dataset("derived/depth", frame) for frame in range(1, 41)])
+    assert depths.min() > 0
+    assert result.summary["probes"]["q"] == pytest.approx(-250 * rain, rel=1e-3)
+
+
+# The right half is rough, and conducts nothing.
+BESIDE_ROCK = {"bc": "wall", "ts_max_time": 1, "diffusion": "u", "initial": "rock",
+               "define_rock": "300 + 100 * (x > 0.5) * sin(90*x)", "ts_type": "gear"}
+
+
+def test_a_faint_heating_beside_a_profile_that_stays(solve):
+    result = solve(BESIDE_ROCK, domain="0,1", da_grid_x=200, conductivity="x < 0.5",
+                   define_mode="0.01 * (x < 0.5) * cos(2*pi*x)", exact="rock + mode * sin(30*t)",
+                   source="mode * (30 * cos(30*t) + 4*pi^2 * sin(30*t))", point_values=True)
+    assert result.stat("error_linf") < 1e-4
+
+
+def test_a_faint_heating_in_a_few_cells_of_many(solve):
+    result = solve(BESIDE_ROCK, domain="0,1,0,1", da_grid_x=96, da_grid_y=96, point_values=True,
+                   conductivity="1e-3 * (x < 0.5)", define_r="(x - 0.25)^2 + (y - 0.5)^2",
+                   define_spot="0.1 * exp(-r / 0.002)", exact="rock + spot * sin(5*t)",
+                   source="spot * (5 * cos(5*t) - (r / 0.001 - 2) * sin(5*t))")
+    assert result.stat("error_linf") < 1e-3
+
+
 def test_a_pulse_in_a_table(solve, tmp_path):
     table = tmp_path / "rain.csv"
     table.write_text("0,0\n43210,0\n43210.1,3\n43210.2,0\n86400,0\n")

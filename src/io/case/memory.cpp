@@ -103,7 +103,7 @@ double bytes_needed(const Settings& settings, const Problem& problem, const Part
   // A burst of several sweeps needs a state between them; a step without bursts, one to go back to.
   const int spare = parts > 1 ? 1 : 0;
   const int kept_stage = problem.uses_fields(problem.source) ? 1 : 0;  // For the error estimate.
-  const int surveyed = settings.method.dt ? 0 : 1;  // A padded copy, for the error in space.
+  const int surveyed = settings.method.dt ? 0 : 2;  // A padded copy, and the initial data.
   const int per_field = parts * (1 + work_vectors(settings.time, stepping) + kept_by_ts + spare) +
                         field_copies + kept_stage + surveyed +
                         (problem.has_conductivity() ? problem.mesh.dimension : 0) +
