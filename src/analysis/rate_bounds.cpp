@@ -67,12 +67,21 @@ RateBounds::RateBounds(const Problem& problem) : problem_(problem) {
   }
 }
 
+Interval RateBounds::capacity_over(const Ranges& ranges, double price) {
+  if (capacities_.empty() || (asked_.first == ranges && asked_.second == price)) return capacity_;
+  asked_ = {ranges, price};
+  capacity_ = {};
+  const Region region = region_of(problem_, problem_.evaluated_ranges(ranges), {0, 0});
+  for (CapacityBounds& own : capacities_) capacity_.include(own.over(region, price));
+  return capacity_;
+}
+
 Rates RateBounds::over(const Ranges& ranges, const Interval& times, std::span<const double> scales,
-                       double price) {
+                       double price, const Ranges& wider) {
   const Ranges seen = problem_.evaluated_ranges(ranges);
   const Region region = region_of(problem_, seen, times);
   Rates rates;
-  for (CapacityBounds& capacity : capacities_) rates.capacity.include(capacity.over(region, price));
+  rates.capacity = capacity_over(wider.empty() ? ranges : wider, price);
   for (auto& [kind, axis, field, slope] : diagonals_) {
     const bool chatters = kind == Term::Kind::source && !scales.empty();
     const Bound& found = slope.over(region, chatters ? jump_width * scales[field] : 0, price);

@@ -2,6 +2,7 @@
 
 #include <optional>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "analysis/capacity_bounds.hpp"
@@ -16,9 +17,10 @@ class RateBounds {
   explicit RateBounds(const Problem& problem);
 
   /// In all cells. `scales`, if given, are the widest that the ranges have been. For `price`, see
-  /// Precision.
+  /// Precision. The capacity is that over some `wider` ranges, if there are any.
   [[nodiscard]] Rates over(const Ranges& ranges, const Interval& times,
-                           std::span<const double> scales = {}, double price = 0);
+                           std::span<const double> scales = {}, double price = 0,
+                           const Ranges& wider = {});
 
  private:
   struct Diagonal {
@@ -40,8 +42,12 @@ class RateBounds {
     bool is_undamped;
   };
 
+  [[nodiscard]] Interval capacity_over(const Ranges& ranges, double price);
+
   const Problem& problem_;
   std::vector<CapacityBounds> capacities_;
+  std::pair<Ranges, double> asked_;  ///< What `capacity_` depends on.
+  Interval capacity_;
   std::vector<Diagonal> diagonals_;
   std::vector<Law> laws_;
   std::vector<Wave> waves_;

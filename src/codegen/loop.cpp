@@ -7,6 +7,7 @@
 
 #include "base/interval.hpp"
 #include "codegen/collect.hpp"
+#include "formula/powers.hpp"
 #include "formula/value.hpp"
 
 namespace pide::codegen {
@@ -51,7 +52,8 @@ std::vector<Phase> Lowering::lower(const Kernel& kernel) {
   for (const Expr value : kernel.maxima)
     keep(greater(formula::Value(graph_, value), -infinity).in(graph_));
   std::ranges::for_each(kernel.sums, keep);
-  const std::vector<Expr> values = collect_terms(graph_, values_of(collected.assignments));
+  const std::vector<Expr> values =
+      collect_terms(graph_, share_powers(graph_, values_of(collected.assignments)));
   for (std::size_t i = 0; i < values.size(); ++i) collected.assignments[i].value = values[i];
   const std::vector<bool> uniform = uniform_nodes(graph_);
 

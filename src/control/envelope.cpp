@@ -10,6 +10,7 @@ Envelope::Envelope(const Problem& problem, const Method& method, const Interval&
                    BoundsFitter fitter, Tuner tuner, ForcingLimit& forcing, ErrorWeights& weights)
     : problem_(problem),
       method_(method),
+      start_(span.lo),
       fitter_(std::move(fitter)),
       tuner_(std::move(tuner)),
       flux_analysis_(problem, span, method.model == ModelKind::fdm),
@@ -118,8 +119,16 @@ bool Envelope::expire(const Situation& situation) {
 
 StateBounds Envelope::fit(const Situation& situation, const double* fields, const Statistics& now,
                           SampledRates::Scan scan) {
+  // Fields that swing to and fro would have their capacity bounded again and again.
+  const bool recalls = use() == BoundsFitter::Use::forecast &&
+                       situation.time - start_ < tuned::doubled * (bounds_.visited_since - start_);
   const auto over = [&](const Interval& times) {
-    return fitter_.fit({fields, now, before_, weights_}, times, scan, use());
+    StateBounds found =
+        fitter_.fit({fields, now, before_, weights_,
+                     std::span(bounds_.visited).first(recalls ? bounds_.visited.size() : 0)},
+                    times, scan, use());
+    found.visited_since = recalls ? bounds_.visited_since : situation.time;
+    return found;
   };
   auto [times, until] = forcing_.window(situation, tuned::steps_per_window);
   StateBounds bounds = over(times);

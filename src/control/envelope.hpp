@@ -57,6 +57,7 @@ class Envelope final : public StepLimit {
 
   const Problem& problem_;
   const Method& method_;
+  double start_;
   BoundsFitter fitter_;
   Tuner tuner_;
   FluxAnalysis flux_analysis_;

@@ -73,6 +73,8 @@ void StateBounds::keep(const Archive& archive) {
   archive("core", core);
   archive("boundary", boundary);
   archive("ranges", ranges);
+  archive("visited", visited);
+  archive("visited_since", visited_since);
   archive("globals", globals);
   archive("until", until);
   archive("renewed_at", renewed_at);
@@ -101,7 +103,7 @@ BoundsFitter::BoundsFitter(const Problem& problem, const Box& patch, Reduce redu
 
 StateBounds BoundsFitter::fit(const Past& past, const Interval& times, SampledRates::Scan scan,
                               Use use) {
-  const auto& [fields, now, before, weights] = past;
+  const auto& [fields, now, before, weights, visited] = past;
   const std::vector<double>& scales = weights.scales();
   const FieldValues values{.data = fields, .box = patch_};
   StateBounds bounds;
@@ -114,13 +116,18 @@ StateBounds BoundsFitter::fit(const Past& past, const Interval& times, SampledRa
     core = with_width(core, scales[field]);
   }
 
+  bounds.visited = bounds.core;
+  for (std::size_t field = 0; field < visited.size(); ++field)
+    bounds.visited[field].include(visited[field]);
+
   Rates sampled = sample(values, times, bounds.core, scan);
   if (problem_.has_parabolic_flux()) sampled.include(now.sampled);
   bounds.sampled_stiffness = stiffness(now.sampled);
   const double price = use == Use::forecast ? implicit_price_of_a_split
                        : use == Use::step   ? cells_per_split / problem_.mesh.cell_count()
                                             : 0;
-  bounds.rates = bounds.attained_rates = rate_bounds_.over(bounds.core, times, scales, price);
+  bounds.rates = bounds.attained_rates =
+      rate_bounds_.over(bounds.core, times, scales, price, bounds.visited);
   bounds.attained_rates.include(sampled);
   // Room saves refits, but may reach a pole of a formula. Then less of it must do.
   for (const double room : {use == Use::forecast ? implicit_room : 1.0, 0.25, 0.02, 0.0}) {

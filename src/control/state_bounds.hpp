@@ -13,9 +13,11 @@ namespace pide {
 
 /// The states and times for which a bound on the rates holds. A step must not leave them.
 struct StateBounds {
-  Ranges core;                  ///< The fields and their boundary values when these were fitted.
-  Ranges boundary;              ///< The boundary values alone.
-  Ranges ranges;                ///< The core, and room to grow.
+  Ranges core;      ///< The fields and their boundary values when these were fitted.
+  Ranges boundary;  ///< The boundary values alone.
+  Ranges ranges;    ///< The core, and room to grow.
+  Ranges visited;   ///< The cores of the forecasts since some time. The capacity holds there too.
+  double visited_since = 0;
   std::vector<double> globals;  ///< Those that drive the fields, at that time.
   double until = infinity;
   double renewed_at = infinity;  ///< If they hold for less than the usual time.
@@ -39,6 +41,7 @@ class BoundsFitter {
     const Statistics& now;
     const Ranges& before;         ///< The ranges a step ago.
     const ErrorWeights& weights;  ///< For the sizes of the fields.
+    std::span<const Interval> visited{};
   };
 
   /// What the rates are for.

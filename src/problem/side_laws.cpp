@@ -7,6 +7,7 @@
 #include "codegen/program.hpp"
 #include "formula/derivative.hpp"
 #include "formula/interval_program.hpp"
+#include "formula/powers.hpp"
 
 namespace pide {
 namespace {
@@ -85,7 +86,8 @@ class Iteration {
         path_(problem.time_slot() + 1, {-1e15, 1e15}) {
     Formulas outputs = system.residuals;
     outputs.insert(outputs.end(), system.steps.begin(), system.steps.end());
-    program_ = codegen::Program(system.graph, outputs, {});
+    formula::Graph graph = system.graph;
+    program_ = codegen::Program(graph, share_powers(graph, outputs), {});
     inputs_.resize(system.first_unknown + system.size());
     has_poles_ = is_unbounded();
     for (std::vector<double>* values : {&u_, &trial_, &step_, &residual_, &weights_})
@@ -157,7 +159,10 @@ class Iteration {
     }
     if (is_negligible(1)) return Progress::converged;
     bool reverses = false;
-    for (double fraction = 1; fraction > 1e-30 && !is_negligible(fraction); fraction /= 2) {
+    bool is_aimed = false;
+    for (double fraction = 1, next = 0; fraction > 1e-30 && !is_negligible(fraction);
+         fraction = next) {
+      next = fraction / 2;
       for (int k = 0; k < m; ++k) trial_[k] = u_[k] - fraction * step_[k];
       if (fraction > 1e-12 && meets_a_pole()) continue;  // A short step may pass a 0/0.
       program_.run(inputs_, 1);
@@ -169,9 +174,14 @@ class Iteration {
         along += residual * residual_[k];
       }
       reverses = along < 0;
-      if (!(after <= (reverses ? 0.5 : 1) * before)) continue;
-      u_ = trial_;
-      return Progress::moved;
+      if (after <= (reverses ? 0.5 : 1) * before) {
+        u_ = trial_;
+        return Progress::moved;
+      }
+      // Beyond a kink the residual may be small only in a range that halving would seldom hit.
+      const double aim = fraction + *program_.output(m) / step_[0];
+      is_aimed = !is_aimed && m == 1 && reverses && aim > 0 && aim < fraction;
+      if (is_aimed) next = aim;
     }
     return reverses || is_negligible(1e-5) ? Progress::converged : Progress::stuck;
   }

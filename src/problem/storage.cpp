@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "formula/derivative.hpp"
+#include "formula/powers.hpp"
 
 namespace pide {
 namespace {
@@ -40,7 +41,7 @@ Storage::Storage(const Problem& problem, const Box& box)
     values_.emplace_back(differentiated, std::span(&stored, 1));
     is_plain_.push_back(problem.is_elliptic(field) || problem.stores_itself(field));
     const std::array both{stored, formula::derivative(differentiated.graph, stored, field++)};
-    with_slopes_.emplace_back(differentiated, both);
+    with_slopes_.emplace_back(differentiated, share_powers(differentiated.graph, both));
   }
 }
 
