@@ -22,7 +22,7 @@ class Border {
   Border(System& system, Terms terms) : system_(system), terms_(terms) {}
 
   /// For a new stage or a new matrix.
-  void forget() { columns_.clear(); }
+  void forget() { has_columns_ = false; }
   /// Collective. Finds its columns, unless it has them. `like` is a Vec of the fields.
   [[nodiscard]] bool linearise(StageMatrix& matrix, const Iterate& iterate, Vec like);
   /// Collective. `change` is Newton's update for fixed globals. This adds to it what their own
@@ -40,16 +40,22 @@ class Border {
     std::vector<double> defects;
   };
 
-  [[nodiscard]] bool add_column(StageMatrix& matrix, const Iterate& iterate, Vec like);
-  /// Of the ODEs, as the iterate has them. The probes have just been measured, and have none.
-  [[nodiscard]] std::vector<double> residuals(const Iterate& iterate) const;
+  [[nodiscard]] bool find_column(std::size_t k, StageMatrix& matrix, const Iterate& iterate,
+                                 Vec like);
+  /// Of an ODE, as the iterate has it. The probes have just been measured, and have none.
+  [[nodiscard]] double residual(const Iterate& iterate, std::size_t ode) const;
   /// Of the equations of the globals, at their present values and with the fields moved so.
-  [[nodiscard]] std::vector<double> defects(const Iterate& iterate, Vec move);
+  void find_defects(const Iterate& iterate, Vec move, std::vector<double>& found);
 
   System& system_;
   Terms terms_;
   std::vector<Column> columns_;
+  bool has_columns_ = false;
+  OwnedVec felt_;
   AlignedArray work_;
+  std::vector<double> values_;
+  std::vector<double> schur_;
+  std::vector<double> multiples_;
   double last_update_ = 0;
 };
 
