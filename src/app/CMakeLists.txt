@@ -2,8 +2,8 @@ set(kind SHARED)
 if(PIDE_WHEEL)
   set(kind STATIC)
 endif()
-add_library(pide ${kind} grid_search.cpp library.cpp program.cpp signals.cpp simulation.cpp
-                         snapshot.cpp study.cpp)
+add_library(pide ${kind} error_estimator.cpp grid_search.cpp library.cpp program.cpp signals.cpp
+                         simulation.cpp snapshot.cpp study.cpp)
 add_library(pide::pide ALIAS pide)
 pide_defaults(pide)
 set_target_properties(pide PROPERTIES DEFINE_SYMBOL "")  # So both kinds have the same objects.

@@ -1,11 +1,10 @@
-// The search for a grid that has the accuracy asked for. Each grid from the third on is a whole
-// run, with its output, since it may be the last.
+#include "app/grid_search.hpp"
+
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 
-#include "app/study.hpp"
 #include "base/fail.hpp"
 #include "grid/collective.hpp"
 #include "io/case/choices.hpp"
@@ -44,7 +43,7 @@ Index square_cells(const Mesh& mesh, double count) {
 
 }  // namespace
 
-void Study::choose_first_grid() {
+void GridSearch::choose_first_grid() {
   const Mesh& mesh = settings_.description.mesh;
   if (settings_.has_initial_array())
     refuse(
@@ -62,13 +61,12 @@ void Study::choose_first_grid() {
   settings_.change_cells(cells);
 }
 
-// Nothing if this is the last. Then the summary says why, unless it is accurate.
-std::optional<Index> Study::next_grid(Summary& summary) {
+std::optional<Index> GridSearch::next_grid(const Simulation& simulation, Summary& summary) {
   const Mesh& mesh = settings_.description.mesh;
   double needed = 0;
   bool converges = true;
   for (int k = 0; const FieldSummary& field : summary.fields) {
-    const double allowed = *settings_.accuracy * simulation_->range_of(k++);
+    const double allowed = *settings_.accuracy * simulation.range_of(k++);
     if (field.estimate && field.estimate->error <= sufficient * allowed) continue;
     const std::optional<double> order = field.estimate ? field.estimate->order : std::nullopt;
     converges = converges && order;
@@ -93,7 +91,7 @@ std::optional<Index> Study::next_grid(Summary& summary) {
     obstacle = fmt::format(
         "it would take about {:.2g} times the cells along each axis, and {:.1g} times the work",
         needed, cost_at(needed));
-  if (std::pow(judged, mesh.dimension) > simulation_->room_to_grow())
+  if (std::pow(judged, mesh.dimension) > simulation.room_to_grow())
     obstacle =
         fmt::format("about {:.2g} times the cells along each axis would not fit in memory", needed);
   if (!obstacle.empty()) {
@@ -106,7 +104,7 @@ std::optional<Index> Study::next_grid(Summary& summary) {
   }
   // A job that has taken no step would never get further.
   const std::optional<double> limit = settings_.output.wall_limit;
-  if (limit && simulation_->has_stepped() &&
+  if (limit && simulation.has_stepped() &&
       on_any_rank(comm_, job_.seconds() + cost_at(factor) * summary.solve_seconds > *limit)) {
     summary.status = RunStatus::paused;
     summary.message = "-wall_limit leaves no time for the finer grid that -accuracy needs";
@@ -116,44 +114,6 @@ std::optional<Index> Study::next_grid(Summary& summary) {
   for (int& n : std::span(cells).first(mesh.dimension))
     n = 4 * static_cast<int>(std::ceil(factor * n / 4));
   return cells;
-}
-
-// What is said of a grid waits until it is known to be the last. Its results wait in previous_N
-// until the next has ended.
-void Study::search() {
-  const Mesh& mesh = settings_.description.mesh;
-  console_.say(fmt::format("looking for a grid with an accuracy of {:g}", *settings_.accuracy));
-  while (true) {
-    Console::Hold held(console_);
-    simulation_.emplace(comm_, settings_, console_, caller_);
-    if (caller_ != nullptr && caller_->has_thrown()) return;
-    Summary summary = simulation_->run(job_, signalled_);
-    if (summary.status != RunStatus::completed) return;
-    if (settings_.follows_coarser_grid) simulation_->drop_previous_results();
-    estimate(summary);
-    const std::optional<Index> next =
-        summary.status == RunStatus::completed ? next_grid(summary) : std::nullopt;
-    const std::string tried =
-        fmt::format("  on {} cells, in {}: {}", describe_grid(mesh.cells, mesh.dimension),
-                    describe_seconds(summary.solve_seconds), describe_errors(summary));
-    held.say_at_once(tried);
-    if (!next) {
-      simulation_->amend(summary);
-      console_.say(describe_estimates(settings_, summary));
-      if (summary.status == RunStatus::failed) fail(Failure::breakdown, "{}", summary.message);
-      return;
-    }
-    keep_as_coarser(*simulation_, summary);
-    summary.status = RunStatus::paused;
-    summary.message = "-accuracy needs a finer grid";
-    simulation_->amend(summary);
-    held.forget();
-    simulation_.reset();
-    if (caller_ != nullptr) caller_->start_again();
-    settings_.change_cells(*next);
-    settings_.follows_coarser_grid = true;
-    settings_.output.restart = settings_.output.overwrite = false;
-  }
 }
 
 }  // namespace pide

@@ -1,58 +1,13 @@
-// The estimate of the error. The search for a grid is in grid_search.cpp.
 #include "app/study.hpp"
 
 #include <fmt/format.h>
 
-#include <algorithm>
-#include <bit>
-#include <cmath>
+#include <utility>
 
-#include "control/richardson.hpp"
-#include "geometry/shape.hpp"
-#include "grid/collective.hpp"
+#include "base/fail.hpp"
 #include "io/report/header.hpp"
 
 namespace pide {
-namespace {
-
-// Along the axis that has changed most. A thin one may be the same on both.
-double ratio_of_widths(const Index& coarse, const Index& fine) {
-  double ratio = 1;
-  for (int axis = 0; axis < max_dimension; ++axis)
-    ratio = std::max(ratio, 1.0 * fine[axis] / coarse[axis]);
-  return ratio;
-}
-
-Index coarsened(const Mesh& mesh, double factor) {
-  Index cells = mesh.cells;
-  for (int& n : std::span(cells).first(mesh.dimension))
-    n = std::max(static_cast<int>(std::lround(n / factor)), stencil_reach);
-  return cells;
-}
-
-// All if they surely fit, and else a power of 2 that does.
-int ranks_for(const Index& cells, int ranks) {
-  if (ranks <= std::ranges::max(cells) / (2 * cut_reach)) return ranks;
-  double most = 1;
-  for (const int n : cells) most *= std::bit_floor(std::max<unsigned>(n / (2 * cut_reach), 1));
-  return static_cast<int>(std::min<double>(std::bit_floor<unsigned>(ranks), most));
-}
-
-double highest_order(const Settings& settings, const Problem& problem) {
-  if (settings.description.is_second_order() || problem.has_sites() ||
-      settings.method.diffusion == Diffusion::staggered2)
-    return 2;
-  return std::ranges::count(problem.mesh.periodic, true) == problem.mesh.dimension ? 5 : 4;
-}
-
-std::vector<double> probes_of(const Summary& summary) {
-  std::vector<double> values(summary.probes.size());
-  std::ranges::transform(summary.probes, values.begin(),
-                         [](const auto& own) { return own.second; });
-  return values;
-}
-
-}  // namespace
 
 Study::Study(MPI_Comm comm, Settings settings, Console& console, const Stopwatch& job,
              std::function<Request()> signalled, Caller* caller)
@@ -61,17 +16,19 @@ Study::Study(MPI_Comm comm, Settings settings, Console& console, const Stopwatch
       console_(console),
       job_(job),
       signalled_(std::move(signalled)),
-      caller_(caller) {}
+      caller_(caller),
+      estimator_(comm, settings_, console, job, signalled_),
+      search_(comm, settings_, job) {}
 
 void Study::run() {
-  if (settings_.accuracy) choose_first_grid();
+  if (settings_.accuracy) search_.choose_first_grid();
   if (settings_.dry_run || settings_.spectrum) settings_.estimates_error = false;
   if (settings_.accuracy && settings_.estimates_error) return search();
   simulation_.emplace(comm_, settings_, console_, caller_);
   if (caller_ != nullptr && caller_->has_thrown()) return;
   Summary summary = simulation_->run(job_, signalled_);
   if (!settings_.estimates_error || summary.status != RunStatus::completed) return;
-  estimate(summary);
+  estimator_.estimate(*simulation_, summary);
   simulation_->amend(summary);
   console_.say(describe_estimates(settings_, summary));
 }
@@ -80,121 +37,44 @@ std::optional<Solution> Study::solution() const {
   return simulation_ ? simulation_->solution() : std::nullopt;
 }
 
-Settings Study::coarser_settings(const Index& cells) const {
-  Settings settings = settings_;
-  settings.change_cells(cells);
-  settings.estimates_error = settings.kernel_view = false;
-  settings.output = {.folder = {},
-                     .frame_times = {},
-                     .checkpoint_seconds = {},
-                     .wall_limit = settings.output.wall_limit};
-  settings.time.max_steps.reset();
-  std::erase_if(settings.petsc, [](const Option& option) {
-    return std::ranges::any_of(
-        std::array{"monitor", "view", "reason", "da_processors"},
-        [&](const char* part) { return option.key.find(part) != std::string::npos; });
-  });
-  return settings;
-}
-
-void Study::keep_as_coarser(const Simulation& simulation, const Summary& summary) {
-  Snapshot snapshot = snapshot_of(simulation.fields());
-  snapshot.probes = probes_of(summary);
-  if (coarser_) {
-    snapshot.differences = compare(simulation.fields(), *coarser_).differences;
-    snapshot.coarser_width = ratio_of_widths(coarser_->mesh.cells, snapshot.mesh.cells);
-    snapshot.coarser_probes = coarser_->probes;
-  }
-  coarser_ = std::move(snapshot);
-}
-
-// On as many ranks as the grid has room for. Returns whether it has come to the end.
-bool Study::solve_coarser(const Index& cells, const Snapshot* initial, Summary& summary) {
-  Settings settings = coarser_settings(cells);
-  if (initial != nullptr) settings.initial_values = std::bind_front(resample, std::cref(*initial));
-  const bool takes_part = rank_of(comm_) < ranks_for(cells, size_of(comm_));
-  MPI_Comm part = MPI_COMM_NULL;
-  MPI_Comm_split(comm_, takes_part ? 0 : MPI_UNDEFINED, 0, &part);
-  std::string pause;
-  std::string failure;
-  if (takes_part) {
-    try {
-      Console silent(false);
-      Simulation simulation(part, settings, silent);
-      const Summary own = simulation.run(job_, signalled_);
-      if (own.status == RunStatus::completed) {
-        keep_as_coarser(simulation, own);
-      } else {
-        pause = own.message;
-      }
-    } catch (const Error& error) {
-      if (error.failure() == Failure::internal) throw;
-      failure = error.what();
+// Each grid from the third on is a whole run, with its output, since it may be the last. What is
+// said of it waits until it is known to be the last. Its results wait in previous_N until the next
+// has ended.
+void Study::search() {
+  const Mesh& mesh = settings_.description.mesh;
+  console_.say(fmt::format("looking for a grid with an accuracy of {:g}", *settings_.accuracy));
+  while (true) {
+    Console::Hold held(console_);
+    simulation_.emplace(comm_, settings_, console_, caller_);
+    if (caller_ != nullptr && caller_->has_thrown()) return;
+    Summary summary = simulation_->run(job_, signalled_);
+    if (summary.status != RunStatus::completed) return;
+    if (settings_.follows_coarser_grid) simulation_->drop_previous_results();
+    estimator_.estimate(*simulation_, summary);
+    const std::optional<Index> next = summary.status == RunStatus::completed
+                                          ? search_.next_grid(*simulation_, summary)
+                                          : std::nullopt;
+    const std::string tried =
+        fmt::format("  on {} cells, in {}: {}", describe_grid(mesh.cells, mesh.dimension),
+                    describe_seconds(summary.solve_seconds), describe_errors(summary));
+    held.say_at_once(tried);
+    if (!next) {
+      simulation_->amend(summary);
+      console_.say(describe_estimates(settings_, summary));
+      if (summary.status == RunStatus::failed) fail(Failure::breakdown, "{}", summary.message);
+      return;
     }
-    MPI_Comm_free(&part);
-  }
-  const std::string grid = describe_grid(cells, settings.description.mesh.dimension);
-  if (pause = first_text(comm_, pause); !pause.empty()) {
+    estimator_.keep_as_coarser(*simulation_, summary);
     summary.status = RunStatus::paused;
-    summary.message = pause + ", before the error was estimated";
+    summary.message = "-accuracy needs a finer grid";
+    simulation_->amend(summary);
+    held.forget();
+    simulation_.reset();
+    if (caller_ != nullptr) caller_->start_again();
+    settings_.change_cells(*next);
+    settings_.follows_coarser_grid = true;
+    settings_.output.restart = settings_.output.overwrite = false;
   }
-  if (failure = first_text(comm_, failure); !failure.empty())
-    console_.warn("estimate", fmt::format("the error cannot be estimated, since on {} cells {}",
-                                          grid, failure));
-  if (!pause.empty() || !failure.empty()) return false;
-  if (!takes_part) {
-    Snapshot snapshot;
-    snapshot.fields.resize(summary.fields.size());
-    if (coarser_) {
-      snapshot.coarser_width = ratio_of_widths(coarser_->mesh.cells, cells);
-      snapshot.coarser_probes = coarser_->probes;
-    }
-    coarser_ = std::move(snapshot);
-  }
-  broadcast(comm_, *coarser_, simulation_->fields().problem.mesh);
-  return true;
-}
-
-void Study::estimate(Summary& summary) {
-  const PatchFields fields = simulation_->fields();
-  const Mesh& mesh = fields.problem.mesh;
-  if (!coarser_ || coarser_->differences.empty()) {
-    coarser_.reset();
-    const double ratio = std::min(2.0, std::sqrt(std::ranges::max(mesh.cells) / 4.0));
-    if (ratio < 1.4)
-      return console_.warn("estimate", "the error cannot be estimated on fewer than 8 cells");
-    std::optional<Snapshot> initial;
-    if (settings_.has_initial_array()) initial = initial_snapshot();
-    for (const double factor : {ratio * ratio, ratio}) {
-      if (!solve_coarser(coarsened(mesh, factor), initial ? &*initial : nullptr, summary))
-        return coarser_.reset();
-    }
-  }
-  const double ratio = ratio_of_widths(coarser_->mesh.cells, mesh.cells);
-  const Widths widths{1, ratio, ratio * coarser_->coarser_width};
-  const double highest = highest_order(simulation_->settings(), fields.problem);
-  const auto [found, bends] = compare(fields, *coarser_);
-  for (std::size_t k = 0; FieldSummary & field : summary.fields) {
-    const Estimate own = extrapolate(widths, {found[k], coarser_->differences[k]},
-                                     order_of_smoothness(ratio, bends[k], highest),
-                                     1e-13 * std::max(-field.min, field.max));
-    field.estimate = {own.error, own.order};
-    ++k;
-  }
-  summary.probe_errors.clear();
-  for (std::size_t k = 0; const auto& [name, value] : summary.probes) {
-    const Estimate own = extrapolate_number(
-        widths, {value, coarser_->probes[k], coarser_->coarser_probes[k]}, highest);
-    if (k++ > 0 || fields.problem.stop)
-      summary.probe_errors.emplace_back(name, ErrorEstimate{own.error, own.order});
-  }
-}
-
-Snapshot Study::initial_snapshot() const {
-  Settings settings = coarser_settings(settings_.description.mesh.cells);
-  settings.dry_run = true;
-  Console silent(false);
-  return snapshot_of(Simulation(comm_, settings, silent).fields(), true);
 }
 
 }  // namespace pide

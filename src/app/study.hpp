@@ -2,8 +2,8 @@
 
 #include <optional>
 
-#include "app/simulation.hpp"
-#include "app/snapshot.hpp"
+#include "app/error_estimator.hpp"
+#include "app/grid_search.hpp"
 
 namespace pide {
 
@@ -23,14 +23,6 @@ class Study {
 
  private:
   void search();
-  void choose_first_grid();
-  /// Adds the estimates to the summary of a completed run. That may pause it.
-  void estimate(Summary& summary);
-  [[nodiscard]] bool solve_coarser(const Index& cells, const Snapshot* initial, Summary& summary);
-  [[nodiscard]] Snapshot initial_snapshot() const;
-  [[nodiscard]] Settings coarser_settings(const Index& cells) const;
-  [[nodiscard]] std::optional<Index> next_grid(Summary& summary);
-  void keep_as_coarser(const Simulation& simulation, const Summary& summary);
 
   MPI_Comm comm_;
   Settings settings_;
@@ -39,8 +31,8 @@ class Study {
   std::function<Request()> signalled_;
   Caller* caller_;
   std::optional<Simulation> simulation_;
-  std::optional<Snapshot> coarser_;
-  int stalls_ = 0;  ///< The grids in a row on which the search has not converged.
+  ErrorEstimator estimator_;
+  GridSearch search_;
 };
 
 }  // namespace pide
