@@ -101,7 +101,7 @@ void check_fluxes(const Problem& problem, const Box& patch, const Ranges& data, 
     if (is_closed[0] > 0 && has_pressure) {
       warn("pressure",
            fmt::format("the flux of {} is closed in places, which takes the pressure off them and "
-                       "is no wall; only the sides of the domain can reflect",
+                       "is no wall; for walls that reflect, give the domain a shape by -inside",
                        problem.fields[field]));
     } else if (is_closed[0] > 0) {
       warn("closed", fmt::format("the flux of {} is closed in places, but constant kinetic speeds "
