@@ -202,6 +202,16 @@ def test_false_removes_what_a_file_sets(heat):
     assert os.listdir() == ["case.opts"]
 
 
+@pytest.mark.parametrize("key, text", [("ode_L", "1 from 0"), ("conductivity", 5), ("exact", 1),
+                                       ("point_source_well", "1 at 0.5"), ("storage", "2*u")])
+def test_false_removes_a_formula(heat, key, text):
+    heat.pop(key, None)
+    Path("case.opts").write_text(f'-{key} "{text}"')
+    run, plain = pide.solve("case.opts", **heat, **{key: False}), pide.solve(**heat)
+    assert run.summary["fields"] == plain.summary["fields"]
+    assert run.probes.keys() == plain.probes.keys()
+
+
 def test_a_keyword_displaces_its_alternative_in_a_file(heat):
     Path("case.opts").write_text("-diffusion u\n-diffusivity 5\n")
     assert (pide.solve("case.opts", **heat)["u"] == pide.solve(**heat)["u"]).all()

@@ -15,10 +15,10 @@
 namespace pide {
 namespace {
 
-// One of PETSc's switches may be on by default, so it needs the value false.
+// One of PETSc's switches may be on by default, so it needs the value false. So does a definition.
 bool is_off_when_absent(const std::string& key) {
   const ValueKind kind = value_kind(key);
-  return kind == ValueKind::path ||
+  return kind == ValueKind::path || (kind == ValueKind::formula && !key.starts_with("define_")) ||
          (kind == ValueKind::other && (is_own_option(key) || takes_viewer(key)));
 }
 
