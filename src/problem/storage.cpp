@@ -1,6 +1,7 @@
 #include "problem/storage.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <limits>
 #include <numeric>
@@ -12,6 +13,7 @@ namespace pide {
 namespace {
 
 constexpr double few_ulps = 4 * std::numeric_limits<double>::epsilon();
+constexpr double own_round_off = 1e-7;  // Of M, whose terms may cancel.
 constexpr double negligible = 1e-200;
 constexpr double below_underflow = 1e-30;  // What u^0.1 stores when u is too small to hold.
 constexpr int newton_iterations = 8;
@@ -40,6 +42,7 @@ Storage::Storage(const Problem& problem, const Box& box)
   for (int field = 0; const formula::Expr& stored : differentiated.storage) {
     values_.emplace_back(differentiated, std::span(&stored, 1));
     is_plain_.push_back(problem.is_elliptic(field) || problem.stores_itself(field));
+    is_affine_.push_back(differentiated.graph.is_affine(stored, field, 1));
     const std::array both{stored, formula::derivative(differentiated.graph, stored, field++)};
     with_slopes_.emplace_back(differentiated, share_powers(differentiated.graph, both));
   }
@@ -66,8 +69,26 @@ void Storage::invert(int field, const double* stored, double* fields, const doub
   box_.for_each_run(max_row, [&](const Index& first, int n) {
     FieldValues{fields, box_}.point(rows_, first);
     const std::ptrdiff_t at = box_.offset(first);
-    invert_row(field, stored + at, weights != nullptr ? weights + at : nullptr, u + at, first, n);
+    (this->*(is_affine_[field] ? &Storage::invert_affine_row : &Storage::invert_row))(
+        field, stored + at, weights != nullptr ? weights + at : nullptr, u + at, first, n);
   });
+}
+
+// From M at u = 0, so that what stores nothing is exactly 0. A cell with no capacity stays.
+void Storage::invert_affine_row(int field, const double* stored, const double* weights, double* u,
+                                const Index& first, int n) {
+  static constexpr std::array<double, codegen::padded_row> zeros{};
+  Evaluator& storage = with_slopes_[field];
+  rows_[field] = zeros.data();
+  storage.run(rows_, coordinates_.centres(first, 0), n);
+  const double* offsets = storage[0];
+  const double* slopes = storage[1];
+  for (int i = 0; i < n; ++i) {
+    const double slope = slopes[i] + (weights != nullptr ? weights[i] : 0);
+    const double rise = stored[i] - offsets[i];
+    u[i] =
+        slope == 0 && std::abs(rise) <= own_round_off * std::abs(stored[i]) ? u[i] : rise / slope;
+  }
 }
 
 // Newton's method within a bracket, which bisection narrows if that is slow. A cell that has
@@ -100,8 +121,8 @@ void Storage::invert_row(int field, const double* stored, const double* weights,
       const bool is_stuck = next == bracket.lo || next == bracket.hi ||
                             iteration == most_iterations || std::isnan(excess);
       if (std::abs(excess) <= few_ulps * scale + negligible || is_stuck) {
-        // M may have round-off of its own, from terms that cancel. But no u lies within a jump.
-        if (!(std::abs(excess) <= 1e-7 * scale + below_underflow)) u[i] = NAN;
+        // No u lies within a jump.
+        if (!(std::abs(excess) <= own_round_off * scale + below_underflow)) u[i] = NAN;
         bracket = {};
         --open;
       } else {

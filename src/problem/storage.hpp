@@ -22,6 +22,8 @@ class Storage {
 
  private:
   [[nodiscard]] bool is_plain(int field) const { return is_plain_.empty() || is_plain_[field]; }
+  void invert_affine_row(int field, const double* stored, const double* weights, double* u,
+                         const Index& first, int n);
   void invert_row(int field, const double* stored, const double* weights, double* u,
                   const Index& first, int n);
 
@@ -29,6 +31,7 @@ class Storage {
   Box box_;
   Coordinates coordinates_;
   std::vector<bool> is_plain_;
+  std::vector<bool> is_affine_;
   std::vector<Evaluator> values_;
   std::vector<Evaluator> with_slopes_;
   std::vector<const double*> rows_;
