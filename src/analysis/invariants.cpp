@@ -103,6 +103,11 @@ class Prover {
       const Bound found =
           values_of({graph_, formula}, where, {.of_width = 1e-3, .most_splits = 100});
       data.include(found.attained);
+      // A global that may be anything sets no bound, though a factor has made it less than `far`.
+      if (!globals_in(graph_, {&formula, 1}).empty()) {
+        if (found.extreme.lo < -std::sqrt(far)) data.include(-far);
+        if (found.extreme.hi > std::sqrt(far)) data.include(far);
+      }
       data.include({data.lo >= 0 ? std::max(found.extreme.lo, 0.0) : found.extreme.lo,
                     data.hi <= 0 ? std::min(found.extreme.hi, 0.0) : found.extreme.hi});
     };

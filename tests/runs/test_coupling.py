@@ -67,6 +67,11 @@ def test_a_coefficient_of_diffusion_that_an_ode_sets(solve, term):
     assert run.stat("error_linf") < 1e-3
 
 
+def test_a_side_that_an_ode_sets_proves_no_bound(solve):
+    run = solve(LINE, diffusion="u", ode_P="1 from 0", bc_left="dirichlet: P / 1000")
+    assert "proved" not in run.stdout
+
+
 def test_a_short_pulse_in_an_ode_is_seen(solve):
     run = solve(LINE, ode_P="P*exp(-((t - 0.6137)/1e-4)^2)/1e-4 + (abs(t - 0.2) < 1e-5)*1e5 from 1")
     assert probe(run, "P") == approx(3 * exp(sqrt(pi)), rel=1e-4)
