@@ -99,6 +99,14 @@ def test_a_search_keeps_earlier_results_and_can_be_resumed(solve):
     assert (folder / "previous_1" / "summary.json").exists()
 
 
+def test_a_search_goes_on_after_its_wall_limit(solve):
+    case = HEAT | {"accuracy": 1e-5}
+    run = solve(case, wall_limit=1e-9)
+    assert run.summary["status"] == "paused" and "wall_limit" in run.summary["message"]
+    run = solve(case, output=run.folder, restart=True)
+    assert run.summary["status"] == "completed" and run.stat("error_l1") < 1e-5
+
+
 def test_an_accuracy_that_cannot_be_had_leaves_the_best_result(solve):
     run = solve(SHOCK, accuracy=1e-12, expect=3)
     assert "out of reach" in run.stderr and run.summary["status"] == "failed"

@@ -31,7 +31,8 @@ std::string advice_on_steps(const Settings& settings, const Solver& solver) {
   const Tuning& tuning = solver.tuning();
   if (method.dt) return "raise -ts_dt, or leave it out";
   if (expected_dt(settings, solver) < 0.5 * solver.control().usual_dt())
-    return "the source or the data in time need them for their accuracy, so raise -ts_rtol";
+    return "the fields change so fast that their accuracy needs them, so raise -ts_rtol, or check "
+           "the units of the formulas and of -ts_max_time";
   if (method.stepping == Stepping::direct && !method.is_limit()) {
     return "direct steps are as short as epsilon, so raise -kinetic_epsilon, or use -ts_type "
            "projective";
