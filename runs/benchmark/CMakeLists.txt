@@ -13,5 +13,3 @@ include(../../cmake/petsc.cmake)
 
 add_executable(baseline baseline.cpp)
 target_link_libraries(baseline PRIVATE PkgConfig::PETSC MPI::MPI_CXX)
-
-add_executable(probe probe.cpp)

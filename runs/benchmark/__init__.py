@@ -1,1 +1,1 @@
-"""Speed and memory on one node, beside peers."""
+"""Speed on one node, beside peers."""

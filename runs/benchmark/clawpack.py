@@ -1,12 +1,13 @@
 """Times Clawpack's classic solver (github.com/clawpack/pyclaw and riemann) on `shocks`."""
 
 import ctypes
+import math
 import time
-from pathlib import Path
 
 import numpy as np
 
-from benchmark.problems import SHOCKS
+from benchmark.bench import Answer, Bench
+from benchmark.problems import Problem
 
 GHOSTS = 2
 COURANT = 0.9
@@ -14,9 +15,10 @@ MC_LIMITER = 4
 METHOD = [1, 2, -1, 0, 0, 0, 0]  # Second order, split by axis, with no auxiliary arrays.
 
 
-def solve(library: Path, n: int) -> tuple[float, float]:
-    """The error, and the seconds inside `step2ds`, which the library holds with `rpn2_burgers`."""
-    fortran = ctypes.CDLL(str(library))
+def solve(bench: Bench, problem: Problem, n: int) -> Answer:
+    """The seconds are those inside `step2ds`, which the library holds with `rpn2_burgers`. It has
+    no process of its own."""
+    fortran = ctypes.CDLL(str(bench.clawpack))
     width, h = n + 2 * GHOSTS, 1 / n
     scratch = [np.zeros(8 * width) for _ in range(11)]
     courant = np.zeros(1)
@@ -33,10 +35,10 @@ def solve(library: Path, n: int) -> tuple[float, float]:
         fortran.step2ds_(*arguments, fortran.rpn2_, fortran.rpn2_)
         return time.perf_counter() - start
 
-    u, left, seconds = SHOCKS.exact(n, 0), SHOCKS.end, 0.0
+    u, left, seconds = problem.given(n), problem.end, 0.0
     while left > 0:
         dt = min(COURANT * h / np.abs(u).max(), left)
         q = np.pad(u, GHOSTS, "wrap")
         seconds += sweep(q, dt, 1) + sweep(q, dt, 2)
         u, left = q[GHOSTS:-GHOSTS, GHOSTS:-GHOSTS], left - dt
-    return SHOCKS.error(u, SHOCKS.end), seconds
+    return Answer(u, seconds, math.nan)

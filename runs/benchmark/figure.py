@@ -1,10 +1,21 @@
 """One row of the report. A target and its verdict go only to the CSV and JSON files, for scripts
 that watch for a regression."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Optional
 
 from benchmark.report import Row, text
+
+
+def rounded(value: float) -> str:
+    """To two digits, for the manual."""
+    return f"{float(f'{value:.2g}'):g}"
+
+
+def quotient(theirs: float, ours: float) -> str:
+    """With the two times. A loss is bold."""
+    mark = "**" if theirs < ours else ""
+    return f"{mark}{rounded(theirs / ours)}{mark} ({rounded(theirs)}/{rounded(ours)})"
 
 
 @dataclass(frozen=True)
@@ -15,6 +26,7 @@ class Figure:
     detail: str = ""
     at_least: Optional[float] = None
     at_most: Optional[float] = None
+    page: Optional[Row] = None  # Its row in docs/performance.md, if it has one.
 
     def verdict(self) -> str:
         if self.at_least is not None:
@@ -26,3 +38,7 @@ class Figure:
     def row(self) -> Row:
         return {"figure": self.name, "value": f"{text(self.value)} {self.unit}".strip(),
                 "from": self.detail}
+
+    def record(self) -> Row:
+        return {**{key: value for key, value in asdict(self).items() if key != "page"},
+                "verdict": self.verdict()}

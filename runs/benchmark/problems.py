@@ -1,12 +1,15 @@
-"""The benchmark problems' exact solutions, by which every program's answer is judged."""
+"""The benchmark problems' solutions, by which every program's answer is judged."""
 
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
-from typing import Callable
+from typing import Callable, Optional
 
 import numpy as np
+from scipy.special import exp1
 
-from solver import Array
+from benchmark import spectral
+from solver import ROOT, Array
 
 FOLDER = Path(__file__).resolve().parent
 
@@ -43,33 +46,59 @@ def barenblatt(x: Array, y: Array, t: float) -> Array:
     return np.maximum(0, 1 - (x**2 + y**2) / (16 * np.sqrt(t))) / np.sqrt(t)
 
 
+def cooling(x: Array, y: Array, t: float) -> Array:
+    return np.exp(-2 * np.pi**2 * t) * np.cos(np.pi * x) * np.cos(np.pi * y)
+
+
+def theis(x: Array, y: Array, t: float) -> Array:
+    """The well and its images in the sides. NaN within 100 m, since the head has no bound there."""
+    head = np.zeros_like(x)
+    for i, j in product(range(-2, 3), repeat=2):
+        squares = (x - 2000 * i)**2 + (y - 2000 * j)**2
+        head -= (-1)**(i + j) * 1500 / (4 * np.pi * 200) * exp1(1e-3 * squares / (4 * 200 * t))
+    return np.where(np.hypot(x, y) > 100, head, np.nan)
+
+
 @dataclass(frozen=True)
 class Problem:
     name: str
     side: tuple[float, float]
     end: float
     formula: Callable[[Array, Array, float], Array]
-    power: int = 2  # Of the norm.
-    outer: str = "prk4"  # Named when timing, or a long run might change its integrator.
+    start: float = 0
+    data: Optional[Callable[[Array, Array], Array]] = None
+    folder: Path = FOLDER
 
     @property
     def options_file(self) -> Path:
-        return FOLDER / f"{self.name}.opts"
+        return self.folder / f"{self.name}.opts"
 
     def centres(self, n: int) -> Array:
         low, high = self.side
         return low + (high - low) * (np.arange(n) + 0.5) / n
 
-    def exact(self, n: int, time: float) -> Array:
+    def grid(self, n: int) -> tuple[Array, Array]:
         x, y = np.meshgrid(self.centres(n), self.centres(n))
-        return self.formula(x, y, time)
+        return x, y
 
-    def error(self, u: Array, time: float) -> float:
-        """The root mean square, or with shocks the mean."""
-        return float(np.mean(np.abs(u - self.exact(len(u), time))**self.power)**(1 / self.power))
+    def exact(self, n: int, time: float) -> Array:
+        return self.formula(*self.grid(n), time)
+
+    def given(self, n: int) -> Array:
+        """The array that a solver needs: the start, unless the problem has other data."""
+        return self.data(*self.grid(n)) if self.data else self.exact(n, self.start)
+
+    def error(self, u: Array) -> float:
+        """The mean over the cells, at the end."""
+        exact = self.exact(len(u), self.end)
+        return float(np.mean(np.abs(u - exact), where=~np.isnan(exact)))
 
 
 WAVE = Problem("wave", (0, 1), 0.25, wave)
-BURGERS = Problem("burgers", (0, 1), 0.1, burgers, outer="prk3")
-SHOCKS = Problem("shocks", (0, 1), 0.3, shocks, power=1)
-POROUS = Problem("porous", (-6, 6), 2, barenblatt)
+BURGERS = Problem("burgers", (0, 1), 0.1, burgers)
+SHOCKS = Problem("shocks", (0, 1), 0.3, shocks)
+POROUS = Problem("porous", (-6, 6), 2, barenblatt, start=1)
+COOLING = Problem("cooling", (0, 1), 0.1, cooling, folder=ROOT / "tests" / "runs" / "time")
+SPOTS = Problem("spots", (0, spectral.SPOTS_SIDE), 500, spectral.spots, data=spectral.spots_start)
+ROCK = Problem("rock", (0, 1), 0, spectral.rock, data=spectral.permeability)
+AQUIFER = Problem("aquifer", (-1000, 1000), 1, theis)

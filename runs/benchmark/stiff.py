@@ -8,11 +8,10 @@ import numpy as np
 import solver
 from benchmark import ivp, lines
 from benchmark.bench import Bench
-from benchmark.cases import EXAMPLES
-from benchmark.figure import Figure
+from benchmark.figure import Figure, quotient
 from benchmark.lines import Fields, System
 from benchmark.report import text
-from benchmark.trial import Trial, trial
+from benchmark.trial import EXAMPLES, Trial, trial
 
 Frames = Sequence[Fields]
 TIGHT = 1e-10  # A tolerance that leaves no error in time to speak of.
@@ -86,9 +85,12 @@ def race(bench: Bench, contest: Contest) -> Iterator[Figure]:
 
     def figure(title: str, run: Trial, ours: Sequence[float], peer: ivp.Solution,
                theirs: Sequence[float], target: Optional[float] = None) -> Figure:
-        return Figure(f"`{contest.name}`, {title}", peer.seconds / run.seconds, "×",
-                      f"{listed(ours)} in {run.time}; {peer.method} at {peer.tolerance:.0e}: "
-                      f"{listed(theirs)} in {text(peer.seconds)} s", at_least=target)
+        name, method = f"`{contest.name}`", f"{peer.method} at {peer.tolerance:.0e}"
+        return Figure(f"{name}, {title}", peer.seconds / run.seconds, "×",
+                      f"{listed(ours)} in {run.time}; {method}: {listed(theirs)} in "
+                      f"{text(peer.seconds)} s", at_least=target,
+                      page={"case": name, "pide": title, "SciPy": method,
+                            "the solve": quotient(peer.seconds, run.seconds)})
 
     system = contest.system(contest.cells[0])
     run, frames = solve(bench, contest)
@@ -109,7 +111,7 @@ def race(bench: Bench, contest: Contest) -> Iterator[Figure]:
     judged = slice(-contest.frames, None)
     goal = converged.frames[judged]
     peer = best_of_scipy(lambda theirs: distance(theirs[judged], goal) <= error)
-    yield figure("no options, at an equal error in time", run, [error], peer,
+    yield figure("equal error in time", run, [error], peer,
                  [distance(peer.frames[judged], goal)])
 
 

@@ -9,9 +9,8 @@ from typing import Iterator
 import numpy as np
 
 import solver
-from benchmark.bench import Bench
-from benchmark.figure import Figure
-from benchmark.native import output_of
+from benchmark.bench import Bench, launch
+from benchmark.figure import Figure, rounded
 from benchmark.report import text
 from benchmark.trial import trial
 
@@ -23,16 +22,16 @@ def sweep(bench: Bench) -> Iterator[Figure]:
     """A sweep from Python: u_t = (k u²)_xx on 100 cells, with 11 frames and a probe"""
     if not Path(solver.program()).with_name("python").exists():
         return
-    count = 5 if bench.quick else 1000
+    count = 5 if bench.quick else 200
     first, mean, loop, steps = min(
-        (json.loads(output_of(sys.executable, "-m", __name__, count, folder=solver.ROOT / "runs"))
+        (json.loads(launch(sys.executable, "-m", __name__, count, folder=solver.ROOT / "runs")[0])
          for _ in bench.attempts()), key=lambda figures: figures[1])
     process = trial(bench, CASE | {"define_k": 0.75}).wall_seconds
-    yield Figure("the first solve of a process", 1e3 * first, "ms", "it starts MPI, and compiles")
-    yield Figure(f"each of {count} more, for k from 0.25 to 1.25", 1e3 * mean, "ms",
-                 f"{text(1e3 * loop)} ms of it for {steps:.0f} steps", at_most=10)
-    yield Figure("speed over a run of `pide_mpi` for each", process / mean, "×",
-                 f"{text(1e3 * process)} ms, with its files")
+    yield Figure(f"each solve after the first, for {count} values of k", 1e3 * mean, "ms",
+                 f"{text(1e3 * loop)} ms of it for {steps:.0f} steps", at_most=10,
+                 page={"the first solve": f"{rounded(1e3 * first)} ms",
+                       "each later one": f"{rounded(1e3 * mean)} ms",
+                       "a run of `pide_mpi`": f"{rounded(1e3 * process)} ms"})
 
 
 def measure(count: int) -> list[float]:

@@ -1,18 +1,15 @@
-"""Whole runs of a case, by integrators that may be too slow to wait for, or may fail."""
+"""Timed runs of pide_mpi, by integrators that may be too slow to wait for, or may fail."""
 
 import time
 from dataclasses import dataclass
+from math import prod
 from typing import Any, Optional
 
 import solver
 from benchmark.bench import Bench
-from benchmark.cases import PRK4
 from benchmark.report import text
 
-# At the tolerances of the automatic choice, so that all are as accurate as a run with no options.
-INTEGRATORS: dict[str, dict[str, object]] = {
-    "prk4": PRK4, "prkc": {"ts_projective_type": "prkc", "ts_rtol": 3e-8},
-    **{name: {"ts_type": name} for name in ("gear", "arkimex", "imex")}}
+EXAMPLES = solver.ROOT / "examples"
 FAILURES = {2: "is refused", 3: "breaks down"}  # By exit code.
 
 
@@ -37,6 +34,11 @@ class Trial:
     def methods(self) -> str:
         counts = (f"{steps:,} steps of {name}" for name, steps in self.summary["methods"].items())
         return ", ".join(counts)
+
+    def nanoseconds(self, part: Optional[str] = None) -> float:
+        """Per cell and stage: of the time loop, or of one part of it such as "kernel"."""
+        seconds = self.summary["profile"][f"{part}_seconds"] if part else self.seconds
+        return 1e9 * seconds / (prod(self.summary["cells"]) * self.summary["stages"])
 
 
 class Failure(RuntimeError):
@@ -63,3 +65,16 @@ def trial(bench: Bench, options: solver.Options, wall_limit: Optional[float] = N
         if wall_limit and not runs[-1].is_complete:
             break
     return min(runs, key=lambda run: (not run.is_complete, run.seconds))
+
+
+def race(bench: Bench, *entrants: solver.Options) -> list[Trial]:
+    """The fastest run of each, with no frames. They take turns, and so share the noise.
+    The key "ranks" is for the launcher."""
+    def run(entrant: solver.Options) -> Trial:
+        options: dict[str, object] = {"output_frames": 0, "overwrite": True, **entrant}
+        ranks, start = int(str(options.pop("ranks", 1))), time.monotonic()
+        result = solver.solve(bench.folder / "run", options, ranks, timed=True)
+        return Trial(result.summary, time.monotonic() - start)
+
+    rounds = [[run(entrant) for entrant in entrants] for _ in range(bench.repeats)]
+    return [min(runs, key=Trial.nanoseconds) for runs in zip(*rounds)]

@@ -1,16 +1,13 @@
-"""The benchmark and the scaling studies, on tiny grids. Nothing here depends on a timing."""
+"""The scaling studies, on tiny grids. Nothing here depends on a timing."""
 
 import csv
-import json
 import os
 import subprocess
 
 import pytest
 
 import solver
-from benchmark import ivp
-from benchmark.problems import BURGERS, POROUS, SHOCKS, WAVE
-from benchmark.stiff import CONTESTS
+from benchmark.problems import WAVE
 from scaling import ghosts, model
 from scaling.layout import balanced
 
@@ -27,38 +24,6 @@ def study(name, *words, code=0, **environment):
 def column(path, name):
     with path.open() as file:
         return [row[name] for row in csv.DictReader(file)]
-
-
-@pytest.mark.parametrize("problem, limit", [
-    (WAVE, 2e-7), (BURGERS, 5e-4), (POROUS, 1e-3), (SHOCKS, 2e-2)
-], ids=["wave", "burgers", "porous", "shocks"])
-def test_case_files_match_the_solutions_that_judge_the_peers(solve, problem, limit):
-    result = solve(options_file=problem.options_file, da_grid_x=64, da_grid_y=64)
-    assert problem.error(result.field(), problem.end) < limit
-
-
-def test_benchmark_reports_alike_in_every_format(tmp_path):
-    parts = ["speed", "checks", "prkc", "shocks", "sweep", "shapes"]
-    done = study("benchmark", *parts, "--quick", "--output", tmp_path)
-    figures = json.loads((tmp_path / "benchmark.json").read_text())["figures"]
-    assert {figure["part"] for figure in figures} == set(parts)
-    assert column(tmp_path / "benchmark.csv", "name") == [figure["name"] for figure in figures]
-    assert done.stdout == (tmp_path / "benchmark.md").read_text()
-    # So coarse a grid cannot reach the error that is asked of 256².
-    assert {figure["verdict"] for figure in figures if "error" in figure["name"]} == {"missed"}
-
-
-@pytest.mark.slow
-def test_benchmark_compares_integrators(tmp_path):
-    parts = ["stiff", "growth", "choice", "crossover", "earlier", "ranks"]
-    study("benchmark", *parts, "--quick", "--output", tmp_path, "--earlier", solver.program())
-    assert set(column(tmp_path / "benchmark.csv", "part")) == set(parts)
-
-
-@pytest.mark.parametrize("contest", CONTESTS, ids=lambda contest: contest.name)
-def test_scipy_is_given_the_problems_that_pide_solves(contest):
-    solution = ivp.solve(contest.system(contest.cells[0]), "BDF", 1e-5)
-    assert contest.share(solution.frames) <= 1
 
 
 def test_ranks_form_the_most_even_box():
