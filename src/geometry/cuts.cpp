@@ -94,6 +94,7 @@ Cuts::Cuts(Problem& problem, const Box& patch) : patch_(patch) {
 
 void Cuts::require_probes_inside(const Problem& problem) const {
   for (const Observable& probe : problem.probes) {
+    if (probe.inflow) continue;
     const Spot spot = locate(problem.mesh, probe.place);
     bool is_inside = !patch_.contains(spot.first) || (!problem.uses_fields({&probe.formula, 1}) &&
                                                       !problem.uses_slopes({&probe.formula, 1}));

@@ -62,7 +62,8 @@ class ContactWriter {
       for (int site = 0; const Contact* contact : contacts_) {
         for (const auto& [cell, share] : contact->receivers)
           transfers.push_back({site, static_cast<int>(outputs.size()), cell, field,
-                               share * (layer_.is_well ? 1 : contact->area), first_.boundary});
+                               share * (layer_.is_well ? 1 : contact->area), first_.boundary,
+                               contact->place});
         ++site;
       }
       outputs.push_back(inflow);

@@ -60,7 +60,8 @@ struct Transfer {
   Index cell;
   int field;
   double weight;
-  std::optional<int> boundary{};  ///< If it comes from outside.
+  std::optional<int> boundary{};  ///< If it comes from outside,
+  Position place{};               ///< and where.
 };
 
 struct CutFluxes {

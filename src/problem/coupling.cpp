@@ -65,6 +65,7 @@ class Needs {
  private:
   // A value is interpolated from the nearest cells, and a slope takes in those beyond.
   [[nodiscard]] bool sees(const Observable& own, bool is_probe, const Condition& condition) const {
+    if (own.inflow) return condition.boundary == own.inflow->boundary;
     const Formulas formula{own.formula};
     const bool has_slopes = problem_.uses_slopes(formula);
     if (condition.is_at_point() || !problem_.observes_field(formula, condition.field)) return false;

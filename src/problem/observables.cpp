@@ -1,22 +1,57 @@
 #include "problem/observables.hpp"
 
 #include <algorithm>
+#include <ranges>
+#include <sstream>
 
 #include "base/fail.hpp"
+#include "formula/value.hpp"
 
 namespace pide {
 namespace {
 
 constexpr Allowed observable{.gradients = true, .fluxes = true};
 
-Observable parse_probe(const Problem& problem, const Description::Definition& probe,
-                       Parser& parser) {
+// Of "u_in at edge where …" or "u_in at well". Nothing for a probe at a point.
+std::optional<Inflow> parse_inflow(const Problem& problem, const std::string& quantity,
+                                   formula::Source place, Parser& parser) {
+  const std::optional<formula::Source> where = split_at_word(place, "where");
+  const auto is_just = [](const std::string& text, const std::string& word) {
+    std::istringstream words(text);
+    return std::ranges::equal(std::views::istream<std::string>(words), std::array{word});
+  };
+  for (const Condition& own : problem.local_conditions) {
+    if (own.side() || !is_just(quantity, problem.fields[own.field] + "_in") ||
+        !is_just(place.text, own.is_at_point() ? problem.point_source(own).name : "edge"))
+      continue;
+    if (!where) return Inflow{own.field, own.boundary};
+    return Inflow{own.field, own.boundary, parser.single(*where, {.fields = false, .time = false})};
+  }
+  return {};
+}
+
+// The fluxes through a section of the domain. An inflow needs what they do, and may err as they do.
+formula::Expr like_an_inflow(Problem& problem, int field) {
+  const Mesh& mesh = problem.mesh;
+  formula::Value sum;
+  for (int axis = 0; axis < mesh.dimension; ++axis)
+    sum += mesh.whole_volume() / (mesh.upper[axis] - mesh.lower[axis]) *
+           formula::Value(problem.graph, problem.graph.variable(problem.flux_slot(field, axis)));
+  return sum.in(problem.graph);
+}
+
+Observable parse_probe(Problem& problem, const Description::Definition& probe, Parser& parser) {
   const auto& [text, origin] = probe.formula;
   const std::size_t at = text.rfind(" at ");
   if (at == std::string::npos) parser.refuse_placeless(origin, "a formula", problem.fields.front());
+  if (const auto inflow =
+          parse_inflow(problem, text.substr(0, at), {text.substr(at + 4), origin}, parser)) {
+    const formula::Expr like = like_an_inflow(problem, inflow->field);
+    return {probe.name, like, {}, parser.global(probe.name), like, inflow};
+  }
+  const formula::Expr formula = parser.single({text.substr(0, at), origin}, observable);
   const Position place =
       parser.place({text.substr(at + 4), origin}, "a formula", problem.fields.front());
-  const formula::Expr formula = parser.single({text.substr(0, at), origin}, observable);
   return {probe.name, formula, place, parser.global(probe.name), formula};
 }
 

@@ -67,6 +67,11 @@ Parser::Parser(Problem& problem, const Description& description)
   for (int field = 0; field < problem.field_count(); ++field) {
     const std::string& u = problem.fields[field];
     scope_.explain_absence(u + "_t", "the equation has it already, and -storage changes that term");
+    for (const char* suffix : {"_in", "_in_edge"})
+      scope_.explain_absence(u + suffix,
+                             fmt::format("for the rate of an inflow, let a probe be just \"{}_in "
+                                         "at edge\" of a shape, or at the name of a point source",
+                                         u));
     for (int axis = 0; axis < problem.mesh.dimension; ++axis) {
       const std::string name = u + "_" + axis_names[axis];
       scope_.explain_absence(

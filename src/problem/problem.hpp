@@ -34,6 +34,13 @@ inline void append_range(std::vector<double>& packed, const Interval& range) {
 [[nodiscard]] std::vector<double> pack_ranges(const Ranges& ranges);
 [[nodiscard]] Ranges unpack_ranges(std::span<const double> packed);
 
+/// The rate at which a field enters by the edge, or by a point source.
+struct Inflow {
+  int field;
+  int boundary;
+  std::optional<formula::Expr> where{};  ///< The part of the edge that counts.
+};
+
 /// A formula to report on.
 struct Observable {
   std::string name;
@@ -41,6 +48,7 @@ struct Observable {
   Position place{};                  ///< Of a probe.
   std::shared_ptr<Global> global{};  ///< What stands for it in other formulas.
   formula::Expr stated{};            ///< The formula, before the grid has had its say.
+  std::optional<Inflow> inflow{};    ///< What a probe measures in place of its formula.
 };
 
 /// Its rates are among the problem's conditions.

@@ -58,8 +58,7 @@ void Observations::measure(const double* fields, double time, std::span<const do
   for (std::size_t k = 0; k < problem_.ode_rates.size(); ++k)
     values_[next++] = problem_.coupled[k]->value;
   for (const Condition& rate : problem_.local_conditions) {
-    if (rate.is_at_point())
-      values_[next++] = problem_.capacity_unit(rate.field) * totals_.sum(sum++);
+    if (rate.is_at_point()) values_[next++] = totals_.sum(sum++);
   }
   for (int k = 0; k < problem_.budget_size(); ++k)
     values_[next + k] = problem_.capacity_unit(k / problem_.budget_parts()) * budget[k];

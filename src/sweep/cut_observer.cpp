@@ -1,5 +1,7 @@
 #include "sweep/cut_observer.hpp"
 
+#include <algorithm>
+
 #include "geometry/cuts.hpp"
 #include "kinetic/cut_observables.hpp"
 
@@ -33,12 +35,12 @@ CutObserver::CutObserver(Symbols& symbols, Isa isa) {
   std::vector<Sites> batches;
   std::vector<std::pair<int, SiteShare>> terms;
   const auto first_probe = static_cast<int>(problem.integrals.size());
-  if (!problem.point_sources.empty()) {
+  const auto is_inflow = [](const Observable& probe) { return probe.inflow.has_value(); };
+  if (!problem.point_sources.empty() || std::ranges::any_of(problem.probes, is_inflow)) {
     CutBalance balance(symbols);
     batches = std::move(balance.batches);
     std::vector<bool> is_needed(batches.size());
-    for (int sum = first_probe + static_cast<int>(problem.probes.size());
-         const SiteShares& shares : balance.rates) {
+    for (int sum = first_probe; const SiteShares& shares : balance.rates) {
       for (const SiteShare& share : shares)
         is_needed[terms.emplace_back(sum, share).second.batch] = true;
       ++sum;
@@ -56,7 +58,7 @@ CutObserver::CutObserver(Symbols& symbols, Isa isa) {
   batches.push_back(observed_in_cells(symbols, integrands, cells));
   for (int sum = first_probe; const Observable& probe : problem.probes) {
     const Index cell = locate(problem.mesh, probe.place).first;
-    if (patch.contains(cell) && !is_clear_of_edges(problem, probe)) {
+    if (!probe.inflow && patch.contains(cell) && !is_clear_of_edges(problem, probe)) {
       terms.push_back({sum, {static_cast<int>(batches.size()), 0, 0, 1}});
       batches.push_back(observed_at(symbols, probe));
     }

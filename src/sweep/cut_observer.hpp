@@ -7,8 +7,8 @@
 
 namespace pide {
 
-/// What an Observer leaves to the sites: the rates of point sources, the probes near an edge, and
-/// there the integrals and derived fields that have gradients or fluxes.
+/// What an Observer leaves to the sites: inflows, the rates of point sources, the probes near an
+/// edge, and there the integrals and derived fields that have gradients or fluxes.
 class CutObserver {
  public:
   CutObserver(Symbols& symbols, Isa isa);

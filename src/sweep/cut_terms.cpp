@@ -6,8 +6,42 @@
 #include "kinetic/contact_fluxes.hpp"
 #include "kinetic/cut_faces.hpp"
 #include "kinetic/gradient_source.hpp"
+#include "problem/evaluator.hpp"
 
 namespace pide {
+namespace {
+
+/// Tells which transfers belong to an inflow, if it has one.
+class Meter {
+ public:
+  Meter(const Problem& problem, const std::optional<Inflow>& inflow) : inflow_(inflow) {
+    if (inflow && inflow->where) where_.emplace(problem, Formulas{*inflow->where});
+  }
+
+  [[nodiscard]] bool counts(const Transfer& transfer) {
+    if (!inflow_ || transfer.boundary != inflow_->boundary || transfer.field != inflow_->field)
+      return false;
+    if (!where_) return true;
+    where_->run({}, {transfer.place.data(), transfer.place[1], transfer.place[2]}, 1);
+    return *(*where_)[0] != 0;
+  }
+
+ private:
+  std::optional<Inflow> inflow_;
+  std::optional<Evaluator> where_;
+};
+
+std::vector<Meter> meters_of(const Problem& problem) {
+  std::vector<Meter> meters;
+  meters.reserve(problem.probes.size() + problem.local_conditions.size());
+  for (const Observable& probe : problem.probes) meters.emplace_back(problem, probe.inflow);
+  for (const Condition& own : problem.local_conditions) {
+    if (own.is_at_point()) meters.emplace_back(problem, Inflow{own.field, own.boundary});
+  }
+  return meters;
+}
+
+}  // namespace
 
 // The order of a cell's terms is that of the batches and their sites, whatever the patch is.
 CutBalance::CutBalance(Symbols& symbols) : budget(symbols.problem.budget_size()) {
@@ -22,17 +56,18 @@ CutBalance::CutBalance(Symbols& symbols) : budget(symbols.problem.budget_size())
     all.push_back(gradient_source_near_edges(symbols));
   std::ranges::move(through_contacts(symbols), std::back_inserter(all));
 
-  std::vector<Condition> points = problem.local_conditions;
-  std::erase_if(points, std::not_fn(&Condition::is_at_point));
-  rates.resize(points.size());
+  std::vector<Meter> meters = meters_of(problem);
+  rates.resize(meters.size());
   for (auto& [sites, transfers] : all) {
-    for (const auto& [site, output, cell, field, weight, boundary] : transfers) {
+    for (const Transfer& transfer : transfers) {
+      const auto& [site, output, cell, field, weight, boundary, place] = transfer;
       const SiteShare share{static_cast<int>(batches.size()), site, output, weight};
       gains[{cell, field}].push_back(share);
       if (!boundary || !cuts.patch().contains(cell)) continue;
       budget[problem.budget_place_of(field, *boundary)].push_back(share);
-      for (std::size_t k = 0; k < points.size(); ++k) {
-        if (points[k].boundary == *boundary && points[k].field == field) rates[k].push_back(share);
+      for (std::size_t k = 0; k < meters.size(); ++k) {
+        if (meters[k].counts(transfer))
+          rates[k].emplace_back(share).weight *= problem.capacity_unit(field);
       }
     }
     batches.push_back(std::move(sites));

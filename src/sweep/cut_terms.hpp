@@ -28,7 +28,8 @@ struct CutBalance {
   std::map<std::pair<Index, int>, SiteShares> gains;
   std::map<std::pair<Index, int>, SiteShares> slopes;
   std::vector<SiteShares> budget;
-  std::vector<SiteShares> rates;  ///< Of the point sources, for each of their conditions.
+  /// What each probe of an inflow sums, and then the rate of each condition of a point source.
+  std::vector<SiteShares> rates;
 };
 
 class CutTerms {

@@ -119,7 +119,8 @@ Observer::Observer(Symbols& symbols, const Box& patch, const FieldValues& fields
     Index cell{};
     for (int axis = 0; axis < problem.mesh.dimension; ++axis)
       cell[axis] = problem.mesh.cell_at(axis, problem.probes[index].place[axis]);
-    if (patch.contains(cell) && is_clear_of_edges(problem, problem.probes[index]))
+    if (!problem.probes[index].inflow && patch.contains(cell) &&
+        is_clear_of_edges(problem, problem.probes[index]))
       probes_.emplace_back(index, writer.probe(problem.probes[index], cell));
   }
   if (!problem.integrals.empty()) integrals_ = writer.integrals();

@@ -72,6 +72,39 @@ def test_a_side_that_an_ode_sets_proves_no_bound(solve):
     assert "proved" not in run.stdout
 
 
+POND = {"domain": "-1.1,1.1,-1.1,1.1", "da_grid_x": 48, "da_grid_y": 48, "diffusion": "3*u",
+        "define_r": "sqrt(x^2 + y^2)", "inside": "r > 0.3 && r < 1", "storage": "0.1*u",
+        "initial": 0, "probe_q": "u_in at edge where r < 0.6", "ts_max_time": 0.2}
+
+
+@pytest.mark.parametrize("method, ranks", [({}, 1), ({}, 2), ({"ts_type": "gear"}, 1)])
+def test_a_pond_loses_what_enters_by_its_edge(solve, method, ranks):
+    run = solve(POND | method, ranks=ranks, ode_L="-q / 0.2 from 1",
+                bc_edge="dirichlet: L where r < 0.6 else wall")
+    assert run.stat("mass") + 0.2 * probe(run, "L") == approx(0.2, rel=1e-9)
+    assert probe(run, "L") == approx(0.2 / (0.2 + 0.1 * pi * 0.91), rel=0.01)
+
+
+def test_a_pumped_pond_draws_on_a_river(solve):
+    run = solve(POND, ts_max_time=1, ode_L="(-2 - q) / 0.2 from 0", probe_all="u_in at edge",
+                bc_edge="dirichlet: L where r < 0.6 else dirichlet: 0")
+    assert probe(run, "q") == approx(-2, rel=1e-4) and abs(probe(run, "all")) < 1e-4
+    assert probe(run, "L") == approx(2 * np.log(0.3) / (6 * pi), rel=0.01)  # Thiem
+
+
+def test_a_tank_feeds_a_well(solve):
+    run = solve(LINE, diffusion="u", point_source_well="5 * (P - u) at 0.3", ts_max_time=5,
+                probe_q="u_in at well", ode_P="-q from 1")
+    assert probe(run, "q") == probe(run, "well")
+    assert run.stat("mass") + probe(run, "P") == approx(1, rel=1e-9)
+    assert probe(run, "P") == approx(0.5, rel=1e-4)
+
+
+def test_an_inflow_needs_its_place_and_makes_no_loop(solve):
+    assert "u_in at edge" in solve(LINE, diffusion="u", probe_q="u_in at edge", expect=2).stderr
+    assert "loop" in solve(POND, bc_edge="dirichlet: q", expect=2).stderr
+
+
 def test_a_short_pulse_in_an_ode_is_seen(solve):
     run = solve(LINE, ode_P="P*exp(-((t - 0.6137)/1e-4)^2)/1e-4 + (abs(t - 0.2) < 1e-5)*1e5 from 1")
     assert probe(run, "P") == approx(3 * exp(sqrt(pi)), rel=1e-4)
