@@ -142,11 +142,19 @@ def test_trials_that_fail_cost_little(solve):
     assert run.summary["stages"] < 1.2 * plain.summary["stages"]
 
 
-@pytest.mark.parametrize("case", ["stiff/robertson", "applications/infiltration",
-                                  pytest.param("stiff/brusselator", marks=pytest.mark.slow)])
+@pytest.mark.parametrize("case", ["stiff/robertson", "applications/infiltration"])
 def test_the_choice_is_the_same_on_two_ranks(solve, case):
     one, two = solve(case), solve(case, ranks=2)
     assert one.summary["methods"] == two.summary["methods"]
+
+
+# Round-off in a Krylov method reaches the later implicit steps, so their count may differ.
+def test_the_changes_of_method_are_the_same_on_two_ranks(solve):
+    one, two = solve("stiff/brusselator"), solve("stiff/brusselator", ranks=2)
+    changes = [[line for line in run.stdout.splitlines() if "takes over" in line]
+               for run in (one, two)]
+    assert changes[0] == changes[1] and "gear" in changes[0][-1]
+    np.testing.assert_allclose(two.field(), one.field(), rtol=1e-5)
 
 
 def test_a_resumed_run_makes_the_same_choices(solve, tmp_path):
