@@ -55,9 +55,9 @@ def arguments(options: Options) -> list[str]:
     return words
 
 
-def command(options: Options, ranks: int = 1, build: Optional[Path] = None) -> list[str]:
+def command(options: Options, ranks: int = 1) -> list[str]:
     launcher = ["mpirun", "-n", str(ranks)] if ranks > 1 else []
-    return [*launcher, str(build or program()), *arguments(options)]
+    return [*launcher, program(), *arguments(options)]
 
 
 @dataclass
@@ -94,11 +94,11 @@ def launch(words: list[str], variables: Mapping[str, str],
 
 
 def solve(folder: Path, options: Options, ranks: int = 1, *, expect: Optional[int] = 0,
-          extra: Sequence[str] = (), timed: bool = False, build: Optional[Path] = None,
+          extra: Sequence[str] = (), timed: bool = False,
           timeout: Optional[float] = None) -> Result:
     """Runs into `folder`, with one frame after the first unless told otherwise."""
     frames = {} if "output_times" in options else {"output_frames": 1}
-    words = [*command({"output": folder, **frames, **options}, ranks, build), *extra]
+    words = [*command({"output": folder, **frames, **options}, ranks), *extra]
     # All ranks refuse together, so mpirun need not give them a second to end.
     haste = {"OMPI_MCA_odls_base_sigkill_timeout": "0"} if expect == 2 and ranks > 1 else {}
     done = launch(words, environment(timed) | haste, timeout)
