@@ -5,7 +5,6 @@
 #include <bit>
 #include <cmath>
 #include <stdexcept>
-#include <unordered_map>
 #include <utility>
 
 #include "formula/kernels.hpp"
@@ -28,27 +27,22 @@ auto key_of(const Node& node) {
                     shift[2]};
 }
 
-bool are_same(const Node& a, const Node& b) {
-  return a.operands == b.operands && key_of(a) == key_of(b);
-}
-
-std::uint64_t hash_of(const Node& node) {
+std::uint32_t hash_of(const Node& node, std::span<const Expr> operands) {
   std::uint64_t hash = 0;
   const auto mix = [&](auto part) {
     hash = (hash ^ (hash >> 29U) ^ static_cast<std::uint64_t>(part)) * 0x9e3779b97f4a7c15;
   };
   std::apply([&](auto... parts) { (mix(parts), ...); }, key_of(node));
-  for (const Expr operand : node.operands) mix(operand.id);
+  for (const Expr operand : operands) mix(operand.id);
   return hash >> 32U;
 }
 
 // Up to here a power costs at most nine products, and loses about as many ulps as its exponent.
 constexpr double max_expanded_exponent = 32;
 
-Node make_node(Node::Kind kind, std::span<const Expr> operands = {}) {
+Node make_node(Node::Kind kind) {
   Node node;
   node.kind = kind;
-  node.operands.assign(operands.begin(), operands.end());
   return node;
 }
 
@@ -90,19 +84,19 @@ Expr Graph::constant(double value, bool is_coefficient) {
   Node node = make_node(Node::Kind::constant);
   node.value = value;
   node.is_coefficient = is_coefficient;
-  return intern(std::move(node));
+  return intern(node);
 }
 
 Expr Graph::variable(int slot) {
   Node node = make_node(Node::Kind::variable);
   node.slot = slot;
-  return intern(std::move(node));
+  return intern(node);
 }
 
 Expr Graph::read(const Access& access) {
   Node node = make_node(Node::Kind::read);
   node.access = access;
-  return intern(std::move(node));
+  return intern(node);
 }
 
 Expr Graph::apply(Op op, Expr a) { return apply(op, std::array{a}); }
@@ -116,37 +110,45 @@ Expr Graph::apply(Op op, std::span<const Expr> operands) {
   // In this order, a constant rounds as a variable of the same value would.
   if (const auto simpler = simplify(op, operands)) return *simpler;
   if (const auto folded = fold(op, operands)) return *folded;
-  Node node = make_node(Node::Kind::operation, operands);
+  Node node = make_node(Node::Kind::operation);
   node.op = op;
   // A constant's id depends on where its value first occurred, which must not decide the order.
   const auto rank = [&](Expr operand) { return constant_value(operand) ? -1 : operand.id; };
-  if (op == Op::add || op == Op::multiply) std::ranges::sort(node.operands, {}, rank);
-  return intern(std::move(node));
+  if ((op == Op::add || op == Op::multiply) && rank(operands[1]) < rank(operands[0]))
+    return intern(node, std::array{operands[1], operands[0]});
+  return intern(node, operands);
 }
 
 Expr Graph::call(std::shared_ptr<const Function> function, std::span<const Expr> arguments) {
-  Node node = make_node(Node::Kind::call, arguments);
+  Node node = make_node(Node::Kind::call);
   node.function = std::move(function);
-  return intern(std::move(node));
+  return intern(node, arguments);
 }
 
-Expr Graph::intern(Node node) {
-  const auto place_of = [&](const Node& wanted) -> int& {
-    std::size_t place = hash_of(wanted) & (table_.size() - 1);
-    while (table_[place] >= 0 && !are_same(nodes_[table_[place]], wanted))
+Expr Graph::intern(const Node& like, std::span<const Expr> operands) {
+  const auto entry_for = [&](std::uint32_t hash, const auto& is_wanted) -> Entry& {
+    std::size_t place = hash & (table_.size() - 1);
+    while (table_[place].id >= 0 && !(table_[place].hash == hash && is_wanted(table_[place].id)))
       place = (place + 1) & (table_.size() - 1);
     return table_[place];
   };
   if (table_.size() < 2 * nodes_.size() + 2) {
-    table_.assign(std::max<std::size_t>(4 * table_.size(), 64), -1);
-    for (int id = 0; id < size(); ++id) place_of(nodes_[id]) = id;
+    const std::size_t wider = std::max<std::size_t>(4 * table_.size(), 64);
+    for (const Entry& old : std::exchange(table_, std::vector<Entry>(wider))) {
+      if (old.id >= 0) entry_for(old.hash, [](int /*id*/) { return false; }) = old;
+    }
   }
-  int& id = place_of(node);
-  if (id < 0) {
-    id = size();
+  const std::uint32_t hash = hash_of(like, operands);
+  Entry& entry = entry_for(hash, [&](int id) {
+    return std::ranges::equal(nodes_[id].operands, operands) && key_of(nodes_[id]) == key_of(like);
+  });
+  if (entry.id < 0) {
+    entry = {size(), hash};
+    Node node = like;
+    node.operands.assign(operands.begin(), operands.end());
     nodes_.push_back(std::move(node));
   }
-  return {id};
+  return {entry.id};
 }
 
 std::optional<Expr> Graph::fold(Op op, std::span<const Expr> operands) {
@@ -217,19 +219,18 @@ std::optional<Expr> Graph::expand_power(Expr base, double exponent) {
   return exponent < 0 ? apply(Op::divide, constant(1), product) : product;
 }
 
-Expr Graph::rebuild(Node node, std::span<const Expr> operands) {
-  if (node.kind == Node::Kind::operation) return apply(node.op, operands);
-  node.operands.assign(operands.begin(), operands.end());
-  return intern(std::move(node));
+Expr Graph::rebuild(const Node& node, std::span<const Expr> operands) {
+  return node.kind == Node::Kind::operation ? apply(node.op, operands) : intern(node, operands);
 }
 
 // Depth first, with a stack of its own: a long sum is as deep as it is long.
 std::vector<Expr> Graph::rewrite(const Graph& source, std::span<const Expr> roots,
                                  const Rule& rule) {
-  std::unordered_map<int, Expr> images;
-  const auto images_of = [&](std::span<const Expr> olds) {
-    std::vector<Expr> found;
-    for (const Expr old : olds) found.push_back(images.at(old.id));
+  std::vector<Expr> images(roots.empty() ? 0 : std::ranges::max(roots).id + 1);
+  std::vector<Expr> found;
+  const auto images_of = [&](std::span<const Expr> olds) -> const std::vector<Expr>& {
+    found.clear();
+    for (const Expr old : olds) found.push_back(images[old.id]);
     return found;
   };
   struct Visit {
@@ -245,7 +246,7 @@ std::vector<Expr> Graph::rewrite(const Graph& source, std::span<const Expr> root
     stack.pop_back();
     if (operands_are_done) {
       images[old.id] = rebuild(source[old], images_of(source[old].operands));
-    } else if (images.contains(old.id)) {
+    } else if (images[old.id].id >= 0) {
       continue;
     } else if (const std::optional<Expr> image = rule(old)) {
       images[old.id] = *image;

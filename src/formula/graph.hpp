@@ -3,7 +3,6 @@
 #include <compare>
 #include <cstdint>
 #include <functional>
-
 #include <memory>
 #include <optional>
 #include <span>
@@ -70,7 +69,7 @@ class Graph {
   /// Copies expressions from `source`, which may be this graph, by a rule from the top down.
   std::vector<Expr> rewrite(const Graph& source, std::span<const Expr> roots, const Rule& rule);
   /// A node like `node`, with other operands.
-  Expr rebuild(Node node, std::span<const Expr> operands);
+  Expr rebuild(const Node& node, std::span<const Expr> operands);
 
   /// The same expression, some cells along an axis.
   Expr shifted(Expr expr, int axis, int cells);
@@ -91,15 +90,21 @@ class Graph {
   [[nodiscard]] std::vector<Expr> reachable(std::span<const Expr> roots) const;
 
  private:
-  Expr intern(Node node);
+  /// An entry of the open hash table. With the hash at hand, a search seldom looks at a node.
+  struct Entry {
+    int id = -1;
+    std::uint32_t hash = 0;
+  };
+
+  /// The node that is `like` one, with these operands.
+  Expr intern(const Node& like, std::span<const Expr> operands = {});
   Expr constant(double value, bool is_coefficient);
   std::optional<Expr> fold(Op op, std::span<const Expr> operands);
   std::optional<Expr> simplify(Op op, std::span<const Expr> operands);
   std::optional<Expr> expand_power(Expr base, double exponent);
 
   std::vector<Node> nodes_;
-  /// An open hash table of the nodes' ids, which is cheap to copy; −1 where it has none.
-  std::vector<int> table_;
+  std::vector<Entry> table_;
 };
 
 }  // namespace pide::formula
