@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <ranges>
 
 #include "control/constants.hpp"
 
@@ -84,16 +85,22 @@ std::optional<std::string> ReactingFronts::look_at(const double* fields, const R
                                                    const Rates& rates, Moment moment) {
   if (moment.step % tuned::steps_between_fronts != 0) return {};
   const double elapsed = moment.time - std::exchange(last_time_, moment.time);
-  if (!(rates.growth > 0)) return {};
   const Mesh& mesh = problem_.mesh;
+  const auto width_in_fronts = [&](int axis) {
+    const double h = mesh.widest(axis);
+    return h * std::sqrt(rates.growth / (rates.max_diffusivity() + rates.parabolic * h * h / 4));
+  };
+  if (std::ranges::none_of(std::views::iota(0, mesh.dimension), [&](int axis) {
+        return width_in_fronts(axis) > tuned::unresolved_front;
+      }))
+    return {};
   const std::vector<double> speeds = false_speeds(fields, ranges, moment.time);
   for (int k = 0; k < std::ssize(speeds); ++k) {
     const auto [field, axis] = std::div(k, max_dimension);
     const double h = mesh.widest(axis);
     const double carried = rates.speed[axis].magnitude() + rates.drift * h / 2;
-    const double diffusivity = rates.max_diffusivity() + rates.parabolic * h * h / 4;
     const double too_fast = speeds[k] / (tuned::harmless_false_speed * carried);
-    const double too_wide = h * std::sqrt(rates.growth / diffusivity);
+    const double too_wide = width_in_fronts(axis);
     if (!(std::min(too_fast, too_wide) > tuned::unresolved_front) || speeds[k] == 0) continue;
     astray_[k] += elapsed * speeds[k] * rates.min_inverse_capacity();
     if (astray_[k] < tuned::cells_astray * h) continue;
