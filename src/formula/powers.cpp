@@ -20,8 +20,9 @@ std::vector<Expr> share_powers(Graph& graph, std::span<const Expr> exprs) {
     const Value base(graph, operands[0]);
     const Value exponent(graph, operands[1]);
     if (const auto higher = next_higher.find(operands); higher != next_higher.end()) {
-      const Value at_zero = where(exponent > 0, 0, where(exponent < 0, infinity, 1));
-      image = where(Value::of(Op::equal, {base, 0}), at_zero, Value(graph, higher->second) / base)
+      const Value power(graph, higher->second);
+      const Value is_in_range = where(abs(power) < infinity, abs(power) > 1e-290, 0);
+      image = guarded(Value::of(Op::logical_not, {is_in_range}), Value(graph, image), power / base)
                   .in(graph);
     }
     next_higher.try_emplace({operands[0], (exponent - 1).in(graph)}, image);
