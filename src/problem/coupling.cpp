@@ -65,7 +65,8 @@ class Needs {
  private:
   // A value is interpolated from the nearest cells, and a slope takes in those beyond.
   [[nodiscard]] bool sees(const Observable& own, bool is_probe, const Condition& condition) const {
-    if (own.inflow) return condition.boundary == own.inflow->boundary;
+    if (own.inflow)
+      return condition.boundary == own.inflow->boundary && condition.field == own.inflow->field;
     const Formulas formula{own.formula};
     const bool has_slopes = problem_.uses_slopes(formula);
     if (condition.is_at_point() || !problem_.observes_field(formula, condition.field)) return false;

@@ -100,6 +100,12 @@ def test_a_tank_feeds_a_well(solve):
     assert probe(run, "P") == approx(0.5, rel=1e-4)
 
 
+def test_an_inflow_brings_a_solute(solve):
+    run = solve(POND, fields="u,c", diffusion="3*u; c", storage="0.1*u; c", probe_q="u_in at edge",
+                bc_edge="dirichlet: 1; flux: q")
+    assert run.stat("mass", "c") == approx(2 * pi * 1.3 * run.stat("mass"), rel=2e-3)
+
+
 def test_an_inflow_needs_its_place_and_makes_no_loop(solve):
     assert "u_in at edge" in solve(LINE, diffusion="u", probe_q="u_in at edge", expect=2).stderr
     assert "loop" in solve(POND, bc_edge="dirichlet: q", expect=2).stderr

@@ -160,8 +160,8 @@ class ProblemReader {
 
   void observables() {
     reader_.topic("Observing");
-    description_.probes =
-        definitions({"probe_NAME", "\"formula at x,y\"", "its value there, for probes.csv"});
+    description_.probes = definitions({"probe_NAME", "\"formula at x,y\"",
+                                       "its value there, or \"u_in at edge\"; for probes.csv"});
     description_.integrals =
         definitions({"integral_NAME", "formula", "its integral over the domain, likewise"});
     description_.derived = definitions({"derived_NAME", "formula", "one more array in each frame"});
