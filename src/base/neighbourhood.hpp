@@ -52,18 +52,6 @@ struct Neighbourhood {
     }
   }
 
-  /// With one component, into an array over a box. Cells beyond the domain are left alone.
-  void copy_to(double* values, const Box& layout) const {
-    for (const Block& block : blocks) {
-      if (block.data == nullptr) continue;
-      const Box cells = intersection(block.box, layout);
-      cells.for_each_row([&](const Index& first) {
-        std::copy_n(block.data + block.box.offset(first), cells.extent(0),
-                    values + layout.offset(first));
-      });
-    }
-  }
-
   int dof = 1;
   std::array<Block, block_count> blocks;
 };

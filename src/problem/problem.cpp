@@ -133,11 +133,6 @@ bool Problem::has_parabolic_flux() const {
   return !std::ranges::all_of(parabolic_flux, &Formulas::empty);
 }
 
-bool Problem::has_upwinding() const {
-  return std::ranges::any_of(
-      parabolic_flux, [&](const Formulas& term) { return !upwind_calls(graph, term).empty(); });
-}
-
 bool Problem::reads_across(int axis, int along) const {
   const auto is_hamiltonian = [&](const Expr& part) {
     return uses_gradients({&part, 1}, axis) && uses_gradients({&part, 1}, along) &&

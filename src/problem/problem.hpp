@@ -220,7 +220,6 @@ struct Problem {
   [[nodiscard]] bool diffuses(int field, int axis) const;
   [[nodiscard]] bool has_conductivity() const { return !conductivity[0].empty(); }
   [[nodiscard]] bool has_parabolic_flux() const;
-  [[nodiscard]] bool has_upwinding() const;
   /// Whether the flux across one axis needs a derivative along another: in G, or in the speeds of
   /// H.
   [[nodiscard]] bool reads_across(int axis, int along) const;

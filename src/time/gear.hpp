@@ -22,7 +22,6 @@ using StageSolver = std::function<bool(double time, double sigma, Vec known, Vec
 class Gear {
  public:
   static constexpr int max_order = 5;
-  static constexpr int vector_count = max_order + 5;
 
   struct System {
     std::function<void(double time, Vec y, Vec slope)> slope;
