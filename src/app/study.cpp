@@ -42,7 +42,8 @@ std::optional<Solution> Study::solution() const {
 // has ended.
 void Study::search() {
   const Mesh& mesh = settings_.description.mesh;
-  console_.say(fmt::format("looking for a grid with an accuracy of {:g}", *settings_.accuracy));
+  console_.say(fmt::format("looking for a grid with an accuracy of {:g} of each field's range",
+                           *settings_.accuracy));
   while (true) {
     Console::Hold held(console_);
     simulation_.emplace(comm_, settings_, console_, caller_);

@@ -7,7 +7,6 @@
 #include "formula/derivative.hpp"
 #include "formula/value.hpp"
 #include "problem/data_array.hpp"
-#include "problem/upwind.hpp"
 
 namespace pide {
 

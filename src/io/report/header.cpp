@@ -208,8 +208,9 @@ std::string describe_errors(const Summary& summary) {
 }
 
 std::string describe_estimates(const Settings& settings, const Summary& summary) {
-  std::string text = summary.probe_errors.empty() ? "no estimate of the error"
-                                                  : "estimated errors, from coarser grids";
+  std::string text = summary.probe_errors.empty()
+                         ? "no estimate of the error"
+                         : "estimated errors at the end, from coarser grids";
   const auto add = [&](const std::string& name, const ErrorEstimate& own) {
     text += fmt::format("\n  {} {:.2g}, {}", name, own.error,
                         own.order ? fmt::format("at order {:.1f}", *own.order)
