@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <cstdint>
 #include <span>
 #include <vector>
 
@@ -16,7 +17,7 @@ class IntervalProgram {
   /// It keeps no reference to the graph.
   IntervalProgram(const Graph& graph, std::span<const Expr> outputs);
 
-  /// With an interval for each slot.
+  /// With an interval for each slot. What follows only from those that are as before is kept.
   void run(std::span<const Interval> variables);
 
   [[nodiscard]] const Enclosure& operator[](int output) const { return values_[outputs_[output]]; }
@@ -26,6 +27,8 @@ class IntervalProgram {
   [[nodiscard]] int size() const { return static_cast<int>(outputs_.size()); }
   /// The slots of the variables that it reads.
   [[nodiscard]] const std::vector<int>& slots() const { return slots_; }
+  /// Whether it calls a function, which may read more than the variables.
+  [[nodiscard]] bool has_calls() const { return !calls_.empty(); }
 
  private:
   /// An operation or a call. Its operands are places among the values.
@@ -34,9 +37,10 @@ class IntervalProgram {
     int result = 0;
     std::array<int, 3> operands{};  ///< The last is repeated.
     int call = -1;
+    std::uint64_t causes = 0;  ///< A bit for each thing that can change its value.
   };
 
-  [[nodiscard]] Enclosure operation(const Instruction& instruction) const;
+  void operate(const Instruction& instruction);
   [[nodiscard]] Enclosure call(const Node& node);
 
   std::vector<Instruction> instructions_;
@@ -46,6 +50,7 @@ class IntervalProgram {
   std::vector<int> outputs_;
   std::vector<int> slots_;
   std::vector<Interval> arguments_;
+  bool has_run_ = false;
 };
 
 }  // namespace pide::formula
