@@ -31,7 +31,9 @@ void include_finite(Interval& attained, const Interval& at_point) {
 }  // namespace
 
 BoundedFormula::BoundedFormula(const Problem& problem, const formula::Graph& graph, Expr formula)
-    : problem_(&problem), program_(graph, {&formula, 1}) {}
+    : problem_(&problem),
+      program_(graph, {&formula, 1}),
+      thresholds_(thresholds_in(graph, formula)) {}
 
 const formula::Enclosure& BoundedFormula::enclose(const Region& region) {
   program_.run(region);
@@ -43,12 +45,20 @@ double BoundedFormula::at(const Region& point) {
   return value.empty() ? NAN : value.lo;
 }
 
+Region& BoundedFormula::middle_of(const Region& region) {
+  middle_.resize(region.size());
+  for (const int slot : slots()) middle_[slot] = point_in(*problem_, slot, region[slot]);
+  return middle_;
+}
+
 Bound BoundedFormula::over(const Region& region, const Precision& precision) {
-  return branch_and_bound(*problem_, region, program_.slots(), precision,
-                          [&](const Region& part, Interval& attained) {
-                            include_finite(attained, enclose(point_in(*problem_, part)).values);
-                            return enclose(part).values;
-                          });
+  return branch_and_bound(
+      *problem_, region, program_.slots(), precision,
+      [&](const Region& part, Interval& attained) {
+        include_finite(attained, enclose(middle_of(part)).values);
+        return enclose(part).values;
+      },
+      thresholds_);
 }
 
 BoundedSlope::BoundedSlope(const Problem& problem, Expr formula, int field)
@@ -58,22 +68,34 @@ BoundedSlope::BoundedSlope(const Problem& problem, formula::Graph graph, Expr fo
     : problem_(&problem),
       field_(field),
       formula_(problem, graph, formula),
+      thresholds_(thresholds_in(graph, formula)),
       first_kink_(add_slope_and_breaks(graph, formula, field, outputs_)),
-      slope_(graph, outputs_) {}
+      slope_(graph, outputs_) {
+  std::erase_if(thresholds_, [&](const Threshold& own) { return own.slot == field; });
+}
 
 const Bound& BoundedSlope::over(const Region& region, double jump_width, double price) {
-  std::vector<Interval> asked{{price, first_kink_ > 1 ? jump_width : 0}};
-  for (const int slot : slope_.slots()) asked.push_back(region[slot]);
-  for (const auto& global : problem_->driving) asked.push_back({global->value, global->value});
-  if (asked == asked_) return bound_;
-  asked_ = std::move(asked);
-  const double piece = 1.01 * region[field_].width() / pieces;
+  asking_ = {{price, first_kink_ > 1 ? jump_width : 0}};
+  for (const int slot : slope_.slots()) asking_.push_back(region[slot]);
+  for (const auto& global : problem_->driving) {
+    if (formula_.has_calls()) asking_.push_back({global->value, global->value});
+  }
+  if (asking_ == asked_) return bound_;
+  asked_ = asking_;
+  const Interval& range = region[field_];
+  const double piece = range.width() / pieces;
   Precision precision = slope_precision;
   precision.price = price;
+  const auto anywhere = [&](const Region& part, Interval& attained) {
+    if (part[field_].width() > 0) return examine(part, 1.01 * piece, jump_width, attained);
+    // A corner stands for the piece that it lies in.
+    const double lo = std::clamp(part[field_].lo - piece / 2, range.lo, range.hi - piece);
+    widened_ = part;
+    widened_[field_] = {lo, lo + piece};
+    return examine(widened_, 1.01 * piece, jump_width, attained);
+  };
   return bound_ = branch_and_bound(*problem_, region, slope_.slots(), precision,
-                                   [&](const Region& part, Interval& attained) {
-                                     return examine(part, piece, jump_width, attained);
-                                   });
+                                   std::cref(anywhere), thresholds_);
 }
 
 // By the mean value theorem a secant is a slope that is attained.
@@ -85,7 +107,7 @@ Interval BoundedSlope::examine(const Region& part, double piece, double jump_wid
   if (enclosure.empty() || attained.contains(enclosure)) return enclosure;
 
   const Interval& u = part[field_];
-  Region line = point_in(*problem_, part);
+  Region& line = formula_.middle_of(part);
   const auto values_at = [&](double end) {
     line[field_] = {end, end};
     return formula_.enclose(line).values;
@@ -93,7 +115,8 @@ Interval BoundedSlope::examine(const Region& part, double piece, double jump_wid
   const Interval first = values_at(u.lo);
   const Interval last = values_at(u.hi);
   if (!jumps && std::max(first.width(), last.width()) > 0) {
-    slope_.run(point_in(*problem_, part));
+    line[field_] = point_in(*problem_, field_, u);
+    slope_.run(line);
     include_finite(attained, slope_[0].values);
   }
   const double rise = first.empty() || last.empty()

@@ -18,10 +18,15 @@ class BoundedFormula {
   [[nodiscard]] double at(const Region& point);
   /// The variables that it has.
   [[nodiscard]] std::span<const int> slots() const { return program_.slots(); }
+  [[nodiscard]] bool has_calls() const { return program_.has_calls(); }
+  /// In those variables. It lasts until the next call.
+  [[nodiscard]] Region& middle_of(const Region& region);
 
  private:
   const Problem* problem_;
   formula::IntervalProgram program_;
+  std::vector<Threshold> thresholds_;
+  Region middle_;
 };
 
 /// The derivative of a formula by one field. A jump or a root has no finite slope, so where 1/512
@@ -42,10 +47,13 @@ class BoundedSlope {
   const Problem* problem_;
   int field_;
   BoundedFormula formula_;
-  Formulas outputs_;  ///< The derivative, the formula's jumps, and then its kinks.
+  std::vector<Threshold> thresholds_;  ///< Not of the field, whose jumps must show.
+  Formulas outputs_;                   ///< The derivative, the formula's jumps, and then its kinks.
   int first_kink_;
   formula::IntervalProgram slope_;
   std::vector<Interval> asked_;  ///< What `bound_` depends on.
+  std::vector<Interval> asking_;
+  Region widened_;
   Bound bound_;
 };
 

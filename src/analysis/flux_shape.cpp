@@ -30,6 +30,12 @@ bool has_moving_stagnation_point(const Problem& problem, Expr factor, int axis,
   return values.lo < 0 && values.hi > 0;
 }
 
+formula::IntervalProgram slope_and_jumps(formula::Graph& graph, Expr value, int field) {
+  Formulas outputs = formula::jumps_in(graph, {&value, 1});
+  outputs.insert(outputs.begin(), formula::derivative(graph, value, field));
+  return {graph, outputs};
+}
+
 std::vector<SpeedExtreme> merged(const Extrema& extrema) {
   const std::size_t count = extrema.points.size();
   std::vector<SpeedExtreme> groups(std::min<std::size_t>(count, FluxShape::most_extremes));
@@ -45,9 +51,9 @@ std::vector<SpeedExtreme> merged(const Extrema& extrema) {
 
 FluxAnalysis::Curve::Curve(Problem& problem, Expr value, int field)
     : field_(field),
-      value_(problem, problem.graph, value),
-      slope_(problem, problem.graph, formula::derivative(problem.graph, value, field)),
-      jumps_(problem.graph, formula::jumps_in(problem.graph, {&value, 1})),
+      value_(problem, {&value, 1}),
+      slope_(slope_and_jumps(problem.graph, value, field)),
+      rows_(problem.field_count()),
       admissible_(problem.bounds.empty() ? whole_line : problem.bounds[field]) {}
 
 void FluxAnalysis::Curve::restrict_to(const Region& region) {
@@ -55,14 +61,17 @@ void FluxAnalysis::Curve::restrict_to(const Region& region) {
   range_ = region[field_];
 }
 
-double FluxAnalysis::Curve::at(double u) {
-  region_[field_] = {u, u};
-  return value_.at(region_);
+const double* FluxAnalysis::Curve::at(std::span<const double> states) {
+  rows_[field_] = states.data();
+  value_.run(rows_, {}, static_cast<int>(states.size()));
+  return value_[0];
 }
 
 // The search is costly, so it covers a wider range, and is kept.
 Extrema FluxAnalysis::Curve::extrema() {
-  const Interval wider = intersection(rounded_outward(range_), admissible_);
+  const double unit = std::ldexp(1, std::ilogb(range_.scale()));
+  const Interval wider = intersection(
+      {unit * std::floor(range_.lo / unit), unit * std::ceil(range_.hi / unit)}, admissible_);
   const auto [entry, is_new] = found_.try_emplace({wider.lo, wider.hi});
   if (is_new) entry->second = search(wider);
   Extrema within{.rises_first = entry->second.rises_first};
@@ -85,13 +94,14 @@ Extrema FluxAnalysis::Curve::search(const Interval& range) {
   const auto next_move = [&](double from, double sense) {
     const auto is_possible = [&](const Interval& u) {
       region_[field_] = u;
-      jumps_.run(region_);
-      if (jumps_.any_varies()) return true;
-      const Interval slope = slope_.enclose(region_).values;
+      slope_.run(region_);
+      if (slope_.any_varies(1, slope_.size())) return true;
+      const Interval& slope = slope_[0].values;
       return (sense > 0 ? slope.hi : -slope.lo) * resolution > noise;
     };
     const auto is_seen = [&](double near, double far) {
-      return sense * (at(far) - at(near)) > noise;
+      const double* ends = at(std::array{near, far});
+      return sense * (ends[1] - ends[0]) > noise;
     };
     const auto piece = first_change(from, range.hi, resolution, {is_possible, is_seen});
     return piece ? piece->first : infinity;
@@ -111,16 +121,17 @@ Extrema FluxAnalysis::Curve::search(const Interval& range) {
 Interval FluxAnalysis::Curve::jumps() {
   constexpr int pieces = 128;
   constexpr double least_jump = 0.02;
-  std::array<double, pieces + 1> f{};
+  std::array<double, pieces + 1> states{};
+  for (int k = 0; k <= pieces; ++k) states[k] = range_.at(1.0 * k / pieces);
+  const std::span f(at(states), states.size());
   Interval values;
-  for (int k = 0; k <= pieces; ++k) {
-    f[k] = at(range_.at(1.0 * k / pieces));
-    if (std::isfinite(f[k])) values.include(f[k]);
+  for (const double value : f) {
+    if (std::isfinite(value)) values.include(value);
   }
   Interval found;
   for (int k = 1; k + 2 <= pieces; ++k) {
     if (std::abs(f[k + 2] - 3 * f[k + 1] + 3 * f[k] - f[k - 1]) > least_jump * values.width())
-      found.include({range_.at(1.0 * k / pieces), range_.at((k + 1.0) / pieces)});
+      found.include({states[k], states[k + 1]});
   }
   return found;
 }
@@ -186,7 +197,7 @@ void FluxAnalysis::add_inflections(Slope& slope, FluxShape& shape) {
   }
 }
 
-// As for the extrema, the search covers a wider range, and is kept.
+// As for the extrema, the search covers a wider range, and is kept if nothing else moves it.
 bool FluxAnalysis::may_inflect(Curvature& curvature, Region region) const {
   Interval& range = region[curvature.field];
   range = intersection(rounded_outward(range), problem_.admissible(curvature.field));
@@ -195,7 +206,7 @@ bool FluxAnalysis::may_inflect(Curvature& curvature, Region region) const {
     return std::min(-seen.lo, seen.hi) > 1e-6 * seen.magnitude();
   };
   if (problem_.other_field_in(problem_.flux[curvature.axis], curvature.field) ||
-      problem_.has_coupled_storage(curvature.field))
+      problem_.has_coupled_storage(curvature.field) || !problem_.driving.empty())
     return search();
   const auto [known, is_new] = curvature.changes_sign.try_emplace({range.lo, range.hi});
   if (is_new) known->second = search();

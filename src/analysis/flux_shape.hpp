@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "analysis/bounded_formula.hpp"
+#include "problem/evaluator.hpp"
 
 namespace pide {
 
@@ -85,13 +86,15 @@ class FluxAnalysis {
     [[nodiscard]] Interval jumps();
 
    private:
-    [[nodiscard]] double at(double u);
+    /// Until the next call.
+    [[nodiscard]] const double* at(std::span<const double> states);
+    [[nodiscard]] double at(double u) { return *at({&u, 1}); }
     [[nodiscard]] Extrema search(const Interval& range);
 
     int field_;
-    BoundedFormula value_;
-    BoundedFormula slope_;
-    formula::IntervalProgram jumps_;
+    Evaluator value_;
+    formula::IntervalProgram slope_;  ///< And then the jumps.
+    std::vector<const double*> rows_;
     Region region_;
     Interval range_;
     Interval admissible_;

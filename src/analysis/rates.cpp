@@ -78,6 +78,26 @@ std::vector<Term> terms_of(const Problem& problem, bool coupled) {
   return terms;
 }
 
+// A supply that sees no field has no rate. Any other function may hide a global, as a mean does.
+Globals globals_in_rates(const Problem& problem) {
+  Problem own = problem;
+  const auto is_supply = [&](formula::Expr part) { return !problem.uses_fields({&part, 1}); };
+  std::erase_if(own.source, is_supply);
+  Formulas all = problem.inertia;
+  for (const Formulas* term : own.terms()) all.insert(all.end(), term->begin(), term->end());
+  for (const Condition& condition : problem.conditions()) {
+    if (condition.kind != BoundaryKind::flux || !is_supply(condition.data))
+      all.push_back(condition.data);
+  }
+  const auto may_hide_one = [&](formula::Expr part) {
+    return problem.graph[part].kind == formula::Node::Kind::call &&
+           !std::dynamic_pointer_cast<const Global>(problem.graph[part].function);
+  };
+  return std::ranges::any_of(problem.graph.reachable(all), may_hide_one)
+             ? problem.driving
+             : globals_in(problem.graph, all);
+}
+
 bool has_fixed_rates(const Problem& problem) {
   const auto is_affine = [&](formula::Expr part) {
     return problem.graph.is_affine(part, 0, problem.field_count()) &&

@@ -114,6 +114,9 @@ struct Term {
 /// triangular, so that its eigenvalues are its diagonal.
 [[nodiscard]] std::vector<Term> terms_of(const Problem& problem, bool coupled);
 
+/// Those of the driving globals on which they, or the values on a side, may depend.
+[[nodiscard]] Globals globals_in_rates(const Problem& problem);
+
 /// Whether they depend neither on the fields nor on time.
 [[nodiscard]] bool has_fixed_rates(const Problem& problem);
 

@@ -22,6 +22,9 @@ using Region = std::vector<Interval>;
                                std::optional<Side> side = {});
 /// The point a fraction of the way along each interval.
 [[nodiscard]] Region point_in(const Problem& problem, Region region, double fraction = 0.5);
+/// The same of one variable.
+[[nodiscard]] Interval point_in(const Problem& problem, int slot, const Interval& range,
+                                double fraction = 0.5);
 
 /// What is known of the values that something takes in a region.
 struct Bound {
@@ -42,11 +45,22 @@ struct Precision {
 /// Gives an enclosure over a part of the region, and adds a value from that part to `attained`.
 using Examine = std::function<Interval(const Region& part, Interval& attained)>;
 
+/// The last value of a variable before a condition on it turns. A cut there leaves parts that are
+/// each of one branch, and so have far tighter enclosures.
+struct Threshold {
+  int slot;
+  double at;
+};
+[[nodiscard]] std::vector<Threshold> thresholds_in(const formula::Graph& graph,
+                                                   formula::Expr formula);
+
 /// The algorithm of Moore and Skelboe: splits the part whose enclosure reaches furthest, across one
-/// of the `slots`. It looks only within the problem's shape.
+/// of the `slots`. Now and then it looks at that part's likeliest corner, where a monotone formula
+/// has its extreme. It looks only within the problem's shape.
 [[nodiscard]] Bound branch_and_bound(const Problem& problem, const Region& region,
                                      std::span<const int> slots, const Precision& precision,
-                                     const Examine& anywhere);
+                                     const Examine& anywhere,
+                                     std::span<const Threshold> thresholds = {});
 
 /// A place and a state at which something `may_hold` over the region's times, found by splitting
 /// the `slots`. Other seeds find other points.

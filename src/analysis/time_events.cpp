@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "formula/derivative.hpp"
 
@@ -31,7 +32,7 @@ TimeEvents::TimeEvents(const Problem& problem, const Interval& span) : span_(spa
     for (const formula::Expr jump :
          formula::jumps_in(problem.graph, {&datum, 1}, problem.time_slot())) {
       if (!depends_on_time_alone(problem, jump, region)) continue;
-      jumps_.push_back({{problem, problem.graph, jump}, region, 0});
+      jumps_.push_back({{problem, problem.graph, jump}, region, 0, span.lo});
       find_next(jumps_.back(), span.lo - 4 * margin(span.lo));
     }
   }
@@ -43,13 +44,21 @@ void TimeEvents::find_next(Jump& jump, double from) const {
     return jump.formula.enclose(jump.region).values;
   };
   const Interval now = values({from, from});
-  const auto piece =
-      first_change(from, std::max(from, span_.hi + margin(span_.hi)), 0.1 * margin(0),
-                   {[&](const Interval& times) {
-                      return times.width() > span_.width() / least_pieces || values(times) != now;
-                    },
-                    [&](double /*near*/, double far) { return values({far, far}) != now; }});
-  jump.next = piece ? piece->second : infinity;
+  const Change change{[&](const Interval& times) {
+                        return times.width() > span_.width() / least_pieces || values(times) != now;
+                      },
+                      [&](double /*near*/, double far) { return values({far, far}) != now; }};
+  const double end = std::max(from, span_.hi + margin(span_.hi));
+  // Most come at even intervals, and a search that starts near one is spared some 40 bisections.
+  const double guess = from + (from - std::exchange(jump.last, from));
+  jump.next = infinity;
+  for (const double to : {guess - margin(guess), guess + margin(guess), end}) {
+    if (to <= from || to > end) continue;
+    if (const auto piece = first_change(std::exchange(from, to), to, 0.1 * margin(0), change)) {
+      jump.next = piece->second;
+      return;
+    }
+  }
 }
 
 Interval TimeEvents::around(double time) {

@@ -29,6 +29,7 @@ class TimeEvents {
     BoundedFormula formula;
     Region region;
     double next;
+    double last;
   };
 
   void find_next(Jump& jump, double from) const;

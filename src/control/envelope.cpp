@@ -15,7 +15,8 @@ Envelope::Envelope(const Problem& problem, const Method& method, const Interval&
       tuner_(std::move(tuner)),
       flux_analysis_(problem, span, method.model == ModelKind::fdm),
       forcing_(forcing),
-      weights_(weights) {}
+      weights_(weights),
+      in_rates_(globals_in_rates(problem)) {}
 
 void Envelope::start(const Situation& situation, const double* fields, const Statistics& now) {
   before_ = now.reached;
@@ -54,11 +55,12 @@ bool Envelope::have_globals_drifted() {
   travelled_.resize(problem_.driving.size());
   bool has_drifted = false;
   for (std::size_t k = 0; const double then : bounds_.globals) {
-    const double now = problem_.driving[k]->value;
+    const auto& global = problem_.driving[k];
     travelled_[k].include(then);
     const double size =
         std::min(std::abs(then), travelled_[k++].width() + tuned::most_drift * std::abs(then));
-    has_drifted |= std::abs(now - then) > tuned::most_drift * size;
+    has_drifted |= std::abs(global->value - then) > tuned::most_drift * size &&
+                   std::ranges::count(in_rates_, global) > 0;
   }
   return has_drifted;
 }
@@ -122,11 +124,9 @@ StateBounds Envelope::fit(const Situation& situation, const double* fields, cons
   // Fields that swing to and fro would have their capacity bounded again and again.
   const bool recalls = use() == BoundsFitter::Use::forecast &&
                        situation.time - start_ < tuned::doubled * (bounds_.visited_since - start_);
+  const Ranges visited = recalls ? bounds_.visited : Ranges{};
   const auto over = [&](const Interval& times) {
-    StateBounds found =
-        fitter_.fit({fields, now, before_, weights_,
-                     std::span(bounds_.visited).first(recalls ? bounds_.visited.size() : 0)},
-                    times, scan, use());
+    StateBounds found = fitter_.fit({fields, now, before_, weights_}, visited, times, scan, use());
     found.visited_since = recalls ? bounds_.visited_since : situation.time;
     return found;
   };
@@ -164,7 +164,11 @@ BoundsFitter::Use Envelope::use() const {
 void Envelope::adopt(StateBounds bounds) {
   bounds_ = std::move(bounds);
   retune();
+  // With the globals of the fit, as a restart must find them too.
+  const std::vector<double> present = values_of(problem_.driving);
+  set_values(problem_.driving, bounds_.globals);
   shapes_ = tuner_.unresolved(flux_analysis_.over(bounds_.ranges), bounds_.rates);
+  set_values(problem_.driving, present);
   weights_.widen(bounds_.core);
 }
 

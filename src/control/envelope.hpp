@@ -63,6 +63,7 @@ class Envelope final : public StepLimit {
   FluxAnalysis flux_analysis_;
   ForcingLimit& forcing_;
   ErrorWeights& weights_;
+  Globals in_rates_;
 
   Ranges before_;     ///< Of the fields at the start of the step.
   Ranges travelled_;  ///< By the globals that drive the fields.

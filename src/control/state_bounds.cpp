@@ -101,9 +101,9 @@ BoundsFitter::BoundsFitter(const Problem& problem, const Box& patch, Reduce redu
     may_shrink_ = may_shrink_ && !problem.uses_position(formula::jumps_in(problem.graph, flux));
 }
 
-StateBounds BoundsFitter::fit(const Past& past, const Interval& times, SampledRates::Scan scan,
-                              Use use) {
-  const auto& [fields, now, before, weights, visited] = past;
+StateBounds BoundsFitter::fit(const Past& past, const Ranges& visited, const Interval& times,
+                              SampledRates::Scan scan, Use use) {
+  const auto& [fields, now, before, weights] = past;
   const std::vector<double>& scales = weights.scales();
   const FieldValues values{.data = fields, .box = patch_};
   StateBounds bounds;

@@ -41,7 +41,6 @@ class BoundsFitter {
     const Statistics& now;
     const Ranges& before;         ///< The ranges a step ago.
     const ErrorWeights& weights;  ///< For the sizes of the fields.
-    std::span<const Interval> visited{};
   };
 
   /// What the rates are for.
@@ -55,9 +54,10 @@ class BoundsFitter {
   BoundsFitter(const Problem& problem, const Box& patch, Reduce reduce,
                const codegen::Target& kernel, double longest_step);
 
-  /// Collective. Bounds that hold over some times, with no end set.
-  [[nodiscard]] StateBounds fit(const Past& past, const Interval& times, SampledRates::Scan scan,
-                                Use use);
+  /// Collective. Bounds that hold over some times, with no end set. Their capacity also holds
+  /// on the ranges that were `visited`, if any.
+  [[nodiscard]] StateBounds fit(const Past& past, const Ranges& visited, const Interval& times,
+                                SampledRates::Scan scan, Use use);
 
   /// For sampled rates that have risen within the ranges.
   [[nodiscard]] StateBounds with_rates(StateBounds bounds, const Rates& sampled) const;

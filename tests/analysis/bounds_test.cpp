@@ -3,6 +3,7 @@
 #include <random>
 
 #include "analysis/bounded_formula.hpp"
+#include "analysis/rates.hpp"
 #include "problems.hpp"
 
 namespace pide {
@@ -83,6 +84,55 @@ TEST(Bounds, AreNotRaisedByKinks) {
     EXPECT_NEAR(found.lo, 1, 1e-9) << source;
     EXPECT_NEAR(found.hi, 2, 1e-9) << source;
   }
+}
+
+TEST(Bounds, FindTheExtremesOfAMonotoneFormulaWithNoSplit) {
+  const Problem problem = with_source("exp(u) - 3*t");
+  const Bound found = BoundedFormula(problem, problem.graph, problem.source[0])
+                          .over(region_of(problem, {{0, 1}}, {0, 1}), {.most_splits = 1});
+  EXPECT_EQ(found.attained, (Interval{-2, std::exp(1)}));
+  EXPECT_EQ(found.outer, found.attained);
+}
+
+TEST(Bounds, CutAtAThresholdAndMissNeitherSideOfIt) {
+  for (const char* source : {"if(u > 1e-9, 1/u, -7)", "if(1e-9 <= u, 1/u, -7)"}) {
+    const Problem problem = with_source(source);
+    const Bound found = BoundedFormula(problem, problem.graph, problem.source[0])
+                            .over(region_of(problem, {{0, 1}}, {0, 1}), {.most_splits = 2});
+    EXPECT_NEAR(found.extreme.hi, 1e9, 1e-3) << source;
+    EXPECT_EQ(found.extreme.lo, -7) << source;
+  }
+  const Problem spike = with_source("5*(u >= 0.3)*(u <= 0.3)");
+  EXPECT_EQ(BoundedFormula(spike, spike.graph, spike.source[0])
+                .over(region_of(spike, {{0, 1}}, {0, 1}), {.most_splits = 9})
+                .attained,
+            (Interval{0, 5}));
+}
+
+TEST(Bounds, FollowEachVariableAndGlobalThatChanges) {
+  Description description = on_grid({50});
+  description.source = text("exp(t) + c*u");
+  description.odes.push_back({"c", text("1 from 2")});
+  const Problem problem = parse_problem(description);
+  BoundedFormula formula(problem, problem.graph, problem.source[0]);
+  for (const auto& [u, t, c] : {std::array{1.0, 0.0, 2.0}, {3, 0, 2}, {3, 1, 2}, {3, 1, 5}}) {
+    problem.driving[0]->value = c;
+    EXPECT_DOUBLE_EQ(formula.at(region_of(problem, {{u, u}}, {t, t})), std::exp(t) + c * u);
+  }
+}
+
+TEST(Rates, HaveNoGlobalThatOnlySupplies) {
+  const auto count = [](const std::string& source, const std::string& boundary) {
+    Description description = on_grid({50}, boundary);
+    description.diffusion = text("u");
+    description.source = text(source);
+    description.odes.push_back({"c", text("1 from 2")});
+    return globals_in_rates(parse_problem(description)).size();
+  };
+  EXPECT_EQ(count("c*x", "flux: c"), 0);
+  EXPECT_EQ(count("c*u", "wall"), 1);
+  EXPECT_EQ(count("0", "flux: c*u"), 1);
+  EXPECT_EQ(count("0", "dirichlet: c"), 1);
 }
 
 TEST(FirstChange, EndsWhereEnclosuresAlwaysRaiseTheAlarm) {

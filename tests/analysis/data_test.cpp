@@ -50,6 +50,11 @@ TEST(TimeEvents, AreFoundHoweverShortAPulseIs) {
   EXPECT_EQ(events_of(forced_by("sin(2*pi*t) > 1 - 1e-12"), {0, 100}).size(), 200U);
 }
 
+TEST(TimeEvents, MayBreakAnEvenPace) {
+  EXPECT_EQ(events_of(forced_by("floor(t + 0.5*(t >= 3.25))"), {0, 5}),
+            (std::vector{1.0, 2.0, 3.0, 3.25, 3.5, 4.5}));
+}
+
 TEST(TimeEvents, IncludeAFrontThatReachesASide) {
   EXPECT_EQ(events_of(parse_problem(on_grid({10}, "dirichlet: x <= 2*t")), {0.1, 1}),
             std::vector{0.5});

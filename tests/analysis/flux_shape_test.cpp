@@ -49,6 +49,17 @@ TEST(FluxShape, HasTheSonicPointsInflectionsAndStretchesOfASine) {
   EXPECT_EQ(shape.kinks, Interval{});
 }
 
+TEST(FluxShape, FollowsAGlobal) {
+  Description description = on_grid({50});
+  description.flux[0] = text("(u - c)^3");
+  description.odes.push_back({"c", text("1 from -1")});
+  const Problem problem = parse_problem(description);
+  FluxAnalysis analysis(problem, {0, 1}, false);
+  EXPECT_TRUE(analysis.over({{0, 1}})[0][0].inflections.empty());
+  problem.driving[0]->value = 0.75;
+  EXPECT_TRUE(analysis.over({{0, 1}})[0][0].inflections.contains(0.75));
+}
+
 TEST(FluxShape, TakesBothSignsOfAFactor) {
   const FluxShape shape = shape_of("cos(9*x) * sin(u)", {1, 11});
   expect_near(shape.rising.hull, {pi, 3 * pi});

@@ -173,6 +173,14 @@ def test_a_restart_repeats_the_run(solve, method):
         assert np.array_equal(rest.field(), whole.field())
 
 
+def test_a_restart_repeats_a_run_whose_flux_changes_its_shape_with_a_global(solve):
+    case = LINE | {"flux_x": "(u - c)^3", "ode_c": "8 from -1", "bc": "outflow",
+                   "initial": "abs(x - 0.5) < 0.2", "ts_max_time": 0.2}
+    whole = solve(case)
+    first = solve(case, ts_max_steps=whole.summary["steps"] - 5)
+    assert np.array_equal(solve(case, output=first.folder, restart=True).field(), whole.field())
+
+
 def test_explicit_steps_have_the_same_bits_on_any_rank_count(solve):
     case = TANK | {"ts_type": "projective", "ts_max_time": 0.05, "source": "m", "integral_m": "u"}
     one, three = solve(case), solve(case, ranks=3)
