@@ -85,8 +85,8 @@ bool BoundKeeper::operator()(double* fields, const double* before, const Statist
   }
   for (Overpacking& undo : overpackings_)
     has_moved |= undo(fields, before, now.mass, step, redistribute_);
-  for (const int depth : problem_.has_tied_momenta ? std::vector<int>{} : problem_.depths) {
-    if (now.ranges[depth].lo > dry_below * scales[depth]) continue;
+  for (const int depth : problem_.depths) {
+    if (problem_.has_tied_momenta || now.ranges[depth].lo > dry_below * scales[depth]) continue;
     stop_dry_cells(fields, depth, film_below * scales[depth]);
     has_moved = true;
   }

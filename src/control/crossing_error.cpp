@@ -58,7 +58,10 @@ void CrossingError::widen_to(const Ranges& ranges) {
     Interval reached = data_[field];
     reached.include(ranges[field++]);
     if (range.contains(reached)) continue;
-    range.include(rounded_outward(reached));
+    // Not far across 0, just beyond which a saturation has its pole.
+    const double little = 1e-3 * reached.width();
+    range.include(intersection(rounded_outward(reached), {std::min(2 * reached.lo, -little),
+                                                          std::max(2 * reached.hi, little)}));
     has_grown = true;
   }
   if (!has_grown) return;
@@ -90,7 +93,8 @@ void CrossingError::keep(const Archive& whole) {
 double CrossingError::review(const Situation& situation, const Trial& trial) {
   if (sources_.empty() || situation.is_leap) return infinity;
   follows_flow_ = !situation.is_adaptive || trial.times.width() <= situation.tuning.advective_dt;
-  widen_to(situation.bounds.ranges);
+  widen_to(situation.bounds.core);
+  widen_to(trial.now.reached);
   if (!is_needed()) return infinity;
   const double growth = tuned::step_safety / std::cbrt(error(trial, situation.weights));
   return std::max(trial.times.width() * std::max(growth, tuned::most_shrinking),
@@ -107,16 +111,16 @@ double CrossingError::error(const Trial& trial, const ErrorWeights& weights) {
   end_.data = trial.after;
   dt_ = step.width();
   region_.back() = {step.middle(), step.middle()};
-  std::vector<double> sums;
+  sums_.clear();
   for (Source& source : sources_) {
     if (!is_examined(source)) continue;
-    double& sum = sums.emplace_back();
+    double& sum = sums_.emplace_back();
     const double tolerance = weights.unmatched(source.field) + least_width;
     end_.box.for_each_run(
         max_row, [&](const Index& first, int n) { sum += sum_over(source, first, n, tolerance); });
   }
-  reduce_({}, sums);
-  return rounded_norm(std::ranges::max(sums) / problem_.mesh.cell_count());
+  reduce_({}, sums_);
+  return rounded_norm(std::ranges::max(sums_) / problem_.mesh.cell_count());
 }
 
 // A bound over a run holds for each of its cells, so the sum does not depend on the partition.

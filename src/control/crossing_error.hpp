@@ -57,6 +57,7 @@ class CrossingError final : public StepLimit {
   FieldValues end_;
   double dt_ = 0;
   Region region_;
+  std::vector<double> sums_;
   std::vector<double> distances_;  ///< The largest |Δu| of each field in a run of cells.
 };
 

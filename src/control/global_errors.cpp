@@ -12,7 +12,12 @@ GlobalErrors::GlobalErrors(const Problem& problem, std::optional<EmbeddedPair> e
       embedding_(embedding),
       rates_(problem, problem.ode_rates),
       travelled_(problem.coupled.size()),
+      region_(region_of(problem, Ranges(problem.field_count()), {})),
+      before_(problem.coupled.size()),
       allowed_(problem.coupled.size()) {
+  region_.resize(problem.flux_slot(problem.field_count(), 0));
+  for (Interval& x : std::span(region_).subspan(problem.position_slot(0), max_dimension))
+    x.lo = x.hi = x.middle();
   for (const auto& global : std::span(problem.coupled).subspan(problem.ode_rates.size())) {
     const auto probe = std::ranges::find(problem.probes, global, &Observable::global);
     const bool is_probe = probe != problem.probes.end();
@@ -25,7 +30,7 @@ GlobalErrors::GlobalErrors(const Problem& problem, std::optional<EmbeddedPair> e
 
 // Like a uniform field, each is measured against how far it has come, or what is left of it.
 void GlobalErrors::measure(const Situation& situation, double dt) {
-  before_ = values_of(problem_.coupled);
+  std::ranges::transform(problem_.coupled, before_.begin(), &Global::value);
   std::ranges::fill(allowed_, 0);
   allow_for_fields(situation);
   allow_for_inputs(situation.time, dt);
@@ -46,24 +51,21 @@ void GlobalErrors::measure(const Situation& situation, double dt) {
 void GlobalErrors::allow_for_fields(const Situation& situation) {
   const Rates& rates = situation.bounds.rates;
   const Mesh& mesh = problem_.mesh;
-  Region region = region_of(problem_, situation.bounds.core, {situation.time, situation.time});
-  region.resize(problem_.flux_slot(problem_.field_count(), 0));
+  region_[problem_.time_slot()] = {situation.time, situation.time};
   for (int field = 0; field < problem_.field_count(); ++field) {
     const double own = situation.weights.allowed(field, situation.bounds.core[field]);
-    region[field].lo = region[field].middle();
-    region[field].hi = region[field].lo + own;
+    const double middle = situation.bounds.core[field].middle();
+    region_[field] = {middle, middle + own};
     for (int axis = 0; axis < mesh.dimension; ++axis) {
       const double slope = own / (mesh.upper[axis] - mesh.lower[axis]);
-      region[problem_.gradient_slot(field, axis)] = {0, slope};
-      region[problem_.flux_slot(field, axis)] = {
+      region_[problem_.gradient_slot(field, axis)] = {0, slope};
+      region_[problem_.flux_slot(field, axis)] = {
           0, problem_.capacity_unit(field) *
                  (own * rates.speed[axis].magnitude() + slope * rates.max_diffusivity())};
     }
   }
-  for (Interval& x : std::span(region).subspan(problem_.position_slot(0), max_dimension))
-    x.lo = x.hi = x.middle();
   for (std::size_t k = problem_.ode_rates.size(); auto& [formula, volume] : observables_) {
-    const double width = volume * formula.enclose(region).values.width();
+    const double width = volume * formula.enclose(region_).values.width();
     allowed_[k++] = 0 < width && width < infinity ? width : 0;
   }
 }
@@ -73,7 +75,7 @@ void GlobalErrors::allow_for_inputs(double time, double dt) {
   const std::size_t odes = problem_.ode_rates.size();
   if (odes == 0 || observables_.empty()) return;
   const std::span found = rates_(time);
-  const std::vector<double> plain(found.begin(), found.end());
+  plain_rates_.assign(found.begin(), found.end());
   const auto rates_with = [&](std::size_t k, double shift) {
     problem_.coupled[k]->value += shift;
     const std::span rates = rates_(time);
@@ -82,10 +84,10 @@ void GlobalErrors::allow_for_inputs(double time, double dt) {
   };
   for (std::size_t input = odes; input < before_.size(); ++input) {
     const std::span rates = rates_with(input, allowed_[input]);
-    for (std::size_t k = 0; k < odes; ++k) allowed_[k] += dt * std::abs(rates[k] - plain[k]);
+    for (std::size_t k = 0; k < odes; ++k) allowed_[k] += dt * std::abs(rates[k] - plain_rates_[k]);
   }
   for (std::size_t k = 0; k < odes; ++k) {
-    const double relaxed = dt * std::abs(rates_with(k, allowed_[k])[k] - plain[k]);
+    const double relaxed = dt * std::abs(rates_with(k, allowed_[k])[k] - plain_rates_[k]);
     const double own = allowed_[k] / (1 + relaxed / allowed_[k]);
     allowed_[k] = std::isfinite(own) ? own : 0;
   }
@@ -126,8 +128,7 @@ double GlobalErrors::review(const Situation& situation, const Trial& trial) {
         allowed_[k] < infinity ? allowed_[k] : tuned::first_global_error * size + least_width;
     error = std::max(error, difference / allowed);
   }
-  const double growth =
-      tuned::step_safety * std::pow(rounded_norm(error), -1.0 / embedding_->order);
+  const double growth = tuned::step_safety / rounded_root(error, embedding_->order);
   explicit_dt_ = growth < tuned::most_growth ? dt : std::max(explicit_dt_, dt * tuned::most_growth);
   return dt * std::clamp(growth, tuned::most_shrinking, tuned::most_growth);
 }

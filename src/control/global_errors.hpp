@@ -37,6 +37,8 @@ class GlobalErrors final : public StepLimit {
   GlobalFormulas rates_;
   std::vector<std::pair<BoundedFormula, double>> observables_;  ///< With the volumes of integrals.
   Ranges travelled_;
+  Region region_;
+  std::vector<double> plain_rates_;
   std::vector<double> before_;
   std::vector<double> allowed_;
   double explicit_dt_ = infinity;

@@ -29,13 +29,11 @@ double ForcingLimit::longest(Stepping stepping) const {
 double ForcingLimit::propose(const Situation& situation) {
   const double most = longest(situation.stepping);
   if (!data_steps_) return most;
+  if (situation.is_adaptive) return (*data_steps_)(situation.time, most, tuned::pulse_refinement);
   const EmbeddedPair pair = EmbeddedPair::of_order(method_.order);
   const double strictness =
       situation.weights.tolerance(Stepping::projective) / pair.default_tolerance();
-  const double refinement =
-      situation.is_adaptive
-          ? tuned::pulse_refinement
-          : std::min(std::pow(rounded_norm(strictness), 1.0 / pair.order), tuned::most_growth);
+  const double refinement = std::min(rounded_root(strictness, pair.order), tuned::most_growth);
   return (*data_steps_)(situation.time, most, refinement);
 }
 

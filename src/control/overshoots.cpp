@@ -22,6 +22,7 @@ Overshoots::Overshoots(const Problem& problem, const Box& patch, Exchange exchan
     : problem_(problem),
       patch_(patch),
       near_(problem.mesh.clipped(problem.mesh.padded(patch, reach))),
+      is_alone_(patch.size() == problem.mesh.box().size()),
       volumes_(problem, patch),
       weights_(problem.field_count()),
       exchange_(std::move(exchange)) {
@@ -40,12 +41,11 @@ void Overshoots::find(int field, const double* u, const Interval& bounds) {
     near_.for_each_cell([&](const Index& cell) { own.push_back(volumes_.of(field, cell)); });
   }
   cells_.clear();
-  std::array<int, max_row> places{};
   volumes_.for_each_run(field, [&](const Index& first, int n) {
     const std::ptrdiff_t at = patch_.offset(first);
     const int count =
-        best_row_kernels().find_outside(u + at, n, bounds.lo, bounds.hi, places.data());
-    for (int i = 0; i < count; ++i) cells_.push_back(at + places[i]);
+        best_row_kernels().find_outside(u + at, n, bounds.lo, bounds.hi, places_.data());
+    for (int i = 0; i < count; ++i) cells_.push_back(at + places_[i]);
   });
 }
 
@@ -54,10 +54,14 @@ void Overshoots::give_back(double* u, const Interval& bounds, double least,
                            const ClosedFaces& closed) {
   offers_.resize(patch_.size());
   donors_ = cells_;
+  int idle_rounds = 0;
   for (const int distance : {1, 2, reach, 1, 2, reach}) {
     std::erase_if(donors_,
                   [&](std::ptrdiff_t at) { return std::abs(excess(u[at], bounds)) <= least; });
+    // Only with no other ranks is it known that the rounds to come would move nothing.
+    if (is_alone_ && (donors_.empty() || idle_rounds == 3)) return;
     offer(exchange_(u), bounds, distance, closed);
+    idle_rounds = transfers_.back().empty() ? idle_rounds + 1 : 0;
     accept_from_ghosts(exchange_(offers_.data()), u, bounds, distance, closed);
     for (const auto [donor, amount] : transfers_.back()) offers_[donor] = 0;
     for (std::vector<Transfer>& transfers : transfers_) {
@@ -90,8 +94,8 @@ void Overshoots::offer(const Neighbourhood& values, const Interval& bounds, int 
         const bool is_own = patch.spans(axis, cell[axis] + shift);
         const double* other =
             is_own ? u + at + shift * patch.stride(axis) : values.find(moved(cell, axis, shift));
-        if (other == nullptr || closed.part(cell, axis, shift)) continue;
-        const double room = room_for(over, *other, bounds);
+        const double room = other != nullptr ? room_for(over, *other, bounds) : 0;
+        if (!(room > 0) || closed.part(cell, axis, shift)) continue;
         total += weight != nullptr ? room * weight[shift * near_.stride(axis)] / *weight : room;
         if (is_own) rooms[2 * axis + up] = {other - u, room};
       }

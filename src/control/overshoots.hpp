@@ -51,13 +51,15 @@ class Overshoots {
 
   const Problem& problem_;
   Box patch_;
-  Box near_;  ///< With the ghosts.
+  Box near_;       ///< With the ghosts.
+  bool is_alone_;  ///< Whether the patch is the whole grid.
   Volumes volumes_;
   std::vector<std::vector<double>> weights_;  ///< By field, once it has needed them.
   std::vector<double> ones_ = std::vector(max_row, 1.0);
   int field_ = 0;
   Exchange exchange_;
-  std::vector<int> axes_;  ///< Those along which mass moves.
+  std::vector<int> axes_;              ///< Those along which mass moves.
+  std::array<int, max_row> places_{};  ///< In a row.
   std::vector<std::ptrdiff_t> cells_;
   std::vector<std::ptrdiff_t> donors_;
   /// The fraction of its neighbours' room that each cell fills; negative if it takes from them.

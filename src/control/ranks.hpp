@@ -21,8 +21,10 @@ using MaxLoc = std::function<std::string(double weight, const std::string& text)
 
 /// Rounds up to a power of 2^(1/8), so that the order of a sum over ranks does not reach the step.
 /// Nor does a small change of a parameter, which keeps finite differences of a result smooth.
-[[nodiscard]] inline double rounded_norm(double norm) {
-  return std::exp2(std::ceil(8 * std::log2(norm)) / 8);
+/// Then it takes a root.
+[[nodiscard]] inline double rounded_root(double norm, int order) {
+  return std::exp2(std::ceil(8 * std::log2(norm)) / (8 * order));
 }
+[[nodiscard]] inline double rounded_norm(double norm) { return rounded_root(norm, 1); }
 
 }  // namespace pide

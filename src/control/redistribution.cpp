@@ -197,7 +197,7 @@ Redistribution::Result Redistribution::redistribute_in_part(const Field& whole,
     largest[0] = std::max(largest[0], std::abs(over) * (fraction != nullptr ? *fraction : 1));
   }
   totals_.clear();
-  for (int k = 0; k < std::ssize(largest); ++k) totals_.include(k, &largest[k], 1);
+  std::ranges::copy(largest, totals_.packed_maxima().begin());
   if (!values_.empty()) totals_.add(0, values_.data(), static_cast<int>(values_.size()));
   reduce_(totals_.packed_maxima(), totals_.packed_sums());
   std::copy_n(totals_.packed_maxima().begin(), largest.size(), largest.begin());

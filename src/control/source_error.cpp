@@ -77,7 +77,7 @@ double SourceError::safe_step(const Situation& situation) const {
 // Seven stages are held to the estimate of four, which leaves them the more accurate.
 std::optional<int> SourceError::stage_to_keep(const Situation& situation, const Step& step) {
   const double dt = step.dt;
-  if (situation.is_adaptive || dt <= safe_step(situation) || (skips_ > 0 && dt <= trusted_dt_))
+  if (situation.is_adaptive || (skips_ > 0 && dt <= trusted_dt_) || dt <= safe_step(situation))
     return {};
   weight_ = step.has_seven_stages ? embedding_.constant / seven_stages::embedded_error
                                   : embedding_.weight;
@@ -88,12 +88,12 @@ double SourceError::review(const Situation& situation, const Trial& trial) {
   skips_ = std::max(skips_ - 1, 0);
   if (trial.kept_stage == nullptr) return infinity;
   const double growth =
-      tuned::step_safety * std::pow(error(trial, situation.weights), -1.0 / embedding_.order);
+      tuned::step_safety / rounded_root(error(trial, situation.weights), embedding_.order);
   skips_ = is_autonomous_ && growth >= tuned::most_growth ? tuned::unestimated_steps : 0;
   trusted_dt_ = tuned::rate_slack * trial.times.width();
-  return std::max(
-      trial.times.width() * std::clamp(growth, tuned::most_shrinking, tuned::most_growth),
-      safe_step(situation));
+  const double allowed =
+      trial.times.width() * std::clamp(growth, tuned::most_shrinking, tuned::most_growth);
+  return std::max(allowed, safe_step(situation));
 }
 
 void SourceError::keep(const Archive& archive) {
@@ -118,7 +118,7 @@ double SourceError::error(const Trial& trial, const ErrorWeights& weights) {
   reduce_(sums_.packed_maxima(), sums_.packed_sums());
   double worst = 0;
   for (int field = 0; field < fields; ++field) worst = std::max(worst, sums_.sum(field));
-  return rounded_norm(weight_ * trial.times.width() * worst / cells_);
+  return weight_ * trial.times.width() * worst / cells_;
 }
 
 }  // namespace pide

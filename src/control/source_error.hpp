@@ -41,7 +41,7 @@ class SourceError final : public StepLimit {
 
  private:
   [[nodiscard]] double safe_step(const Situation& situation) const;
-  /// The mean of the worst field, which is 1 at tolerance.
+  /// The mean of the worst field, which is 1 at tolerance. It is yet to be rounded.
   [[nodiscard]] double error(const Trial& trial, const ErrorWeights& weights);
 
   Box patch_;

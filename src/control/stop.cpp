@@ -1,5 +1,6 @@
 #include "control/stop.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <numeric>
 
@@ -12,10 +13,9 @@ Stop::Stop(const Problem& problem)
     : globals_(globals_in(problem.graph, Formulas{problem.stop.value()})),
       condition_(problem, {*problem.stop}) {}
 
-Stop::State Stop::state_at(double time) const {
-  State state = values_of(globals_);
-  state.push_back(time);
-  return state;
+void Stop::note(State& state, double time) const {
+  state.assign(globals_.size() + 1, time);
+  std::ranges::transform(globals_, state.begin(), &Global::value);
 }
 
 bool Stop::holds(double time) { return std::abs(condition_(time)[0]) > 0; }
@@ -42,7 +42,7 @@ void Stop::aim() {
 }
 
 void Stop::follow(double time) {
-  before_ = state_at(time);
+  note(before_, time);
   has_come_ = has_come_ || holds(time);
   target_ = infinity;
   if (!beyond_.empty() && time >= beyond_.back()) beyond_.clear();
@@ -53,7 +53,7 @@ bool Stop::is_passed(double time) {
   if (!holds(time)) return false;
   if (beyond_.empty())
     precision_ = std::max(tuned::stop_precision * (time - before_.back()), 1e-13 * std::abs(time));
-  beyond_ = state_at(time);
+  note(beyond_, time);
   if (time - crossing() <= precision_) return false;
   aim();
   return true;

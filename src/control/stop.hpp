@@ -25,7 +25,7 @@ class Stop {
   /// The globals, and last the time.
   using State = std::vector<double>;
 
-  [[nodiscard]] State state_at(double time) const;
+  void note(State& state, double time) const;
   [[nodiscard]] bool holds(double time);
   [[nodiscard]] double crossing();
   void aim();

@@ -15,6 +15,7 @@ Observations::Observations(const Grid& grid, const KineticOperator& kinetic, Dif
       kinetic_(kinetic),
       reduction_(reduction),
       target_(std::move(target)),
+      sees_scheme_(problem_.has_sites() || problem_.observes_fluxes()),
       values_(observed_names(problem_).size()),
       totals_(0, static_cast<int>(values_.size()) - problem_.budget_size()) {
   if (!problem_.observes()) return;
@@ -28,7 +29,7 @@ void Observations::look_at(const double* fields, double time) {
     fields_->load(halo_->exchange(fields + field * grid_.patch().size()), field);
   parameters_ = kinetic_.parameters();
   parameters_.set_times(time, time);
-  if (kinds_ == kinetic_.kinds()) return;
+  if (observer_ && (!sees_scheme_ || kinds_ == kinetic_.kinds())) return;
   kinds_ = kinetic_.kinds();
   Symbols symbols(problem_, kinetic_.coefficients(), kinetic_.discretisation(), parameters_);
   observer_.emplace(symbols, grid_.patch(), fields_->values(), kinetic_.coefficients(), target_);
@@ -48,8 +49,7 @@ void Observations::set_globals(const double* fields, double time, int passes) {
   }
 }
 
-void Observations::measure(const double* fields, double time, std::span<const double> budget) {
-  set_globals(fields, time, problem_.observing_passes);
+void Observations::record(std::span<const double> budget) {
   int next = 0;
   for (const auto* family : {&problem_.probes, &problem_.integrals}) {
     for (const Observable& own : *family) values_[next++] = own.global->value;

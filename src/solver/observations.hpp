@@ -20,8 +20,8 @@ class Observations {
 
   /// Gives the probes and integrals their values as globals, in so many passes.
   void set_globals(const double* fields, double time, int passes);
-  /// Does that too. `budget` is in the units of the prepared problem.
-  void measure(const double* fields, double time, std::span<const double> budget);
+  /// After all the passes. `budget` is in the units of the prepared problem.
+  void record(std::span<const double> budget);
   /// In the order of observed_names().
   [[nodiscard]] const std::vector<double>& values() const { return values_; }
 
@@ -40,6 +40,7 @@ class Observations {
   std::optional<PaddedFields> fields_;
   codegen::Target target_;
   Parameters parameters_;
+  bool sees_scheme_;  ///< Whether what it observes may depend on the kinds of the parameters.
   std::vector<Parameters::Kind> kinds_;  ///< For which the observer was made.
   std::optional<Observer> observer_;
   std::vector<double> values_;

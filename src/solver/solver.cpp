@@ -78,13 +78,20 @@ Solver::Solver(const Problem& stated, const Grid& grid, const SolverSettings& se
           "the fluxes that are observed are those of the equation; with so large a "
           "-kinetic_epsilon the model's own lag behind them, as the budget shows");
   }
-  observations_.measure(fields(), moment_.time, budget_);
+  measure(moment_.time);
+  observations_.record(budget_);
   if (stop_ && !rates().needs_implicit_steps() && !problem_.splits()) stop_->follow(moment_.time);
 }
 
 void Solver::couple(double time) {
   const Unknowns& unknowns = state_.unknowns();
   system_.couple(time, unknowns.odes(state_.data()), state_.data(), static_cast<int>(unknowns.dof));
+  measured_at_ = problem_.coupled.size() > unknowns.ode_count ? std::optional(time) : std::nullopt;
+}
+
+void Solver::measure(double time) {
+  if (std::exchange(measured_at_, time) != time)
+    observations_.set_globals(fields(), time, problem_.observing_passes);
 }
 
 // The methods of low order would take too long to follow the error in space.
@@ -247,6 +254,7 @@ void Solver::make_consistent() {
 bool Solver::retune() {
   Envelope& envelope = control_.envelope();
   if (!envelope.take_change()) return false;
+  measured_at_.reset();
   const Discretisation next = envelope.discretisation();
   const Discretisation& last = kinetic_->discretisation();
   const bool shifts = next.model != last.model ||

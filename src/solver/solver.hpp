@@ -86,6 +86,8 @@ class Solver {
   void merge_small_cells();
   /// Gives the globals the values that they have in the state.
   void couple(double time);
+  /// The same for the probes and integrals alone, unless that is done.
+  void measure(double time);
   [[nodiscard]] bool passes_stop(const Trial& trial, const Outcome& outcome);
   void start();
   void resume(const Checkpoint& checkpoint);
@@ -138,6 +140,7 @@ class Solver {
   std::vector<double> globals_;  ///< Before the step.
   AlignedArray kept_stage_;      ///< For the error estimate.
   double target_ = 0;
+  std::optional<double> measured_at_;  ///< While those are of the present fields and scheme.
   std::int64_t rejected_steps_ = 0;
   std::map<std::string, std::int64_t> methods_;
   std::int64_t* steps_of_method_ = nullptr;  ///< That takes the step under way.

@@ -36,7 +36,8 @@ void Solver::prepare_step(double target) {
   std::optional<Profile::Timer> timer(std::in_place, profile_, Activity::checks);
   const Step& step = control_.next(std::min(target_ = target, stop_ ? stop_->target() : infinity));
   state_.begin_step(step.inner_dt > 0);
-  globals_ = values_of(problem_.coupled);
+  globals_.resize(problem_.coupled.size());
+  std::ranges::transform(problem_.coupled, globals_.begin(), &Global::value);
   steps_of_method_ = &methods_[method_name()];
   timer.reset();
   stepper_.prepare(plan(step), moment_.step);
@@ -93,7 +94,7 @@ bool Solver::passes_stop(const Trial& trial, const Outcome& outcome) {
   if (!stop_ || outcome.result != Outcome::Result::done || !trial.now.finite ||
       control_.is_leaping())
     return false;
-  observations_.set_globals(fields(), trial.times.hi, problem_.observing_passes);
+  measure(trial.times.hi);
   return stop_->is_passed(trial.times.hi);
 }
 
@@ -103,6 +104,7 @@ void Solver::keep_within_bounds(const Interval& step) {
   if (!keep_bounds_(fields(), state_.fields_before_step().data(), statistics_, step,
                     control_.weights().scales(), may_be_unstable, is_shown))
     return;
+  measured_at_.reset();
   state_.store_fields();
   system_.store();
   const Statistics& now = collect(step.hi, {}, statistics_.request);
@@ -126,7 +128,8 @@ std::vector<double> Solver::steady_rates() {
 // A steady state has rates in place of a budget.
 void Solver::observe(std::optional<std::vector<double>> rates) {
   if (settings_.time.steady) budget_ = rates ? *std::move(rates) : steady_rates();
-  observations_.measure(fields(), moment_.time, budget_);
+  measure(moment_.time);
+  observations_.record(budget_);
 }
 
 // What the user must know of the state that has been reached.
