@@ -42,7 +42,8 @@ class FunctionWriter {
     LLVMValueRef rows = member(offsetof(Cells, rows));
     compute(Level::entry);
 
-    LLVMValueRef row = begin_loop("row", entry);
+    LLVMValueRef row_counter = begin_loop("row", entry);
+    LLVMValueRef row = opaque(row_counter);
     LLVMBasicBlockRef row_block = LLVMGetInsertBlock(builder());
     first_[1] = LLVMBuildAdd(builder(), first_[1], row, "");
     for (const Access& access : loop_.loads) locate(access);
@@ -55,7 +56,8 @@ class FunctionWriter {
                   LLVMBuildMul(builder(), row, member(offsetof(Cells, prefetch_pitch)), "")));
     }
 
-    LLVMValueRef i = begin_loop("cells", row_block);
+    LLVMValueRef cell_counter = begin_loop("cells", row_block);
+    LLVMValueRef i = opaque(cell_counter);
     for (auto& [slab, start] : starts_) {
       if (shapes_[slab.first].stride[0] != 0) start = element(double_, start, i);
     }
@@ -63,8 +65,8 @@ class FunctionWriter {
     std::vector<bool> invariant(values_.size());
     for (std::size_t id = 0; id < values_.size(); ++id) invariant[id] = values_[id] != nullptr;
     compute(in_regions(loop_.graph, values_of(loop_.stores), invariant));
-    end_loop(i, lanes_, loop_.narrow ? integer(1) : n);
-    end_loop(row, 1, rows);
+    end_loop(cell_counter, lanes_, loop_.narrow ? integer(1) : n);
+    end_loop(row_counter, 1, rows);
     LLVMBuildRetVoid(builder());
   }
 
@@ -100,6 +102,17 @@ class FunctionWriter {
     LLVMValueRef zero = integer(0);
     LLVMAddIncoming(counter, &zero, &before, 1);
     return counter;
+  }
+
+  // Hides a counter from strength reduction, which takes much of the compiler's time and gains
+  // nothing where each address is a base, the counter and a constant.
+  [[nodiscard]] LLVMValueRef opaque(LLVMValueRef counter) const {
+    LLVMTypeRef argument = integer_;
+    LLVMTypeRef type = LLVMFunctionType(integer_, &argument, 1, 0);
+    std::string in_place = "=r,0";
+    LLVMValueRef identity = LLVMGetInlineAsm(type, in_place.data(), 0, in_place.data(),
+                                             in_place.size(), 0, 0, LLVMInlineAsmDialectATT, 0);
+    return LLVMBuildCall2(builder(), type, identity, &counter, 1, "");
   }
 
   void end_loop(LLVMValueRef counter, int step, LLVMValueRef end) {
