@@ -1,6 +1,5 @@
 #pragma once
 
-#include <algorithm>
 #include <array>
 
 #include "base/box.hpp"
@@ -38,17 +37,15 @@ struct Neighbourhood {
     return data == nullptr ? nullptr : data + dof * box.offset(cell);
   }
 
-  /// Calls visit(x, y, n, values) for the pieces of some rows of one plane that lie in a block.
+  /// Calls visit(piece, values, pitch) for the part of some rows of one plane in each block.
   template <class Visit>
   void for_each_piece(const Box& rows, const Visit& visit) const {
     const int last = block_of({rows.hi[0] - 1, rows.hi[1] - 1, rows.lo[2]});
     for (int block = block_of(rows.lo); block <= last; ++block) {
       const auto& [data, box] = blocks[block];
-      const int x = std::max(rows.lo[0], box.lo[0]);
-      const int n = std::min(rows.hi[0], box.hi[0]) - x;
-      if (data == nullptr || n <= 0) continue;
-      for (int y = std::max(rows.lo[1], box.lo[1]); y < std::min(rows.hi[1], box.hi[1]); ++y)
-        visit(x, y, n, data + dof * box.offset({x, y, rows.lo[2]}));
+      const Box piece = intersection(rows, box);
+      if (data != nullptr && !piece.empty())
+        visit(piece, data + dof * box.offset(piece.lo), dof * box.stride(1));
     }
   }
 

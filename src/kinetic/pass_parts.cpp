@@ -39,9 +39,9 @@ Value stored(Symbols& symbols, Pass& pass, int part, int field, const Value& val
 Value stored_for_budget(Symbols& symbols, Pass& faces, int part, int field, const Value& value,
                         Pass& reader) {
   const Value read = stored(symbols, faces, part, field, value);
-  reader.budget_terms.push_back(
-      {field, faces.cells.back().target,
-       part == symbols.model.source() ? std::nullopt : faces.faces_across});
+  const auto axis = part == symbols.model.source() ? std::nullopt : faces.faces_across;
+  if (!axis || !symbols.problem.mesh.periodic[*axis])
+    reader.budget_terms.push_back({field, faces.cells.back().target, axis});
   return read;
 }
 

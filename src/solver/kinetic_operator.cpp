@@ -186,7 +186,9 @@ void KineticOperator::find_wavefronts() {
 }
 
 const Neighbourhood& KineticOperator::exchange(const double* state, std::size_t steps, int dof) {
-  const Profile::Timer timer(profile_, Activity::exchange);
+  std::optional<Profile::Timer> timer;  // On one rank it would take longer than what it times.
+  if (grid_.patch().size() < problem_.mesh.cell_count())
+    timer.emplace(profile_, Activity::exchange);
   const int width = steps == 0 ? grid_.ghosts().width : static_cast<int>(steps) * stencil_reach;
 
   const GhostLayer layer{.width = width, .corners = steps > 1 || reads_corners_};

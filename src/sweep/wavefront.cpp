@@ -9,8 +9,11 @@
 namespace pide {
 namespace {
 
-// In 2D a task takes a few rows at a time, which spares calls.
-int slabs_per_turn(const Mesh& mesh) { return mesh.dimension == 2 ? 4 : 1; }
+// In 2D a task takes a few rows at a time, which spares calls; more if they are short.
+int slabs_per_turn(const Tiling& tiling) {
+  constexpr int cells = 1536;
+  return tiling.mesh().dimension == 2 ? std::clamp(cells / tiling.patch().extent(0), 4, 16) : 1;
+}
 
 }  // namespace
 
@@ -20,6 +23,7 @@ Wavefront::Wavefront(const Tiling& tiling, const Coefficients& coefficients,
     : tiling_(tiling),
       budget_sum_(budget_sum),
       march_(tiling.march()),
+      stride_(slabs_per_turn(tiling)),
       dof_(dof),
       lanes_(lanes_of(target.isa)),
       prefetches_(target.prefetches),
@@ -42,7 +46,7 @@ Wavefront::Wavefront(const Tiling& tiling, const Coefficients& coefficients,
   // Nothing reads the ghosts of the last state.
   if (const int last_update = latest[number_of(Array::next)]; last_update > 0)
     tasks_[last_update].applies_rules = false;
-  schedule(tasks_, dof, march_, slabs_per_turn(tiling.mesh()));
+  schedule(tasks_, dof, march_, stride_);
 
   for (const Task& task : tasks_) work_.push_back({Window(tiling, task.window)});
   for (std::size_t task = 0; task < tasks_.size(); ++task) {
@@ -97,7 +101,6 @@ void Wavefront::enter(const Box& tile, const Outputs& outputs) {
 }
 
 void Wavefront::march(const Neighbourhood& input, const Outputs& outputs) {
-  const int stride = slabs_per_turn(tiling_.mesh());
   const int last = static_cast<int>(tasks_.size()) - 1;
   const int last_update = tasks_.back().sources[number_of(Array::next)];
   const auto is_wanted = [&](int task) {
@@ -108,11 +111,11 @@ void Wavefront::march(const Neighbourhood& input, const Outputs& outputs) {
   int turn = tile_.lo[march_];
   for (int task = 0; task <= last; ++task)
     turn = std::min(turn, work_[task].cells.lo[march_] - tasks_[task].lead);
-  for (; turn < tile_.hi[march_]; turn += stride) {
-    if (prefetches_) list_wanted_rows(input, outputs, turn + stride);
+  for (; turn < tile_.hi[march_]; turn += stride_) {
+    if (prefetches_) list_wanted_rows(input, outputs, turn + stride_);
     for (int task = 0; task <= last; ++task) {
       const int first = std::max(turn + tasks_[task].lead, work_[task].cells.lo[march_]);
-      const int end = std::min(turn + tasks_[task].lead + stride, work_[task].cells.hi[march_]);
+      const int end = std::min(turn + tasks_[task].lead + stride_, work_[task].cells.hi[march_]);
       if (first >= end) continue;
       if (task == 0) load(input, first, end);
       if (is_wanted(task)) compute(task, first, end, outputs.totals);
@@ -145,9 +148,19 @@ void Wavefront::load(const Neighbourhood& input, int first, int end) {
   const int z = march_ == 2 ? first : 0;
   const Box rows{{cells.lo[0], march_ == 2 ? cells.lo[1] : first, z},
                  {cells.hi[0], march_ == 2 ? cells.hi[1] : end, z + 1}};
-  input.for_each_piece(rows, [&](int x, int y, int n, const double* values) {
-    kernels_.deinterleave(values, input.dof,
-                          {in_window(0, x, y, z), dof_, tiling_.shape().component_stride}, n);
+  const std::ptrdiff_t apart = tiling_.shape().component_stride;
+  input.for_each_piece(rows, [&](const Box& piece, const double* values, std::ptrdiff_t pitch) {
+    const int n = piece.extent(0);
+    for (int y = piece.lo[1]; y < piece.hi[1]; ++y, values += pitch) {
+      double* row = in_window(0, piece.lo[0], y, z);
+      if (n != stencil_reach) {
+        kernels_.deinterleave(values, input.dof, {row, dof_, apart}, n);
+        continue;
+      }
+      for (int c = 0; c < dof_; ++c) {  // Ghosts along x are too few to repay a call.
+        for (int i = 0; i < stencil_reach; ++i) row[c * apart + i] = values[i * input.dof + c];
+      }
+    }
   });
 }
 

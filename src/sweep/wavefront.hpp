@@ -81,6 +81,7 @@ class Wavefront {
   const Tiling& tiling_;
   const BudgetSum& budget_sum_;
   int march_;
+  int stride_;  ///< The slabs of a turn.
   int dof_;
   int lanes_;
   bool prefetches_;
