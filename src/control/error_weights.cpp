@@ -33,6 +33,7 @@ void ErrorWeights::keep(const Archive& archive) {
   archive("scales", widest_);
   archive("middles", middles_);
   archive("moving", moving_);
+  archive("amplification", amplification_);
   archive("space_errors", space_errors_);
   archive("earlier_errors", earlier_errors_);
   archive("surveyed_errors", surveyed_errors_);
@@ -62,6 +63,13 @@ void ErrorWeights::set_departures(std::span<const double> departures) {
   if (!heeds_departures()) std::ranges::fill(moving_, infinity);
 }
 
+// After a sudden fall of the tolerance, a multistep method would take what Newton's method has left
+// in its past for an error of the next step, which no cut of that step can cure.
+void ErrorWeights::set_growth(double growth, Stepping stepping) {
+  const double wanted = growth > 1 ? tuned::amplification_by_growth : 1;
+  amplification_ = stepping == Stepping::implicit ? std::min(wanted, 2 * amplification_) : wanted;
+}
+
 bool ErrorWeights::heeds_departures() const {
   return !setting_.given.relative && !setting_.given.absolute &&
          !std::ranges::equal(moving_, widest_, std::greater_equal());
@@ -74,10 +82,8 @@ double ErrorWeights::nominal() const {
 
 // Each field is measured against what is left of it, since an error that changed its sign could set
 // off a reaction. Neither its units nor an offset matter.
-void ErrorWeights::measure(const Ranges& now, const Ranges& boundary, Stepping stepping,
-                           double growth) {
+void ErrorWeights::measure(const Ranges& now, const Ranges& boundary, Stepping stepping) {
   const std::optional<double> absolute = setting_.given.absolute;
-  growth_ = growth;
   double least = infinity;
   for (int index = 0; Field & field : fields_) {
     Interval present = boundary[index];
@@ -129,7 +135,7 @@ double ErrorWeights::matching(Stepping stepping, double tolerance) const {
   const bool is_own = setting_.given.relative || setting_.given.absolute ||
                       (setting_.fixed && stepping == Stepping::chebyshev);
   if (!estimates_all_errors(stepping) || (is_own && !setting_.is_chosen)) return 1;
-  const double for_growth = growth_ > 1 ? 1 / tuned::amplification_by_growth : 1;
+  const double for_growth = 1 / amplification_;
   if (stepping != Stepping::chebyshev || !(tolerance < infinity)) return for_growth;
   constexpr double gain = 1 / tuned::chebyshev_accumulation;
   return for_growth * std::min(gain * std::sqrt(gain * for_growth * tolerance), 1.0);

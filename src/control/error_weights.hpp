@@ -46,8 +46,10 @@ class ErrorWeights {
   void set_departures(std::span<const double> departures);
   /// Whether a departure is still so small beside its field's range that it sets the tolerance.
   [[nodiscard]] bool heeds_departures() const;
-  /// Before a step. `growth` is the exponent by which a source could amplify an error over the run.
-  void measure(const Ranges& now, const Ranges& boundary, Stepping stepping, double growth);
+  /// The exponent by which a source could amplify an error over the run, after a step of some kind.
+  void set_growth(double growth, Stepping stepping);
+  /// Before a step.
+  void measure(const Ranges& now, const Ranges& boundary, Stepping stepping);
 
   /// Infinite for a field that starts from nothing, and so has no size yet.
   [[nodiscard]] double allowed(int field) const { return fields_[field].allowed; }
@@ -92,7 +94,7 @@ class ErrorWeights {
   std::vector<Field> fields_;
   double per_value_ = 0;
   double tolerance_;
-  double growth_ = 0;
+  double amplification_ = 1;
 };
 
 }  // namespace pide

@@ -158,7 +158,12 @@ void StepControl::follow(const Trial& trial) {
   // After an event a multistep method has no estimate, nor has any for a field that starts then.
   if (time_ > step_.smooth.hi && is_adaptive() && method().stepping != Stepping::chebyshev)
     suggested_ = std::min(suggested_, opening_step());
+  weights_.set_growth(growth_over_run(), method().stepping);
   look_ahead();
+}
+
+double StepControl::growth_over_run() const {
+  return steady_ ? 0 : envelope_.bounds().attained_rates.growth_rate() * setting_.span.width();
 }
 
 bool StepControl::wants_rates(const Outcome& outcome) const {
@@ -173,10 +178,8 @@ void StepControl::look_ahead() {
   // A search may take far longer than it has so far.
   const double duration =
       steady_ ? 100 * (time_ - setting_.span.lo + tuning.slow_dt) : setting_.span.width();
-  const double growth = bounds.attained_rates.growth_rate();
   const auto measure = [&] {
-    weights_.measure(envelope_.ranges(), bounds.boundary, method().stepping,
-                     steady_ ? 0 : growth * duration);
+    weights_.measure(envelope_.ranges(), bounds.boundary, method().stepping);
   };
   measure();
   if (is_leaping()) use(choice_ ? choice_->start_with(Stepping::implicit) : method().stepping);
@@ -220,6 +223,7 @@ void StepControl::start(const double* fields, const Statistics& now) {
   if (steady_ && choice_) use(choice_->start_with(Stepping::implicit));
   if (is_adaptive()) suggested_ = first_step();
   if (steady_) steady_->start(situation(), choice_.has_value());
+  weights_.set_growth(growth_over_run(), Stepping::projective);
   look_ahead();
   // An algebraic system starts with a millionth of this step, which round-off must not swamp.
   const bool is_algebraic = envelope_.bounds().rates.needs_implicit_steps() || problem_.splits();

@@ -97,6 +97,7 @@ class StepControl {
   [[nodiscard]] double first_step() const;
   [[nodiscard]] double opening_step() const;
   [[nodiscard]] bool is_negligible(double dt) const;
+  [[nodiscard]] double growth_over_run() const;
   void look_ahead();
   /// Returns whether that is a change.
   bool use(Stepping stepping);

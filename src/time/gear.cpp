@@ -1,7 +1,6 @@
-// With P the polynomial through the last k + 1 values, and σ = (1 + 1/2 + … + 1/k)/Δt, a step
-// solves
+// With P the polynomial through the last k + 1 values, at the times t_j, a step solves
 //
-//   P'(t) + σ (y − P(t)) = f(t, y).
+//   P'(t) + σ (y − P(t)) = f(t, y),   σ = Σ_{j<k} 1/(t − t_j).
 //
 // Its error is in proportion to y − P(t), and those of the orders next to k to the same with one
 // value less or more.
@@ -23,6 +22,9 @@ namespace {
 constexpr std::array<double, Gear::max_order> most_growth{10, 4, 2.5, 2, 1.8};
 // A new step costs new factors, and unsettles the differences.
 constexpr double worthwhile_growth = 1.2;
+// Of the error constant. While the steps are so nearly even, σ is that of even ones, which spares
+// factors. After a cut that would keep the error from falling with the step.
+constexpr double even_within = 0.5;
 // Steps aim at this part of the tolerance, or every third would be rejected.
 constexpr double aim = 0.5;
 // The estimates of other orders are rougher.
@@ -81,14 +83,15 @@ Attempt Gear::attempt(const StepRequest& request) {
     steps_to_hold_ = 0;
     is_starting_ = true;
   }
-  const double sigma = harmonic(order_) / dt;
+  double variable = 0;  // σ Δt for the true steps.
+  for (int j = 0; j < order_; ++j) variable += dt / (dt + ages_[j]);
+  const double last = dt / (dt + ages_[order_]);
+  const bool is_even = std::abs(variable - harmonic(order_)) <= even_within * last;
+  const double sigma = (is_even ? harmonic(order_) : variable) / dt;
   predict(dt, sigma);
   Attempt attempt{.dt = dt, .error = infinity, .order = order_ + 1, .result = result_};
   if (!system_.solve(request.time + dt, sigma, work_, result_)) return attempt;
 
-  double variable = 0;  // What σ Δt would be with the true steps.
-  for (int j = 0; j < order_; ++j) variable += dt / (dt + ages_[j]);
-  const double last = dt / (dt + ages_[order_]);
   sum(work_, result_, {-1, prediction_});
   attempt.error = std::max(std::abs(last + variable - sigma * dt), last) * system_.norm(work_);
   choose_order(attempt);

@@ -1,6 +1,5 @@
-// Gear's method: backward differences of orders 1 to 5, in the form with a fixed leading
-// coefficient (Jackson and Sacks-Davis), as in DASSL. A step solves one system, whose matrix
-// changes only with the step and the order.
+// Gear's method: backward differences of orders 1 to 5. A step solves one system. Its leading
+// coefficient stays fixed (Jackson and Sacks-Davis) unless the steps are far from even.
 #pragma once
 
 #include <array>

@@ -11,7 +11,8 @@ namespace {
 /// For one field, without boundary values.
 double allowed_at(ErrorWeights& weights, const Interval& now,
                   Stepping stepping = Stepping::projective, double growth = 0) {
-  weights.measure({now}, {Interval{}}, stepping, growth);
+  weights.set_growth(growth, stepping);
+  weights.measure({now}, {Interval{}}, stepping);
   return weights.allowed(0);
 }
 
@@ -78,7 +79,8 @@ TEST(ErrorWeights, MakeAChosenMethodAsAccurateAsAnyOther) {
   EXPECT_DOUBLE_EQ(allowed_at(chosen, {0, 1}, Stepping::implicit), 1e-5);
   EXPECT_DOUBLE_EQ(allowed_at(chosen, {0, 1}, Stepping::chebyshev), 1e-6);
   EXPECT_DOUBLE_EQ(chosen.unmatched(0), 1e-5);
-  EXPECT_DOUBLE_EQ(allowed_at(chosen, {0, 1}, Stepping::implicit, 5), 1e-5 / 25);
+  for (const double amplification : {2, 4, 8, 16, 25, 25})
+    EXPECT_DOUBLE_EQ(allowed_at(chosen, {0, 1}, Stepping::implicit, 5), 1e-5 / amplification);
   ErrorWeights named({.given = {.relative = 1e-5}, .data = {{0, 1}}});
   EXPECT_DOUBLE_EQ(allowed_at(named, {0, 1}, Stepping::chebyshev, 5), 1e-5);
 }

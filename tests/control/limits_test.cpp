@@ -19,7 +19,7 @@ namespace {
 struct Scene {
   explicit Scene(Stepping taken, Tolerances given = {})
       : stepping(taken), weights({.given = given, .data = {{0, 1}}}) {
-    weights.measure({{0, 1}}, {Interval{}}, stepping, 0);
+    weights.measure({{0, 1}}, {Interval{}}, stepping);
   }
 
   [[nodiscard]] Situation at(double time) const {

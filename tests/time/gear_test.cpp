@@ -4,6 +4,7 @@
 #include <gtest/gtest.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 namespace pide {
@@ -84,6 +85,21 @@ TEST(Gear, CrossesALayerWithinAFewTolerances) {
     }
     EXPECT_LT(worst, 10 * tolerance);
   }
+}
+
+// The polynomial through the true times errs in its slope by y^(k+1) Π (t − t_j)/(k + 1)!, which
+// falls with Δt, and the solution by that over σ, which falls as Δt again.
+TEST(Gear, ErrsAsTheSquareOfAStepThatIsCutShort) {
+  std::array<double, 2> errors{};
+  for (double dt = 1e-3; double& error : errors) {
+    Relaxation ode(-1e-9, 1, 0.05);
+    for (int step = 0; step < 30; ++step) ode.step(0.1);
+    const double before = scalar_in(ode.y) - std::exp(ode.time);
+    ode.step(dt);
+    error = std::abs(scalar_in(ode.y) - std::exp(ode.time) - before);
+    dt /= 4;
+  }
+  EXPECT_NEAR(errors[0] / errors[1], 16, 2);
 }
 
 TEST(Gear, IsNotChangedByAFailedSolveOrACheckpoint) {
