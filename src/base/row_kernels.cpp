@@ -31,6 +31,7 @@ void store(double* to, Value pack) {
 }
 Pack<> smaller(Pack<> a, Pack<> b) { return a < b ? a : b; }
 Pack<> larger(Pack<> a, Pack<> b) { return a > b ? a : b; }
+Pack<> size_of(Pack<> a) { return larger(a, -a); }
 
 RowSummary summarise(const double* values, int n) {
   constexpr int packs = 4;
@@ -78,6 +79,59 @@ double sum(const double* values, int n) {
   return total;
 }
 
+double sum_sizes(const double* values, int n) {
+  double total = 0;
+#pragma omp simd reduction(+ : total)
+  for (int i = 0; i < n; ++i) total += __builtin_fabs(values[i]);
+  return total;
+}
+
+// Registers that are `fields` apart have the same field in each lane.
+void sum_iteration(const IterationRows& rows, int fields, IterationSums* sums) {
+  for (std::ptrdiff_t first = 0; first < fields * lanes && first < rows.size; first += lanes) {
+    IterationSums* of_lane[lanes];  // NOLINT(*-c-arrays): this file must instantiate no template.
+    Pack<> per_unit{};
+    for (int lane = 0, field = static_cast<int>(first % fields); lane < lanes; ++lane) {
+      of_lane[lane] = sums + field;
+      per_unit[lane] = sums[field].per_unit;
+      field = field + 1 < fields ? field + 1 : 0;
+    }
+    Pack<> residuals{};
+    Pack<> excesses{};
+    Pack<> moves{};
+    Pack<> low = Pack<>{} + __builtin_inf();
+    Pack<> high = -low;
+    const auto add = [&](const auto& read) {
+      const Pack<> weight = per_unit * read(rows.weights, 0);
+      const Pack<> residual = weight * size_of(read(rows.residuals, 0));
+      const Pack<> excess = larger(Pack<>{}, residual - weight * read(rows.noises, 0));
+      const Pack<> move = per_unit * read(rows.moves, 0);
+      residuals += residual * residual;
+      excesses += excess * excess;
+      moves += move * move;
+      low = smaller(read(rows.values, __builtin_inf()), low);
+      high = larger(read(rows.values, -__builtin_inf()), high);
+    };
+    std::ptrdiff_t i = first;
+    for (; i + lanes <= rows.size; i += fields * lanes)
+      add([&](const double* row, double /*beyond*/) { return load(row + i); });
+    if (i < rows.size)
+      add([&](const double* row, double beyond) {
+        Pack<> last = Pack<>{} + beyond;
+        for (int lane = 0; i + lane < rows.size; ++lane) last[lane] = row[i + lane];
+        return last;
+      });
+    for (int lane = 0; lane < lanes; ++lane) {
+      IterationSums& own = *of_lane[lane];
+      own.residual += residuals[lane];
+      own.excess += excesses[lane];
+      own.move += moves[lane];
+      own.min = low[lane] < own.min ? low[lane] : own.min;
+      own.max = high[lane] > own.max ? high[lane] : own.max;
+    }
+  }
+}
+
 void sum_ratios(const double* values, const double* units, std::ptrdiff_t n, double* sums) {
   Pack<> squares{};
   Pack<> count{};
@@ -123,6 +177,7 @@ int find_outside(const double* values, int n, double lo, double hi, int* places)
   for (int first = 0; first < n; first += piece) {
     std::uint64_t outside = 0;  // A bit for each.
     const std::uint64_t length = n - first < piece ? n - first : piece;
+#pragma omp simd reduction(| : outside)
     for (std::uint64_t i = 0; i < length; ++i) {
       const double value = values[first + i];
       outside |= (static_cast<std::uint64_t>(value < lo) | static_cast<std::uint64_t>(value > hi))
@@ -266,10 +321,12 @@ template <>
 RowKernels row_kernels_for<isa>() {
   return {.summarise = summarise,
           .sum = sum,
+          .sum_sizes = sum_sizes,
           .sum_digits = sum_digits,
           .find_outside = find_outside,
           .combine = combine,
           .sum_ratios = sum_ratios,
+          .sum_iteration = sum_iteration,
           .deinterleave = deinterleave,
           .interleave = interleave};
 }

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <numeric>
 #include <utility>
 
+#include "base/row_kernels.hpp"
 #include "geometry/cuts.hpp"
 #include "problem/waves.hpp"
 
@@ -102,20 +102,21 @@ double SpaceError::sum_of_differences(const FieldValues& values, const Line& lin
   double sum = 0;
   std::array<double, max_row> differences{};
   if (cells.empty()) return sum;
+  const RowKernels& kernels = best_row_kernels();
   cells.for_each_run(max_row, [&](const Index& first, int n) {
-    std::fill_n(differences.begin(), n, 0);
+    std::array<WeightedRow, 2 * stencil_reach + 1> terms;
     double binomial = 1;
-    for (int k = 0; k <= power; ++k, binomial *= (k - power - 1.0) / k) {
-      const double* u = values.row(line.field, moved(first, axis, k - behind));
-      for (int i = 0; i < n; ++i) differences[i] += binomial * u[i];
-    }
+    for (int k = 0; k <= power; ++k, binomial *= (k - power - 1.0) / k)
+      terms.at(k) = {binomial, values.row(line.field, moved(first, axis, k - behind))};
+    for (int k = 1; k <= power; k += 3)
+      kernels.combine(differences.data(), k == 1 ? terms[0].values : differences.data(), &terms[k],
+                      std::min(power + 1 - k, 3), n);
     for (int k = 0; k <= power && problem_.has_edge; ++k) {
       const double* shares =
           problem_.cuts->shapes().of(line.field).fractions(moved(first, axis, k - behind));
       for (int i = 0; i < n; ++i) differences[i] = shares[i] < 1 ? 0 : differences[i];
     }
-    sum += std::transform_reduce(differences.begin(), differences.begin() + n, 0.0, std::plus(),
-                                 [](double difference) { return std::abs(difference); });
+    sum += kernels.sum_sizes(differences.data(), n);
   });
   return sum;
 }

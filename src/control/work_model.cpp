@@ -1,11 +1,12 @@
 #include "control/work_model.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
-
-#include "base/chebyshev_stages.hpp"
+#include <ranges>
 
 #include "analysis/rates.hpp"
+#include "base/chebyshev_stages.hpp"
 #include "control/linear_method.hpp"
 #include "problem/upwind.hpp"
 
@@ -45,6 +46,18 @@ double cost_of_solving(const Problem& problem) {
   }
 }
 
+// The others are eliminated cell by cell, and do not widen a band.
+double moving_fields(const Problem& problem) {
+  const std::array terms{&problem.flux.front(), &problem.diffusion, &problem.parabolic_flux.front(),
+                         &problem.gradient_source};
+  return static_cast<double>(
+      std::ranges::count_if(std::views::iota(0, problem.field_count()), [&](int field) {
+        return std::ranges::any_of(terms, [&](const Formulas* term) {
+          return !term->empty() && !problem.graph.constant_value((*term)[field]);
+        });
+      }));
+}
+
 }  // namespace
 
 WorkModel::WorkModel(const Problem& problem, const Method& method)
@@ -72,8 +85,10 @@ WorkModel::WorkModel(const Problem& problem, const Method& method)
   rates_ = samples ? 2000 + sweep_ : 0;
   survey_ = 1000 + 16 * cells * fields * dimension;
   local_solve_ = 3000 + unknowns_ * (6 + 2 * fields);
-  solve_ = has_narrow_band(problem) ? 1000 + unknowns_ * (8 + 3 * fields)
-                                    : local_solve_ + unknowns_ * cost_of_solving(problem);
+  const double moving = moving_fields(problem);
+  solve_ = has_narrow_band(problem)
+               ? 1000 + 5 * unknowns_ + 3 * cells * moving * (1 + moving * moving)
+               : local_solve_ + unknowns_ * cost_of_solving(problem);
   jacobian_ = 10'000 + 8 * sweep_ + cells * fields * fields * 20 * dimension;
 }
 

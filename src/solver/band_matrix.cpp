@@ -2,41 +2,79 @@
 
 #include <algorithm>
 #include <cstdlib>
+#include <numeric>
+#include <utility>
 
 #include "grid/collective.hpp"
 
 namespace pide {
+namespace {
+
+int place_in(const std::vector<int>& list, int item) {
+  return static_cast<int>(std::ranges::find(list, item) - list.begin());
+}
+
+// The couplings next to a side are known only to the rank that has it.
+std::vector<int> moving_places(MPI_Comm comm, const Jacobian& jacobian,
+                               const std::vector<int>& fields, const std::vector<int>& pivots) {
+  std::vector<int> moves(fields.size(), 1);
+  for (const int field : pivots) moves[place_in(fields, field)] = 0;
+  for (const auto& [row, shift, column] : jacobian.couplings()) {
+    if (shift != Index{}) moves[place_in(fields, row)] = moves[place_in(fields, column)] = 1;
+  }
+  MPI_Allreduce(MPI_IN_PLACE, moves.data(), static_cast<int>(moves.size()), MPI_INT, MPI_MAX, comm);
+  std::vector<int> places;
+  for (int place = 0; place < std::ssize(moves); ++place) {
+    if (moves[place] != 0) places.push_back(place);
+  }
+  return places;
+}
+
+std::vector<int> with_last(int count, const std::vector<int>& last) {
+  std::vector<int> order(count);
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_partition(order,
+                                [&](int place) { return std::ranges::count(last, place) == 0; });
+  return order;
+}
+
+}  // namespace
 
 BandMatrix::BandMatrix(const Grid& grid, const Jacobian& jacobian, const std::vector<int>& fields,
-                       bool is_cellwise)
+                       const std::vector<int>& pivots)
     : comm_(grid.comm()),
-      is_shared_(!is_cellwise && size_of(comm_) > 1),
-      fields_(static_cast<int>(fields.size())) {
-  const auto own = static_cast<int>(grid.patch().size());
-  const int cells = is_cellwise ? own : grid.mesh().cells[0];
-  const int first = is_cellwise ? 0 : grid.patch().lo[0];
-  const bool is_ring = !is_cellwise && grid.mesh().periodic[0];
+      cells_(grid.patch().size()),
+      fields_(static_cast<int>(fields.size())),
+      moving_(moving_places(comm_, jacobian, fields, pivots)),
+      is_shared_(size_of(comm_) > 1),
+      blocks_(cells_, with_last(fields_, moving_), fields_ - static_cast<int>(moving_.size())),
+      size_(grid.mesh().cells[0] * static_cast<int>(moving_.size())) {
+  const int line = grid.mesh().cells[0];
+  const int first = grid.patch().lo[0];
+  const auto count = static_cast<int>(moving_.size());
+  const bool is_ring = grid.mesh().periodic[0];
   // A ring goes 0, n − 1, 1, n − 2, …, so that all neighbours are near.
-  const auto row_of = [&](int cell, int field) {
-    if (is_ring) cell = (cell % cells + cells) % cells;
-    if (is_ring) cell = std::min(2 * cell, 2 * (cells - cell) - 1);
-    return cell * fields_ + static_cast<int>(std::ranges::find(fields, field) - fields.begin());
+  const auto row_of = [&](int cell) {
+    if (is_ring) cell = (cell % line + line) % line;
+    return count * (is_ring ? std::min(2 * cell, 2 * (line - cell) - 1) : cell);
   };
-  size_ = cells * fields_;
-  whole_.resize(is_shared_ || is_ring ? size_ : 0);
-  for (int cell = first; cell < first + own; ++cell) {
-    for (const int field : fields) rows_.push_back(row_of(cell, field));
-  }
+  whole_.resize(is_shared_ || is_ring || count < fields_ ? size_ : 0);
+  for (int cell = first; count > 0 && cell < grid.patch().hi[0]; ++cell)
+    rows_.push_back(row_of(cell));
   const std::vector<bool> pattern = jacobian.pattern();
-  offsets_.resize(pattern.size());
-  for (std::size_t k = 0; const auto& [row, shift, column] : jacobian.couplings()) {
-    row_fields_.push_back(row_of(0, row));
-    for (int cell = first; cell < first + own; ++cell, ++k) {
-      const int offset = pattern[k] ? row_of(cell + shift[0], column) - row_of(cell, row) : 0;
-      offsets_[k] = static_cast<std::int8_t>(offset);
+  for (auto is_present = pattern.begin(); const auto& [row, shift, column] : jacobian.couplings()) {
+    Coupling& own =
+        couplings_.emplace_back(Coupling{place_in(fields, row), place_in(fields, column)});
+    const int from = place_in(moving_, own.row);
+    const int to = place_in(moving_, own.column);
+    for (int i = 0; from < count && to < count && i < std::ssize(rows_); ++i) {
+      const int offset = is_present[i] ? row_of(first + i + shift[0]) + to - (rows_[i] + from) : 0;
+      own.offsets.push_back(static_cast<std::int8_t>(offset));
       reach_ = std::max(reach_, std::abs(offset));
     }
+    is_present += static_cast<std::ptrdiff_t>(cells_);
   }
+  if (count < fields_) reach_ = std::max(reach_, count - 1);
   if (is_shared_) MPI_Allreduce(MPI_IN_PLACE, &reach_, 1, MPI_INT, MPI_MAX, comm_);
 }
 
@@ -48,32 +86,59 @@ void BandMatrix::sum_over_ranks(std::span<double> values) const {
 }
 
 void BandMatrix::factor(std::span<const double> values, double blur) {
-  factors_.reset(size_, reach_);
+  blocks_.reset();
+  for (const double* own = values.data(); const auto& [row, column, offsets] : couplings_) {
+    if (offsets.empty()) blocks_.set(row, column, own);
+    own += cells_;
+  }
+  blocks_.factor();
+  if (moving_.empty()) return;
+
+  band_.reset(size_, reach_);
   const std::ptrdiff_t width = 2 * reach_ + 1;
-  double* diagonal = &factors_.at(0, 0);
-  for (std::size_t k = 0; const int field : row_fields_) {
-    for (std::size_t i = field; i < rows_.size(); i += fields_, ++k)
-      diagonal[rows_[i] * width + offsets_[k]] += values[k];
+  double* diagonal = &band_.at(0, 0);
+  for (const double* own = values.data(); const auto& [row, column, offsets] : couplings_) {
+    const int from = place_in(moving_, row);
+    for (std::size_t i = 0; i < offsets.size(); ++i)
+      diagonal[(rows_[i] + from) * width + offsets[i]] += own[i];
+    own += cells_;
+  }
+  for (int from = 0; from < std::ssize(moving_); ++from) {
+    for (int to = 0; to < std::ssize(moving_); ++to) {
+      for (auto row = rows_.begin(); const double value : blocks_.entry(moving_[from], moving_[to]))
+        diagonal[(*row++ + from) * width + (to - from)] += value;
+    }
   }
   sum_over_ranks({diagonal - reach_, static_cast<std::size_t>(size_ * width)});
   for (int row = 0; blur > 0 && row < size_; ++row) diagonal[row * width] *= 1 + blur;
-  is_regular_ = factors_.factor();
+  is_regular_ = band_.factor();
 }
 
 bool BandMatrix::solve(const double* right, double* solution) {
   if (!is_regular_) {
-    std::fill_n(solution, rows_.size(), infinity);
+    std::fill_n(solution, cells_ * fields_, infinity);
     return false;
   }
-  if (whole_.empty()) {
-    factors_.solve(right, solution);
+  if (!moving_.empty() && whole_.empty()) {
+    band_.solve(right, solution);
     return true;
   }
-  std::ranges::fill(whole_, 0);
-  for (const int row : rows_) whole_[row] = *right++;
-  sum_over_ranks(whole_);
-  factors_.solve(whole_.data(), whole_.data());
-  for (const int row : rows_) *solution++ = whole_[row];
+  const auto for_each_row = [&](const auto& visit) {
+    for (int from = 0; from < std::ssize(moving_); ++from) {
+      for (double* own = solution + moving_[from]; const int row : rows_)
+        visit(whole_[row + from], *std::exchange(own, own + fields_));
+    }
+  };
+  std::copy_n(right, cells_ * fields_, solution);
+  blocks_.eliminate(solution);
+  if (!moving_.empty()) {
+    if (is_shared_) std::ranges::fill(whole_, 0);
+    for_each_row([](double& in_band, double own) { in_band = own; });
+    sum_over_ranks(whole_);
+    band_.solve(whole_.data(), whole_.data());
+    for_each_row([](double in_band, double& own) { own = in_band; });
+  }
+  blocks_.substitute(solution);
   return true;
 }
 

@@ -8,6 +8,11 @@
 #include "grid/collective.hpp"
 
 namespace pide {
+namespace {
+
+constexpr double round_off = 16 * std::numeric_limits<double>::epsilon();
+
+}  // namespace
 
 bool JacobianMatrix::is_current() const {
   return !point_.fields.empty() && kinds_ == system_.kinetic.kinds();
@@ -25,7 +30,7 @@ void JacobianMatrix::prepare() {
   jacobian_ = std::move(spares_[kinds_]);
   if (!jacobian_) differentiate();
   matrix_ = {};
-  is_assembled_ = true;
+  stale_ = Stale::nothing;
 }
 
 void JacobianMatrix::differentiate() {
@@ -49,8 +54,7 @@ void JacobianMatrix::allocate() {
   const Grid& grid = system_.grid;
   const auto count = static_cast<PetscInt>(fields_.size());
   const auto index = [&](const Index& cell, int field) {
-    return grid.number_of(cell) * count +
-           static_cast<PetscInt>(std::ranges::find(fields_, field) - fields_.begin());
+    return grid.number_of(cell) * count + static_cast<PetscInt>(place_of(field));
   };
   const std::vector<bool> pattern = jacobian_->pattern();
   std::vector<PetscInt> rows(pattern.size(), -1);
@@ -74,8 +78,8 @@ void JacobianMatrix::allocate() {
   check(MatSetBlockSize(matrix_, count));
   check(MatSetType(matrix_, form_ == Form::low_order_blocks ? MATBAIJ : MATAIJ));
   check(MatSetPreallocationCOO(matrix_, std::ssize(rows), rows.data(), columns.data()));
-
   check(MatSetOption(matrix_, MAT_NO_OFF_PROC_ENTRIES, PETSC_TRUE));
+  if (diagonal_ == nullptr) check(MatCreateVecs(matrix_, nullptr, diagonal_.out()));
 }
 
 void JacobianMatrix::evaluate(const Point& point) {
@@ -94,43 +98,51 @@ void JacobianMatrix::evaluate(const Point& point) {
   is_shifted_ = false;
   if (form_ != Form::exact) return;
   // With the cell's own values in place of its neighbours'.
-  const auto [cells, count] = std::pair{system_.unknowns.cells, system_.unknowns.fields};
-  magnitudes_.assign(cells * count, 0);
+  const std::size_t count = system_.unknowns.fields;
+  round_offs_.assign(system_.unknowns.cells * fields_.size(), 0);
   for (const double* values = jacobian_->values().data();
        const auto& [row, shift, column] : jacobian_->couplings()) {
-    for (std::size_t cell = 0; cell < cells; ++cell)
-      magnitudes_[cell * count + row] += std::abs(*values++ * point_.fields[cell * count + column]);
+    const double* u = &point_.fields[column];
+    for (std::size_t i = place_of(row); i < round_offs_.size(); i += fields_.size(), u += count)
+      round_offs_[i] += round_off * std::abs(*values++ * *u);
   }
 }
 
+std::size_t JacobianMatrix::place_of(int field) const {
+  return std::ranges::find(fields_, field) - fields_.begin();
+}
+
 bool JacobianMatrix::shift(double sigma) {
-  if (std::exchange(is_shifted_, true) && sigma == point_.sigma) return false;
-  const Profile::Timer timer(system_.profile, Activity::jacobian);
+  if (is_shifted_ && sigma == point_.sigma) return false;
   jacobian_->shift(point_.sigma = sigma);
-  is_assembled_ = false;
+  const bool is_diagonal = jacobian_->outflows().size() == fields_.size();
+  stale_ = std::max(stale_, is_shifted_ && is_diagonal ? Stale::diagonal : Stale::all);
+  is_shifted_ = true;
   return true;
 }
 
 // Round-off would lose σ, and leave a pivot of 0. Balance sets the levels that this blurs.
 double JacobianMatrix::blur() const {
   const auto floats = [&](int field) { return system_.problem.floats(field); };
-  return system_.plan.is_leap && std::ranges::any_of(fields_, floats)
-             ? 16 * std::numeric_limits<double>::epsilon()
-             : 0;
+  return system_.plan.is_leap && std::ranges::any_of(fields_, floats) ? round_off : 0;
 }
 
 Mat JacobianMatrix::matrix() {
   prepare();
   if (matrix_ == nullptr) allocate();
-  if (std::exchange(is_assembled_, true)) return matrix_;
+  const Stale stale = std::exchange(stale_, Stale::nothing);
+  if (stale == Stale::nothing) return matrix_;
   const Profile::Timer timer(system_.profile, Activity::jacobian);
-  check(MatSetValuesCOO(matrix_, jacobian_->values().data(), INSERT_VALUES));
-  if (blur() == 0) return matrix_;
-  OwnedVec diagonal;
-  check(MatCreateVecs(matrix_, nullptr, diagonal.out()));
-  check(MatGetDiagonal(matrix_, diagonal));
-  check(VecScale(diagonal, blur()));
-  check(MatDiagonalSet(matrix_, diagonal, ADD_VALUES));
+  if (stale == Stale::all)
+    check(MatSetValuesCOO(matrix_, jacobian_->values().data(), INSERT_VALUES));
+  if (stale == Stale::all && blur() == 0) return matrix_;
+  const double factor = 1 + blur();
+  for (const int field : fields_) {
+    const Entries<double> diagonal(diagonal_);
+    for (std::size_t i = place_of(field); const double value : jacobian_->diagonal(field))
+      diagonal.data()[std::exchange(i, i + fields_.size())] = factor * value;
+  }
+  check(MatDiagonalSet(matrix_, diagonal_, INSERT_VALUES));
   return matrix_;
 }
 

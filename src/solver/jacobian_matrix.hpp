@@ -50,12 +50,13 @@ class JacobianMatrix {
   [[nodiscard]] double blur() const;
   [[nodiscard]] const Jacobian& jacobian() const { return *jacobian_; }
 
-  /// For each row, Σ_j |J_ij u_j|: the terms whose round-off its residual has.
-  [[nodiscard]] std::span<const double> magnitudes() const { return magnitudes_; }
+  /// What each row's residual may have, from terms of the size Σ_j |J_ij u_j|.
+  [[nodiscard]] std::span<const double> round_offs() const { return round_offs_; }
 
  private:
   void differentiate();
   void allocate();
+  [[nodiscard]] std::size_t place_of(int field) const;
 
   System& system_;
   Terms terms_;
@@ -68,10 +69,11 @@ class JacobianMatrix {
   std::map<std::vector<Parameters::Kind>, std::unique_ptr<Jacobian>> spares_;
   Owned<Mat, MatDestroy> matrix_;
   Point point_;
+  OwnedVec diagonal_;
   bool is_shifted_ = false;
-  bool is_assembled_ = true;
+  enum class Stale { nothing, diagonal, all } stale_ = Stale::nothing;  ///< In the Mat.
   double evaluations_ = 0;
-  std::vector<double> magnitudes_;
+  std::vector<double> round_offs_;
 };
 
 }  // namespace pide

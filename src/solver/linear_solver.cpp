@@ -35,16 +35,6 @@ void set_factors(PC pc, MatOrderingType ordering) {
   check(PCFactorSetMatOrderingType(pc, ordering));
 }
 
-// On several ranks PETSc 3.18's point-block Jacobi is wrong for a matrix that was set by COO.
-void set_cellwise(PC pc) {
-  check(PCSetType(pc, PCBJACOBI));
-  check(PCSetOptionsPrefix(pc, "cell_"));
-  set_default_option("-cell_sub_pc_type", "lu");
-  set_default_option("-cell_sub_pc_factor_mat_ordering_type", "natural");
-  set_default_option("-cell_sub_pc_factor_zeropivot", "0");
-  check(PCSetFromOptions(pc));
-}
-
 // Classical coarsening fills the coarse grids, most of all in 3D, and one sweep each way smooths
 // enough. GAMG's own smoother needs a symmetric matrix.
 void set_multigrid(PC pc, const std::string& type, int dimension) {
@@ -73,16 +63,14 @@ void set_defaults(KSP ksp, LinearSolver solver, const Problem& problem) {
   const int dimension = problem.mesh.dimension;
   PC pc = nullptr;
   check(KSPGetPC(ksp, &pc));
-  const std::optional<std::string> given =
-      solver == LinearSolver::cellwise ? std::nullopt : petsc_option("-pc_type");
+  const std::optional<std::string> given = petsc_option("-pc_type");
   // Another preconditioner is no solver by itself, and factors alone would ignore another operator.
-  const bool is_direct = solver == LinearSolver::cellwise ||
-                         (solver == LinearSolver::banded && !given && !is_matrix_free());
+  const bool is_direct = solver == LinearSolver::banded && !given && !is_matrix_free();
   check(KSPSetType(ksp, is_direct ? KSPPREONLY : KSPGMRES));
   if (given == PCGAMG) return set_multigrid(pc, PCGAMG, dimension);
   if (given) return;
   switch (solver) {
-    case LinearSolver::cellwise: return set_cellwise(pc);
+    case LinearSolver::cellwise:
     case LinearSolver::banded: return set_factors(pc, MATORDERINGNATURAL);
     case LinearSolver::factors: return set_factors(pc, MATORDERINGND);
     case LinearSolver::multigrid:

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <numeric>
 #include <tuple>
 
@@ -11,8 +10,6 @@
 
 namespace pide {
 namespace {
-
-constexpr double round_off = 16 * std::numeric_limits<double>::epsilon();
 
 // Of the error that M may have: what a field that has settled on it may still be off by.
 constexpr double unsettled_share = 1e-6;
@@ -31,6 +28,7 @@ Newton::Newton(System& system, Terms terms)
       unknowns_(system.unknowns),
       terms_(terms),
       fields_(fields_of(system.problem, terms)),
+      elliptic_(system.problem.elliptic_fields()),
       has_users_options_(terms != Terms::source && system.settings.has_snes_options),
       matrix_(system, terms, fields_),
       balance_(system),
@@ -60,6 +58,8 @@ void Newton::begin(double time, double sigma, const double* known, double* y) {
   check(VecSetType(residual_, VECSTANDARD));
   check(VecDuplicate(residual_, change_.out()));
   slope_.resize(unknowns_.size());
+  moves_.resize(unknowns_.cells * unknowns_.fields);
+  weights_.resize(size);
   stored_.resize(unknowns_.has_storage ? unknowns_.cells * unknowns_.fields : 0);
 }
 
@@ -124,11 +124,18 @@ void Newton::find_residual() {
   const double* known = unknowns_.stored(known_).data();
   const double* k = unknowns_.stored(slope_.data()).data();
   const Entries<double> residual(residual_);
-  for (double* row = residual.data(); const int field : fields_) {
-    const double sigma = system_.problem.is_elliptic(field) ? 0 : sigma_;
-    for (std::size_t cell = 0, i = field; cell < unknowns_.cells; ++cell, i += unknowns_.fields)
-      row[cell * fields_.size()] = k[i] - sigma * (stored[i] - known[i]);
-    ++row;
+  if (terms_ == Terms::elliptic) return gather(k, residual.data());
+  const double sigma = sigma_;
+  const std::span r = residual.span();
+  for (std::size_t i = 0; i < r.size(); ++i) r[i] = k[i] - sigma * (stored[i] - known[i]);
+  for (const int field : elliptic_) {
+    for (std::size_t i = field; i < r.size(); i += unknowns_.fields) r[i] = k[i];
+  }
+}
+
+void Newton::gather(const double* all, double* own) const {
+  for (std::size_t cell = 0; cell < unknowns_.cells; ++cell, all += unknowns_.fields) {
+    for (const int field : fields_) *own++ = all[field];
   }
 }
 
@@ -157,10 +164,9 @@ bool Newton::iterate(Effort effort) {
   double slowest = 0;
   for (int iteration = 0, since_guess = 0; iteration < most; ++iteration, ++since_guess) {
     find_residual();
-    if (age_ < 0 || !matrix_.has_jacobian()) {
-      linearise();
-      is_fresh = true;
-    }
+    const bool renews = age_ < 0 || !matrix_.has_jacobian();
+    const bool is_on_trial = renews && !std::exchange(is_fresh, true);
+    if (renews) linearise();
     const bool is_solved = update();
     const Norms now = norms();
     const Norms before = std::exchange(last, now);
@@ -194,7 +200,9 @@ bool Newton::iterate(Effort effort) {
     } else if (!is_solved || !(now.update < infinity)) {
       return false;
     }
-    if (diverges || (since_guess > 0 && contraction_ > tuned::slow_contraction)) age_ = -1;
+    // The first new Jacobian is not to blame for how little the old one gained.
+    if (!is_on_trial && (diverges || (since_guess > 0 && contraction_ > tuned::slow_contraction)))
+      age_ = -1;
   }
   return false;
 }
@@ -225,12 +233,15 @@ bool Newton::update() {
   is_solved = border_.complete(matrix_, border_iterate(), change_) && is_solved;
   const Entries<const double> change(change_);
   const Jacobian& jacobian = matrix_.jacobian();
-  for (const double* row = change.data(); const int field : fields_) {
-    for (std::size_t cell = 0; cell < unknowns_.cells; ++cell)
-      u[cell * unknowns_.fields + field] += row[cell * fields_.size()];
-    ++row;
+  if (terms_ == Terms::elliptic) {
+    const double* next = change.data();
+    for (std::size_t i = 0; i < u.size(); i += unknowns_.fields) {
+      for (const int field : fields_) u[i + field] += *next++;
+    }
+    return is_solved;
   }
-  if (!unknowns_.has_storage || terms_ == Terms::elliptic) return is_solved;
+  std::ranges::transform(u, change.span(), u.begin(), std::plus());
+  if (!unknowns_.has_storage) return is_solved;
   const std::span stored = unknowns_.stored(y_);
   std::ranges::copy(stored_, stored.begin());
   for (const auto& [row, column, capacities] : jacobian.capacities()) {
@@ -269,60 +280,62 @@ void Newton::add_time_derivative() {
 // A residual counts 1/σ times. Where little is stored it counts more, as in a step of Jacobi's
 // method. Where much is, the update of M counts.
 Newton::Norms Newton::norms() {
-  const Entries<const double> residual(residual_);
-  const double* magnitudes = matrix_.magnitudes().data();
-  const bool moves_storage = unknowns_.has_storage && terms_ != Terms::elliptic;
-  const double* stored = unknowns_.stored(y_).data();
-  std::optional<Entries<const double>> tolerances;
-  if (moves_storage) tolerances.emplace(system_.tolerances());
+  const ErrorWeights& errors = *system_.plan.weights;
+  const auto allowed_for = [&](int field) {
+    return errors.allowed(field, (*system_.plan.ranges)[field]);
+  };
+  const std::span u = unknowns_.grid(y_);
+  std::ranges::transform(u, before_, moves_.begin(), std::minus());
+  if (terms_ == Terms::elliptic) {
+    gather(moves_.data(), moves_.data());
+    gather(y_, before_.data());
+  } else if (unknowns_.has_storage) {
+    const Entries<const double> tolerances(system_.tolerances());
+    const double* stored = unknowns_.stored(y_).data();
+    for (const int field : fields_) {
+      const double allowed = allowed_for(field);
+      for (std::size_t i = field; i < u.size(); i += unknowns_.fields) {
+        const double own = unknowns_.stored(tolerances.data())[i];
+        moves_[i] = std::max(std::abs(moves_[i]),
+                             std::abs(stored[i] - stored_[i]) * (own > 0 ? allowed / own : 1));
+      }
+    }
+  }
+  std::ranges::fill(weights_, 1 / sigma_);
+  by_field_.clear();
+  for (std::size_t place = 0; const int field : fields_) {
+    if (sigma_ == 0 || std::ranges::count(elliptic_, field) > 0) {
+      for (std::size_t i = place;
+           const double outflow : matrix_.jacobian().outflows()[place].values)
+        weights_[std::exchange(i, i + fields_.size())] = outflow != 0 ? 1 / std::abs(outflow) : 0;
+    }
+    by_field_.push_back({std::isinf(errors.allowed(field)) ? 1 : 1 / allowed_for(field)});
+    ++place;
+  }
+  best_row_kernels().sum_iteration(
+      {Entries<const double>(residual_).data(), matrix_.round_offs().data(), weights_.data(),
+       moves_.data(), terms_ == Terms::elliptic ? before_.data() : y_, std::ssize(weights_)},
+      static_cast<int>(fields_.size()), by_field_.data());
   maxima_.clear();
   sums_.clear();
-  for (std::size_t place = 0; const int field : fields_) {
-    const double* outflows = matrix_.jacobian().outflows()[place].values.data();
-    const double sigma = system_.problem.is_elliptic(field) ? 0 : sigma_;
-    const double allowed = system_.plan.weights->allowed(field, (*system_.plan.ranges)[field]);
-    const double unit = std::isinf(system_.plan.weights->allowed(field)) ? 1 : 1 / allowed;
-    const double per_rate = sigma > 0 ? unit / sigma : 0;
-    double least = infinity;
-    double most = -infinity;
-    double sizes = 0;
-    double excesses = 0;
-    double moves = 0;
-    for (std::size_t cell = 0, i = field; cell < unknowns_.cells; ++cell, i += unknowns_.fields) {
-      const double weight =
-          sigma > 0 ? per_rate : (outflows[cell] != 0 ? unit / std::abs(outflows[cell]) : 0);
-      const double size = weight * std::abs(residual.data()[cell * fields_.size() + place]);
-      const double beyond = size - weight * round_off * magnitudes[i];
-      const double excess = 0.5 * (beyond + std::abs(beyond));  // A branch would be unpredictable.
-      double moved = std::abs(y_[i] - before_[i]);
-      if (moves_storage) {
-        const double own = unknowns_.stored(tolerances->data())[i];
-        moved = std::max(moved, std::abs(stored[i] - stored_[i]) * (own > 0 ? allowed / own : 1));
-      }
-      sizes += size * size;
-      excesses += excess * excess;
-      moves += (unit * moved) * (unit * moved);
-      least = std::min(least, y_[i]);
-      most = std::max(most, y_[i]);
-    }
-    append_range(maxima_, {least, most});
-    sums_.insert(sums_.end(), {sizes, excesses, moves, 0});
-    if (rank_of(system_.grid.comm()) == 0) sums_.back() = unit;
-    ++place;
+  for (const auto& [per_unit, residual, excess, move, min, max] : by_field_) {
+    append_range(maxima_, {min, max});
+    sums_.insert(sums_.end(), {residual, excess, move});
   }
   system_.reduction(maxima_, sums_);
 
   Norms worst{.update = border_.last_update()};
   for (std::size_t place = 0; const int field : fields_) {
     const Interval range = range_at(maxima_, place);
-    double allowed = system_.plan.weights->allowed(field, range);
+    double allowed = errors.allowed(field, range);
     if (terms_ == Terms::elliptic)
       allowed = std::min(allowed, tuned::elliptic_tolerance * range.width() +
                                       tuned::least_relative_error * range.magnitude() + 1e-290);
-    const double* sums = &sums_[4 * place++];
+    const double per_unit = by_field_[place].per_unit;
+    const double* sums = &sums_[3 * place++];
     const auto norm = [&](int k) {
       const double found =
-          std::sqrt(sums[k] / system_.problem.mesh.cell_count()) / sums[3] / allowed;
+          std::sqrt(sums[k] / system_.problem.mesh.cell_count()) / per_unit / allowed;
       return std::isnan(found) ? infinity : found;
     };
     worst = {std::max(worst.residual, norm(0)), std::max(worst.excess, norm(1)),
@@ -333,7 +346,7 @@ Newton::Norms Newton::norms() {
 
 // The other unknowns, once the fields are found.
 void Newton::complete() {
-  for (const int field : system_.problem.elliptic_fields()) {
+  for (const int field : elliptic_) {
     for (std::size_t i = field; i < unknowns_.cells * unknowns_.fields; i += unknowns_.fields)
       unknowns_.stored(y_)[i] = y_[i];
   }

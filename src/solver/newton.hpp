@@ -3,6 +3,7 @@
 #include <optional>
 #include <vector>
 
+#include "base/row_kernels.hpp"
 #include "solver/balance.hpp"
 #include "solver/border.hpp"
 
@@ -56,6 +57,8 @@ class Newton {
   void create_snes();
   void begin(double time, double sigma, const double* known, double* y);
   void find_residual();
+  /// Copies the fields that it solves for, which may be done in place.
+  void gather(const double* all, double* own) const;
   void linearise();
   [[nodiscard]] Border::Iterate border_iterate() {
     return {system_.data_time(time_), sigma_, known_, y_, slope_.data()};
@@ -74,6 +77,7 @@ class Newton {
   const Unknowns& unknowns_;
   Terms terms_;
   std::vector<int> fields_;  ///< Those that it solves for.
+  std::vector<int> elliptic_;
   bool has_users_options_;
 
   Owned<SNES, SNESDestroy> snes_;
@@ -93,6 +97,9 @@ class Newton {
   AlignedArray guess_;   ///< and at the start.
   std::vector<double> restraints_;
   std::vector<double> time_derivative_;
+  AlignedArray moves_;
+  AlignedArray weights_;
+  std::vector<IterationSums> by_field_;
   std::vector<double> maxima_;
   std::vector<double> sums_;
 

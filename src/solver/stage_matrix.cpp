@@ -4,7 +4,6 @@
 #include <cmath>
 #include <utility>
 
-#include "base/band_lu.hpp"
 #include "control/constants.hpp"
 #include "time/stepper.hpp"
 
@@ -15,9 +14,8 @@ StageMatrix::StageMatrix(System& system, Terms terms, const std::vector<int>& fi
       fields_(fields),
       solver_(terms == Terms::source ? LinearSolver::cellwise
                                      : linear_solver_for(system.problem, terms == Terms::elliptic)),
-      is_band_(terms == Terms::source
-                   ? fields.size() <= BandLu::max_reach + 1
-                   : has_narrow_band(system.problem) && !system.settings.has_solver_options),
+      is_band_(terms == Terms::source ||
+               (has_narrow_band(system.problem) && !system.settings.has_solver_options)),
       exact_(system, terms, fields, JacobianMatrix::Form::exact) {
   const bool has_blocks =
       solver_ == LinearSolver::factors && fields.size() > 1 && !system.settings.has_solver_options;
@@ -42,13 +40,14 @@ void StageMatrix::linearise(double time, std::span<const double> fields) {
   ++system_.work.jacobians;
 }
 
-// The Krylov method measures its error through the preconditioner, so that must have about this σ.
+// The Krylov method measures its error through the preconditioner, which would hide that of slow
+// modes if its own σ were far greater. A smaller one only costs iterations.
 void StageMatrix::shift(double sigma) {
   if (exact_.shift(sigma)) has_factors_ = false;
   if (!low_order_) return;
   const double own = low_order_->point().sigma;
   if (low_order_->is_current() && lost_iterations_ <= tuned::spare_krylov_iterations &&
-      sigma <= 4 * own && own <= 4 * sigma)
+      sigma <= 16 * own && own <= 4 * sigma)
     return;
   low_order_->evaluate(exact_.point());
   low_order_->shift(sigma);
@@ -84,15 +83,25 @@ void StageMatrix::weigh_fields(Vec like) {
   set_diagonal_scale(pc, scale);
 }
 
+// The fields whose own entry σ M' keeps away from 0.
+std::vector<int> StageMatrix::pivots() const {
+  const Problem& problem = system_.problem;
+  std::vector<int> found = fields_;
+  if (solver_ == LinearSolver::cellwise) return found;
+  std::erase_if(found, [&](int field) {
+    return system_.settings.time.steady || problem.is_elliptic(field) ||
+           problem.has_curved_storage(field) ||
+           (problem.has_storage() && problem.has_coupled_storage(field));
+  });
+  return found;
+}
+
 bool StageMatrix::solve(Vec right, Vec solution) {
   if (is_band_) {
-    if (!band_)
-      band_.emplace(system_.grid, exact_.jacobian(), fields_, solver_ == LinearSolver::cellwise);
+    if (!band_) band_.emplace(system_.grid, exact_.jacobian(), fields_, pivots());
     if (!std::exchange(has_factors_, true))
       band_->factor(exact_.jacobian().values(), exact_.blur());
-    // Other ranks learn of a singular cell only from the norm of the solution.
-    return band_->solve(Entries<const double>(right).data(), Entries<double>(solution).data()) ||
-           solver_ == LinearSolver::cellwise;
+    return band_->solve(Entries<const double>(right).data(), Entries<double>(solution).data());
   }
   const auto [matrix, preconditioned] = matrices();
   check(KSPSetOperators(ksp_, matrix, preconditioned));

@@ -33,9 +33,10 @@ class StageMatrix {
   [[nodiscard]] const Jacobian& jacobian() const { return exact_.jacobian(); }
   /// The matrix, and that of the preconditioner, with their latest values.
   [[nodiscard]] std::pair<Mat, Mat> matrices();
-  [[nodiscard]] std::span<const double> magnitudes() const { return exact_.magnitudes(); }
+  [[nodiscard]] std::span<const double> round_offs() const { return exact_.round_offs(); }
 
  private:
+  [[nodiscard]] std::vector<int> pivots() const;
   void weigh_fields(Vec like);
 
   System& system_;

@@ -28,6 +28,14 @@ bool has_root(Problem problem, int field) {
   });
 }
 
+// On a short periodic axis a stencil reaches its own cell, and that entry belongs to the diagonal.
+Index wrapped(const Mesh& mesh, Index shift) {
+  for (int axis = 0; axis < mesh.dimension; ++axis) {
+    if (mesh.periodic[axis]) shift[axis] %= mesh.cells[axis];
+  }
+  return shift;
+}
+
 }  // namespace
 
 Jacobian::Jacobian(Symbols& symbols, const Box& patch, const Coefficients& coefficients,
@@ -108,10 +116,10 @@ void Jacobian::add_term(formula::Graph& graph, const Formulas& formulas, Term te
       const Value slope(own, slopes[row][leaf]);
       if (slope.is_zero()) continue;
       for (const int shift : {0, -1}) {
+        const Index offset = wrapped(problem_.mesh, moved(read.shift, term.axis, -shift));
         if (shift == 0 || term.kind == Term::Kind::flux)
-          term.shares.push_back({static_cast<int>(outputs.size()),
-                                 shift,
-                                 {row, moved(read.shift, term.axis, -shift), read.component}});
+          term.shares.push_back(
+              {static_cast<int>(outputs.size()), shift, {row, offset, read.component}});
       }
       // Where a formula has a value but no slope, as at a 0/0, Newton's method must do without.
       outputs.push_back(where(abs(slope) < infinity, slope, 0).in(own));

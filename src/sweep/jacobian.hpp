@@ -50,6 +50,9 @@ class Jacobian {
   }
   /// An array over the patch for each coupling, and then the single entries.
   [[nodiscard]] std::span<const double> values() const { return values_; }
+  [[nodiscard]] std::span<const double> diagonal(int field) const {
+    return values().subspan(place_of({field, {}, field}) * patch_.size(), patch_.size());
+  }
   /// Which values a cell has, since some exist only next to a side. The diagonal is among them.
   [[nodiscard]] std::vector<bool> pattern() const;
 

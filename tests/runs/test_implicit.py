@@ -6,6 +6,7 @@ import h5py
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
+from scipy.linalg import expm
 
 from batch.checks import assert_same_run
 from exact_solutions import barenblatt, grid, known
@@ -94,6 +95,29 @@ def test_imex_solves_a_cell_of_many_fields(solve, count, ranks):
                 initial="; ".join([f"{count}*(1 + x)"] + ["0"] * (count - 1)),
                 exact="; ".join(["1 + x"] * count), ts_type="imex", ranks=ranks)
     assert max(run.stat("error_linf", name) for name in names) < 1e-6
+
+
+@pytest.mark.parametrize("bc", ["periodic", "wall"])
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_fields_that_stay_in_their_cells_between_two_that_move(solve, bc, ranks):
+    """A mode of a chain of reactions, whose amplitudes follow the exponential of a matrix."""
+    rates = np.array([[-300, 100, 0, 50], [300, -110, 5, 0], [0, 10, -45, 0], [0, 0, 40, -50]])
+    diffusivities = np.array([0, 0.1, 0, 0.02])
+    wave = np.diag(diffusivities) * (2 * np.pi)**2
+    means, amplitudes = (expm(0.2 * matrix)[:, 0] for matrix in (rates, rates - wave))
+    run = solve(domain="0,1", da_grid_x=400, bc=bc, fields="a,b,c,d", ts_max_time=0.2, ranks=ranks,
+                diffusion="0; 0.1*b; 0; 0.02*d", initial="2 + cos(2*pi*x); 0; 0; 0",
+                source="; ".join(" + ".join(f"({k})*{u}" for k, u in zip(row, "abcd"))
+                                 for row in rates), ts_type="gear", ts_rtol=1e-7,
+                exact="; ".join(f"{2 * m} + ({a})*cos(2*pi*x)" for m, a in zip(means, amplitudes)))
+    assert max(run.stat("error_linf", name) for name in "abcd") < 1e-5
+    assert sum(run.stat("mass", name) for name in "abcd") == pytest.approx(2, rel=1e-10)
+
+
+def test_a_stencil_that_wraps_around_to_its_own_cell(solve):
+    run = solve(heat(1, 40) | {"domain": "0,1,0,0.1", "da_grid_y": 3, "bc_bottom": "periodic",
+                               "bc_top": "periodic"}, ts_type="gear", ts_rtol=1e-7)
+    assert run.stat("error_linf") < 1e-5
 
 
 def test_a_large_grid_without_diffusion(solve):
