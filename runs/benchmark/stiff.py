@@ -1,13 +1,16 @@
 """The time that pide with no options, and SciPy at its best, take to solve stiff cases."""
 
+import json
+import sys
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Callable, Iterator, Optional, Sequence
 
 import numpy as np
 
 import solver
 from benchmark import ivp, lines
-from benchmark.bench import Bench
+from benchmark.bench import Bench, launch
 from benchmark.figure import Figure, quotient
 from benchmark.lines import Fields, System
 from benchmark.report import text
@@ -66,9 +69,22 @@ def distance(frames: Frames, converged: Frames) -> float:
                for frame, goal in zip(frames, converged) for name, values in goal.items())
 
 
+def options(contest: Contest, rtol: Optional[float]) -> dict[str, object]:
+    return {"options_file": str(EXAMPLES / "stiff" / f"{contest.name}.opts"),
+            **dict(zip(("da_grid_x", "da_grid_y"), contest.cells)), "ts_rtol": rtol}
+
+
+def seconds_from_python(bench: Bench, contest: Contest, rtol: Optional[float]) -> float:
+    """As SciPy is timed: in a process that has solved it before, and with no files."""
+    script = ("import json, sys; sys.path.insert(0, sys.argv[1]); import pide; "
+              "print(min(pide.solve(**json.loads(sys.argv[2])).summary['solve_seconds'] "
+              "for _ in range(1 + int(sys.argv[3]))))")
+    return float(launch(sys.executable, "-c", script, Path(solver.program()).with_name("python"),
+                        json.dumps(options(contest, rtol)), bench.repeats)[0])
+
+
 def solve(bench: Bench, contest: Contest, rtol: Optional[float] = None) -> tuple[Trial, Frames]:
-    run = trial(bench, {"options_file": EXAMPLES / "stiff" / f"{contest.name}.opts",
-                        **dict(zip(("da_grid_x", "da_grid_y"), contest.cells)), "ts_rtol": rtol})
+    run = trial(bench, options(contest, rtol))
     result = solver.Result(bench.folder / "run")
     return run, [{name: result.field(name, frame) for name in run.summary["fields"]}
                  for frame in range(-contest.frames, 0)]
@@ -84,13 +100,16 @@ def race(bench: Bench, contest: Contest) -> Iterator[Figure]:
         raise RuntimeError(f"no method of SciPy is accurate enough on {contest.name}")
 
     def figure(title: str, run: Trial, ours: Sequence[float], peer: ivp.Solution,
-               theirs: Sequence[float], target: Optional[float] = None) -> Figure:
+               theirs: Sequence[float], rtol: Optional[float] = None) -> Figure:
+        seconds = seconds_from_python(bench, contest, rtol)
         name, method = f"`{contest.name}`", f"{peer.method} at {peer.tolerance:.0e}"
-        return Figure(f"{name}, {title}", peer.seconds / run.seconds, "×",
-                      f"{listed(ours)} in {run.time}; {method}: {listed(theirs)} in "
-                      f"{text(peer.seconds)} s", at_least=target,
+        return Figure(f"{name}, {title}", peer.seconds / seconds, "×",
+                      f"{listed(ours)} in {text(seconds)} s, and in {run.time} by pide_mpi; "
+                      f"{method}: {listed(theirs)} in {text(peer.seconds)} s",
+                      at_least=contest.gain if rtol else None,
                       page={"case": name, "pide": title, "SciPy": method,
-                            "the solve": quotient(peer.seconds, run.seconds)})
+                            "from Python": quotient(peer.seconds, seconds),
+                            "by `pide_mpi`": quotient(peer.seconds, run.seconds)})
 
     system = contest.system(contest.cells[0])
     run, frames = solve(bench, contest)
@@ -101,7 +120,7 @@ def race(bench: Bench, contest: Contest) -> Iterator[Figure]:
         tuned, tuned_frames = solve(bench, contest, rtol)
         if accurate(tuned_frames):
             ours = contest.errors(tuned_frames)
-            yield figure(f"`-ts_rtol {rtol:.0e}`", tuned, ours, peer, errors, contest.gain)
+            yield figure(f"`-ts_rtol {rtol:.0e}`", tuned, ours, peer, errors, rtol)
             break
     if bench.quick:
         return
