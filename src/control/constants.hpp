@@ -184,7 +184,7 @@ inline constexpr double optimism = 4;
 /// prkc gains only as the root of its step, and so makes up less for a trial.
 inline constexpr double chebyshev_optimism = 2;
 /// Of the work that is left at the present pace, which may be far more than a better method takes.
-inline constexpr double trial_share = 0.01;
+inline constexpr double trial_share = 0.02;
 /// Trials that fail then cost a geometric series.
 inline constexpr double backoff_after_failure = 4;
 /// Of the stable step from one step to the next. A solution changes it by far less.

@@ -89,7 +89,7 @@ WorkModel::WorkModel(const Problem& problem, const Method& method)
   solve_ = has_narrow_band(problem)
                ? 1000 + 5 * unknowns_ + 3 * cells * moving * (1 + moving * moving)
                : local_solve_ + unknowns_ * cost_of_solving(problem);
-  jacobian_ = 10'000 + 8 * sweep_ + cells * fields * fields * 20 * dimension;
+  jacobian_ = 10'000 + 16 * sweep_ + cells * fields * fields * 20 * dimension;
 }
 
 double WorkModel::of(Stepping stepping, const Work& work) const {
@@ -120,9 +120,8 @@ Work WorkModel::usual(Stepping stepping, bool is_one_step, double stiffness, int
 }
 
 double WorkModel::of_set_up(Stepping stepping) const {
-  return stepping == Stepping::implicit || stepping == Stepping::split_source
-             ? 500'000 + 5 * jacobian_
-             : 0;
+  if (stepping == Stepping::split_source) return 5'000'000 + 5 * jacobian_;  // Two more kernels.
+  return stepping == Stepping::implicit ? 500'000 + 5 * jacobian_ : 0;
 }
 
 }  // namespace pide

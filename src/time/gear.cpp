@@ -29,6 +29,8 @@ constexpr double even_within = 0.5;
 constexpr double aim = 0.5;
 // The estimates of other orders are rougher.
 constexpr double bias_against_change = 1.5;
+// But a rejection suggests a kink, across which a high order gains nothing.
+constexpr double bias_after_rejection = 0.7;
 
 double harmonic(int order) { return order == 0 ? 0 : harmonic(order - 1) + 1.0 / order; }
 
@@ -124,8 +126,8 @@ void Gear::choose_order(Attempt& attempt) {
   double best = growth(own, next_order_ = order_);
   const auto consider = [&](int order, int difference, double sign) {
     sum(prediction_, work_, {sign * weights_[difference], differences_[difference]});
-    const double error =
-        bias_against_change * system_.norm(prediction_) * dt_ / (dt_ + ages_[order]);
+    const double bias = own > 1 ? bias_after_rejection : bias_against_change;
+    const double error = bias * system_.norm(prediction_) * dt_ / (dt_ + ages_[order]);
     if (growth(error, order) <= best) return;
     best = growth(error, next_order_ = order);
   };
