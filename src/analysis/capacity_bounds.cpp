@@ -31,10 +31,13 @@ Interval CapacityBounds::over(Region region, double price) {
   const double most = std::max(slope.outer.hi, 0.0);
   if (is_coupled_) return {0, most};
   if (slope.attained.lo < -1e-6 * most) return {slope.attained.lo, most};
-  const double least = std::max(
-      slope.outer.lo,
-      1 / reciprocal_.over(region, {.of_magnitude = 0.02, .most_splits = 200, .price = price})
-              .extreme.hi);
+  constexpr double precision = 0.02;
+  double least = slope.outer.lo;
+  if (!(least > (1 - precision) * slope.attained.lo)) {
+    const Bound reciprocal =
+        reciprocal_.over(region, {.of_magnitude = precision, .most_splits = 200, .price = price});
+    least = std::max(least, 1 / reciprocal.extreme.hi);
+  }
   return {least > 1e-100 ? std::min(least, most) : 0, most};
 }
 
