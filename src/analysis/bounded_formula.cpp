@@ -87,7 +87,7 @@ const Bound& BoundedSlope::over(const Region& region, double jump_width, double 
   Precision precision = slope_precision;
   precision.price = price;
   const auto anywhere = [&](const Region& part, Interval& attained) {
-    if (part[field_].width() > 0) return examine(part, 1.01 * piece, jump_width, attained);
+    if (part[field_].width() != 0) return examine(part, 1.01 * piece, jump_width, attained);
     // A corner stands for the piece that it lies in.
     const double lo = std::clamp(part[field_].lo - piece / 2, range.lo, range.hi - piece);
     widened_ = part;

@@ -80,6 +80,7 @@ std::vector<Term> terms_of(const Problem& problem, bool coupled) {
 
 // A supply that sees no field has no rate. Any other function may hide a global, as a mean does.
 Globals globals_in_rates(const Problem& problem) {
+  if (problem.driving.empty()) return {};
   Problem own = problem;
   const auto is_supply = [&](formula::Expr part) { return !problem.uses_fields({&part, 1}); };
   std::erase_if(own.source, is_supply);

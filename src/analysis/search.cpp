@@ -123,7 +123,7 @@ class Search {
   [[nodiscard]] std::array<Interval, 2> halves_along(int slot) const {
     const Interval& range = region_[slot];
     for (const auto [own, at] : thresholds_) {
-      if (own != slot || at < range.lo || at >= range.hi) continue;
+      if (own != slot || !range.contains(at) || at == range.hi) continue;
       std::array halves = cut(problem_, slot, range, at);
       if (halves[1].lo == at) halves[1].lo = std::nextafter(at, infinity);
       return halves;
