@@ -29,8 +29,24 @@ template <class Value>
 void store(double* to, Value pack) {
   __builtin_memcpy(to, &pack, sizeof pack);
 }
-Pack<> smaller(Pack<> a, Pack<> b) { return a < b ? a : b; }
-Pack<> larger(Pack<> a, Pack<> b) { return a > b ? a : b; }
+constexpr auto smaller = [](auto a, auto b) { return a < b ? a : b; };
+constexpr auto larger = [](auto a, auto b) { return a > b ? a : b; };
+
+// Joins the lanes of a pack, half with half.
+template <class Value, class Join>
+[[gnu::always_inline]] inline auto joined(Value pack, const Join& join) {
+  if constexpr (sizeof pack == 2 * sizeof(double)) {
+    return join(pack[0], pack[1]);
+  } else if constexpr (sizeof pack == 4 * sizeof(double)) {
+    return joined(
+        join(__builtin_shufflevector(pack, pack, 0, 1), __builtin_shufflevector(pack, pack, 2, 3)),
+        join);
+  } else {
+    return joined(join(__builtin_shufflevector(pack, pack, 0, 1, 2, 3),
+                       __builtin_shufflevector(pack, pack, 4, 5, 6, 7)),
+                  join);
+  }
+}
 Pack<> size_of(Pack<> a) { return larger(a, -a); }
 
 RowSummary summarise(const double* values, int n) {
@@ -59,7 +75,10 @@ RowSummary summarise(const double* values, int n) {
     summary = {min < summary.min ? min : summary.min, max > summary.max ? max : summary.max,
                summary.sum + part};
   };
-  for (int lane = 0; lane < lanes && i > 0; ++lane) include(low[lane], high[lane], total[lane]);
+  if (i > 0) {
+    summary = {joined(low, smaller), joined(high, larger),
+               joined(total, [](auto a, auto b) { return a + b; })};
+  }
   for (; i < n; ++i) include(values[i], values[i], values[i]);
   return summary;
 }
@@ -152,6 +171,7 @@ void sum_ratios(const double* values, const double* units, std::ptrdiff_t n, dou
 Digits sum_digits(const double* values, int n, const Digits& units) {
   Pack<> sums[kept_digits] = {};  // NOLINT(*-c-arrays): a template would drop the vector type.
   const auto add = [&](Pack<> rest) {
+#pragma GCC unroll 4
     for (int k = 0; k < kept_digits; ++k) {
       const double shift = 0x1.8p52 * units[k];  // Its last bit is that unit.
       const Pack<> digit = (rest + shift) - shift;
@@ -165,9 +185,9 @@ Digits sum_digits(const double* values, int n, const Digits& units) {
   for (int lane = 0; i + lane < n; ++lane) last[lane] = values[i + lane];
   add(last);
   Digits totals{};
-  for (int k = 0; k < kept_digits; ++k) {
-    for (int lane = 0; lane < lanes; ++lane) totals[k] += sums[k][lane];
-  }
+#pragma GCC unroll 4
+  for (int k = 0; k < kept_digits; ++k)
+    totals[k] = joined(sums[k], [](auto a, auto b) { return a + b; });
   return totals;
 }
 
