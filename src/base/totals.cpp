@@ -47,8 +47,8 @@ void Totals::add(int sum, const double* values, int n) {
   }
   maxima_[first_place_ + sum] = std::max<double>(maxima_[first_place_ + sum], leading);
   std::array<double, kept_digits> units{};
-  for (int k = 0; k < kept_digits; ++k)
-    units[k] = std::ldexp(1, least_exponent + digit_bits * (leading - k));
+  units[0] = std::ldexp(1, least_exponent + digit_bits * leading);
+  for (int k = 1; k < kept_digits; ++k) units[k] = units[k - 1] / (1 << digit_bits);
   const std::array found = best_row_kernels().sum_digits(values, n, units);
   for (int k = 0; k < kept_digits; ++k) digits[leading - k] += found[k];
 }

@@ -40,12 +40,12 @@ void Overshoots::find(int field, const double* u, const Interval& bounds) {
     own.reserve(near_.size());
     near_.for_each_cell([&](const Index& cell) { own.push_back(volumes_.of(field, cell)); });
   }
-  cells_.clear();
+  donors_.clear();
   volumes_.for_each_run(field, [&](const Index& first, int n) {
     const std::ptrdiff_t at = patch_.offset(first);
     const int count =
         best_row_kernels().find_outside(u + at, n, bounds.lo, bounds.hi, places_.data());
-    for (int i = 0; i < count; ++i) cells_.push_back(at + places_[i]);
+    for (int i = 0; i < count; ++i) donors_.push_back(at + places_[i]);
   });
 }
 
@@ -53,7 +53,6 @@ void Overshoots::find(int field, const double* u, const Interval& bounds) {
 void Overshoots::give_back(double* u, const Interval& bounds, double least,
                            const ClosedFaces& closed) {
   offers_.resize(patch_.size());
-  donors_ = cells_;
   int idle_rounds = 0;
   for (const int distance : {1, 2, reach, 1, 2, reach}) {
     std::erase_if(donors_,
@@ -66,11 +65,8 @@ void Overshoots::give_back(double* u, const Interval& bounds, double least,
     for (const auto [donor, amount] : transfers_.back()) offers_[donor] = 0;
     for (std::vector<Transfer>& transfers : transfers_) {
       for (const auto [cell, amount] : transfers) {
-        const bool was_within = bounds.contains(u[cell]);
         u[cell] += amount;
-        if (bounds.contains(u[cell]) || &transfers == &transfers_.back()) continue;
-        if (was_within) cells_.push_back(cell);
-        donors_.push_back(cell);
+        if (!bounds.contains(u[cell]) && &transfers != &transfers_.back()) donors_.push_back(cell);
       }
       transfers.clear();
     }

@@ -29,8 +29,8 @@ class Overshoots {
   /// Collective. Returns those that exceed `least`, but not across a closed face.
   void give_back(double* u, const Interval& bounds, double least, const ClosedFaces& closed);
 
-  /// All that may still be out of bounds. Some may be listed twice.
-  [[nodiscard]] const std::vector<std::ptrdiff_t>& cells() const { return cells_; }
+  /// What find() has found, in order.
+  [[nodiscard]] const std::vector<std::ptrdiff_t>& cells() const { return donors_; }
   [[nodiscard]] bool can_move() const { return !axes_.empty(); }
   [[nodiscard]] const Volumes& volumes() const { return volumes_; }
   /// The field's volumes from a cell on. They are 1 if its mass is a plain sum.
@@ -60,7 +60,6 @@ class Overshoots {
   Exchange exchange_;
   std::vector<int> axes_;              ///< Those along which mass moves.
   std::array<int, max_row> places_{};  ///< In a row.
-  std::vector<std::ptrdiff_t> cells_;
   std::vector<std::ptrdiff_t> donors_;
   /// The fraction of its neighbours' room that each cell fills; negative if it takes from them.
   std::vector<double> offers_;

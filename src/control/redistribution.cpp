@@ -17,6 +17,10 @@ double minmod(double a, double b) {
 // The distance to the nearer bound is 0 on a plateau at either, which thus stays as it is.
 double depth(double u, const Interval& bounds) { return std::min(u - bounds.lo, bounds.hi - u); }
 
+double clamped(double u, const Interval& bounds) {
+  return std::min(std::max(u, bounds.lo), bounds.hi);
+}
+
 }  // namespace
 
 Redistribution::Redistribution(const Problem& problem, const Box& patch, const Ranges& data,
@@ -64,7 +68,8 @@ void Redistribution::make_room(int field, double mass, double* rooms, const Inte
 Redistribution::Result Redistribution::redistribute(double* fields, const Field& field,
                                                     const Amounts& amounts, bool is_round_off,
                                                     const Interval& step) {
-  overshoots_.find(field.number, amounts.values, amounts.bounds);
+  overshoots_.find(field.number, amounts.values,
+                   {amounts.bounds.lo - amounts.round_off, amounts.bounds.hi + amounts.round_off});
   if (is_round_off) return redistribute_globally(field, amounts, false);
   if (is_given_ && !problem_.source.empty()) stop_source(fields, field.number, amounts, step);
   ClosedFaces& closed = closed_[field.number];
@@ -181,38 +186,29 @@ Redistribution::Result Redistribution::redistribute_in_part(const Field& whole,
   const int field = whole.number;
   double* u = amounts.values;
   const Interval& bounds = amounts.bounds;
-  const bool is_plain = problem_.mass_is_plain_sum(field) && !problem_.has_edge;
-  clipped_.clear();
-  values_.clear();
-  std::array largest{0.0, std::exchange(withheld_in_step_, 0), is_parted ? 1.0 : 0.0,
-                     std::exchange(has_stopped_, false) ? 1.0 : 0.0};
-  for (const std::ptrdiff_t cell : overshoots_.cells()) {
-    const double over = excess(u[cell], bounds);
-    if (over == 0 || !part.has(cell)) continue;
-    const Index index = is_plain ? patch_.lo : patch_.cell(cell);
-    const double* fraction = volumes().fractions(field, index);
-    clipped_.emplace_back(cell, over);
-    values_.push_back(over * *overshoots_.weights(index));
-    u[cell] = std::clamp(u[cell], bounds.lo, bounds.hi);
-    largest[0] = std::max(largest[0], std::abs(over) * (fraction != nullptr ? *fraction : 1));
-  }
   totals_.clear();
+  std::array largest{add_excesses(field, amounts, part), std::exchange(withheld_in_step_, 0),
+                     is_parted ? 1.0 : 0.0, std::exchange(has_stopped_, false) ? 1.0 : 0.0};
   std::ranges::copy(largest, totals_.packed_maxima().begin());
-  if (!values_.empty()) totals_.add(0, values_.data(), static_cast<int>(values_.size()));
   reduce_(totals_.packed_maxima(), totals_.packed_sums());
   std::copy_n(totals_.packed_maxima().begin(), largest.size(), largest.begin());
   withheld_[field] += largest[1];
   const double total = amounts.sense * surplus[field] + totals_.sum(0);
   const bool has_source =
       !problem_.source.empty() && problem_.graph.constant_value(problem_.source[field]) != 0.0;
-  const auto restore = [&](double least) {
-    for (const auto& [cell, over] : clipped_) u[cell] += std::abs(over) > least ? over : 0;
+  const auto clip = [&, within = bounds](double most) {
+    for (const std::span row : rows_beyond_) {
+      for (double& own : row) {
+        const double nearest = clamped(own, within);
+        own = std::abs(own - nearest) <= most ? nearest : own;
+      }
+    }
   };
   // What is left waits where it is until there is room, unless the source has made it.
   if (largest[2] > 0) {
-    if (has_source && !amounts.is_room) return Result::done;
-    restore(amounts.round_off);
-    return is_given_ && largest[0] > amounts.large ? Result::does_not_fit : Result::done;
+    const bool waits = !has_source || amounts.is_room;
+    clip(waits ? amounts.round_off : infinity);
+    return waits && is_given_ && largest[0] > amounts.large ? Result::does_not_fit : Result::done;
   }
 
   const Mesh& mesh = problem_.mesh;
@@ -226,26 +222,43 @@ Redistribution::Result Redistribution::redistribute_in_part(const Field& whole,
   const auto is_open = [&](const Condition& condition) {
     return condition.field == field && condition.kind != BoundaryKind::flux;
   };
-  if (!fits && amounts.is_room) {
-    restore(0);
-    return Result::does_not_fit;
-  }
+  if (!fits && amounts.is_room) return Result::does_not_fit;
   if (!fits && is_given_ && largest[3] == 0 &&
       (has_source || std::ranges::none_of(problem_.conditions(), is_open)) &&
       std::abs(total) * unit >
-          amounts.round_off * problem_.capacity_unit(field) * volume * mesh.cell_count()) {
-    restore(0);
+          amounts.round_off * problem_.capacity_unit(field) * volume * mesh.cell_count())
     return Result::does_not_fit;
-  }
+  clip(infinity);
   surplus[field] = is_round_off ? amounts.sense * total : 0;
   if (!is_round_off && capacity > 0) {
     const double fraction = std::clamp(total / capacity, -1.0, 1.0);
     for_each_run(field, part, [&, within = bounds](const Index& first, int n) {
       for (double& own : std::span(u + patch_.offset(first), n))
-        own = std::min(std::max(own + fraction * depth(own, within), within.lo), within.hi);
+        own = clamped(own + fraction * depth(own, within), within);
     });
   }
   return fits && is_given_ && largest[0] > amounts.large ? Result::moved_far : Result::done;
+}
+
+// Ahead of a front thousands of cells may be out by round-off, so this goes by rows.
+double Redistribution::add_excesses(int field, const Amounts& amounts, const Part& part) {
+  double largest = 0;
+  rows_beyond_.clear();
+  for_each_run(field, part, [&, bounds = amounts.bounds](const Index& first, int n) {
+    double* u = amounts.values + patch_.offset(first);
+    const auto [min, max, sum] = best_row_kernels().summarise(u, n);
+    if (bounds.contains(Interval{min, max})) return;
+    rows_beyond_.emplace_back(u, n);
+    const double* fractions = volumes().fractions(field, first);
+    if (fractions == nullptr) largest = std::max({largest, bounds.lo - min, max - bounds.hi});
+    for (int i = 0; fractions != nullptr && i < n; ++i)
+      largest = std::max(largest, fractions[i] * std::abs(excess(u[i], bounds)));
+    const double* weights = overshoots_.weights(first);
+    double* masses = state_[0];
+    for (int i = 0; i < n; ++i) masses[i] = weights[i] * (u[i] - clamped(u[i], bounds));
+    totals_.add(0, masses, n);
+  });
+  return largest;
 }
 
 double Redistribution::total_room(int field, const Amounts& amounts, const Part& part) {
@@ -254,7 +267,7 @@ double Redistribution::total_room(int field, const Amounts& amounts, const Part&
     const double* u = amounts.values + patch_.offset(first);
     const double* weights = overshoots_.weights(first);
     double* rooms = state_[0];
-    for (int i = 0; i < n; ++i) rooms[i] = weights[i] * depth(u[i], bounds);
+    for (int i = 0; i < n; ++i) rooms[i] = weights[i] * depth(clamped(u[i], bounds), bounds);
     totals_.add(0, rooms, n);
   });
   reduce_(totals_.packed_maxima(), totals_.packed_sums());

@@ -6,6 +6,7 @@
 // With a storage term, all this acts on what a cell stores beyond one bound at a time.
 #pragma once
 
+#include <span>
 #include <vector>
 
 #include "base/row_kernels.hpp"
@@ -37,8 +38,8 @@ class Redistribution {
   Redistribution(const Problem& problem, const Box& patch, const Ranges& data, Reduce reduce,
                  Exchange exchange);
 
-  /// Collective. After one pass over the field, the work is in proportion to the cells that
-  /// overshoot.
+  /// Collective. After a few passes over the field, the work is in proportion to the cells that
+  /// overshoot by more than round-off.
   Result operator()(double* fields, const Field& field, const Interval& step);
   /// Collective. The same for `rooms`: how much more of a field each cell takes. None of it is
   /// lost.
@@ -80,6 +81,8 @@ class Redistribution {
   Result redistribute_globally(const Field& field, const Amounts& amounts, bool is_parted);
   Result redistribute_in_part(const Field& whole, const Amounts& amounts, const Part& part,
                               bool is_parted);
+  /// Adds their mass to the totals, and returns the largest.
+  double add_excesses(int field, const Amounts& amounts, const Part& part);
   [[nodiscard]] double total_room(int field, const Amounts& amounts, const Part& part);
   template <class Visit>
   void for_each_run(int field, const Part& part, const Visit& visit) const;
@@ -102,8 +105,7 @@ class Redistribution {
   AlignedArray at_bound_;
   bool is_given_ = false;  ///< Whether the field has passed a bound that is not proved.
   Totals totals_{4, 1};
-  std::vector<std::pair<std::ptrdiff_t, double>> clipped_;  ///< Cells, and their excesses.
-  std::vector<double> values_;                              ///< The mass of those.
+  std::vector<std::span<double>> rows_beyond_;  ///< Those with a cell that is out of bounds.
 };
 
 }  // namespace pide
