@@ -161,9 +161,7 @@ inline constexpr int persistent_newton_iterations = 40;
 /// Interpreting a Jacobian in so many cells takes as long as compiling it, whatever its size.
 inline constexpr double cells_worth_compiling = 2e5;
 /// One Newton iteration then suffices for a step whose error is at tolerance.
-inline constexpr double krylov_tolerance = 3e-2;
-/// Where Newton's method must gain many digits, as for a steady state.
-inline constexpr double tight_krylov_tolerance = 1e-3;
+inline constexpr double krylov_tolerance = 1e-2;
 /// So many more Krylov iterations cost about as much as a new preconditioner.
 inline constexpr int spare_krylov_iterations = 4;
 /// Unknowns in 2D and 3D. Nested dissection takes n^1.5 and n² operations, and then loses to

@@ -165,8 +165,9 @@ bool Newton::iterate(Effort effort) {
   for (int iteration = 0, since_guess = 0; iteration < most; ++iteration, ++since_guess) {
     find_residual();
     const bool renews = age_ < 0 || !matrix_.has_jacobian();
-    const bool is_on_trial = renews && !std::exchange(is_fresh, true);
+    const bool is_on_trial = renews && !is_fresh && effort == Effort::multistep;
     if (renews) linearise();
+    is_fresh = is_fresh || renews;
     const bool is_solved = update();
     const Norms now = norms();
     const Norms before = std::exchange(last, now);
@@ -200,7 +201,7 @@ bool Newton::iterate(Effort effort) {
     } else if (!is_solved || !(now.update < infinity)) {
       return false;
     }
-    // The first new Jacobian is not to blame for how little the old one gained.
+    // Near the solution, a new Jacobian is not to blame for how little the old one gained.
     if (!is_on_trial && (diverges || (since_guess > 0 && contraction_ > tuned::slow_contraction)))
       age_ = -1;
   }

@@ -20,7 +20,7 @@ void Newton::create_snes() {
   const TimeSettings& time = system_.settings.time;
   const double tolerance = time.ts_type == TSROSW ? 1e-9
                            : time.steady || terms_ == Terms::elliptic || has_users_options_
-                               ? tuned::tight_krylov_tolerance
+                               ? tuned::krylov_tolerance / 10
                                : tuned::krylov_tolerance;
   check(KSPSetTolerances(ksp, tolerance, 0, PETSC_DEFAULT, time.ts_type == TSROSW ? 500 : 100));
   check(SNESSetFromOptions(snes_));
