@@ -63,9 +63,9 @@ bool Border::find_column(std::size_t k, StageMatrix& matrix, const Iterate& iter
     is_solved = matrix.solve(felt_, column.fields);
   }
   find_defects(iterate, column.fields, column.defects);
-  for (std::size_t ode = 0; ode < unknowns.ode_count; ++ode)
-    column.defects[ode] -= residual(iterate, ode);
-  for (double& defect : column.defects) defect = -defect;
+  for (std::size_t row = 0; row < column.defects.size(); ++row)
+    column.defects[row] =
+        (row < unknowns.ode_count ? residual(iterate, row) : 0) - column.defects[row];
   global.value = value;
   return is_solved;
 }

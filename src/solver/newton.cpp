@@ -156,16 +156,17 @@ bool Newton::iterate(Effort effort) {
   const std::span u(y_, &unknowns_.clock(y_));
   guess_.assign(u.begin(), u.end());
   bool is_fresh = false;
+  const bool is_multistep = effort == Effort::multistep;
   const double share = system_.settings.method.dt && terms_ != Terms::elliptic
                            ? tuned::newton_share_of_given_steps
-                       : effort == Effort::multistep ? tuned::multistep_newton_share
-                                                     : tuned::newton_share;
+                       : is_multistep ? tuned::multistep_newton_share
+                                      : tuned::newton_share;
   Norms last;
   double slowest = 0;
   for (int iteration = 0, since_guess = 0; iteration < most; ++iteration, ++since_guess) {
     find_residual();
     const bool renews = age_ < 0 || !matrix_.has_jacobian();
-    const bool is_on_trial = renews && !is_fresh && effort == Effort::multistep;
+    const bool is_on_trial = renews && !is_fresh && is_multistep;
     if (renews) linearise();
     is_fresh = is_fresh || renews;
     const bool is_solved = update();
@@ -191,7 +192,12 @@ bool Newton::iterate(Effort effort) {
         continue;
       }
       // A Krylov solve may gain little at one time and much at the next.
-      if (!matrix_.is_direct()) contraction_ = std::max(contraction_, slowest);
+      if (!matrix_.is_direct()) {
+        contraction_ = std::max(contraction_, slowest);
+      } else if (is_multistep && age_ >= tuned::young_jacobian &&
+                 slowest > tuned::stable_contraction) {
+        age_ = -1;
+      }
       return true;
     }
     const bool diverges = !is_solved || !(now.update < infinity) || (since_guess > 0 && ratio > 1);
@@ -276,73 +282,6 @@ void Newton::add_time_derivative() {
     slope_[i] += change * time_derivative_[i];
     if (i < residual.span().size()) residual.data()[i] += change * time_derivative_[i];
   }
-}
-
-// A residual counts 1/σ times. Where little is stored it counts more, as in a step of Jacobi's
-// method. Where much is, the update of M counts.
-Newton::Norms Newton::norms() {
-  const ErrorWeights& errors = *system_.plan.weights;
-  const auto allowed_for = [&](int field) {
-    return errors.allowed(field, (*system_.plan.ranges)[field]);
-  };
-  const std::span u = unknowns_.grid(y_);
-  std::ranges::transform(u, before_, moves_.begin(), std::minus());
-  if (terms_ == Terms::elliptic) {
-    gather(moves_.data(), moves_.data());
-    gather(y_, before_.data());
-  } else if (unknowns_.has_storage) {
-    const Entries<const double> tolerances(system_.tolerances());
-    const double* stored = unknowns_.stored(y_).data();
-    for (const int field : fields_) {
-      const double allowed = allowed_for(field);
-      for (std::size_t i = field; i < u.size(); i += unknowns_.fields) {
-        const double own = unknowns_.stored(tolerances.data())[i];
-        moves_[i] = std::max(std::abs(moves_[i]),
-                             std::abs(stored[i] - stored_[i]) * (own > 0 ? allowed / own : 1));
-      }
-    }
-  }
-  std::ranges::fill(weights_, 1 / sigma_);
-  by_field_.clear();
-  for (std::size_t place = 0; const int field : fields_) {
-    if (sigma_ == 0 || std::ranges::count(elliptic_, field) > 0) {
-      for (std::size_t i = place;
-           const double outflow : matrix_.jacobian().outflows()[place].values)
-        weights_[std::exchange(i, i + fields_.size())] = outflow != 0 ? 1 / std::abs(outflow) : 0;
-    }
-    by_field_.push_back({std::isinf(errors.allowed(field)) ? 1 : 1 / allowed_for(field)});
-    ++place;
-  }
-  best_row_kernels().sum_iteration(
-      {Entries<const double>(residual_).data(), matrix_.round_offs().data(), weights_.data(),
-       moves_.data(), terms_ == Terms::elliptic ? before_.data() : y_, std::ssize(weights_)},
-      static_cast<int>(fields_.size()), by_field_.data());
-  maxima_.clear();
-  sums_.clear();
-  for (const auto& [per_unit, residual, excess, move, min, max] : by_field_) {
-    append_range(maxima_, {min, max});
-    sums_.insert(sums_.end(), {residual, excess, move});
-  }
-  system_.reduction(maxima_, sums_);
-
-  Norms worst{.update = border_.last_update()};
-  for (std::size_t place = 0; const int field : fields_) {
-    const Interval range = range_at(maxima_, place);
-    double allowed = errors.allowed(field, range);
-    if (terms_ == Terms::elliptic)
-      allowed = std::min(allowed, tuned::elliptic_tolerance * range.width() +
-                                      tuned::least_relative_error * range.magnitude() + 1e-290);
-    const double per_unit = by_field_[place].per_unit;
-    const double* sums = &sums_[3 * place++];
-    const auto norm = [&](int k) {
-      const double found =
-          std::sqrt(sums[k] / system_.problem.mesh.cell_count()) / per_unit / allowed;
-      return std::isnan(found) ? infinity : found;
-    };
-    worst = {std::max(worst.residual, norm(0)), std::max(worst.excess, norm(1)),
-             std::max(worst.update, norm(2))};
-  }
-  return worst;
 }
 
 // The other unknowns, once the fields are found.

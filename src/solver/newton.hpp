@@ -67,6 +67,9 @@ class Newton {
   void polish(double update_before);
   [[nodiscard]] bool update();
   void add_time_derivative();
+  [[nodiscard]] double allowed_for(int field) const;
+  void find_moves();
+  void find_weights();
   [[nodiscard]] Norms norms();
   void complete();
   [[nodiscard]] double settle_on_storage();
