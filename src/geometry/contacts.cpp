@@ -172,7 +172,7 @@ class Finder {
       }
     }
     const auto is_there = [&](double reach) {
-      return std::abs(insides_[number].at(plus(contact.place, reach * width, facet.normal))) > 0;
+      return insides_[number].is_true_at(plus(contact.place, reach * width, facet.normal));
     };
     for (const Index& own : candidates) {
       const Position offset = plus(centre_from(own), 1, shift);
@@ -203,8 +203,7 @@ class Finder {
   int condition_at(const Contact& contact, int field) {
     for (int index = 0; const Condition& own : problem_.local_conditions) {
       if (own.boundary == contact.boundary && own.field == field &&
-          (!own.where || std::abs(wheres_[index].value().at(
-                             plus(contact.place, -contact.margin, contact.normal))) > 0))
+          (!own.where || wheres_[index].value().is_true_at(contact.inner_place())))
         return index;
       ++index;
     }

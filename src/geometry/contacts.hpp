@@ -31,6 +31,9 @@ struct Contact {
   std::vector<Side> sides;  ///< By field.
   bool is_whole_facet = false;
   double margin = 0;  ///< This far inside, an array has the value of its inner tile.
+
+  /// Where a `where` is asked.
+  [[nodiscard]] Position inner_place() const { return plus(place, -margin, normal); }
 };
 
 /// The distinct shapes of a problem, and which each field has.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <optional>
 
 #include "codegen/program.hpp"
@@ -28,6 +29,8 @@ class Means {
   [[nodiscard]] Moments over_face(const Mesh& mesh, const Index& cell, Side face);
   /// Whether inside or not.
   [[nodiscard]] double at(const Position& place);
+  /// What has no value is false.
+  [[nodiscard]] bool is_true_at(const Position& place) { return std::abs(at(place)) > 0; }
   [[nodiscard]] bool is_inside(const Position& place);
 
  private:

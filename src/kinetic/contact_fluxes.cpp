@@ -63,7 +63,7 @@ class ContactWriter {
         for (const auto& [cell, share] : contact->receivers)
           transfers.push_back({site, static_cast<int>(outputs.size()), cell, field,
                                share * (layer_.is_well ? 1 : contact->area), first_.boundary,
-                               contact->place});
+                               contact->inner_place()});
         ++site;
       }
       outputs.push_back(inflow);

@@ -3,33 +3,13 @@
 #include <algorithm>
 
 #include "geometry/cuts.hpp"
+#include "geometry/meter.hpp"
 #include "kinetic/contact_fluxes.hpp"
 #include "kinetic/cut_faces.hpp"
 #include "kinetic/gradient_source.hpp"
-#include "problem/evaluator.hpp"
 
 namespace pide {
 namespace {
-
-/// Tells which transfers belong to an inflow, if it has one.
-class Meter {
- public:
-  Meter(const Problem& problem, const std::optional<Inflow>& inflow) : inflow_(inflow) {
-    if (inflow && inflow->where) where_.emplace(problem, Formulas{*inflow->where});
-  }
-
-  [[nodiscard]] bool counts(const Transfer& transfer) {
-    if (!inflow_ || transfer.boundary != inflow_->boundary || transfer.field != inflow_->field)
-      return false;
-    if (!where_) return true;
-    where_->run({}, {transfer.place.data(), transfer.place[1], transfer.place[2]}, 1);
-    return *(*where_)[0] != 0;
-  }
-
- private:
-  std::optional<Inflow> inflow_;
-  std::optional<Evaluator> where_;
-};
 
 std::vector<Meter> meters_of(const Problem& problem) {
   std::vector<Meter> meters;
@@ -66,7 +46,7 @@ CutBalance::CutBalance(Symbols& symbols) : budget(symbols.problem.budget_size())
       if (!boundary || !cuts.patch().contains(cell)) continue;
       budget[problem.budget_place_of(field, *boundary)].push_back(share);
       for (std::size_t k = 0; k < meters.size(); ++k) {
-        if (meters[k].counts(transfer))
+        if (meters[k].counts(field, boundary, place))
           rates[k].emplace_back(share).weight *= problem.capacity_unit(field);
       }
     }

@@ -90,6 +90,14 @@ def test_a_series_with_dates(rain):
     assert pide.solve(**BUCKET, table_rain=rain)["u"][-1] == approx(15)
 
 
+@pytest.mark.parametrize("index", [RAIN.index, np.arange(len(RAIN))], ids=["dates", "numbers"])
+def test_a_gap_in_a_series_is_named(index):
+    rain = RAIN.set_axis(index).astype(float)
+    rain.iloc[1] = np.nan
+    with pytest.raises(pide.Error, match=r"^(argument: )?-table_rain: the value for .* fill it in"):
+        pide.solve(**BUCKET, table_rain=rain)
+
+
 def test_a_series_over_numbers_or_durations():
     for index in (np.arange(5.0), pd.RangeIndex(5), pd.to_timedelta(np.arange(5), "D")):
         assert pide.solve(**BUCKET, table_rain=RAIN.set_axis(index))["u"][-1] == approx(15)

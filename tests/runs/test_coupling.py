@@ -92,6 +92,18 @@ def test_a_pumped_pond_draws_on_a_river(solve):
     assert probe(run, "L") == approx(2 * np.log(0.3) / (6 * pi), rel=0.01)  # Thiem
 
 
+@pytest.mark.parametrize("where, ranks", [("r > 2", 1), ("r > 2", 3), ("sqrt(-r)", 1)])
+def test_an_inflow_through_no_part_of_the_edge_is_refused(solve, where, ranks):
+    run = solve(POND, probe_q=f"u_in at edge where {where}", ranks=ranks, expect=2)
+    assert "-probe_q: on this grid its 'where' is true nowhere on the edge" in run.stderr
+
+
+def test_a_where_without_a_value_is_false(solve):
+    run = solve(POND, probe_q="u_in at edge where sqrt(0.6 - r)", bc_edge="flux: 1", ranks=2,
+                ts_max_time=1e-3)
+    assert probe(run, "q") == approx(2 * pi * 0.3, rel=2e-3)
+
+
 def test_a_tank_feeds_a_well(solve):
     run = solve(LINE, diffusion="u", point_source_well="5 * (P - u) at 0.3", ts_max_time=5,
                 probe_q="u_in at well", ode_P="-q from 1")

@@ -30,6 +30,8 @@ std::string series_csv(const std::string& key, const NdArray& array) {
                                         : "";
   for (std::size_t row = 0; row < arguments.size(); ++row) {
     if (!std::isfinite(arguments[row])) refuse("-{}: entry {} of {} is missing", key, row, name);
+    if (!is_dated && !std::isfinite(array.values[row]))
+      refuse("-{}: the value for {} is {}; fill it in", key, arguments[row], array.values[row]);
     csv += fmt::format("{},{}\n", is_dated ? dates[row].text() : fmt::format("{}", arguments[row]),
                        array.values[row]);
   }

@@ -5,6 +5,7 @@
 #include "base/fail.hpp"
 #include "control/sealed_parts.hpp"
 #include "geometry/cuts.hpp"
+#include "geometry/meter.hpp"
 #include "grid/collective.hpp"
 #include "grid/halo.hpp"
 #include "grid/reduction.hpp"
@@ -22,6 +23,24 @@ void join_over_ranks(Reduction& reduction, Problem& problem) {
   auto next = maxima.begin();
   for (Condition& condition : problem.local_conditions) condition.is_met = *next++ > 0;
   for (PointSource& source : problem.point_sources) source.conductance = *next++;
+}
+
+void require_inflows(Reduction& reduction, const Problem& problem) {
+  for (const Observable& probe : problem.probes) {
+    if (!probe.inflow || !probe.inflow->where) continue;
+    Meter meter(problem, probe.inflow);
+    const int field = probe.inflow->field;
+    const auto counts = [&](const Contact& contact) {
+      return contact.sides[field].condition >= 0 &&
+             meter.counts(field, contact.boundary, contact.inner_place());
+    };
+    std::array is_met{std::ranges::any_of(problem.cuts->contacts(), counts) ? 1.0 : 0.0};
+    reduction(is_met);
+    if (is_met[0] == 0)
+      refuse("-probe_{}: on this grid its 'where' is true nowhere {}, so it would measure nothing",
+             probe.name,
+             probe.inflow->boundary == edge_number ? "on the edge" : "at the point source");
+  }
 }
 
 void review_shape(const Grid& grid, const Problem& problem, int field, Reduction& reduction,
@@ -86,7 +105,7 @@ void cut_grid(const Grid& grid, Problem& problem, Settings& settings) {
            [&] { problem.cuts = cuts = std::make_shared<Cuts>(problem, grid.patch()); });
   Reduction reduction(grid.comm());
   join_over_ranks(reduction, problem);
-  if (!problem.has_edge) return;
+  if (!problem.has_edge) return require_inflows(reduction, problem);
   Halo halo(grid, {.width = 1}, 1);
   const Exchange exchange = std::bind_front(&Halo::exchange, &halo);
   for (int shape = 0; shape < std::ssize(cuts->shapes().all); ++shape) {
@@ -96,6 +115,7 @@ void cut_grid(const Grid& grid, Problem& problem, Settings& settings) {
     problem.has_parts = problem.has_parts || cuts->parts.back().count != 1;
   }
   warn_of_idle_conditions(problem, settings);
+  require_inflows(reduction, problem);
   together(grid.comm(), [&] { cuts->require_probes_inside(problem); });
   review_sealed_parts(problem, settings.time.steady, exchange, std::ref(reduction));
 }

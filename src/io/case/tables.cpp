@@ -26,6 +26,13 @@ Content content_of(const DataFile& file, const std::string& origin, const FileRe
   }
 }
 
+// An array has neither a file nor lines.
+std::string place_of(const TableFile& table, std::optional<std::size_t> row = {}) {
+  if (table.file == "-" + table.key) return table.origin;
+  return fmt::format("{}: {}{}", table.origin, table.file,
+                     row ? fmt::format(":{}", table.column.lines[*row]) : "");
+}
+
 bool is_called_with(const Settings& settings, const std::string& name,
                     const std::string& argument) {
   const std::string call = lower_case(fmt::format("{}({})", name, argument));
@@ -77,7 +84,6 @@ Interval times_needed(const Problem& problem, const formula::Function* table,
 // Of the rows around the times that are needed.
 void review_rows(const TableFile& table, const Interval& needed, Settings& settings) {
   const auto& times = table.column.arguments;
-  const auto& lines = table.column.lines;
   const double slack = 1e-9 * (times.back() - times.front());
   const std::size_t first =
       std::upper_bound(times.begin() + 1, times.end(), needed.lo + slack) - times.begin() - 1;
@@ -86,8 +92,8 @@ void review_rows(const TableFile& table, const Interval& needed, Settings& setti
   std::vector<double> steps;
   for (std::size_t row = first; row <= last; ++row) {
     if (std::isnan(table.column.values[row])) {
-      refuse("{}: {}:{}: the value for {} is missing; fill it in", table.origin, table.file,
-             lines[row], table.column.dates[row].text());
+      refuse("{}: the value for {} is missing; fill it in", place_of(table, row),
+             table.column.dates[row].text());
     }
     if (row < last) steps.push_back(times[row + 1] - times[row]);
   }
@@ -98,9 +104,9 @@ void review_rows(const TableFile& table, const Interval& needed, Settings& setti
   if (skips == 0 || 3 * skips > std::ssize(steps)) return;
   const std::size_t row = first + (std::ranges::find_if(steps, is_skip) - steps.begin());
   settings.warnings.push_back(fmt::format(
-      "{}: {}:{}: the series skips from {} to {}, and is interpolated there; it has {} such gap(s)",
-      table.origin, table.file, lines[row + 1], table.column.dates[row].text(),
-      table.column.dates[row + 1].text(), skips));
+      "{}: the series skips from {} to {}, and is interpolated there; it has {} such gap(s)",
+      place_of(table, row + 1), table.column.dates[row].text(), table.column.dates[row + 1].text(),
+      skips));
 }
 
 }  // namespace
@@ -155,8 +161,7 @@ void define_tables(Settings& settings) {
       x.push_back(column.arguments[row]);
       y.push_back(column.values[row]);
     }
-    if (x.size() < 2)
-      refuse("{}: the values of {} are missing, or all but one", table.origin, table.file);
+    if (x.size() < 2) refuse("{}: its values are missing, or all but one", place_of(table));
     std::uint64_t digest = 0;  // Stored checkpoints hold it, so its formula stays.
     for (const std::vector<double>* values : {&x, &y}) {
       for (const double value : *values)
@@ -185,8 +190,8 @@ void review_series(const Problem& problem, Settings& settings) {
       refuse("{}: {} has numbers such as {} under {}; save them as dates, such as 2024-02-27",
              table.origin, table.file, had.lo, excerpt(table.column.argument_heading));
     }
-    if (const auto warning = review_coverage(had, needed, is_dated ? &settings.calendar : nullptr,
-                                             table.origin + ": " + table.file))
+    if (const auto warning =
+            review_coverage(had, needed, is_dated ? &settings.calendar : nullptr, place_of(table)))
       settings.warnings.push_back(*warning);
     if (is_dated) review_rows(table, needed, settings);
   }
