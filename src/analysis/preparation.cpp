@@ -15,7 +15,6 @@ namespace {
 using formula::Value;
 
 constexpr double far_reach = 1e6;
-constexpr double least_depth = 1e-12;
 
 // A diffusivity may be infinite at an end of the data and NaN past it. There B stays constant.
 formula::RowFunction integrand_of(const Problem& problem, formula::Expr slope, int field,

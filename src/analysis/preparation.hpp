@@ -7,6 +7,9 @@
 
 namespace pide {
 
+/// Of a depth's range: what a flux sees in a dry cell.
+inline constexpr double least_depth = 1e-12;
+
 /// A problem as it is solved, once the ranges of its data are known. The diffusivity and the
 /// capacity are integrated, each equation is divided by the latter, and terms that fail outside
 /// `data` are clamped.
