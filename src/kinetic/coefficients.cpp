@@ -47,6 +47,10 @@ Formulas tabulated_terms_of(const Problem& problem) {
     if (own.changes) std::ranges::for_each(node.operands, consider);
   }
   std::ranges::for_each(roots, consider);
+  for (const formula::Expr part :
+       problem.bed ? Formulas{problem.bed->offset, problem.bed->height} : Formulas{}) {
+    if (problem.uses_position({&part, 1})) terms.insert(part);
+  }
   return {terms.begin(), terms.end()};
 }
 

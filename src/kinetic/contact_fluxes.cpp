@@ -9,6 +9,7 @@
 #include "geometry/cuts.hpp"
 #include "geometry/interpolation.hpp"
 #include "kinetic/edge_layer.hpp"
+#include "kinetic/layer.hpp"
 #include "kinetic/riemann.hpp"
 
 namespace pide {
@@ -46,7 +47,8 @@ class ContactWriter {
   }
 
   CutFluxes write() && {
-    const Point state = layer_.state(problem_, place_);
+    Point state = layer_.state(problem_, place_);
+    const Fields thrusts = layer_.is_well ? Fields() : lift_layer(state);
     const Fields carried = layer_.is_well ? Fields() : carried_out(state);
     std::vector<Value> outputs;
     std::vector<Transfer> transfers;
@@ -67,6 +69,13 @@ class ContactWriter {
         ++site;
       }
       outputs.push_back(inflow);
+    }
+    for (int axis = 0; const Value& thrust : thrusts) {
+      for (int site = 0; const Contact* contact : contacts_)
+        transfers.push_back({site++, static_cast<int>(outputs.size()),
+                             contact->receivers.front().cell, problem_.bed.value().momenta[axis],
+                             contact->area, Transfer::source});
+      outputs.push_back(layer_.normal[axis++] * thrust);
     }
     return {sites_.with_outputs(outputs), std::move(transfers)};
   }
@@ -126,7 +135,8 @@ class ContactWriter {
         gathered(field, [](const Shape& /*shape*/, const Contact::Side& side,
                            const Position& /*n*/) { return Functional{{side.cell, 1}}; });
     // Each field by itself could take a thin layer to any speed.
-    if (symbols_.advection == Advection::upwind1 || !problem_.depths.empty()) return in_cell;
+    if (symbols_.advection == Advection::upwind1 || !problem_.depths.empty() || problem_.bed)
+      return in_cell;
     const auto rise = [&](bool is_own) {
       return gathered(field, [=](const Shape& shape, const Contact::Side& side, const Position& n) {
         const Side back = face_toward(plus({}, -1, n));
@@ -141,6 +151,57 @@ class ContactWriter {
     if (const auto upper = symbols_.bound(field, true))
       trace = lesser(trace, greater(0.5 * (in_cell + *upper), in_cell));
     return trace;
+  }
+
+  // Where a layer may pass, it is taken along its bed to the edge. Returns the bed's thrust on that
+  // way, along each axis.
+  Fields lift_layer(Point& state) {
+    if (!problem_.bed || shapes_.numbers[problem_.bed->field] != first_.shape) return {};
+    const int field = problem_.bed->field;
+    if (!layer_.fields[field].condition || layer_.is(field, BoundaryKind::flux)) return {};
+    const Shape& shape = shapes_.of(field);
+    const auto in_cell = [=, this](int site) {
+      return Functional{{contacts_[site]->sides[field].cell, 1}};
+    };
+    const auto rise = [=, this, &shape](int site) {
+      const Contact::Side& side = contacts_[site]->sides[field];
+      return rise_along(shape, side.cell, plus(side.offset, -1, shape.node(side.cell)));
+    };
+    Column cell;
+    for (const EdgeLayer::Field& own : layer_.fields) cell.fields.push_back(own.trace);
+    cell.fields[field] = greater(cell.fields[field], 0);
+    const Value height = sites_.of_bed(in_cell);
+    cell.level = cell.fields[field] + height;
+    const auto behind = [=, this, &shape](int site) {
+      const Index& own = contacts_[site]->sides[field].cell;
+      const Side back = face_toward(plus({}, -1, contacts_[site]->normal));
+      return Functional{
+          {shape.is_open(own, back) ? moved(own, back.axis, -back.inward()) : own, 1}};
+    };
+    const Value of_bed = sites_.of_bed(rise);
+    // Dry land near by tilts the gradient of a level, which the next cell then does not confirm.
+    const Value next = sites_.gathered(field, behind);
+    const Value most = where(next > shallow_below * cell.fields[field],
+                             4 * abs(next + sites_.of_bed(behind) - cell.level), 0);
+    const Value of_level = clamp(sites_.gathered(field, rise) + of_bed, -most, most);
+    const Layer layer(symbols_, 0);
+    Column inner = layer.lifted(cell, of_bed, of_level);
+    // The edge may face any way, so each momentum keeps its discharge.
+    for (int axis = 0; const int momentum : problem_.bed->momenta)
+      inner.fields[momentum] =
+          Layer(symbols_, axis++).lifted(cell, of_bed, of_level).fields[momentum];
+    if (layer_.is(field, BoundaryKind::dirichlet))
+      state.fields[field] =
+          layer.lifted({state.fields, 0}, height + of_bed - place_(problem_.bed->stated), of_level)
+              .fields[field];
+    for (int other = 0; EdgeLayer::Field & own : layer_.fields) {
+      if (other == field || std::ranges::count(problem_.bed->carried, other) > 0) {
+        own.trace = inner.fields[other];
+        if (layer_.is(other, BoundaryKind::outflow)) state.fields[other] = own.trace;
+      }
+      ++other;
+    }
+    return Fields(mesh_.dimension, layer.thrust(cell, inner));
   }
 
   // That on the edge, unless it is far from the cell's, which is all that the step knows of.

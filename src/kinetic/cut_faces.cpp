@@ -46,21 +46,36 @@ class FaceWriter {
               {site, output, cell_of(site, side), field, (2 * side - 1) * faces_[site].area});
       }
     }
+    if (problem_.bed && shapes_.numbers[problem_.bed->field] == shape_) {
+      for (const int side : {0, 1}) {
+        for (int site = 0; site < std::ssize(faces_); ++site)
+          transfers.push_back({site, static_cast<int>(outputs.size()), cell_of(site, side),
+                               problem_.bed->momenta[axis_], (1 - 2 * side) * faces_[site].area,
+                               Transfer::source});
+        outputs.push_back(thrusts_[side]);
+      }
+    }
     return {sites_.with_outputs(outputs), std::move(transfers)};
   }
 
  private:
+  using Stencils = std::function<Functional(const Shape&, int)>;
+
   [[nodiscard]] Index cell_of(int site, int side) const {
     return moved(faces_[site].cell, axis_, side - 1);
   }
 
   // A field whose shape lacks one of the two cells is 0 there.
-  Value gathered(int field, std::function<Functional(const Shape&, int)> stencil) {
+  Value gathered(int field, Stencils stencil) {
     return sites_.gathered(
         field, [this, &shape = shapes_.of(field), own = std::move(stencil)](int site) {
           return shape.has(cell_of(site, 0)) && shape.has(cell_of(site, 1)) ? own(shape, site)
                                                                             : Functional{};
         });
+  }
+
+  Value of_bed(const Stencils& stencil) {
+    return sites_.of_bed([=, this](int site) { return stencil(shapes_.all[shape_], site); });
   }
 
   [[nodiscard]] Value coordinate_beside(int side) const {
@@ -128,16 +143,19 @@ class FaceWriter {
 
   // The cell's own gradient leads to the face. As far as it misses the next node, the way from
   // behind and the way ahead differ from it.
-  Value trace_of(int field, int side, const std::array<Fields, 2>& cells) {
-    const Value& in_cell = cells[side][field];
-    if (symbols_.advection == Advection::upwind1) return in_cell;
+  Value rise_to_face(int field, int side, const std::array<Fields, 2>& cells,
+                     bool of_level = false) {
+    if (symbols_.advection == Advection::upwind1) return 0;
+    const auto taken = [&](const Stencils& stencil) {
+      return gathered(field, stencil) + (of_level ? of_bed(stencil) : 0);
+    };
     const auto way_to_face = [this, side](const Shape& shape, int site) {
       return plus(faces_[site].centre, -1, shape.node(cell_of(site, side), faces_[site].cell));
     };
-    const Value rise = gathered(field, [=, this](const Shape& shape, int site) {
+    const Value rise = taken([=, this](const Shape& shape, int site) {
       return rise_along(shape, cell_of(site, side), way_to_face(shape, site));
     });
-    const Value miss = gathered(field, [=, this](const Shape& shape, int site) {
+    const Value miss = taken([=, this](const Shape& shape, int site) {
       const Index own = cell_of(site, side);
       const Index next = cell_of(site, 1 - side);
       const Position way = plus(shape.node(next, own), -1, shape.node(own));
@@ -147,7 +165,31 @@ class FaceWriter {
       add(share, way_to_face(shape, site)[axis_] / way[axis_], found);
       return share;
     });
-    return in_cell + limited_rise(symbols_, field, axis_, rise - miss, rise + miss, cells);
+    return limited_rise(symbols_, field, axis_, rise - miss, rise + miss, cells);
+  }
+
+  // Dry land near by tilts the gradient of a level, which the next cell then does not confirm.
+  Fields across_layer(const Riemann& riemann, const std::array<Trace, 2>& traces) {
+    const int field = problem_.bed.value().field;
+    Columns cells;
+    for (const int side : {0, 1}) {
+      Column& cell = cells[side] = {traces[side].cell, 0};
+      cell.fields[field] = greater(cell.fields[field], 0);
+      cell.level = cell.fields[field] + of_bed([=, this](const Shape& /*shape*/, int site) {
+                     return Functional{{cell_of(site, side), 1}};
+                   });
+    }
+    Columns faces;
+    for (const int side : {0, 1}) {
+      const Value rise = rise_to_face(field, side, {traces[0].cell, traces[1].cell}, true);
+      Column& face = faces[side] = {traces[side].face, cells[side].level};
+      face.level += minmod(rise, cells[1 - side].level - cells[side].level);
+      face.fields[field] = clamp(face.fields[field], 0, 2 * cells[side].fields[field]);
+    }
+    const auto [fluxes, thrusts] =
+        Layer(symbols_, axis_).across(riemann, traces[0].law, cells, faces);
+    thrusts_ = thrusts;
+    return fluxes;
   }
 
   void add_advection(const Block& block) {
@@ -170,10 +212,12 @@ class FaceWriter {
       }
       cell = cells[side];
       for (int field = 0; field < problem_.field_count(); ++field)
-        face.push_back(trace_of(field, side, cells));
+        face.push_back(cell[field] + rise_to_face(field, side, cells));
     }
     if (!riemann.jumps()) traces[1].law = traces[0].law;
-    const Fields found = symbols_.advection == Advection::upwind1
+    const Fields found = Layer::is_of(problem_, block) && shapes_.numbers[block.front()] == shape_
+                             ? across_layer(riemann, traces)
+                         : symbols_.advection == Advection::upwind1
                              ? riemann.first_order_flux(traces[0], traces[1])
                              : riemann.flux(traces[0], traces[1]);
     for (int k = 0; const int field : block) fluxes_[field] += found[k++];
@@ -189,6 +233,7 @@ class FaceWriter {
   SiteWriter sites_;
   Point place_;
   Fields fluxes_;
+  std::array<Value, 2> thrusts_;
 };
 
 }  // namespace

@@ -1,7 +1,6 @@
 #include "kinetic/gradient_source.hpp"
 
 #include <algorithm>
-#include <limits>
 
 #include "formula/derivative.hpp"
 #include "geometry/cuts.hpp"
@@ -243,8 +242,8 @@ CutFluxes gradient_source_near_edges(Symbols& symbols) {
     for (int field = 0; field < problem.field_count(); ++field) {
       const double volume = cuts.shapes().of(field).fraction(cell) * mesh.volume(cell);
       if (volume > 0)
-        transfers.push_back({static_cast<int>(cells.size()), field, cell, field, volume,
-                             std::numeric_limits<int>::max()});
+        transfers.push_back(
+            {static_cast<int>(cells.size()), field, cell, field, volume, Transfer::source});
     }
     cells.push_back(cell);
   });

@@ -61,6 +61,7 @@ class LimitWriter {
 
     Value k = terms_ == Terms::transport ? 0 : source_of(symbols_, faces_[0], field, slope_);
     k += symbols_.supply(field);
+    Value thrust;
     for (int axis = 0; axis < problem_.mesh.dimension; ++axis) {
       const Value j = stores_j_ ? stored(symbols_, fluxes_, model_.j(axis), field,
                                          scheme.relaxed_flux(r, axis, cell_))
@@ -75,9 +76,11 @@ class LimitWriter {
           stores_j_ ? scheme.diffusive_flux(j, axis) : scheme.diffusive_flux_of(r, axis);
       const Value diffusive = trouble.blend_if_tested(both);
       diffusive_[axis].push_back(both.troubled);
-      const Value carried =
-          trouble.unless_resolved(symbols_, field, axis, scheme.plain_flux_of(r, axis))
-              .blend(advective);
+      const Trouble unresolved =
+          trouble.unless_resolved(symbols_, field, axis, scheme.plain_flux_of(r, axis));
+      const Value carried = unresolved.blend(advective);
+      if (problem_.bed && problem_.bed->momenta[axis] == field)
+        thrust = thrust_of_bed(field, axis, unresolved);
 
       // A constant stencil is applied to differences, and needs no faces.
       std::optional<Value> transport = 0;
@@ -94,7 +97,8 @@ class LimitWriter {
       k -= *transport + (stores_j_ ? scheme.derivative(j, axis) : scheme.diffusion_of(r, axis));
       for (int l = 0; l < std::ssize(f); ++l) k -= scheme.transport(l, f[l], axis);
     }
-    if (!problem_.gradient_source.empty()) k = with_gradient_source(field, k);
+    if (!problem_.gradient_source.empty() || problem_.bed)
+      k = with_gradient_source(field, k, thrust);
     if (terms_ == Terms::elliptic && !problem_.is_elliptic(field)) k = 0;
     if (terms_ == Terms::held && problem_.is_elliptic(field))
       k = symbols_.read(Array::held, 0, HeldLayout(problem_).slope(field));
@@ -109,9 +113,20 @@ class LimitWriter {
     }
   }
 
+  // Each face has one for the cell on either side.
+  Value thrust_of_bed(int field, int axis, const Trouble& trouble) {
+    std::array<Value, 2> thrusts;
+    for (const int upper : {0, 1})
+      thrusts[upper] = stored(symbols_, faces_[axis], model_.thrust(upper), field,
+                              where(symbols_.passage(axis, field) > Passage::cut,
+                                    trouble.blend(local_[axis].thrust(upper)), 0));
+    return symbols_.metric(axis, Metric::upper_area_per_volume) * thrusts[0].at(axis, 1) -
+           symbols_.metric(axis, Metric::lower_area_per_volume) * thrusts[1];
+  }
+
   // For the budget and the Jacobian, what an inertia does to the slope is a source too.
-  Value with_gradient_source(int field, const Value& k) {
-    const Value own = gradient_source(symbols_, field);
+  Value with_gradient_source(int field, const Value& k, Value own) {
+    if (!problem_.gradient_source.empty()) own += gradient_source(symbols_, field);
     const auto store = [&](const Value& gain) {
       return stored_for_budget(symbols_, gradients_, model_.source(), field, gain, slope_);
     };
@@ -154,14 +169,19 @@ class LimitWriter {
   void impose_local_fluxes(Pass& faces) {
     const int axis = faces.faces_across.value();
     if (!imposes_local_flux(axis)) return impose_fluxes(symbols_, faces);
-    Fields advective;
+    Layer::Crossing advective;
     add_rules(symbols_, faces, Array::state, Parameters::time,
               [&](const BoundaryRules& rules, int field, Assignments& to) {
                 if (field == 0) advective = local_[axis].on_side(rules);
-                rules.impose_flux(
-                    field,
-                    advective[field] + diffusive_[axis][field].at(axis, rules.side().upper ? 1 : 0),
-                    to);
+                rules.impose_flux(field,
+                                  advective.fluxes[field] +
+                                      diffusive_[axis][field].at(axis, rules.side().upper ? 1 : 0),
+                                  to);
+                if (!problem_.bed || problem_.bed->momenta[axis] != field || problem_.is_cut())
+                  return;
+                const int inside = rules.side().upper ? 0 : 1;
+                to.push_back(rules.put(faces.target, model_.thrust(inside), field, inside - 1,
+                                       advective.thrusts[inside]));
               });
   }
 

@@ -9,11 +9,6 @@
 namespace pide {
 namespace {
 
-// The mean of the two stencils of upwind5.
-Value centred(const Line& f) {
-  return 37. / 60 * (f(-1) + f(0)) - 8. / 60 * (f(-2) + f(1)) + 1. / 60 * (f(-3) + f(2));
-}
-
 // Whether to compute it again in each cell that reads it costs less than to load it.
 bool is_cheap(formula::Graph& graph, const Value& value) {
   using formula::Op;
@@ -50,6 +45,14 @@ LocalFlux::LocalFlux(Symbols& symbols, int axis, const Store& store)
       fluxes_(cell_.fields.size()),
       troubles_(cell_.fields.size()) {
   const Media& media = symbols.media();
+  if (const std::optional<Bed>& bed = symbols.problem.bed) {
+    const Value depth = greater(cell_.fields[bed->field] - cell_(bed->offset), 0);
+    cell_.fields[bed->field] = depth;
+    // On a flat bed the two would be one array, with two rules for its ghosts.
+    column_ = {cell_.fields,
+               store(Value::of(formula::Op::as_written, {depth + cell_(bed->height)}))};
+    column_.fields[bed->field] = store(depth);
+  }
   for (FluxLaw& law : laws_)
     law = {axis, symbols.face(axis, 0), std::vector<std::vector<Value>>(fluxes_.size())};
   for (Block block : symbols.blocks) {
@@ -104,7 +107,10 @@ Line LocalFlux::flux_in_cells(int field, const Store& store) {
   std::vector<Line> parts;
   for (int k = 0; const Media::Term& term : media.terms(axis_, field)) {
     Value shape = cell_(term.shape);
-    if (!is_cheap(symbols_.graph, shape) || media.problem().uses_position({&term.shape, 1}))
+    const std::optional<Bed>& bed = symbols_.problem.bed;
+    if (!is_cheap(symbols_.graph, shape) ||
+        (bed && symbols_.graph.depends_on(term.shape, bed->field)) ||
+        media.problem().uses_position({&term.shape, 1}))
       shape = stored_.emplace_back(Stored{term.shape, store(shape)}).values;
     const Value on_face = laws_[1].media[field][k++];
     const bool changes =
@@ -163,6 +169,7 @@ void LocalFlux::add(const Block& block, const Store& store) {
   Value is_cramped;
   for (const int field : problem.is_cut() ? block : Block{})
     is_cramped = either(is_cramped, symbols_.passage(axis_, field) < Passage::wide);
+  if (Layer::is_of(problem, block)) return add_layer(block, is_cramped, store);
   for (const int upper : {0, 1}) {
     const int side = riemann.jumps() ? 2 * upper - 1 : 0;
     for (const int field : block) {
@@ -218,6 +225,35 @@ void LocalFlux::add(const Block& block, const Store& store) {
   }
 }
 
+void LocalFlux::add_layer(const Block& block, const Value& is_cramped, const Store& store) {
+  const Riemann riemann(symbols_, block, axis_);
+  const Layer layer(symbols_, axis_);
+  for (const int field : block) {
+    for (const Media::Term& term : symbols_.media().terms(axis_, field))
+      laws_[1].media[field].push_back(medium_on_face(term, 0, store));
+    laws_[0].media[field] = laws_[1].media[field];
+  }
+  const Column& cell = column_;
+  const Value clearance = layer.clearance(cell);
+  const Value room = where(is_cramped, 0, ramp(clearance, {0.5 * shallow_below, shallow_below}));
+  const Layer::Crossing troubled =
+      layer.across(riemann, laws_[1], {cell.at(axis_, -1), cell},
+                   {layer.trace(cell, 0, room), layer.trace(cell, 1, room)}, room);
+  const Value in_cell = store(riemann.speeds(laws_[1], cell_.fields).magnitude());
+  const Value speed = riemann.capped(greater(in_cell.at(axis_, -1), in_cell));
+  Trouble trouble(symbols_, block.front(), axis_, cell.level);
+  trouble.force(either(is_cramped, clearance < shallow_below));
+  trouble.include_excess(2 * shallow_below, clearance, clearance);
+  for (int k = 0; const int field : block) {
+    fluxes_[field] = {
+        split_flux(field, flux_in_cells(field, store), layer.levelled(cell, field), speed),
+        troubled.fluxes[k++]};
+    troubles_[field] = trouble;
+  }
+  for (const int upper : {0, 1})
+    thrusts_[upper] = {layer.smooth_thrust(cell, upper), troubled.thrusts[upper]};
+}
+
 std::optional<Value> LocalFlux::transport(int field, const Value& differences) const {
   const Problem& problem = symbols_.problem;
   if (!carries(field)) return 0;
@@ -235,20 +271,29 @@ std::optional<Value> LocalFlux::transport(int field, const Value& differences) c
 
 // No formula is asked for its value beyond the domain: its change with position is reflected.
 void LocalFlux::fill_ghosts(const BoundaryRules& rules, Assignments& to) const {
-  for (const auto& [shape, values] : stored_) {
+  const auto put = [&](const Value& values, int m, const Value& value) {
     const int component = symbols_.graph[values.in(symbols_.graph)].access.component;
-    for (int m = -stencil_reach; m < 0; ++m) {
-      const Point ghost = rules.ghost(m);
+    to.push_back(rules.put(Array::state, 0, component, m, value));
+  };
+  for (int m = -stencil_reach; m < 0; ++m) {
+    Point ghost = rules.ghost(m);
+    if (const std::optional<Bed>& bed = symbols_.problem.bed) {
+      const Column beyond = Layer(symbols_, axis_).ghost(rules, column_, m);
+      ghost.fields = beyond.fields;
+      put(column_.fields[bed->field], m, beyond.fields[bed->field]);
+      put(column_.level, m, beyond.level);
+    }
+    for (const auto& [shape, values] : stored_) {
       Value value = ghost(shape);
       if (symbols_.media().problem().uses({&shape, 1}, symbols_.problem.position_slot(axis_)))
         value += rules.on_side()(shape) -
                  rules.edge_cell(-1 - m).with_fields(rules.on_side().fields)(shape);
-      to.push_back(rules.put(Array::state, 0, component, m, value));
+      put(values, m, value);
     }
   }
 }
 
-Fields LocalFlux::on_side(const BoundaryRules& rules) const {
+Layer::Crossing LocalFlux::on_side(const BoundaryRules& rules) const {
   const Side side = rules.side();
   Trace inner{laws_[side.upper ? 0 : 1], {}, {}};
   inner.law.place = rules.on_side();
@@ -269,16 +314,23 @@ Fields LocalFlux::on_side(const BoundaryRules& rules) const {
     outer.cell.push_back(parity != 0 ? parity * inner.cell.back() : given);
     outer.face.push_back(parity != 0 ? parity * inner.face.back() : given);
   }
-  Fields fluxes(fluxes_.size());
+  Layer::Crossing crossing{Fields(fluxes_.size()), {}};
   for (const Block& block : blocks_) {
     const Riemann riemann(symbols_, block, axis_);
     const auto& [left, right] = side.upper ? std::tie(inner, outer) : std::tie(outer, inner);
-    const Fields found = symbols_.advection == Advection::upwind1
-                             ? riemann.first_order_flux(left, right)
-                             : riemann.flux(left, right);
-    for (int k = 0; const int field : block) fluxes[field] = found[k++];
+    Fields found;
+    if (Layer::is_of(symbols_.problem, block)) {
+      const auto [fluxes, thrusts] =
+          Layer(symbols_, axis_).on_side(rules, riemann, inner.law, column_);
+      found = fluxes;
+      crossing.thrusts = thrusts;
+    } else {
+      found = symbols_.advection == Advection::upwind1 ? riemann.first_order_flux(left, right)
+                                                       : riemann.flux(left, right);
+    }
+    for (int k = 0; const int field : block) crossing.fluxes[field] = found[k++];
   }
-  return fluxes;
+  return crossing;
 }
 
 }  // namespace pide

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "kinetic/boundary_rules.hpp"
+#include "kinetic/layer.hpp"
 #include "kinetic/riemann.hpp"
 #include "kinetic/trouble.hpp"
 
@@ -27,6 +28,8 @@ class LocalFlux {
   /// Through the face below a cell.
   [[nodiscard]] const Hybrid& flux(int field) const { return fluxes_[field]; }
   [[nodiscard]] const Trouble& trouble(int field) const { return troubles_[field]; }
+  /// What a bed takes of its momentum's flux, between that face and the cell below or above it.
+  [[nodiscard]] const Hybrid& thrust(int upper) const { return thrusts_[upper]; }
   /// The difference of that flux across a cell, if it is a constant stencil: taken on differences,
   /// it needs no array of faces.
   [[nodiscard]] std::optional<Value> transport(int field, const Value& differences) const;
@@ -34,7 +37,7 @@ class LocalFlux {
   /// The ghosts of what it has stored.
   void fill_ghosts(const BoundaryRules& rules, Assignments& to) const;
   /// The flux of each field through a side, between the state there and the one inside.
-  [[nodiscard]] Fields on_side(const BoundaryRules& rules) const;
+  [[nodiscard]] Layer::Crossing on_side(const BoundaryRules& rules) const;
 
  private:
   struct Stored {
@@ -43,6 +46,7 @@ class LocalFlux {
   };
 
   void add(const Block& block, const Store& store);
+  void add_layer(const Block& block, const Value& is_cramped, const Store& store);
   [[nodiscard]] Value trace_of(int field, int wind, const Value& is_cramped) const;
   [[nodiscard]] Value medium_in_cell(const Media::Term& term, const Store& store);
   [[nodiscard]] Value medium_on_face(const Media::Term& term, int side, const Store& store);
@@ -52,7 +56,9 @@ class LocalFlux {
 
   Symbols& symbols_;
   int axis_;
-  Point cell_;
+  Point cell_;     ///< With the depth of a layer.
+  Column column_;  ///< The same, as it is stored.
+  std::array<Hybrid, 2> thrusts_;
   std::vector<Block> blocks_;    ///< Those that have a flux along the axis.
   std::array<FluxLaw, 2> laws_;  ///< Below and above the face.
   std::vector<Stored> stored_;

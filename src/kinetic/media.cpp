@@ -40,10 +40,23 @@ void sharpen(const Mesh& mesh, std::vector<double>& values, const Box& box, int 
       });
 }
 
+// The field of a bed then stands for the depth.
+Problem without_offset(Problem problem) {
+  if (!problem.bed || !problem.uses_position({&problem.bed->offset, 1})) return problem;
+  const Expr zero = problem.graph.constant(0);
+  for (Formulas& flux : problem.flux) {
+    flux = problem.graph.rewrite(problem.graph, flux, [&](Expr part) {
+      return part == problem.bed->offset ? std::optional(zero) : std::nullopt;
+    });
+  }
+  return problem;
+}
+
 }  // namespace
 
-Media::Media(const Problem& problem, int first_component)
-    : problem_(problem), end_component_(first_component) {
+Media::Media(const Problem& stated, int first_component)
+    : problem_(without_offset(stated)), end_component_(first_component) {
+  const Problem& problem = problem_;
   const int dimension = problem.mesh.dimension;
   is_of_high_order_ = problem.mesh.is_uniform() && !problem.is_cut();
   for (const Formulas& flux : problem.flux) {

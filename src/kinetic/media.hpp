@@ -21,9 +21,9 @@ class Media {
   };
 
   /// The components count from `first`.
-  Media(const Problem& problem, int first_component);
+  Media(const Problem& stated, int first_component);
 
-  /// The problem, with the terms in its graph.
+  /// The problem, with the terms in its graph. The fluxes of a layer take its depth.
   [[nodiscard]] const Problem& problem() const { return problem_; }
   [[nodiscard]] const std::vector<Term>& terms(int axis, int field) const {
     return terms_[axis][field];

@@ -68,6 +68,8 @@ struct Model {
   [[nodiscard]] int source() const { return parts() + 1; }
   /// Also on faces: the values whose differences a source with gradients sees.
   [[nodiscard]] int central() const { return parts() + 2; }
+  /// Of a bed, on the cell below or above a face.
+  [[nodiscard]] int thrust(int upper) const { return parts() + 3 + upper; }
 
   bool operator==(const Model&) const = default;
 };

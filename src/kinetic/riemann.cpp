@@ -180,8 +180,10 @@ void Riemann::keep_within_bounds(Trace& trace) const {
 Speeds Riemann::speeds_with_drainage(const FluxLaw& law, const Fields& u, const Value& most) const {
   Speeds found = speeds(law, u);
   Value hidden;
-  for (const int field : symbols_.problem.depths) {
-    if (std::ranges::count(block_, field) > 0)
+  const Problem& problem = symbols_.problem;
+  for (const int field : block_) {
+    if (std::ranges::count(problem.depths, field) > 0 ||
+        (problem.bed && problem.bed->field == field))
       hidden = greater(abs(flux_of(field, law, u)) / greater(u[field], 1e-150) - found.magnitude(),
                        hidden);
   }

@@ -1,5 +1,7 @@
 #include "kinetic/sites.hpp"
 
+#include <algorithm>
+
 namespace pide {
 
 Value SiteWriter::add(Recipe recipe) {
@@ -14,6 +16,18 @@ Value SiteWriter::gathered(int field, std::function<Functional(int)> stencil) {
 
 Value SiteWriter::given(std::function<double(int)> number) {
   return add({0, {}, std::move(number)});
+}
+
+Value SiteWriter::of_bed(const std::function<Functional(int)>& stencil) {
+  const Coefficients& all = symbols_.coefficients();
+  const Formulas& terms = all.tabulated_terms();
+  const auto height = std::ranges::find(terms, symbols_.problem.bed.value().height);
+  if (height == terms.end()) return 0;
+  return given([&all, stencil, component = static_cast<int>(height - terms.begin())](int site) {
+    double sum = 0;
+    for (const auto& [cell, weight] : stencil(site)) sum += weight * *all.row(component, cell);
+    return sum;
+  });
 }
 
 Point SiteWriter::place(const std::function<Position(int)>& position) {

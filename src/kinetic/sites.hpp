@@ -3,6 +3,7 @@
 #pragma once
 
 #include <functional>
+#include <limits>
 #include <vector>
 
 #include "geometry/shape.hpp"
@@ -34,6 +35,8 @@ class SiteWriter {
   /// Each is asked for its sites only if an output needs it.
   [[nodiscard]] Value gathered(int field, std::function<Functional(int site)> stencil);
   [[nodiscard]] Value given(std::function<double(int site)> number);
+  /// Likewise, of the heights of the problem's bed.
+  [[nodiscard]] Value of_bed(const std::function<Functional(int site)>& stencil);
   /// At the time of the sweep, with no fields.
   [[nodiscard]] Point place(const std::function<Position(int site)>& position);
 
@@ -55,6 +58,8 @@ class SiteWriter {
 
 /// An output of a site, times a weight, enters a cell in unit time.
 struct Transfer {
+  static constexpr int source = std::numeric_limits<int>::max();  ///< As a `boundary`.
+
   int site;
   int output;
   Index cell;

@@ -17,6 +17,10 @@ constexpr Interval resolved_ramp{0.25, 1};
 
 }  // namespace
 
+Value centred(const Line& f) {
+  return 37. / 60 * (f(-1) + f(0)) - 8. / 60 * (f(-2) + f(1)) + 1. / 60 * (f(-3) + f(2));
+}
+
 Value rise_across(const Line& u, int cells) { return u(cells - 1) - u(-cells); }
 
 Value fifth_difference(const Line& u) {
@@ -38,10 +42,11 @@ Value fourth_differences(const Line& u) {
 }
 
 // The rise across all six cells is at most their variation, and far cheaper to find.
-Trouble::Trouble(Symbols& symbols, int field, int axis) {
+Trouble::Trouble(Symbols& symbols, int field, int axis, const std::optional<Value>& level) {
   if (!symbols.tests(symbols.advection)) return;
   for (const int other : block_of(symbols.blocks, field)) {
-    const Line u = line_of(symbols.u(other), axis);
+    const Line u = line_of(
+        level && symbols.problem.bed.value().field == other ? *level : symbols.u(other), axis);
     const Value floor = negligible_variation * symbols.parameter(Parameters::scale(other));
     // Inside a shock the fifth difference passes through 0, and must not turn the switch off there.
     const bool has_switch = has_entropy_switch(symbols, other, axis);

@@ -21,6 +21,8 @@ struct Hybrid {
   }
 };
 
+/// The mean of the two stencils of upwind5.
+[[nodiscard]] Value centred(const Line& f);
 /// From some cells below a face to as many above it.
 [[nodiscard]] Value rise_across(const Line& u, int cells);
 /// Of the six cells around a face.
@@ -33,8 +35,8 @@ struct Hybrid {
 class Trouble {
  public:
   Trouble() = default;
-  /// That of a field, or of any that the fluxes couple to it.
-  Trouble(Symbols& symbols, int field, int axis);
+  /// That of a field, or of any that the fluxes couple to it. A layer is judged by its `level`.
+  Trouble(Symbols& symbols, int field, int axis, const std::optional<Value>& level = {});
 
   /// It starts where `measure` passes `threshold`, and is whole at twice that. Where it does not
   /// pass `at_least`, the threshold is not computed.

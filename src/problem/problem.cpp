@@ -244,7 +244,7 @@ bool Problem::is_driven() const {
   const auto varies = [&](const Formulas& term) { return uses_position(term); };
   return !source.empty() || !coupled.empty() || !data_in_time().empty() ||
          std::ranges::any_of(conditions(), feeds) || std::ranges::any_of(flux, varies) ||
-         has_parabolic_flux() || (mesh.is_radial(0) && !flux[0].empty());
+         has_parabolic_flux() || bed || (mesh.is_radial(0) && !flux[0].empty());
 }
 
 bool Problem::has_maximum_principle() const {

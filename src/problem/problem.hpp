@@ -70,6 +70,18 @@ struct Packing {
   bool is_kept = false;  ///< Whether only a source can take a cell across.
 };
 
+/// What a layer lies on: "A layer on a bed" in docs/method.md. Its slope has left the source, and
+/// acts on the faces. Its formulas are of position alone, but for the last.
+struct Bed {
+  int field;                 ///< The layer's depth, plus `offset`.
+  std::vector<int> carried;  ///< The other fields of its block, which are in proportion to that.
+  std::vector<int> momenta;  ///< Those of them that it drives, by axis.
+  formula::Expr offset;
+  formula::Expr height;    ///< With the depth it makes the level, which is flat at rest.
+  formula::Expr stated;    ///< The height, before the grid has had its say.
+  formula::Expr pressure;  ///< The flux of a momentum at rest, with `field` for the depth.
+};
+
 class Cuts;
 
 /// ∂_t M + Σ_d ∂_d A_d = Σ_d ∂_d κ_d (∂_d B + G_d) + S, which is (1) of docs/method.md, with its
@@ -109,6 +121,7 @@ struct Problem {
   /// The fields that are not negative since waves would have no real speeds: depths and densities.
   std::vector<int> depths;
   std::vector<Packing> packings;
+  std::optional<Bed> bed;
   /// For each field at a side: ±1 if a wall reflects it evenly or oddly, and else 0.
   std::array<std::vector<int>, side_names.size()> parities;
   /// For a cut problem, or one with depths: the components along each axis of the vectors that a

@@ -5,6 +5,7 @@
 #include "formula/derivative.hpp"
 #include "geometry/cuts.hpp"
 #include "kinetic/trouble.hpp"
+#include "problem/evaluator.hpp"
 #include "problem/waves.hpp"
 
 namespace pide {
@@ -28,8 +29,9 @@ bool packs(const Problem& problem, int field) {
 
 Merging::Merging(const Problem& problem) {
   if (!problem.has_edge) return;
-  int first = problem.depths.empty() ? 0 : problem.depths.front();
-  while (problem.depths.empty() && first < problem.field_count() && !packs(problem, first)) ++first;
+  const bool has_depth = problem.bed || !problem.depths.empty();
+  int first = problem.bed ? problem.bed->field : (has_depth ? problem.depths.front() : 0);
+  while (!has_depth && first < problem.field_count() && !packs(problem, first)) ++first;
   if (first == problem.field_count()) return;
   patch_ = problem.cuts->patch();
   const Shapes& shapes = problem.cuts->shapes();
@@ -38,7 +40,7 @@ Merging::Merging(const Problem& problem) {
   for (const int field : block_of(blocks, first)) {
     if (&shapes.of(field) != &shape || problem.is_elliptic(field)) continue;
     fields_.push_back(field);
-    if (!problem.depths.empty() && !problem.is_momentum(field)) positive_.push_back(field);
+    if (has_depth && !problem.is_momentum(field)) positive_.push_back(field);
   }
   problem.mesh.clipped(problem.mesh.padded(patch_, 1)).for_each_cell([&](const Index& host) {
     if (!shape.has(host) || shape.is_regular(host)) return;
@@ -52,7 +54,32 @@ Merging::Merging(const Problem& problem) {
     for (Weighted& member : members) member.weight /= volume;
     for (const int field : fields_) groups_.push_back({host, field, members});
     around_.push_back(shape.around(host));
+    for (const Weighted& member : problem.bed ? members : Functional{})
+      heights_.try_emplace(member.cell);
   });
+  if (!problem.bed) return;
+  depth_ = first;
+  Evaluator bed(problem, {&problem.bed->height, 1});
+  for (auto& [cell, height] : heights_) {
+    bed.run({}, Coordinates(problem.mesh, box_of(cell)).centres(cell, 0), 1);
+    height = *bed[0];
+  }
+}
+
+// Two cells on a bed exchange no more than evens out their depths, or their levels.
+double Merging::portion(const Neighbourhood& fields, const Functional& members,
+                        const Index& own) const {
+  if (heights_.empty()) return 1;
+  const double depth = fields.find(own)[depth_];
+  double mean = 0;
+  double reached = depth;
+  for (const auto& [cell, share] : members) {
+    const double deeper = fields.find(cell)[depth_] - depth;
+    const double higher = deeper + heights_.at(cell) - heights_.at(own);
+    mean += share * fields.find(cell)[depth_];
+    reached += share * std::clamp(higher, std::min(deeper, 0.0), std::max(deeper, 0.0));
+  }
+  return mean > 0 ? reached / mean : 1;
 }
 
 template <class Visit>
@@ -82,8 +109,12 @@ void Merging::join_slopes(const Neighbourhood& fields, std::span<const double> m
     const auto& [host, field, members] = groups_[k];
     for (const auto& [cell, share] : members) {
       if (!patch_.contains(cell)) continue;
+      const double part = portion(fields, members, cell);
+      const bool is_momentum = std::ranges::count(positive_, field) == 0;
+      const double joint =
+          (is_momentum ? std::min(part, 1.0) : (means[k] < 0 ? part : 1)) * means[k];
       double& own = slope(cell, field);
-      own = (1 - degree) * own + degree * (means[k] + rate * (mean - fields.find(cell)[field]));
+      own = (1 - degree) * own + degree * (joint + rate * (part * mean - fields.find(cell)[field]));
     }
   });
 }
@@ -93,7 +124,7 @@ void Merging::join_values(const Neighbourhood& fields, const Entry& value) const
     for (const auto& [cell, share] : groups_[k].members) {
       if (!patch_.contains(cell)) continue;
       double& own = value(cell, groups_[k].field);
-      own = (1 - degree) * own + degree * mean;
+      own = (1 - degree) * own + degree * portion(fields, groups_[k].members, cell) * mean;
     }
   });
 }

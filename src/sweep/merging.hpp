@@ -5,6 +5,7 @@
 #pragma once
 
 #include <functional>
+#include <map>
 #include <vector>
 
 #include "base/neighbourhood.hpp"
@@ -37,12 +38,17 @@ class Merging {
   /// Calls visit(group, degree, mean value) for those that merge.
   template <class Visit>
   void for_each_merged(const Neighbourhood& fields, const Visit& visit) const;
+  /// What a cell is to have, over the mean of its group.
+  [[nodiscard]] double portion(const Neighbourhood& fields, const Functional& members,
+                               const Index& own) const;
 
   Box patch_;
   std::vector<int> fields_;
   std::vector<int> positive_;  ///< Those of them that are no momenta, if one is a depth.
   std::vector<Group> groups_;
   std::vector<std::vector<Index>> around_;  ///< Of each host.
+  std::map<Index, double> heights_;         ///< Of a bed, under the groups,
+  int depth_ = 0;                           ///< and the field on it.
 };
 
 }  // namespace pide
