@@ -66,6 +66,13 @@ class SampledRates::Writer {
       const Value nudge = parameter(k++);
       u += parameter(fraction) * (middle - u) + where(u > middle, -nudge, nudge);
     }
+    // On the way to the middle level a layer might run dry, with a momentum that it never has
+    // there.
+    if (!problem.bed || graph.constant_value(problem.bed->offset) == 0.0) return;
+    for (const int field : problem.bed->carried) sample_.fields[field] = state_.fields[field];
+    const int level = problem.bed->field;
+    sample_.fields[level] = max(state_.fields[level], {graph, problem.bed->offset}) +
+                            parameter(first_middle + 2 * level + 1);
   }
 
   // Only a state that occurs can show the system to be ill-posed.

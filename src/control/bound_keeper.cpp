@@ -31,6 +31,24 @@ void BoundKeeper::stop_dry_cells(double* fields, int depth, double least) const 
   }
 }
 
+// Such a cell may be overdrawn a little. What makes that good leaves no momentum behind.
+bool BoundKeeper::stop_at_floors(double* fields, const double* before, double least) const {
+  const Bed& bed = problem_.bed.value();
+  std::array has_changed{0.0};
+  for (std::ptrdiff_t cell = 0; cell < cells_; ++cell) {
+    const double depth = fields[bed.field * cells_ + cell] - floors_[cell];
+    const double debt = floors_[cell] - before[bed.field * cells_ + cell];
+    if (depth >= least && debt <= 0) continue;
+    for (const int field : bed.momenta) {
+      double& momentum = fields[field * cells_ + cell];
+      if (momentum != 0) has_changed[0] = 1;
+      momentum = depth >= least ? momentum * depth / (depth + debt) : 0;
+    }
+  }
+  reduce_(has_changed, {});
+  return has_changed[0] > 0;
+}
+
 // A node all but on an edge that holds a bound passes that by the scheme's error. Moved back after
 // each step, it would return as a stiff transient, which shortens the steps.
 bool BoundKeeper::may_wait(const double* fields, int field, const Interval& bounds) const {
@@ -90,6 +108,8 @@ bool BoundKeeper::operator()(double* fields, const double* before, const Statist
     stop_dry_cells(fields, depth, film_below * scales[depth]);
     has_moved = true;
   }
+  if (!floors_.empty())
+    has_moved |= stop_at_floors(fields, before, film_below * scales[problem_.bed.value().field]);
   return has_moved;
 }
 

@@ -22,6 +22,10 @@ class BoundKeeper {
     for (const Packing& packing : problem.packings) {
       if (packing.is_kept) overpackings_.emplace_back(problem, packing, patch, reduce);
     }
+    if (problem.bed && std::ranges::count(problem.depths, problem.bed->field) == 0) {
+      floors_.resize(cells_);
+      tabulate(problem, {problem.bed->offset}, patch, 0, floors_);
+    }
   }
 
   /// Collective. Returns whether it has changed the fields. Bounds that nobody asked for must not
@@ -34,6 +38,7 @@ class BoundKeeper {
  private:
   [[nodiscard]] bool may_wait(const double* fields, int field, const Interval& bounds) const;
   void stop_dry_cells(double* fields, int depth, double least) const;
+  [[nodiscard]] bool stop_at_floors(double* fields, const double* before, double least) const;
 
   const Problem& problem_;
   std::ptrdiff_t cells_;
@@ -42,6 +47,7 @@ class BoundKeeper {
   Redistribution redistribute_;
   std::vector<Overpacking> overpackings_;
   Warn warn_;
+  std::vector<double> floors_;  ///< Where the field of a bed is dry, if no bound keeps it there.
 };
 
 }  // namespace pide

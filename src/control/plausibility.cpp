@@ -91,8 +91,8 @@ void check_fluxes(const Problem& problem, const Box& patch, const Ranges& data, 
       if (!problem.jumps_along(flux, axis)) continue;
       jumps = true;
       for (const Reflection& reflection : reflections(problem, axis))
-        has_pressure |= problem.gradient_source.empty() && reflection.odd.size() == 1 &&
-                        reflection.odd.front().front() == field;
+        has_pressure |= problem.gradient_source.empty() && !problem.bed &&
+                        reflection.odd.size() == 1 && reflection.odd.front().front() == field;
     }
     const bool asks = jumps && (has_pressure || !has_local_speeds);
     std::array is_closed{asks && ClosedFaces(problem, patch, 1, field, data).update(time) ? 1.0

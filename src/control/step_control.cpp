@@ -6,6 +6,7 @@
 
 #include "analysis/seeds.hpp"
 #include "control/constants.hpp"
+#include "geometry/bed.hpp"
 
 namespace pide {
 
@@ -18,7 +19,10 @@ StepControl::StepControl(const Problem& problem, const Box& patch, Setting setti
       weights_(
           {setting_.tolerances,
            setting_.seeks_steady_state ? tuned::steady_path_tolerance : setting_.fixed_tolerance,
-           method().may_change, setting_.data, seeds_of(problem, setting_.span)}),
+           method().may_change,
+           with_least_momenta(problem, setting_.data,
+                              tuned::least_relative_error / tuned::tightest_tolerance),
+           seeds_of(problem, setting_.span)}),
       survey_(problem, patch, method(), setting_.span, work_.of_survey(), exchange, reduce),
       forcing_(problem, method(), setting_.data, setting_.span, setting_.start,
                setting_.seeks_steady_state),

@@ -79,7 +79,7 @@ std::vector<Box> layers_of(const Problem& problem, const Box& box, int axis, int
 
 std::vector<Box> layers_of_cells(const Problem& problem, const Box& box) {
   const Mesh& mesh = problem.mesh;
-  const int reach = problem.inertia.empty() ? 2 : stencil_reach;
+  const int reach = problem.inertia.empty() && !problem.bed ? 2 : stencil_reach;
   std::vector<Box> layers{box};
   for (int axis = 0; axis < mesh.dimension; ++axis) {
     if (!mesh.periodic[axis]) layers = split(layers, axis, reach, mesh.cells[axis] - reach);

@@ -5,6 +5,7 @@
 #include "analysis/preparation.hpp"
 #include "control/peaks.hpp"
 #include "control/state_bounds.hpp"
+#include "geometry/bed.hpp"
 #include "geometry/on_grid.hpp"
 #include "problem/walls.hpp"
 
@@ -61,6 +62,8 @@ Preparation::Preparation(Problem stated, const SolverSettings& settings, const F
       if (!depths.empty() && !stated.is_cut()) find_momenta(stated);
     }
   }
+  if (settings.method.model == ModelKind::local && settings.method.advection == Advection::hybrid)
+    find_bed(stated, data, span);
   stated = on_grid(std::move(stated), span);
   const OpenGlobals open(stated.coupled);
   problem = prepared(std::move(stated), data, span);

@@ -61,7 +61,7 @@ Jacobian::Jacobian(Symbols& symbols, const Box& patch, const Coefficients& coeff
   if (problem_.has_storage()) add_term(symbols.graph, stored, {Term::Kind::storage}, patch, layers);
   for (int axis = 0; terms != Terms::source && axis < problem_.mesh.dimension; ++axis)
     add_faces(symbols, axis, layers);
-  if (!problem_.gradient_source.empty() && terms != Terms::source)
+  if ((!problem_.gradient_source.empty() || problem_.bed) && terms != Terms::source)
     add_gradient_source(symbols, layers);
   std::size_t rows = 1;
   for (const auto& layer : layers) rows = std::max(rows, layer.kernel.assignments.size());
