@@ -82,9 +82,14 @@ def test_a_product_carries_a_jump_without_ringing(solve):
     assert 300 - 1e-2 < run.stat("min") and run.stat("max") < 301 + 1e-2
 
 
-def test_a_bore_has_the_speed_that_the_flux_gives_it(solve):
+# Under the default scheme, shallow water is taken for a layer on a bed.
+SCHEMES = pytest.mark.parametrize("scheme", [None, "weno5"])
+
+
+@SCHEMES
+def test_a_bore_has_the_speed_that_the_flux_gives_it(solve, scheme):
     case = WATER | {"initial": "if(x < 5, 2, 0.2); 0"}
-    by_level = solve(case, flux_x="q; q^2/w", source="0; -9.81*w*w_x")
+    by_level = solve(case, flux_x="q; q^2/w", source="0; -9.81*w*w_x", scheme_advection=scheme)
     by_flux = solve(case, flux_x="q; q^2/w + 9.81*w^2/2", da_grid_x=3200)
     assert abs(by_level.field("w") - by_flux.field("w").reshape(200, -1).mean(1)).mean() < 5e-3
     assert by_level.stat("mass", "w") == approx(11, rel=1e-13)
@@ -100,10 +105,12 @@ def test_a_lake_on_a_rough_array_stays_at_rest(solve, tmp_path):
     assert run.field("w") == approx(1.5, abs=1e-12) and run.field("p") == approx(0, abs=1e-12)
 
 
-def test_so_does_one_around_a_dry_island(solve):
+@SCHEMES
+def test_so_does_one_around_a_dry_island(solve, scheme):
     run = solve(WATER, define_Z="0.2 - 0.05*(x - 4)^2", define_h="max(w - Z, 0)", ts_max_time=20,
                 flux_x="q; if(h > 1e-4, q^2/h, 0)", source="0; -9.81*h*w_x",
-                initial="max(0.1, Z); 0", exact="max(0.1, Z); 0", bc="wall; dirichlet: 0")
+                initial="max(0.1, Z); 0", exact="max(0.1, Z); 0", bc="wall; dirichlet: 0",
+                scheme_advection=scheme)
     assert run.stat("error_linf", "w") < 1e-12 and run.stat("error_linf", "q") < 1e-12
 
 
