@@ -9,6 +9,7 @@
 #include "geometry/cuts.hpp"
 #include "geometry/interpolation.hpp"
 #include "kinetic/edge_layer.hpp"
+#include "kinetic/gradient_source.hpp"
 #include "kinetic/layer.hpp"
 #include "kinetic/riemann.hpp"
 
@@ -70,13 +71,17 @@ class ContactWriter {
       }
       outputs.push_back(inflow);
     }
-    for (int axis = 0; const Value& thrust : thrusts) {
+    const auto add_source = [&](int field, const Value& source) {
+      if (source.is_zero()) return;
       for (int site = 0; const Contact* contact : contacts_)
         transfers.push_back({site++, static_cast<int>(outputs.size()),
-                             contact->receivers.front().cell, problem_.bed.value().momenta[axis],
-                             contact->area, Transfer::source});
-      outputs.push_back(layer_.normal[axis++] * thrust);
-    }
+                             contact->receivers.front().cell, field, contact->area,
+                             Transfer::source});
+      outputs.push_back(source);
+    };
+    for (int axis = 0; axis < std::ssize(thrusts); ++axis)
+      add_source(problem_.bed.value().momenta[axis], layer_.normal[axis] * thrusts[axis]);
+    for (int field = 0; const Value& source : upwinding(state)) add_source(field++, source);
     return {sites_.with_outputs(outputs), std::move(transfers)};
   }
 
@@ -202,6 +207,68 @@ class ContactWriter {
       ++other;
     }
     return Fields(mesh_.dimension, layer.thrust(cell, inner));
+  }
+
+  // With the gradient that fits the nodes, and the values on the edge to which that leads.
+  Point fitted() {
+    Point point = place_;
+    for (int field = 0; field < problem_.field_count(); ++field) {
+      const bool is_there = first_.sides[field].condition != Contact::Side::absent;
+      const auto value = [](const Shape& shape, const Contact::Side& side, const Position& /*n*/) {
+        Functional sum{{side.cell, 1}};
+        add(sum, 1, rise_along(shape, side.cell, plus(side.offset, -1, shape.node(side.cell))));
+        return sum;
+      };
+      if (is_there) point.fields[field] = gathered(field, value);
+      for (int axis = 0; axis < max_dimension; ++axis) {
+        const auto slope = [=](const Shape& shape, const Contact::Side& side,
+                               const Position& /*n*/) {
+          Position way{};
+          way[axis] = 1;
+          return rise_along(shape, side.cell, way);
+        };
+        point.gradients.push_back(is_there && axis < mesh_.dimension ? gathered(field, slope) : 0);
+      }
+    }
+    return point;
+  }
+
+  // Of the gradients in a source, between the trace and the state on the edge: (31) of
+  // docs/method.md. So a condition acts as far as the waves come in.
+  Fields upwinding(const Point& state) {
+    if (problem_.gradient_source.empty() || layer_.is_well) return {};
+    std::array states{fitted(), state};
+    auto& [inner, edge] = states;
+    const auto ends = [&](int field) {
+      return layer_.fields[field].condition && shapes_.numbers[field] == first_.shape;
+    };
+    edge.gradients = inner.gradients;
+    for (int k = 0; k < std::ssize(edge.gradients); ++k) {
+      const auto [field, axis] = std::div(k, max_dimension);
+      const EdgeLayer::Field& own = layer_.fields[field];
+      if (ends(field))
+        edge.gradients[k] +=
+            own.per_depth * (state.fields[field] - own.trace) * layer_.normal[axis];
+    }
+    Fields gains = added_speeds(problem_, layer_.normal, states);
+    Fields steps(gains.size());
+    for (int field = 0; field < problem_.field_count(); ++field) {
+      const EdgeLayer::Field& own = layer_.fields[field];
+      Value jump = ends(field) ? state.fields[field] - own.trace : 0;
+      // Under a flux law that state is only the value behind the edge, and diffusion knows better.
+      const Value damping =
+          own.per_depth * own.conductivity[0] * own_diffusivity(problem_, inner, field, 0);
+      if (layer_.is(field, BoundaryKind::flux))
+        jump = frozen(gains[field] / (gains[field] + abs(damping) + 1e-300)) * jump;
+      if (ends(field)) steps[field] = own.trace + 0.5 * jump - inner.fields[field];
+      gains[field] = 0.5 * gains[field] * jump;
+    }
+    for (int field = 0; field < problem_.field_count(); ++field) {
+      if (ends(field))
+        gains[field] += gain_by_steps(problem_, field, inner, layer_.normal, steps,
+                                      layer_.fields[field].per_depth);
+    }
+    return gains;
   }
 
   // That on the edge, unless it is far from the cell's, which is all that the step knows of.

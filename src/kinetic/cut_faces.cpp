@@ -4,6 +4,7 @@
 
 #include "geometry/cuts.hpp"
 #include "geometry/interpolation.hpp"
+#include "kinetic/gradient_source.hpp"
 #include "kinetic/local_flux.hpp"
 #include "kinetic/parabolic_flux.hpp"
 
@@ -30,6 +31,7 @@ class FaceWriter {
 
   CutFluxes write() && {
     add_diffusion();
+    if (!problem_.gradient_source.empty()) add_upwinding();
     for (Block block : symbols_.blocks) {
       std::erase_if(block, [&](int field) { return symbols_.media().terms(axis_, field).empty(); });
       if (!block.empty()) add_advection(block);
@@ -46,13 +48,13 @@ class FaceWriter {
               {site, output, cell_of(site, side), field, (2 * side - 1) * faces_[site].area});
       }
     }
-    if (problem_.bed && shapes_.numbers[problem_.bed->field] == shape_) {
-      for (const int side : {0, 1}) {
+    for (const int side : {0, 1}) {
+      for (int field = 0; field < problem_.field_count(); ++field) {
+        if (shapes_.numbers[field] != shape_ || sources_[side][field].is_zero()) continue;
         for (int site = 0; site < std::ssize(faces_); ++site)
-          transfers.push_back({site, static_cast<int>(outputs.size()), cell_of(site, side),
-                               problem_.bed->momenta[axis_], (1 - 2 * side) * faces_[site].area,
-                               Transfer::source});
-        outputs.push_back(thrusts_[side]);
+          transfers.push_back({site, static_cast<int>(outputs.size()), cell_of(site, side), field,
+                               faces_[site].area, Transfer::source});
+        outputs.push_back(sources_[side][field]);
       }
     }
     return {sites_.with_outputs(outputs), std::move(transfers)};
@@ -141,6 +143,16 @@ class FaceWriter {
     });
   }
 
+  [[nodiscard]] Position way_to_face(const Shape& shape, int site, int side) const {
+    return plus(faces_[site].centre, -1, shape.node(cell_of(site, side), faces_[site].cell));
+  }
+
+  [[nodiscard]] Stencils to_face(int side) const {
+    return [=, this](const Shape& shape, int site) {
+      return rise_along(shape, cell_of(site, side), way_to_face(shape, site, side));
+    };
+  }
+
   // The cell's own gradient leads to the face. As far as it misses the next node, the way from
   // behind and the way ahead differ from it.
   Value rise_to_face(int field, int side, const std::array<Fields, 2>& cells,
@@ -149,12 +161,7 @@ class FaceWriter {
     const auto taken = [&](const Stencils& stencil) {
       return gathered(field, stencil) + (of_level ? of_bed(stencil) : 0);
     };
-    const auto way_to_face = [this, side](const Shape& shape, int site) {
-      return plus(faces_[site].centre, -1, shape.node(cell_of(site, side), faces_[site].cell));
-    };
-    const Value rise = taken([=, this](const Shape& shape, int site) {
-      return rise_along(shape, cell_of(site, side), way_to_face(shape, site));
-    });
+    const Value rise = taken(to_face(side));
     const Value miss = taken([=, this](const Shape& shape, int site) {
       const Index own = cell_of(site, side);
       const Index next = cell_of(site, 1 - side);
@@ -162,10 +169,58 @@ class FaceWriter {
       Functional found{{next, 1}, {own, -1}};
       add(found, -1, rise_along(shape, own, way));
       Functional share;
-      add(share, way_to_face(shape, site)[axis_] / way[axis_], found);
+      add(share, way_to_face(shape, site, side)[axis_] / way[axis_], found);
       return share;
     });
     return limited_rise(symbols_, field, axis_, rise - miss, rise + miss, cells);
+  }
+
+  std::array<Fields, 2> in_cells() {
+    std::array<Fields, 2> cells;
+    for (const int side : {0, 1}) {
+      for (int field = 0; field < problem_.field_count(); ++field)
+        cells[side].push_back(gathered(field, [this, side](const Shape& /*shape*/, int site) {
+          return Functional{{cell_of(site, side), 1}};
+        }));
+    }
+    return cells;
+  }
+
+  // Of the gradients in a source: (31) of docs/method.md.
+  void add_upwinding() {
+    const std::array cells = in_cells();
+    std::vector<Point> states;
+    for (const int side : {0, 1}) {
+      Point& state = states.emplace_back(place_.with_fields(cells[side]));
+      for (int k = 0; k < problem_.field_count() * max_dimension; ++k) {
+        Position way{};
+        way[k % max_dimension] = 1;
+        state.gradients.push_back(
+            k % max_dimension >= mesh_.dimension
+                ? 0
+                : gathered(k / max_dimension, [=, this](const Shape& shape, int site) {
+                    return rise_along(shape, cell_of(site, side), way);
+                  }));
+      }
+    }
+    Fields means;
+    for (int field = 0; const Value& speed : added_speeds(problem_, direction_of(axis_), states)) {
+      const auto trace = [&](int side) {
+        return cells[side][field] + rise_to_face(field, side, cells);
+      };
+      fluxes_[field] -= 0.5 * speed * (trace(1) - trace(0));
+      means.push_back(0.5 * (trace(0) + trace(1)));
+      ++field;
+    }
+    for (const int side : {0, 1}) {
+      Fields steps;
+      for (int field = 0; field < problem_.field_count(); ++field)
+        steps.push_back((1 - 2 * side) *
+                        (means[field] - cells[side][field] - gathered(field, to_face(side))));
+      for (int field = 0; field < problem_.field_count(); ++field)
+        sources_[side][field] += gain_by_steps(problem_, field, states[side], direction_of(axis_),
+                                               steps, 1 / mesh_.spacing(axis_));
+    }
   }
 
   // Dry land near by tilts the gradient of a level, which the next cell then does not confirm.
@@ -188,20 +243,15 @@ class FaceWriter {
     }
     const auto [fluxes, thrusts] =
         Layer(symbols_, axis_).across(riemann, traces[0].law, cells, faces);
-    thrusts_ = thrusts;
+    for (const int side : {0, 1})
+      sources_[side][problem_.bed.value().momenta[axis_]] += (1 - 2 * side) * thrusts[side];
     return fluxes;
   }
 
   void add_advection(const Block& block) {
     const Riemann riemann(symbols_, block, axis_);
     std::array<Trace, 2> traces;
-    std::array<Fields, 2> cells;
-    for (const int side : {0, 1}) {
-      for (int field = 0; field < problem_.field_count(); ++field)
-        cells[side].push_back(gathered(field, [this, side](const Shape& /*shape*/, int site) {
-          return Functional{{cell_of(site, side), 1}};
-        }));
-    }
+    const std::array cells = in_cells();
     for (const int side : {0, 1}) {
       auto& [law, cell, face] = traces[side];
       law = {axis_, place_, std::vector<Fields>(fluxes_.size())};
@@ -233,7 +283,7 @@ class FaceWriter {
   SiteWriter sites_;
   Point place_;
   Fields fluxes_;
-  std::array<Value, 2> thrusts_;
+  std::array<Fields, 2> sources_{fluxes_, fluxes_};  ///< For the cell on each side.
 };
 
 }  // namespace

@@ -14,6 +14,9 @@ namespace {
 // Of the third difference to the sum of the first. A wave of 14 cells just reaches it.
 constexpr Interval rough_ramp{0.07, 0.14};
 
+// Of the cell Péclet number. Up to 2, diffusion alone keeps a centred scheme monotone.
+constexpr Interval unresolved_ramp{1, 2};
+
 // Of the greater variance of the speeds on the two sides of a face, which in water is the depth.
 constexpr double wet_above = 0.05;
 constexpr double wetter_on_path = 1 / wet_above;
@@ -32,23 +35,89 @@ Value on_face(Symbols& symbols, int field, int axis, int upper) {
   return symbols.read(along(Array::x_faces, axis), symbols.model.central(), field).at(axis, upper);
 }
 
-}  // namespace
-
-GradientSource::GradientSource(Symbols& symbols, int axis)
-    : symbols_(symbols), problem_(symbols.problem), axis_(axis) {
-  Problem linked = problem_;
-  Formulas links = problem_.flux[axis];
-  links.resize(problem_.field_count(), linked.graph.constant(0));
-  for (int row = 0; row < std::ssize(problem_.gradient_source); ++row) {
-    for (int column = 0; column < problem_.field_count(); ++column) {
-      if (problem_.graph.depends_on(problem_.gradient_source[row],
-                                    problem_.gradient_slot(column, axis)))
-        links[row] =
-            linked.graph.apply(formula::Op::max, links[row], linked.graph.variable(column));
+// The irreducible ones of A and H together, along some axes.
+std::vector<Block> blocks_along(const Problem& problem, const Direction& normal) {
+  if (problem.gradient_source.empty()) return {};
+  Problem linked = problem;
+  formula::Graph& graph = linked.graph;
+  Formulas links(problem.field_count(), graph.constant(0));
+  for (int axis = 0; axis < max_dimension; ++axis) {
+    for (int row = 0; row < problem.field_count() && !normal[axis].is_zero(); ++row) {
+      const auto link = [&](formula::Expr part) {
+        links[row] = graph.apply(formula::Op::max, links[row], part);
+      };
+      if (!problem.flux[axis].empty()) link(problem.flux[axis][row]);
+      for (int column = 0; column < problem.field_count(); ++column) {
+        if (graph.depends_on(problem.gradient_source[row], problem.gradient_slot(column, axis)))
+          link(graph.variable(column));
+      }
     }
   }
-  if (!problem_.gradient_source.empty()) blocks_ = irreducible_blocks(linked, links);
+  return irreducible_blocks(linked, links);
 }
+
+Speeds speeds_along(const Problem& problem, const Direction& normal, const Point& point,
+                    const Block& block, bool has_gradients) {
+  return {{&block, 1}, [&](int row, int column) {
+            Value sum;
+            for (int axis = 0; axis < max_dimension; ++axis) {
+              if (normal[axis].is_zero()) continue;
+              sum += normal[axis] *
+                     (slopes_at(point, problem.flux[axis])(row, column) -
+                      (has_gradients ? slope_by_gradient(point, problem, row, column, axis) : 0));
+            }
+            return sum;
+          }};
+}
+
+Value added_speed(const Problem& problem, const Direction& normal, std::span<const Point> states,
+                  const Block& block) {
+  Value most;
+  for (const Point& point : states) {
+    const Value all = speeds_along(problem, normal, point, block, true).magnitude();
+    const Value of_flux = speeds_along(problem, normal, point, block, false).magnitude();
+    if (!all.is(of_flux)) most = greater(all - of_flux, most);
+  }
+  return most.is_zero() ? most : frozen(where(most < 1e100, most, 0));
+}
+
+}  // namespace
+
+Direction direction_of(int axis) {
+  Direction normal;
+  normal[axis] = 1;
+  return normal;
+}
+
+std::vector<Value> added_speeds(const Problem& problem, const Direction& normal,
+                                std::span<const Point> states) {
+  std::vector<Value> speeds(problem.field_count());
+  for (const Block& block : blocks_along(problem, normal)) {
+    for (const int field : block) speeds[field] = added_speed(problem, normal, states, block);
+  }
+  return speeds;
+}
+
+Value own_diffusivity(const Problem& problem, const Point& point, int field, int axis) {
+  return slopes_at(point, problem.diffusion)(field, field) +
+         point(formula::derivative(*point.graph, problem.parabolic_flux[axis][field],
+                                   problem.gradient_slot(field, axis)));
+}
+
+Value gain_by_steps(const Problem& problem, int field, const Point& point, const Direction& normal,
+                    std::span<const Value> steps, const Value& per_length) {
+  Point steep = point;
+  for (int k = 0; k < problem.field_count() * max_dimension; ++k)
+    steep.gradients[k] += per_length * steps[k / max_dimension] * normal[k % max_dimension];
+  return (steep(problem.gradient_source, field) - point(problem.gradient_source, field)) /
+         per_length;
+}
+
+GradientSource::GradientSource(Symbols& symbols, int axis)
+    : symbols_(symbols),
+      problem_(symbols.problem),
+      axis_(axis),
+      blocks_(blocks_along(problem_, direction_of(axis))) {}
 
 bool GradientSource::needs(int field) const {
   return problem_.uses(problem_.inertia, problem_.gradient_slot(field, axis_)) ||
@@ -65,12 +134,22 @@ GradientSource::Traces GradientSource::traces(int field, const BoundaryRules* ru
     const Value& given = rules->on_side().fields[field];
     const Value inner = extrapolate(cells, -0.5);
     const int parity = problem_.parities[side][field];
-    const bool is_closed = problem_.boundaries[side][field].kind == BoundaryKind::flux;
-    if (problem_.diffuses(field, axis_)) return {given, 0};
-    if (is_closed) return {cells[0], 0};
+    const BoundaryKind kind = problem_.boundaries[side][field].kind;
+    if (problem_.diffuses(field, axis_)) {
+      if (kind != BoundaryKind::dirichlet) return {given, 0};
+      // Where waves leave, that value may hold only in a layer that is thinner than a cell.
+      const Point edge = states(rules).back();
+      const Value kappa =
+          problem_.has_conductivity() ? edge(problem_.conductivity[axis_], field) : 1;
+      const Value peclet = rules->side().width(problem_.mesh) *
+                           speed_of(block_of(blocks_, field), rules) /
+                           abs(kappa * own_diffusivity(problem_, edge, field, axis_));
+      const Value step = frozen(ramp(peclet, unresolved_ramp)) * (inner - given);
+      return {given + 0.5 * step, rules->side().inward() * step};
+    }
+    if (kind == BoundaryKind::flux) return {cells[0], 0};
     Value outer = parity != 0 ? parity * inner : given;
-    if (problem_.boundaries[side][field].kind == BoundaryKind::outflow &&
-        block_of(blocks_, field).size() == 1) {
+    if (kind == BoundaryKind::outflow && block_of(blocks_, field).size() == 1) {
       const Value inward_speed =
           -rules->side().inward() *
           slope_by_gradient(states(rules).back(), problem_, field, field, axis_);
@@ -105,8 +184,9 @@ GradientSource::Traces GradientSource::at_shore(int field, const Value& left,
   const auto is_linear = [&](int own) { return is_linear_in_gradients(problem_, own); };
   if (block.size() == 1 || !std::ranges::all_of(block, is_linear))
     return {0.5 * (left + right), right - left};
+  const Point cell = symbols_.cell(Array::state, Parameters::time);
   const Value above =
-      greater(speeds_at(symbols_.cell(Array::state, Parameters::time), block).variance.value(), 0);
+      greater(speeds_along(problem_, direction_of(axis_), cell, block, true).variance.value(), 0);
   const Value below = above.at(axis_, -1);
   const bool is_level =
       problem_.uses(problem_.gradient_source, problem_.gradient_slot(field, axis_));
@@ -116,12 +196,6 @@ GradientSource::Traces GradientSource::at_shore(int field, const Value& left,
   return {
       is_level ? where(left < right, left + 0.5 * jump, right - 0.5 * jump) : 0.5 * (left + right),
       jump};
-}
-
-Speeds GradientSource::speeds_at(const Point& point, const Block& block) const {
-  return {{&block, 1}, [&, of_flux = slopes_at(point, problem_.flux[axis_])](int row, int column) {
-            return of_flux(row, column) - slope_by_gradient(point, problem_, row, column, axis_);
-          }};
 }
 
 // The cells on either side, each with the slope beyond it, and the state between them.
@@ -158,13 +232,7 @@ std::vector<Point> GradientSource::states(const BoundaryRules* rules) const {
 }
 
 Value GradientSource::speed_of(const Block& block, const BoundaryRules* rules) const {
-  Value most;
-  for (const Point& point : states(rules)) {
-    const Value all = speeds_at(point, block).magnitude();
-    const Value of_flux = Speeds({&block, 1}, slopes_at(point, problem_.flux[axis_])).magnitude();
-    if (!all.is(of_flux)) most = greater(all - of_flux, most);
-  }
-  return most.is_zero() ? most : frozen(where(most < 1e100, most, 0));
+  return added_speed(problem_, direction_of(axis_), states(rules), block);
 }
 
 Value GradientSource::central_value(int field, const BoundaryRules* rules) const {

@@ -8,6 +8,23 @@
 
 namespace pide {
 
+using Direction = std::array<Value, max_dimension>;
+[[nodiscard]] Direction direction_of(int axis);
+
+/// For each field, the most that H adds to the speed of A along a normal, at some states.
+[[nodiscard]] std::vector<Value> added_speeds(const Problem& problem, const Direction& normal,
+                                              std::span<const Point> states);
+
+/// Of B and G, without κ.
+[[nodiscard]] Value own_diffusivity(const Problem& problem, const Point& point, int field,
+                                    int axis);
+
+/// H in a cut cell sees the gradient that fits the nodes. Where the fields on a face differ by
+/// `steps` from what that gradient gives, this is its gain for each unit of the face's area.
+[[nodiscard]] Value gain_by_steps(const Problem& problem, int field, const Point& point,
+                                  const Direction& normal, std::span<const Value> steps,
+                                  const Value& per_length);
+
 class GradientSource {
  public:
   GradientSource(Symbols& symbols, int axis);
@@ -29,7 +46,6 @@ class GradientSource {
 
   [[nodiscard]] Traces traces(int field, const BoundaryRules* rules) const;
   [[nodiscard]] Traces at_shore(int field, const Value& left, const Value& right) const;
-  [[nodiscard]] Speeds speeds_at(const Point& point, const Block& block) const;
   [[nodiscard]] std::vector<Point> states(const BoundaryRules* rules) const;
   [[nodiscard]] Value speed_of(const Block& block, const BoundaryRules* rules) const;
 

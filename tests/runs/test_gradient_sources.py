@@ -82,6 +82,27 @@ def test_a_product_carries_a_jump_without_ringing(solve):
     assert 300 - 1e-2 < run.stat("min") and run.stat("max") < 301 + 1e-2
 
 
+DISC = {"domain": "-1,1,-1,1", "inside": "x^2 + y^2 < 0.9", "diffusion": "1e-7*u"}
+
+
+@pytest.mark.parametrize("case, most", [
+    ({"source": "-u_x - u_y/2", "initial": "sin(2*x + y)", "exact": "sin(2*x + y - 2.5*t)",
+      "bc_edge": "dirichlet: sin(2*x + y - 2.5*t)"}, 3e-4),
+    ({"source": "1 - sqrt(u_x^2 + u_y^2)", "initial": 0, "bc_edge": "dirichlet: 0",
+      "exact": "sqrt(0.9) - sqrt(x^2 + y^2)"}, 1e-4)], ids=["wind", "distance"])
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_waves_bring_in_the_value_on_an_edge(solve, case, most, ranks):
+    run = solve(DISC | case, da_grid_x=80, da_grid_y=80, ts_max_time=1.5, ranks=ranks)
+    assert run.stat("error_l1") < most
+
+
+@pytest.mark.parametrize("shape", [{}, {"inside": "x < 0.987", "bc_edge": "dirichlet: 0"}], ids=str)
+def test_and_ignore_it_where_they_leave(solve, shape):
+    run = solve(shape, domain="0,1", da_grid_x=50, source="-u_x", diffusion="1e-6*u", initial=0,
+                bc_left="dirichlet: 1", bc_right="dirichlet: 0", bounds="none", ts_max_time=3)
+    assert run.field() == approx(1, abs=1e-3)
+
+
 # Under the default scheme, shallow water is taken for a layer on a bed.
 SCHEMES = pytest.mark.parametrize("scheme", [None, "weno5"])
 
