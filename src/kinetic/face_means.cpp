@@ -39,7 +39,76 @@ double size_of(const Problem& problem, Expr formula) {
       .attained.magnitude();
 }
 
+class BrokenFaces final : public formula::Function {
+ public:
+  BrokenFaces(const Problem& problem, Expr formula, int axis)
+      : mesh_(problem.mesh), axis_(axis), means_(problem, formula) {}
+
+  void operator()(std::span<const double* const> arguments,
+                  std::span<double> result) const override {
+    std::ranges::fill(result, NAN);
+    faces_.assign(result.size(), extent_of(Position{}));
+    for (std::size_t i = 0; Extent & face : faces_) {
+      for (int along = 0; along < mesh_.dimension; ++along) {
+        const double place = arguments[along][i];
+        const int cell = mesh_.cell_at(along, place);
+        face[along] = along == axis_
+                          ? Interval{place, place}
+                          : Interval{mesh_.face(along, cell), mesh_.face(along, cell + 1)};
+      }
+      ++i;
+    }
+    if (result.empty()) return;
+    means_.set_time(*arguments.back());
+    search(faces_, result);
+  }
+  [[nodiscard]] formula::Enclosure enclose(std::span<const Interval> /*arguments*/) const override {
+    return {whole_line, true};
+  }
+  [[nodiscard]] Expr derivative(formula::Graph& graph, std::span<const Expr> /*arguments*/,
+                                int /*k*/) const override {
+    return graph.constant(0);
+  }
+
+ private:
+  void search(std::span<const Extent> faces, std::span<double> result) const {
+    Extent hull = faces.front();
+    for (const Extent& face : faces) {
+      for (int along = 0; along < max_dimension; ++along) hull[along].include(face[along]);
+    }
+    if (!means_.cubature().may_hide_a_peak(means_.cubature().inset(hull))) return;
+    if (faces.size() == 1) {
+      result[0] = means_.over(means_.cubature().inset(hull)).mean;
+      return;
+    }
+    const std::size_t half = faces.size() / 2;
+    search(faces.first(half), result.first(half));
+    search(faces.subspan(half), result.subspan(half));
+  }
+
+  Mesh mesh_;
+  int axis_;
+  mutable Means means_;
+  mutable std::vector<Extent> faces_;
+};
+
 }  // namespace
+
+std::optional<Expr> mean_on_broken_faces(Problem& problem, Expr formula, int axis) {
+  formula::Graph& graph = problem.graph;
+  bool may_break = false;
+  Formulas arguments;
+  for (int along = 0; along < problem.mesh.dimension; ++along) {
+    const int slot = problem.position_slot(along);
+    may_break |=
+        along != axis &&
+        problem.jumps_along(std::array{formula, formula::derivative(graph, formula, slot)}, along);
+    arguments.push_back(graph.variable(slot));
+  }
+  if (!may_break || problem.uses_arrays({&formula, 1})) return {};
+  arguments.push_back(graph.variable(problem.time_slot()));
+  return graph.call(std::make_shared<BrokenFaces>(problem, formula, axis), arguments);
+}
 
 double off_face(const Mesh& mesh, int axis) {
   return std::max(1e-8 * mesh.spacing(axis),
@@ -67,6 +136,9 @@ FaceMeans::FaceMeans(Problem problem, Expr formula, int axis)
     rules_[along] = in_panels(gauss_points, mesh_.dimension == 3 ? 1 : 3);
     varying.push_back(along);
   }
+  if (const auto mean =
+          varying.size() == 2 ? mean_on_broken_faces(problem, formula, axis) : std::nullopt)
+    broken_.emplace(problem, Formulas{*mean});
   if (varying.size() != 1 || problem.uses_arrays({&formula, 1}) ||
       is_resolved(problem, formula, varying.front()))
     return;
@@ -76,6 +148,7 @@ FaceMeans::FaceMeans(Problem problem, Expr formula, int axis)
 
 std::vector<double> FaceMeans::over(const Box& faces, int side) {
   std::vector<double> means = by(rules_, faces, side);
+  if (broken_) take_broken(faces, side, means);
   if (!rough_axis_) return means;
   Rules others = rules_;
   others[*rough_axis_] = in_panels(lobatto_points, 2);
@@ -85,6 +158,18 @@ std::vector<double> FaceMeans::over(const Box& faces, int side) {
       means[face] = subdivided(faces.cell(face), side);
   }
   return means;
+}
+
+void FaceMeans::take_broken(const Box& faces, int side, std::span<double> means) {
+  Evaluator& broken = broken_.value();
+  faces.for_each_run(max_row, [&](const Index& first, int n) {
+    for (int i = 0; i < n; ++i) x_[i] = coordinate(0, first[0] + i, 0, side);
+    broken.run({}, {x_.data(), coordinate(1, first[1], 0, side), coordinate(2, first[2], 0, side)},
+               n);
+    for (int i = 0; i < n; ++i) {
+      if (!std::isnan(broken[0][i])) means[faces.offset(first) + i] = broken[0][i];
+    }
+  });
 }
 
 // Each side is reached from its own cell, which on a periodic axis may lie at the other end.

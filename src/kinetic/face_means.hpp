@@ -5,7 +5,7 @@
 #include <optional>
 #include <vector>
 
-#include "geometry/cubature.hpp"
+#include "geometry/means.hpp"
 #include "problem/evaluator.hpp"
 
 namespace pide {
@@ -16,8 +16,13 @@ namespace pide {
 /// Whether a formula of position has no jump, kink or steep flank along an axis.
 [[nodiscard]] bool is_resolved(Problem& problem, formula::Expr formula, int axis);
 
+/// The mean of a formula over the face at a position and a time, if a jump or a kink crosses that
+/// face, and else NaN. There is none if no face across the axis can have one.
+[[nodiscard]] std::optional<formula::Expr> mean_on_broken_faces(Problem& problem,
+                                                                formula::Expr formula, int axis);
+
 /// For the faces across one axis. If the formula varies in one direction within them, they are
-/// subdivided where it is rough.
+/// subdivided where it is rough, and if in two, where they are broken.
 class FaceMeans {
  public:
   FaceMeans(Problem problem, formula::Expr formula, int axis);
@@ -30,6 +35,7 @@ class FaceMeans {
   using Rules = std::array<Rule, max_dimension>;
 
   [[nodiscard]] std::vector<double> by(const Rules& rules, const Box& faces, int side);
+  void take_broken(const Box& faces, int side, std::span<double> means);
   [[nodiscard]] double subdivided(const Index& face, int side);
   [[nodiscard]] double coordinate(int along, int index, double place, int side) const;
   [[nodiscard]] double area(double x) const;
@@ -39,6 +45,7 @@ class FaceMeans {
   Evaluator values_;
   Rules rules_;
   std::optional<int> rough_axis_;
+  std::optional<Evaluator> broken_;
   double tolerance_ = 0;
   std::vector<double> x_ = std::vector<double>(codegen::padded_row);
 };

@@ -97,7 +97,10 @@ Value LocalFlux::medium_on_face(const Media::Term& term, int side, const Store& 
     sum += weight * point(term.medium);
     area += weight;
   }
-  return problem.mesh.is_radial(0) ? sum / area : sum;
+  if (problem.mesh.is_radial(0)) sum = sum / area;
+  if (!term.on_broken_faces) return sum;
+  const Value mean = symbols_.face(axis_, side).with_fields(cell_.fields)(*term.on_broken_faces);
+  return where(abs(mean) < infinity, mean, sum);
 }
 
 // With the medium of the face. Its change from cell to cell counts only as far as the shape

@@ -77,7 +77,10 @@ Media::Media(const Problem& stated, int first_component)
         is_of_high_order_ &= !moves || problem.sides().empty();
         for (int along = 0; along < dimension && is_of_high_order_; ++along)
           is_of_high_order_ = is_resolved(problem_, term.medium, along);
-        if (moves) continue;
+        if (moves) {
+          term.on_broken_faces = mean_on_broken_faces(problem_, term.medium, axis);
+          continue;
+        }
         const auto known = std::ranges::find_if(tables_, [&](const Table& table) {
           return table.medium == term.medium && table.axis == axis && table.jumps == jumps;
         });

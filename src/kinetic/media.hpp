@@ -18,6 +18,7 @@ class Media {
     /// If g is tabulated: its first component. That has the values just above each face; the next
     /// has those just below if g jumps, or those at the centres if it is of high order.
     std::optional<int> component{};
+    std::optional<formula::Expr> on_broken_faces{};  ///< If g moves, and may have a jump or a kink.
   };
 
   /// The components count from `first`.

@@ -56,6 +56,16 @@ def test_a_flow_with_an_edge_inside_the_cells_keeps_it_too(solve, speeds):
     assert run.field() == approx(300, abs=1e-3)
 
 
+@pytest.mark.parametrize("within", ["max(1 - R, 0)", "(R < 1)"], ids=["kink", "jump"])
+@pytest.mark.parametrize("dimension, square, ranks", [(2, "X^2 + y^2", 1), (2, "X^2 + y^2", 2),
+                                                      (3, "X^2 + y^2 + z^2", 1)])
+def test_even_if_that_edge_moves_or_is_a_sphere(solve, within, dimension, square, ranks):
+    run = solve(domain=",".join(["-2,2"] * dimension), **grid(10, dimension), define_R=square,
+                define_X="x - 0.3*t" if dimension == 2 else "x - 0.1", flux_x=f"-y*{within}*u",
+                flux_y=f"X*{within}*u", initial=300, bc="outflow", ts_max_time=0.1, ranks=ranks)
+    assert run.field() == approx(300, abs=1e-4)
+
+
 def test_the_limiter_of_a_tensor_spares_a_smooth_peak(solve):
     wave = ("0.08/sqrt((0.08 + 0.4*t)*(0.08 + 0.004*t))"
             "*exp(-(x + y)^2/(0.16 + 0.8*t) - (x - y)^2/(0.16 + 0.008*t))")
