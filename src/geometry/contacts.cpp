@@ -8,6 +8,7 @@
 #include "analysis/separation.hpp"
 #include "geometry/interpolation.hpp"
 #include "geometry/peaks.hpp"
+#include "geometry/stairs.hpp"
 #include "problem/point.hpp"
 
 namespace pide {
@@ -84,8 +85,10 @@ class Finder {
     }
     for (int axis = 0; axis < mesh_.dimension && has_arrays(problem); ++axis)
       margin_ = std::max(margin_, 1e-9 * (mesh_.upper[axis] - mesh_.lower[axis]));
-    for (int shape = 0; shape < std::ssize(shapes.all); ++shape)
+    for (int shape = 0; shape < std::ssize(shapes.all); ++shape) {
       insides_.emplace_back(problem, problem.inside[shapes.first_field(shape)]);
+      stairs_.emplace_back(problem, problem.inside[shapes.first_field(shape)]);
+    }
   }
 
   void add(int shape, const Index& cell, const Facet& facet, std::vector<Contact>& contacts) {
@@ -111,6 +114,14 @@ class Finder {
       by_shape.reserve(shapes_.all.size());
       for (int other = 0; other < std::ssize(shapes_.all); ++other)
         by_shape.push_back(side_of(other, contact, facet, shift));
+      // Two shapes that meet must find the same.
+      for (int other = 0; const Contact::Side& side : by_shape) {
+        if (side.depth > 0 && facet.boundary == edge_number)
+          contact.slant =
+              std::min(contact.slant,
+                       stairs_[other].slant(contact.place, plus({}, side.sense, facet.normal)));
+        ++other;
+      }
       for (int field = 0; const int other : shapes_.numbers) {
         Contact::Side& side = contact.sides.emplace_back(by_shape[other]);
         if (side.depth > 0) side.condition = condition_at(contact, field);
@@ -215,6 +226,7 @@ class Finder {
   const Shapes& shapes_;
   std::vector<std::optional<Means>> wheres_;
   std::vector<Means> insides_;
+  std::vector<Stairs> stairs_;
   std::map<int, Pieces> pieces_;
   double margin_ = 0;
 };

@@ -31,6 +31,7 @@ struct Contact {
   std::vector<Side> sides;  ///< By field.
   bool is_whole_facet = false;
   double margin = 0;  ///< This far inside, an array has the value of its inner tile.
+  double slant = 1;   ///< On the stairs of a mask, the share of its area on which a law acts.
 
   /// Where a `where` is asked.
   [[nodiscard]] Position inner_place() const { return plus(place, -margin, normal); }

@@ -37,6 +37,8 @@ class ContactWriter {
     layer_.is_well = first_.boundary >= first_point_number;
     if (layer_.is_well)
       layer_.rim = sites_.given([this](int site) { return contacts_[site]->area; });
+    if (first_.boundary == edge_number && problem_.uses_arrays(problem_.inside))
+      layer_.slant = sites_.given([this](int site) { return contacts_[site]->slant; });
     for (int axis = 0; axis < mesh_.dimension; ++axis) {
       layer_.normal[axis] =
           first_.boundary != edge_number

@@ -18,6 +18,7 @@ Value dot(const EdgeLayer::Vector& a, const EdgeLayer::Vector& b) {
 
 std::vector<Value*> EdgeLayer::values() {
   std::vector<Value*> all{&rim};
+  if (!slant.is(1)) all.push_back(&slant);
   for (int axis = 0; axis < max_dimension; ++axis) all.push_back(&normal[axis]);
   for (Field& field : fields) {
     all.insert(all.end(), {&field.behind, &field.per_depth, &field.trace});
@@ -118,7 +119,7 @@ Value EdgeLayer::conducted(const Problem& problem, const Point& state, int field
 // the way to the well gives the same rate with all its digits.
 Value EdgeLayer::given_flux(const Problem& problem, const Point& state, int field) const {
   const formula::Expr data = fields[field].condition.value().data;
-  const Value law = state(data);
+  const Value law = slant * state(data);
   if (!is_well || !fields[field].has_depth || !problem.graph.depends_on(data, field)) return law;
   const Value passed = rim * conducted(problem, state, field);
   return where(abs(law - passed) < 1e-3 * abs(law), passed, law);
@@ -127,7 +128,7 @@ Value EdgeLayer::given_flux(const Problem& problem, const Point& state, int fiel
 // Of a Robin law, or of the balance between a flux that is given and what the layer carries on.
 Value EdgeLayer::residual(const Problem& problem, const Point& state, int field) const {
   const Field& own = fields[field];
-  const Value law = state(own.condition.value().data);
+  const Value law = slant * state(own.condition.value().data);
   if (is(field, BoundaryKind::neumann))
     return state.fields[field] - own.behind - law / own.per_depth;
   Point inner = state;
@@ -163,7 +164,7 @@ Point EdgeLayer::state(const Problem& problem, const Point& place) const {
                           problem.uses_fields({&fields[field].condition->data, 1});
     if (is(field, BoundaryKind::dirichlet)) found.fields[field] = guess(laws[field]);
     if (is(field, BoundaryKind::neumann) && !is_robin)
-      found.fields[field] += guess(laws[field]) / fields[field].per_depth;
+      found.fields[field] += slant * guess(laws[field]) / fields[field].per_depth;
     if (is_robin || (is(field, BoundaryKind::flux) && fields[field].has_depth &&
                      problem.diffuses(field, 0) && std::ranges::any_of(fields, is_seen_by)))
       unknowns.push_back(field);

@@ -42,7 +42,8 @@ struct EdgeLayer {
   std::vector<Field> fields;
   Vector normal;
   bool is_well = false;
-  Value rim = 1;  ///< The area over which a well's rate is spread.
+  Value rim = 1;    ///< The area over which a well's rate is spread.
+  Value slant = 1;  ///< As that of a Contact.
 
  private:
   [[nodiscard]] Value slope_across(const Point& state, int field) const;

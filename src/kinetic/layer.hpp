@@ -1,4 +1,4 @@
-// The flux of a layer on a bed, and the bed's thrust: "A layer on a bed" in docs/method.md.
+// The flux of a layer on a bed, and the bed's thrust: (32) of docs/method.md.
 #pragma once
 
 #include "kinetic/boundary_rules.hpp"

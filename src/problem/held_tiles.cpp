@@ -14,10 +14,13 @@ HeldTiles::HeldTiles(const ArrayAxes& axes, const Mesh& mesh, const Box& cells) 
     places.assign(own.size(), -1);
     for (int cell = cells.lo[axis]; cell < cells.hi[axis]; ++cell) {
       const int image = mesh.image(axis, cell);
-      const int first = own.index_at(mesh.face(axis, image)) - reach_[axis];
-      const int last = own.index_at(mesh.face(axis, image + 1)) + reach_[axis];
-      std::fill(places.begin() + std::max(first, 0),
-                places.begin() + std::min(last + 1, own.size()), 0);
+      const int margin = reach_[axis] + longest_stair;
+      const int first = own.index_at(mesh.face(axis, image)) - margin;
+      const int last = own.index_at(mesh.face(axis, image + 1)) + margin;
+      for (int tile = first; tile <= last; ++tile) {
+        if (mesh.periodic[axis] || (0 <= tile && tile < own.size()))
+          places[(tile % own.size() + own.size()) % own.size()] = 0;
+      }
     }
     for (int tile = 0; tile < own.size(); ++tile) {
       if (places[tile] < 0) continue;

@@ -12,6 +12,9 @@ namespace pide {
 
 using ArrayAxes = std::array<ArrayAxis, max_dimension>;
 
+/// The tiles over which the edge of a mask is followed, to tell its slant.
+inline constexpr int longest_stair = 12;
+
 /// The tiles of an array that one rank holds, and their places in its vector of values.
 class HeldTiles {
  public:
@@ -19,7 +22,8 @@ class HeldTiles {
   using Read = std::function<void(const Box& tiles, std::span<double> values)>;
 
   HeldTiles() = default;
-  /// Those under some cells, which may wrap around a periodic axis, and those that fill() needs.
+  /// Those under some cells, which may wrap around a periodic axis, and those that fill() and
+  /// stairs need.
   HeldTiles(const ArrayAxes& axes, const Mesh& mesh, const Box& cells);
 
   [[nodiscard]] std::ptrdiff_t size() const { return box_.size(); }
