@@ -9,6 +9,8 @@ namespace pide::tuned {
 
 /// A step's error over the error in space. The errors of all steps add up to a few times as much.
 inline constexpr double share_of_space_error = 0.2;
+/// In a search for a grid. The errors in time are erratic, and would spoil the extrapolation.
+inline constexpr double share_while_searching = 0.05;
 /// Looser steps would misplace a front by more than the grid does.
 inline constexpr double loosest_tolerance = 1e-3;
 /// The range of what moves in a field, over the root mean square of its departure from the initial
@@ -145,8 +147,12 @@ inline constexpr double undamped = 0.9;
 
 /// Of the error that a step may have, as in CVODE. Mass is kept whatever this is.
 inline constexpr double newton_share = 0.1;
-/// No later stage amplifies it. At DASSL's 0.33, what is left costs 5% more steps to equal error.
-inline constexpr double multistep_newton_share = 0.2;
+/// As in DASSL. No later stage amplifies it.
+inline constexpr double multistep_newton_share = 0.33;
+/// A step that errs far less than it may leaves at most this part of its first update, down to that
+/// share. Or what is left would grow through the predictors until it filled the tolerance.
+inline constexpr double share_of_update = 0.2;
+inline constexpr double least_newton_share = 0.01;
 /// A given step may err far less than any tolerance, and its order should show.
 inline constexpr double newton_share_of_given_steps = 1e-4;
 /// A new Jacobian pays if an iteration leaves more of the error than this.

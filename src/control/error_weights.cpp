@@ -126,7 +126,9 @@ double ErrorWeights::aim(int field, const Interval& now, double remaining, doubl
   if (setting_.fixed || surveyed_errors_[field] == 0) return std::min(nominal() * remaining, most);
   const double in_space = std::max(space_errors_[field] * now.width(), earlier_errors_[field]);
   const double least = nominal() * std::max(travel - tuned::uniform_travel * now.width(), 0.0);
-  return std::min(std::max(tuned::share_of_space_error * in_space, least), most);
+  const double share =
+      setting_.given.is_search ? tuned::share_while_searching : tuned::share_of_space_error;
+  return std::min(std::max(share * in_space, least), most);
 }
 
 // So that each method ends within about ten tolerances. The error of a whole run goes as the

@@ -19,7 +19,8 @@ inline constexpr double least_width = 1e-30;
 struct Tolerances {
   std::optional<double> relative{};
   std::optional<double> absolute{};
-  double looseness = 1;  ///< A factor of these, and of the defaults.
+  double looseness = 1;    ///< A factor of these, and of the defaults.
+  bool is_search = false;  ///< Whether the grid is being chosen.
 };
 
 class ErrorWeights {

@@ -161,6 +161,7 @@ bool Newton::iterate(Effort effort) {
                            ? tuned::newton_share_of_given_steps
                        : is_multistep ? tuned::multistep_newton_share
                                       : tuned::newton_share;
+  double aim = share;
   Norms last;
   double slowest = 0;
   for (int iteration = 0, since_guess = 0; iteration < most; ++iteration, ++since_guess) {
@@ -181,11 +182,14 @@ bool Newton::iterate(Effort effort) {
     const double to_come = contraction_ < 0.9             ? contraction_ / (1 - contraction_)
                            : since_guess > 0 && fall == 0 ? 10
                                                           : infinity;
+    if (iteration == 0 && is_multistep)
+      aim =
+          std::min(std::max(tuned::share_of_update * now.update, tuned::least_newton_share), share);
     const bool bounds_error =
-        !system_.problem.has_storage() && system_.problem.coupled.empty() && now.residual <= share;
+        !system_.problem.has_storage() && system_.problem.coupled.empty() && now.residual <= aim;
     if (since_guess > 0) slowest = std::max(slowest, contraction_);
     if (is_solved && now.update < infinity &&
-        (bounds_error || now.update == 0 || to_come * now.update <= share)) {
+        (bounds_error || now.update == 0 || to_come * now.update <= aim)) {
       polish(now.update);
       if (settle_on_storage() > std::max(share, tuned::newton_share)) {
         age_ = -1;

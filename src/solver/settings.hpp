@@ -30,6 +30,7 @@ struct SolverSettings {
   TimeSettings time;
   codegen::Target kernel;
   std::optional<int> burst_depth;
+  std::optional<double> accuracy;   ///< Of each field, as a part of its range.
   bool has_solver_options = false;  ///< Whether any is given for SNES, KSP, PC or Mat.
   bool has_snes_options = false;
 };

@@ -70,7 +70,8 @@ def test_a_grid_that_is_too_small_has_a_warning_for_an_estimate(solve):
     assert "error_estimate" not in run.summary["fields"]["u"]
 
 
-@pytest.mark.parametrize("case, accuracy", [(HEAT, None), (HEAT, 1e-7), (SHOCK, None)])
+@pytest.mark.parametrize("case, accuracy", [(HEAT, None), (HEAT, 1e-7), (HEAT, 5e-8),
+                                            (SHOCK, None)])
 def test_the_search_meets_the_accuracy(solve, case, accuracy):
     run = solve(case, accuracy=accuracy)
     allowed = (accuracy or 1e-3) * (run.stat("max") - run.stat("min"))

@@ -65,7 +65,6 @@ struct Settings : SolverSettings {
   std::optional<codegen::BackEnd> given_back_end;
   std::string why_interpreted;  ///< Empty unless there was no choice.
   bool estimates_error = false;
-  std::optional<double> accuracy;  ///< Of each field, as a part of its range.
   bool follows_coarser_grid =
       false;  ///< Whether the folder has the results of that search's last grid.
   /// If set, it gives a patch the fields at the start, in place of the initial file.
