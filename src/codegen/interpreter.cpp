@@ -11,23 +11,23 @@ namespace {
 class Interpreter {
  public:
   Interpreter(const Loop& loop, std::span<const ArrayShape> shapes, Isa isa)
-      : shapes_(shapes.begin(), shapes.end()),
+      : piece_(loop.narrow ? 1 : 256),
+        shapes_(shapes.begin(), shapes.end()),
         uniforms_(loop.uniforms),
         loads_(loop.loads),
         inputs_(uniforms_.size() + loads_.size()) {
     std::vector<bool> is_uniform(uniforms_.size(), true);
     for (const Access& load : loads_) is_uniform.push_back(shapes[load.array].stride[0] == 0);
     for (const Assignment& store : loop.stores) stores_.push_back(store.target);
-    program_ = Program(loop.graph, values_of(loop.stores), is_uniform, isa);
+    program_ = Program(loop.graph, values_of(loop.stores), is_uniform, isa, piece_);
   }
 
   void run(const View* views, const double* table, const Cells& cells) {
     for (std::size_t i = 0; i < uniforms_.size(); ++i) inputs_[i] = table + uniforms_[i];
-    constexpr std::int64_t piece = 256;  // The live rows should stay in the first-level cache.
     for (std::int64_t y = cells.y; y < cells.y + cells.rows; ++y) {
-      for (std::int64_t done = 0; done < cells.n; done += piece) {
+      for (std::int64_t done = 0; done < cells.n; done += piece_) {
         const std::array first{cells.x + done, y, cells.z};
-        const auto n = static_cast<int>(std::min(piece, cells.n - done));
+        const auto n = static_cast<int>(std::min<std::int64_t>(piece_, cells.n - done));
         for (std::size_t i = 0; i < loads_.size(); ++i)
           inputs_[uniforms_.size() + i] = address(views, loads_[i], first);
         program_.run(inputs_, n);
@@ -49,6 +49,7 @@ class Interpreter {
            place;
   }
 
+  int piece_;  ///< The live rows of so many cells should stay in the first-level cache.
   std::vector<ArrayShape> shapes_;
   std::vector<int> uniforms_;
   std::vector<Access> loads_;

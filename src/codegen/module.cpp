@@ -46,7 +46,7 @@ Module::Module(Graph graph, std::span<const Kernel> kernels, std::vector<ArraySh
     most_inputs = std::max<std::size_t>(most_inputs, graph[expr].slot + 1);
   }
   inputs_.resize(most_inputs);
-  table_program_ = Program(graph, lowering.table(), {}, target.isa);
+  table_program_ = Program(graph, lowering.table(), {}, target.isa, 1);
 }
 
 void Module::update(Table& table, std::span<const double> parameters) {

@@ -11,7 +11,9 @@ namespace pide::codegen {
 namespace {
 
 // With an odd number of lines, 64 registers in a row start at different addresses modulo 4096.
-static_assert(padded_row / line_doubles % 2 == 1);
+constexpr int pitch_for(int cells) {
+  return cells == 1 ? line_doubles : (whole_lines(cells) + line_doubles) | line_doubles;
+}
 
 constexpr int forever = std::numeric_limits<int>::max();
 
@@ -20,11 +22,13 @@ constexpr int forever = std::numeric_limits<int>::max();
 // Emits an instruction per node, in the graph's order. A register is free again after its last use.
 class Program::Compiler {
  public:
-  Compiler(Program& program, const Graph& graph, const std::vector<bool>& uniform_slots, Isa isa)
+  Compiler(Program& program, const Graph& graph, const std::vector<bool>& uniform_slots, Isa isa,
+           int longest_row)
       : program_(&program),
         graph_(&graph),
         uniform_slots_(&uniform_slots),
         isa_(isa),
+        pitch_(pitch_for(longest_row)),
         values_(graph.size()) {}
 
   void compile(std::span<const Expr> outputs) {
@@ -140,7 +144,7 @@ class Program::Compiler {
     if (value.spread) return *value.spread;
     const int row = new_register();
     if (const auto constant = graph_->constant_value(expr)) {
-      std::fill_n(&program_->memory_[offsets_[row]], padded_row, *constant);
+      std::fill_n(&program_->memory_[offsets_[row]], pitch_, *constant);
       value.spread = row;
     } else {
       program_->instructions_.push_back(
@@ -180,7 +184,7 @@ class Program::Compiler {
 
   int new_register() {
     const auto offset = static_cast<int>(program_->memory_.size());
-    program_->memory_.resize(offset + padded_row);
+    program_->memory_.resize(offset + pitch_);
     return new_place(offset);
   }
 
@@ -196,6 +200,7 @@ class Program::Compiler {
   const Graph* graph_;
   const std::vector<bool>* uniform_slots_;
   Isa isa_;
+  int pitch_;
   std::vector<Value> values_;  ///< by node
   std::vector<int> offsets_;   ///< in memory_, by place
   std::vector<int> free_registers_;
@@ -203,8 +208,8 @@ class Program::Compiler {
 };
 
 Program::Program(const Graph& graph, std::span<const Expr> outputs,
-                 const std::vector<bool>& uniform_slots, Isa isa) {
-  Compiler(*this, graph, uniform_slots, isa).compile(outputs);
+                 const std::vector<bool>& uniform_slots, Isa isa, int longest_row) {
+  Compiler(*this, graph, uniform_slots, isa, longest_row).compile(outputs);
 }
 
 void Program::run(std::span<const double* const> inputs, int n) {

@@ -22,9 +22,10 @@ class Program {
  public:
   Program() = default;
   /// A uniform slot, such as time, has one value for the whole row; slots beyond `uniform_slots`
-  /// are not uniform. The program keeps no reference to the graph.
+  /// are not uniform. The program keeps no reference to the graph. The shorter its longest row,
+  /// the more of its registers stay in cache.
   Program(const Graph& graph, std::span<const Expr> outputs, const std::vector<bool>& uniform_slots,
-          Isa isa = best_isa());
+          Isa isa = best_isa(), int longest_row = max_row);
   Program(Program&&) = default;
   Program& operator=(Program&&) = default;
   Program(const Program&) = delete;
@@ -32,11 +33,12 @@ class Program {
   ~Program() = default;
 
   /// inputs[slot] has n values, or one if the slot is uniform, and may be null if it is unused.
-  /// 1 <= n <= max_row. Only a callback may allocate.
+  /// 1 <= n <= longest_row. Only a callback may allocate.
   void run(std::span<const double* const> inputs, int n);
 
   /// n values, valid until the next run. An output that is just a non-uniform input is that input's
-  /// row; any other starts on a cache line and can be read up to whole_lines(n) + line_doubles.
+  /// row; any other starts on a cache line, and unless the longest row is 1 it can be read up to
+  /// whole_lines(n) + line_doubles.
   [[nodiscard]] const double* output(int index) const { return places_[outputs_[index]]; }
 
  private:

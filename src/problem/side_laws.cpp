@@ -87,7 +87,7 @@ class Iteration {
     Formulas outputs = system.residuals;
     outputs.insert(outputs.end(), system.steps.begin(), system.steps.end());
     formula::Graph graph = system.graph;
-    program_ = codegen::Program(graph, share_powers(graph, outputs), {});
+    program_ = codegen::Program(graph, share_powers(graph, outputs), {}, best_isa(), 1);
     inputs_.resize(system.first_unknown + system.size());
     has_poles_ = is_unbounded();
     for (std::vector<double>* values : {&u_, &trial_, &step_, &residual_, &weights_})
