@@ -149,18 +149,14 @@ inline constexpr double undamped = 0.9;
 inline constexpr double newton_share = 0.1;
 /// As in DASSL. No later stage amplifies it.
 inline constexpr double multistep_newton_share = 0.33;
-/// A step that errs far less than it may leaves at most this part of its first update, down to that
-/// share. Or what is left would grow through the predictors until it filled the tolerance.
+/// A first update that is below even that must leave at most this part of itself, down to the
+/// second share. Or what is left would grow through the predictors until it filled the tolerance.
 inline constexpr double share_of_update = 0.2;
 inline constexpr double least_newton_share = 0.01;
 /// A given step may err far less than any tolerance, and its order should show.
 inline constexpr double newton_share_of_given_steps = 1e-4;
 /// A new Jacobian pays if an iteration leaves more of the error than this.
 inline constexpr double slow_contraction = 0.2;
-/// Beyond 1/(2⁶ − 1), one iteration a step amplifies what it leaves by the next predictor of fifth
-/// order. A new Jacobian is then worth trying, unless the last is only so many steps old.
-inline constexpr double stable_contraction = 0.016;
-inline constexpr int young_jacobian = 10;
 /// In steps, as in CVODE.
 inline constexpr int oldest_jacobian = 50;
 /// A step that may be cut is cheaper to cut than to iterate on.

@@ -182,7 +182,7 @@ bool Newton::iterate(Effort effort) {
     const double to_come = contraction_ < 0.9             ? contraction_ / (1 - contraction_)
                            : since_guess > 0 && fall == 0 ? 10
                                                           : infinity;
-    if (iteration == 0 && is_multistep)
+    if (iteration == 0 && is_multistep && now.update < share)
       aim =
           std::min(std::max(tuned::share_of_update * now.update, tuned::least_newton_share), share);
     const bool bounds_error =
@@ -196,12 +196,7 @@ bool Newton::iterate(Effort effort) {
         continue;
       }
       // A Krylov solve may gain little at one time and much at the next.
-      if (!matrix_.is_direct()) {
-        contraction_ = std::max(contraction_, slowest);
-      } else if (is_multistep && age_ >= tuned::young_jacobian &&
-                 slowest > tuned::stable_contraction) {
-        age_ = -1;
-      }
+      if (!matrix_.is_direct()) contraction_ = std::max(contraction_, slowest);
       return true;
     }
     const bool diverges = !is_solved || !(now.update < infinity) || (since_guess > 0 && ratio > 1);
