@@ -20,8 +20,8 @@ TEST(RowKernels, SumAnIterationFieldByField) {
       for (std::vector<double>& row : rows)
         std::generate_n(std::back_inserter(row), size, [&] { return draw(random); });
       auto& [residuals, noises, weights, moves, values] = rows;
-      std::vector<IterationSums> wanted;
-      for (int field = 0; field < fields; ++field) wanted.push_back({field + 1.0});
+      std::vector<IterationSums> wanted(fields);
+      for (int field = 0; field < fields; ++field) wanted[field].per_unit = field + 1;
       const std::vector<IterationSums> start = wanted;
       for (int i = 0; i < size; ++i) {
         IterationSums& own = wanted[i % fields];
