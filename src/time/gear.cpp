@@ -95,8 +95,9 @@ Attempt Gear::attempt(const StepRequest& request) {
   if (!system_.solve(request.time + dt, sigma, work_, result_)) return attempt;
 
   sum(work_, result_, {-1, prediction_});
-  attempt.error = std::max(std::abs(last + variable - sigma * dt), last) * system_.norm(work_);
-  choose_order(attempt);
+  const double highest = system_.norm(work_);
+  attempt.error = std::max(std::abs(last + variable - sigma * dt), last) * highest;
+  choose_order(attempt, highest);
   return attempt;
 }
 
@@ -117,22 +118,33 @@ void Gear::predict(double dt, double sigma) {
   check(VecCopy(prediction_, result_));
 }
 
+// The orders 4 and 5 are not stable for all decaying waves, and could hold the step where one of
+// them rings for ever. Its differences then do not fall with their order, as DASSL tests. The
+// prediction has the difference below the highest.
+bool Gear::is_ringing(double highest, double lower) {
+  if (order_ < 4 || lower > highest) return false;
+  sum(prediction_, prediction_, {weights_[order_ - 1], differences_[order_ - 1]});
+  return system_.norm(prediction_) < highest;
+}
+
 // The attempt then has the error and the order that tell the next step.
-void Gear::choose_order(Attempt& attempt) {
+void Gear::choose_order(Attempt& attempt, double highest) {
   const double own = attempt.error.value();
   const auto growth = [](double error, int order) {
     return std::pow(error / aim, -1.0 / (order + 1));
   };
   double best = growth(own, next_order_ = order_);
+  bool rings = false;
   const auto consider = [&](int order, int difference, double sign) {
     sum(prediction_, work_, {sign * weights_[difference], differences_[difference]});
     const double bias = own > 1 ? bias_after_rejection : bias_against_change;
-    const double error = bias * system_.norm(prediction_) * dt_ / (dt_ + ages_[order]);
-    if (growth(error, order) <= best) return;
-    best = growth(error, next_order_ = order);
+    const double size = system_.norm(prediction_);
+    const double error = bias * size * dt_ / (dt_ + ages_[order]);
+    rings = order < order_ && is_ringing(highest, size);
+    if (rings || growth(error, order) > best) best = growth(error, next_order_ = order);
   };
   if (order_ > 1 && (steps_to_hold_ <= 0 || own > 1)) consider(order_ - 1, order_, 1);
-  if (order_ < max_order && depth_ > order_ + 1 && steps_to_hold_ <= 0 && own <= 1) {
+  if (order_ < max_order && depth_ > order_ + 1 && steps_to_hold_ <= 0 && own <= 1 && !rings) {
     consider(order_ + 1, order_ + 1, -1);
     is_starting_ = is_starting_ && (next_order_ > order_ || best > most_growth[order_ - 1]);
   }

@@ -43,7 +43,9 @@ class Gear {
 
  private:
   void predict(double dt, double sigma);
-  void choose_order(Attempt& attempt);
+  /// `highest` is the norm of the difference that gives the error, and `lower` that of the next.
+  [[nodiscard]] bool is_ringing(double highest, double lower);
+  void choose_order(Attempt& attempt, double highest);
 
   System system_;
   /// With t_0 the latest time, and t_j those before: y[t_0, …, t_j] Π_{0<i≤j} (t_0 − t_i).

@@ -10,6 +10,7 @@ from scipy.linalg import expm
 
 from batch.checks import assert_same_run
 from exact_solutions import barenblatt, grid, known
+from solver import ROOT
 
 # With the error that a tolerance of 1e-6 leaves; the low orders gather it over many steps.
 TYPES = {"gear": 1e-5, "arkimex": 5e-6, "rosw": 5e-6, "bdf": 1e-4, "cn": 1e-4, "beuler": 1e-3}
@@ -118,6 +119,13 @@ def test_a_stencil_that_wraps_around_to_its_own_cell(solve):
     run = solve(heat(1, 40) | {"domain": "0,1,0,0.1", "da_grid_y": 3, "bc_bottom": "periodic",
                                "bc_top": "periodic"}, ts_type="gear", ts_rtol=1e-7)
     assert run.stat("error_linf") < 1e-5
+
+
+@pytest.mark.parametrize("cells", [90, 97, 100, 103, 106, 110])
+def test_no_wave_rings_in_a_flow_that_has_settled(solve, cells):
+    """BDF4 at the edge of its stability would take 400 steps through the second half."""
+    run = solve(options_file=ROOT / "examples/stiff/runoff.opts", da_grid_x=cells)
+    assert np.count_nonzero(run.probes["time"] > 900) < 30
 
 
 def test_a_large_grid_without_diffusion(solve):
