@@ -46,9 +46,10 @@ void CellLu::factor() {
 
 void CellLu::subtract(double* x, int row, int column, std::size_t first, std::size_t end) const {
   const std::span values = entry(row, column);
-  const std::size_t fields = order_.size();
-  for (std::size_t i = first; i < std::min(end, values.size()); ++i)
-    x[i * fields + row] -= values[i] * x[i * fields + column];
+  double* own = x + row * cells_;
+  const double* other = x + column * cells_;
+  end = std::min(end, values.size());
+  for (std::size_t i = first; i < end; ++i) own[i] -= values[i] * other[i];
 }
 
 void CellLu::eliminate(double* x) const {
@@ -60,14 +61,13 @@ void CellLu::eliminate(double* x) const {
 }
 
 void CellLu::substitute(double* x) const {
-  const std::size_t fields = order_.size();
   for (std::size_t first = 0; first < cells_; first += piece) {
     const std::size_t end = std::min(first + piece, cells_);
     for (int place = eliminated_ - 1; place >= 0; --place) {
       const int pivot = order_[place];
       for (const int column : after(place)) subtract(x, pivot, column, first, end);
       const std::span inverse = entry(pivot, pivot);
-      for (std::size_t i = first; i < end; ++i) x[i * fields + pivot] *= inverse[i];
+      for (std::size_t i = first; i < end; ++i) x[pivot * cells_ + i] *= inverse[i];
     }
   }
 }

@@ -23,7 +23,7 @@ class CellLu {
     return entries_[row * order_.size() + column];
   }
 
-  /// These have the fields of a cell together. The first leaves the right side of the remaining
+  /// These have an array for each field. The first leaves the right side of the remaining
   /// fields; once their solution is in its place, the second finds the others'.
   void eliminate(double* x) const;
   void substitute(double* x) const;

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cstdlib>
 #include <numeric>
-#include <utility>
 
+#include "base/interleave.hpp"
 #include "grid/collective.hpp"
 
 namespace pide {
@@ -58,7 +58,7 @@ BandMatrix::BandMatrix(const Grid& grid, const Jacobian& jacobian, const std::ve
     if (is_ring) cell = (cell % line + line) % line;
     return count * (is_ring ? std::min(2 * cell, 2 * (line - cell) - 1) : cell);
   };
-  whole_.resize(is_shared_ || is_ring || count < fields_ ? size_ : 0);
+  whole_.resize(is_shared_ || is_ring || (1 < count && count < fields_) ? size_ : 0);
   for (int cell = first; count > 0 && cell < grid.patch().hi[0]; ++cell)
     rows_.push_back(row_of(cell));
   const std::vector<bool> pattern = jacobian.pattern();
@@ -119,27 +119,34 @@ bool BandMatrix::solve(const double* right, double* solution) {
     std::fill_n(solution, cells_ * fields_, infinity);
     return false;
   }
-  if (!moving_.empty() && whole_.empty()) {
+  if (std::ssize(moving_) == fields_ && whole_.empty()) {
     band_.solve(right, solution);
     return true;
   }
+  const auto cells = static_cast<std::ptrdiff_t>(cells_);
+  apart_.resize(cells_ * fields_);
+  deinterleave(right, fields_, {apart_.data(), fields_, cells}, cells);
+  blocks_.eliminate(apart_.data());
+  if (!moving_.empty()) solve_band();
+  blocks_.substitute(apart_.data());
+  interleave({apart_.data(), fields_, cells}, solution, fields_, cells);
+  return true;
+}
+
+void BandMatrix::solve_band() {
+  double* first = &apart_[moving_.front() * cells_];
+  if (whole_.empty()) return band_.solve(first, first);
   const auto for_each_row = [&](const auto& visit) {
     for (int from = 0; from < std::ssize(moving_); ++from) {
-      for (double* own = solution + moving_[from]; const int row : rows_)
-        visit(whole_[row + from], *std::exchange(own, own + fields_));
+      for (double* own = &apart_[moving_[from] * cells_]; const int row : rows_)
+        visit(whole_[row + from], *own++);
     }
   };
-  std::copy_n(right, cells_ * fields_, solution);
-  blocks_.eliminate(solution);
-  if (!moving_.empty()) {
-    if (is_shared_) std::ranges::fill(whole_, 0);
-    for_each_row([](double& in_band, double own) { in_band = own; });
-    sum_over_ranks(whole_);
-    band_.solve(whole_.data(), whole_.data());
-    for_each_row([](double in_band, double& own) { own = in_band; });
-  }
-  blocks_.substitute(solution);
-  return true;
+  if (is_shared_) std::ranges::fill(whole_, 0);
+  for_each_row([](double& in_band, double own) { in_band = own; });
+  sum_over_ranks(whole_);
+  band_.solve(whole_.data(), whole_.data());
+  for_each_row([](double in_band, double& own) { own = in_band; });
 }
 
 }  // namespace pide

@@ -33,6 +33,7 @@ class BandMatrix {
     std::vector<std::int8_t> offsets{};
   };
 
+  void solve_band();
   void sum_over_ranks(std::span<double> values) const;
 
   MPI_Comm comm_;
@@ -47,6 +48,7 @@ class BandMatrix {
   std::vector<Coupling> couplings_;
   BandLu band_;
   bool is_regular_ = true;
+  std::vector<double> apart_;  ///< A vector with an array for each field.
   std::vector<double> whole_;  ///< A vector in the order of the band, if that is another.
 };
 

@@ -60,6 +60,8 @@ void Newton::begin(double time, double sigma, const double* known, double* y) {
   slope_.resize(unknowns_.size());
   moves_.resize(unknowns_.cells * unknowns_.fields);
   weights_.resize(size);
+  before_.resize(unknowns_.grid(y).size());
+  guess_.resize(&unknowns_.clock(y) - y);
   stored_.resize(unknowns_.has_storage ? unknowns_.cells * unknowns_.fields : 0);
 }
 
@@ -95,7 +97,7 @@ double Newton::settle_on_storage() {
   if (!is_coupled && std::ranges::none_of(fields_, is_curved)) return 0;
   const std::span u = unknowns_.grid(y_);
   const std::span stored = unknowns_.stored(y_);
-  before_.assign(u.begin(), u.end());
+  std::ranges::copy(u, before_.begin());
   std::ranges::copy(stored, stored_.begin());
   for (const int field : fields_) {
     if (!is_curved(field)) continue;
@@ -154,7 +156,7 @@ bool Newton::iterate(Effort effort) {
   const int most =
       effort == Effort::persistent ? tuned::persistent_newton_iterations : tuned::newton_iterations;
   const std::span u(y_, &unknowns_.clock(y_));
-  guess_.assign(u.begin(), u.end());
+  std::ranges::copy(u, guess_.begin());
   bool is_fresh = false;
   const bool is_multistep = effort == Effort::multistep;
   const double share = system_.settings.method.dt && terms_ != Terms::elliptic
@@ -231,7 +233,7 @@ bool Newton::update() {
   ++(terms_ == Terms::source ? system_.work.local_solves : system_.work.solves);
   bool is_solved = matrix_.solve(residual_, change_);
   const std::span u = unknowns_.grid(y_);
-  before_.assign(u.begin(), u.end());
+  std::ranges::copy(u, before_.begin());
   if (terms_ == Terms::all && is_solved)
     balance_.correct(
         matrix_, {sigma_, known_, y_, unknowns_.has_storage ? stored_.data() : y_, slope_.data()},
@@ -246,7 +248,8 @@ bool Newton::update() {
     }
     return is_solved;
   }
-  std::ranges::transform(u, change.span(), u.begin(), std::plus());
+  const WeightedRow step{1, change.data()};
+  best_row_kernels().combine(y_, y_, &step, 1, static_cast<int>(u.size()));
   if (!unknowns_.has_storage) return is_solved;
   const std::span stored = unknowns_.stored(y_);
   std::ranges::copy(stored_, stored.begin());

@@ -13,7 +13,8 @@ double Newton::allowed_for(int field) const {
 
 // Where much is stored, the update of M counts.
 void Newton::find_moves() {
-  std::ranges::transform(unknowns_.grid(y_), before_, moves_.begin(), std::minus());
+  const WeightedRow before{-1, before_.data()};
+  best_row_kernels().combine(moves_.data(), y_, &before, 1, static_cast<int>(moves_.size()));
   if (terms_ == Terms::elliptic) return gather(moves_.data(), moves_.data());
   if (!unknowns_.has_storage) return;
   const Entries<const double> tolerances(system_.tolerances());
@@ -30,6 +31,7 @@ void Newton::find_moves() {
 
 // A residual counts 1/σ times. Where nothing is stored, it counts as in a step of Jacobi's method.
 void Newton::find_weights() {
+  if (elliptic_.empty() && sigma_ > 0 && weights_.front() == 1 / sigma_) return;
   std::ranges::fill(weights_, 1 / sigma_);
   for (std::size_t place = 0; place < fields_.size(); ++place) {
     if (sigma_ > 0 && std::ranges::count(elliptic_, fields_[place]) == 0) continue;

@@ -25,13 +25,13 @@ TEST(CellLu, LeavesTheSchurComplementAndRecoversTheOtherFields) {
     for (const auto [row, column] : entries) {
       std::vector<double> values(cells, row == column ? 4 : 0);
       for (std::size_t i = 0; i < cells; ++i)
-        x[3 * i + row] += (values[i] += draw(random)) * wanted[3 * i + column];
+        x[row * cells + i] += (values[i] += draw(random)) * wanted[column * cells + i];
       blocks.set(row, column, values.data());
     }
     blocks.factor();
     EXPECT_TRUE(blocks.entry(2, 1).empty());
     blocks.eliminate(x.data());
-    for (std::size_t i = 0; i < cells; ++i) x[3 * i + 1] /= blocks.entry(1, 1)[i];
+    for (std::size_t i = 0; i < cells; ++i) x[cells + i] /= blocks.entry(1, 1)[i];
     blocks.substitute(x.data());
     for (std::size_t i = 0; i < x.size(); ++i) ASSERT_NEAR(x[i], wanted[i], 1e-14);
   }

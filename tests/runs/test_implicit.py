@@ -125,7 +125,8 @@ def test_a_stencil_that_wraps_around_to_its_own_cell(solve):
 def test_no_wave_rings_in_a_flow_that_has_settled(solve, cells):
     """BDF4 at the edge of its stability would take 400 steps through the second half."""
     run = solve(options_file=ROOT / "examples/stiff/runoff.opts", da_grid_x=cells)
-    assert np.count_nonzero(run.probes["time"] > 900) < 30
+    times = np.genfromtxt(run.folder / "probes.csv", delimiter=",", names=True)["time"]
+    assert np.count_nonzero(times > 900) < 30
 
 
 def test_a_large_grid_without_diffusion(solve):
