@@ -169,7 +169,7 @@ inline constexpr double cells_worth_compiling = 2e5;
 /// One Newton iteration then suffices for a step whose error is at tolerance.
 inline constexpr double krylov_tolerance = 1e-2;
 /// So many more Krylov iterations cost about as much as a new preconditioner.
-inline constexpr int spare_krylov_iterations = 4;
+inline constexpr int spare_krylov_iterations = 8;
 /// Unknowns in 2D and 3D. Nested dissection takes n^1.5 and n² operations, and then loses to
 /// multigrid.
 inline constexpr std::array most_factored{5000.0, 1500.0};

@@ -50,7 +50,7 @@ void StageMatrix::shift(double sigma) {
       sigma <= 16 * own && own <= 4 * sigma)
     return;
   low_order_->evaluate(exact_.point());
-  low_order_->shift(sigma);
+  low_order_->shift(own > 4 * sigma ? sigma / 2 : sigma);  // Steps that grow will go on growing.
   best_iterations_ = lost_iterations_ = 0;
 }
 
