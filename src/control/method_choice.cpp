@@ -24,11 +24,13 @@ void MethodChoice::Forecast::set(const Problem& problem, const Method& method,
   const bool splits = method.may_be_implicit && !problem.has_storage() && problem.coupled.empty() &&
                       problem.inertia.empty() && !is_steady &&
                       tuning.transport_dt > 2 * tuning.slow_dt;
+  // A shore is right only while it crosses less than a cell in a step, whatever the method.
+  const double of_implicit = problem.bed && !is_steady ? tuning.advective_dt : infinity;
   stable_dt = {is_explicit ? plain : 0,
                is_explicit && projects && rates.dispersion < tuned::undamped
                    ? method.cfl * tuning.advective_dt
                    : 0,
-               method.may_be_implicit ? infinity : 0,
+               method.may_be_implicit ? of_implicit : 0,
                splits ? method.cfl * tuning.transport_dt : 0};
   const double implicit = situation.weights.tolerance(Stepping::implicit);
   const double of_arkimex = 3 * std::sqrt(std::sqrt(implicit));

@@ -31,6 +31,8 @@ constexpr double aim = 0.5;
 constexpr double bias_against_change = 1.5;
 // But a rejection suggests a kink, across which a high order gains nothing.
 constexpr double bias_after_rejection = 0.7;
+// Of the tolerance. So little holds no step down, and may be round-off.
+constexpr double harmless_ringing = 0.1;
 
 double harmonic(int order) { return order == 0 ? 0 : harmonic(order - 1) + 1.0 / order; }
 
@@ -122,7 +124,7 @@ void Gear::predict(double dt, double sigma) {
 // them rings for ever. Its differences then do not fall with their order, as DASSL tests. The
 // prediction has the difference below the highest.
 bool Gear::is_ringing(double highest, double lower) {
-  if (order_ < 4 || lower > highest) return false;
+  if (order_ < 4 || highest < harmless_ringing || lower > highest) return false;
   sum(prediction_, prediction_, {weights_[order_ - 1], differences_[order_ - 1]});
   return system_.norm(prediction_) < highest;
 }
