@@ -49,6 +49,7 @@ class ErrorWeights {
   [[nodiscard]] bool heeds_departures() const;
   /// The exponent by which a source could amplify an error over the run, after a step of some kind.
   void set_growth(double growth, Stepping stepping);
+  [[nodiscard]] bool sees_growth() const { return amplification_ > 1; }
   /// Before a step.
   void measure(const Ranges& now, const Ranges& boundary, Stepping stepping);
 

@@ -85,6 +85,8 @@ class GearIntegrator final : public Implicit {
 
   bool prepare() override {
     const bool continues = system_.plan.step.continues;
+    // Noise may choose the first order, which misses the growth of a mode too small to show.
+    gear_.set_least_order(system_.plan.weights->sees_growth() ? 2 : 1);
     if (!continues) gear_.restart();
     if (!continues) system_.store();
     newton_.begin_step(!continues);

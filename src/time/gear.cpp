@@ -143,9 +143,12 @@ void Gear::choose_order(Attempt& attempt, double highest) {
     const double size = system_.norm(prediction_);
     const double error = bias * size * dt_ / (dt_ + ages_[order]);
     rings = order < order_ && is_ringing(highest, size);
-    if (rings || growth(error, order) > best) best = growth(error, next_order_ = order);
+    const bool is_too_low = order_ < least_order_ && !is_starting_;
+    if (rings || is_too_low || growth(error, order) > best)
+      best = growth(error, next_order_ = order);
   };
-  if (order_ > 1 && (steps_to_hold_ <= 0 || own > 1)) consider(order_ - 1, order_, 1);
+  if (own > 1 ? order_ > 1 : order_ > least_order_ && steps_to_hold_ <= 0)
+    consider(order_ - 1, order_, 1);
   if (order_ < max_order && depth_ > order_ + 1 && steps_to_hold_ <= 0 && own <= 1 && !rings) {
     consider(order_ + 1, order_ + 1, -1);
     is_starting_ = is_starting_ && (next_order_ > order_ || best > most_growth[order_ - 1]);

@@ -32,6 +32,8 @@ class Gear {
 
   /// Forgets the past, so that the next attempt starts from the solution alone.
   void restart() { depth_ = 0; }
+  /// A lower one then serves only to start, and after a rejection.
+  void set_least_order(int order) { least_order_ = order; }
   /// Its error is infinite if the system could not be solved.
   [[nodiscard]] Attempt attempt(const StepRequest& request);
   /// Adds the last attempt to the past. `solution` is its result, which may have been amended.
@@ -53,6 +55,7 @@ class Gear {
   std::vector<double> ages_;  ///< t_0 − t_j
   int depth_ = 0;             ///< How many of both are known.
   int order_ = 1;
+  int least_order_ = 1;
   int steps_to_hold_ = 0;    ///< The order.
   bool is_starting_ = true;  ///< Then that rises as fast as it pays.
 

@@ -174,10 +174,11 @@ def test_the_resolved_options_repeat_the_run(solve):
     np.testing.assert_array_equal(again.field(), run.field())
 
 
+@pytest.mark.parametrize("cells", [190, 200, 210])
 @pytest.mark.parametrize("seed, end", [(1e-9, 75), (1e-10, 85)])
-def test_a_loop_of_three_fields_grows_from_what_a_transient_has_hidden(solve, seed, end):
+def test_a_loop_of_three_fields_grows_from_what_a_transient_has_hidden(solve, seed, end, cells):
     """Its matrix has a negative trace, and the eigenvalue 2^(1/3) - 1."""
-    run = solve(domain="0,1", da_grid_x=200, fields="a,b,c", diffusion="a; b; c", bc="wall",
+    run = solve(domain="0,1", da_grid_x=cells, fields="a,b,c", diffusion="a; b; c", bc="wall",
                 source="2*b - a - 1; c - b; a - c", initial=f"1 + {seed} + 0.1*cos(pi*x); 1; 1",
                 ts_max_time=end)
     assert run.field("a") - 1 == pytest.approx(seed / 3 * np.exp((2**(1 / 3) - 1) * end), rel=0.01)
